@@ -1,0 +1,101 @@
+/* Errors, allocation and clocks. */
+#include "core/base.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <time.h>
+
+void *es_take(void *pointer_to_pointer)
+{
+    void *pointer = NULL;
+    void *none = NULL;
+    memcpy(&pointer, pointer_to_pointer, sizeof pointer);
+    memcpy(pointer_to_pointer, &none, sizeof none);
+    return pointer;
+}
+
+void es_free_indirect(void *pointer_to_pointer)
+{
+    free(es_take(pointer_to_pointer));
+}
+
+static void *or_abort(void *memory)
+{
+    if (!memory) {
+        perror("earshot");
+        abort();
+    }
+    return memory;
+}
+
+void *es_alloc(size_t count, size_t size)
+{
+    return or_abort(calloc(ES_MAX(count, 1), size));
+}
+
+void *es_grow(void *memory, size_t count, size_t size)
+{
+    return or_abort(reallocarray(memory, ES_MAX(count, 1), size));
+}
+
+double *es_doubles(size_t count)
+{
+    return es_alloc(count, sizeof(double));
+}
+
+double *es_copy(const double *values, size_t count)
+{
+    return memcpy(es_doubles(count), values, count * sizeof(double));
+}
+
+char *es_format(const char *format, ...)
+{
+    char *text = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    return or_abort(length < 0 ? NULL : text);
+}
+
+void es_error_set(es_error *error, const char *format, ...)
+{
+    es_error fresh; /* the old message may be among the arguments */
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(fresh.message, sizeof fresh.message, format, arguments);
+    va_end(arguments);
+    *error = fresh;
+}
+
+void es_error_prefix(es_error *error, const char *format, ...)
+{
+    es_error place;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(place.message, sizeof place.message, format, arguments);
+    va_end(arguments);
+    es_error_set(error, "%s: %s", place.message, error->message);
+}
+
+double es_now_s(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+void es_sleep_s(double seconds)
+{
+    struct timespec pause = {(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)};
+    nanosleep(&pause, NULL);
+}
+
+char *es_timestamp(void)
+{
+    char text[32];
+    struct tm parts;
+    time_t now = time(NULL);
+    strftime(text, sizeof text, "%Y-%m-%d %H:%M:%S", gmtime_r(&now, &parts));
+    return es_format("%s", text);
+}

@@ -1,0 +1,23 @@
+/* Geometry of directions. */
+#ifndef ES_CORE_DIRECTION_H
+#define ES_CORE_DIRECTION_H
+
+#include "earshot/set.h"
+
+/* An angle folded into [0, 360), and into [-180, 180). */
+double es_wrap_360(double degrees);
+double es_wrap_180(double degrees);
+
+/* The unit vector (front, left, up) of a direction, and the direction of any vector. */
+void es_direction_vector(es_direction direction, double vector[3]);
+es_direction es_vector_direction(const double vector[3]);
+
+double es_angle_between_deg(es_direction a, es_direction b);
+
+/* The direction as the left ear would see it: mirrored for the right ear. */
+es_direction es_direction_for_ear(es_direction direction, int ear);
+
+/* When sound reaches an ear of a rigid sphere, from when it would reach the centre (Woodworth). */
+double es_sphere_delay_s(es_direction direction, int ear);
+
+#endif

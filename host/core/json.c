@@ -1,0 +1,36 @@
+/* Small additions to Jansson. */
+#include "core/json.h"
+
+json_t *es_json_rounded(double value, int decimals)
+{
+    double scale = pow(10, decimals);
+    return isfinite(value) ? json_real(round(value * scale) / scale + 0.0) : json_null();
+}
+
+json_t *es_json_text(const char *text)
+{
+    json_t *string = json_string(text);
+    if (string)
+        return string;
+    ES_AUTO char *plain = es_format("%s", text);
+    for (char *at = plain; *at; at++)
+        if ((unsigned char)*at >= 0x80)
+            *at = '?';
+    return json_string(plain);
+}
+
+double es_json_number(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+const char *es_json_string(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : "";
+}
+
+char *es_json_dump(const json_t *value)
+{
+    return json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+}

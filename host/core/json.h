@@ -1,0 +1,24 @@
+/* Small additions to Jansson. */
+#ifndef ES_CORE_JSON_H
+#define ES_CORE_JSON_H
+
+#include <jansson.h>
+
+#include "core/base.h"
+
+ES_DESTRUCTOR(json_t, json_decref)
+
+/* A number rounded to `decimals` places, or null if it is not finite. */
+json_t *es_json_rounded(double value, int decimals);
+
+/* A string from any bytes: what is not UTF-8 becomes '?'. */
+json_t *es_json_text(const char *text);
+
+/* A member's value; a missing one reads as 0 or "". */
+double es_json_number(const json_t *object, const char *key);
+const char *es_json_string(const json_t *object, const char *key);
+
+/* Indented text; the caller frees it. */
+char *es_json_dump(const json_t *value);
+
+#endif

@@ -1,0 +1,112 @@
+/* Sets of responses. */
+#include "core/set.h"
+
+es_set *es_set_new(size_t count, size_t length, double rate_hz)
+{
+    es_set *set = es_alloc(1, sizeof *set);
+    *set = (es_set){count,
+                    length,
+                    rate_hz,
+                    es_alloc(count, sizeof(es_direction)),
+                    es_doubles(count * ES_EARS * length),
+                    json_object()};
+    return set;
+}
+
+void es_set_free(es_set *set)
+{
+    if (!set)
+        return;
+    free(set->directions);
+    free(set->samples);
+    json_decref(set->attributes);
+    free(set);
+}
+
+es_set *es_set_like(const es_set *like, size_t length, double rate_hz)
+{
+    es_set *set = es_set_new(like->count, length, rate_hz);
+    memcpy(set->directions, like->directions, like->count * sizeof(es_direction));
+    json_object_update(set->attributes, like->attributes);
+    return set;
+}
+
+es_set *es_set_slice(const es_set *set, long first, size_t length)
+{
+    es_set *slice = es_set_like(set, length, set->rate_hz);
+    long end = ES_MIN((long)length, (long)set->length - first);
+    for (size_t row = 0; row < es_set_rows(set); row++)
+        for (long n = ES_MAX(0, -first); n < end; n++)
+            es_set_row(slice, row)[n] = es_set_row(set, row)[first + n];
+    return slice;
+}
+
+size_t es_set_count(const es_set *set)
+{
+    return set->count;
+}
+
+size_t es_set_length(const es_set *set)
+{
+    return set->length;
+}
+
+double es_set_rate(const es_set *set)
+{
+    return set->rate_hz;
+}
+
+es_direction *es_set_direction(const es_set *set, size_t index)
+{
+    return &set->directions[index];
+}
+
+double *es_set_response(const es_set *set, size_t index, int ear)
+{
+    return es_set_row(set, index * ES_EARS + (size_t)ear);
+}
+
+es_direction es_set_row_direction(const es_set *set, size_t row)
+{
+    return es_direction_for_ear(set->directions[row / ES_EARS], (int)(row % ES_EARS));
+}
+
+bool es_set_row_is_near(const es_set *set, size_t row)
+{
+    double vector[3];
+    es_direction_vector(es_set_row_direction(set, row), vector);
+    return vector[1] > -1e-6;
+}
+
+size_t es_set_nearest(const es_set *set, es_direction direction)
+{
+    size_t nearest = 0;
+    double least = INFINITY;
+    for (size_t index = 0; index < set->count; index++) {
+        if (fabs(set->directions[index].elevation_deg - direction.elevation_deg) >= least)
+            continue;
+        double angle = es_angle_between_deg(set->directions[index], direction);
+        if (angle < least) {
+            least = angle;
+            nearest = index;
+        }
+    }
+    return nearest;
+}
+
+const char *es_set_attribute(const es_set *set, const char *name)
+{
+    return es_json_string(set->attributes, name);
+}
+
+void es_set_put_attribute(es_set *set, const char *name, const char *value)
+{
+    json_object_set_new(set->attributes, name, es_json_text(value));
+}
+
+void es_set_add_history(es_set *set, const char *line)
+{
+    const char *before = es_set_attribute(set, "History");
+    ES_AUTO char *history = es_format("%s%s%s", before, *before ? "\n" : "", line);
+    es_set_put_attribute(set, "History", history);
+}

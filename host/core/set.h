@@ -1,0 +1,52 @@
+/* The inside of a set. */
+#ifndef ES_CORE_SET_H
+#define ES_CORE_SET_H
+
+#include "core/direction.h"
+#include "core/json.h"
+#include "earshot/set.h"
+
+#define ES_LOWEST_RATE_HZ 8000.0
+#define ES_HIGHEST_RATE_HZ 192000.0
+
+struct es_set {
+    size_t count;
+    size_t length;
+    double rate_hz;
+    es_direction *directions;
+    double *samples; /* [count][ear][length] */
+    json_t *attributes;
+};
+
+ES_DESTRUCTOR(es_set, es_set_free)
+
+/* A silent set with the directions and attributes of `like`. */
+es_set *es_set_like(const es_set *like, size_t length, double rate_hz);
+
+/* A copy that begins at sample `first`, padded with silence where it reaches past either end. */
+es_set *es_set_slice(const es_set *set, long first, size_t length);
+
+/* Where ears are treated alike, responses are rows: 2 * direction + ear. */
+static inline size_t es_set_rows(const es_set *set)
+{
+    return set->count * ES_EARS;
+}
+
+static inline double *es_set_row(const es_set *set, size_t row)
+{
+    return set->samples + row * set->length;
+}
+
+/* A row's direction as a left ear would see it. */
+es_direction es_set_row_direction(const es_set *set, size_t row);
+
+/* Whether a row's ear faces the source; on the median plane both do. */
+bool es_set_row_is_near(const es_set *set, size_t row);
+
+/* The index of the set's direction that is closest to `direction`. */
+size_t es_set_nearest(const es_set *set, es_direction direction);
+
+/* Add a line to the History attribute. */
+void es_set_add_history(es_set *set, const char *line);
+
+#endif

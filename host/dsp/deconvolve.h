@@ -1,0 +1,22 @@
+/* From a recording of any sweep to an impulse response. */
+#ifndef ES_DSP_DECONVOLVE_H
+#define ES_DSP_DECONVOLVE_H
+
+#include "dsp/fft.h"
+
+typedef struct {
+    es_fft *fft;
+    double complex *inverse;
+} es_deconvolver;
+
+/* Prepare for recordings of up to `longest` samples. */
+es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t longest,
+                                   double rate_hz);
+void es_deconvolver_free(es_deconvolver *deconvolver);
+ES_DESTRUCTOR(es_deconvolver, es_deconvolver_free)
+
+/* The response, `length` samples of it, with lag zero at index `lead`. */
+void es_deconvolve(es_deconvolver *deconvolver, const double *recording, size_t length, size_t lead,
+                   double *response);
+
+#endif

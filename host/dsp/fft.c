@@ -1,0 +1,164 @@
+/* Real FFTs through FFTW, and what follows directly from them. */
+#include "dsp/fft.h"
+
+#include <fftw3.h>
+#include <pthread.h>
+
+#include "dsp/vector.h"
+
+/* FFTW's planner is not re-entrant. */
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
+static size_t fast_size(size_t at_least)
+{
+    size_t size = 16;
+    while (size < at_least)
+        size *= 2;
+    for (size_t eighths = 5; eighths <= 6; eighths++)
+        if (size / 8 * eighths >= at_least)
+            return size / 8 * eighths;
+    return size;
+}
+
+es_fft *es_fft_new(size_t at_least)
+{
+    es_fft *fft = es_alloc(1, sizeof *fft);
+    fft->size = fast_size(at_least);
+    fft->bins = fft->size / 2 + 1;
+    fft->time = es_doubles(fft->size);
+    fft->spectrum = es_fft_spectrum(fft);
+    pthread_mutex_lock(&planner);
+    fft->forward = fftw_plan_dft_r2c_1d((int)fft->size, fft->time, fft->spectrum, FFTW_ESTIMATE);
+    fft->inverse = fftw_plan_dft_c2r_1d((int)fft->size, fft->spectrum, fft->time, FFTW_ESTIMATE);
+    pthread_mutex_unlock(&planner);
+    return fft;
+}
+
+void es_fft_free(es_fft *fft)
+{
+    if (!fft)
+        return;
+    pthread_mutex_lock(&planner);
+    fftw_destroy_plan(fft->forward);
+    fftw_destroy_plan(fft->inverse);
+    pthread_mutex_unlock(&planner);
+    free(fft->time);
+    free(fft->spectrum);
+    free(fft);
+}
+
+double complex *es_fft_spectrum(const es_fft *fft)
+{
+    return es_alloc(fft->bins, sizeof(double complex));
+}
+
+static void transform(es_fft *fft, const double *x, size_t length)
+{
+    length = ES_MIN(length, fft->size);
+    memcpy(fft->time, x, length * sizeof *x);
+    memset(fft->time + length, 0, (fft->size - length) * sizeof *x);
+    fftw_execute(fft->forward);
+}
+
+static void transform_back(es_fft *fft, double *x, size_t length)
+{
+    fftw_execute(fft->inverse);
+    double scale = 1 / (double)fft->size;
+    for (size_t n = 0; n < length; n++)
+        x[n] = n < fft->size ? fft->time[n] * scale : 0;
+}
+
+void es_fft_forward(es_fft *fft, const double *x, size_t length, double complex *spectrum)
+{
+    transform(fft, x, length);
+    memcpy(spectrum, fft->spectrum, fft->bins * sizeof *spectrum);
+}
+
+void es_fft_inverse(es_fft *fft, const double complex *spectrum, double *x, size_t length)
+{
+    memcpy(fft->spectrum, spectrum, fft->bins * sizeof *spectrum);
+    transform_back(fft, x, length);
+}
+
+void es_fft_filter(es_fft *fft, const double complex *filter, const double *x, size_t length,
+                   double *out, size_t out_length)
+{
+    transform(fft, x, length);
+    for (size_t bin = 0; bin < fft->bins; bin++)
+        fft->spectrum[bin] *= filter[bin];
+    transform_back(fft, out, out_length);
+}
+
+double es_fft_hz(const es_fft *fft, size_t bin, double rate_hz)
+{
+    return (double)bin * rate_hz / (double)fft->size;
+}
+
+double complex es_fft_delay(const es_fft *fft, size_t bin, double samples)
+{
+    double phase = -2 * M_PI * (double)bin * samples / (double)fft->size;
+    return cos(phase) + I * sin(phase);
+}
+
+double es_peak_power(const double complex *spectrum, size_t bins)
+{
+    double peak = 0;
+    for (size_t bin = 0; bin < bins; bin++)
+        peak = fmax(peak, es_power(spectrum[bin]));
+    return peak;
+}
+
+void es_minimum_phase(es_fft *fft, double complex *spectrum, size_t smooth_samples)
+{
+    double floor = 1e-12 * es_peak_power(spectrum, fft->bins) + 1e-300;
+    for (size_t bin = 0; bin < fft->bins; bin++)
+        spectrum[bin] = 0.5 * log(es_power(spectrum[bin]) + floor);
+    size_t half = fft->size / 2;
+    ES_AUTO double *cepstrum = es_doubles(half + 1);
+    es_fft_inverse(fft, spectrum, cepstrum, half + 1);
+    for (size_t n = 1; n <= half; n++) {
+        double lifter = smooth_samples ? 1 - es_ramp((double)n / (double)smooth_samples) : 1;
+        cepstrum[n] *= n < half ? 2 * lifter : lifter;
+    }
+    es_fft_forward(fft, cepstrum, half + 1, spectrum);
+    for (size_t bin = 0; bin < fft->bins; bin++)
+        spectrum[bin] = cexp(spectrum[bin]);
+}
+
+/* One Newton step toward the top of the band-limited correlation. */
+static double climb(const es_fft *fft, const double complex *cross, double delay)
+{
+    double slope = 0;
+    double curvature = 0;
+    double complex turn = es_fft_delay(fft, 1, -delay);
+    double complex phase = 1;
+    for (size_t bin = 1; bin < fft->bins - 1; bin++) {
+        double omega = 2 * M_PI * (double)bin / (double)fft->size;
+        phase *= turn;
+        slope += omega * cimag(cross[bin] * phase);
+        curvature += omega * omega * creal(cross[bin] * phase);
+    }
+    return curvature > 0 ? delay - es_clamp(slope / curvature, -0.5, 0.5) : delay;
+}
+
+double es_peak_delay(es_fft *fft, const double complex *cross, size_t reach)
+{
+    ES_AUTO double *correlation = es_doubles(fft->size);
+    es_fft_inverse(fft, cross, correlation, fft->size);
+    long size = (long)fft->size;
+    long limit = ES_MIN((long)reach, size / 2 - 1);
+    double best = 0;
+    double highest = -INFINITY;
+    for (long lag = -limit; lag <= limit; lag++) {
+        double before = correlation[(lag - 1 + size) % size];
+        double at = correlation[(lag + size) % size];
+        double after = correlation[(lag + 1 + size) % size];
+        double offset = at >= before && at >= after ? es_vertex(before, at, after) : 0;
+        double height = at + 0.25 * (after - before) * offset;
+        if (height > highest) {
+            highest = height;
+            best = (double)lag + offset;
+        }
+    }
+    return highest > 0 ? climb(fft, cross, climb(fft, cross, best)) : 0;
+}

@@ -1,0 +1,82 @@
+/* Filters in the time domain: biquads, fractional delays and a linear-phase low-pass. */
+#include "dsp/filter.h"
+
+#include "dsp/vector.h"
+
+es_biquad es_biquad_design(es_filter_kind kind, double hz, double q, double gain_db, double rate_hz)
+{
+    /* The analogue section (n2 s^2 + n1 s + n0) / (s^2 + d1 s + 1), with s pre-warped. */
+    double root_gain = kind == ES_BELL ? es_db_gain(gain_db / 2) : 1;
+    double d1 = 1 / (q * root_gain);
+    double n2 = kind != ES_LOW_PASS;
+    double n0 = kind != ES_HIGH_PASS;
+    double n1 = kind == ES_ALL_PASS ? -d1 : kind == ES_BELL ? root_gain / q : 0;
+    double k = tan(M_PI * fmin(hz / rate_hz, 0.49));
+    double a0 = 1 + d1 * k + k * k;
+    return (es_biquad){(n2 + n1 * k + n0 * k * k) / a0, 2 * (n0 * k * k - n2) / a0,
+                       (n2 - n1 * k + n0 * k * k) / a0, 2 * (k * k - 1) / a0,
+                       (1 - d1 * k + k * k) / a0};
+}
+
+void es_biquad_run(es_biquad filter, double *x, size_t length)
+{
+    double first = 0;
+    double second = 0;
+    for (size_t n = 0; n < length; n++) {
+        double in = x[n];
+        double out = filter.b0 * in + first;
+        x[n] = fabs(out) > 1e-100 ? out : 0; /* subnormal numbers are slow */
+        first = filter.b1 * in - filter.a1 * x[n] + second;
+        second = filter.b2 * in - filter.a2 * x[n];
+    }
+}
+
+void es_butterworth(es_filter_kind kind, int order, double hz, double rate_hz, double *x,
+                    size_t length)
+{
+    for (int pair = 0; pair < order / 2; pair++) {
+        double q = 0.5 / sin(M_PI * (2 * pair + 1) / (2 * order));
+        es_biquad_run(es_biquad_design(kind, hz, q, 0, rate_hz), x, length);
+    }
+}
+
+double es_sinc(double offset)
+{
+    if (fabs(offset) >= ES_SINC_REACH)
+        return 0;
+    if (fabs(offset) < 1e-9)
+        return 1;
+    double turn = cos(M_PI * offset / ES_SINC_REACH);
+    double blackman = 0.34 + 0.5 * turn + 0.16 * turn * turn;
+    return blackman * sin(M_PI * offset) / (M_PI * offset);
+}
+
+static void add_shifted(double *sum, size_t sum_length, const double *x, size_t length, long shift,
+                        double gain)
+{
+    long first = ES_MAX(0, -shift);
+    long end = ES_MIN((long)length, (long)sum_length - shift);
+    if (end > first)
+        es_add_scaled(sum + first + shift, x + first, (size_t)(end - first), gain);
+}
+
+void es_add_delayed(double *sum, size_t sum_length, const double *x, size_t length, double delay,
+                    double gain)
+{
+    long whole = lround(delay);
+    long reach = fabs(delay - (double)whole) < 1e-9 ? 0 : ES_SINC_REACH;
+    for (long shift = whole - reach; shift <= whole + reach; shift++)
+        add_shifted(sum, sum_length, x, length, shift, gain * es_sinc((double)shift - delay));
+}
+
+void es_low_pass_linear(double *x, size_t length, double hz, double rate_hz)
+{
+    double ratio = 2 * hz / rate_hz;
+    if (ratio >= 1)
+        return;
+    ES_AUTO double *input = es_copy(x, length);
+    memset(x, 0, length * sizeof *x);
+    long reach = (long)(ES_SINC_REACH / ratio);
+    for (long shift = -reach; shift <= reach; shift++)
+        add_shifted(x, length, input, length, shift, ratio * es_sinc(ratio * (double)shift));
+}

@@ -1,0 +1,70 @@
+/* Dense row-major matrices through BLAS and LAPACKE.
+ *
+ * LAPACK is called column-major on the upper triangle, which is the same memory as the row-major
+ * lower one and saves LAPACKE a transposed copy. */
+#include "dsp/matrix.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+void es_add_moments(double *sum, const double *vectors, size_t rows, size_t size, double weight)
+{
+    int n = (int)size;
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, n, n, (int)rows, weight, vectors, n,
+                vectors, n, 1, sum, n);
+}
+
+double *es_transform_moments(const double *map, size_t rows, const double *moments, size_t size)
+{
+    int m = (int)rows;
+    int n = (int)size;
+    ES_AUTO double *half = es_doubles(rows * size);
+    double *whole = es_doubles(rows * rows);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, m, n, n, 1, map, n, moments, n, 0, half,
+                n);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, m, m, n, 1, half, n, map, n, 0, whole, m);
+    return whole;
+}
+
+bool es_cholesky(double *matrix, size_t size)
+{
+    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (int)size, matrix, (int)size) != 0)
+        return false;
+    for (size_t row = 0; row < size; row++)
+        memset(matrix + row * size + row + 1, 0, (size - row - 1) * sizeof *matrix);
+    return true;
+}
+
+double *es_from_cholesky(const double *factor, size_t size)
+{
+    int n = (int)size;
+    double *matrix = es_doubles(size * size);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, n, n, n, 1, factor, n, factor, n, 0,
+                matrix, n);
+    return matrix;
+}
+
+void es_whiten(const double *factor, size_t stride, size_t size, double *vectors, size_t count)
+{
+    if (count == 1)
+        cblas_dtrsv(CblasRowMajor, CblasLower, CblasNoTrans, CblasNonUnit, (int)size, factor,
+                    (int)stride, vectors, 1);
+    else
+        cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, (int)count,
+                    (int)size, 1, factor, (int)stride, vectors, (int)stride);
+}
+
+void es_cholesky_solve(const double *factor, size_t size, double *b)
+{
+    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', (int)size, 1, factor, (int)size, b, (int)size);
+}
+
+bool es_eigen(double *matrix, size_t size, double *values)
+{
+    int n = (int)size;
+    /* LAPACK sorts upward, so the negated matrix gives the largest first. */
+    cblas_dscal(n * n, -1, matrix, 1);
+    bool solved = LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', n, matrix, n, values) == 0;
+    cblas_dscal(n, -1, values, 1);
+    return solved;
+}

@@ -1,0 +1,29 @@
+/* Dense row-major matrices through BLAS and LAPACKE. */
+#ifndef ES_DSP_MATRIX_H
+#define ES_DSP_MATRIX_H
+
+#include "core/base.h"
+
+/* sum += weight * X^T X, for `rows` vectors of `size` values. */
+void es_add_moments(double *sum, const double *vectors, size_t rows, size_t size, double weight);
+
+/* A C A^T for a symmetric C of `size`, and A of `rows` by `size`; the caller frees it. */
+double *es_transform_moments(const double *map, size_t rows, const double *moments, size_t size);
+
+/* Replace a symmetric matrix by its lower Cholesky factor. False if it is not positive definite. */
+bool es_cholesky(double *matrix, size_t size);
+
+/* L L^T; the caller frees it. */
+double *es_from_cholesky(const double *factor, size_t size);
+
+/* Apply the inverse of the leading `size` rows of a factor, whose rows are `stride` long, to each
+ * of `count` vectors that lie `stride` apart. */
+void es_whiten(const double *factor, size_t stride, size_t size, double *vectors, size_t count);
+
+/* Solve L L^T x = b in place. */
+void es_cholesky_solve(const double *factor, size_t size, double *b);
+
+/* Replace a symmetric matrix by its eigenvectors, one a row, largest eigenvalue first. */
+bool es_eigen(double *matrix, size_t size, double *values);
+
+#endif

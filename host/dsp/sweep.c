@@ -1,0 +1,52 @@
+/* Measurement signals. */
+#include "dsp/sweep.h"
+
+#include "dsp/fft.h"
+#include "dsp/vector.h"
+
+#define LOWEST_HZ 30.0
+
+/* The time in which the frequency grows by a factor of e. Nothing above 24 kHz is played: it would
+ * only heat the tweeter. */
+static double growth_s(size_t length, double rate_hz)
+{
+    return (double)length / rate_hz / log(fmin(rate_hz / 2, 24000) / LOWEST_HZ);
+}
+
+double es_sweep_harmonic_lead_s(size_t length, double rate_hz, int harmonic)
+{
+    return growth_s(length, rate_hz) * log(harmonic);
+}
+
+static void exponential(double *x, size_t length, double rate_hz)
+{
+    double growth = growth_s(length, rate_hz);
+    for (size_t n = 0; n < length; n++)
+        x[n] = sin(2 * M_PI * LOWEST_HZ * growth * expm1((double)n / rate_hz / growth));
+    es_fade(x, length, es_samples(0.4 * growth, rate_hz), es_samples(0.02 * growth, rate_hz));
+}
+
+/* The time-stretched pulse: a flat spectrum whose group delay grows in step with frequency. */
+static void stretched_pulse(double *x, size_t length, double rate_hz)
+{
+    ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
+    ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
+    double top_hz = fmin(rate_hz / 2, 24000);
+    double margin = 0.04 * (double)length;
+    for (size_t bin = 0; bin < fft->bins; bin++) {
+        double hz = es_fft_hz(fft, bin, rate_hz);
+        double mean_delay = margin + ((double)length - 2 * margin) * hz / top_hz / 2;
+        double edges = es_ramp(hz / (2 * LOWEST_HZ)) * es_ramp((top_hz - hz) / (0.01 * top_hz));
+        spectrum[bin] = edges * es_fft_delay(fft, bin, mean_delay);
+    }
+    es_fft_inverse(fft, spectrum, x, length);
+    es_fade(x, length, (size_t)(margin / 2), (size_t)(margin / 2));
+}
+
+double *es_sweep_make(es_sweep_kind kind, size_t length, double rate_hz)
+{
+    double *x = es_doubles(length);
+    (kind == ES_SWEEP_TSP ? stretched_pulse : exponential)(x, length, rate_hz);
+    es_scale(x, length, 1 / es_peak(x, length));
+    return x;
+}

@@ -1,0 +1,90 @@
+/* Sums and searches over arrays of samples. */
+#include "dsp/vector.h"
+
+#include <cblas.h>
+
+double es_dot(const double *a, const double *b, size_t length)
+{
+    return cblas_ddot((int)length, a, 1, b, 1);
+}
+
+double es_energy(const double *x, size_t length)
+{
+    return es_dot(x, x, length);
+}
+
+double es_mean(const double *x, size_t length)
+{
+    double sum = 0;
+    for (size_t n = 0; n < length; n++)
+        sum += x[n];
+    return length ? sum / (double)length : 0;
+}
+
+void es_scale(double *x, size_t length, double gain)
+{
+    for (size_t n = 0; n < length; n++)
+        x[n] *= gain;
+}
+
+void es_add_scaled(double *sum, const double *x, size_t length, double gain)
+{
+    for (size_t n = 0; n < length; n++)
+        sum[n] += gain * x[n];
+}
+
+size_t es_peak_index(const double *x, size_t length)
+{
+    return cblas_idamax((int)length, x, 1);
+}
+
+double es_peak(const double *x, size_t length)
+{
+    return length ? fabs(x[es_peak_index(x, length)]) : 0;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    double left = *(const double *)a;
+    double right = *(const double *)b;
+    return (left > right) - (left < right);
+}
+
+double es_quantile(const double *values, size_t count, double fraction)
+{
+    if (!count)
+        return NAN;
+    ES_AUTO double *sorted = es_copy(values, count);
+    qsort(sorted, count, sizeof *sorted, ascending);
+    double place = fraction * (double)(count - 1);
+    size_t below = (size_t)place;
+    double part = place - (double)below;
+    return part > 0 ? sorted[below] * (1 - part) + sorted[below + 1] * part : sorted[below];
+}
+
+void es_window(const double *x, size_t length, long first, double *out, size_t out_length)
+{
+    for (size_t n = 0; n < out_length; n++) {
+        long from = first + (long)n;
+        out[n] = from >= 0 && from < (long)length ? x[from] : 0;
+    }
+}
+
+double es_ramp(double position)
+{
+    return 0.5 - 0.5 * cos(M_PI * es_clamp(position, 0, 1));
+}
+
+void es_fade(double *x, size_t length, size_t in, size_t out)
+{
+    for (size_t n = 0; n < ES_MIN(in, length); n++)
+        x[n] *= es_ramp(((double)n + 0.5) / (double)in);
+    for (size_t n = 0; n < ES_MIN(out, length); n++)
+        x[length - 1 - n] *= es_ramp(((double)n + 0.5) / (double)out);
+}
+
+double es_vertex(double before, double at, double after)
+{
+    double curvature = before - 2 * at + after;
+    return curvature != 0 ? es_clamp(0.5 * (before - after) / curvature, -0.5, 0.5) : 0;
+}

@@ -1,0 +1,211 @@
+/* Tables as spreadsheets save them. */
+#include "formats/csv.h"
+
+#include <ctype.h>
+
+#include "formats/text.h"
+
+typedef struct {
+    char **cells;
+    size_t count; /* up to the last cell that holds something */
+    size_t line;
+    bool unclosed;
+} record;
+
+struct es_csv {
+    char *path;
+    record header;
+    record *rows;
+    size_t row_count;
+};
+
+typedef struct {
+    const char *at;
+    size_t line;
+    char separator;
+} scanner;
+
+static void free_record(record *row)
+{
+    for (size_t i = 0; i < row->count; i++)
+        free(row->cells[i]);
+    free(row->cells);
+    *row = (record){0};
+}
+
+/* The end of the quoted text that starts at `at`; doubled quotes do not end it. */
+static const char *closing_quote(const char *at)
+{
+    at = strchr(at + 1, '"');
+    while (at && at[1] == '"')
+        at = strchr(at + 2, '"');
+    return at;
+}
+
+static char *scan_cell(scanner *in, bool *unclosed)
+{
+    const char stops[] = {in->separator, '\n', '\0'};
+    const char *start = in->at + strspn(in->at, " ");
+    const char *quote = *start == '"' ? closing_quote(start) : NULL;
+    *unclosed |= *start == '"' && !quote;
+    const char *rest = quote ? quote + 1 : start;
+    in->at = rest + strcspn(rest, stops);
+    ES_AUTO char *cell = es_alloc((size_t)(in->at - start) + 1, 1);
+    char *out = cell;
+    for (const char *at = start + 1; quote && at < quote; at += *at == '"' ? 2 : 1) {
+        in->line += *at == '\n';
+        *out++ = *at;
+    }
+    memcpy(out, rest, (size_t)(in->at - rest));
+    return es_format("%s", es_text_trim(cell));
+}
+
+static record scan_record(scanner *in)
+{
+    record row = {.line = in->line};
+    if (!strncmp(in->at, "# ", 2)) {
+        in->at += strcspn(in->at, "\n");
+    } else {
+        do {
+            row.cells = es_grow(row.cells, row.count + 1, sizeof *row.cells);
+            row.cells[row.count++] = scan_cell(in, &row.unclosed);
+        } while (*in->at == in->separator && *++in->at);
+    }
+    in->at += *in->at == '\n';
+    in->line++;
+    while (row.count && !*row.cells[row.count - 1])
+        free(row.cells[--row.count]);
+    return row;
+}
+
+/* Whether a lower-case heading is the name, alone or before a unit or the word "name". */
+static bool is_named(const char *heading, const char *name)
+{
+    size_t length = strlen(name);
+    if (strncmp(heading, name, length) != 0)
+        return false;
+    const char *rest = heading + length + strspn(heading + length, " _-");
+    static const char *const endings[] = {"", "name", "deg", "degrees", "m", "cm", "mm", "rad"};
+    for (size_t i = 0; i < ES_COUNT(endings); i++)
+        if (!strcmp(rest, endings[i]))
+            return true;
+    return *rest == '(' || *rest == '[' || *rest == '/' || !strncmp(rest, "in ", 3);
+}
+
+/* If the line at `in` is the header, keep it and move past it. */
+static bool scan_header(es_csv *csv, scanner *in, const char *key)
+{
+    for (const char *separator = ",;\t|"; *separator; separator++) {
+        scanner trial = {in->at + strspn(in->at, "#"), in->line, *separator};
+        record row = scan_record(&trial);
+        bool found = false;
+        for (size_t i = 0; i < row.count; i++) {
+            for (char *letter = row.cells[i]; *letter; letter++)
+                *letter = (char)tolower((unsigned char)*letter);
+            found |= is_named(row.cells[i], key);
+        }
+        if (found && row.count > 1) {
+            csv->header = row;
+            *in = trial;
+            return true;
+        }
+        free_record(&row);
+    }
+    return false;
+}
+
+static bool scan_rows(es_csv *csv, scanner *in, es_error *error)
+{
+    while (*in->at) {
+        record row = scan_record(in);
+        if (!row.count) {
+            free_record(&row);
+            continue;
+        }
+        csv->rows = es_grow(csv->rows, csv->row_count + 1, sizeof row);
+        csv->rows[csv->row_count++] = row;
+        if (row.unclosed)
+            return ES_FAIL(error, "%s, line %zu: a quotation mark is never closed", csv->path,
+                           row.line);
+        if (row.count > csv->header.count)
+            return ES_FAIL(error,
+                           "%s, line %zu: %zu values under %zu headings; if a value holds a '%c', "
+                           "such as a decimal comma, put it in quotes",
+                           csv->path, row.line, row.count, csv->header.count, in->separator);
+    }
+    return true;
+}
+
+es_csv *es_csv_read(const char *path, const char *key, es_error *error)
+{
+    ES_AUTO char *text = es_text_read(path, error);
+    if (!text)
+        return NULL;
+    ES_OWNED(es_csv) *csv = es_alloc(1, sizeof *csv);
+    csv->path = es_format("%s", path);
+    scanner in = {text, 1, ','};
+    while (!scan_header(csv, &in, key)) {
+        in.at = strchr(in.at, '\n');
+        if (!in.at)
+            return ES_FAIL_NULL(error,
+                                "%s: no header row: expected a row of column names that includes "
+                                "'%s', separated by commas, semicolons or tabs",
+                                path, key);
+        in.at++;
+        in.line++;
+    }
+    return scan_rows(csv, &in, error) ? es_take(&csv) : NULL;
+}
+
+void es_csv_free(es_csv *csv)
+{
+    if (!csv)
+        return;
+    for (size_t row = 0; row < csv->row_count; row++)
+        free_record(&csv->rows[row]);
+    free_record(&csv->header);
+    free(csv->rows);
+    free(csv->path);
+    free(csv);
+}
+
+size_t es_csv_rows(const es_csv *csv)
+{
+    return csv->row_count;
+}
+
+size_t es_csv_line(const es_csv *csv, size_t row)
+{
+    return csv->rows[row].line;
+}
+
+bool es_csv_column(const es_csv *csv, const char *name, int *column, es_error *error)
+{
+    const char *similar = NULL;
+    *column = -1;
+    for (size_t i = 0; i < csv->header.count; i++) {
+        const char *heading = csv->header.cells[i];
+        if (is_named(heading, name) && *column >= 0)
+            return ES_FAIL(error, "%s, line %zu: two columns are called '%s'; remove one",
+                           csv->path, csv->header.line, name);
+        if (is_named(heading, name))
+            *column = (int)i;
+        else if (es_text_distance(heading, name) <= strlen(name) / 4 || !strncmp(heading, name, 4))
+            similar = heading;
+    }
+    if (*column < 0 && similar)
+        return ES_FAIL(error,
+                       "%s, line %zu: is the column '%s' meant to be '%s'? Rename it either way",
+                       csv->path, csv->header.line, similar, name);
+    return true;
+}
+
+const char *es_csv_heading(const es_csv *csv, int column)
+{
+    return column >= 0 ? csv->header.cells[column] : "";
+}
+
+const char *es_csv_cell(const es_csv *csv, size_t row, int column)
+{
+    return column >= 0 && (size_t)column < csv->rows[row].count ? csv->rows[row].cells[column] : "";
+}

@@ -1,0 +1,31 @@
+/* Tables as spreadsheets save them. */
+#ifndef ES_FORMATS_CSV_H
+#define ES_FORMATS_CSV_H
+
+#include "core/base.h"
+
+typedef struct es_csv es_csv;
+
+/* Read a table whose header is the first row with a column called `key`. That row decides between
+ * comma, semicolon, tab and bar. Lines above it, blank rows and lines that begin with "# " are
+ * passed over. */
+es_csv *es_csv_read(const char *path, const char *key, es_error *error);
+void es_csv_free(es_csv *csv);
+ES_DESTRUCTOR(es_csv, es_csv_free)
+
+size_t es_csv_rows(const es_csv *csv);
+
+/* The line of the file on which a row begins. */
+size_t es_csv_line(const es_csv *csv, size_t row);
+
+/* Find a column, ignoring case and a unit after the name ("Azimuth (deg)"); -1 if there is none.
+ * Fails if two columns match, or if one looks like a misspelling of the name. */
+bool es_csv_column(const es_csv *csv, const char *name, int *column, es_error *error);
+
+/* A column's heading, in lower case. */
+const char *es_csv_heading(const es_csv *csv, int column);
+
+/* A trimmed cell; "" if the row is short or the column is -1. */
+const char *es_csv_cell(const es_csv *csv, size_t row, int column);
+
+#endif

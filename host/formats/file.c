@@ -1,0 +1,206 @@
+/* Whole files: read at once, and written so that they appear whole or not at all. */
+#include "formats/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool es_file_check(const char *path, es_error *error)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 || access(path, R_OK) != 0)
+        return ES_FAIL(error, "%s: cannot read it: %s", path, strerror(errno));
+    if (!S_ISREG(status.st_mode))
+        return ES_FAIL(error, "%s: this is %s, not a file", path,
+                       S_ISDIR(status.st_mode) ? "a folder" : "a device or pipe");
+    if (status.st_size == 0)
+        return ES_FAIL(error, "%s: the file is empty", path);
+    return true;
+}
+
+bool es_file_exists(const char *path)
+{
+    return access(path, F_OK) == 0;
+}
+
+bool es_file_same(const char *a, const char *b)
+{
+    struct stat first;
+    struct stat second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error)
+{
+    struct stat status;
+    if (!es_file_check(path, error))
+        return NULL;
+    if (stat(path, &status) == 0 && (size_t)status.st_size > limit)
+        return ES_FAIL_NULL(
+            error,
+            "%s: too large for this kind of file (the limit is %zu MB); is it the right one?", path,
+            limit >> 20);
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return ES_FAIL_NULL(error, "%s: cannot read it: %s", path, strerror(errno));
+    ES_AUTO char *bytes = es_alloc((size_t)status.st_size + 1, 1);
+    *size = fread(bytes, 1, (size_t)status.st_size, file);
+    int cause = ferror(file) ? errno : 0;
+    fclose(file);
+    if (cause)
+        return ES_FAIL_NULL(error, "%s: cannot read it: %s", path, strerror(cause));
+    return es_take(&bytes);
+}
+
+static bool cannot_write(const char *path, es_error *error)
+{
+    const char *advice = errno == ENOSPC || errno == EDQUOT
+                             ? "; free some space and run the same command again"
+                         : errno == ENOENT ? "; make its folder first"
+                                           : "";
+    return ES_FAIL(error, "%s: cannot write it: %s%s", path, strerror(errno), advice);
+}
+
+char *es_draft_begin(const char *path, es_error *error)
+{
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        return ES_FAIL_NULL(error, "%s: this is a folder or a device; name a file to write", path);
+    ES_AUTO char *draft = es_format("%s.%ld.part", path, (long)getpid());
+    int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0666);
+    if (file < 0) {
+        cannot_write(path, error);
+        return NULL;
+    }
+    close(file);
+    return es_take(&draft);
+}
+
+static bool flush(const char *path)
+{
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    bool flushed = fsync(file) == 0 || errno == EINVAL;
+    close(file);
+    return flushed;
+}
+
+bool es_draft_finish(const char *draft, const char *path, bool written, es_error *error)
+{
+    if (written && (!flush(draft) || rename(draft, path) != 0))
+        written = cannot_write(path, error);
+    if (!written) {
+        unlink(draft);
+        return false;
+    }
+    ES_AUTO char *folder = es_path_folder(path);
+    flush(folder);
+    return true;
+}
+
+bool es_file_write(const char *path, const void *bytes, size_t size, es_error *error)
+{
+    ES_AUTO char *draft = es_draft_begin(path, error);
+    if (!draft)
+        return false;
+    FILE *file = fopen(draft, "wbe");
+    bool written = file && fwrite(bytes, 1, size, file) == size && fflush(file) == 0;
+    if (!written)
+        cannot_write(path, error);
+    if (file && fclose(file) != 0 && written)
+        written = cannot_write(path, error);
+    return es_draft_finish(draft, path, written, error);
+}
+
+bool es_file_copy(const char *from, const char *to, es_error *error)
+{
+    size_t size = 0;
+    ES_AUTO char *bytes = es_file_read(from, (size_t)1 << 31, &size, error);
+    return bytes && es_file_write(to, bytes, size, error);
+}
+
+bool es_folder_make(const char *path, es_error *error)
+{
+    ES_AUTO char *partial = es_format("%s/", path);
+    for (char *slash = strchr(partial + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (mkdir(partial, 0777) != 0 && errno != EEXIST)
+            return ES_FAIL(error, "%s: cannot make this folder: %s", partial, strerror(errno));
+        *slash = '/';
+    }
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISDIR(status.st_mode))
+        return ES_FAIL(error, "%s: this is not a folder; choose another name", path);
+    return true;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
+{
+    (void)status;
+    (void)kind;
+    (void)place;
+    return remove(path);
+}
+
+void es_folder_remove(const char *path)
+{
+    nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+}
+
+char *es_path_folder(const char *path)
+{
+    ES_AUTO char *copy = es_format("%s", path);
+    return es_format("%s", dirname(copy));
+}
+
+char *es_path_beside(const char *path, const char *name)
+{
+    ES_AUTO char *folder = es_path_folder(path);
+    return name[0] == '/' || !strcmp(folder, ".") ? es_format("%s", name)
+                                                  : es_format("%s/%s", folder, name);
+}
+
+char *es_path_beside_program(const char *name)
+{
+    char program[PATH_MAX] = "";
+    return readlink("/proc/self/exe", program, sizeof program - 1) > 0
+               ? es_path_beside(program, name)
+               : es_format("%s", name);
+}
+
+json_t *es_json_read(const char *path, const char *format, int newest, es_error *error)
+{
+    size_t size = 0;
+    ES_AUTO char *text = es_file_read(path, (size_t)16 << 20, &size, error);
+    if (!text)
+        return NULL;
+    json_error_t fault;
+    ES_OWNED(json_t) *value = json_loadb(text, size, 0, &fault);
+    if (!value)
+        return ES_FAIL_NULL(error, "%s, line %d: damaged (%s); restore it from a copy", path,
+                            fault.line, fault.text);
+    double version = es_json_number(value, "version");
+    if (strcmp(es_json_string(value, "format"), format) != 0 || version < 1)
+        return ES_FAIL_NULL(error, "%s: this is not an %s file", path, format);
+    if (version > newest)
+        return ES_FAIL_NULL(
+            error, "%s: format version %g is newer than this earshot reads (%d); update earshot",
+            path, version, newest);
+    return es_take(&value);
+}
+
+bool es_json_write(const json_t *value, const char *path, es_error *error)
+{
+    ES_AUTO char *text = es_json_dump(value);
+    if (!text)
+        return ES_FAIL(error, "%s: its contents cannot be written as JSON", path);
+    ES_AUTO char *line = es_format("%s\n", text);
+    return es_file_write(path, line, strlen(line), error);
+}

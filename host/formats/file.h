@@ -1,0 +1,41 @@
+/* Whole files: read at once, and written so that they appear whole or not at all. */
+#ifndef ES_FORMATS_FILE_H
+#define ES_FORMATS_FILE_H
+
+#include "core/json.h"
+
+/* Fail, saying why, unless `path` is a readable file with something in it. */
+bool es_file_check(const char *path, es_error *error);
+bool es_file_exists(const char *path);
+
+/* Whether two names lead to one file. */
+bool es_file_same(const char *a, const char *b);
+
+/* The file's bytes and then a NUL; the caller frees them. Refuses more than `limit` bytes. */
+char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error);
+
+/* Write, flush to the disk, and only then give the file its name. */
+bool es_file_write(const char *path, const void *bytes, size_t size, es_error *error);
+bool es_file_copy(const char *from, const char *to, es_error *error);
+
+/* For libraries that write by name: make an empty draft beside `path`, have them fill it, then
+ * finish. Finishing renames a draft that was `written` and removes one that was not. */
+char *es_draft_begin(const char *path, es_error *error);
+bool es_draft_finish(const char *draft, const char *path, bool written, es_error *error);
+
+/* Make a folder and its parents; remove one and all that it holds. */
+bool es_folder_make(const char *path, es_error *error);
+void es_folder_remove(const char *path);
+
+/* The folder that holds `path`, and `name` taken relative to that folder; the caller frees them. */
+char *es_path_folder(const char *path);
+char *es_path_beside(const char *path, const char *name);
+
+/* A program installed next to the running one; the caller frees the name. */
+char *es_path_beside_program(const char *name);
+
+/* A JSON object whose "format" is `format` and whose "version" is at most `newest`. */
+json_t *es_json_read(const char *path, const char *format, int newest, es_error *error);
+bool es_json_write(const json_t *value, const char *path, es_error *error);
+
+#endif

@@ -1,0 +1,20 @@
+/* Text as people save it: any common encoding, line ending and way of writing a number. */
+#ifndef ES_FORMATS_TEXT_H
+#define ES_FORMATS_TEXT_H
+
+#include "core/base.h"
+
+/* The file as UTF-8 with '\n' line ends and plain spaces; the caller frees it. Reads UTF-8, UTF-16
+ * and UTF-32, and takes anything else for Windows-1252. */
+char *es_text_read(const char *path, es_error *error);
+
+/* Strip white space from both ends, in place. */
+char *es_text_trim(char *text);
+
+/* A finite number with a decimal point or comma, and perhaps a typographic minus or degree sign. */
+bool es_text_number(const char *text, double *value);
+
+/* The number of one-letter edits between two short words, ignoring case. */
+size_t es_text_distance(const char *a, const char *b);
+
+#endif
