@@ -1,0 +1,266 @@
+/* Full-duplex sound for a whole session. */
+#include "rig/audio.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+
+#include "rig/pcm.h"
+
+#define STALLED_S 3.0
+
+struct es_audio {
+    const es_rig *rig;
+    es_pcm *playback;
+    es_pcm *capture;
+    pthread_t thread;
+    bool running;
+    atomic_bool closing;
+
+    pthread_mutex_t lock; /* guards all below, and the devices */
+    pthread_cond_t finished;
+    long written;
+    long read;
+    long skew; /* how far the capture clock has run ahead of the playback clock */
+    int restarts;
+    int fault;
+    const es_sound *programme;
+    es_capture job;
+    bool job_done;
+};
+
+static void finish_job(es_audio *audio)
+{
+    audio->programme = NULL;
+    audio->job_done = true;
+    pthread_cond_broadcast(&audio->finished);
+}
+
+static long feed(es_audio *audio)
+{
+    es_pcm *pcm = audio->playback;
+    long room = snd_pcm_avail_update(pcm->handle);
+    if (room <= 0)
+        return room;
+    long count = ES_MIN(room, (long)pcm->buffer_frames);
+    es_pcm_clear(pcm, (size_t)count);
+    const es_sound *programme = audio->programme;
+    long first = audio->written - audio->job.playback_frame;
+    for (size_t channel = 0; programme && channel < programme->channels; channel++)
+        for (long n = ES_MAX(0, -first); n < count && first + n < (long)programme->frames; n++)
+            es_pcm_put(pcm, (size_t)n, channel, es_sound_channel(programme, channel)[first + n]);
+    long moved = es_pcm_transfer(pcm, (size_t)count);
+    audio->written += ES_MAX(moved, 0);
+    return moved;
+}
+
+static long drain(es_audio *audio)
+{
+    es_pcm *pcm = audio->capture;
+    long ready = snd_pcm_avail_update(pcm->handle);
+    long count =
+        ready > 0 ? es_pcm_transfer(pcm, ES_MIN((size_t)ready, pcm->buffer_frames)) : ready;
+    if (count <= 0)
+        return count;
+    long first = audio->read - audio->job.capture_frame;
+    audio->read += count;
+    if (!audio->programme)
+        return count;
+    es_sound *sound = audio->job.sound;
+    const int inputs[] = {audio->rig->audio.left_input, audio->rig->audio.right_input,
+                          audio->rig->audio.loopback_input};
+    for (size_t channel = 0; channel < ES_MIN(sound->channels, ES_COUNT(inputs)); channel++)
+        for (long n = ES_MAX(0, -first); n < count && first + n < (long)sound->frames; n++)
+            es_sound_channel(sound, channel)[first + n] =
+                es_pcm_get(pcm, (size_t)n, (size_t)inputs[channel] - 1);
+    if (first + count >= (long)sound->frames)
+        finish_job(audio);
+    return count;
+}
+
+static void stop_streams(es_audio *audio)
+{
+    snd_pcm_drop(audio->playback->handle);
+    snd_pcm_drop(audio->capture->handle);
+}
+
+/* Zero, or ALSA's error. Starting one of two linked streams starts both. */
+static int start_streams(es_audio *audio)
+{
+    stop_streams(audio);
+    if (audio->programme) {
+        audio->job.dropout = true;
+        finish_job(audio);
+    }
+    audio->written = audio->read = audio->skew = 0;
+    long status = snd_pcm_prepare(audio->playback->handle);
+    if (status >= 0)
+        status = snd_pcm_prepare(audio->capture->handle);
+    if (status >= 0)
+        status = feed(audio);
+    if (status >= 0)
+        status = snd_pcm_start(audio->capture->handle);
+    if (status >= 0 && snd_pcm_state(audio->playback->handle) != SND_PCM_STATE_RUNNING)
+        status = snd_pcm_start(audio->playback->handle);
+    return (int)ES_MIN(status, 0);
+}
+
+static void restart_streams(es_audio *audio)
+{
+    audio->restarts++;
+    audio->fault = start_streams(audio);
+}
+
+/* One round of both directions. True if sound came in. */
+static bool pump(es_audio *audio)
+{
+    long got = drain(audio);
+    long status = got < 0 ? got : feed(audio);
+    if (status == -EPIPE || status == -ESTRPIPE)
+        restart_streams(audio);
+    else if (status < 0)
+        audio->fault = (int)status;
+    else if (es_rig_has_two_clocks(audio->rig))
+        audio->skew = audio->read - (audio->written - (long)audio->playback->buffer_frames);
+    return got > 0;
+}
+
+static void *stream(void *argument)
+{
+    es_audio *audio = argument;
+    es_alsa_quiet();
+    /* Count rounds as well as time, so that a suspended process does not blame the card. */
+    int idle_rounds = 0;
+    double heard_s = es_now_s();
+    for (bool healthy = true; healthy && !audio->closing;) {
+        snd_pcm_wait(audio->capture->handle, 10);
+        pthread_mutex_lock(&audio->lock);
+        if (!audio->fault && pump(audio)) {
+            heard_s = es_now_s();
+            idle_rounds = 0;
+        } else if (!audio->fault && ++idle_rounds > 100 && es_now_s() - heard_s > STALLED_S) {
+            audio->fault = -ETIMEDOUT;
+        }
+        healthy = !audio->fault;
+        pthread_mutex_unlock(&audio->lock);
+    }
+    pthread_mutex_lock(&audio->lock);
+    stop_streams(audio);
+    pthread_mutex_unlock(&audio->lock);
+    return NULL;
+}
+
+static bool open_devices(es_audio *audio, es_error *error)
+{
+    const es_rig *rig = audio->rig;
+    int outputs = rig->audio.loopback_output;
+    for (size_t i = 0; i < rig->loudspeaker_count; i++)
+        outputs = ES_MAX(outputs, rig->loudspeakers[i].output);
+    int inputs = ES_MAX(rig->audio.left_input, rig->audio.right_input);
+    inputs = ES_MAX(inputs, rig->audio.loopback_input);
+    bool apart = es_rig_has_two_clocks(rig);
+    audio->playback = es_pcm_open(rig->audio.device, SND_PCM_STREAM_PLAYBACK, (size_t)outputs,
+                                  (unsigned)rig->audio.rate_hz, error);
+    if (audio->playback)
+        audio->capture = es_pcm_open(apart ? rig->audio.capture_device : rig->audio.device,
+                                     SND_PCM_STREAM_CAPTURE, (size_t)inputs,
+                                     (unsigned)rig->audio.rate_hz, error);
+    if (audio->capture && !apart)
+        snd_pcm_link(audio->capture->handle, audio->playback->handle); /* where the card can */
+    return audio->capture != NULL;
+}
+
+es_audio *es_audio_open(const es_rig *rig, es_error *error)
+{
+    ES_OWNED(es_audio) *audio = es_alloc(1, sizeof *audio);
+    audio->rig = rig;
+    pthread_mutex_init(&audio->lock, NULL);
+    pthread_cond_init(&audio->finished, NULL);
+    if (!open_devices(audio, error))
+        return NULL;
+    audio->fault = start_streams(audio);
+    if (!es_audio_check(audio, error))
+        return NULL;
+    /* Signals are left to the caller's thread. */
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    audio->running = pthread_create(&audio->thread, NULL, stream, audio) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return audio->running ? es_take(&audio) : ES_FAIL_NULL(error, "cannot start the sound thread");
+}
+
+void es_audio_close(es_audio *audio)
+{
+    if (!audio)
+        return;
+    audio->closing = true;
+    if (audio->running)
+        pthread_join(audio->thread, NULL);
+    es_pcm_close(audio->playback);
+    es_pcm_close(audio->capture);
+    es_sound_free(audio->job.sound);
+    pthread_cond_destroy(&audio->finished);
+    pthread_mutex_destroy(&audio->lock);
+    free(audio);
+}
+
+void es_audio_start(es_audio *audio, const es_sound *programme, size_t silent_frames,
+                    size_t wait_frames)
+{
+    es_sound *sound = es_sound_new(audio->rig->audio.loopback_input ? 3 : 2, programme->frames,
+                                   programme->rate_hz);
+    pthread_mutex_lock(&audio->lock);
+    long start =
+        ES_MAX(audio->read - audio->skew + (long)wait_frames, audio->written - (long)silent_frames);
+    es_sound_free(audio->job.sound);
+    audio->job = (es_capture){sound, false, audio->restarts, start, start + audio->skew};
+    audio->programme = programme;
+    audio->job_done = false;
+    pthread_mutex_unlock(&audio->lock);
+}
+
+bool es_audio_collect(es_audio *audio, double seconds, es_capture *capture)
+{
+    double until_s = es_now_s() + seconds;
+    struct timespec until = {(time_t)until_s, (long)(fmod(until_s, 1) * 1e9)};
+    pthread_mutex_lock(&audio->lock);
+    if (!audio->job_done)
+        pthread_cond_clockwait(&audio->finished, &audio->lock, CLOCK_MONOTONIC, &until);
+    bool done = audio->job_done;
+    if (done) {
+        *capture = audio->job;
+        audio->job.sound = NULL;
+        audio->job_done = false;
+    }
+    pthread_mutex_unlock(&audio->lock);
+    return done;
+}
+
+void es_audio_abandon(es_audio *audio)
+{
+    pthread_mutex_lock(&audio->lock);
+    if (audio->programme && !audio->fault)
+        restart_streams(audio);
+    audio->programme = NULL;
+    pthread_mutex_unlock(&audio->lock);
+}
+
+bool es_audio_check(es_audio *audio, es_error *error)
+{
+    pthread_mutex_lock(&audio->lock);
+    int fault = audio->fault;
+    pthread_mutex_unlock(&audio->lock);
+    return !fault ||
+           ES_FAIL(error, "sound card '%s' stopped working (%s); check its cable and power",
+                   audio->rig->audio.device, snd_strerror(fault));
+}
+
+int es_audio_restarts(es_audio *audio)
+{
+    pthread_mutex_lock(&audio->lock);
+    int restarts = audio->restarts;
+    pthread_mutex_unlock(&audio->lock);
+    return restarts;
+}

@@ -1,0 +1,45 @@
+/* Full-duplex sound for a whole session.
+ *
+ * A thread keeps both directions running from open to close, playing silence between takes. The
+ * offset between playback and capture, which changes whenever a card is restarted, therefore stays
+ * the same from take to take. */
+#ifndef ES_RIG_AUDIO_H
+#define ES_RIG_AUDIO_H
+
+#include "formats/wav.h"
+#include "rig/config.h"
+
+typedef struct es_audio es_audio;
+
+typedef struct {
+    es_sound *sound;     /* left, right and, if the rig has one, the loopback */
+    bool dropout;        /* the card lost frames, and the sound is incomplete */
+    int restarts;        /* how often the streams had been restarted when it began */
+    long playback_frame; /* where it began in each stream; equal on one clock */
+    long capture_frame;
+} es_capture;
+
+es_audio *es_audio_open(const es_rig *rig, es_error *error);
+
+/* Silence the outputs at once and release the card. */
+void es_audio_close(es_audio *audio);
+ES_DESTRUCTOR(es_audio, es_audio_close)
+
+/* After `wait_frames`, play a programme, whose channel n goes to output n + 1, and record for as
+ * long. Its first `silent_frames` must be silence. It must live until the capture is collected. */
+void es_audio_start(es_audio *audio, const es_sound *programme, size_t silent_frames,
+                    size_t wait_frames);
+
+/* Wait up to `seconds`; true once the capture is there, and then the caller owns its sound. */
+bool es_audio_collect(es_audio *audio, double seconds, es_capture *capture);
+
+/* Drop the programme and what the card still holds of it. This restarts the streams. */
+void es_audio_abandon(es_audio *audio);
+
+/* Fails once the card has stopped working. */
+bool es_audio_check(es_audio *audio, es_error *error);
+
+/* How often the streams have been restarted. */
+int es_audio_restarts(es_audio *audio);
+
+#endif

@@ -1,0 +1,156 @@
+/* rig.ini: the sound card, loudspeakers, sweep, table and plan of one rig. */
+#include "rig/config.h"
+
+#include "formats/text.h"
+
+enum { FORMAT_VERSION = 1, MOST_CHANNELS = 128 };
+
+#define KEY(section, name, type, field, lowest, highest, choices)                                  \
+    {                                                                                              \
+        section, name, type, offsetof(es_rig, field), lowest, highest, choices, 0, 0               \
+    }
+#define NUMBER(section, name, field, lowest, highest)                                              \
+    KEY(section, name, ES_INI_NUMBER, field, lowest, highest, NULL)
+#define WHOLE(section, name, field, lowest, highest)                                               \
+    KEY(section, name, ES_INI_WHOLE, field, lowest, highest, NULL)
+#define CHOICE(section, name, field, choices)                                                      \
+    KEY(section, name, ES_INI_CHOICE, field, 0, 0, choices)
+#define TEXT(section, name, field) KEY(section, name, ES_INI_TEXT, field, 0, 0, NULL)
+#define LOUDSPEAKER(name, type, field, lowest, highest)                                            \
+    {                                                                                              \
+        "loudspeaker", name, type,                                                                 \
+            offsetof(es_rig, loudspeakers) + offsetof(es_loudspeaker, field), lowest, highest,     \
+            NULL, ES_MOST_LOUDSPEAKERS, sizeof(es_loudspeaker)                                     \
+    }
+
+static const es_ini_key keys[] = {
+    WHOLE("rig", "version", version, 1, FORMAT_VERSION),
+    TEXT("audio", "device", audio.device),
+    TEXT("audio", "capture_device", audio.capture_device),
+    WHOLE("audio", "rate_hz", audio.rate_hz, 16000, 96000),
+    WHOLE("audio", "left_input", audio.left_input, 1, MOST_CHANNELS),
+    WHOLE("audio", "right_input", audio.right_input, 1, MOST_CHANNELS),
+    WHOLE("audio", "loopback_output", audio.loopback_output, 0, MOST_CHANNELS),
+    WHOLE("audio", "loopback_input", audio.loopback_input, 0, MOST_CHANNELS),
+    LOUDSPEAKER("output", ES_INI_WHOLE, output, 1, MOST_CHANNELS),
+    LOUDSPEAKER("elevation_deg", ES_INI_NUMBER, elevation_deg, -90, 90),
+    LOUDSPEAKER("distance_m", ES_INI_NUMBER, distance_m, 0.2, 10),
+    CHOICE("sweep", "type", sweep.kind, "exponential, tsp"),
+    NUMBER("sweep", "length_s", sweep.length_s, 0.1, 20),
+    NUMBER("sweep", "decay_s", sweep.decay_s, 0.1, 5),
+    WHOLE("sweep", "repeats", sweep.repeats, 1, 16),
+    CHOICE("sweep", "overlap", sweep.overlap, "no, yes"),
+    NUMBER("level", "start_db", level.start_db, -90, -20),
+    NUMBER("level", "ceiling_db", level.ceiling_db, -90, 0),
+    NUMBER("level", "snr_db", level.snr_db, 30, 100),
+    CHOICE("table", "driver", table.driver, "earshot, grbl, command, manual"),
+    TEXT("table", "port", table.port),
+    WHOLE("table", "baud", table.baud, 1200, 2000000),
+    NUMBER("table", "settle_s", table.settle_s, 0, 60),
+    TEXT("table", "command", table.command),
+    NUMBER("table", "countdown_s", table.countdown_s, 0, 600),
+    CHOICE("table", "grbl_axis", table.grbl_axis, "X, Y, Z"),
+    NUMBER("table", "grbl_units_per_deg", table.grbl_units_per_deg, -1000, 1000),
+    NUMBER("table", "grbl_speed_deg_s", table.grbl_speed_deg_s, 1, 45),
+    CHOICE("table", "grbl_homing", table.grbl_homing, "no, yes"),
+    NUMBER("plan", "first_deg", plan.first_deg, -360, 360),
+    NUMBER("plan", "last_deg", plan.last_deg, -360, 360),
+    NUMBER("plan", "step_deg", plan.step_deg, 0.25, 360),
+    TEXT("operator", "command", operator_command),
+};
+
+static const es_rig defaults = {
+    .version = FORMAT_VERSION,
+    .audio = {.rate_hz = 48000, .left_input = 1, .right_input = 2},
+    .loudspeakers = {{.output = 1, .distance_m = 1.5}},
+    .sweep = {.length_s = 1, .decay_s = 0.5, .repeats = 1, .overlap = 1},
+    .level = {.start_db = -45, .ceiling_db = -15, .snr_db = 70},
+    .table = {.baud = 115200, .settle_s = 0.5, .grbl_units_per_deg = 1, .grbl_speed_deg_s = 20},
+    .plan = {.last_deg = 360, .step_deg = 10},
+};
+
+static bool check_loudspeakers(es_rig *rig, es_error *error)
+{
+    for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++) {
+        const es_loudspeaker *one = &rig->loudspeakers[i];
+        if (one->output || one->elevation_deg != 0 || one->distance_m != 0)
+            rig->loudspeaker_count = i + 1;
+    }
+    for (size_t i = 0; i < rig->loudspeaker_count; i++) {
+        es_loudspeaker *one = &rig->loudspeakers[i];
+        if (one->distance_m == 0)
+            one->distance_m = rig->loudspeakers[0].distance_m;
+        if (!one->output)
+            return ES_FAIL(error,
+                           "[loudspeaker %zu] has no output; number the sections without gaps and "
+                           "give each one",
+                           i + 1);
+        if (one->output == rig->audio.loopback_output)
+            return ES_FAIL(error,
+                           "output %d is both a loudspeaker and loopback_output; use a spare one",
+                           one->output);
+        for (size_t j = 0; j < i; j++)
+            if (one->output == rig->loudspeakers[j].output ||
+                one->elevation_deg == rig->loudspeakers[j].elevation_deg)
+                return ES_FAIL(
+                    error,
+                    "loudspeakers %zu and %zu share an output or an elevation; give each its own",
+                    j + 1, i + 1);
+    }
+    return true;
+}
+
+static bool check(es_rig *rig, es_error *error)
+{
+    int loopback = rig->audio.loopback_input;
+    if (!*rig->audio.device)
+        return ES_FAIL(error, "[audio] device is not set; 'earshot devices' lists the cards");
+    if (rig->audio.left_input == rig->audio.right_input || loopback == rig->audio.left_input ||
+        loopback == rig->audio.right_input)
+        return ES_FAIL(error,
+                       "left_input, right_input and loopback_input must be different channels");
+    if (!loopback != !rig->audio.loopback_output)
+        return ES_FAIL(error, "set both loopback_output and loopback_input, or neither");
+    if (fabs(rig->table.grbl_units_per_deg) < 1e-3)
+        return ES_FAIL(error, "grbl_units_per_deg must not be zero");
+    return check_loudspeakers(rig, error);
+}
+
+es_rig *es_rig_read(const char *path, es_error *error)
+{
+    ES_OWNED(es_rig) *rig = es_alloc(1, sizeof *rig);
+    *rig = defaults;
+    rig->text = es_text_read(path, error);
+    if (!rig->text || !es_ini_parse(rig->text, path, keys, ES_COUNT(keys), rig, error))
+        return NULL;
+    if (!check(rig, error))
+        return ES_FAIL_NULL(error, "%s: %s", path, error->message);
+    return es_take(&rig);
+}
+
+void es_rig_free(es_rig *rig)
+{
+    if (rig)
+        free(rig->text);
+    free(rig);
+}
+
+json_t *es_rig_settings(const es_rig *rig)
+{
+    json_t *settings = json_object();
+    for (const es_ini_key *key = keys; key < keys + ES_COUNT(keys); key++) {
+        for (size_t repeat = 0; repeat < (key->repeats ? rig->loudspeaker_count : 1); repeat++) {
+            ES_AUTO char *name = key->repeats
+                                     ? es_format("%s %zu.%s", key->section, repeat + 1, key->name)
+                                     : es_format("%s.%s", key->section, key->name);
+            ES_AUTO char *value = es_ini_value(key, repeat, rig);
+            json_object_set_new(settings, name, es_json_text(value));
+        }
+    }
+    return settings;
+}
+
+bool es_rig_has_two_clocks(const es_rig *rig)
+{
+    return *rig->audio.capture_device && strcmp(rig->audio.capture_device, rig->audio.device) != 0;
+}

@@ -1,0 +1,21 @@
+/* Calls to an operator whose callbacks may be missing. */
+#ifndef ES_RIG_OPERATOR_H
+#define ES_RIG_OPERATOR_H
+
+#include "core/base.h"
+#include "earshot/operator.h"
+
+void es_note(const es_operator *person, const char *format, ...) ES_PRINTF(2, 3);
+
+/* Fails with "stopped" once the operator has interrupted. */
+bool es_keep_going(const es_operator *person, es_error *error);
+
+bool es_ask(const es_operator *person, const char *text, double countdown_s, es_error *error);
+
+/* Run a command line with one more argument and wait for it. The line is split into words as a
+ * shell would, but no shell sees it or the argument. An interruption terminates the command and its
+ * children. Its output goes to stderr. */
+bool es_run_command(const char *command, const char *argument, const es_operator *person,
+                    es_error *error);
+
+#endif

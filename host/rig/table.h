@@ -1,0 +1,66 @@
+/* A turntable, whatever drives it.
+ *
+ * A table's angle is counter-clockwise seen from above, and zero where the subject faces the
+ * loudspeaker. Turning the subject to the left puts the source on their right, so the source's
+ * azimuth is minus the table's angle. */
+#ifndef ES_RIG_TABLE_H
+#define ES_RIG_TABLE_H
+
+#include "rig/config.h"
+#include "rig/link.h"
+#include "rig/operator.h"
+
+typedef struct {
+    bool moving;
+    bool homed;
+    double angle_deg; /* NAN if the table cannot tell */
+    char alarm[200];  /* what stopped it and what to do; "" if nothing */
+} es_table_status;
+
+typedef struct es_table es_table;
+
+/* What a driver provides; only `turn` is required. `home` and `turn` may return as soon as the
+ * table is under way, provided that `status` then says so. */
+typedef struct {
+    bool (*open)(es_table *table, es_error *error);
+    bool (*home)(es_table *table, es_error *error);
+    bool (*turn)(es_table *table, double angle_deg, es_error *error);
+    bool (*status)(es_table *table, es_table_status *status, es_error *error);
+    bool (*stop)(es_table *table, es_error *error);
+    bool (*clear)(es_table *table, es_error *error);
+    /* Store a setting if `name` is given; list them all. */
+    json_t *(*settings)(es_table *table, const char *name, const char *value, es_error *error);
+    size_t state_size;
+} es_table_driver;
+
+struct es_table {
+    const es_table_driver *driver;
+    const es_rig *rig;
+    const es_operator *person;
+    es_link *link; /* if the driver opens one */
+    void *state;   /* the driver's, zeroed */
+};
+
+extern const es_table_driver es_earshot_table;
+extern const es_table_driver es_grbl_table;
+extern const es_table_driver es_command_table;
+extern const es_table_driver es_manual_table;
+
+es_table *es_table_open(const es_rig *rig, const es_operator *person, es_error *error);
+void es_table_close(es_table *table);
+ES_DESTRUCTOR(es_table, es_table_close)
+
+/* These return with the table at rest where it should be. On any failure it is told to stop. */
+bool es_table_home(es_table *table, es_error *error);
+bool es_table_turn(es_table *table, double angle_deg, es_error *error);
+
+bool es_table_stop(es_table *table, es_error *error);
+bool es_table_clear(es_table *table, es_error *error);
+bool es_table_get_status(es_table *table, es_table_status *status, es_error *error);
+
+/* Fails if the table has an alarm or does not answer. */
+bool es_table_check(es_table *table, es_error *error);
+
+json_t *es_table_settings(es_table *table, const char *name, const char *value, es_error *error);
+
+#endif

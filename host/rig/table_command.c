@@ -1,0 +1,17 @@
+/* A table that the user's own program turns. It gets the angle as its last argument and exits when
+ * the table is there. */
+#include "rig/table.h"
+
+static bool open_table(es_table *table, es_error *error)
+{
+    return *table->rig->table.command ||
+           ES_FAIL(error, "[table] driver is 'command', but [table] command is not set in rig.ini");
+}
+
+static bool turn(es_table *table, double angle_deg, es_error *error)
+{
+    ES_AUTO char *angle = es_format("%.6g", angle_deg);
+    return es_run_command(table->rig->table.command, angle, table->person, error);
+}
+
+const es_table_driver es_command_table = {.open = open_table, .turn = turn};

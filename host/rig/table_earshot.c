@@ -1,0 +1,188 @@
+/* The driver for earshot's own firmware; docs/protocol.md describes the lines. */
+#include <stdio.h>
+#include <unistd.h>
+
+#include "firmware/wire.h"
+#include "formats/text.h"
+#include "rig/table.h"
+
+/* Several tries fit into the second of silence after which the table stops. */
+#define REPLY_S 0.15
+#define GIVE_UP_S 3.0
+/* Opening the port resets an Arduino, whose boot loader then waits for up to two seconds. */
+#define BOOT_S 5.0
+#define BOOT_REPLY_S 1.0
+
+typedef struct {
+    uint16_t number;
+    char reply[256];
+} session;
+
+static const char *const alarms[] = {
+    [WIRE_ALARM_NONE] = "",
+    [WIRE_ALARM_EMERGENCY] = "emergency stop; when it is safe, release the button (or close its "
+                             "loop) and run 'earshot table clear'",
+    [WIRE_ALARM_SILENCE] = "it heard nothing from this computer for a second; check the cable",
+    [WIRE_ALARM_STALL] =
+        "it stalled; free the platter and its cables, then run 'earshot table clear'",
+    [WIRE_ALARM_NO_HOME] = "it did not find its home sensor; check the sensor and the 'reverse' "
+                           "setting, then run 'earshot table clear'",
+    [WIRE_ALARM_SETTINGS] = "its stored settings are damaged; set them again with 'earshot table "
+                            "set', then run 'earshot table clear'"};
+
+/* Whether the line is a whole reply to the current frame; if so, keep its text. */
+static bool accept_reply(session *talk, const char *line)
+{
+    char head[16];
+    size_t skip = (size_t)snprintf(head, sizeof head, "@%u ", talk->number);
+    const char *star = strrchr(line, '*');
+    if (strncmp(line, head, skip) != 0 || !star)
+        return false;
+    char tail[8];
+    snprintf(tail, sizeof tail, "*%04X", wire_checksum(line, (size_t)(star - line)));
+    if (strcmp(star, tail) != 0)
+        return false;
+    snprintf(talk->reply, sizeof talk->reply, "%.*s", (int)((size_t)(star - line) - skip),
+             line + skip);
+    return true;
+}
+
+/* Send one frame until it is answered. The table does not carry out a repeat. */
+static bool exchange(es_table *table, const char *command, double reply_s, double patience_s,
+                     es_error *error)
+{
+    session *talk = table->state;
+    ES_AUTO char *body = es_format("@%u %s", ++talk->number, command);
+    ES_AUTO char *frame = es_format("%s*%04X\n", body, wire_checksum(body, strlen(body)));
+    for (int tries = (int)(patience_s / reply_s); tries > 0; tries--) {
+        if (!es_link_write(table->link, frame, error))
+            return false;
+        double deadline_s = es_now_s() + reply_s;
+        const char *line = NULL;
+        do {
+            if (!es_link_read(table->link, deadline_s, &line, error))
+                return false;
+            if (line && accept_reply(talk, line))
+                return true;
+            if (line && !strncmp(line, "ok earshot-table", 16))
+                break; /* it has only just started */
+        } while (line);
+        if (strcmp(command, "stop") != 0 && !es_keep_going(table->person, error))
+            return false;
+    }
+    return ES_FAIL(error,
+                   "table port %s: no answer; check the cable, the power, and that 'make flash' "
+                   "has put the firmware on it",
+                   table->rig->table.port);
+}
+
+/* The value of " name=" in a reply, or NAN. */
+static double field(const char *reply, const char *name)
+{
+    ES_AUTO char *key = es_format(" %s=", name);
+    const char *at = strstr(reply, key);
+    at = at ? at + strlen(key) : "";
+    ES_AUTO char *text = es_format("%.*s", (int)strcspn(at, " "), at);
+    double value = 0;
+    return es_text_number(text, &value) ? value : NAN;
+}
+
+static bool get_status(es_table *table, es_table_status *status, es_error *error)
+{
+    const char *reply = ((session *)table->state)->reply;
+    if (!exchange(table, "status", REPLY_S, GIVE_UP_S, error))
+        return false;
+    double alarm = field(reply, "alarm");
+    status->moving = !strstr(reply, " state=idle");
+    status->homed = field(reply, "homed") == 1;
+    status->angle_deg = field(reply, "angle");
+    if (!(alarm >= 0) || isnan(status->angle_deg))
+        return ES_FAIL(error, "the table's status makes no sense: '%s'", reply);
+    size_t known = ES_COUNT(alarms);
+    snprintf(status->alarm, sizeof status->alarm, "%s",
+             alarm < (double)known ? alarms[(int)alarm]
+                                   : "an alarm that this earshot does not know");
+    return true;
+}
+
+static bool order(es_table *table, const char *command, es_error *error)
+{
+    const char *reply = ((session *)table->state)->reply;
+    if (!exchange(table, command, REPLY_S, GIVE_UP_S, error))
+        return false;
+    if (!strncmp(reply, "ok", 2))
+        return true;
+    es_error_set(error, "the table refused '%s': %s", command, reply);
+    if (strncmp(reply, "error ", 6) == 0 && strtol(reply + 6, NULL, 10) == WIRE_ERROR_ALARM)
+        es_table_check(table, error); /* names the alarm */
+    return false;
+}
+
+static bool open_table(es_table *table, es_error *error)
+{
+    session *talk = table->state;
+    /* A first number that differs from run to run is not mistaken for a repeat. */
+    talk->number = (uint16_t)(getpid() * 7919U + (unsigned)fmod(es_now_s() * 1e3, 65536));
+    table->link = es_link_open(table->rig->table.port, table->rig->table.baud, error);
+    if (!table->link || !es_link_write(table->link, "*\n", error) ||
+        !exchange(table, "id", BOOT_REPLY_S, BOOT_S, error))
+        return false;
+    if (!(field(talk->reply, "protocol") >= WIRE_VERSION))
+        return ES_FAIL(error, "table port %s: this is not earshot's firmware; it said '%s'",
+                       table->rig->table.port, talk->reply);
+    return true;
+}
+
+static bool stop(es_table *table, es_error *error)
+{
+    return order(table, "stop", error);
+}
+
+/* A table that was not reset may still be carrying out the last run's order. */
+static bool home(es_table *table, es_error *error)
+{
+    es_table_status status = {.moving = true};
+    if (!stop(table, error))
+        return false;
+    while (status.moving)
+        if (!es_keep_going(table->person, error) || !get_status(table, &status, error))
+            return false;
+    return order(table, "home", error);
+}
+
+static bool turn(es_table *table, double angle_deg, es_error *error)
+{
+    ES_AUTO char *command = es_format("move %.3f", angle_deg);
+    return order(table, command, error);
+}
+
+static bool clear(es_table *table, es_error *error)
+{
+    return order(table, "clear", error);
+}
+
+static json_t *settings(es_table *table, const char *name, const char *value, es_error *error)
+{
+    if (name) {
+        ES_AUTO char *command = es_format("set %s %s", name, value);
+        if (strlen(command) > 40 ||
+            command[strspn(command, "abcdefghijklmnopqrstuvwxyz_ 0123456789.,+-")])
+            return ES_FAIL_NULL(
+                error, "'%s' is no setting and number; 'earshot table settings' lists them",
+                command + 4);
+        if (!order(table, command, error))
+            return NULL;
+    }
+    if (!order(table, name ? "save" : "get", error))
+        return NULL;
+    const char *reply = ((session *)table->state)->reply;
+    json_t *all = json_object();
+    for (const char *at = strchr(reply, ' '); at; at = strchr(at + 1, ' ')) {
+        ES_AUTO char *key = es_format("%.*s", (int)strcspn(at + 1, "= "), at + 1);
+        json_object_set_new(all, key, es_json_rounded(field(reply, key), 3));
+    }
+    return all;
+}
+
+const es_table_driver es_earshot_table = {open_table, home,  turn,     get_status,
+                                          stop,       clear, settings, sizeof(session)};
