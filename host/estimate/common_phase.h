@@ -1,0 +1,11 @@
+/* The excess phase that all responses of a set share: a crossover's, not an ear's. */
+#ifndef ES_ESTIMATE_COMMON_PHASE_H
+#define ES_ESTIMATE_COMMON_PHASE_H
+
+#include "core/set.h"
+
+/* A copy without it. Magnitudes and the delays between responses are kept. The copy is longer, and
+ * starts later by `lead` samples, to hold what the correction moves past either end. */
+es_set *es_strip_common_phase(const es_set *set, size_t lead);
+
+#endif

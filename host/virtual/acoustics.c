@@ -1,0 +1,230 @@
+/* The path from a card's output through a loudspeaker, a shoebox room and a head to two inputs. */
+#include "virtual/acoustics.h"
+
+#include "dsp/filter.h"
+#include "dsp/vector.h"
+
+#define IMAGES_S 0.025 /* after the direct sound; the noise tail takes over from there */
+#define CONVERTER_DELAY_S 0.005
+#define GAIN_AT_1_M 0.2
+#define BEAMING_HZ 2000.0
+
+struct es_acoustics {
+    es_room room;
+    es_head *head;
+    double rate_hz;
+    size_t length;
+    es_sound *tails; /* one with the head absent, then two for each ear */
+};
+
+/* Scale the treble by `gain` and leave the bass. */
+static void shelve(double *x, size_t length, double gain, double rate_hz)
+{
+    double pole = exp(-2 * M_PI * BEAMING_HZ / rate_hz);
+    double low = 0;
+    for (size_t n = 0; n < length; n++) {
+        low += (1 - pole) * (x[n] - low);
+        x[n] = low + gain * (x[n] - low);
+    }
+}
+
+/* Noise with the energy that image sources would have: 4 pi c / V each second, decaying. */
+static void make_tail(const es_acoustics *acoustics, es_random *random, double *tail)
+{
+    const es_room *room = &acoustics->room;
+    double volume = room->size_m[0] * room->size_m[1] * room->size_m[2];
+    double size = sqrt(4 * M_PI * ES_SPEED_OF_SOUND_M_S / volume / acoustics->rate_hz);
+    for (size_t n = 0; room->rt60_s > 0 && n < acoustics->length; n++) {
+        double time_s = (double)n / acoustics->rate_hz - CONVERTER_DELAY_S;
+        double after_s = time_s - room->distance_m / ES_SPEED_OF_SOUND_M_S;
+        tail[n] = size * es_ramp((after_s - IMAGES_S) / 0.004 + 0.5) *
+                  es_db_gain(-60 * fmax(0, time_s) / room->rt60_s) * es_random_normal(random);
+    }
+    shelve(tail, acoustics->length, 1 / sqrt(2 * room->beaming + 1), acoustics->rate_hz);
+}
+
+static void make_tails(es_acoustics *acoustics)
+{
+    es_random random = es_random_seeded((uint64_t)acoustics->room.seed);
+    ES_OWNED(es_fft) *fft = es_fft_new(acoustics->length + acoustics->head->set->length);
+    ES_AUTO double complex *filter = es_fft_spectrum(fft);
+    ES_AUTO double *diffuse = es_doubles(acoustics->head->set->length);
+    acoustics->tails = es_sound_new(1 + 2 * ES_EARS, acoustics->length, acoustics->rate_hz);
+    for (size_t channel = 0; channel < acoustics->tails->channels; channel++) {
+        double *tail = es_sound_channel(acoustics->tails, channel);
+        make_tail(acoustics, &random, tail);
+        if (channel % 2) {
+            es_head_diffuse(acoustics->head, (int)channel / 2, diffuse);
+            es_fft_forward(fft, diffuse, acoustics->head->set->length, filter);
+        }
+        if (channel)
+            es_fft_filter(fft, filter, tail, acoustics->length, tail, acoustics->length);
+    }
+}
+
+es_acoustics *es_acoustics_new(const es_room *room, const es_set *head, double rate_hz)
+{
+    es_acoustics *acoustics = es_alloc(1, sizeof *acoustics);
+    *acoustics = (es_acoustics){*room, es_head_new(head, rate_hz), rate_hz,
+                                es_samples(0.1 + 1.1 * room->rt60_s, rate_hz), NULL};
+    make_tails(acoustics);
+    return acoustics;
+}
+
+void es_acoustics_free(es_acoustics *acoustics)
+{
+    if (!acoustics)
+        return;
+    es_head_free(acoustics->head);
+    es_sound_free(acoustics->tails);
+    free(acoustics);
+}
+
+es_pose es_pose_draw(const es_room *room, double table_deg, es_random *random)
+{
+    es_pose pose = {true, table_deg + room->yaw_deg * es_random_normal(random), {0}};
+    for (int axis = 0; axis < 3; axis++)
+        pose.offset_m[axis] =
+            1e-3 * (axis ? room->sway_mm : room->surge_mm) * es_random_normal(random);
+    return pose;
+}
+
+/* One image source, `order` rooms away along each axis. */
+typedef struct {
+    es_direction from; /* as the head sees it */
+    double gain;
+    double treble;
+} image;
+
+static image find_image(const es_room *room, es_pose pose, double elevation_deg, const int order[3])
+{
+    double source[3];
+    double path[3];
+    double bearing = es_radians(room->bearing_deg);
+    const double offset[3] = {cos(bearing) * pose.offset_m[0] - sin(bearing) * pose.offset_m[1],
+                              sin(bearing) * pose.offset_m[0] + cos(bearing) * pose.offset_m[1],
+                              pose.offset_m[2]};
+    double on_axis = 0;
+    int bounces = 0;
+    es_room_loudspeaker(room, elevation_deg, source);
+    for (int axis = 0; axis < 3; axis++) {
+        bool mirrored = order[axis] % 2 != 0;
+        double place = order[axis] * room->size_m[axis] +
+                       (mirrored ? room->size_m[axis] - source[axis] : source[axis]);
+        path[axis] = place - room->head_m[axis] - offset[axis];
+        on_axis += (mirrored ? -1 : 1) * path[axis] * (source[axis] - room->head_m[axis]);
+        bounces += abs(order[axis]);
+    }
+    image found = {.from = es_vector_direction(path)};
+    found.from.azimuth_deg -= room->bearing_deg + pose.facing_deg;
+    found.gain = pow(room->reflection, bounces) / found.from.distance_m;
+    found.treble = fmax(
+        0.05, pow(0.5 + 0.5 * on_axis / found.from.distance_m / room->distance_m, room->beaming));
+    return found;
+}
+
+static void add_image(es_acoustics *acoustics, bool seated, image source, double delay,
+                      double *left, double *right, size_t out_length)
+{
+    es_head *head = acoustics->head;
+    size_t length = head->set->length;
+    ES_AUTO double *pair = es_doubles(ES_EARS * length);
+    if (seated)
+        es_head_hear(head, source.from, pair);
+    else
+        pair[0] = pair[length] = 1;
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        shelve(pair + ear * length, length, source.treble, acoustics->rate_hz);
+        es_add_delayed(ear ? right : left, out_length, pair + ear * length, length,
+                       delay - (seated ? head->centre : 0), source.gain);
+    }
+}
+
+static void add_images(es_acoustics *acoustics, es_pose pose, double elevation_deg, es_sound *out)
+{
+    const es_room *room = &acoustics->room;
+    double farthest_m = room->distance_m + IMAGES_S * ES_SPEED_OF_SOUND_M_S;
+    int reach[3];
+    int order[3];
+    for (int axis = 0; axis < 3; axis++)
+        reach[axis] = (int)ceil(farthest_m / room->size_m[axis]);
+    for (order[0] = -reach[0]; order[0] <= reach[0]; order[0]++) {
+        for (order[1] = -reach[1]; order[1] <= reach[1]; order[1]++) {
+            for (order[2] = -reach[2]; order[2] <= reach[2]; order[2]++) {
+                image source = find_image(room, pose, elevation_deg, order);
+                double delay_s = CONVERTER_DELAY_S + source.from.distance_m / ES_SPEED_OF_SOUND_M_S;
+                if (source.from.distance_m < farthest_m && source.gain > 0)
+                    add_image(acoustics, pose.seated, source, delay_s * acoustics->rate_hz,
+                              es_sound_channel(out, 0), es_sound_channel(out, 1), out->frames);
+            }
+        }
+    }
+}
+
+/* The loudspeaker on its axis, then that ear's microphone. */
+static void colour(const es_acoustics *acoustics, size_t ear, double *x)
+{
+    const es_room *room = &acoustics->room;
+    double rate_hz = acoustics->rate_hz;
+    const es_biquad stages[] = {
+        es_biquad_design(ES_HIGH_PASS, room->bass_hz, 1.1, 0, rate_hz),
+        es_biquad_design(ES_HIGH_PASS, room->bass_hz, 0.55, 0, rate_hz),
+        es_biquad_design(ES_ALL_PASS, room->crossover_hz, M_SQRT1_2, 0, rate_hz),
+        es_biquad_design(ES_BELL, room->resonance_hz, 2, room->resonance_db, rate_hz),
+        es_biquad_design(ES_BELL, 900, 1, -2, rate_hz),
+        es_biquad_design(ES_LOW_PASS, 19000, M_SQRT1_2, 0, rate_hz),
+        es_biquad_design(ES_BELL, ear ? 11000 : 12500, 1, ear ? 2 : 3, rate_hz)};
+    for (size_t i = 0; i < ES_COUNT(stages); i++)
+        es_biquad_run(stages[i], x, acoustics->length);
+    es_scale(x, acoustics->length, GAIN_AT_1_M * (ear ? 0.9 : 1));
+}
+
+es_sound *es_acoustics_response(es_acoustics *acoustics, es_pose pose, double elevation_deg)
+{
+    es_sound *out = es_sound_new(ES_EARS, acoustics->length, acoustics->rate_hz);
+    add_images(acoustics, pose, elevation_deg, out);
+    double turn = es_radians(3 * pose.facing_deg + 5 * elevation_deg);
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        double *x = es_sound_channel(out, ear);
+        const double *tails = es_sound_channel(acoustics->tails, pose.seated ? 1 + 2 * ear : 0);
+        es_add_scaled(x, tails, out->frames, pose.seated ? cos(turn) : 1);
+        if (pose.seated)
+            es_add_scaled(x, tails + out->frames, out->frames, sin(turn));
+        colour(acoustics, ear, x);
+    }
+    return out;
+}
+
+es_set *es_acoustics_truth(es_acoustics *acoustics, const es_pose *poses,
+                           const es_direction *directions, size_t count)
+{
+    es_set *truth = es_set_new(count, acoustics->head->set->length, acoustics->rate_hz);
+    for (size_t index = 0; index < count; index++) {
+        truth->directions[index] = directions[index];
+        image source = find_image(&acoustics->room, poses[index], directions[index].elevation_deg,
+                                  (int[3]){0});
+        double delay = (source.from.distance_m - acoustics->room.distance_m) /
+                       ES_SPEED_OF_SOUND_M_S * acoustics->rate_hz;
+        source.gain *= acoustics->room.distance_m;
+        add_image(acoustics, true, source, delay + acoustics->head->centre,
+                  es_set_response(truth, index, ES_LEFT), es_set_response(truth, index, ES_RIGHT),
+                  truth->length);
+    }
+    return truth;
+}
+
+double es_acoustics_distort(const es_room *room, double sample)
+{
+    return sample * (1 + room->distortion * sample * (1 - sample));
+}
+
+void es_noise_add(es_noise *noise, double level_db, double rate_hz, double *x, size_t length)
+{
+    double pole = exp(-2 * M_PI * 200 / rate_hz);
+    double size = es_db_gain(level_db) * sqrt(3);
+    for (size_t n = 0; n < length; n++) {
+        double white = es_random_uniform(&noise->random, -size, size);
+        noise->rumble = pole * noise->rumble + sqrt(1 - pole * pole) * white;
+        x[n] += 0.9 * noise->rumble + 0.3 * white;
+    }
+}

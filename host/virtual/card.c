@@ -1,0 +1,230 @@
+/* The virtual sound card: two streams of frames, a clock, latency and a loopback wire.
+ *
+ * The clock waits for a slow program instead of overrunning, so only a planned fault drops sound.
+ */
+#include "virtual/card.h"
+
+#include <soxr.h>
+#include <sys/resource.h>
+
+enum {
+    MOST_FRAMES = 1 << 18,
+    SPARE_FRAMES = 8 * ES_BLOCK,
+    LONGEST_LATENCY = 700,
+    GAP_FRAMES = 144
+};
+
+typedef struct {
+    int owner; /* a connection, or -1 */
+    bool running;
+    bool overrun;
+    size_t buffer_frames;
+    int64_t position;
+    float *queue; /* interleaved */
+    size_t queued;
+} stream;
+
+struct es_card {
+    es_card_setup setup;
+    es_stage *stage;
+    const es_scene *scene;
+    stream playback;
+    stream capture;
+    double rate_hz;
+    double clock_s; /* the real time up to which sound has been made */
+    es_random random;
+    soxr_t drift;
+    int program; /* the process that records */
+};
+
+es_card *es_card_new(es_card_setup setup, es_stage *stage, const es_scene *scene)
+{
+    es_card *card = es_alloc(1, sizeof *card);
+    *card = (es_card){setup,         stage,         scene,
+                      {.owner = -1}, {.owner = -1}, .random = es_random_seeded((uint64_t)getpid())};
+    return card;
+}
+
+void es_card_free(es_card *card)
+{
+    if (!card)
+        return;
+    free(card->playback.queue);
+    free(card->capture.queue);
+    soxr_delete(card->drift);
+    free(card);
+}
+
+static void dequeue(const es_card *card, stream *from, size_t frames)
+{
+    from->queued -= frames;
+    memmove(from->queue, from->queue + frames * card->setup.channels,
+            from->queued * card->setup.channels * sizeof(float));
+}
+
+static void record(es_card *card, float *frames, size_t count)
+{
+    stream *in = &card->capture;
+    float *end = in->queue + in->queued * card->setup.channels;
+    if (card->drift)
+        soxr_process(card->drift, frames, count, NULL, end, SPARE_FRAMES / 2, &count);
+    else
+        memcpy(end, frames, count * card->setup.channels * sizeof *frames);
+    in->queued += count;
+}
+
+static void run_block(es_card *card)
+{
+    size_t channels = card->setup.channels;
+    stream *out = &card->playback;
+    ES_AUTO double(*played)[ES_BLOCK] =
+        es_alloc(ES_MAX(channels, card->scene->loudspeakers), sizeof *played);
+    ES_AUTO float *frames = es_alloc(ES_BLOCK * channels, sizeof *frames);
+    double heard[2][ES_BLOCK];
+    if (out->running) {
+        for (size_t i = 0; i < ES_BLOCK * channels; i++)
+            played[i % channels][i / channels] = out->queue[i];
+        dequeue(card, out, ES_BLOCK);
+        out->position += ES_BLOCK;
+    }
+    es_stage_run(card->stage, played, heard);
+    for (size_t n = 0; n < ES_BLOCK; n++) {
+        for (size_t ear = 0; ear < ES_MIN(channels, 2); ear++)
+            frames[n * channels + ear] = (float)heard[ear][n];
+        if (card->setup.loopback)
+            frames[(n + 1) * channels - 1] = (float)(0.5 * played[channels - 1][n]);
+    }
+    if (es_stage_strikes(card->stage, ES_FAULT_DROPOUT))
+        card->capture.overrun = true;
+    if (es_stage_strikes(card->stage, ES_FAULT_FULL_DISK))
+        prlimit(card->program, RLIMIT_FSIZE, &(struct rlimit){4096, 4096}, NULL);
+    if (card->capture.running)
+        record(card, frames,
+               ES_BLOCK - (es_stage_strikes(card->stage, ES_FAULT_GAP) ? GAP_FRAMES : 0));
+}
+
+static void catch_up(es_card *card)
+{
+    double block_s = ES_BLOCK / card->rate_hz / card->setup.speed;
+    const stream *out = &card->playback;
+    const stream *in = &card->capture;
+    double now_s = es_now_s();
+    card->clock_s = fmax(card->clock_s, now_s - fmax(0.05, 4 * block_s));
+    while (card->clock_s + block_s <= now_s && (out->running || in->running) &&
+           (!out->running || out->queued >= ES_BLOCK) &&
+           (!in->running || in->queued + ES_BLOCK < in->buffer_frames)) {
+        run_block(card);
+        card->clock_s += block_s;
+    }
+}
+
+/* Like a USB card's, the latency differs each time that capture starts. */
+static void start_capture(es_card *card)
+{
+    stream *in = &card->capture;
+    in->queued = (size_t)es_random_uniform(&card->random, 100, LONGEST_LATENCY);
+    memset(in->queue, 0, in->queued * card->setup.channels * sizeof(float));
+    soxr_delete(es_take(&card->drift));
+    soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, SOXR_HI_PREC_CLOCK);
+    if (card->setup.drift_ppm != 0)
+        card->drift = soxr_create(1, 1 + 1e-6 * card->setup.drift_ppm,
+                                  (unsigned)card->setup.channels, NULL, NULL, &quality, NULL);
+}
+
+static int64_t prepare(es_card *card, stream *own, const es_card_request *request)
+{
+    const stream *other = own == &card->capture ? &card->playback : &card->capture;
+    if (request->frames < 2 * ES_BLOCK || request->frames > MOST_FRAMES ||
+        (other->running && request->rate_hz != card->rate_hz))
+        return -EINVAL;
+    *own = (stream){own->owner, .buffer_frames = request->frames,
+                    .queue =
+                        es_grow(own->queue, (request->frames + SPARE_FRAMES) * card->setup.channels,
+                                sizeof(float))};
+    card->rate_hz = request->rate_hz;
+    es_stage_set_rate(card->stage, card->rate_hz);
+    return 0;
+}
+
+static int64_t claim(es_card *card, stream *own, int connection)
+{
+    struct ucred peer = {0};
+    socklen_t size = sizeof peer;
+    if (own->owner >= 0)
+        return -EBUSY;
+    own->owner = connection;
+    getsockopt(connection, SOL_SOCKET, SO_PEERCRED, &peer, &size);
+    card->program = peer.pid;
+    return 0;
+}
+
+static int64_t answer(es_card *card, int connection, es_card_request *request)
+{
+    stream *own = request->capture ? &card->capture : &card->playback;
+    request->text[sizeof request->text - 1] = '\0';
+    if (request->operation == ES_CARD_OPERATE)
+        return es_stage_operate(card->stage, request->text) ? 0 : -EINVAL;
+    if (es_fault_active(card->scene->faults, ES_FAULT_UNPLUG_CARD))
+        return -ENODEV;
+    if (request->operation == ES_CARD_CLAIM)
+        return claim(card, own, connection);
+    if (request->operation == ES_CARD_PREPARE)
+        return prepare(card, own, request);
+    if (!own->queue)
+        return -EBADFD;
+    if (request->operation == ES_CARD_POSITION) {
+        catch_up(card);
+        size_t ready = request->capture ? ES_MIN(own->queued, own->buffer_frames - 1) : 0;
+        return own->overrun ? -EPIPE : own->position + (int64_t)ready;
+    }
+    own->running = request->operation == ES_CARD_START;
+    card->clock_s = es_now_s();
+    if (own->running && request->capture)
+        start_capture(card);
+    return 0;
+}
+
+static bool transfer(es_card *card, int connection, const es_card_request *request)
+{
+    stream *own = request->capture ? &card->capture : &card->playback;
+    size_t frame_size = card->setup.channels * sizeof(float);
+    int64_t done = 0;
+    if (request->frames > (request->capture ? own->queued : own->buffer_frames - own->queued))
+        return false;
+    if (!request->capture) {
+        float *end = own->queue + own->queued * card->setup.channels;
+        own->queued += request->frames;
+        return es_socket_move(connection, end, request->frames * frame_size, false) &&
+               es_socket_move(connection, &done, sizeof done, true);
+    }
+    bool sent = es_socket_move(connection, &done, sizeof done, true) &&
+                es_socket_move(connection, own->queue, request->frames * frame_size, true);
+    dequeue(card, own, request->frames);
+    own->position += request->frames;
+    return sent;
+}
+
+static bool serve(es_card *card, int connection)
+{
+    es_card_request request;
+    if (!es_socket_move(connection, &request, sizeof request, false))
+        return false;
+    if (request.operation == ES_CARD_TRANSFER)
+        return transfer(card, connection, &request);
+    int64_t result = answer(card, connection, &request);
+    return es_socket_move(connection, &result, sizeof result, true);
+}
+
+bool es_card_serve(es_card *card, int connection)
+{
+    if (serve(card, connection))
+        return true;
+    stream *both[] = {&card->playback, &card->capture};
+    for (size_t i = 0; i < ES_COUNT(both); i++) {
+        if (both[i]->owner == connection) {
+            both[i]->owner = -1;
+            both[i]->running = false;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,52 @@
+/* The faults that the virtual rig can produce, and when. */
+#ifndef ES_VIRTUAL_FAULTS_H
+#define ES_VIRTUAL_FAULTS_H
+
+#include <stdatomic.h>
+#include <stdio.h>
+
+#include "core/base.h"
+
+typedef enum {
+    ES_FAULT_DROPOUT,
+    ES_FAULT_GAP,
+    ES_FAULT_CLIP,
+    ES_FAULT_COUGH,
+    ES_FAULT_DOOR,
+    ES_FAULT_HEAD_MOVED,
+    ES_FAULT_QUIET,
+    ES_FAULT_DEAD_MIC,
+    ES_FAULT_SLIPPED_MIC,
+    ES_FAULT_SWAPPED_EARS,
+    ES_FAULT_REVERSED_TABLE,
+    ES_FAULT_STALL,
+    ES_FAULT_EMERGENCY_STOP,
+    ES_FAULT_NO_HOME,
+    ES_FAULT_UNPLUG_CARD,
+    ES_FAULT_UNPLUG_TABLE,
+    ES_FAULT_FULL_DISK,
+    ES_FAULT_GARBLED_BYTES,
+    ES_FAULT_DROPPED_BYTES,
+    ES_FAULT_LATE_BYTES,
+    ES_FAULT_COUNT
+} es_fault;
+
+enum { ES_MOST_FAULTS = 64 };
+
+/* Shared between the card's thread, which counts sweeps, and the table's. */
+typedef struct {
+    struct {
+        es_fault fault;
+        int sweep; /* 0 for always */
+    } planned[ES_MOST_FAULTS];
+    size_t count;
+    atomic_int sweep;     /* how many have begun */
+    atomic_int mended_at; /* the count when the operator last saw to the rig */
+} es_faults;
+
+/* Plan "NAME" or "NAME:SWEEP". */
+bool es_faults_plan(es_faults *faults, const char *text, es_error *error);
+bool es_fault_active(const es_faults *faults, es_fault fault);
+void es_faults_describe(FILE *out);
+
+#endif

@@ -1,0 +1,201 @@
+/* The ALSA external I/O plug-in through which any program reaches the virtual card. */
+#include <alsa/asoundlib.h>
+#include <alsa/pcm_external.h>
+#include <limits.h>
+#include <math.h>
+#include <sys/timerfd.h>
+
+#include "virtual/card_protocol.h"
+
+enum { WAKE_NS = 400000 };
+
+typedef struct {
+    snd_pcm_ioplug_t io;
+    int rig;
+    snd_pcm_uframes_t boundary;
+    snd_pcm_uframes_t wanted;
+} device;
+
+static int64_t call(snd_pcm_ioplug_t *io, es_card_operation operation, size_t frames,
+                    float *samples)
+{
+    es_card_request request = {(int32_t)operation, io->stream == SND_PCM_STREAM_CAPTURE, io->rate,
+                               (uint32_t)frames, ""};
+    return es_card_call(((device *)io->private_data)->rig, request, samples,
+                        samples ? frames * io->channels : 0);
+}
+
+static int start(snd_pcm_ioplug_t *io)
+{
+    return (int)call(io, ES_CARD_START, 0, NULL);
+}
+
+static int stop(snd_pcm_ioplug_t *io)
+{
+    call(io, ES_CARD_STOP, 0, NULL);
+    return 0;
+}
+
+static int prepare(snd_pcm_ioplug_t *io)
+{
+    return (int)call(io, ES_CARD_PREPARE, io->buffer_size, NULL);
+}
+
+static int set_software(snd_pcm_ioplug_t *io, snd_pcm_sw_params_t *parameters)
+{
+    device *card = io->private_data;
+    snd_pcm_sw_params_get_avail_min(parameters, &card->wanted);
+    return snd_pcm_sw_params_get_boundary(parameters, &card->boundary);
+}
+
+static snd_pcm_sframes_t position(snd_pcm_ioplug_t *io)
+{
+    int64_t frames = call(io, ES_CARD_POSITION, 0, NULL);
+    return frames < 0 ? frames : frames % (int64_t)((device *)io->private_data)->boundary;
+}
+
+/* Little-endian samples, converted here on their own so that a program's conversion is tested. */
+static float decode(const unsigned char *bytes, snd_pcm_format_t format)
+{
+    float real = 0;
+    if (format == SND_PCM_FORMAT_FLOAT_LE)
+        return *(float *)memcpy(&real, bytes, sizeof real);
+    int top = snd_pcm_format_width(format) / 8 - 1;
+    double value = 0;
+    for (int i = 0; i < top; i++)
+        value = (value + bytes[i]) / 256;
+    return (float)((value + (signed char)bytes[top]) / 128);
+}
+
+static void encode(float sample, snd_pcm_format_t format, unsigned char *bytes)
+{
+    double full = ldexp(1, snd_pcm_format_width(format) - 1);
+    int32_t whole = (int32_t)fmax(-full, fmin(full - 1, round(sample * full)));
+    float real = fmaxf(-1, fminf(1, sample));
+    memcpy(bytes, format == SND_PCM_FORMAT_FLOAT_LE ? (void *)&real : (void *)&whole,
+           (size_t)snd_pcm_format_physical_width(format) / 8);
+}
+
+static snd_pcm_sframes_t transfer(snd_pcm_ioplug_t *io, const snd_pcm_channel_area_t *areas,
+                                  snd_pcm_uframes_t offset, snd_pcm_uframes_t frames)
+{
+    bool capture = io->stream == SND_PCM_STREAM_CAPTURE;
+    size_t count = frames * io->channels;
+    size_t width = (size_t)snd_pcm_format_physical_width(io->format) / 8;
+    unsigned char *bytes = (unsigned char *)areas->addr + (areas->first + offset * areas->step) / 8;
+    float *samples = calloc(count + 1, sizeof *samples);
+    if (!samples)
+        return -ENOMEM;
+    for (size_t i = 0; !capture && i < count; i++)
+        samples[i] = decode(bytes + i * width, io->format);
+    int64_t status = call(io, ES_CARD_TRANSFER, frames, samples);
+    for (size_t i = 0; capture && i < count; i++)
+        encode(samples[i], io->format, bytes + i * width);
+    free(samples);
+    return status < 0 ? status : (snd_pcm_sframes_t)frames;
+}
+
+static int events(snd_pcm_ioplug_t *io, struct pollfd *files, unsigned count, unsigned short *ready)
+{
+    (void)count;
+    uint64_t ticks = 0;
+    *ready = 0;
+    if (read(files->fd, &ticks, sizeof ticks) < 0)
+        return 0;
+    snd_pcm_sframes_t available = snd_pcm_avail_update(io->pcm);
+    if (available < 0)
+        *ready = POLLERR;
+    else if ((snd_pcm_uframes_t)available >= ((device *)io->private_data)->wanted)
+        *ready = io->stream == SND_PCM_STREAM_CAPTURE ? POLLIN : POLLOUT;
+    return 0;
+}
+
+/* The card plays whole blocks only, so the last part of one is left out. */
+static int drain(snd_pcm_ioplug_t *io)
+{
+    snd_pcm_sframes_t before = -1;
+    for (snd_pcm_sframes_t now = 0;
+         io->stream == SND_PCM_STREAM_PLAYBACK && (now = position(io)) > before; usleep(100000))
+        before = now;
+    return 0;
+}
+
+static int close_device(snd_pcm_ioplug_t *io)
+{
+    device *card = io->private_data;
+    close(card->rig);
+    close(io->poll_fd);
+    free(card);
+    return 0;
+}
+
+static const snd_pcm_ioplug_callback_t callbacks = {.start = start,
+                                                    .stop = stop,
+                                                    .pointer = position,
+                                                    .transfer = transfer,
+                                                    .close = close_device,
+                                                    .sw_params = set_software,
+                                                    .prepare = prepare,
+                                                    .drain = drain,
+                                                    .poll_revents = events};
+
+static unsigned setting(snd_config_t *configuration, const char *name)
+{
+    snd_config_t *node = NULL;
+    long value = 0;
+    if (snd_config_search(configuration, name, &node) == 0)
+        snd_config_get_integer(node, &value);
+    return (unsigned)value;
+}
+
+/* Like hardware, the card has one format and one channel count. */
+static void offer(snd_pcm_ioplug_t *io, snd_config_t *configuration)
+{
+    static const unsigned rates[] = {16000, 32000, 44100, 48000, 88200, 96000};
+    unsigned access = SND_PCM_ACCESS_RW_INTERLEAVED;
+    unsigned format = setting(configuration, "format");
+    unsigned channels = setting(configuration, "channels");
+    unsigned rate = setting(configuration, "rate");
+    unsigned frame =
+        channels * (unsigned)snd_pcm_format_physical_width((snd_pcm_format_t)format) / 8;
+    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_ACCESS, 1, &access);
+    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_FORMAT, 1, &format);
+    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_CHANNELS, 1, &channels);
+    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_RATE,
+                                  rate ? 1 : sizeof rates / sizeof *rates, rate ? &rate : rates);
+    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_PERIOD_BYTES, 2,
+                                  (unsigned[]){512 * frame, 1024 * frame});
+    snd_pcm_ioplug_set_param_minmax(io, SND_PCM_IOPLUG_HW_PERIODS, 8, 64);
+}
+
+SND_PCM_PLUGIN_DEFINE_FUNC(earshot)
+{
+    (void)root;
+    device *card = calloc(1, sizeof *card);
+    if (!card)
+        return -ENOMEM;
+    *card = (device){{.version = SND_PCM_IOPLUG_VERSION,
+                      .name = "earshot virtual card",
+                      .flags = SND_PCM_IOPLUG_FLAG_BOUNDARY_WA,
+                      .poll_fd = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC),
+                      .poll_events = POLLIN,
+                      .callback = &callbacks,
+                      .private_data = card,
+                      .stream = stream},
+                     es_card_connect(),
+                     LONG_MAX,
+                     1};
+    timerfd_settime(card->io.poll_fd, 0, &(struct itimerspec){{0, WAKE_NS}, {0, WAKE_NS}}, NULL);
+    int status = (int)call(&card->io, ES_CARD_CLAIM, 0, NULL);
+    if (status == 0)
+        status = snd_pcm_ioplug_create(&card->io, name, stream, mode);
+    if (status < 0) {
+        close_device(&card->io);
+        return status;
+    }
+    offer(&card->io, conf);
+    *pcmp = card->io.pcm;
+    return 0;
+}
+
+SND_PCM_PLUGIN_SYMBOL(earshot)

@@ -1,0 +1,79 @@
+/* Preloaded, this makes a pseudo-terminal pass for the serial port /dev/ttyEARSHOT.
+ *
+ * libserialport looks a port up under /sys/class/tty and asks for its modem lines, and a
+ * pseudo-terminal has neither. The C library's own declarations are left out, since they differ
+ * between versions in ways that do not matter here. */
+#include <dlfcn.h>
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/types.h>
+
+#include "virtual/names.h"
+
+#define NEXT(name, result, ...) ((result(*)(__VA_ARGS__))dlsym(RTLD_NEXT, #name))
+
+static const char *terminal_for(const char *path)
+{
+    const char *terminal = getenv(ES_TERMINAL_VARIABLE);
+    return terminal && !strcmp(path, "/dev/" ES_VIRTUAL_PORT) ? terminal : path;
+}
+
+/* Any link whose target mentions neither USB nor Bluetooth will do for the entry in /sys. */
+static const char *entry_for(const char *path)
+{
+    return getenv(ES_TERMINAL_VARIABLE) && !strcmp(path, "/sys/class/tty/" ES_VIRTUAL_PORT)
+               ? "/proc/self"
+               : path;
+}
+
+/* These carry the C library's names only in the object file. */
+int shim_open(const char *path, int flags, mode_t mode) __asm__("open");
+int shim_open_checked(const char *path, int flags) __asm__("__open_2");
+int shim_lstat(const char *path, void *status) __asm__("lstat");
+int shim_lstat_versioned(int version, const char *path, void *status) __asm__("__lxstat");
+ssize_t shim_readlink(const char *path, char *target, size_t size) __asm__("readlink");
+
+int shim_open(const char *path, int flags, mode_t mode)
+{
+    return NEXT(open, int, const char *, int, ...)(terminal_for(path), flags, mode);
+}
+
+int shim_open_checked(const char *path, int flags)
+{
+    return shim_open(path, flags, 0);
+}
+
+int shim_lstat(const char *path, void *status)
+{
+    return NEXT(lstat, int, const char *, void *)(entry_for(path), status);
+}
+
+int shim_lstat_versioned(int version, const char *path, void *status)
+{
+    (void)version;
+    return shim_lstat(path, status);
+}
+
+ssize_t shim_readlink(const char *path, char *target, size_t size)
+{
+    return NEXT(readlink, ssize_t, const char *, char *, size_t)(entry_for(path), target, size);
+}
+
+int ioctl(int file, unsigned long request, ...)
+{
+    va_list arguments;
+    va_start(arguments, request);
+    void *argument = va_arg(arguments, void *);
+    va_end(arguments);
+    int status = NEXT(ioctl, int, int, unsigned long, ...)(file, request, argument);
+    if (status == 0 || errno != ENOTTY ||
+        (request != TIOCMGET && request != TIOCMBIS && request != TIOCMBIC))
+        return status;
+    if (request == TIOCMGET)
+        *(int *)argument = 0;
+    return 0;
+}

@@ -1,0 +1,158 @@
+/* earshot-rig: run a command with the virtual rig attached, and exit as it does. */
+#include <poll.h>
+#include <signal.h>
+#include <spawn.h>
+#include <sys/wait.h>
+
+#include "formats/file.h"
+#include "virtual/attach.h"
+#include "virtual/cable.h"
+
+enum { MOST_CONNECTIONS = 16, NOT_RUN = -1 };
+
+static volatile sig_atomic_t command_process;
+
+/* The terminal signals the command by itself; anything else is passed on. */
+static void pass_on(int number, siginfo_t *origin, void *context)
+{
+    (void)context;
+    if (command_process > 0 && origin->si_code <= 0)
+        kill(command_process, number);
+}
+
+static void free_controller(es_controller *controller)
+{
+    if (controller)
+        controller->free(controller);
+}
+ES_DESTRUCTOR(es_controller, free_controller)
+
+static es_controller *new_controller(const char *kind, es_platter *platter, es_error *error)
+{
+    ES_AUTO char *image = es_rig_part("firmware.elf");
+    return strcmp(kind, "earshot") != 0 ? es_grbl_new(platter, !strcmp(kind, "grbl"))
+                                        : es_avr_new(image, platter, error);
+}
+
+/* Serve the card until the command ends; its exit status, as a shell would give it. */
+static int serve(es_card *card, int listener)
+{
+    struct pollfd watched[MOST_CONNECTIONS] = {{listener, POLLIN, 0}};
+    size_t count = 1;
+    int status = 0;
+    while (waitpid(command_process, &status, WNOHANG) == 0) {
+        if (poll(watched, count, 5) <= 0)
+            continue;
+        for (size_t i = count - 1; i > 0; i--) {
+            if (watched[i].revents && !es_card_serve(card, watched[i].fd)) {
+                close(watched[i].fd);
+                watched[i] = watched[--count];
+            }
+        }
+        if (watched[0].revents && count < MOST_CONNECTIONS)
+            watched[count++] =
+                (struct pollfd){accept4(listener, NULL, NULL, SOCK_CLOEXEC), POLLIN, 0};
+    }
+    command_process = 0;
+    return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
+
+static int run_command(char **command, es_card *card, const char *socket_path, es_error *error)
+{
+    struct sockaddr_un address = es_socket_address(socket_path);
+    int listener = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (listener < 0 || bind(listener, (struct sockaddr *)&address, sizeof address) != 0 ||
+        listen(listener, MOST_CONNECTIONS) != 0) {
+        es_error_set(error, "%s: cannot listen there: %s", socket_path, strerror(errno));
+        return NOT_RUN;
+    }
+    static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
+    for (size_t i = 0; i < ES_COUNT(signals); i++)
+        sigaction(signals[i],
+                  &(struct sigaction){.sa_sigaction = pass_on, .sa_flags = SA_SIGINFO | SA_RESTART},
+                  NULL);
+    pid_t child = 0;
+    int cause = posix_spawnp(&child, command[0], NULL, NULL, command, environ);
+    command_process = child;
+    if (cause)
+        es_error_set(error, "cannot run %s: %s", command[0], strerror(cause));
+    int status = cause ? NOT_RUN : serve(card, listener);
+    close(listener);
+    return status;
+}
+
+static bool write_records(const es_rig_options *options, es_stage *stage, es_error *error)
+{
+    ES_OWNED(json_t) *log = es_stage_log(stage);
+    ES_OWNED(es_set) *truth = options->truth ? es_stage_truth(stage) : NULL;
+    return (!options->log || es_json_write(log, options->log, error)) &&
+           (!truth || es_sofa_write(truth, options->truth, error));
+}
+
+static int run(es_rig_options *options, const char *folder, es_error *error)
+{
+    es_platter platter = {.angle_deg = options->start_deg};
+    ES_OWNED(es_set) *head = es_sofa_read(options->head, error);
+    ES_OWNED(es_controller) *controller =
+        head ? new_controller(options->table, &platter, error) : NULL;
+    if (!controller || !es_room_read(options->room, &options->scene.room, error))
+        return NOT_RUN;
+    options->scene.head = head;
+    options->scene.faults = &options->faults;
+    options->scene.platter = &platter;
+    ES_OWNED(es_stage) *stage = es_stage_new(&options->scene);
+    ES_OWNED(es_card) *card = es_card_new(options->card, stage, &options->scene);
+    ES_OWNED(es_cable) *cable =
+        es_cable_start(controller, &options->faults, options->card.speed, options->tcp, error);
+    ES_AUTO char *socket_path = es_format("%s/card", folder);
+    if (!cable || !es_rig_attach(options, folder, socket_path, es_cable_name(cable), error))
+        return NOT_RUN;
+    int status = run_command(options->command, card, socket_path, error);
+    /* A table that is still turning does not stop because the command has ended. */
+    while (options->log && es_now_s() - platter.stepped_s < 0.1)
+        es_sleep_s(0.01);
+    es_cable_stop(es_take(&cable));
+    return status == NOT_RUN || !write_records(options, stage, error) ? NOT_RUN : status;
+}
+
+static int operate(const char *text, es_error *error)
+{
+    es_card_request request = {.operation = ES_CARD_OPERATE};
+    snprintf(request.text, sizeof request.text, "%s", text);
+    int64_t answer = es_card_call(es_card_connect(), request, NULL, 0);
+    es_error_set(error, "--operator %s: %s", text,
+                 answer == -EINVAL ? "choose reference, subject, check or left-ear"
+                                   : "this works only inside a command that earshot-rig runs");
+    return answer < 0 ? NOT_RUN : 0;
+}
+
+static int run_in_scratch_folder(es_rig_options *options, es_error *error)
+{
+    char folder[] = P_tmpdir "/earshot-rig-XXXXXX";
+    if (!mkdtemp(folder)) {
+        es_error_set(error, "%s: cannot make this folder: %s", folder, strerror(errno));
+        return NOT_RUN;
+    }
+    int status = run(options, folder, error);
+    es_folder_remove(folder);
+    return status;
+}
+
+int main(int count, char **arguments)
+{
+    static es_rig_options options;
+    es_error error;
+    if (!es_rig_options_parse(count, arguments, &options, &error)) {
+        fprintf(stderr, "earshot-rig: %s\nTry 'earshot-rig --help'.\n", error.message);
+        return 2;
+    }
+    if (options.help) {
+        es_rig_options_help(stdout);
+        return 0;
+    }
+    int status = options.operate ? operate(options.operate, &error)
+                                 : run_in_scratch_folder(&options, &error);
+    if (status == NOT_RUN)
+        fprintf(stderr, "earshot-rig: %s\n", error.message);
+    return status == NOT_RUN ? 1 : status;
+}

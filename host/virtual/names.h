@@ -1,0 +1,9 @@
+/* The names under which programs find the virtual rig. */
+#ifndef ES_VIRTUAL_NAMES_H
+#define ES_VIRTUAL_NAMES_H
+
+#define ES_VIRTUAL_CARD "earshot"
+#define ES_VIRTUAL_PORT "ttyEARSHOT"
+#define ES_TERMINAL_VARIABLE "EARSHOT_RIG_PORT"
+
+#endif

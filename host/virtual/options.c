@@ -1,0 +1,148 @@
+/* earshot-rig's command line. */
+#include "virtual/options.h"
+
+#include <alsa/asoundlib.h>
+#include <getopt.h>
+
+#include "core/kemar.h"
+#include "formats/text.h"
+
+static const struct option known[] = {
+    {"room", 1, NULL, 'r'},       {"head", 1, NULL, 'H'},   {"fault", 1, NULL, 'f'},
+    {"speed", 1, NULL, 's'},      {"format", 1, NULL, 'F'}, {"channels", 1, NULL, 'c'},
+    {"rate", 1, NULL, 'R'},       {"drift", 1, NULL, 'd'},  {"loopback", 0, NULL, 'l'},
+    {"elevations", 1, NULL, 'e'}, {"table", 1, NULL, 't'},  {"tcp", 0, NULL, 'T'},
+    {"angle", 1, NULL, 'a'},      {"log", 1, NULL, 'L'},    {"truth", 1, NULL, 'u'},
+    {"operator", 1, NULL, 'o'},   {"help", 0, NULL, 'h'},   {0}};
+
+void es_rig_options_help(FILE *out)
+{
+    fputs("Usage: earshot-rig [OPTION]... -- COMMAND...\n"
+          "Run a command with a virtual sound card ('earshot') and turntable (/dev/ttyEARSHOT).\n\n"
+          "  --room office|wall|FILE  the room (office)\n"
+          "  --head FILE.sofa         the subject (MIT's KEMAR)\n"
+          "  --fault NAME[:SWEEP]     spoil one sweep, counted from 1, or all of them\n"
+          "  --speed N                how much faster than real time to run (40)\n"
+          "  --format NAME            S16_LE, S24_LE, S24_3LE, S32_LE or FLOAT_LE (S24_3LE)\n"
+          "  --channels N             inputs and outputs of the card (4)\n"
+          "  --rate HZ                the card's only rate (any common one)\n"
+          "  --drift PPM              a capture clock of its own, as card 'earshot_in'\n"
+          "  --loopback               wire the last output to the last input\n"
+          "  --elevations A,B,...     a loudspeaker at each, on outputs 1, 2, ... (0)\n"
+          "  --table KIND             earshot, grbl or grbl-no-switch (earshot)\n"
+          "  --tcp                    reach the table at the address in $EARSHOT_RIG_PORT\n"
+          "  --angle DEGREES          where the platter stands at first (23)\n"
+          "  --log FILE.json          write what was played and where the platter stood\n"
+          "  --truth FILE.sofa        write the head's responses as it stood at each take\n"
+          "  --operator REQUEST       from within the rig: act as the operator would\n\n"
+          "Faults:\n",
+          out);
+    es_faults_describe(out);
+}
+
+static bool number(const char *name, const char *text, double lowest, double highest, double *value,
+                   es_error *error)
+{
+    return (es_text_number(text, value) && *value >= lowest && *value <= highest) ||
+           ES_FAIL(error, "--%s %s: give a number from %g to %g", name, text, lowest, highest);
+}
+
+static bool elevations(const char *text, es_scene *scene, es_error *error)
+{
+    ES_AUTO char *copy = es_format("%s", text);
+    scene->loudspeakers = 0;
+    for (char *rest = copy; rest;) {
+        if (scene->loudspeakers == ES_STAGE_OUTPUTS)
+            return ES_FAIL(error, "--elevations: at most %d loudspeakers", ES_STAGE_OUTPUTS);
+        if (!number("elevations", strsep(&rest, ","), -90, 90,
+                    &scene->elevations_deg[scene->loudspeakers++], error))
+            return false;
+    }
+    return true;
+}
+
+static bool format(const char *text, int *value, es_error *error)
+{
+    *value = snd_pcm_format_value(text);
+    return *value == SND_PCM_FORMAT_S16_LE || *value == SND_PCM_FORMAT_S24_LE ||
+           *value == SND_PCM_FORMAT_S24_3LE || *value == SND_PCM_FORMAT_S32_LE ||
+           *value == SND_PCM_FORMAT_FLOAT_LE ||
+           ES_FAIL(error, "--format %s: not one that the card has", text);
+}
+
+static bool take_value(int letter, const char *text, es_rig_options *options, es_error *error)
+{
+    double channels = 0;
+    switch (letter) {
+    case 'f':
+        return es_faults_plan(&options->faults, text, error);
+    case 's':
+        return number("speed", text, 1, 1000, &options->card.speed, error);
+    case 'F':
+        return format(text, &options->format, error);
+    case 'R':
+        return number("rate", text, 8000, 192000, &options->rate_hz, error);
+    case 'd':
+        return number("drift", text, -2000, 2000, &options->card.drift_ppm, error);
+    case 'a':
+        return number("angle", text, -179, 179, &options->start_deg, error);
+    case 'e':
+        return elevations(text, &options->scene, error);
+    case 'c':
+        if (!number("channels", text, 1, 64, &channels, error))
+            return false;
+        options->card.channels = (size_t)channels;
+        return true;
+    case 'r':
+        options->room = text;
+        return true;
+    case 'H':
+        options->head = text;
+        return true;
+    case 't':
+        options->table = text;
+        return true;
+    case 'L':
+        options->log = text;
+        return true;
+    case 'u':
+        options->truth = text;
+        return true;
+    case 'o':
+        options->operate = text;
+        return true;
+    case 'l':
+        return (options->card.loopback = true);
+    case 'T':
+        return (options->tcp = true);
+    case 'h':
+        return (options->help = true);
+    default:
+        return ES_FAIL(error, "unknown option, or one without its value: %s", text);
+    }
+}
+
+bool es_rig_options_parse(int count, char **arguments, es_rig_options *options, es_error *error)
+{
+    *options = (es_rig_options){.room = "office",
+                                .head = ES_KEMAR_PATH,
+                                .table = "earshot",
+                                .format = SND_PCM_FORMAT_S24_3LE,
+                                .start_deg = 23,
+                                .card = {.speed = 40},
+                                .scene.loudspeakers = 1};
+    opterr = 0;
+    for (int letter = 0; (letter = getopt_long(count, arguments, "+h", known, NULL)) != -1;)
+        if (!take_value(letter, letter == '?' ? arguments[optind - 1] : optarg, options, error))
+            return false;
+    if (!options->card.channels)
+        options->card.channels = ES_MAX(4, options->scene.loudspeakers + options->card.loopback);
+    if (options->card.loopback && options->card.channels <= ES_MAX(2, options->scene.loudspeakers))
+        return ES_FAIL(error, "--loopback needs a spare input and output; raise --channels");
+    if (strcmp(options->table, "earshot") != 0 && strcmp(options->table, "grbl") != 0 &&
+        strcmp(options->table, "grbl-no-switch") != 0)
+        return ES_FAIL(error, "--table %s: choose earshot, grbl or grbl-no-switch", options->table);
+    options->command = arguments + optind;
+    return optind < count || options->help || options->operate ||
+           ES_FAIL(error, "no command to run");
+}

@@ -1,0 +1,67 @@
+/* A virtual room with its loudspeaker and its subject's habits, read from an INI file. */
+#include "virtual/room.h"
+
+#include "core/direction.h"
+#include "core/embed.h"
+#include "formats/ini.h"
+#include "formats/text.h"
+
+ES_EMBED(office_ini, "config/rooms/office.ini");
+ES_EMBED(wall_ini, "config/rooms/wall.ini");
+
+#define KEY(section, name, type, field, lowest, highest)                                           \
+    {                                                                                              \
+        section, name, type, offsetof(es_room, field), lowest, highest, NULL, 0, 0                 \
+    }
+#define NUMBER(section, name, field, lowest, highest)                                              \
+    KEY(section, name, ES_INI_NUMBER, field, lowest, highest)
+
+static const es_ini_key keys[] = {
+    KEY("room", "version", ES_INI_WHOLE, version, 1, 1),
+    NUMBER("room", "length_m", size_m[0], 2, 50),
+    NUMBER("room", "width_m", size_m[1], 2, 50),
+    NUMBER("room", "height_m", size_m[2], 2, 50),
+    NUMBER("room", "reflection", reflection, 0, 0.99),
+    NUMBER("room", "rt60_s", rt60_s, 0, 3),
+    NUMBER("room", "noise_db", noise_db, -200, -10),
+    KEY("room", "seed", ES_INI_WHOLE, seed, 0, 1e9),
+    NUMBER("head", "x_m", head_m[0], 0.1, 50),
+    NUMBER("head", "y_m", head_m[1], 0.1, 50),
+    NUMBER("head", "z_m", head_m[2], 0.1, 50),
+    NUMBER("head", "sway_mm", sway_mm, 0, 30),
+    NUMBER("head", "surge_mm", surge_mm, 0, 30),
+    NUMBER("head", "yaw_deg", yaw_deg, 0, 10),
+    NUMBER("loudspeaker", "distance_m", distance_m, 0.5, 10),
+    NUMBER("loudspeaker", "bearing_deg", bearing_deg, -360, 360),
+    NUMBER("loudspeaker", "bass_hz", bass_hz, 20, 400),
+    NUMBER("loudspeaker", "crossover_hz", crossover_hz, 200, 6000),
+    NUMBER("loudspeaker", "resonance_hz", resonance_hz, 200, 16000),
+    NUMBER("loudspeaker", "resonance_db", resonance_db, -12, 12),
+    NUMBER("loudspeaker", "beaming", beaming, 0, 20),
+    NUMBER("loudspeaker", "distortion", distortion, 0, 1),
+};
+
+void es_room_loudspeaker(const es_room *room, double elevation_deg, double place_m[3])
+{
+    es_direction_vector((es_direction){room->bearing_deg, elevation_deg, 1}, place_m);
+    for (int axis = 0; axis < 3; axis++)
+        place_m[axis] = room->head_m[axis] + room->distance_m * place_m[axis];
+}
+
+bool es_room_read(const char *name, es_room *room, es_error *error)
+{
+    bool built_in = !strcmp(name, "office") || !strcmp(name, "wall");
+    ES_AUTO char *text = built_in ? es_format("%s", *name == 'w' ? wall_ini : office_ini)
+                                  : es_text_read(name, error);
+    if (!text || !es_ini_parse(office_ini, "office", keys, ES_COUNT(keys), room, error) ||
+        !es_ini_parse(text, name, keys, ES_COUNT(keys), room, error))
+        return false;
+    double loudspeaker_m[3];
+    es_room_loudspeaker(room, 0, loudspeaker_m);
+    for (int axis = 0; axis < 3; axis++)
+        if (room->head_m[axis] >= room->size_m[axis] || loudspeaker_m[axis] <= 0 ||
+            loudspeaker_m[axis] >= room->size_m[axis])
+            return ES_FAIL(error, "%s: the head or the loudspeaker is outside the room along %c",
+                           name, "xyz"[axis]);
+    return true;
+}

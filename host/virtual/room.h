@@ -1,0 +1,34 @@
+/* A virtual room with its loudspeaker and its subject's habits, read from an INI file. */
+#ifndef ES_VIRTUAL_ROOM_H
+#define ES_VIRTUAL_ROOM_H
+
+#include "core/base.h"
+
+typedef struct {
+    int version;
+    double size_m[3];
+    double reflection;
+    double rt60_s;
+    double noise_db; /* rms at the inputs, re full scale */
+    int seed;
+    double head_m[3];
+    double sway_mm;  /* rms, across the loudspeaker's axis */
+    double surge_mm; /* rms, along it */
+    double yaw_deg;  /* rms */
+    double distance_m;
+    double bearing_deg; /* of the loudspeaker from the head, counter-clockwise from the x axis */
+    double bass_hz;
+    double crossover_hz;
+    double resonance_hz;
+    double resonance_db;
+    double beaming;    /* the power of (1 + cos) / 2 by which treble falls off axis */
+    double distortion; /* of the second and third order, at full scale */
+} es_room;
+
+/* Read "office", "wall" or a file. Keys that a file leaves out keep the office's values. */
+bool es_room_read(const char *name, es_room *room, es_error *error);
+
+/* Where the loudspeaker at an elevation stands. */
+void es_room_loudspeaker(const es_room *room, double elevation_deg, double place_m[3]);
+
+#endif
