@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <time.h>
 
-void *es_take(void *pointer_to_pointer)
+void *es_steal(void *pointer_to_pointer)
 {
     void *pointer = NULL;
     void *none = NULL;
@@ -16,7 +16,7 @@ void *es_take(void *pointer_to_pointer)
 
 void es_free_indirect(void *pointer_to_pointer)
 {
-    free(es_take(pointer_to_pointer));
+    free(es_steal(pointer_to_pointer));
 }
 
 static void *or_abort(void *memory)

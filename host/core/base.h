@@ -32,7 +32,7 @@
 void es_free_indirect(void *pointer_to_pointer);
 
 /* Take a pointer out of an owning variable, to return it or keep it. */
-void *es_take(void *pointer_to_pointer);
+void *es_steal(void *pointer_to_pointer);
 
 /* Zeroed memory; never NULL. */
 void *es_alloc(size_t count, size_t size) __attribute__((returns_nonnull));

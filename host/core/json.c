@@ -30,6 +30,19 @@ const char *es_json_string(const json_t *object, const char *key)
     return text ? text : "";
 }
 
+void es_json_sort(json_t *array, const char *key)
+{
+    for (size_t i = 1; i < json_array_size(array); i++) {
+        json_t *item = json_array_get(array, i);
+        size_t place = i;
+        while (place &&
+               es_json_number(json_array_get(array, place - 1), key) > es_json_number(item, key))
+            place--;
+        json_array_insert(array, place, item);
+        json_array_remove(array, i + 1);
+    }
+}
+
 char *es_json_dump(const json_t *value)
 {
     return json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(15));

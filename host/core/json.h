@@ -18,6 +18,9 @@ json_t *es_json_text(const char *text);
 double es_json_number(const json_t *object, const char *key);
 const char *es_json_string(const json_t *object, const char *key);
 
+/* Put an array of objects in order of one numeric member. */
+void es_json_sort(json_t *array, const char *key);
+
 /* Indented text; the caller frees it. */
 char *es_json_dump(const json_t *value);
 

@@ -41,12 +41,11 @@ void es_deconvolver_free(es_deconvolver *deconvolver)
 }
 
 void es_deconvolve(es_deconvolver *deconvolver, const double *recording, size_t length, size_t lead,
-                   double *response)
+                   double *response, size_t response_length)
 {
     es_fft *fft = deconvolver->fft;
     ES_AUTO double *circular = es_doubles(fft->size);
     es_fft_filter(fft, deconvolver->inverse, recording, length, circular, fft->size);
-    lead = ES_MIN(lead, length);
-    memcpy(response, circular + fft->size - lead, lead * sizeof *response);
-    memcpy(response + lead, circular, (length - lead) * sizeof *response);
+    es_window(circular, fft->size, -(long)lead, response, response_length);
+    memcpy(response, circular + fft->size - lead, ES_MIN(lead, response_length) * sizeof *response);
 }

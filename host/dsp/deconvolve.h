@@ -15,8 +15,8 @@ es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t lo
 void es_deconvolver_free(es_deconvolver *deconvolver);
 ES_DESTRUCTOR(es_deconvolver, es_deconvolver_free)
 
-/* The response, `length` samples of it, with lag zero at index `lead`. */
+/* The response, with lag zero at index `lead`, which may be as large as the sweep is long. */
 void es_deconvolve(es_deconvolver *deconvolver, const double *recording, size_t length, size_t lead,
-                   double *response);
+                   double *response, size_t response_length);
 
 #endif

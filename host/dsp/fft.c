@@ -100,6 +100,21 @@ double complex es_fft_delay(const es_fft *fft, size_t bin, double samples)
     return cos(phase) + I * sin(phase);
 }
 
+size_t es_fft_bin(const es_fft *fft, double hz, double rate_hz)
+{
+    return ES_MIN(fft->bins, (size_t)ceil(hz / rate_hz * (double)fft->size));
+}
+
+double es_band_energy(const es_fft *fft, const double complex *spectrum, double low_hz,
+                      double high_hz, double rate_hz)
+{
+    double sum = 0;
+    for (size_t bin = es_fft_bin(fft, low_hz, rate_hz), end = es_fft_bin(fft, high_hz, rate_hz);
+         bin < end; bin++)
+        sum += es_power(spectrum[bin]);
+    return 2 * sum / (double)fft->size;
+}
+
 double es_peak_power(const double complex *spectrum, size_t bins)
 {
     double peak = 0;

@@ -51,6 +51,13 @@ static inline double es_power(double complex value)
     return creal(value) * creal(value) + cimag(value) * cimag(value);
 }
 
+/* The energy of a transformed signal between two frequencies. */
+double es_band_energy(const es_fft *fft, const double complex *spectrum, double low_hz,
+                      double high_hz, double rate_hz);
+
+/* The first bin at or above a frequency; `bins` if there is none. */
+size_t es_fft_bin(const es_fft *fft, double hz, double rate_hz);
+
 /* The largest power in a spectrum. */
 double es_peak_power(const double complex *spectrum, size_t bins);
 

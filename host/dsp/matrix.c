@@ -54,6 +54,21 @@ void es_whiten(const double *factor, size_t stride, size_t size, double *vectors
                     (int)size, 1, factor, (int)stride, vectors, (int)stride);
 }
 
+void es_filtered_variances(const double *filter, const double *factor, size_t stride, size_t size,
+                           double *variances)
+{
+    if (!size)
+        return;
+    int n = (int)size;
+    ES_AUTO double *product = es_doubles(size * size);
+    for (size_t row = 0; row < size; row++)
+        memcpy(product + row * size, filter + row * stride, size * sizeof *product);
+    cblas_dtrmm(CblasRowMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, n, n, 1, factor,
+                (int)stride, product, n);
+    for (size_t row = 0; row < size; row++)
+        variances[row] = cblas_ddot(n, product + row * size, 1, product + row * size, 1);
+}
+
 void es_cholesky_solve(const double *factor, size_t size, double *b)
 {
     LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', (int)size, 1, factor, (int)size, b, (int)size);

@@ -17,6 +17,16 @@ size_t es_onset(const double *x, size_t length, size_t direct_samples)
     }
 }
 
+double es_fine_onset(const double *x, size_t length, size_t direct_samples)
+{
+    size_t n = es_onset(x, length, direct_samples);
+    double threshold = 0.2 * es_peak(x + n, ES_MIN(direct_samples, length - n));
+    while (n + 1 < length && fabs(x[n]) < threshold)
+        n++;
+    double rise = n ? fabs(x[n]) - fabs(x[n - 1]) : 0;
+    return (double)n - (rise > 0 ? (fabs(x[n]) - threshold) / rise : 0);
+}
+
 double es_peak_place(const double *x, size_t length)
 {
     enum { STEPS = 16, POINTS = 2 * STEPS + 1 };

@@ -8,6 +8,10 @@
  * `direct_samples` of the onset: a louder echo after that does not count. */
 size_t es_onset(const double *x, size_t length, size_t direct_samples);
 
+/* Where the signal crosses 20% of that peak, to a fraction of a sample: for following small moves.
+ */
+double es_fine_onset(const double *x, size_t length, size_t direct_samples);
+
 /* The place of the largest magnitude of the band-limited signal, to a fraction of a sample. */
 double es_peak_place(const double *x, size_t length);
 

@@ -154,7 +154,7 @@ es_csv *es_csv_read(const char *path, const char *key, es_error *error)
         in.at++;
         in.line++;
     }
-    return scan_rows(csv, &in, error) ? es_take(&csv) : NULL;
+    return scan_rows(csv, &in, error) ? es_steal(&csv) : NULL;
 }
 
 void es_csv_free(es_csv *csv)

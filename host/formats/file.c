@@ -1,6 +1,7 @@
 /* Whole files: read at once, and written so that they appear whole or not at all. */
 #include "formats/file.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
@@ -55,7 +56,7 @@ char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error
     fclose(file);
     if (cause)
         return ES_FAIL_NULL(error, "%s: cannot read it: %s", path, strerror(cause));
-    return es_take(&bytes);
+    return es_steal(&bytes);
 }
 
 static bool cannot_write(const char *path, es_error *error)
@@ -79,7 +80,7 @@ char *es_draft_begin(const char *path, es_error *error)
         return NULL;
     }
     close(file);
-    return es_take(&draft);
+    return es_steal(&draft);
 }
 
 static bool flush(const char *path)
@@ -154,6 +155,18 @@ void es_folder_remove(const char *path)
     nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }
 
+bool es_folder_is_empty(const char *path)
+{
+    DIR *listing = opendir(path);
+    if (!listing)
+        return false;
+    int entries = 0;
+    while (entries <= 2 && readdir(listing))
+        entries++;
+    closedir(listing);
+    return entries <= 2; /* "." and ".." */
+}
+
 char *es_path_folder(const char *path)
 {
     ES_AUTO char *copy = es_format("%s", path);
@@ -193,7 +206,7 @@ json_t *es_json_read(const char *path, const char *format, int newest, es_error 
         return ES_FAIL_NULL(
             error, "%s: format version %g is newer than this earshot reads (%d); update earshot",
             path, version, newest);
-    return es_take(&value);
+    return es_steal(&value);
 }
 
 bool es_json_write(const json_t *value, const char *path, es_error *error)

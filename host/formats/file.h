@@ -27,6 +27,8 @@ bool es_draft_finish(const char *draft, const char *path, bool written, es_error
 bool es_folder_make(const char *path, es_error *error);
 void es_folder_remove(const char *path);
 
+bool es_folder_is_empty(const char *path);
+
 /* The folder that holds `path`, and `name` taken relative to that folder; the caller frees them. */
 char *es_path_folder(const char *path);
 char *es_path_beside(const char *path, const char *name);

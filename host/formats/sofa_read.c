@@ -80,7 +80,7 @@ static variable *read_variable(int file, const char *name, es_error *error)
         if (!(fabs(array->values[i]) < 1e30))
             return ES_FAIL_NULL(error, "%s holds a missing or non-finite value in row %zu", name,
                                 1 + i / (array->size / ES_MAX(array->shape[0], 1)));
-    return es_take(&array);
+    return es_steal(&array);
 }
 
 /* One Cartesian point for each measurement, or `fallback` for each if the variable is absent. */
@@ -91,7 +91,7 @@ static double *read_points(int file, const char *name, size_t count, const doubl
     if (fallback && !has_variable(file, name)) {
         for (size_t index = 0; index < count; index++)
             memcpy(points + 3 * index, fallback, 3 * sizeof *points);
-        return es_take(&points);
+        return es_steal(&points);
     }
     ES_OWNED(variable) *array = read_variable(file, name, error);
     if (!array)
@@ -108,7 +108,7 @@ static double *read_points(int file, const char *name, size_t count, const doubl
             es_scale(points + 3 * index, 3, from[2] > 0 ? from[2] : 1);
         }
     }
-    return es_take(&points);
+    return es_steal(&points);
 }
 
 /* Round away what the trip through Cartesian coordinates added. */
@@ -208,7 +208,7 @@ static es_set *read_set(int file, es_error *error)
     if (!set || !read_directions(file, set, error))
         return NULL;
     read_attributes(file, set);
-    return es_take(&set);
+    return es_steal(&set);
 }
 
 es_set *es_sofa_read(const char *path, es_error *error)

@@ -33,7 +33,7 @@ static char *decode(char *bytes, size_t size, const char *encoding)
     iconv_close(converter);
     while (end > text && (end[-1] == '\0' || end[-1] == '\x1A'))
         *--end = '\0';
-    return decoded && strlen(text) == (size_t)(end - text) ? es_take(&text) : NULL;
+    return decoded && strlen(text) == (size_t)(end - text) ? es_steal(&text) : NULL;
 }
 
 /* Replace by something no longer, in place. */

@@ -50,7 +50,7 @@ static es_sound *read_frames(SNDFILE *file, const SF_INFO *info, es_error *error
             }
         }
     }
-    return es_take(&sound);
+    return es_steal(&sound);
 }
 
 es_sound *es_sound_read(const char *path, es_error *error)

@@ -188,7 +188,7 @@ es_audio *es_audio_open(const es_rig *rig, es_error *error)
     pthread_sigmask(SIG_SETMASK, &all, &before);
     audio->running = pthread_create(&audio->thread, NULL, stream, audio) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return audio->running ? es_take(&audio) : ES_FAIL_NULL(error, "cannot start the sound thread");
+    return audio->running ? es_steal(&audio) : ES_FAIL_NULL(error, "cannot start the sound thread");
 }
 
 void es_audio_close(es_audio *audio)
@@ -238,10 +238,10 @@ bool es_audio_collect(es_audio *audio, double seconds, es_capture *capture)
     return done;
 }
 
-void es_audio_abandon(es_audio *audio)
+void es_audio_restart(es_audio *audio)
 {
     pthread_mutex_lock(&audio->lock);
-    if (audio->programme && !audio->fault)
+    if (!audio->fault)
         restart_streams(audio);
     audio->programme = NULL;
     pthread_mutex_unlock(&audio->lock);

@@ -33,8 +33,8 @@ void es_audio_start(es_audio *audio, const es_sound *programme, size_t silent_fr
 /* Wait up to `seconds`; true once the capture is there, and then the caller owns its sound. */
 bool es_audio_collect(es_audio *audio, double seconds, es_capture *capture);
 
-/* Drop the programme and what the card still holds of it. This restarts the streams. */
-void es_audio_abandon(es_audio *audio);
+/* Restart the streams, dropping any programme and what the card still holds of it. */
+void es_audio_restart(es_audio *audio);
 
 /* Fails once the card has stopped working. */
 bool es_audio_check(es_audio *audio, es_error *error);

@@ -64,7 +64,7 @@ static const es_rig defaults = {
     .audio = {.rate_hz = 48000, .left_input = 1, .right_input = 2},
     .loudspeakers = {{.output = 1, .distance_m = 1.5}},
     .sweep = {.length_s = 1, .decay_s = 0.5, .repeats = 1, .overlap = 1},
-    .level = {.start_db = -45, .ceiling_db = -15, .snr_db = 70},
+    .level = {.start_db = -45, .ceiling_db = -15, .snr_db = 80},
     .table = {.baud = 115200, .settle_s = 0.5, .grbl_units_per_deg = 1, .grbl_speed_deg_s = 20},
     .plan = {.last_deg = 360, .step_deg = 10},
 };
@@ -125,7 +125,7 @@ es_rig *es_rig_read(const char *path, es_error *error)
         return NULL;
     if (!check(rig, error))
         return ES_FAIL_NULL(error, "%s: %s", path, error->message);
-    return es_take(&rig);
+    return es_steal(&rig);
 }
 
 void es_rig_free(es_rig *rig)

@@ -45,7 +45,7 @@ static void *open_socket(const char *name, int baud, es_error *error)
         *file = connect_to(address);
     int cause = errno;
     freeaddrinfo(found);
-    return *file >= 0 ? es_take(&file)
+    return *file >= 0 ? es_steal(&file)
                       : ES_FAIL_NULL(error, "cannot connect: %s; check that the bridge is running",
                                      strerror(cause));
 }

@@ -14,7 +14,7 @@ es_table *es_table_open(const es_rig *rig, const es_operator *person, es_error *
     ES_OWNED(es_table) *table = es_alloc(1, sizeof *table);
     const es_table_driver *driver = drivers[rig->table.driver];
     *table = (es_table){driver, rig, person, NULL, es_alloc(1, driver->state_size + 1)};
-    return !driver->open || driver->open(table, error) ? es_take(&table) : NULL;
+    return !driver->open || driver->open(table, error) ? es_steal(&table) : NULL;
 }
 
 void es_table_close(es_table *table)

@@ -10,7 +10,7 @@ char *es_rig_part(const char *name)
 {
     ES_AUTO char *relative = es_format("../lib/earshot/%s", name);
     ES_AUTO char *built = es_path_beside_program(name);
-    return es_file_exists(built) ? es_take(&built) : es_path_beside_program(relative);
+    return es_file_exists(built) ? es_steal(&built) : es_path_beside_program(relative);
 }
 
 static void prepend(const char *variable, const char *value)
@@ -27,7 +27,7 @@ static char *link_part(const char *name, const char *folder, es_error *error)
     ES_AUTO char *link = es_format("%s/%s", folder, name);
     if (!es_file_check(part, error))
         return NULL;
-    return symlink(part, link) == 0 ? es_take(&link)
+    return symlink(part, link) == 0 ? es_steal(&link)
                                     : ES_FAIL_NULL(error, "%s: %s", link, strerror(errno));
 }
 

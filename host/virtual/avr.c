@@ -171,7 +171,7 @@ es_controller *es_avr_new(const char *image, es_platter *platter, es_error *erro
     uno->base = (es_controller){run, receive, reset, free_board, .platter = platter};
     memset(uno->eeprom, 0xFF, EEPROM_SIZE);
     reset(&uno->base);
-    return es_take(&uno);
+    return es_steal(&uno);
 }
 
 void es_avr_damage_eeprom(es_controller *controller, uint16_t address)

@@ -124,7 +124,7 @@ static void start_capture(es_card *card)
     stream *in = &card->capture;
     in->queued = (size_t)es_random_uniform(&card->random, 100, LONGEST_LATENCY);
     memset(in->queue, 0, in->queued * card->setup.channels * sizeof(float));
-    soxr_delete(es_take(&card->drift));
+    soxr_delete(es_steal(&card->drift));
     soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, SOXR_HI_PREC_CLOCK);
     if (card->setup.drift_ppm != 0)
         card->drift = soxr_create(1, 1 + 1e-6 * card->setup.drift_ppm,

@@ -111,7 +111,7 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
     /* A table that is still turning does not stop because the command has ended. */
     while (options->log && es_now_s() - platter.stepped_s < 0.1)
         es_sleep_s(0.01);
-    es_cable_stop(es_take(&cable));
+    es_cable_stop(es_steal(&cable));
     return status == NOT_RUN || !write_records(options, stage, error) ? NOT_RUN : status;
 }
 

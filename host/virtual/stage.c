@@ -48,9 +48,9 @@ es_stage *es_stage_new(const es_scene *scene)
 
 static void release(es_stage *stage)
 {
-    es_acoustics_free(es_take(&stage->acoustics));
+    es_acoustics_free(es_steal(&stage->acoustics));
     for (size_t i = 0; i < stage->scene.loudspeakers; i++)
-        es_convolver_free(es_take(&stage->convolvers[i]));
+        es_convolver_free(es_steal(&stage->convolvers[i]));
 }
 
 void es_stage_free(es_stage *stage)

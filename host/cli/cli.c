@@ -1,0 +1,175 @@
+/* What the commands share: their arguments, their output and their exit statuses. */
+#include "cli/cli.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <unistd.h>
+
+#include "formats/file.h"
+#include "formats/text.h"
+
+static char *option_text(const cli_option *option)
+{
+    bool is_output = !strcmp(option->name, "output");
+    return es_format("%s%s%s%s", is_output ? "-o" : "--", is_output ? "" : option->name,
+                     option->value ? " " : "", option->value ? option->value : "");
+}
+
+static void print_usage(const cli_command *command, FILE *out)
+{
+    fprintf(out, "Usage: earshot %s%s%s", command->name, *command->operands ? " " : "",
+            command->operands);
+    for (const cli_option *option = command->options; option->name; option++) {
+        ES_AUTO char *text = option_text(option);
+        if (option->required)
+            fprintf(out, " %s", text);
+    }
+    fputs(" [OPTION]...\n", out);
+}
+
+static void print_help(const cli_command *command)
+{
+    print_usage(command, stdout);
+    printf("%c%s.\n\n", toupper((unsigned char)*command->summary), command->summary + 1);
+    for (const cli_option *option = command->options; option->name; option++) {
+        ES_AUTO char *text = option_text(option);
+        printf("  %-24s %s\n", text, option->help);
+    }
+    if (command->notes)
+        printf("\n%s\n", command->notes);
+}
+
+int cli_usage(const cli_call *call, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    fprintf(stderr, "earshot %s: ", call->command->name);
+    vfprintf(stderr, format, arguments);
+    va_end(arguments);
+    fputc('\n', stderr);
+    print_usage(call->command, stderr);
+    return EXIT_USAGE;
+}
+
+void cli_print_text(FILE *out, const char *text)
+{
+    for (; *text; text++)
+        fputc(iscntrl((unsigned char)*text) && *text != '\n' ? '?' : *text, out);
+}
+
+int cli_failure(const es_error *error)
+{
+    fputs("earshot: ", stderr);
+    cli_print_text(stderr, error->message);
+    fputc('\n', stderr);
+    return EXIT_FAILURE;
+}
+
+/* getopt would take a negative angle for an option, and its abbreviations would break as soon as a
+ * later release added an option with the same beginning. */
+static bool is_option(const char *argument)
+{
+    return argument[0] == '-' && argument[1] && !isdigit((unsigned char)argument[1]) &&
+           argument[1] != '.';
+}
+
+/* Store the option at `*at`, moving past its value. */
+static int take_option(cli_call *call, int count, char **arguments, int *at)
+{
+    const char *argument = arguments[*at];
+    const char *name = !strcmp(argument, "-o") ? "output" : argument + strspn(argument, "-");
+    const char *equals = strchr(name, '=');
+    ES_AUTO char *wanted = es_format("%.*s", (int)strcspn(name, "="), name);
+    const cli_option *option = call->command->options;
+    while (option->name && strcmp(option->name, wanted) != 0)
+        option++;
+    if (!option->name)
+        return cli_usage(call, "unknown option '%s'; --help lists them", argument);
+    const char *value = equals                             ? equals + 1
+                        : option->value && *at + 1 < count ? arguments[++*at]
+                                                           : "";
+    if (!option->value != !*value)
+        return cli_usage(call, option->value ? "%s needs a value" : "%s takes no value", argument);
+    if (!json_object_get(call->values, option->name))
+        json_object_set_new(call->values, option->name, json_array());
+    json_array_append_new(json_object_get(call->values, option->name), json_string_nocheck(value));
+    return EXIT_SUCCESS;
+}
+
+int cli_run(const cli_command *command, int count, char **arguments)
+{
+    ES_OWNED(json_t) *values = json_object();
+    ES_AUTO char **operands = es_alloc((size_t)count + 1, sizeof *operands);
+    cli_call call = {command, operands, 0, values};
+    bool options_ended = false;
+    for (int at = 1; at < count; at++) {
+        if (options_ended || !is_option(arguments[at])) {
+            operands[call.operand_count++] = arguments[at];
+        } else if (!strcmp(arguments[at], "--")) {
+            options_ended = true;
+        } else if (!strcmp(arguments[at], "--help") || !strcmp(arguments[at], "-h")) {
+            print_help(command);
+            return EXIT_SUCCESS;
+        } else if (take_option(&call, count, arguments, &at) != EXIT_SUCCESS) {
+            return EXIT_USAGE;
+        }
+    }
+    if (call.operand_count < command->fewest)
+        return cli_usage(&call, "give %s", command->operands);
+    if (call.operand_count > command->most)
+        return cli_usage(&call, "unexpected argument '%s'", operands[command->most]);
+    for (const cli_option *option = command->options; option->name; option++) {
+        ES_AUTO char *text = option_text(option);
+        if (option->required && !cli_value(&call, option->name))
+            return cli_usage(&call, "%s is missing", text);
+    }
+    return command->run(&call);
+}
+
+const char *cli_value_at(const cli_call *call, const char *name, size_t index)
+{
+    return json_string_value(json_array_get(json_object_get(call->values, name), index));
+}
+
+const char *cli_value(const cli_call *call, const char *name)
+{
+    return cli_value_at(call, name, json_array_size(json_object_get(call->values, name)) - 1);
+}
+
+size_t cli_numbers(const char *text, char separator, double *values, size_t most)
+{
+    ES_AUTO char *copy = es_format("%s", text);
+    size_t count = 0;
+    for (char *rest = copy; rest; count++)
+        if (count == most ||
+            !es_text_number(strsep(&rest, (char[]){separator, '\0'}), &values[count]))
+            return 0;
+    return count;
+}
+
+bool cli_band(const cli_call *call, double *low_hz, double *high_hz)
+{
+    const char *text = cli_value(call, "band");
+    double edges[2] = {0};
+    if (text && (cli_numbers(text, ':', edges, 2) != 2 || edges[0] <= 0 || edges[1] <= edges[0]))
+        return !cli_usage(call, "--band %s: give two frequencies in Hz, such as 200:7000", text);
+    *low_hz = edges[0];
+    *high_hz = edges[1];
+    return true;
+}
+
+bool cli_check_output(const cli_call *call, const char *path, es_error *error)
+{
+    for (int i = 0; i < call->operand_count; i++)
+        if (es_file_same(call->operands[i], path))
+            return ES_FAIL(error, "%s: the output would replace an input; give it another name",
+                           path);
+    ES_AUTO char *draft = es_draft_begin(path, error);
+    return draft && unlink(draft) == 0;
+}
+
+void cli_print_json(const json_t *value)
+{
+    ES_AUTO char *text = es_json_dump(value);
+    puts(text);
+}

@@ -1,0 +1,72 @@
+/* What the commands share: their arguments, their output and their exit statuses. */
+#ifndef ES_CLI_CLI_H
+#define ES_CLI_CLI_H
+
+#include <stdio.h>
+
+#include "core/json.h"
+#include "earshot/operator.h"
+
+enum { EXIT_USAGE = 2, CLI_MOST_OPTIONS = 16 };
+
+typedef struct {
+    const char *name;  /* "output" is also -o */
+    const char *value; /* its placeholder in the help; NULL for a switch */
+    const char *help;
+    bool required;
+} cli_option;
+
+typedef struct cli_call cli_call;
+
+typedef struct {
+    const char *name;
+    const char *summary;
+    const char *operands; /* as in the usage line */
+    int fewest;
+    int most;
+    int (*run)(const cli_call *call);
+    cli_option options[CLI_MOST_OPTIONS];
+    const char *notes;
+} cli_command;
+
+struct cli_call {
+    const cli_command *command;
+    char **operands;
+    int operand_count;
+    json_t *values; /* {"option": ["value", ...]} */
+};
+
+#define CLI_JSON_OPTION                                                                            \
+    {                                                                                              \
+        "json", NULL, "print JSON", false                                                          \
+    }
+
+/* Parse the arguments, which start with the command's name, and run it. */
+int cli_run(const cli_command *command, int count, char **arguments);
+
+/* An option's last value, "" for a switch that was given, or NULL. */
+const char *cli_value(const cli_call *call, const char *name);
+const char *cli_value_at(const cli_call *call, const char *name, size_t index);
+
+/* Print the message and give the exit status. */
+int cli_usage(const cli_call *call, const char *format, ...) ES_PRINTF(2, 3);
+int cli_failure(const es_error *error);
+
+/* Numbers separated by `separator`: how many there were, or 0 if one is not a number. */
+size_t cli_numbers(const char *text, char separator, double *values, size_t most);
+
+/* Read --band LOW:HIGH if it was given; prints the usage message and returns false if it is bad. */
+bool cli_band(const cli_call *call, double *low_hz, double *high_hz);
+
+/* Fail before any work if the output would replace an operand or cannot be written. */
+bool cli_check_output(const cli_call *call, const char *path, es_error *error);
+
+void cli_print_json(const json_t *value);
+
+/* Print a user's text with its control characters made harmless. */
+void cli_print_text(FILE *out, const char *text);
+
+/* The terminal as the operator. From this call on, Ctrl-C interrupts instead of killing. */
+const es_operator *cli_terminal(void);
+
+#endif

@@ -1,0 +1,19 @@
+/* Every command, each in a file of its own. */
+#ifndef ES_CLI_COMMANDS_H
+#define ES_CLI_COMMANDS_H
+
+#include "cli/cli.h"
+
+extern const cli_command cli_demo;
+extern const cli_command cli_init;
+extern const cli_command cli_measure;
+extern const cli_command cli_process;
+extern const cli_command cli_devices;
+extern const cli_command cli_table;
+extern const cli_command cli_import;
+extern const cli_command cli_estimate;
+extern const cli_command cli_train;
+extern const cli_command cli_compare;
+extern const cli_command cli_info;
+
+#endif

@@ -1,0 +1,14 @@
+/* Print what a model or a comparison holds, for the commands that share them. */
+#ifndef ES_CLI_DESCRIPTION_H
+#define ES_CLI_DESCRIPTION_H
+
+#include "cli/cli.h"
+#include "earshot/compare.h"
+#include "earshot/model.h"
+
+/* Gives an exit status. */
+int cli_describe_model(const cli_call *call, const es_model *model);
+
+void cli_print_comparison(const es_comparison *comparison);
+
+#endif

@@ -1,0 +1,34 @@
+/* earshot estimate: remove the room from responses in a SOFA file. */
+#include "cli/commands.h"
+#include "cli/estimation.h"
+
+static int run(const cli_call *call)
+{
+    es_options options;
+    es_error error;
+    ES_OWNED(es_model) *model = NULL;
+    int status = cli_estimate_options(call, &options, &model);
+    if (status != EXIT_SUCCESS)
+        return status;
+    const char *output = cli_value(call, "output");
+    ES_OWNED(es_set) *set =
+        cli_check_output(call, output, &error) ? es_sofa_read(call->operands[0], &error) : NULL;
+    ES_OWNED(es_result) *result = set ? es_estimate(set, &options, &error) : NULL;
+    if (set && !result)
+        es_error_prefix(&error, "%s", call->operands[0]);
+    if (!result || !es_sofa_write(result->set, output, &error))
+        return cli_failure(&error);
+    cli_print_result(call, result);
+    return EXIT_SUCCESS;
+}
+
+const cli_command cli_estimate = {"estimate",
+                                  "remove the room from responses in a SOFA file",
+                                  "IN.sofa",
+                                  1,
+                                  1,
+                                  run,
+                                  {{"output", "OUT.sofa", "where to write the result", true},
+                                   CLI_ESTIMATE_OPTIONS,
+                                   CLI_JSON_OPTION},
+                                  NULL};

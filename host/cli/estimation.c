@@ -1,0 +1,82 @@
+/* What the commands that estimate share: their options, and how they print a result. */
+#include "cli/estimation.h"
+
+#include <strings.h>
+
+#include "formats/text.h"
+
+static bool parse_keep(const char *text, es_options *options)
+{
+    size_t length = strlen(text);
+    bool is_time = length > 2 && !strcasecmp(text + length - 2, "ms");
+    ES_AUTO char *number = es_format("%.*s", (int)(is_time ? length - 2 : length), text);
+    double value = 0;
+    if (!es_text_number(number, &value) || value <= 0 || value > 1e6 ||
+        (!is_time && value != floor(value)))
+        return false;
+    options->keep_s = is_time ? value / 1e3 : 0;
+    options->keep_samples = is_time ? 0 : (size_t)value;
+    return true;
+}
+
+int cli_estimate_options(const cli_call *call, es_options *options, es_model **model)
+{
+    const char *method = cli_value(call, "method");
+    const char *keep = cli_value(call, "keep");
+    *options = (es_options){0};
+    while (method && options->method < ES_COUNT(es_method_names) &&
+           strcasecmp(method, es_method_names[options->method]) != 0)
+        options->method++;
+    if (options->method == ES_COUNT(es_method_names))
+        return cli_usage(call, "--method %s: choose auto, spca or cut", method);
+    if (keep && !parse_keep(keep, options))
+        return cli_usage(
+            call, "--keep %s: give a whole number of samples, such as 30, or a time, such as 0.8ms",
+            keep);
+    if (!cli_band(call, &options->low_hz, &options->high_hz))
+        return EXIT_USAGE;
+    es_error error;
+    if (cli_value(call, "model") && !(*model = es_model_read(cli_value(call, "model"), &error)))
+        return cli_failure(&error);
+    options->model = *model;
+    return EXIT_SUCCESS;
+}
+
+static void print_summary(const json_t *summary)
+{
+    const json_t *keep = json_object_get(summary, "keep_ms");
+    const json_t *expected = json_object_get(summary, "expected_sdr_db");
+    const json_t *echo = json_array_get(json_object_get(summary, "echoes"), 0);
+    printf("responses     %g direction(s), %g samples at %g Hz, method %s\n",
+           es_json_number(summary, "directions"), es_json_number(summary, "samples"),
+           es_json_number(summary, "rate_hz"), es_json_string(summary, "method"));
+    if (echo) {
+        printf("first echo    %.2f ms, %.0f dB", es_json_number(echo, "delay_ms"),
+               es_json_number(echo, "level_db"));
+        if (json_is_true(json_object_get(echo, "peeled")))
+            printf(", from %.0f degrees", es_json_number(echo, "azimuth_deg"));
+        putchar('\n');
+    }
+    if (!json_is_number(json_object_get(expected, "mean"))) {
+        puts("no echo found; the responses are unchanged");
+        return;
+    }
+    printf("kept          %.2f to %.2f ms, median %.2f\n", es_json_number(keep, "least"),
+           es_json_number(keep, "most"), es_json_number(keep, "median"));
+    printf("expected SDR  %.0f dB", es_json_number(expected, "mean"));
+    if (json_is_number(json_object_get(expected, "far")))
+        printf(" (near ears %.0f, far ears %.0f)", es_json_number(expected, "near"),
+               es_json_number(expected, "far"));
+    putchar('\n');
+}
+
+void cli_print_result(const cli_call *call, const es_result *result)
+{
+    ES_OWNED(json_t) *summary = es_result_describe(result);
+    for (size_t i = 0; i < json_array_size(result->warnings); i++)
+        fprintf(stderr, "warning: %s\n", json_string_value(json_array_get(result->warnings, i)));
+    if (cli_value(call, "json"))
+        cli_print_json(summary);
+    else
+        print_summary(summary);
+}

@@ -1,0 +1,102 @@
+/* earshot info: describe a SOFA file, a session or a model. */
+#include <sys/stat.h>
+
+#include "cli/commands.h"
+#include "cli/description.h"
+#include "core/model.h"
+#include "estimate/inspect.h"
+#include "session/store.h"
+
+static void print_field(const char *name, const char *text)
+{
+    if (!*text)
+        return;
+    printf("%-11s ", name);
+    cli_print_text(stdout, text);
+    putchar('\n');
+}
+
+static int describe_session(const cli_call *call, const char *path)
+{
+    es_error error;
+    ES_OWNED(es_session) *session = es_session_open(path, &error);
+    if (!session)
+        return cli_failure(&error);
+    ES_OWNED(json_t) *all = es_session_describe(session);
+    json_object_set_new(all, "kind", json_string("session"));
+    if (cli_value(call, "json")) {
+        cli_print_json(all);
+        return EXIT_SUCCESS;
+    }
+    print_field("session", es_json_string(all, "origin"));
+    print_field("subject", es_json_string(all, "subject"));
+    print_field("created", es_json_string(all, "created"));
+    printf("sweep       %g s at %g Hz\n\ntake  kind       azimuth  elevation  SNR dB  verdict\n",
+           es_json_number(all, "sweep_s"), es_json_number(all, "rate_hz"));
+    for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
+        printf("%4d  %-9s  %7g  %8g%c  %6.0f  %s%s\n", take->number, es_take_kind_names[take->kind],
+               take->azimuth_deg, take->sources[0].elevation_deg,
+               take->source_count > 1 ? '+' : ' ', take->readings.snr_db,
+               es_verdict_names[take->verdict],
+               es_session_trusts(session, take) ? "" : " (not used)");
+    return EXIT_SUCCESS;
+}
+
+static int describe_set(const cli_call *call, const char *path)
+{
+    es_error error;
+    ES_OWNED(es_set) *set = es_sofa_read(path, &error);
+    if (!set)
+        return cli_failure(&error);
+    ES_OWNED(json_t) *all = es_inspect(set);
+    const json_t *warnings = json_object_get(all, "warnings");
+    if (cli_value(call, "json")) {
+        cli_print_json(all);
+        return EXIT_SUCCESS;
+    }
+    print_field("convention", es_set_attribute(set, "SOFAConventions"));
+    print_field("listener", es_set_attribute(set, "ListenerShortName"));
+    print_field("database", es_set_attribute(set, "DatabaseName"));
+    print_field("licence", es_set_attribute(set, "License"));
+    printf("directions  %zu, at elevations from %g to %g degrees\n", set->count,
+           es_json_number(all, "lowest_elevation_deg"),
+           es_json_number(all, "highest_elevation_deg"));
+    printf("responses   %zu samples at %g Hz (%.1f ms)\n", set->length, set->rate_hz,
+           1e3 * (double)set->length / set->rate_hz);
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        print_field("warning", json_string_value(json_array_get(warnings, i)));
+    return EXIT_SUCCESS;
+}
+
+static bool is_model(const char *path)
+{
+    char start[8] = "";
+    FILE *file = fopen(path, "rbe");
+    bool found = file && fread(start, 1, 7, file) == 7 && !strcmp(start, "earshot");
+    if (file)
+        fclose(file);
+    return found;
+}
+
+static int run(const cli_call *call)
+{
+    const char *path = call->operands[0];
+    struct stat status = {0};
+    bool shipped = stat(path, &status) != 0 && !strcmp(path, "shipped");
+    if (S_ISDIR(status.st_mode))
+        return describe_session(call, path);
+    if (!shipped && !(S_ISREG(status.st_mode) && is_model(path)))
+        return describe_set(call, path);
+    es_error error;
+    ES_OWNED(es_model) *model = es_model_read(shipped ? NULL : path, &error);
+    return model ? cli_describe_model(call, model) : cli_failure(&error);
+}
+
+const cli_command cli_info = {"info",
+                              "describe a SOFA file, a session or a model",
+                              "FILE|SESSION|MODEL",
+                              1,
+                              1,
+                              run,
+                              {CLI_JSON_OPTION},
+                              "'earshot info shipped' describes the shipped model."};

@@ -1,0 +1,34 @@
+/* The model's expectation of a response from one direction, at the rate of a measurement.
+ *
+ * A response's window, from `lead` samples before its onset, is taken to be L z: L is a lower
+ * triangular factor and z has unit variance. Known samples give the first part of z, the rest of z
+ * is expected to be zero, and that is the Gaussian conditional mean. */
+#ifndef ES_ESTIMATE_PRIOR_H
+#define ES_ESTIMATE_PRIOR_H
+
+#include "core/model.h"
+
+typedef struct {
+    const es_model *model;
+    size_t lead;
+    size_t length;
+    size_t early; /* samples from the onset on that set a response's scale */
+    double *map;
+    double *factors[ES_CELLS];
+} es_prior;
+
+es_prior *es_prior_new(const es_model *model, double rate_hz);
+void es_prior_free(es_prior *prior);
+ES_DESTRUCTOR(es_prior, es_prior_free)
+
+/* L for a cell, `length` square. It is valid until the next call. */
+const double *es_prior_factor(es_prior *prior, size_t cell);
+
+/* Replace a window from sample `known` on by its conditional mean. If `variance` is not NULL, it
+ * receives the variance about that mean at each sample, in the window's own scale. */
+void es_prior_predict(es_prior *prior, size_t cell, double *window, size_t known, double *variance);
+
+/* The energy of a window's early samples over what the model expects of them. */
+double es_prior_scale(es_prior *prior, size_t cell, const double *window, size_t known);
+
+#endif

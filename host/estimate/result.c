@@ -1,0 +1,124 @@
+/* The outcome of an estimate. */
+#include "estimate/result.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "dsp/vector.h"
+#include "estimate/placement.h"
+
+#define GOOD_SDR_DB 20.0
+#define POOR_SDR_DB 12.0
+
+const char *const es_method_names[3] = {"auto", "spca", "cut"};
+
+void es_result_free(es_result *result)
+{
+    if (!result)
+        return;
+    es_set_free(result->set);
+    es_set_free(result->measured);
+    free(result->outcomes);
+    json_decref(result->echoes);
+    json_decref(result->warnings);
+    json_decref(result->record);
+    free(result);
+}
+
+const es_set *es_result_set(const es_result *result)
+{
+    return result->set;
+}
+
+void es_result_warn(es_result *result, const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    json_array_append_new(result->warnings, es_json_text(text));
+}
+
+/* The mean over near ears (1), far ears (0) or both (-1); NAN if there are none. */
+static double mean_expected_db(const es_result *result, int near)
+{
+    double sum = 0;
+    double count = 0;
+    for (size_t row = 0; row < es_set_rows(result->set); row++) {
+        if (isfinite(result->outcomes[row].expected_sdr_db) &&
+            (near < 0 || near == es_set_row_is_near(result->set, row))) {
+            sum += result->outcomes[row].expected_sdr_db;
+            count++;
+        }
+    }
+    return count > 0 ? sum / count : NAN;
+}
+
+void es_result_judge(es_result *result)
+{
+    size_t poor = 0;
+    size_t rows = es_set_rows(result->set);
+    for (size_t row = 0; row < rows; row++)
+        poor += result->outcomes[row].expected_sdr_db < POOR_SDR_DB;
+    double mean_db = mean_expected_db(result, -1);
+    if (!(mean_db < GOOD_SDR_DB) && 10 * poor <= rows)
+        return;
+    const json_t *echo = json_array_get(result->echoes, 0);
+    double distance_m = result->set->directions[0].distance_m;
+    const json_t *azimuth = json_object_get(echo, "azimuth_deg");
+    ES_AUTO char *advice =
+        echo ? es_placement_advice(
+                   (es_echo){1e-3 * es_json_number(echo, "delay_ms"), 0,
+                             json_is_number(azimuth) ? json_number_value(azimuth) : NAN},
+                   distance_m)
+             : es_format("Keep more samples if the room allows it.");
+    es_result_warn(result,
+                   "The room leaves too little: the expected SDR is %.0f dB, and under %.0f dB for "
+                   "%zu of %zu responses. %s",
+                   mean_db, POOR_SDR_DB, poor, rows, advice);
+}
+
+static json_t *describe_responses(const es_result *result, double *keeps_ms)
+{
+    json_t *responses = json_array();
+    for (size_t row = 0; row < es_set_rows(result->set); row++) {
+        es_direction from = result->set->directions[row / ES_EARS];
+        es_outcome outcome = result->outcomes[row];
+        keeps_ms[row] = 1e3 * (double)outcome.keep / result->set->rate_hz;
+        json_array_append_new(
+            responses,
+            json_pack("{sf sf ss sI sI so}", "azimuth_deg", from.azimuth_deg, "elevation_deg",
+                      from.elevation_deg, "ear", row % ES_EARS ? "right" : "left", "onset",
+                      (json_int_t)outcome.onset, "keep", (json_int_t)outcome.keep,
+                      "expected_sdr_db", es_json_rounded(outcome.expected_sdr_db, 1)));
+    }
+    return responses;
+}
+
+json_t *es_result_describe(const es_result *result)
+{
+    const es_set *set = result->set;
+    size_t rows = es_set_rows(set);
+    ES_AUTO double *keeps_ms = es_doubles(rows);
+    json_t *responses = describe_responses(result, keeps_ms);
+    json_t *keep =
+        json_pack("{so so so}", "least", es_json_rounded(es_quantile(keeps_ms, rows, 0), 2),
+                  "median", es_json_rounded(es_quantile(keeps_ms, rows, 0.5), 2), "most",
+                  es_json_rounded(es_quantile(keeps_ms, rows, 1), 2));
+    json_t *expected =
+        json_pack("{so so so}", "mean", es_json_rounded(mean_expected_db(result, -1), 1), "near",
+                  es_json_rounded(mean_expected_db(result, 1), 1), "far",
+                  es_json_rounded(mean_expected_db(result, 0), 1));
+    return json_pack("{ss sI sI sf so so sO sO sO* so}", "method", es_method_names[result->method],
+                     "directions", (json_int_t)set->count, "samples", (json_int_t)set->length,
+                     "rate_hz", set->rate_hz, "keep_ms", keep, "expected_sdr_db", expected,
+                     "echoes", result->echoes, "warnings", result->warnings, "session",
+                     result->record, "responses", responses);
+}
+
+char *es_result_json(const es_result *result)
+{
+    ES_OWNED(json_t) *description = es_result_describe(result);
+    return es_json_dump(description);
+}

@@ -1,0 +1,45 @@
+/* The takes that share a loudspeaker's place, and so share its echoes, cut to their first
+ * milliseconds. Each step of the estimator fills in more of this. */
+#ifndef ES_ESTIMATE_RING_H
+#define ES_ESTIMATE_RING_H
+
+#include "estimate/echo.h"
+#include "estimate/prior.h"
+
+/* What the head-absent reference of one loudspeaker held, at each microphone. */
+typedef struct {
+    double elevation_deg;
+    es_echoes echoes[ES_EARS];
+} es_reference;
+
+typedef struct {
+    size_t onset;
+    size_t clean_end; /* the first sample that is not trusted; the length if all are */
+    size_t cell;
+    double error_energy; /* expected, of the result */
+} es_row;
+
+typedef struct {
+    es_set *set;     /* in order of azimuth */
+    size_t *indexes; /* where each take came from: its index, and its first sample */
+    long *offsets;
+    double *centres; /* when the direct sound passes the head's centre, for each take */
+    es_row *rows;
+    bool level;                    /* all takes have one elevation */
+    const es_reference *reference; /* what the set was divided by, or NULL */
+    es_echoes peeled;
+    es_echoes unpeeled;
+} es_ring;
+
+/* Split a set into rings, ended by NULL. Directions that make no ring are put together. */
+es_ring **es_rings_split(const es_set *set, size_t length);
+void es_rings_free(es_ring **rings);
+
+/* Find the onsets anew, given how long the direct sound has to itself. */
+void es_ring_find_onsets(es_ring *ring, size_t direct_samples);
+
+/* The first sample of a row's window in the prior, and that window of any set like the ring's. */
+long es_ring_window(const es_ring *ring, const es_prior *prior, const es_set *set, size_t row,
+                    double *window);
+
+#endif

@@ -1,0 +1,21 @@
+/* A session's takes as one set of responses, divided by their references. */
+#ifndef ES_SESSION_GATHER_H
+#define ES_SESSION_GATHER_H
+
+#include "estimate/ring.h"
+#include "session/timeline.h"
+
+typedef struct {
+    es_set *set; /* in order of elevation, then azimuth */
+    es_reference references[ES_MOST_LOUDSPEAKERS];
+    size_t reference_count;
+    size_t realigned; /* takes that had no time base in common with the rest */
+} es_gathered;
+
+/* The newest trusted take of each direction. Only one recording is in memory at a time. */
+es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_timeline *timeline,
+                       double low_hz, double high_hz, es_error *error);
+void es_gathered_free(es_gathered *gathered);
+ES_DESTRUCTOR(es_gathered, es_gathered_free)
+
+#endif

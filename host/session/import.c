@@ -1,0 +1,191 @@
+/* Make a session from recordings that were made elsewhere. */
+#include <errno.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "core/direction.h"
+#include "dsp/vector.h"
+#include "earshot/session.h"
+#include "formats/csv.h"
+#include "formats/file.h"
+#include "formats/text.h"
+#include "rig/operator.h"
+#include "session/checks.h"
+
+#define ASSUMED_DISTANCE_M 1.5
+
+typedef struct {
+    const es_import_options *options;
+    const es_operator *person;
+    es_session *session;
+    es_hearer *hearer;
+    json_t *names; /* of the original files */
+} importer;
+
+enum { FILE_NAME, AZIMUTH, ELEVATION, DISTANCE, COLUMNS };
+
+static const struct {
+    const char *name;
+    double lowest;
+    double highest;
+} columns[COLUMNS] = {
+    {"file", 0, 0}, {"azimuth", -360, 360}, {"elevation", -90, 90}, {"distance", 0.05, 30}};
+
+/* The sweep, from the first channel that has it. */
+static es_sound *read_sweep(const char *path, es_error *error)
+{
+    ES_OWNED(es_sound) *file = es_sound_read(path, error);
+    if (!file)
+        return NULL;
+    double peak = es_peak(file->samples, file->channels * file->frames);
+    if (peak == 0 || (double)file->frames < 0.01 * file->rate_hz)
+        return ES_FAIL_NULL(error, "%s: the sweep is %s; give the file that was played", path,
+                            peak == 0 ? "silent" : "shorter than 10 ms");
+    size_t channel = 0;
+    while (es_peak(es_sound_channel(file, channel), file->frames) < peak / 2)
+        channel++;
+    es_sound *sweep = es_sound_new(1, file->frames, file->rate_hz);
+    memcpy(sweep->samples, es_sound_channel(file, channel), file->frames * sizeof(double));
+    return sweep;
+}
+
+/* `ear` is the one that a reference file is for, or ES_EARS for both. */
+static void choose_channels(const importer *in, const es_sound *raw, int ear, es_take *take)
+{
+    bool mono_reference = take->kind == ES_TAKE_REFERENCE && raw->channels == 1;
+    for (int i = 0; i < ES_EARS; i++) {
+        int named = in->options->channels[i] ? in->options->channels[i] : i + 1;
+        take->channels[i] = ear != ES_EARS && ear != i ? 0 : mono_reference ? 1 : named;
+    }
+}
+
+static bool add_file(importer *in, const char *path, es_take take, int ear, es_error *error)
+{
+    ES_OWNED(es_sound) *raw = es_sound_read(path, error);
+    if (!raw)
+        return false;
+    choose_channels(in, raw, ear, &take);
+    ES_OWNED(es_heard) *heard = es_hear(in->hearer, &take, raw, error);
+    if (!heard || !es_heard_check(heard, &take, in->session->sweep, error))
+        return ES_FAIL(error, "%s: %s", path, error->message);
+    take.readings = es_read_take(&take, raw, heard);
+    if (es_is_clipped(&take, raw)) {
+        take.verdict = ES_VERDICT_CLIPPED;
+        es_note(in->person, "warning: %s is clipped; record it again at a lower level if you can",
+                path);
+    }
+    json_array_append_new(in->names, es_json_text(path));
+    return es_keep_going(in->person, error) && es_session_add(in->session, take, NULL, path, error);
+}
+
+/* What to multiply a column by, from the unit in its heading. */
+static double unit_of(const char *heading, size_t column)
+{
+    const char *unit = heading + ES_MIN(strlen(heading), strlen(columns[column].name));
+    return strstr(unit, "rad") && !strstr(unit, "grad") ? 180 / M_PI
+           : strstr(unit, "cm")                         ? 0.01
+           : strstr(unit, "mm")                         ? 0.001
+                                                        : 1;
+}
+
+static bool read_direction(const es_csv *csv, size_t row, const int *places, es_take *take,
+                           es_error *error)
+{
+    double values[COLUMNS] = {0, 0, 0, ASSUMED_DISTANCE_M};
+    for (size_t i = AZIMUTH; i < COLUMNS; i++) {
+        const char *cell = es_csv_cell(csv, row, places[i]);
+        if (!*cell && i != AZIMUTH)
+            continue;
+        if (!es_text_number(cell, &values[i]))
+            return ES_FAIL(error, "%s '%s' is not a number", columns[i].name, cell);
+        values[i] *= unit_of(es_csv_heading(csv, places[i]), i);
+        if (values[i] < columns[i].lowest || values[i] > columns[i].highest + 1e-3)
+            return ES_FAIL(error, "%s '%s' is outside %g to %g %s", columns[i].name, cell,
+                           columns[i].lowest, columns[i].highest,
+                           i == DISTANCE ? "metres" : "degrees");
+    }
+    take->azimuth_deg = es_wrap_360(values[AZIMUTH]);
+    take->sources[0].elevation_deg = fmin(values[ELEVATION], 90);
+    take->sources[0].distance_m = values[DISTANCE];
+    return true;
+}
+
+static bool add_row(importer *in, const es_csv *csv, size_t row, const int *places, es_error *error)
+{
+    es_take take = es_take_blank(ES_TAKE_EARS);
+    const char *name = es_csv_cell(csv, row, places[FILE_NAME]);
+    if (!*name)
+        return ES_FAIL(error, "the file name is missing");
+    ES_AUTO char *path = es_path_beside(in->options->takes, name);
+    if (!es_file_exists(path)) /* as Windows writes folders */
+        for (char *slash = strchr(path, '\\'); slash; slash = strchr(slash, '\\'))
+            *slash = '/';
+    if (!read_direction(csv, row, places, &take, error))
+        return false;
+    for (size_t i = 0; i < in->session->take_count; i++) {
+        const es_take *other = &in->session->takes[i];
+        if (other->kind == ES_TAKE_EARS && es_take_is_at(other, take.azimuth_deg) &&
+            other->sources[0].elevation_deg == take.sources[0].elevation_deg &&
+            other->sources[0].distance_m == take.sources[0].distance_m)
+            es_note(in->person, "warning: %s repeats an earlier direction; the later take is used",
+                    path);
+    }
+    return add_file(in, path, take, ES_EARS, error);
+}
+
+static bool add_takes(importer *in, es_error *error)
+{
+    const char *path = in->options->takes;
+    ES_OWNED(es_csv) *csv = es_csv_read(path, columns[FILE_NAME].name, error);
+    int places[COLUMNS];
+    for (size_t i = 0; i < COLUMNS; i++)
+        if (!csv || !es_csv_column(csv, columns[i].name, &places[i], error))
+            return false;
+    if (places[AZIMUTH] < 0 || !es_csv_rows(csv))
+        return ES_FAIL(error, "%s: %s; it needs a row for each take, with its file and azimuth",
+                       path,
+                       places[AZIMUTH] < 0 ? "there is no column 'azimuth'" : "it lists no takes");
+    if (places[DISTANCE] < 0)
+        es_note(in->person, "%s has no distance column; %g m is assumed", path, ASSUMED_DISTANCE_M);
+    for (size_t row = 0; row < es_csv_rows(csv); row++)
+        if (!add_row(in, csv, row, places, error))
+            return ES_FAIL(error, "%s, line %zu: %s", path, es_csv_line(csv, row), error->message);
+    return true;
+}
+
+static bool fill(const char *folder, const es_import_options *options, const es_operator *person,
+                 es_error *error)
+{
+    ES_OWNED(es_sound) *sweep = read_sweep(options->sweep, error);
+    ES_OWNED(es_session) *session = sweep ? es_session_lock(folder, error) : NULL;
+    if (!session || !es_session_begin(session, "imported", options->subject, sweep, error))
+        return false;
+    ES_OWNED(es_hearer) *hearer = es_hearer_new(session->sweep);
+    importer in = {options, person, session, hearer, json_array()};
+    json_object_set_new(session->about, "original_files", in.names);
+    for (int ear = 0; ear < ES_EARS; ear++)
+        if (options->references[ear] &&
+            !add_file(&in, options->references[ear], es_take_blank(ES_TAKE_REFERENCE),
+                      options->references[!ear] ? ear : ES_EARS, error))
+            return false;
+    return add_takes(&in, error) && es_session_save_about(session, error);
+}
+
+bool es_import(const char *session, const es_import_options *options, const es_operator *person,
+               es_error *error)
+{
+    if (!options->sweep || !options->takes || !*session)
+        return ES_FAIL(error, "an import needs a folder, the sweep and the list of takes");
+    ES_AUTO char *folder = es_format("%s", session);
+    for (size_t end = strlen(folder); end > 1 && folder[end - 1] == '/'; end--)
+        folder[end - 1] = '\0';
+    if (es_file_exists(folder) && !es_folder_is_empty(folder))
+        return ES_FAIL(error, "%s: this exists already; name a new folder", folder);
+    ES_AUTO char *draft = es_format("%s.%ld.part", folder, (long)getpid());
+    bool made = fill(draft, options, person, error) &&
+                (rename(draft, folder) == 0 ||
+                 ES_FAIL(error, "%s: cannot make this folder: %s", folder, strerror(errno)));
+    if (!made)
+        es_folder_remove(draft);
+    return made;
+}

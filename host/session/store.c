@@ -1,0 +1,240 @@
+/* A session's folder. */
+#include "session/store.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "earshot/version.h"
+#include "formats/file.h"
+
+enum { FORMAT_VERSION = 1 };
+
+static char *path_in(const es_session *session, const char *name)
+{
+    return es_format("%s/%s", session->folder, name);
+}
+
+char *es_session_take_path(const es_session *session, const es_take *take)
+{
+    return es_format("%s/takes/%s", session->folder, take->file);
+}
+
+static int is_record(const struct dirent *entry)
+{
+    size_t digits = strspn(entry->d_name, "0123456789");
+    return digits && !strcmp(entry->d_name + digits, ".json");
+}
+
+static bool read_take(es_session *session, const char *name, es_error *error)
+{
+    ES_AUTO char *path = es_format("%s/takes/%s", session->folder, name);
+    ES_OWNED(json_t) *record = es_json_read(path, "earshot take", FORMAT_VERSION, error);
+    if (!record)
+        return false;
+    es_take *take = &session->takes[session->take_count++];
+    if (!es_take_parse(record, take, error))
+        return ES_FAIL(error, "%s: %s", path, error->message);
+    return (take->number == strtol(name, NULL, 10) && take->number < 1000000) ||
+           ES_FAIL(error, "%s: it holds take %d; give it its own name back", path, take->number);
+}
+
+static bool read_takes(es_session *session, es_error *error)
+{
+    ES_AUTO char *folder = path_in(session, "takes");
+    ES_AUTO struct dirent **names = NULL;
+    int count = scandir(folder, &names, is_record, versionsort);
+    if (count < 0)
+        return errno == ENOENT || ES_FAIL(error, "%s: cannot read it: %s", folder, strerror(errno));
+    session->takes = es_alloc((size_t)count, sizeof(es_take));
+    bool whole = true;
+    for (int i = 0; i < count; i++) {
+        whole = whole && read_take(session, names[i]->d_name, error);
+        free(names[i]);
+    }
+    return whole;
+}
+
+static bool load(es_session *session, es_error *error)
+{
+    ES_AUTO char *about = path_in(session, "session.json");
+    ES_AUTO char *sweep = path_in(session, "sweep.wav");
+    if (!es_file_exists(about))
+        return ES_FAIL(
+            error, "%s: %s; 'earshot measure' or 'earshot import' makes a session", session->folder,
+            es_file_exists(session->folder) ? "this is not a session (it has no session.json)"
+                                            : "there is no such folder");
+    session->about = es_json_read(about, "earshot session", FORMAT_VERSION, error);
+    session->sweep = session->about ? es_sound_read(sweep, error) : NULL;
+    return session->sweep && read_takes(session, error);
+}
+
+static es_session *session_new(const char *folder)
+{
+    es_session *session = es_alloc(1, sizeof *session);
+    *session = (es_session){.folder = es_format("%s", folder), .lock = -1};
+    return session;
+}
+
+es_session *es_session_open(const char *folder, es_error *error)
+{
+    ES_OWNED(es_session) *session = session_new(folder);
+    return load(session, error) ? es_steal(&session) : NULL;
+}
+
+/* Count what a folder holds, but for hidden files and the drafts that a killed writer left. */
+static size_t tidy(const char *folder, bool remove_drafts)
+{
+    size_t others = 0;
+    DIR *listing = opendir(folder);
+    for (const struct dirent *entry = NULL; listing && (entry = readdir(listing));) {
+        const char *ending = strrchr(entry->d_name, '.');
+        bool draft = ending && !strcmp(ending, ".part");
+        if (draft && remove_drafts)
+            unlinkat(dirfd(listing), entry->d_name, 0);
+        others += !draft && entry->d_name[0] != '.';
+    }
+    if (listing)
+        closedir(listing);
+    return others;
+}
+
+es_session *es_session_lock(const char *folder, es_error *error)
+{
+    ES_OWNED(es_session) *session = session_new(folder);
+    ES_AUTO char *about = path_in(session, "session.json");
+    ES_AUTO char *lock = path_in(session, ".lock");
+    ES_AUTO char *takes = path_in(session, "takes");
+    if (!es_file_exists(about) && (es_file_exists(lock) ? tidy(takes, false) : tidy(folder, false)))
+        return ES_FAIL_NULL(
+            error, "%s: this folder holds other files and is not a session; name a new one",
+            folder);
+    if (!es_folder_make(folder, error))
+        return NULL;
+    session->lock = open(lock, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (session->lock < 0 || flock(session->lock, LOCK_EX | LOCK_NB) != 0)
+        return ES_FAIL_NULL(error, "%s: %s", folder,
+                            errno == EWOULDBLOCK
+                                ? "another program is writing this session; wait for it, or stop it"
+                                : strerror(errno));
+    tidy(folder, true);
+    tidy(takes, true);
+    return !es_file_exists(about) || load(session, error) ? es_steal(&session) : NULL;
+}
+
+void es_session_close(es_session *session)
+{
+    if (!session)
+        return;
+    if (session->lock >= 0)
+        close(session->lock);
+    json_decref(session->about);
+    es_sound_free(session->sweep);
+    free(session->takes);
+    free(session->folder);
+    free(session);
+}
+
+bool es_session_save_about(const es_session *session, es_error *error)
+{
+    ES_AUTO char *path = path_in(session, "session.json");
+    return es_json_write(session->about, path, error);
+}
+
+bool es_session_begin(es_session *session, const char *origin, const char *subject,
+                      const es_sound *sweep, es_error *error)
+{
+    ES_AUTO char *now = es_timestamp();
+    ES_AUTO char *path = path_in(session, "sweep.wav");
+    ES_AUTO char *takes = path_in(session, "takes");
+    json_decref(session->about);
+    es_sound_free(session->sweep);
+    session->about = json_pack("{ss si ss ss so ss}", "format", "earshot session", "version",
+                               FORMAT_VERSION, "program", "earshot " ES_VERSION, "origin", origin,
+                               "subject", es_json_text(subject ? subject : ""), "created", now);
+    session->sweep = es_folder_make(takes, error) && es_sound_write(sweep, path, error)
+                         ? es_sound_read(path, error)
+                         : NULL;
+    return session->sweep && es_session_save_about(session, error);
+}
+
+int es_session_next_number(const es_session *session)
+{
+    return session->take_count ? session->takes[session->take_count - 1].number + 1 : 1;
+}
+
+bool es_session_add(es_session *session, es_take take, const es_sound *sound, const char *original,
+                    es_error *error)
+{
+    const char *ending = original ? strrchr(original, '.') : NULL;
+    bool plain = ending && strlen(ending) <= 5 && strcmp(ending, ".json") != 0 &&
+                 strcmp(ending, ".part") != 0 &&
+                 !ending[1 + strspn(ending + 1, "abcdefghijklmnopqrstuvwxyz0123456789")];
+    take.number = es_session_next_number(session);
+    snprintf(take.file, sizeof take.file, "%04d%s", take.number, plain ? ending : ".wav");
+    ES_AUTO char *path = es_session_take_path(session, &take);
+    ES_AUTO char *record_path = es_format("%s/takes/%04d.json", session->folder, take.number);
+    ES_OWNED(json_t) *record = es_take_json(&take);
+    if (!(original ? es_file_copy(original, path, error) : es_sound_write(sound, path, error)) ||
+        !es_json_write(record, record_path, error))
+        return false;
+    session->takes = es_grow(session->takes, session->take_count + 1, sizeof take);
+    session->takes[session->take_count++] = take;
+    return true;
+}
+
+bool es_session_trusts(const es_session *session, const es_take *take)
+{
+    if (!take->kept || take->kind == ES_TAKE_REFERENCE)
+        return take->kept;
+    for (; take < session->takes + session->take_count; take++) {
+        if (take->kept && (es_take_is_lateral(take) || take->kind == ES_TAKE_CLOSING))
+            return true;
+        if (take->verdict == ES_VERDICT_MIRRORED)
+            return false;
+    }
+    return true;
+}
+
+const es_take *es_session_newest(const es_session *session, es_take_kind kind, double azimuth_deg,
+                                 const es_take *end)
+{
+    for (size_t i = end ? (size_t)(end - session->takes) : session->take_count; i-- > 0;) {
+        const es_take *take = &session->takes[i];
+        if (take->kind == kind && (isnan(azimuth_deg) || es_take_is_at(take, azimuth_deg)) &&
+            es_session_trusts(session, take))
+            return take;
+    }
+    return NULL;
+}
+
+const es_take *es_session_reference(const es_session *session, int loudspeaker, int ear)
+{
+    const es_take *take = es_session_newest(session, ES_TAKE_REFERENCE, NAN, NULL);
+    while (take && (take->sources[0].loudspeaker != loudspeaker || !take->channels[ear]))
+        take = es_session_newest(session, ES_TAKE_REFERENCE, NAN, take);
+    return take;
+}
+
+json_t *es_session_describe(const es_session *session)
+{
+    json_t *description = json_deep_copy(session->about);
+    json_t *takes = json_array();
+    for (const es_take *take = session->takes; take < session->takes + session->take_count;
+         take++) {
+        json_t *record = es_take_json(take);
+        json_object_del(record, "format");
+        json_object_del(record, "version");
+        json_object_set_new(record, "kept", json_boolean(es_session_trusts(session, take)));
+        json_array_append_new(takes, record);
+    }
+    json_object_set_new(description, "rate_hz", json_real(session->sweep->rate_hz));
+    json_object_set_new(
+        description, "sweep_s",
+        es_json_rounded((double)session->sweep->frames / session->sweep->rate_hz, 3));
+    json_object_set_new(description, "takes", takes);
+    return description;
+}

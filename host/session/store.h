@@ -1,0 +1,59 @@
+/* A session's folder: session.json, the sweep, and takes/NNNN.wav with its NNNN.json.
+ *
+ * A take exists once its record does, and the record is written after the sound is on the disk. So
+ * whenever the program is stopped, every take that exists is whole. */
+#ifndef ES_SESSION_STORE_H
+#define ES_SESSION_STORE_H
+
+#include "formats/wav.h"
+#include "session/take.h"
+
+typedef struct {
+    char *folder;
+    json_t *about; /* session.json; NULL in a folder that is not a session yet */
+    es_sound *sweep;
+    es_take *takes; /* in order of number */
+    size_t take_count;
+    int lock;
+} es_session;
+
+/* Open to read. */
+es_session *es_session_open(const char *folder, es_error *error);
+
+/* Open to write, which only one program can. A new or empty folder gives a session not yet begun.
+ */
+es_session *es_session_lock(const char *folder, es_error *error);
+void es_session_close(es_session *session);
+ES_DESTRUCTOR(es_session, es_session_close)
+
+/* Store the sweep and start session.json. `origin` is "measured" or "imported". */
+bool es_session_begin(es_session *session, const char *origin, const char *subject,
+                      const es_sound *sweep, es_error *error);
+bool es_session_save_about(const es_session *session, es_error *error);
+
+/* The number that the next take will get. */
+int es_session_next_number(const es_session *session);
+
+/* Number and store a take: a sound, or else a byte-for-byte copy of the file `original`. */
+bool es_session_add(es_session *session, es_take take, const es_sound *sound, const char *original,
+                    es_error *error);
+
+/* The path of a take's sound; the caller frees it. */
+char *es_session_take_path(const es_session *session, const es_take *take);
+
+/* Whether a take counts: it was kept, and is not one of those just before the set was found to be
+ * mirrored, which were too close to the median plane to show it. */
+bool es_session_trusts(const es_session *session, const es_take *take);
+
+/* The newest trusted take of a kind before `end` (NULL for any), or NULL. It must be at
+ * `azimuth_deg` unless that is NAN. */
+const es_take *es_session_newest(const es_session *session, es_take_kind kind, double azimuth_deg,
+                                 const es_take *end);
+
+/* The newest trusted reference of one loudspeaker at one ear, or NULL. */
+const es_take *es_session_reference(const es_session *session, int loudspeaker, int ear);
+
+/* session.json with the takes' records added. */
+json_t *es_session_describe(const es_session *session);
+
+#endif

@@ -1,0 +1,160 @@
+/* The record that is kept with each raw recording. */
+#include "session/take.h"
+
+#include <stdio.h>
+
+#include "core/direction.h"
+
+const char *const es_take_kind_names[4] = {"reference", "ears", "link", "closing"};
+const char *const es_verdict_names[ES_VERDICT_COUNT] = {
+    "ok",       "dropout",     "clipped",    "noise",      "weak",
+    "dead-mic", "slipped-mic", "head-moved", "not-turned", "mirrored"};
+
+static const struct {
+    const char *name;
+    size_t offset;
+    int decimals;
+} readings[] = {
+    {"peak_db", offsetof(es_readings, peak_db), 1},
+    {"snr_db", offsetof(es_readings, snr_db), 1},
+    {"noise_db", offsetof(es_readings, noise_db), 1},
+    {"left_onset_s", offsetof(es_readings, onsets_s[ES_LEFT]), 7},
+    {"right_onset_s", offsetof(es_readings, onsets_s[ES_RIGHT]), 7},
+    {"latency_s", offsetof(es_readings, latency_s), 7},
+    {"left_room_db", offsetof(es_readings, room_db[ES_LEFT]), 1},
+    {"right_room_db", offsetof(es_readings, room_db[ES_RIGHT]), 1},
+    {"left_colour_db", offsetof(es_readings, colour_db[ES_LEFT]), 1},
+    {"right_colour_db", offsetof(es_readings, colour_db[ES_RIGHT]), 1},
+};
+
+static void parse_readings(const json_t *record, es_take *take)
+{
+    for (size_t i = 0; i < ES_COUNT(readings); i++) {
+        const json_t *value = json_object_get(record, readings[i].name);
+        *(double *)((char *)&take->readings + readings[i].offset) =
+            json_is_number(value) ? json_number_value(value) : NAN;
+    }
+}
+
+es_take es_take_blank(es_take_kind kind)
+{
+    es_take take = {.kind = kind,
+                    .channels = {1, 2},
+                    .repeats = 1,
+                    .sources = {{.loudspeaker = 1}},
+                    .source_count = 1,
+                    .kept = true};
+    ES_AUTO char *now = es_timestamp();
+    snprintf(take.recorded, sizeof take.recorded, "%s", now);
+    parse_readings(NULL, &take);
+    return take;
+}
+
+json_t *es_take_json(const es_take *take)
+{
+    json_t *sources = json_array();
+    json_t *measured = json_object();
+    for (const es_source *source = take->sources; source < take->sources + take->source_count;
+         source++)
+        json_array_append_new(
+            sources, json_pack("{si sf sf sI}", "loudspeaker", source->loudspeaker, "elevation_deg",
+                               source->elevation_deg, "distance_m", source->distance_m,
+                               "start_frame", (json_int_t)source->start_frame));
+    for (size_t i = 0; i < ES_COUNT(readings); i++)
+        json_object_set_new(
+            measured, readings[i].name,
+            es_json_rounded(*(const double *)((const char *)&take->readings + readings[i].offset),
+                            readings[i].decimals));
+    return json_pack(
+        "{ss si si ss ss ss s[iii] sf sf sI sI so si sf sf sf ss sb so}", "format", "earshot take",
+        "version", 1, "number", take->number, "kind", es_take_kind_names[take->kind], "file",
+        take->file, "recorded", take->recorded, "channels", take->channels[0], take->channels[1],
+        take->channels[2], "azimuth_deg", take->azimuth_deg, "level_db", take->level_db, "repeats",
+        (json_int_t)take->repeats, "period_frames", (json_int_t)take->period_frames, "sources",
+        sources, "stream", take->stream, "playback_frame", take->playback_frame, "capture_frame",
+        take->capture_frame, "drift_ppm", take->drift_ppm, "verdict",
+        es_verdict_names[take->verdict], "kept", take->kept, "readings", measured);
+}
+
+static size_t index_of(const char *name, const char *const *names, size_t count)
+{
+    size_t index = 0;
+    while (index < count && strcmp(name, names[index]) != 0)
+        index++;
+    return index;
+}
+
+static bool parse_sources(json_t *list, es_take *take)
+{
+    take->source_count = json_array_size(list);
+    if (take->source_count < 1 || take->source_count > ES_MOST_LOUDSPEAKERS)
+        return false;
+    for (size_t i = 0; i < take->source_count; i++) {
+        es_source *source = &take->sources[i];
+        int start = 0;
+        if (json_unpack(json_array_get(list, i), "{si sF sF si}", "loudspeaker",
+                        &source->loudspeaker, "elevation_deg", &source->elevation_deg, "distance_m",
+                        &source->distance_m, "start_frame", &start) != 0 ||
+            start < 0 || (i && (size_t)start <= source[-1].start_frame) ||
+            source->loudspeaker < 1 || source->loudspeaker > ES_MOST_LOUDSPEAKERS ||
+            fabs(source->elevation_deg) > 90)
+            return false;
+        source->start_frame = (size_t)start;
+    }
+    return true;
+}
+
+bool es_take_parse(json_t *record, es_take *take, es_error *error)
+{
+    const char *kind = "";
+    const char *file = "";
+    const char *verdict = "";
+    int repeats = 0;
+    int period = 0;
+    int kept = 0;
+    json_error_t fault;
+    *take = (es_take){0};
+    if (json_unpack_ex(record, &fault, 0, "{si ss ss s[iii] sF sF si si si sF sF sF ss sb}",
+                       "number", &take->number, "kind", &kind, "file", &file, "channels",
+                       &take->channels[0], &take->channels[1], &take->channels[2], "azimuth_deg",
+                       &take->azimuth_deg, "level_db", &take->level_db, "repeats", &repeats,
+                       "period_frames", &period, "stream", &take->stream, "playback_frame",
+                       &take->playback_frame, "capture_frame", &take->capture_frame, "drift_ppm",
+                       &take->drift_ppm, "verdict", &verdict, "kept", &kept) != 0)
+        return ES_FAIL(error, "damaged (%s); restore it from a copy", fault.text);
+    take->kind = index_of(kind, es_take_kind_names, ES_COUNT(es_take_kind_names));
+    take->verdict = index_of(verdict, es_verdict_names, ES_VERDICT_COUNT);
+    take->repeats = (size_t)repeats;
+    take->period_frames = (size_t)period;
+    take->kept = kept;
+    snprintf(take->file, sizeof take->file, "%s", file);
+    snprintf(take->recorded, sizeof take->recorded, "%s", es_json_string(record, "recorded"));
+    parse_readings(json_object_get(record, "readings"), take);
+    if (take->kind > ES_TAKE_CLOSING || take->verdict == ES_VERDICT_COUNT || strchr(file, '/') ||
+        repeats < 1 || repeats > 1000 || period < 0 || fabs(take->drift_ppm) > 1e4 ||
+        fabs(take->level_db) > 200 || fabs(take->azimuth_deg) > 720 || take->stream < 0 ||
+        take->stream > take->number ||
+        fabs(take->playback_frame) + fabs(take->capture_frame) > 1e12 ||
+        !parse_sources(json_object_get(record, "sources"), take))
+        return ES_FAIL(error, "a value is out of range; restore the file from a copy");
+    return true;
+}
+
+bool es_take_is_at(const es_take *take, double azimuth_deg)
+{
+    return fabs(es_wrap_180(take->azimuth_deg - azimuth_deg)) < 0.01;
+}
+
+bool es_take_is_lateral(const es_take *take)
+{
+    return fabs(sin(es_radians(take->azimuth_deg))) > 0.33;
+}
+
+size_t es_take_level_source(const es_take *take)
+{
+    size_t best = 0;
+    for (size_t source = 1; source < take->source_count; source++)
+        if (fabs(take->sources[source].elevation_deg) < fabs(take->sources[best].elevation_deg))
+            best = source;
+    return best;
+}
