@@ -96,11 +96,31 @@ static int take_option(cli_call *call, int count, char **arguments, int *at)
     return EXIT_SUCCESS;
 }
 
+static char *quote_all(int count, char **arguments)
+{
+    char *line = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&line, &size);
+    fputs("earshot", out);
+    for (int i = 0; i < count; i++) {
+        bool plain = *arguments[i];
+        for (const char *at = arguments[i]; *at; at++)
+            plain &= isalnum((unsigned char)*at) || strchr("-_./:,=+", *at);
+        fputs(plain ? " " : " '", out);
+        for (const char *at = arguments[i]; *at; at++)
+            fputs(*at == '\'' ? "'\\''" : (char[]){*at, '\0'}, out);
+        fputs(plain ? "" : "'", out);
+    }
+    fclose(out);
+    return line;
+}
+
 int cli_run(const cli_command *command, int count, char **arguments)
 {
     ES_OWNED(json_t) *values = json_object();
     ES_AUTO char **operands = es_alloc((size_t)count + 1, sizeof *operands);
-    cli_call call = {command, operands, 0, values};
+    ES_AUTO char *line = quote_all(count, arguments);
+    cli_call call = {command, operands, 0, line, values};
     bool options_ended = false;
     for (int at = 1; at < count; at++) {
         if (options_ended || !is_option(arguments[at])) {

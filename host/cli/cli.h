@@ -33,7 +33,8 @@ struct cli_call {
     const cli_command *command;
     char **operands;
     int operand_count;
-    json_t *values; /* {"option": ["value", ...]} */
+    const char *line; /* the whole command, quoted for a shell */
+    json_t *values;   /* {"option": ["value", ...]} */
 };
 
 #define CLI_JSON_OPTION                                                                            \

@@ -14,6 +14,7 @@ extern const cli_command cli_import;
 extern const cli_command cli_estimate;
 extern const cli_command cli_train;
 extern const cli_command cli_compare;
+extern const cli_command cli_report;
 extern const cli_command cli_info;
 
 #endif

@@ -2,6 +2,7 @@
 #include "estimate/compare.h"
 #include "cli/commands.h"
 #include "cli/description.h"
+#include "report/report.h"
 
 static int run(const cli_call *call)
 {
@@ -15,7 +16,10 @@ static int run(const cli_call *call)
     ES_OWNED(es_pairing) *pairing = truth ? es_pairing_new(set, truth, &options, &error) : NULL;
     if (truth && !pairing)
         es_error_prefix(&error, "%s and %s", call->operands[0], call->operands[1]);
-    if (!pairing)
+    const char *page = cli_value(call, "output");
+    const char *names[] = {basename(call->operands[0]), basename(call->operands[1])};
+    if (!pairing || (page && !(cli_check_output(call, page, &error) &&
+                               es_report_comparison(pairing, names, call->line, page, &error))))
         return cli_failure(&error);
     ES_OWNED(json_t) *responses = NULL;
     es_comparison comparison = es_pairing_summarise(pairing, &responses);
@@ -42,5 +46,6 @@ const cli_command cli_compare = {
     {{"band", "LOW:HIGH", "in Hz (200:16000, or less at a low rate)", false},
      {"no-fit", NULL, "do not first fit one gain and one phase curve", false},
      {"align", NULL, "also fit a delay for each direction", false},
+     {"output", "OUT.html", "also write a page that shows both sets", false},
      CLI_JSON_OPTION},
     "B is taken for the truth."};

@@ -1,3 +1,110 @@
-/* earshot demo: the whole job on the virtual rig. */
+/* earshot demo: the whole job on the virtual rig, which runs `earshot measure` as a user would. */
+#include <errno.h>
+#include <limits.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include "cli/commands.h"
-const cli_command cli_demo = {"demo", "x", "", 0, 0, NULL, {CLI_JSON_OPTION}, NULL};
+#include "cli/description.h"
+#include "cli/estimation.h"
+#include "core/embed.h"
+#include "core/kemar.h"
+#include "earshot/session.h"
+#include "formats/file.h"
+#include "report/report.h"
+#include "session/store.h"
+
+ES_EMBED(demo_rig, "config/virtual.ini");
+
+static const char subject[] = "KEMAR on the virtual rig";
+
+/* An earlier demo's session is replaced, and nobody else's. */
+static bool clear_session(const char *path, es_error *error)
+{
+    if (!es_file_exists(path))
+        return true;
+    ES_OWNED(es_session) *old = es_session_open(path, error);
+    if (!old || strcmp(es_json_string(old->about, "subject"), subject) != 0)
+        return ES_FAIL(error, "%s: this is not from an earlier demo; choose another folder", path);
+    es_folder_remove(path);
+    return true;
+}
+
+static bool measure(const char *room, const char *session, es_error *error)
+{
+    ES_AUTO char *rig_program = es_path_beside_program("earshot-rig");
+    ES_AUTO char *rig = es_path_beside(session, "virtual.ini");
+    char self[PATH_MAX] = "";
+    if (!es_file_write(rig, demo_rig, strlen(demo_rig), error))
+        return false;
+    const char *words[] = {rig_program, "--room",    room,    "--", self,    "measure", "--rig",
+                           rig,         "--subject", subject, "--", session, NULL};
+    pid_t child = 0;
+    int status = 0;
+    int cause = realpath("/proc/self/exe", self)
+                    ? posix_spawn(&child, rig_program, NULL, NULL, (char *const *)words, environ)
+                    : errno;
+    if (cause)
+        return ES_FAIL(error, "cannot run %s: %s; 'make' builds it", rig_program, strerror(cause));
+    return (waitpid(child, &status, 0) == child && status == 0) ||
+           ES_FAIL(error, "the virtual measurement did not finish");
+}
+
+static bool print_scores(const cli_call *call, const es_result *result, const char *session,
+                         es_error *error)
+{
+    es_comparison ours;
+    es_comparison plain;
+    ES_OWNED(es_set) *truth = es_sofa_read(ES_KEMAR_PATH, error);
+    ES_OWNED(es_result) *cut =
+        truth ? es_process(session, &(es_options){.method = ES_METHOD_CUT}, error) : NULL;
+    if (!cut || !es_compare(result->set, truth, &(es_compare_options){0}, &ours, error) ||
+        !es_compare(cut->set, truth, &(es_compare_options){0}, &plain, error))
+        return false;
+    ES_OWNED(json_t) *all = es_comparison_json(&ours);
+    json_object_set_new(all, "cut", es_comparison_json(&plain));
+    if (cli_value(call, "json")) {
+        cli_print_json(all);
+        return true;
+    }
+    cli_print_result(call, result);
+    printf("\nError against the true head, ");
+    cli_print_comparison(&ours);
+    printf("Plain cutting gives SDR %.1f dB and SD %.2f dB.\n", plain.all.sdr_db, plain.all.sd_db);
+    return true;
+}
+
+static int run(const cli_call *call)
+{
+    const char *folder = cli_value(call, "output");
+    const char *room = cli_value(call, "room") ? cli_value(call, "room") : "wall";
+    ES_AUTO char *session = es_format("%s/session", folder);
+    ES_AUTO char *sofa = es_format("%s/hrir.sofa", folder);
+    ES_AUTO char *report = es_format("%s/report.html", folder);
+    es_error error;
+    fprintf(stderr, "Measuring MIT's KEMAR in the virtual room '%s', faster than real time.\n",
+            room);
+    bool measured = es_file_check(ES_KEMAR_PATH, &error) && es_folder_make(folder, &error) &&
+                    clear_session(session, &error) && measure(room, session, &error);
+    ES_OWNED(es_result) *result = measured ? es_process(session, &(es_options){0}, &error) : NULL;
+    if (!result || !es_sofa_write(result->set, sofa, &error) ||
+        !es_report_result(result, call->line, report, &error) ||
+        !print_scores(call, result, session, &error))
+        return cli_failure(&error);
+    fflush(stdout);
+    fprintf(stderr, "\nWrote %s and %s.\n", sofa, report);
+    return EXIT_SUCCESS;
+}
+
+const cli_command cli_demo = {
+    "demo",
+    "run the whole job on the virtual rig, with no hardware",
+    "",
+    0,
+    0,
+    run,
+    {{"output", "DIR", "where to write the session, hrir.sofa and report.html", true},
+     {"room", "wall|office|FILE", "the virtual room (wall)", false},
+     CLI_JSON_OPTION},
+    NULL};

@@ -1,6 +1,7 @@
 /* earshot estimate: remove the room from responses in a SOFA file. */
 #include "cli/commands.h"
 #include "cli/estimation.h"
+#include "report/report.h"
 
 static int run(const cli_call *call)
 {
@@ -11,12 +12,16 @@ static int run(const cli_call *call)
     if (status != EXIT_SUCCESS)
         return status;
     const char *output = cli_value(call, "output");
-    ES_OWNED(es_set) *set =
-        cli_check_output(call, output, &error) ? es_sofa_read(call->operands[0], &error) : NULL;
+    const char *report = cli_value(call, "report");
+    ES_OWNED(es_set) *set = cli_check_output(call, output, &error) &&
+                                    (!report || cli_check_output(call, report, &error))
+                                ? es_sofa_read(call->operands[0], &error)
+                                : NULL;
     ES_OWNED(es_result) *result = set ? es_estimate(set, &options, &error) : NULL;
     if (set && !result)
         es_error_prefix(&error, "%s", call->operands[0]);
-    if (!result || !es_sofa_write(result->set, output, &error))
+    if (!result || !es_sofa_write(result->set, output, &error) ||
+        (report && !es_report_result(result, call->line, report, &error)))
         return cli_failure(&error);
     cli_print_result(call, result);
     return EXIT_SUCCESS;
@@ -30,5 +35,6 @@ const cli_command cli_estimate = {"estimate",
                                   run,
                                   {{"output", "OUT.sofa", "where to write the result", true},
                                    CLI_ESTIMATE_OPTIONS,
+                                   {"report", "OUT.html", "also write a report", false},
                                    CLI_JSON_OPTION},
                                   NULL};

@@ -24,7 +24,8 @@ static int run(const cli_call *call)
     es_error error;
     if (!es_import(call->operands[0], &options, cli_terminal(), &error))
         return cli_failure(&error);
-    fprintf(stderr, "Done. Next: earshot process %s -o hrir.sofa\n", call->operands[0]);
+    fprintf(stderr, "Imported %s; 'earshot process' turns it into a SOFA file.\n",
+            call->operands[0]);
     return EXIT_SUCCESS;
 }
 

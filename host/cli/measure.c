@@ -22,7 +22,8 @@ static int run(const cli_call *call)
     es_error error;
     if (!es_measure(call->operands[0], &options, cli_terminal(), &error))
         return cli_failure(&error);
-    fprintf(stderr, "Done. Next: earshot process %s -o hrir.sofa\n", call->operands[0]);
+    fprintf(stderr, "Measured %s; 'earshot process' turns it into a SOFA file.\n",
+            call->operands[0]);
     return EXIT_SUCCESS;
 }
 

@@ -110,3 +110,15 @@ void es_set_add_history(es_set *set, const char *line)
     ES_AUTO char *history = es_format("%s%s%s", before, *before ? "\n" : "", line);
     es_set_put_attribute(set, "History", history);
 }
+
+es_set *es_set_pick(const es_set *set, const size_t *indexes, size_t count)
+{
+    es_set *picked = es_set_new(count, set->length, set->rate_hz);
+    json_object_update(picked->attributes, set->attributes);
+    for (size_t i = 0; i < count; i++) {
+        picked->directions[i] = set->directions[indexes[i]];
+        memcpy(es_set_response(picked, i, ES_LEFT), es_set_response(set, indexes[i], ES_LEFT),
+               ES_EARS * set->length * sizeof(double));
+    }
+    return picked;
+}

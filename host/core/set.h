@@ -26,6 +26,9 @@ es_set *es_set_like(const es_set *like, size_t length, double rate_hz);
 /* A copy that begins at sample `first`, padded with silence where it reaches past either end. */
 es_set *es_set_slice(const es_set *set, long first, size_t length);
 
+/* A copy of some of the directions, in the order given. */
+es_set *es_set_pick(const es_set *set, const size_t *indexes, size_t count);
+
 /* Where ears are treated alike, responses are rows: 2 * direction + ear. */
 static inline size_t es_set_rows(const es_set *set)
 {

@@ -3,6 +3,8 @@
 
 #include "dsp/vector.h"
 
+#define BASS_HZ 150.0
+
 es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t longest,
                                    double rate_hz)
 {
@@ -20,14 +22,24 @@ es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t lo
     double floor = fmax(1e-3 * es_quantile(powers, ES_COUNT(powers), 0.5),
                         1e-8 * es_peak_power(inverse, fft->bins));
 
+    /* Below the sweep's start the floor is far higher, or the room's rumble would swamp the
+     * response. */
+    ES_AUTO double *floors = es_doubles(fft->bins);
+    size_t bass = es_fft_bin(fft, BASS_HZ, rate_hz);
+    for (size_t bin = fft->bins; bin-- > 0;)
+        floors[bin] = bin < bass
+                          ? fmax(floors[bin + 1], 0.03 * es_ramp(1 - (double)bin / (double)bass) *
+                                                      es_power(inverse[bin]))
+                          : floor;
+
     /* What the floor takes away is given minimum phase, so nothing rings before an arrival. */
     ES_AUTO double complex *kept = es_fft_spectrum(fft);
     for (size_t bin = 0; bin < fft->bins; bin++)
-        kept[bin] = fmax(es_power(inverse[bin]) / (es_power(inverse[bin]) + floor), 1e-4);
+        kept[bin] = fmax(es_power(inverse[bin]) / (es_power(inverse[bin]) + floors[bin]), 1e-4);
     es_minimum_phase(fft, kept, 0);
     for (size_t bin = 0; bin < fft->bins; bin++)
-        inverse[bin] =
-            conj(inverse[bin]) / (es_power(inverse[bin]) + floor) * kept[bin] / cabs(kept[bin]);
+        inverse[bin] = conj(inverse[bin]) / (es_power(inverse[bin]) + floors[bin]) * kept[bin] /
+                       cabs(kept[bin]);
     return deconvolver;
 }
 

@@ -44,6 +44,13 @@ double *es_from_cholesky(const double *factor, size_t size)
     return matrix;
 }
 
+void es_multiply_lower(const double *lower, double *matrix, size_t size)
+{
+    int n = (int)size;
+    cblas_dtrmm(CblasRowMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, n, n, 1, lower, n,
+                matrix, n);
+}
+
 void es_whiten(const double *factor, size_t stride, size_t size, double *vectors, size_t count)
 {
     if (count == 1)

@@ -16,6 +16,9 @@ bool es_cholesky(double *matrix, size_t size);
 /* L L^T; the caller frees it. */
 double *es_from_cholesky(const double *factor, size_t size);
 
+/* Replace a square matrix by its product with a lower triangular one on its left. */
+void es_multiply_lower(const double *lower, double *matrix, size_t size);
+
 /* Apply the inverse of the leading `size` rows of a factor, whose rows are `stride` long, to each
  * of `count` vectors that lie `stride` apart. */
 void es_whiten(const double *factor, size_t stride, size_t size, double *vectors, size_t count);

@@ -77,7 +77,8 @@ void es_envelope(const double *x, size_t length, double *power)
     ES_AUTO double complex *quarter_turn = es_fft_spectrum(fft);
     for (size_t bin = 1; bin + 1 < fft->bins; bin++)
         quarter_turn[bin] = -I;
-    es_fft_filter(fft, quarter_turn, x, length, power, length);
+    ES_AUTO double *turned = es_doubles(length);
+    es_fft_filter(fft, quarter_turn, x, length, turned, length);
     for (size_t n = 0; n < length; n++)
-        power[n] = power[n] * power[n] + x[n] * x[n];
+        power[n] = turned[n] * turned[n] + x[n] * x[n];
 }

@@ -22,7 +22,7 @@ double es_lag(es_fft *fft, const double *x, const double *other, size_t length, 
 double es_itd_s(es_fft *fft, const double *left, const double *right, size_t length,
                 double rate_hz);
 
-/* The squared Hilbert envelope. */
+/* The squared Hilbert envelope; `power` may be x. */
 void es_envelope(const double *x, size_t length, double *power);
 
 #endif

@@ -5,6 +5,9 @@
 #include "dsp/vector.h"
 
 #define GUARD_S 0.02e-3
+/* A late cut loses little by being early, and much by letting in a loud echo at a far ear. */
+#define GUARD_SHARE 0.04
+#define WELL_PEELED_DB 6.0
 #define SHORTEST_S 0.4e-3
 #define FRAME_S 0.25e-3
 #define LONGEST_IN_ROOM_S 10e-3
@@ -13,7 +16,8 @@
 double es_earliest_landing(const es_ring *ring, size_t take, double delay_s)
 {
     return ring->centres[take] +
-           (delay_s - GUARD_S - ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S) * ring->set->rate_hz;
+           (delay_s * (1 - GUARD_SHARE) - GUARD_S - ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S) *
+               ring->set->rate_hz;
 }
 
 /* Whether a peeled echo explains one that the reference heard. */
@@ -21,7 +25,8 @@ static bool is_peeled(const es_reflections *model, int ear, const es_echo *heard
 {
     double rate_hz = model->peeled->rate_hz;
     for (const es_reflection *echo = model->items; echo < model->items + model->count; echo++)
-        if (fabs((echo->delay + echo->reference_delays[ear]) / rate_hz - heard->delay_s) < 0.1e-3)
+        if (echo->gain_db > WELL_PEELED_DB &&
+            fabs((echo->delay + echo->reference_delays[ear]) / rate_hz - heard->delay_s) < 0.1e-3)
             return true;
     return false;
 }
@@ -54,7 +59,7 @@ static void take_curve(const es_ring *ring, const es_reflections *model, size_t 
     }
     for (size_t n = 0; n < span; n++)
         curve[n] = es_mean(power + n, frame);
-    es_scale(curve, span, 1 / (es_peak(curve, 3 * frame) + 1e-300));
+    es_scale(curve, span, 1 / (es_peak(curve, 6 * frame) + 1e-300));
 }
 
 /* The level over time, in dB, that half of the takes reach. */
@@ -74,10 +79,11 @@ static double *usual_curve(const es_ring *ring, const es_reflections *model, siz
     return usual;
 }
 
-/* No head reflects more than this, relative to the direct sound; a shoulder comes close to it. */
-static double loudest_body_db(double delay_s)
+/* No head reflects more than this, relative to the direct sound; a shoulder comes close to it. An
+ * anechoic chamber's own faint reflections are left alone, so the bar is lower in a live room. */
+static double loudest_body_db(double delay_s, bool live)
 {
-    return fmax(-27, -8 - 7e3 * fmax(0, delay_s - 1e-3));
+    return fmax(live ? -27 : -20, -8 - 7e3 * fmax(0, delay_s - 1e-3));
 }
 
 /* Without a reference, an echo is a rise that most takes show at the same time, above anything that
@@ -88,21 +94,26 @@ static void unpeeled_from_takes(es_ring *ring, const es_reflections *model)
     size_t frame = es_samples(FRAME_S, rate_hz);
     size_t span = ES_MIN(ring->set->length, es_samples(LONGEST_IN_ROOM_S + 2e-3, rate_hz));
     ES_AUTO double *curve = usual_curve(ring, model, span);
-    for (size_t n = 2 * frame; n + frame < span; n++) {
-        double before =
-            es_quantile(curve + es_less(n, 3 * frame), ES_MIN(n, 3 * frame) - frame + 1, 0);
+    size_t direct = 0;
+    while (direct < 6 * frame && curve[direct] < es_quantile(curve, 6 * frame, 1) - 4)
+        direct++;
+    bool live = ring->late_db > -14;
+    for (size_t n = direct + 2 * frame; n + frame < span; n++) {
+        size_t first = ES_MAX(direct, es_less(n, 3 * frame));
+        double before = es_quantile(curve + first, n - first - frame + 1, 0);
         bool top = es_quantile(curve + n - frame, 2 * frame + 1, 1) == curve[n];
-        if (!top || curve[n] < before + 5 || curve[n] < loudest_body_db((double)n / rate_hz))
+        if (!top || curve[n] < before + 5 ||
+            curve[n] < loudest_body_db((double)(n - direct) / rate_hz, live))
             continue;
         size_t rise = n;
-        while (n - rise < 3 * frame && curve[rise - 1] > before + 3)
+        while (rise > first && curve[rise - 1] > before + 3)
             rise--;
         es_echoes_add(&ring->unpeeled,
                       (es_echo){(double)(rise + frame - 1) / rate_hz - 0.1e-3, curve[n], NAN});
     }
     /* Reverberation without any single echo that stands out. */
     size_t late = es_samples(LONGEST_IN_ROOM_S, rate_hz);
-    if (!ring->unpeeled.count && span > late && es_mean(curve + late, span - late) > -45)
+    if (!ring->unpeeled.count && live && span > late)
         es_echoes_add(&ring->unpeeled,
                       (es_echo){LONGEST_IN_ROOM_S, es_mean(curve + late, span - late), NAN});
 }
@@ -117,11 +128,11 @@ static double peeled_landing(const es_ring *ring, const es_reflections *model, s
     ES_AUTO double *source = es_doubles(length);
     double landing = es_earliest_landing(ring, row / ES_EARS, echo->delay / set->rate_hz);
     if (es_reflection_source(model, which, row, 0, source))
-        landing = (double)es_onset(source, length, es_samples(0.6e-3, set->rate_hz));
+        landing = fmax(landing, (double)es_onset(source, length, es_samples(0.6e-3, set->rate_hz)));
     if (ring->reference)
         landing = fmin(landing, (double)ring->rows[row].onset + echo->delay +
                                     echo->reference_delays[row % ES_EARS]);
-    return landing - GUARD_S * set->rate_hz;
+    return landing - GUARD_S * set->rate_hz - GUARD_SHARE / 2 * echo->delay;
 }
 
 void es_find_clean(es_ring *ring, const es_reflections *model)

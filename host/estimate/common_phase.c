@@ -1,7 +1,7 @@
 /* The excess phase that all responses of a set share: a crossover's, not an ear's. */
 #include "estimate/common_phase.h"
 
-#include "dsp/fft.h"
+#include "dsp/onset.h"
 #include "dsp/vector.h"
 
 enum { MOST_EXAMPLES = 120 };
@@ -20,9 +20,12 @@ static void add_excess(es_fft *fft, const es_set *set, size_t row, double comple
         excess[bin] *= conj(minimum[bin]) / (es_power(minimum[bin]) + 0.01 * energy);
         minimum[bin] = excess[bin] * es_ramp(hz / 2000 - 0.5) * es_ramp((14000 - hz) / 4000);
     }
-    double delay = es_peak_delay(fft, minimum, set->length);
+    ES_AUTO double *pulse = es_doubles(set->length);
+    es_fft_inverse(fft, minimum, pulse, set->length);
+    double polarity = copysign(1, pulse[es_peak_index(pulse, set->length)]);
+    double delay = es_peak_place(pulse, set->length);
     for (size_t bin = 0; bin < fft->bins; bin++)
-        sum[bin] += excess[bin] * es_fft_delay(fft, bin, -delay);
+        sum[bin] += polarity * excess[bin] * es_fft_delay(fft, bin, -delay);
 }
 
 /* An ear that faces the source has minimum phase but for a few notches, which move with direction

@@ -10,12 +10,7 @@
 
 static es_set *pick(const es_set *set, const size_t *indexes, size_t count, double rate_hz)
 {
-    ES_OWNED(es_set) *picked = es_set_new(count, set->length, set->rate_hz);
-    for (size_t i = 0; i < count; i++) {
-        picked->directions[i] = set->directions[indexes[i]];
-        memcpy(es_set_response(picked, i, ES_LEFT), es_set_response(set, indexes[i], ES_LEFT),
-               ES_EARS * set->length * sizeof(double));
-    }
+    ES_OWNED(es_set) *picked = es_set_pick(set, indexes, count);
     return es_set_resample(picked, rate_hz);
 }
 
@@ -146,6 +141,18 @@ void es_pairing_free(es_pairing *pairing)
     free(pairing->fitted);
     free(pairing->delays);
     free(pairing);
+}
+
+es_set *es_pairing_fitted(const es_pairing *pairing)
+{
+    ES_AUTO double complex *ours = es_fft_spectrum(pairing->fft);
+    ES_AUTO double complex *truth = es_fft_spectrum(pairing->fft);
+    es_set *out = es_set_like(pairing->set, pairing->truth->length, pairing->set->rate_hz);
+    for (size_t row = 0; row < es_set_rows(out); row++) {
+        spectra(pairing, row, ours, truth);
+        es_fft_inverse(pairing->fft, ours, es_set_row(out, row), out->length);
+    }
+    return out;
 }
 
 es_score es_pairing_score(const es_pairing *pairing, size_t row, double low_hz, double high_hz)

@@ -23,6 +23,9 @@ es_pairing *es_pairing_new(const es_set *set, const es_set *truth,
 void es_pairing_free(es_pairing *pairing);
 ES_DESTRUCTOR(es_pairing, es_pairing_free)
 
+/* The first set with all that was fitted applied to it, as long as the truth. */
+es_set *es_pairing_fitted(const es_pairing *pairing);
+
 /* One row's scores in a band; NAN if either response is silent. */
 es_score es_pairing_score(const es_pairing *pairing, size_t row, double low_hz, double high_hz);
 

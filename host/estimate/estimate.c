@@ -1,7 +1,12 @@
 /* From responses measured in a room to responses free of it, one ring at a time. */
+#include <stdio.h>
+#include <zlib.h>
+
 #include "dsp/vector.h"
 #include "estimate/bass.h"
 #include "estimate/clean.h"
+#include "estimate/colour.h"
+#include "estimate/expect.h"
 #include "estimate/inspect.h"
 #include "estimate/peel.h"
 #include "estimate/result.h"
@@ -11,9 +16,9 @@
 #define SPAN_S 15e-3  /* of each ring, beyond what is to be kept */
 #define OUTPUT_S 8e-3 /* after the latest onset, at least */
 #define LONGEST_KEEP_S 0.1
-#define BEYOND_S                                                                                   \
-    0.6e-3 /* the tail past the prior's window has as much energy as this much of its end */
-#define BEST_ERROR 3e-5
+#define COLOUR_S 2e-3
+#define PRECURSOR_S 0.12e-3
+#define PRECURSOR_SHARE 0.1 /* of the echo's delay, if that is less */
 
 typedef struct {
     const es_options *options;
@@ -70,27 +75,30 @@ static void attach_tails(const es_ring *ring, const es_prior *prior, const es_ta
     }
 }
 
-/* The truth is expected to scatter about the best tails, so any other result is further off by its
- * distance from them. */
-static void expect_errors(es_ring *ring, es_prior *prior, const es_tails *tails, const es_set *best,
-                          const es_set *out)
+/* An echo's own faint beginning precedes its onset, so the last clean samples before a peeled echo
+ * are peeled and weighed too. `model` is NULL if what follows the clean samples is to be ignored.
+ */
+static es_set *best_estimate(es_ring *ring, const es_reflections *model, es_prior *prior)
 {
-    size_t length = prior->length;
-    size_t last = es_samples(BEYOND_S, out->rate_hz);
-    ES_AUTO double *distance = es_doubles(out->length);
-    for (size_t row = 0; row < es_set_rows(out); row++) {
-        es_row *one = &ring->rows[row];
-        const double *x = es_set_row(out, row);
-        const double *end = es_prior_factor(prior, one->cell) + (length - 2 * last) * length;
-        double beyond = tails->known[row] < length
-                            ? tails->scales[row] * es_energy(end, last * length)
-                            : es_energy(x + one->clean_end - last, last);
-        memcpy(distance, x, out->length * sizeof *x);
-        es_add_scaled(distance, es_set_row(best, row), out->length, -1);
-        one->error_energy = es_mean(tails->variances + row * length, length) * (double)length +
-                            beyond + es_energy(distance, out->length) +
-                            BEST_ERROR * es_energy(x, out->length);
-    }
+    size_t rows = es_set_rows(ring->set);
+    size_t precursor =
+        model && model->count
+            ? es_samples(fmin(PRECURSOR_S, PRECURSOR_SHARE * ring->peeled.items[0].delay_s),
+                         ring->set->rate_hz)
+            : 0;
+    for (size_t row = 0; row < rows; row++)
+        ring->rows[row].clean_end -= precursor;
+    ES_OWNED(es_tails) *tails = es_tails_predict(ring, prior);
+    if (model)
+        es_weigh(model, prior, tails);
+    es_set *best = cut(ring);
+    attach_tails(ring, prior, tails, best);
+    if (ring->reference)
+        es_restore_bass(ring, prior, tails, best);
+    es_expect_errors(ring, prior, tails, best);
+    for (size_t row = 0; row < rows; row++)
+        ring->rows[row].clean_end += precursor;
+    return best;
 }
 
 static es_set *estimate_ring(es_ring *ring, const method *how)
@@ -98,23 +106,16 @@ static es_set *estimate_ring(es_ring *ring, const method *how)
     ES_OWNED(es_reflections) *model = how->keep ? NULL : es_peel(ring, how->prior);
     if (model)
         es_find_clean(ring, model);
-    else
-        es_keep_clean(ring, how->keep);
+
     es_set *out = cut(ring);
     if (model && !ring->peeled.count && !ring->unpeeled.count && !ring->reference)
         return out;
-    ES_OWNED(es_tails) *tails = es_tails_predict(ring, how->prior);
-    if (model)
-        es_weigh(model, how->prior, tails);
-    ES_OWNED(es_set) *best = cut(ring);
-    attach_tails(ring, how->prior, tails, best);
+    ES_OWNED(es_set) *best = best_estimate(ring, model, how->prior);
     if (how->options->method == ES_METHOD_AUTO)
-        attach_tails(ring, how->prior, tails, out);
+        memcpy(out->samples, best->samples, es_set_rows(out) * out->length * sizeof(double));
     if (how->spca)
         rebuild_by_spca(ring, how->spca, out);
-    expect_errors(ring, how->prior, tails, best, out);
-    if (how->options->method == ES_METHOD_AUTO && ring->reference)
-        es_restore_bass(ring, out);
+    es_expect_distance(ring, best, out);
     return out;
 }
 
@@ -175,18 +176,6 @@ static void trim(es_result *result, const es_set *input)
     result->measured = es_set_slice(input, 0, length);
 }
 
-static const es_reference *reference_for(const es_ring *ring, const es_reference *references,
-                                         size_t count)
-{
-    const es_reference *best = count ? references : NULL;
-    double elevation_deg = ring->set->directions[0].elevation_deg;
-    for (size_t i = 1; i < count; i++)
-        if (fabs(references[i].elevation_deg - elevation_deg) <
-            fabs(best->elevation_deg - elevation_deg))
-            best = &references[i];
-    return best;
-}
-
 static void finish(es_result *result, const es_set *set, size_t keep)
 {
     trim(result, set);
@@ -200,8 +189,8 @@ static void finish(es_result *result, const es_set *set, size_t keep)
     es_set_add_history(result->set, history);
 }
 
-es_result *es_estimate_divided(const es_set *set, const es_reference *references,
-                               size_t reference_count, const es_options *options, es_error *error)
+es_result *es_estimate_divided(const es_set *set, const es_division *division,
+                               const es_options *options, es_error *error)
 {
     size_t keep = options->keep_samples || options->keep_s <= 0
                       ? options->keep_samples
@@ -225,9 +214,17 @@ es_result *es_estimate_divided(const es_set *set, const es_reference *references
                           .outcomes = es_alloc(es_set_rows(set), sizeof(es_outcome)),
                           .echoes = json_array(),
                           .warnings = json_array()};
+    snprintf(
+        result->model, sizeof result->model, "%s, %zu sets, checksum %08lx",
+        shipped ? "shipped" : "own", json_array_size(model->sources),
+        crc32(0, (const unsigned char *)model->statistics.mean, sizeof model->statistics.mean));
     es_ring **rings = es_rings_split(set, keep + es_samples(SPAN_S, set->rate_hz));
+    for (es_ring **ring = rings; keep && *ring; ring++)
+        es_keep_clean(*ring, keep);
+    es_match_colour(rings, keep ? keep : es_samples(COLOUR_S, set->rate_hz), prior);
     for (es_ring **ring = rings; *ring; ring++) {
-        (*ring)->reference = reference_for(*ring, references, reference_count);
+        if (division)
+            es_ring_set_division(*ring, division);
         ES_OWNED(es_set) *out = estimate_ring(*ring, &(method){options, keep, prior, spca});
         put_back(*ring, out, result);
     }
@@ -238,5 +235,5 @@ es_result *es_estimate_divided(const es_set *set, const es_reference *references
 
 es_result *es_estimate(const es_set *set, const es_options *options, es_error *error)
 {
-    return es_estimate_divided(set, NULL, 0, options, error);
+    return es_estimate_divided(set, NULL, options, error);
 }

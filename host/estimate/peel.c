@@ -10,6 +10,8 @@ enum { MOST_TRIES = 6, TRIAL_ROUNDS = 4, FINAL_ROUNDS = 4 };
  * it might be part of the ear's own response, and the bar is higher. */
 #define GAIN_WITH_REFERENCE_DB 0.7
 #define GAIN_ALONE_DB 3.0
+#define WEAKEST_DB (-24.0)
+#define WEAKER_THAN_HEARD_DB 7.0
 
 static void refine(es_reflections *model, es_prior *prior, int rounds)
 {
@@ -30,6 +32,21 @@ static bool could_have_one(const es_ring *ring)
     return false;
 }
 
+/* An echo from the floor or ceiling is no copy of any take, and fits as a much weaker one. */
+static bool is_real(const es_reflections *model, es_reflections *trial, es_prior *prior,
+                    es_echo echo)
+{
+    const es_reference *reference = model->ring->reference;
+    const es_echo *heard =
+        reference ? es_echoes_near(&reference->echoes[ES_LEFT], echo.delay_s, 0.3e-3) : NULL;
+    double weakest_db =
+        fmax(WEAKEST_DB, heard ? heard->level_db - WEAKER_THAN_HEARD_DB : -INFINITY);
+    double gain_db = trial->items[model->count].gain_db =
+        es_reflections_gain_db(model, trial, prior, echo.delay_s);
+    return es_reflection_echo(trial, model->count).level_db > weakest_db &&
+           gain_db > (reference ? GAIN_WITH_REFERENCE_DB : GAIN_ALONE_DB);
+}
+
 es_reflections *es_peel(es_ring *ring, es_prior *prior)
 {
     es_reflections *model = es_reflections_new(
@@ -43,8 +60,7 @@ es_reflections *es_peel(es_ring *ring, es_prior *prior)
         es_reflections *trial = es_reflections_copy(model);
         es_reflections_add(trial, echo);
         refine(trial, prior, TRIAL_ROUNDS);
-        bool better = es_reflections_gain_db(model, trial, prior, echo.delay_s) >
-                      (ring->reference ? GAIN_WITH_REFERENCE_DB : GAIN_ALONE_DB);
+        bool better = is_real(model, trial, prior, echo);
         es_reflections_free(better ? model : trial);
         model = better ? trial : model;
         failures += !better;

@@ -35,6 +35,7 @@ void es_prior_free(es_prior *prior)
         return;
     forget(prior);
     free(prior->map);
+    free(prior->colour);
     free(prior);
 }
 
@@ -53,7 +54,20 @@ static double *make_factor(const es_prior *prior, size_t cell)
         moments[n * (length + 1)] += RIDGE * around + early * (n < prior->lead ? RINGING : 1e-8);
     }
     es_cholesky(moments, length); /* a product L L^T plus a ridge is positive definite */
+    if (prior->colour)
+        es_multiply_lower(prior->colour, moments, length);
     return moments;
+}
+
+void es_prior_set_colour(es_prior *prior, const double *taps)
+{
+    size_t length = prior->length;
+    forget(prior);
+    free(prior->colour);
+    prior->colour = es_doubles(length * length);
+    for (size_t n = 0; n < length; n++)
+        for (size_t lag = 0; lag <= n; lag++)
+            prior->colour[n * length + n - lag] = taps[lag];
 }
 
 const double *es_prior_factor(es_prior *prior, size_t cell)

@@ -14,12 +14,16 @@ typedef struct {
     size_t length;
     size_t early; /* samples from the onset on that set a response's scale */
     double *map;
+    double *colour; /* a filter on all responses, as a matrix; NULL for none */
     double *factors[ES_CELLS];
 } es_prior;
 
 es_prior *es_prior_new(const es_model *model, double rate_hz);
 void es_prior_free(es_prior *prior);
 ES_DESTRUCTOR(es_prior, es_prior_free)
+
+/* Expect every response to have passed this causal filter of `length` taps, whose first is 1. */
+void es_prior_set_colour(es_prior *prior, const double *taps);
 
 /* L for a cell, `length` square. It is valid until the next call. */
 const double *es_prior_factor(es_prior *prior, size_t cell);

@@ -134,7 +134,9 @@ es_echo es_reflection_echo(const es_reflections *model, size_t which)
         real += echo->taps[tap] * cos(phase);
         imaginary += echo->taps[tap] * sin(phase);
     }
-    shift = fabs(shift) < 0.05e-3 * rate_hz ? shift : 0;
+    for (size_t take = 0; take < model->peeled->count; take++)
+        shift +=
+            model->wobbles[take * ES_MOST_REFLECTIONS + which].delay / (double)model->peeled->count;
     return (es_echo){(echo->delay + shift) / rate_hz,
                      es_power_db(real * real + imaginary * imaginary),
                      es_wrap_180(echo->azimuth_deg)};

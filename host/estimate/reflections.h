@@ -24,6 +24,7 @@ typedef struct {
     double azimuth_deg;
     double taps[ES_TAPS];
     double reference_delays[ES_EARS]; /* how much later the reference heard it */
+    double gain_db; /* by how much subtracting it lowered the surprise where it lands */
 } es_reflection;
 
 typedef struct {

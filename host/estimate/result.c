@@ -7,7 +7,6 @@
 #include "dsp/vector.h"
 #include "estimate/placement.h"
 
-#define GOOD_SDR_DB 20.0
 #define POOR_SDR_DB 12.0
 
 const char *const es_method_names[3] = {"auto", "spca", "cut"};
@@ -62,7 +61,7 @@ void es_result_judge(es_result *result)
     for (size_t row = 0; row < rows; row++)
         poor += result->outcomes[row].expected_sdr_db < POOR_SDR_DB;
     double mean_db = mean_expected_db(result, -1);
-    if (!(mean_db < GOOD_SDR_DB) && 10 * poor <= rows)
+    if (!(mean_db < ES_GOOD_SDR_DB) && 10 * poor <= rows)
         return;
     const json_t *echo = json_array_get(result->echoes, 0);
     double distance_m = result->set->directions[0].distance_m;
@@ -110,11 +109,12 @@ json_t *es_result_describe(const es_result *result)
         json_pack("{so so so}", "mean", es_json_rounded(mean_expected_db(result, -1), 1), "near",
                   es_json_rounded(mean_expected_db(result, 1), 1), "far",
                   es_json_rounded(mean_expected_db(result, 0), 1));
-    return json_pack("{ss sI sI sf so so sO sO sO* so}", "method", es_method_names[result->method],
-                     "directions", (json_int_t)set->count, "samples", (json_int_t)set->length,
-                     "rate_hz", set->rate_hz, "keep_ms", keep, "expected_sdr_db", expected,
-                     "echoes", result->echoes, "warnings", result->warnings, "session",
-                     result->record, "responses", responses);
+    return json_pack("{ss ss sI sI sf so so sO sO sO* so}", "method",
+                     es_method_names[result->method], "model", result->model, "directions",
+                     (json_int_t)set->count, "samples", (json_int_t)set->length, "rate_hz",
+                     set->rate_hz, "keep_ms", keep, "expected_sdr_db", expected, "echoes",
+                     result->echoes, "warnings", result->warnings, "session", result->record,
+                     "responses", responses);
 }
 
 char *es_result_json(const es_result *result)

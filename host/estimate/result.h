@@ -5,6 +5,9 @@
 #include "earshot/estimate.h"
 #include "estimate/ring.h"
 
+/* Below this mean expected SDR, a result comes with a warning. */
+#define ES_GOOD_SDR_DB 20.0
+
 typedef struct {
     size_t onset;
     size_t keep;
@@ -15,6 +18,7 @@ struct es_result {
     es_set *set;
     es_set *measured; /* the input's first milliseconds */
     es_method method;
+    char model[64];       /* enough to tell it from another */
     es_outcome *outcomes; /* one for each row */
     json_t *echoes;       /* [{elevation_deg, delay_ms, level_db, azimuth_deg, peeled}] */
     json_t *warnings;
@@ -23,9 +27,9 @@ struct es_result {
 
 ES_DESTRUCTOR(es_result, es_result_free)
 
-/* As es_estimate, for a set that was divided by references which held these echoes. */
-es_result *es_estimate_divided(const es_set *set, const es_reference *references,
-                               size_t reference_count, const es_options *options, es_error *error);
+/* As es_estimate, for a set that was divided by its references; `division` may be NULL. */
+es_result *es_estimate_divided(const es_set *set, const es_division *division,
+                               const es_options *options, es_error *error);
 
 extern const char *const es_method_names[3];
 

@@ -21,6 +21,20 @@ static int by_azimuth(const void *a, const void *b, void *context)
     return difference != 0 ? (difference > 0 ? 1 : -1) : (first > second) - (first < second);
 }
 
+static double late_share_db(const es_set *set, const es_ring *ring)
+{
+    double late = 0;
+    double all = 1e-300;
+    for (size_t row = 0; row < es_set_rows(ring->set); row++) {
+        const double *x = es_set_response(set, ring->indexes[row / ES_EARS], (int)(row % ES_EARS));
+        size_t first = (size_t)es_clamp(ring->centres[row / ES_EARS] + 3e-3 * set->rate_hz, 0,
+                                        (double)set->length);
+        late += es_energy(x + first, set->length - first);
+        all += es_energy(x, set->length);
+    }
+    return es_power_db(late / all);
+}
+
 /* Takes keep their common time base, but for any that lie far off it. */
 static es_ring *ring_new(const es_set *set, const size_t *indexes, size_t count, size_t length,
                          bool mirrored)
@@ -34,6 +48,7 @@ static es_ring *ring_new(const es_set *set, const size_t *indexes, size_t count,
     qsort_r(ring->indexes, count, sizeof *indexes, by_azimuth, set->directions);
     for (size_t take = 0; take < count; take++)
         ring->centres[take] = es_centre_arrival(set, ring->indexes[take]);
+    ring->late_db = late_share_db(set, ring);
     double usual = es_quantile(ring->centres, count, 0.5);
     for (size_t take = 0; take < count; take++) {
         bool stray = fabs(ring->centres[take] - usual) > 0.5e-3 * set->rate_hz;
@@ -87,6 +102,7 @@ void es_rings_free(es_ring **rings)
 {
     for (es_ring **ring = rings; *ring; ring++) {
         es_set_free((*ring)->set);
+        es_set_free((*ring)->noise);
         free((*ring)->indexes);
         free((*ring)->offsets);
         free((*ring)->centres);
@@ -94,6 +110,23 @@ void es_rings_free(es_ring **rings)
         free(*ring);
     }
     free(rings);
+}
+
+void es_ring_set_division(es_ring *ring, const es_division *division)
+{
+    double elevation_deg = ring->set->directions[0].elevation_deg;
+    ring->reference = division->references;
+    for (const es_reference *one = division->references;
+         one < division->references + division->reference_count; one++)
+        if (fabs(one->elevation_deg - elevation_deg) <
+            fabs(ring->reference->elevation_deg - elevation_deg))
+            ring->reference = one;
+    ring->noise = es_set_like(ring->set, ring->set->length, ring->set->rate_hz);
+    for (size_t row = 0; row < es_set_rows(ring->set); row++)
+        es_window(
+            es_set_response(division->noise, ring->indexes[row / ES_EARS], (int)(row % ES_EARS)),
+            division->noise->length, ring->offsets[row / ES_EARS], es_set_row(ring->noise, row),
+            ring->noise->length);
 }
 
 /* The direct sound has reached even the far ear 2 ms after it passed the centre. */

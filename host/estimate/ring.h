@@ -12,6 +12,13 @@ typedef struct {
     es_echoes echoes[ES_EARS];
 } es_reference;
 
+/* What is known of a set from dividing it by its references. */
+typedef struct {
+    es_reference *references;
+    size_t reference_count;
+    es_set *noise; /* for each response, the room's noise taken through the same division */
+} es_division;
+
 typedef struct {
     size_t onset;
     size_t clean_end; /* the first sample that is not trusted; the length if all are */
@@ -25,8 +32,11 @@ typedef struct {
     long *offsets;
     double *centres; /* when the direct sound passes the head's centre, for each take */
     es_row *rows;
-    bool level;                    /* all takes have one elevation */
+    double
+        late_db; /* the share of the input's energy that comes over 3 ms after the direct sound */
+    bool level;  /* all takes have one elevation */
     const es_reference *reference; /* what the set was divided by, or NULL */
+    es_set *noise;                 /* with a reference: the division's, cut like the set */
     es_echoes peeled;
     es_echoes unpeeled;
 } es_ring;
@@ -34,6 +44,9 @@ typedef struct {
 /* Split a set into rings, ended by NULL. Directions that make no ring are put together. */
 es_ring **es_rings_split(const es_set *set, size_t length);
 void es_rings_free(es_ring **rings);
+
+/* Give a ring the reference from the nearest elevation, and its share of the noise. */
+void es_ring_set_division(es_ring *ring, const es_division *division);
 
 /* Find the onsets anew, given how long the direct sound has to itself. */
 void es_ring_find_onsets(es_ring *ring, size_t direct_samples);

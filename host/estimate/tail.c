@@ -78,9 +78,15 @@ es_tails *es_tails_predict(const es_ring *ring, es_prior *prior)
     for (size_t row = 0; row < rows; row++) {
         trial around = pool(trials, vectors, rows, row);
         double trust = es_clamp(around.agreement / (around.boldness + 0.02), 0, 1);
-        double spread = exp(0.5 * around.log_miss + 0.15 * trials[row].log_miss);
+        /* The more was known, the more the trial says of the rest. */
+        double spread =
+            exp((0.5 + 0.4 * (double)tails->known[row] / (double)length) * around.log_miss +
+                0.15 * trials[row].log_miss);
         size_t known = tails->known[row];
-        es_scale(tails->windows + row * length + known, length - known, trust);
+        /* The trial reached only so far ahead; beyond that, any doubt grows. */
+        double reach = 1 + (double)es_less(known, prior->lead) * 2 / 3;
+        for (size_t n = known; n < length; n++)
+            tails->windows[row * length + n] *= pow(trust, 1 + (double)(n - known) / reach);
         es_scale(tails->variances + row * length, length, spread);
         tails->scales[row] *= spread;
     }

@@ -6,6 +6,7 @@
 #include "dsp/vector.h"
 #include "estimate/arrival.h"
 #include "estimate/common_phase.h"
+#include "estimate/spca.h"
 
 #define KERNEL_DEG 12.0 /* with the cells' own width, about 13 degrees */
 #define FAR_WEIGHT 1e-6 /* lets a cell that saw nothing fall back on all others */
@@ -49,24 +50,13 @@ void es_trainer_free(es_trainer *trainer)
     free(trainer);
 }
 
-/* Takane 4.1: drop the initial delay, and apply the falling half of a Blackman-Harris window from
- * the response's peak on. */
-static void spca_vector(const double *x, size_t length, size_t onset, double *vector)
-{
-    es_window(x, length, (long)onset, vector, ES_SPCA_LENGTH);
-    size_t peak = es_peak_index(vector, ES_SPCA_LENGTH);
-    for (size_t n = peak; n < ES_SPCA_LENGTH; n++) {
-        double turn = cos(M_PI * (double)(n - peak) / ES_SPCA_LENGTH);
-        vector[n] *= 0.21747 + turn * (0.45325 + turn * (0.28256 + turn * 0.04672));
-    }
-}
-
 static void add_spca(es_trainer *trainer, const es_set *set, const size_t *onsets)
 {
     size_t rows = es_set_rows(set);
     ES_AUTO double *vectors = es_doubles(rows * ES_SPCA_LENGTH);
     for (size_t row = 0; row < rows; row++)
-        spca_vector(es_set_row(set, row), set->length, onsets[row], vectors + row * ES_SPCA_LENGTH);
+        es_spca_vector(es_set_row(set, row), set->length, onsets[row],
+                       vectors + row * ES_SPCA_LENGTH);
     ES_AUTO double *mean = es_doubles(ES_SPCA_LENGTH);
     es_scale(vectors, rows * ES_SPCA_LENGTH,
              sqrt((double)rows / es_energy(vectors, rows * ES_SPCA_LENGTH)));

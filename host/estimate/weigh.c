@@ -7,6 +7,9 @@
 
 enum { EAR, PEELING, ROOM, PARTS, ROUNDS = 16 };
 
+#define FIRST_GUESS 0.01 /* the share of an echo that peeling leaves */
+#define LOUDEST_EAR 3.0  /* times the prior's variance */
+
 /* Bands are differences of Gaussian low-passes, so they add up to the signal and do not ring. */
 static const double edges_hz[] = {0, 450, 1100, 2500, 5500, 11000, INFINITY};
 
@@ -83,7 +86,7 @@ static void fill_row(const es_reflections *model, es_prior *prior, const es_tail
             (double)(first + (long)n) - ring->centres[row / ES_EARS] + (double)prior->early, 0,
             (double)one->span - 1);
     one->levels[EAR][row] = one->levels[ROOM][row] = 1;
-    one->levels[PEELING][row] = 0.01;
+    one->levels[PEELING][row] = FIRST_GUESS;
 }
 
 static double total_variance(const band *one, size_t row, size_t i)
@@ -110,15 +113,22 @@ static void update_levels(band *one, int part, double *common, double samples_pe
             explained[row] += share * fmin(one->power[i] / total, 100);
             expected[row] += share;
         }
-        double stiffness = part == EAR ? 6 : 2;
+        double stiffness = part == EAR ? 6 : 1;
         levels[row] =
             (levels[row] * explained[row] + stiffness * *common) / (expected[row] + stiffness);
+        levels[row] = part == EAR ? fmin(levels[row], LOUDEST_EAR) : levels[row];
         double weight = expected[row] / (expected[row] + stiffness);
         log_sum += weight * log(levels[row] + 1e-300);
         weights += weight;
     }
     if (part != ROOM && weights > 1e-6)
         *common = es_clamp(exp(log_sum / weights), part == EAR ? 0.03 : 1e-5, part == EAR ? 4 : 2);
+}
+
+static void spread_room(band *one)
+{
+    for (size_t i = 0; i < one->rows * one->length; i++)
+        one->shapes[ROOM][i] = one->room_curve[one->times[i]];
 }
 
 /* The room's part has one curve over time for all rows, zero before its first echo. */
@@ -141,22 +151,30 @@ static void update_room(band *one, size_t quiet_until, size_t reach, bool first)
             es_mean(explained + from, count) / (es_mean(expected + from, count) + 1e-300);
         one->room_curve[time] = (first ? 1 : one->room_curve[time]) * ratio;
     }
-    for (size_t i = 0; i < one->rows * one->length; i++)
-        one->shapes[ROOM][i] = one->room_curve[one->times[i]];
+    spread_room(one);
+}
+
+static size_t landing_time(const es_ring *ring, const es_prior *prior, double delay_s, double blur)
+{
+    return (size_t)fmax(0, es_earliest_landing(ring, 0, delay_s) - ring->centres[0] +
+                               (double)prior->early - blur);
 }
 
 static void fit(band *one, const es_ring *ring, const es_prior *prior, double width_hz)
 {
     double rate_hz = ring->set->rate_hz;
     double samples_per_degree = fmax(2, rate_hz / width_hz);
-    size_t quiet_until = one->span;
-    if (ring->unpeeled.count)
-        quiet_until =
-            (size_t)fmax(0, es_earliest_landing(ring, 0, ring->unpeeled.items[0].delay_s) -
-                                ring->centres[0] + (double)prior->early - 0.4 * samples_per_degree);
+    double first_s = fmin(ring->peeled.count ? ring->peeled.items[0].delay_s : 1,
+                          ring->unpeeled.count ? ring->unpeeled.items[0].delay_s : 1);
+    size_t quiet_until = landing_time(ring, prior, first_s, 0.4 * samples_per_degree);
+    size_t loud_from =
+        landing_time(ring, prior, ring->unpeeled.count ? ring->unpeeled.items[0].delay_s : 1,
+                     0.4 * samples_per_degree);
     size_t reach = prior->lead / 4 + 4 * prior->lead / one->rows;
-    double common[PARTS] = {1, 0.01, 1};
+    double common[PARTS] = {1, FIRST_GUESS, 1};
     update_room(one, quiet_until, reach, true);
+    es_scale(one->room_curve, ES_MIN(loud_from, one->span), FIRST_GUESS);
+    spread_room(one);
     for (int round = 0; round < ROUNDS; round++) {
         for (int part = 0; part < PARTS; part++)
             update_levels(one, part, &common[part], samples_per_degree);

@@ -29,6 +29,12 @@ bool es_file_exists(const char *path)
     return access(path, F_OK) == 0;
 }
 
+bool es_is_folder(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
 bool es_file_same(const char *a, const char *b)
 {
     struct stat first;
@@ -136,8 +142,7 @@ bool es_folder_make(const char *path, es_error *error)
             return ES_FAIL(error, "%s: cannot make this folder: %s", partial, strerror(errno));
         *slash = '/';
     }
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISDIR(status.st_mode))
+    if (!es_is_folder(path))
         return ES_FAIL(error, "%s: this is not a folder; choose another name", path);
     return true;
 }

@@ -7,6 +7,7 @@
 /* Fail, saying why, unless `path` is a readable file with something in it. */
 bool es_file_check(const char *path, es_error *error);
 bool es_file_exists(const char *path);
+bool es_is_folder(const char *path);
 
 /* Whether two names lead to one file. */
 bool es_file_same(const char *a, const char *b);

@@ -15,6 +15,7 @@
 #define DEAD_DB 30.0       /* below the other microphone */
 #define NOISE_RISE_DB 15.0 /* over the takes before */
 #define BURST_DB (-20.0)   /* relative to the sweep as recorded, which leaves room for distortion */
+#define UNUSUAL_DB 6.0     /* over the take before */
 #define SLIP_DB 4.5        /* from the takes before */
 #define LOPSIDED_DB 7.0    /* between the ears, beyond the reference's own difference */
 #define JUMP_S 0.4e-3      /* no head moves this far between takes */
@@ -70,14 +71,15 @@ static void read_room(const es_heard *heard, size_t source, int ear, es_readings
     readings->colour_db[ear] = audible ? es_power_db(energies[0][1] / energies[0][0]) : NAN;
 }
 
+/* Below a loudspeaker's crossover, whose phase would make the onset jump from lobe to lobe. */
 static double onset_s(const es_heard *heard, size_t source, int ear)
 {
     double rate_hz = heard->response->rate_hz;
     size_t length = es_samples(3e-3, rate_hz);
     ES_AUTO double *x = es_doubles(length);
     es_heard_excerpt(heard, source, ear, -1e-3, x, length);
-    es_butterworth(ES_LOW_PASS, 2, 5000, rate_hz, x, length);
-    return (heard->times[source] + es_fine_onset(x, length, es_samples(0.4e-3, rate_hz)) -
+    es_butterworth(ES_LOW_PASS, 4, 1200, rate_hz, x, length);
+    return (heard->times[source] + es_fine_onset(x, length, es_samples(0.5e-3, rate_hz)) -
             round(1e-3 * rate_hz)) /
            rate_hz;
 }
@@ -141,7 +143,8 @@ static bool dead_microphone(const es_evidence *evidence, es_finding *finding)
 }
 
 /* The loudest 30 ms of what the sweep and the room do not explain, over the recording's mean. */
-static bool has_burst(const es_sound *sweep, const es_take *take, const es_heard *heard, int ear)
+static double burst_db(const es_sound *sweep, const es_take *take, const es_heard *heard, int ear,
+                       bool *stands_out)
 {
     size_t frames = heard->recording->frames;
     ES_OWNED(es_fft) *fft = es_fft_new(heard->response->frames);
@@ -164,13 +167,23 @@ static bool has_burst(const es_sound *sweep, const es_take *take, const es_heard
                          es_energy(es_sound_channel(heard->recording, ES_RIGHT), frames)) /
                     (double)frames;
     double loudest = es_peak(powers, blocks);
-    return loudest > signal * es_db_gain(2 * BURST_DB) &&
-           loudest > es_db_gain(2 * NOISE_RISE_DB) * es_quantile(powers, blocks, 0.5);
+    *stands_out = loudest > es_db_gain(2 * NOISE_RISE_DB) * es_quantile(powers, blocks, 0.5);
+    return es_power_db(loudest / (signal + 1e-300));
 }
 
-bool es_has_burst(const es_sound *sweep, const es_take *take, const es_heard *heard)
+/* Reverberation that outlasts the take is not explained either, but is the same every time. */
+bool es_has_burst(const es_sound *sweep, const es_evidence *evidence)
 {
-    return has_burst(sweep, take, heard, ES_LEFT) || has_burst(sweep, take, heard, ES_RIGHT);
+    for (int ear = 0; ear < ES_EARS; ear++) {
+        bool stands_out = false;
+        double level_db = burst_db(sweep, evidence->take, evidence->heard, ear, &stands_out);
+        if (stands_out && level_db > BURST_DB &&
+            (!evidence->previous ||
+             level_db > UNUSUAL_DB + burst_db(sweep, evidence->previous, evidence->previous_heard,
+                                              ear, &stands_out)))
+            return true;
+    }
+    return false;
 }
 
 static bool noisy(const es_evidence *evidence, es_finding *finding)
@@ -179,7 +192,7 @@ static bool noisy(const es_evidence *evidence, es_finding *finding)
     if (rise_db > NOISE_RISE_DB && evidence->take->readings.snr_db < 70)
         return FOUND(finding, "the noise was %.0f dB above the usual, as from a cough or a door",
                      rise_db);
-    return es_has_burst(evidence->session->sweep, evidence->take, evidence->heard) &&
+    return es_has_burst(evidence->session->sweep, evidence) &&
            FOUND(finding, "there was a burst of noise, such as a cough or a door");
 }
 
@@ -242,7 +255,11 @@ static bool mirrored(const es_evidence *evidence, es_finding *finding)
     const es_take *take = evidence->take;
     double lead_s = (take->readings.onsets_s[ES_RIGHT] - take->readings.onsets_s[ES_LEFT]) *
                     copysign(1, sin(es_radians(take->azimuth_deg)));
+    int facing = sin(es_radians(take->azimuth_deg)) > 0 ? ES_LEFT : ES_RIGHT;
+    size_t source = es_take_level_source(take);
     return take->kind != ES_TAKE_REFERENCE && es_take_is_lateral(take) && lead_s < -SIDE_S &&
+           es_heard_peak(evidence->heard, source, facing) <
+               1.4 * es_heard_peak(evidence->heard, source, !facing) &&
            FOUND(finding,
                  "left and right are mirrored: the ear that faces away hears the sound first");
 }
@@ -293,6 +310,24 @@ static bool not_turned(const es_evidence *evidence, es_finding *finding)
            FOUND(finding, "the table did not turn: the take sounds exactly like the one before");
 }
 
+static double sphere_itd_s(const es_take *take)
+{
+    es_direction from = {take->azimuth_deg, take->sources[es_take_level_source(take)].elevation_deg,
+                         1};
+    return es_sphere_delay_s(from, ES_LEFT) - es_sphere_delay_s(from, ES_RIGHT);
+}
+
+/* Until a take from the side has settled which ear is which, mirroring looks like a turned head. */
+static bool could_be_mirrored(const es_evidence *evidence, const double shifts[ES_EARS])
+{
+    for (const es_take *take = NULL;
+         (take = es_session_newest(evidence->session, ES_TAKE_EARS, NAN, take));)
+        if (es_take_is_lateral(take))
+            return false;
+    return fabs(shifts[ES_LEFT] - shifts[ES_RIGHT] +
+                2 * (sphere_itd_s(evidence->take) - sphere_itd_s(evidence->previous))) < TURNED_S;
+}
+
 /* A sphere foretells a real head less well over a long turn, and in the far ear's deep shadow. */
 static bool head_moved(const es_evidence *evidence, es_finding *finding)
 {
@@ -314,7 +349,7 @@ static bool head_moved(const es_evidence *evidence, es_finding *finding)
         return FOUND(finding, "the head moved %.0f cm %s the loudspeaker", fabs(100 * moved_m),
                      moved_m > 0 ? "away from" : "toward");
     double itd_s = fabs(shifts[ES_LEFT] - shifts[ES_RIGHT]);
-    return open && itd_s > TURNED_S * slack &&
+    return open && itd_s > TURNED_S * slack && !could_be_mirrored(evidence, shifts) &&
            FOUND(finding, "the head moved: it is turned about %.0f degrees aside",
                  es_degrees(itd_s * ES_SPEED_OF_SOUND_M_S / (2 * ES_HEAD_RADIUS_M)));
 }

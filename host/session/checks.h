@@ -10,9 +10,6 @@
 es_readings es_read_take(const es_take *take, const es_sound *raw, const es_heard *heard);
 bool es_is_clipped(const es_take *take, const es_sound *raw);
 
-/* Whether a cough, a door or the like was recorded along with the sweep. */
-bool es_has_burst(const es_sound *sweep, const es_take *take, const es_heard *heard);
-
 /* A take with its readings filled in, and what it can be held against. */
 typedef struct {
     const es_take *take;
@@ -22,6 +19,9 @@ typedef struct {
     const es_take *previous; /* the last good take or probe with the head as it is now, or NULL */
     const es_heard *previous_heard;
 } es_evidence;
+
+/* Whether a cough, a door or the like was recorded along with the sweep. Needs no session. */
+bool es_has_burst(const es_sound *sweep, const es_evidence *evidence);
 
 typedef struct {
     es_verdict verdict;

@@ -64,7 +64,7 @@ static bool prepare_divisor(gatherer *in, int loudspeaker, double low_hz, double
         return true;
     double rate_hz = in->session->sweep->rate_hz;
     divisor *by = &in->divisors[loudspeaker - 1];
-    es_reference *reference = &out->references[out->reference_count++];
+    es_reference *reference = &out->division.references[out->division.reference_count++];
     ES_AUTO double *excerpts = es_doubles(ES_EARS * in->length);
     reference->elevation_deg = takes[ES_LEFT]->sources[0].elevation_deg;
     for (int ear = 0; ear < ES_EARS; ear++) {
@@ -120,14 +120,14 @@ static pick *choose(const es_session *session, size_t *count)
     return picks;
 }
 
-static void extract(const gatherer *in, const es_heard *heard, const pick *one, es_set *excerpts,
-                    size_t index)
+static void extract(const gatherer *in, const es_heard *heard, const pick *one, double from_s,
+                    es_set *excerpts, size_t index)
 {
     const divisor *by = &in->divisors[one->take->sources[one->source].loudspeaker - 1];
     ES_AUTO double *x = es_doubles(in->length);
     excerpts->directions[index] = one->direction;
     for (int ear = 0; ear < ES_EARS; ear++) {
-        es_heard_excerpt(heard, one->source, ear, -BEFORE_S, x, in->length);
+        es_heard_excerpt(heard, one->source, ear, from_s, x, in->length);
         if (by->dividers[ear])
             es_divide(by->dividers[ear], x, es_samples(BEFORE_S, excerpts->rate_hz), x,
                       excerpts->length);
@@ -164,20 +164,27 @@ static size_t place_ring(const es_set *excerpts, size_t first, size_t end, doubl
     return realigned;
 }
 
-static void assemble(const es_set *excerpts, double *times, es_gathered *out)
+static es_set *shift_all(const es_set *excerpts, const double *shifts, size_t length)
 {
-    size_t length = es_samples(out->reference_count ? DIVIDED_S : UNDIVIDED_S - 2 * BEFORE_S,
-                               excerpts->rate_hz);
+    es_set *set = es_set_like(excerpts, length, excerpts->rate_hz);
+    for (size_t row = 0; row < es_set_rows(excerpts); row++)
+        es_add_delayed(es_set_row(set, row), length, es_set_row(excerpts, row), excerpts->length,
+                       shifts[row / ES_EARS], 1);
+    return set;
+}
+
+static void assemble(const es_set *excerpts, const es_set *noise, double *times, es_gathered *out)
+{
+    size_t length = es_samples(
+        out->division.reference_count ? DIVIDED_S : UNDIVIDED_S - 2 * BEFORE_S, excerpts->rate_hz);
     for (size_t first = 0, end = 0; first < excerpts->count; first = end) {
         while (end < excerpts->count &&
                excerpts->directions[end].elevation_deg == excerpts->directions[first].elevation_deg)
             end++;
         out->realigned += place_ring(excerpts, first, end, times);
     }
-    out->set = es_set_like(excerpts, (length + 31) / 32 * 32, excerpts->rate_hz);
-    for (size_t row = 0; row < es_set_rows(excerpts); row++)
-        es_add_delayed(es_set_row(out->set, row), out->set->length, es_set_row(excerpts, row),
-                       excerpts->length, times[row / ES_EARS], 1);
+    out->set = shift_all(excerpts, times, (length + 31) / 32 * 32);
+    out->division.noise = shift_all(noise, times, out->set->length);
 }
 
 es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_timeline *timeline,
@@ -187,6 +194,7 @@ es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_ti
     ES_OWNED(es_gathered) *out = es_alloc(1, sizeof *out);
     ES_OWNED(gatherer) *in = es_alloc(1, sizeof *in);
     *in = (gatherer){hearer, session, .length = es_samples(EXCERPT_S, rate_hz)};
+    out->division.references = es_alloc(ES_MOST_LOUDSPEAKERS, sizeof(es_reference));
     size_t count = 0;
     ES_AUTO pick *picks = choose(session, &count);
     if (!count)
@@ -197,8 +205,10 @@ es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_ti
         if (!prepare_divisor(in, loudspeaker, low_hz, high_hz, out, error))
             return NULL;
     ES_OWNED(es_set) *excerpts = es_set_new(
-        count, es_samples(out->reference_count ? DIVIDED_S + 2 * BEFORE_S : UNDIVIDED_S, rate_hz),
+        count,
+        es_samples(out->division.reference_count ? DIVIDED_S + 2 * BEFORE_S : UNDIVIDED_S, rate_hz),
         rate_hz);
+    ES_OWNED(es_set) *noise = es_set_like(excerpts, excerpts->length, rate_hz);
     ES_AUTO double *times = es_doubles(count);
     for (const es_take *take = session->takes; take < session->takes + session->take_count;
          take++) {
@@ -209,17 +219,21 @@ es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_ti
             heard = heard ? heard : es_hear_stored(hearer, session, take, error);
             if (!heard)
                 return NULL;
-            extract(in, heard, &picks[index], excerpts, index);
+            extract(in, heard, &picks[index], -BEFORE_S, excerpts, index);
+            extract(in, heard, &picks[index], -2 * BEFORE_S - EXCERPT_S, noise, index);
             times[index] = heard->times[picks[index].source] - es_timeline_offset(timeline, take);
         }
     }
-    assemble(excerpts, times, out);
+    assemble(excerpts, noise, times, out);
     return es_steal(&out);
 }
 
 void es_gathered_free(es_gathered *gathered)
 {
-    if (gathered)
-        es_set_free(gathered->set);
+    if (!gathered)
+        return;
+    es_set_free(gathered->set);
+    es_set_free(gathered->division.noise);
+    free(gathered->division.references);
     free(gathered);
 }

@@ -6,10 +6,9 @@
 #include "session/timeline.h"
 
 typedef struct {
-    es_set *set; /* in order of elevation, then azimuth */
-    es_reference references[ES_MOST_LOUDSPEAKERS];
-    size_t reference_count;
-    size_t realigned; /* takes that had no time base in common with the rest */
+    es_set *set;          /* in order of elevation, then azimuth */
+    es_division division; /* without references if the session has none */
+    size_t realigned;     /* takes that had no time base in common with the rest */
 } es_gathered;
 
 /* The newest trusted take of each direction. Only one recording is in memory at a time. */

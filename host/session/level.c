@@ -19,13 +19,21 @@ es_recording *es_find_level(es_bench *bench, es_hearer *hearer, es_take probe, e
     /* A real take gains from its repeats. */
     double target_db =
         rig->level.snr_db - es_power_db((double)rig->sweep.repeats / (double)probe.repeats);
+    ES_OWNED(es_recording) *doubted = NULL;
     for (int probes = 1;; probes++) {
         ES_OWNED(es_recording) *made = es_bench_record(bench, hearer, probe, error);
         if (!made || probes == MOST_PROBES)
             return es_steal(&made);
         const es_readings *got = &made->take.readings;
-        if (!made->heard || es_has_burst(hearer->sweep, &made->take, made->heard))
+        if (!made->heard)
             continue;
+        if (es_has_burst(hearer->sweep, &(es_evidence){&made->take, made->raw, made->heard, NULL,
+                                                       doubted ? &doubted->take : NULL,
+                                                       doubted ? doubted->heard : NULL})) {
+            es_recording_free(doubted);
+            doubted = es_steal(&made);
+            continue;
+        }
         double limit_db = got->snr_db < HEARD_SNR_DB
                               ? fmin(start_db + BLIND_RISE_DB, rig->level.ceiling_db)
                               : rig->level.ceiling_db;

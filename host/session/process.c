@@ -36,7 +36,7 @@ static void annotate(const es_session *session, const es_timeline *timeline,
                      const es_gathered *gathered, es_result *result)
 {
     warn_of_takes(session, result);
-    if (!gathered->reference_count)
+    if (!gathered->division.reference_count)
         es_result_warn(result, "There is no head-absent reference, so the loudspeaker and "
                                "microphones are still in the result.");
     if (gathered->realigned)
@@ -81,9 +81,12 @@ es_result *es_process(const char *session, const es_options *options, es_error *
     ES_OWNED(es_timeline) *timeline = es_timeline_new(hearer, store, error);
     ES_OWNED(es_gathered) *gathered =
         timeline ? es_gather(hearer, store, timeline, low_hz, high_hz, error) : NULL;
-    es_result *result = gathered ? es_estimate_divided(gathered->set, gathered->references,
-                                                       gathered->reference_count, options, error)
-                                 : NULL;
+    es_result *result =
+        gathered
+            ? es_estimate_divided(gathered->set,
+                                  gathered->division.reference_count ? &gathered->division : NULL,
+                                  options, error)
+            : NULL;
     if (!result)
         return NULL;
     limit_band(result->set, high_hz);

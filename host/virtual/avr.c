@@ -1,5 +1,6 @@
 /* The real firmware image on a simulated ATmega328P, wired to the platter by its pins alone. */
 #include <avr_eeprom.h>
+#include <avr_extint.h>
 #include <avr_ioport.h>
 #include <avr_uart.h>
 #include <sim_avr.h>
@@ -112,6 +113,10 @@ static void reset(es_controller *self)
     avr_load_firmware(uno->chip, &uno->image);
     exchange_eeprom(uno, AVR_IOCTL_EEPROM_SET);
     uno->chip->sleep = do_not_sleep;
+    /* simavr would poll D2 and D3 on every cycle while they are low, for interrupts that are off.
+     */
+    avr_extint_set_strict_lvl_trig(uno->chip, 0, 0);
+    avr_extint_set_strict_lvl_trig(uno->chip, 1, 0);
     uint32_t flags = 0;
     avr_ioctl(uno->chip, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
     avr_irq_register_notify(avr_io_getirq(uno->chip, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_OUTPUT),

@@ -13,6 +13,7 @@ typedef struct {
     es_pose pose;
     double table_deg;
     double start_s; /* on the card's clock */
+    double length_s;
     double peak;
     bool moved;
 } sweep;
@@ -108,7 +109,7 @@ static void begin_sweep(es_stage *stage)
         es_convolver_set(stage->convolvers[i], response);
     }
     stage->sweeps = es_grow(stage->sweeps, stage->sweep_count + 1, sizeof(sweep));
-    stage->sweeps[stage->sweep_count++] = (sweep){pose, table_deg, stage->time_s, 0, false};
+    stage->sweeps[stage->sweep_count++] = (sweep){pose, table_deg, stage->time_s, 0, 0, false};
 }
 
 static void watch(es_stage *stage, double played[][ES_BLOCK])
@@ -120,6 +121,7 @@ static void watch(es_stage *stage, double played[][ES_BLOCK])
         begin_sweep(stage);
     sweep *now = &stage->sweeps[stage->sweep_count - 1];
     now->peak = fmax(now->peak, peak);
+    now->length_s = stage->time_s - now->start_s;
     now->moved |= fabs(now->table_deg) != fabs(stage->scene.platter->angle_deg);
     stage->sounded_s = stage->time_s;
     stage->sounded_wall_s = es_now_s();
@@ -164,7 +166,7 @@ static void disturb(es_stage *stage, size_t ear, double *x)
     if (active(stage, ES_FAULT_DEAD_MIC) && ear == ES_RIGHT)
         es_scale(x, ES_BLOCK, 0);
     es_noise_add(&stage->noise[ear], stage->scene.room.noise_db, stage->rate_hz, x, ES_BLOCK);
-    if (active(stage, ES_FAULT_CLIP))
+    if (active(stage, ES_FAULT_CLIP) && stage->time_s - stage->sounded_s < PAUSE_S)
         es_scale(x, ES_BLOCK, 300);
 }
 
@@ -205,10 +207,11 @@ json_t *es_stage_log(const es_stage *stage)
 {
     json_t *sweeps = json_array();
     for (const sweep *one = stage->sweeps; one < stage->sweeps + stage->sweep_count; one++)
-        json_array_append_new(sweeps, json_pack("{sf sf sf sb sb}", "start_s", one->start_s,
-                                                "table_deg", one->table_deg, "peak_db",
-                                                es_power_db(one->peak * one->peak), "seated",
-                                                one->pose.seated, "moved", one->moved));
+        json_array_append_new(sweeps,
+                              json_pack("{sf sf sf sf sb sb}", "start_s", one->start_s, "length_s",
+                                        one->length_s, "table_deg", one->table_deg, "peak_db",
+                                        es_power_db(one->peak * one->peak), "seated",
+                                        one->pose.seated, "moved", one->moved));
     const es_platter *platter = stage->scene.platter;
     return json_pack("{so sf sf sf sf}", "sweeps", sweeps, "last_sound_s", stage->sounded_wall_s,
                      "last_step_s", (double)platter->stepped_s, "table_deg",

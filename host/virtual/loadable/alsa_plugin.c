@@ -2,12 +2,12 @@
 #include <alsa/asoundlib.h>
 #include <alsa/pcm_external.h>
 #include <limits.h>
-#include <math.h>
+
 #include <sys/timerfd.h>
 
 #include "virtual/card_protocol.h"
 
-enum { WAKE_NS = 400000 };
+enum { WAKE_NS = 1000000 };
 
 typedef struct {
     snd_pcm_ioplug_t io;
@@ -54,26 +54,30 @@ static snd_pcm_sframes_t position(snd_pcm_ioplug_t *io)
     return frames < 0 ? frames : frames % (int64_t)((device *)io->private_data)->boundary;
 }
 
-/* Little-endian samples, converted here on their own so that a program's conversion is tested. */
-static float decode(const unsigned char *bytes, snd_pcm_format_t format)
+/* Little-endian samples of `bits` (0 for float) in `width` bytes. They are converted here on their
+ * own, so that a program's conversion is put to the test. */
+static float decode(const unsigned char *bytes, int bits)
 {
     float real = 0;
-    if (format == SND_PCM_FORMAT_FLOAT_LE)
+    if (!bits)
         return *(float *)memcpy(&real, bytes, sizeof real);
-    int top = snd_pcm_format_width(format) / 8 - 1;
     double value = 0;
-    for (int i = 0; i < top; i++)
+    for (int i = 0; i < bits / 8 - 1; i++)
         value = (value + bytes[i]) / 256;
-    return (float)((value + (signed char)bytes[top]) / 128);
+    return (float)((value + (signed char)bytes[bits / 8 - 1]) / 128);
 }
 
-static void encode(float sample, snd_pcm_format_t format, unsigned char *bytes)
+static void encode(float sample, int bits, size_t width, unsigned char *bytes)
 {
-    double full = ldexp(1, snd_pcm_format_width(format) - 1);
-    int32_t whole = (int32_t)fmax(-full, fmin(full - 1, round(sample * full)));
-    float real = fmaxf(-1, fminf(1, sample));
-    memcpy(bytes, format == SND_PCM_FORMAT_FLOAT_LE ? (void *)&real : (void *)&whole,
-           (size_t)snd_pcm_format_physical_width(format) / 8);
+    float real = sample > 1 ? 1 : sample < -1 ? -1 : sample;
+    if (!bits) {
+        memcpy(bytes, &real, sizeof real);
+        return;
+    }
+    int64_t full = INT64_C(1) << (bits - 1);
+    int64_t whole = (int64_t)((double)real * (double)full + (real < 0 ? -0.5 : 0.5));
+    for (size_t i = 0; i < width; i++)
+        bytes[i] = (unsigned char)((uint64_t)(whole - (whole == full)) >> (8 * i));
 }
 
 static snd_pcm_sframes_t transfer(snd_pcm_ioplug_t *io, const snd_pcm_channel_area_t *areas,
@@ -82,15 +86,16 @@ static snd_pcm_sframes_t transfer(snd_pcm_ioplug_t *io, const snd_pcm_channel_ar
     bool capture = io->stream == SND_PCM_STREAM_CAPTURE;
     size_t count = frames * io->channels;
     size_t width = (size_t)snd_pcm_format_physical_width(io->format) / 8;
+    int bits = io->format == SND_PCM_FORMAT_FLOAT_LE ? 0 : snd_pcm_format_width(io->format);
     unsigned char *bytes = (unsigned char *)areas->addr + (areas->first + offset * areas->step) / 8;
     float *samples = calloc(count + 1, sizeof *samples);
     if (!samples)
         return -ENOMEM;
     for (size_t i = 0; !capture && i < count; i++)
-        samples[i] = decode(bytes + i * width, io->format);
+        samples[i] = decode(bytes + i * width, bits);
     int64_t status = call(io, ES_CARD_TRANSFER, frames, samples);
     for (size_t i = 0; capture && i < count; i++)
-        encode(samples[i], io->format, bytes + i * width);
+        encode(samples[i], bits, width, bytes + i * width);
     free(samples);
     return status < 0 ? status : (snd_pcm_sframes_t)frames;
 }

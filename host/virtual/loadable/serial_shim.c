@@ -37,6 +37,18 @@ int shim_lstat(const char *path, void *status) __asm__("lstat");
 int shim_lstat_versioned(int version, const char *path, void *status) __asm__("__lxstat");
 ssize_t shim_readlink(const char *path, char *target, size_t size) __asm__("readlink");
 
+char *shim_realpath(const char *path, char *resolved) __asm__("realpath");
+
+/* A link to the port resolves, although no such file exists. */
+char *shim_realpath(const char *path, char *resolved)
+{
+    char target[64] = "";
+    if (!resolved && shim_readlink(path, target, sizeof target - 1) > 0 &&
+        terminal_for(target) != target)
+        return strdup(target);
+    return NEXT(realpath, char *, const char *, char *)(path, resolved);
+}
+
 int shim_open(const char *path, int flags, mode_t mode)
 {
     return NEXT(open, int, const char *, int, ...)(terminal_for(path), flags, mode);

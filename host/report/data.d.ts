@@ -1,0 +1,63 @@
+// What report.c puts into the page. Rows are 2 * direction + ear.
+
+interface ReportSet {
+  label: string;
+  step: number;
+  samples: number[][];
+  levels: number[][];
+  itd_us: (number | null)[];
+  ild_db: (number | null)[];
+}
+
+interface Take {
+  number: number;
+  kind: string;
+  azimuth_deg: number;
+  level_db: number;
+  verdict: string;
+  kept: boolean;
+  readings: { peak_db: number | null; snr_db: number | null };
+}
+
+interface Session {
+  origin: string;
+  created: string;
+  sweep_s: number;
+  band_hz: number[];
+  takes: Take[];
+  drift: { distance_mm: number; itd_us: number } | null;
+  rig?: Record<string, string>;
+  rig_changes?: { from_take: number; change: string }[];
+  original_files?: string[];
+  calibrations?: string[];
+}
+
+interface Estimate {
+  method: string;
+  model: string;
+  keep_ms: { least: number; most: number };
+  expected_sdr_db: { near: number | null; far: number | null };
+  echoes: { delay_ms: number; level_db: number; azimuth_deg: number | null; peeled: boolean }[];
+  responses: { onset: number; keep: number; expected_sdr_db: number | null }[];
+  session?: Session;
+}
+
+interface Score {
+  sdr_db: number | null;
+  sd_db: number | null;
+}
+
+interface ReportData {
+  command: string;
+  program: string;
+  written: string;
+  rate_hz: number;
+  first_sample: number;
+  directions: [number, number][];
+  frequencies_hz: number[];
+  attributes: Record<string, string>;
+  set: ReportSet;
+  other?: ReportSet;
+  estimate?: Estimate;
+  comparison?: { by_direction: { left: Score; right: Score }[] };
+}

@@ -1,0 +1,11 @@
+/* Put a report's text and figures into the page. */
+#ifndef ES_REPORT_PAGE_H
+#define ES_REPORT_PAGE_H
+
+#include "core/json.h"
+
+/* `data` has "title", "grade", "verdict" and "warnings", which are written as HTML so that they
+ * show even where scripts do not run. The page's scripts draw all the rest of it. */
+bool es_page_write(const json_t *data, const char *path, es_error *error);
+
+#endif

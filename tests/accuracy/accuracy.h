@@ -1,0 +1,43 @@
+/* The figures of docs/accuracy.md, each beside its baseline and its target. */
+#ifndef TESTS_ACCURACY_H
+#define TESTS_ACCURACY_H
+
+#include <stdio.h>
+
+#include "core/model.h"
+#include "earshot/compare.h"
+#include "earshot/estimate.h"
+#include "tests/support/check.h"
+
+enum { METHODS = 3, HELD_OUT = 12 };
+
+/* A file in the public data; valid until the next call. */
+const char *data_path(const char *name);
+
+/* The HUTUBS people whom no model here has seen: every sixth set, and never the dummy head or the
+ * person who was measured twice. */
+const char *held_out_path(size_t index);
+
+typedef enum { HUTUBS_AND_CIPIC, ONLY_HUTUBS, ONLY_CIPIC } training;
+
+/* A model from the shipped one's recipe, less the held-out people. It is also written to a file
+ * named after the choice, for the commands. */
+const es_model *model_from(training choice);
+const char *model_path(training choice);
+
+/* Print a figure against its target and count a miss. */
+void at_least(const char *what, double value, double target);
+void at_most(const char *what, double value, double target);
+
+/* mean += share * one */
+void add_share(es_comparison *mean, es_comparison one, double share);
+void print_methods(const char *name, const es_comparison scores[METHODS]);
+
+void score_paper(void);
+void score_rooms(void);
+void score_moved_wall(void);
+void score_random_rooms(void);
+void score_labs(void);
+void score_real_rooms(void);
+
+#endif

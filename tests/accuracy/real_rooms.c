@@ -1,0 +1,42 @@
+/* Recordings from real rooms, through the commands. */
+#include "estimate/result.h"
+#include "tests/accuracy/accuracy.h"
+
+static void score_surrey(void)
+{
+    es_compare_options band = {.low_hz = 200, .high_hz = 7000};
+    ES_OWNED(es_set) *truth = load_set(data_path("rooms/surrey/anechoic_16k.sofa"));
+    ES_OWNED(es_set) *office = load_set(data_path("rooms/surrey/office_16k.sofa"));
+    es_comparison scores[METHODS];
+    for (size_t method = 0; method < METHODS; method++) {
+        json_decref(answers("earshot estimate '%s' -o surrey.sofa --json --method %s",
+                            data_path("rooms/surrey/office_16k.sofa"), es_method_names[method]));
+        ES_OWNED(es_set) *set = load_set("surrey.sofa");
+        scores[method] = compare_sets(set, truth, band);
+    }
+    print_methods("Surrey office, 200 Hz to 7 kHz", scores);
+    printf("  untreated, its SD is %.2f\n", compare_sets(office, truth, band).all.sd_db);
+    at_most("Surrey office: SD against the anechoic set", scores[ES_METHOD_AUTO].all.sd_db, 4.5);
+}
+
+static void score_living_room(void)
+{
+    ES_OWNED(json_t) *result = answers(
+        "d='%s' && earshot import living --sweep \"$d/sweep.wav\" --takes \"$d/takes.csv\" "
+        "--reference \"$d/no_head_left.wav\" --reference \"$d/no_head_right.wav\" && earshot "
+        "process living -o living.sofa --json && mysofa2json -c living.sofa >/dev/null",
+        data_path("rooms/living-room"));
+    double delay_ms =
+        es_json_number(json_array_get(json_object_get(result, "echoes"), 0), "delay_ms");
+    printf("  living room: first echo at %.2f ms, %.2f ms kept, expected SDR %.0f dB\n", delay_ms,
+           es_json_number(json_object_get(result, "keep_ms"), "median"),
+           es_json_number(json_object_get(result, "expected_sdr_db"), "mean"));
+    at_most("living room: ms between the first echo and the known 1 ms", fabs(delay_ms - 1), 0.25);
+}
+
+void score_real_rooms(void)
+{
+    puts("\nReal rooms");
+    score_surrey();
+    score_living_room();
+}

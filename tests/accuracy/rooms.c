@@ -1,0 +1,225 @@
+/* Raw takes from virtual rooms, through import and process. */
+#include "dsp/vector.h"
+#include "estimate/compare.h"
+#include "estimate/result.h"
+#include "tests/accuracy/accuracy.h"
+
+enum { RANDOM_ROOMS = 50 };
+
+typedef struct {
+    es_comparison scores[METHODS];
+    double bass_error_db;    /* the worst frequency's mean size, from 50 to 150 Hz */
+    double foretold;         /* the share of responses whose error is within 3 dB of the expected */
+    double expected_bias_db; /* expected less true SDR */
+    double first_echo_ms;
+} figures;
+
+static double bass_error_db(const es_set *set, const es_set *truth)
+{
+    es_error error;
+    ES_OWNED(es_pairing) *pairing =
+        es_pairing_new(set, truth, &(es_compare_options){.no_fit = true}, &error);
+    require(pairing, &error);
+    double worst_db = 0;
+    for (int hz = 50; hz < 150; hz += 25) {
+        double sum_db = 0;
+        for (size_t row = 0; row < es_set_rows(pairing->set); row++)
+            sum_db += es_pairing_score(pairing, row, hz, hz + 26).sd_db;
+        worst_db = fmax(worst_db, sum_db / (double)es_set_rows(pairing->set));
+    }
+    return worst_db;
+}
+
+static void check_expectation(const es_result *result, const es_set *truth,
+                              es_compare_options options, figures *out)
+{
+    es_error error;
+    ES_OWNED(es_pairing) *pairing = es_pairing_new(result->set, truth, &options, &error);
+    require(pairing && pairing->set->count == result->set->count, &error);
+    double rows = (double)es_set_rows(result->set);
+    for (size_t row = 0; row < es_set_rows(result->set); row++) {
+        double miss_db = result->outcomes[row].expected_sdr_db -
+                         es_pairing_score(pairing, row, pairing->low_hz, pairing->high_hz).sdr_db;
+        out->foretold += (fabs(miss_db) <= 3) / rows;
+        out->expected_bias_db += miss_db / rows;
+    }
+    out->first_echo_ms = es_json_number(json_array_get(result->echoes, 0), "delay_ms");
+}
+
+/* Against `truth` or, if that is NULL, against the head as it stood at each take. */
+static figures measure(const studio *setup, const es_set *truth, es_compare_options options)
+{
+    es_error error;
+    figures out = {0};
+    ES_OWNED(es_set) *stood = studio_session(setup, "session");
+    for (es_method method = 0; method < (es_method)METHODS; method++) {
+
+        ES_OWNED(es_result) *result = es_process(
+            "session", &(es_options){method, .model = model_from(HUTUBS_AND_CIPIC)}, &error);
+        require(result, &error);
+        out.scores[method] = compare_sets(result->set, truth ? truth : stood, options);
+        if (method == ES_METHOD_AUTO) {
+            out.bass_error_db = bass_error_db(result->set, truth ? truth : stood);
+            check_expectation(result, truth ? truth : stood, options, &out);
+        }
+    }
+    return out;
+}
+
+static void add_figures(figures *mean, const figures *one, double share)
+{
+    for (size_t method = 0; method < METHODS; method++)
+        add_share(&mean->scores[method], one->scores[method], share);
+    mean->bass_error_db = fmax(mean->bass_error_db, one->bass_error_db);
+    mean->foretold += share * one->foretold;
+    mean->expected_bias_db += share * one->expected_bias_db;
+}
+
+static figures measure_people(const char *room, double surge_mm, size_t people)
+{
+    figures mean = {0};
+    for (size_t i = 0; i < people; i++) {
+        ES_OWNED(es_set) *head = load_set(held_out_path(i));
+        studio setup = studio_in(room, head);
+        setup.room.seed += (int)i;
+        setup.room.surge_mm = surge_mm;
+        figures one = measure(&setup, head, (es_compare_options){.align = surge_mm > 0});
+        add_figures(&mean, &one, 1 / (double)people);
+        if (getenv("VERBOSE"))
+            print_methods(basename(held_out_path(i)), one.scores);
+    }
+    ES_AUTO char *name =
+        es_format("%s, %zu people%s", room, people, surge_mm > 0 ? ", 3 mm surge" : "");
+    print_methods(name, mean.scores);
+    return mean;
+}
+
+/* The same through ALSA, libserialport and the firmware, and the commands. */
+static es_comparison measure_on_rig(const char *room)
+{
+    enum { PEOPLE = 3 };
+    es_comparison mean = {0};
+    model_from(HUTUBS_AND_CIPIC);
+    for (size_t i = 0; i < PEOPLE; i++) {
+        outcome run =
+            shell("rm -rf s && earshot-rig --room %s --head '%s' -- earshot measure s --rig "
+                  "\"$SOURCE/config/virtual.ini\" && earshot process s -o s.sofa --model %s",
+                  room, held_out_path(i), model_path(HUTUBS_AND_CIPIC));
+        require(run.status == 0 || fputs(run.err, stderr) < 0,
+                &(es_error){"the virtual rig failed"});
+        ES_OWNED(es_set) *head = load_set(held_out_path(i));
+        ES_OWNED(es_set) *set = load_set("s.sofa");
+        add_share(&mean, compare_sets(set, head, (es_compare_options){0}), 1.0 / PEOPLE);
+    }
+    printf("  %s on the virtual rig, %d people: auto %.1f / %.2f, ITD error %.1f us\n", room,
+           PEOPLE, mean.all.sdr_db, mean.all.sd_db, mean.itd_error_us);
+    return mean;
+}
+
+void score_rooms(void)
+{
+    puts("\nHUTUBS people outside the model, against their anechoic sets");
+    figures office = measure_people("office", 0, HELD_OUT);
+    figures wall = measure_people("wall", 0, HELD_OUT);
+    measure_people("wall", 3, HELD_OUT / 2);
+    es_comparison rig_office = measure_on_rig("office");
+    es_comparison rig_wall = measure_on_rig("wall");
+    at_least("office, imported: SDR", office.scores[ES_METHOD_AUTO].all.sdr_db, 33);
+    at_most("office, imported: SD", office.scores[ES_METHOD_AUTO].all.sd_db, 0.45);
+    at_least("wall, imported: SDR", wall.scores[ES_METHOD_AUTO].all.sdr_db, 20);
+    at_most("wall, imported: SD", wall.scores[ES_METHOD_AUTO].all.sd_db, 1.8);
+    at_least("office, on the rig: SDR", rig_office.all.sdr_db, 33);
+    at_most("office, on the rig: SD", rig_office.all.sd_db, 0.45);
+    at_least("wall, on the rig: SDR", rig_wall.all.sdr_db, 20);
+    at_most("wall, on the rig: SD", rig_wall.all.sd_db, 1.8);
+    at_most("office, 50 to 150 Hz: level error of the worst person", office.bass_error_db, 1);
+    at_most("wall, 50 to 150 Hz: level error of the worst person", wall.bass_error_db, 1);
+}
+
+void score_moved_wall(void)
+{
+    static const double angles_deg[] = {25, 37, 52};
+    puts("\nThe KU100 with the wall moved, in 5-degree steps");
+    ES_OWNED(es_set) *head = load_set(data_path("other-labs/ku100_circle360.sofa"));
+    for (size_t i = 0; i < ES_COUNT(angles_deg); i++) {
+        studio setup = studio_in("wall", head);
+        setup.step_deg = 5;
+        setup.room.head_m[1] =
+            setup.room.size_m[1] - setup.room.distance_m / 2 * tan(es_radians(angles_deg[i]));
+        figures one = measure(&setup, head, (es_compare_options){0});
+        ES_AUTO char *name = es_format("echo from %g degrees", angles_deg[i]);
+        print_methods(name, one.scores);
+        at_least("SDR of auto above cut",
+                 one.scores[ES_METHOD_AUTO].all.sdr_db - one.scores[ES_METHOD_CUT].all.sdr_db, 0);
+    }
+}
+
+static bool fits(const es_room *room)
+{
+    double place_m[3];
+    es_room_loudspeaker(room, 0, place_m);
+    return place_m[0] > 0.3 && place_m[1] > 0.3 && place_m[0] < room->size_m[0] - 0.3 &&
+           place_m[1] < room->size_m[1] - 0.3;
+}
+
+/* Half of the rigs stand within 0.9 m of a wall, as they would in a crowded room. */
+static void draw_room(es_room *room, int seed)
+{
+    es_random random = es_random_seeded((uint64_t)seed);
+    const struct {
+        double *value;
+        double low;
+        double high;
+    } ranges[] = {{&room->size_m[0], 3, 8},
+                  {&room->size_m[1], 3, 6},
+                  {&room->size_m[2], 2.3, 3.5},
+                  {&room->reflection, 0.6, 0.95},
+                  {&room->rt60_s, 0.25, 0.8},
+                  {&room->noise_db, -85, -70},
+                  {&room->head_m[2], 1, 1.4},
+                  {&room->distance_m, 1, 2},
+                  {&room->bass_hz, 50, 140},
+                  {&room->crossover_hz, 1500, 4000},
+                  {&room->resonance_hz, 1500, 9000},
+                  {&room->resonance_db, -5, 5},
+                  {&room->beaming, 1, 7},
+                  {&room->distortion, 0, 0.05}};
+    for (size_t i = 0; i < ES_COUNT(ranges); i++)
+        *ranges[i].value = es_random_uniform(&random, ranges[i].low, ranges[i].high);
+    do {
+        room->head_m[0] = es_random_uniform(&random, 0.4, room->size_m[0] - 0.4);
+        room->head_m[1] = es_random_uniform(&random, 0.4, seed % 2 ? 0.9 : room->size_m[1] - 0.4);
+        room->bearing_deg = es_random_uniform(&random, -180, 180);
+    } while (!fits(room));
+    room->seed = seed;
+    room->surge_mm = room->sway_mm;
+    room->yaw_deg = 1;
+}
+
+void score_random_rooms(void)
+{
+    static const char *const others[] = {"other-labs/ku100_circle360.sofa",
+                                         "other-labs/ari_dtf_nh2.sofa", "cipic/subject_021.sofa"};
+    puts("\nRandom rooms, placements and loudspeakers, against the head as it stood");
+    figures mean = {0};
+    double gains_db[RANDOM_ROOMS];
+    for (int i = 0; i < RANDOM_ROOMS; i++) {
+        size_t who = (size_t)i % (HELD_OUT + ES_COUNT(others));
+        ES_OWNED(es_set) *head =
+            load_set(who < HELD_OUT ? held_out_path(who) : data_path(others[who - HELD_OUT]));
+        studio setup = studio_in("office", head);
+        draw_room(&setup.room, 1 + i);
+        figures one = measure(&setup, NULL, (es_compare_options){0});
+        gains_db[i] = one.scores[ES_METHOD_AUTO].all.sdr_db - one.scores[ES_METHOD_CUT].all.sdr_db;
+        add_figures(&mean, &one, 1.0 / RANDOM_ROOMS);
+        ES_AUTO char *name = es_format("%2d: head %2zu, %.2f ms, %3.0f%% %+5.1f", 1 + i, who,
+                                       one.first_echo_ms, 100 * one.foretold, one.expected_bias_db);
+        if (getenv("VERBOSE"))
+            print_methods(name, one.scores);
+    }
+    print_methods("50 rooms", mean.scores);
+    at_least("SDR of auto above cut, in the worst room", es_quantile(gains_db, RANDOM_ROOMS, 0),
+             -0.5);
+    at_least("percent of responses whose error is within 3 dB of the expected", 100 * mean.foretold,
+             80);
+}

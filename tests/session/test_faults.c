@@ -1,0 +1,151 @@
+/* Every fault that the virtual rig can produce is caught, and costs no finished take. */
+#include "tests/support/measuring.h"
+
+static char *fault_at(const char *name, size_t take)
+{
+    write_rig("");
+    return es_format("--fault %s:%d", name, sweep_of_take(take));
+}
+
+static void assert_whole(void)
+{
+    assert_int_equal(count_takes("ears", "ok"), 9);
+    succeeds("earshot process s -o s.sofa --no-report");
+    es_comparison score = compare_files("s.sofa", "head.sofa");
+    assert_int_equal(score.directions, 9);
+    assert_between(score.all.sdr_db, 28, 100);
+}
+
+static void assert_repeated(const char *fault, const char *verdict)
+{
+    for (size_t take = 1; take < 9; take += 3) {
+        ES_AUTO char *option = fault_at(fault, take);
+        succeeds(MEASURE, option);
+        size_t rejected = count_takes(NULL, verdict);
+        assert_between((double)rejected, 1, 2);
+        assert_int_equal(count_takes(NULL, "ok") + rejected, count_takes(NULL, NULL));
+        assert_whole();
+    }
+}
+
+#define REPEATED(name, fault, verdict)                                                             \
+    TEST(name)                                                                                     \
+    {                                                                                              \
+        assert_repeated(fault, verdict);                                                           \
+    }
+
+REPEATED(a_dropout_is_repeated, "dropout", "dropout")
+REPEATED(a_silent_gap_is_repeated, "gap", "dropout")
+REPEATED(clipping_is_repeated, "clip", "clipped")
+REPEATED(a_cough_is_repeated, "cough", "noise")
+REPEATED(a_door_is_repeated, "door", "noise")
+REPEATED(a_moved_head_is_repeated, "head-moved", "head-moved")
+REPEATED(a_quiet_take_is_repeated, "quiet", "weak")
+REPEATED(a_dead_microphone_is_repeated, "dead-mic", "dead-mic")
+REPEATED(a_slipped_microphone_is_repeated, "slipped-mic", "slipped-mic")
+
+TEST(mirroring_is_named_within_the_first_takes)
+{
+    write_rig("plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
+    fails(1, "earshot: the ears are swapped", MEASURE, "--fault swapped-ears");
+    assert_between((double)count_takes("ears", NULL), 1, 6);
+    fails(1, "earshot: the table turns the wrong way", MEASURE, "--fault reversed-table");
+    assert_between((double)count_takes("ears", NULL), 1, 6);
+}
+
+TEST(a_fault_that_stays_ends_the_run_unless_accepted)
+{
+    write_rig("plan.step_deg=60");
+    fails(1, "the right microphone is silent", MEASURE, "--fault dead-mic");
+    fails(1, "--accept slipped-mic", MEASURE, "--fault slipped-mic");
+    succeeds(RESUME " --accept slipped-mic", "--fault slipped-mic");
+    assert_contains(succeeds("earshot process s -o s.sofa").err, "failed the check 'slipped-mic'");
+}
+
+TEST(a_silent_loudspeaker_is_not_chased_to_the_ceiling)
+{
+    write_rig("loudspeaker.output=3");
+    fails(1, "too little signal", MEASURE, "");
+    assert_false(es_file_exists("s"));
+    write_text("noisy.ini", "[room]\nnoise_db = -25\n");
+    write_rig("");
+    fails(1, "too little signal", MEASURE, "--room noisy.ini --fault quiet");
+    ES_OWNED(json_t) *log = rig_log();
+    for (size_t i = 0; i < json_array_size(member(log, "sweeps")); i++)
+        assert_between(number(json_array_get(member(log, "sweeps"), i), "peak_db"), -46, -34.9);
+}
+
+TEST(after_a_broken_run_the_same_command_resumes)
+{
+    static const char *const cases[][2] = {{"unplug-card", "sound card"},
+                                           {"unplug-table", "table port"},
+                                           {"full-disk", "cannot write"},
+                                           {"emergency-stop", "emergency stop"},
+                                           {"stall", "did not turn"}};
+    for (size_t i = 0; i < ES_COUNT(cases); i++) {
+        ES_AUTO char *option = fault_at(cases[i][0], 4);
+        assert_contains(fails(1, cases[i][1], MEASURE, option).err, "run the same command again");
+        assert_between((double)count_takes("ears", "ok"), 4, 5);
+        succeeds(RESUME, "");
+        assert_whole();
+    }
+}
+
+TEST(an_encoder_names_a_stall_and_a_missing_sensor_is_named)
+{
+    ES_AUTO char *option = fault_at("stall", 2);
+    fails(1, "it stalled",
+          "rm -rf s; earshot-rig %s -- sh -c 'earshot table set encoder_counts 7200 && earshot "
+          "measure s'",
+          option);
+    fails(1, "home sensor", MEASURE, "--fault no-home");
+}
+
+TEST(a_bad_serial_line_changes_nothing)
+{
+    write_rig("");
+    succeeds(MEASURE, "--fault garbled-bytes --fault dropped-bytes --fault late-bytes");
+    assert_int_equal(count_takes(NULL, "ok"), count_takes(NULL, NULL));
+    assert_whole();
+}
+
+TEST(a_drifting_subject_shows_in_the_closing_take)
+{
+    ES_AUTO char *option = fault_at("head-moved", 9);
+    assert_contains(succeeds(MEASURE, option).err, "warning: ");
+    ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
+    assert_near(fabs(number(result, "session.drift.distance_mm")), 40, 10);
+}
+
+TEST(two_programs_cannot_write_one_session)
+{
+    write_rig("operator.command=./wait");
+    write_text("wait", "#!/bin/sh\ntouch waiting; sleep 20\n");
+    fails(1, "another program is writing",
+          "rm -rf s; chmod +x wait; earshot-rig -- earshot measure s & "
+          "while [ ! -e waiting ]; do sleep 0.05; done; earshot-rig -- earshot measure s; code=$?; "
+          "kill $!; wait; exit $code");
+}
+
+/* At real speed, so that the rig's log shows what went on after the signal. */
+static json_t *interrupt(const char *after, double delay_s)
+{
+    write_text("interrupt",
+               "exec 2>news; earshot measure s & until %s; do sleep 0.02; done; sleep %g; "
+               "kill -INT $!; wait $!; echo $? >code; sleep 1",
+               after, delay_s);
+    succeeds("rm -rf s news; earshot-rig --speed 1 --angle 1 --log log.json -- sh interrupt");
+    assert_string_equal(succeeds("cat code").out, "1\n");
+    return rig_log();
+}
+
+TEST(ctrl_c_stops_the_table_and_the_sound)
+{
+    write_rig("plan.first_deg=170 plan.last_deg=170 level.snr_db=50");
+    ES_OWNED(json_t) *turning = interrupt("[ -e s/takes/0001.json ]", 2);
+    assert_between(number(turning, "table_deg"), -60, -1);
+    write_rig("table.driver=command table.command=true sweep.length_s=8");
+    ES_OWNED(json_t) *sounding = interrupt("[ -e s/session.json ]", 2);
+    assert_int_equal(json_array_size(member(sounding, "sweeps")), 1);
+    assert_between(number(sounding, "sweeps.0.length_s"), 0.3, 4);
+}

@@ -1,0 +1,70 @@
+/* cmocka, and the assertions that many tests share. */
+#ifndef TESTS_CHECK_H
+#define TESTS_CHECK_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "core/kemar.h"
+#include "core/random.h"
+#include "earshot/compare.h"
+#include "formats/file.h"
+#include "tests/support/scratch.h"
+#include "tests/support/studio.h"
+
+/* Define a test; tests/main.c runs all that a program has. */
+#define TEST(name)                                                                                 \
+    static void name(void **state);                                                                \
+    __attribute__((constructor)) static void enlist_##name(void)                                   \
+    {                                                                                              \
+        enlist((struct CMUnitTest)cmocka_unit_test(name));                                         \
+    }                                                                                              \
+    static void name(void **state __attribute__((unused)))
+
+void enlist(struct CMUnitTest test);
+
+#define HERE __FILE__, __LINE__
+#define assert_between(value, low, high) check_between(value, low, high, #value, HERE)
+#define assert_near(value, wanted, tolerance) check_near(value, wanted, tolerance, #value, HERE)
+#define assert_contains(text, part) check_contains(text, part, true, HERE)
+#define assert_lacks(text, part) check_contains(text, part, false, HERE)
+
+/* Run a shell command that must succeed; that must also print JSON; or that must fail with this
+ * status and say `words`. */
+#define succeeds(...) check_status(shell(__VA_ARGS__), 0, "", HERE)
+#define answers(...) check_json(shell(__VA_ARGS__), HERE)
+#define fails(status, words, ...) check_status(shell(__VA_ARGS__), status, words, HERE)
+
+void check_between(double value, double low, double high, const char *what, const char *file,
+                   int line);
+void check_near(double value, double wanted, double tolerance, const char *what, const char *file,
+                int line);
+void check_contains(const char *text, const char *part, bool wanted, const char *file, int line);
+outcome check_status(outcome run, int status, const char *words, const char *file, int line);
+json_t *check_json(outcome run, const char *file, int line);
+
+/* A member by a path such as "echoes.0.delay_ms"; a missing number is NAN. */
+json_t *member(const json_t *value, const char *path);
+double number(const json_t *value, const char *path);
+
+/* KEMAR's horizontal ring at every `step_deg`, a multiple of 5. */
+es_set *kemar_ring(int step_deg);
+/* KEMAR faded out 2 ms after each onset. Its own ringing outlasts any room's first echo, and would
+ * hide small faults. */
+es_set *short_head(void);
+void save_set(const es_set *set, const char *path);
+es_comparison compare_sets(const es_set *set, const es_set *truth, es_compare_options options);
+es_comparison compare_files(const char *path, const char *truth);
+
+/* Write rig.ini for a short virtual measurement, from -60 to 60 degrees in steps of 15, and the
+ * short head as head.sofa. `changes` holds "section.key=value" words. */
+void write_rig(const char *changes);
+
+/* `count` normally distributed values; the caller frees them. */
+double *noise_of(es_random *random, size_t count);
+
+#endif

@@ -1,0 +1,127 @@
+/* Recordings as a lab without our rig would make them, from the virtual rig's acoustics. */
+#include "tests/support/studio.h"
+
+#include <stdio.h>
+
+#include "dsp/divide.h"
+#include "dsp/sweep.h"
+#include "dsp/vector.h"
+#include "formats/file.h"
+#include "tests/support/scratch.h"
+
+#define LEVEL 0.15
+
+es_set *load_set(const char *path)
+{
+    es_error error;
+    es_set *set = es_sofa_read(path, &error);
+    require(set, &error);
+    return set;
+}
+
+studio studio_in(const char *room, const es_set *head)
+{
+    es_error error;
+    studio setup = {.head = head, .rate_hz = 48000, .step_deg = 10, .sweep_s = 1};
+    require(es_room_read(room, &setup.room, &error), &error);
+    return setup;
+}
+
+static void save(const es_sound *sound, const char *folder, const char *name)
+{
+    es_error error;
+    ES_AUTO char *path = es_format("%s/%s", folder, name);
+    require(es_sound_write(sound, path, &error), &error);
+}
+
+static void record(const studio *setup, es_acoustics *acoustics, const es_sound *sweep,
+                   es_pose pose, es_noise *noise, const char *folder, const char *name)
+{
+    ES_OWNED(es_sound) *response = es_acoustics_response(acoustics, pose, 0);
+    size_t delay =
+        es_samples(0.01 + es_random_uniform(&noise->random, 0, setup->jitter_s), setup->rate_hz);
+    size_t length = sweep->frames + es_samples(0.3, setup->rate_hz);
+    ES_OWNED(es_sound) *take = es_sound_new(ES_EARS, delay + length, setup->rate_hz);
+    ES_OWNED(es_fft) *fft = es_fft_new(sweep->frames + response->frames);
+    ES_AUTO double complex *played = es_fft_spectrum(fft);
+    ES_AUTO double *driven = es_doubles(sweep->frames);
+    for (size_t n = 0; n < sweep->frames; n++)
+        driven[n] = es_acoustics_distort(&setup->room, sweep->samples[n]);
+    es_fft_forward(fft, driven, sweep->frames, played);
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        es_fft_filter(fft, played, es_sound_channel(response, ear), response->frames,
+                      es_sound_channel(take, ear) + delay, length);
+        es_noise_add(noise, setup->room.noise_db, setup->rate_hz, es_sound_channel(take, ear),
+                     take->frames);
+    }
+    save(take, folder, name);
+}
+
+es_set *studio_record(const studio *setup, const char *folder)
+{
+    es_error error;
+    require(es_folder_make(folder, &error), &error);
+    size_t frames = es_samples(setup->sweep_s, setup->rate_hz);
+    ES_AUTO double *samples = es_sweep_make(ES_SWEEP_EXPONENTIAL, frames, setup->rate_hz);
+    es_sound sweep = {1, frames, setup->rate_hz, samples};
+    es_scale(samples, frames, LEVEL);
+    save(&sweep, folder, "sweep.wav");
+    ES_OWNED(es_acoustics) *acoustics = es_acoustics_new(&setup->room, setup->head, setup->rate_hz);
+    es_noise noise = {es_random_seeded((uint64_t)setup->room.seed + 100), 0};
+    es_random random = es_random_seeded((uint64_t)setup->room.seed + 200);
+    record(setup, acoustics, &sweep, (es_pose){0}, &noise, folder, "reference.wav");
+
+    size_t count = (size_t)lround(360 / setup->step_deg);
+    ES_AUTO es_pose *poses = es_alloc(count, sizeof *poses);
+    ES_AUTO es_direction *directions = es_alloc(count, sizeof *directions);
+    ES_AUTO char *list = es_format("file,azimuth,elevation,distance\n");
+    for (size_t i = 0; i < count; i++) {
+        directions[i] = (es_direction){(double)i * setup->step_deg, 0, setup->room.distance_m};
+        poses[i] = es_pose_draw(&setup->room, -directions[i].azimuth_deg, &random);
+        ES_AUTO char *name = es_format("%03zu.wav", i);
+        ES_AUTO char *before = list;
+        record(setup, acoustics, &sweep, poses[i], &noise, folder, name);
+        list = es_format("%s%s,%g,0,%g\n", before, name, directions[i].azimuth_deg,
+                         directions[i].distance_m);
+    }
+    ES_AUTO char *path = es_format("%s/takes.csv", folder);
+    write_text(path, "%s", list);
+    return es_acoustics_truth(acoustics, poses, directions, count);
+}
+
+es_set *studio_session(const studio *setup, const char *session)
+{
+    es_error error;
+    es_set *truth = studio_record(setup, "takes");
+    es_import_options options = {.sweep = "takes/sweep.wav",
+                                 .takes = "takes/takes.csv",
+                                 .references = {"takes/reference.wav"}};
+    es_folder_remove(session);
+    require(es_import(session, &options, &(es_operator){0}, &error), &error);
+    return truth;
+}
+
+es_set *studio_room_set(const studio *setup, size_t length)
+{
+    es_room anechoic = setup->room;
+    anechoic.reflection = anechoic.rt60_s = 0;
+    ES_OWNED(es_acoustics) *chamber = es_acoustics_new(&anechoic, setup->head, setup->rate_hz);
+    ES_OWNED(es_acoustics) *room = es_acoustics_new(&setup->room, setup->head, setup->rate_hz);
+    ES_OWNED(es_sound) *bare = es_acoustics_response(chamber, (es_pose){0}, 0);
+    es_random random = es_random_seeded((uint64_t)setup->room.seed);
+    es_set *set = es_set_new((size_t)lround(360 / setup->step_deg), length, setup->rate_hz);
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        ES_OWNED(es_divider) *divider = es_divider_new(es_sound_channel(bare, ear), bare->frames,
+                                                       setup->rate_hz, 20, setup->rate_hz / 2);
+        es_random same = random;
+        for (size_t i = 0; i < set->count; i++) {
+            set->directions[i] =
+                (es_direction){(double)i * setup->step_deg, 0, setup->room.distance_m};
+            ES_OWNED(es_sound) *heard = es_acoustics_response(
+                room, es_pose_draw(&setup->room, -set->directions[i].azimuth_deg, &same), 0);
+            es_divide(divider, es_sound_channel(heard, ear), es_samples(1.5e-3, setup->rate_hz),
+                      es_set_response(set, i, (int)ear), length);
+        }
+    }
+    return set;
+}

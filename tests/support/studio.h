@@ -1,0 +1,34 @@
+/* Recordings as a lab without our rig would make them, from the virtual rig's acoustics. */
+#ifndef TESTS_STUDIO_H
+#define TESTS_STUDIO_H
+
+#include "earshot/session.h"
+#include "virtual/acoustics.h"
+
+typedef struct {
+    es_room room;
+    const es_set *head;
+    double rate_hz;
+    double step_deg;
+    double sweep_s;
+    double jitter_s; /* up to this much silence before each take */
+} studio;
+
+/* A studio in "office" or "wall", with steps of 10 degrees and a sweep of a second at 48 kHz. */
+studio studio_in(const char *room, const es_set *head);
+
+/* Write sweep.wav, reference.wav, the takes and takes.csv into a folder. Gives the head as it stood
+ * at each take. */
+es_set *studio_record(const studio *setup, const char *folder);
+
+/* Record into "takes", import as `session` in place of any older one, and give the same truth. */
+es_set *studio_session(const studio *setup, const char *session);
+
+/* The responses with the room in them but no loudspeaker, `length` samples from just before the
+ * direct sound. */
+es_set *studio_room_set(const studio *setup, size_t length);
+
+/* Read a SOFA file or end the program. */
+es_set *load_set(const char *path);
+
+#endif
