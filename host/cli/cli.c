@@ -5,9 +5,6 @@
 #include <stdarg.h>
 #include <unistd.h>
 
-#include "formats/file.h"
-#include "formats/text.h"
-
 static char *option_text(const cli_option *option)
 {
     bool is_output = !strcmp(option->name, "output");
@@ -55,6 +52,16 @@ void cli_print_text(FILE *out, const char *text)
 {
     for (; *text; text++)
         fputc(iscntrl((unsigned char)*text) && *text != '\n' ? '?' : *text, out);
+}
+
+void cli_print_lines(FILE *out, const char *prefix, const json_t *lines)
+{
+    for (size_t i = 0; i < json_array_size(lines); i++) {
+        const char *line = json_string_value(json_array_get(lines, i));
+        fputs(prefix, out);
+        cli_print_text(out, line ? line : "");
+        fputc('\n', out);
+    }
 }
 
 int cli_failure(const es_error *error)
@@ -115,14 +122,15 @@ static char *quote_all(int count, char **arguments)
     return line;
 }
 
-int cli_run(const cli_command *command, int count, char **arguments)
+/* The arguments begin with the command's name, which is `words` long. */
+static int run_words(const cli_command *command, int words, int count, char **arguments)
 {
     ES_OWNED(json_t) *values = json_object();
     ES_AUTO char **operands = es_alloc((size_t)count + 1, sizeof *operands);
     ES_AUTO char *line = quote_all(count, arguments);
     cli_call call = {command, operands, 0, line, values};
     bool options_ended = false;
-    for (int at = 1; at < count; at++) {
+    for (int at = words; at < count; at++) {
         if (options_ended || !is_option(arguments[at])) {
             operands[call.operand_count++] = arguments[at];
         } else if (!strcmp(arguments[at], "--")) {
@@ -146,46 +154,20 @@ int cli_run(const cli_command *command, int count, char **arguments)
     return command->run(&call);
 }
 
-const char *cli_value_at(const cli_call *call, const char *name, size_t index)
+int cli_run(const cli_command *command, int count, char **arguments)
 {
-    return json_string_value(json_array_get(json_object_get(call->values, name), index));
-}
-
-const char *cli_value(const cli_call *call, const char *name)
-{
-    return cli_value_at(call, name, json_array_size(json_object_get(call->values, name)) - 1);
-}
-
-size_t cli_numbers(const char *text, char separator, double *values, size_t most)
-{
-    ES_AUTO char *copy = es_format("%s", text);
-    size_t count = 0;
-    for (char *rest = copy; rest; count++)
-        if (count == most ||
-            !es_text_number(strsep(&rest, (char[]){separator, '\0'}), &values[count]))
-            return 0;
-    return count;
-}
-
-bool cli_band(const cli_call *call, double *low_hz, double *high_hz)
-{
-    const char *text = cli_value(call, "band");
-    double edges[2] = {0};
-    if (text && (cli_numbers(text, ':', edges, 2) != 2 || edges[0] <= 0 || edges[1] <= edges[0]))
-        return !cli_usage(call, "--band %s: give two frequencies in Hz, such as 200:7000", text);
-    *low_hz = edges[0];
-    *high_hz = edges[1];
-    return true;
-}
-
-bool cli_check_output(const cli_call *call, const char *path, es_error *error)
-{
-    for (int i = 0; i < call->operand_count; i++)
-        if (es_file_same(call->operands[i], path))
-            return ES_FAIL(error, "%s: the output would replace an input; give it another name",
-                           path);
-    ES_AUTO char *draft = es_draft_begin(path, error);
-    return draft && unlink(draft) == 0;
+    if (!command->kinds)
+        return run_words(command, 1, count, arguments);
+    const char *word = count > 1 ? arguments[1] : "";
+    for (const cli_command *const *kind = command->kinds; *kind; kind++)
+        if (!strcmp(strchr((*kind)->name, ' ') + 1, word))
+            return run_words(*kind, 2, count, arguments);
+    bool asked = !strcmp(word, "--help") || !strcmp(word, "-h");
+    FILE *out = asked ? stdout : stderr;
+    fprintf(out, "Usage: earshot %s KIND [ARGUMENT]...\n\n", command->name);
+    for (const cli_command *const *kind = command->kinds; *kind; kind++)
+        fprintf(out, "  %-11s %s\n", strchr((*kind)->name, ' ') + 1, (*kind)->summary);
+    return asked ? EXIT_SUCCESS : EXIT_USAGE;
 }
 
 void cli_print_json(const json_t *value)

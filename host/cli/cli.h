@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct cli_call cli_call;
 
-typedef struct {
+typedef struct cli_command {
     const char *name;
     const char *summary;
     const char *operands; /* as in the usage line */
@@ -27,6 +27,8 @@ typedef struct {
     int (*run)(const cli_call *call);
     cli_option options[CLI_MOST_OPTIONS];
     const char *notes;
+    /* In place of all but the name and summary: commands with a second word, ended by NULL. */
+    const struct cli_command *const *kinds;
 } cli_command;
 
 struct cli_call {
@@ -49,6 +51,18 @@ int cli_run(const cli_command *command, int count, char **arguments);
 const char *cli_value(const cli_call *call, const char *name);
 const char *cli_value_at(const cli_call *call, const char *name, size_t index);
 
+/* All of an option's values, up to `most`; gives their count. */
+size_t cli_values(const cli_call *call, const char *name, const char **values, size_t most);
+
+/* Read an option if it was given. These print the usage message and return false if it is bad. */
+bool cli_number(const cli_call *call, const char *name, double lowest, double highest,
+                double *value);
+bool cli_count(const cli_call *call, const char *name, size_t lowest, size_t highest,
+               size_t *value);
+bool cli_choice(const cli_call *call, const char *name, const char *const *choices, size_t count,
+                size_t *chosen);
+bool cli_channels(const cli_call *call, int channels[2]);
+
 /* Print the message and give the exit status. */
 int cli_usage(const cli_call *call, const char *format, ...) ES_PRINTF(2, 3);
 int cli_failure(const es_error *error);
@@ -59,13 +73,15 @@ size_t cli_numbers(const char *text, char separator, double *values, size_t most
 /* Read --band LOW:HIGH if it was given; prints the usage message and returns false if it is bad. */
 bool cli_band(const cli_call *call, double *low_hz, double *high_hz);
 
-/* Fail before any work if the output would replace an operand or cannot be written. */
+/* Fail before any work if the output would replace an input or cannot be written. */
 bool cli_check_output(const cli_call *call, const char *path, es_error *error);
 
 void cli_print_json(const json_t *value);
 
 /* Print a user's text with its control characters made harmless. */
 void cli_print_text(FILE *out, const char *text);
+
+void cli_print_lines(FILE *out, const char *prefix, const json_t *lines);
 
 /* The terminal as the operator. From this call on, Ctrl-C interrupts instead of killing. */
 const es_operator *cli_terminal(void);

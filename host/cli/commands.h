@@ -10,6 +10,7 @@ extern const cli_command cli_measure;
 extern const cli_command cli_process;
 extern const cli_command cli_devices;
 extern const cli_command cli_table;
+extern const cli_command cli_calibrate;
 extern const cli_command cli_import;
 extern const cli_command cli_estimate;
 extern const cli_command cli_train;

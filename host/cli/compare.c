@@ -43,9 +43,9 @@ const cli_command cli_compare = {
     2,
     2,
     run,
-    {{"band", "LOW:HIGH", "in Hz (200:16000, or less at a low rate)", false},
-     {"no-fit", NULL, "do not first fit one gain and one phase curve", false},
-     {"align", NULL, "also fit a delay for each direction", false},
-     {"output", "OUT.html", "also write a page that shows both sets", false},
-     CLI_JSON_OPTION},
-    "B is taken for the truth."};
+    .options = {{"band", "LOW:HIGH", "in Hz (200:16000, or less at a low rate)", false},
+                {"no-fit", NULL, "do not first fit one gain and one phase curve", false},
+                {"align", NULL, "also fit a delay for each direction", false},
+                {"output", "OUT.html", "also write a page that shows both sets", false},
+                CLI_JSON_OPTION},
+    .notes = "B is taken for the truth."};

@@ -104,7 +104,6 @@ const cli_command cli_demo = {
     0,
     0,
     run,
-    {{"output", "DIR", "where to write the session, hrir.sofa and report.html", true},
-     {"room", "wall|office|FILE", "the virtual room (wall)", false},
-     CLI_JSON_OPTION},
-    NULL};
+    .options = {{"output", "DIR", "where to write the session, hrir.sofa and report.html", true},
+                {"room", "wall|office|FILE", "the virtual room (wall)", false},
+                CLI_JSON_OPTION}};

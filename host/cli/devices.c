@@ -44,5 +44,5 @@ static int run(const cli_call *call)
     return EXIT_SUCCESS;
 }
 
-const cli_command cli_devices = {
-    "devices", "list sound cards and serial ports", "", 0, 0, run, {CLI_JSON_OPTION}, NULL};
+const cli_command cli_devices = {"devices", "list sound cards and serial ports", "", 0, 0,
+                                 run,       .options = {CLI_JSON_OPTION}};

@@ -27,14 +27,14 @@ static int run(const cli_call *call)
     return EXIT_SUCCESS;
 }
 
-const cli_command cli_estimate = {"estimate",
-                                  "remove the room from responses in a SOFA file",
-                                  "IN.sofa",
-                                  1,
-                                  1,
-                                  run,
-                                  {{"output", "OUT.sofa", "where to write the result", true},
-                                   CLI_ESTIMATE_OPTIONS,
-                                   {"report", "OUT.html", "also write a report", false},
-                                   CLI_JSON_OPTION},
-                                  NULL};
+const cli_command cli_estimate = {
+    "estimate",
+    "remove the room from responses in a SOFA file",
+    "IN.sofa",
+    1,
+    1,
+    run,
+    .options = {{"output", "OUT.sofa", "where to write the result", true},
+                CLI_ESTIMATE_OPTIONS,
+                {"report", "OUT.html", "also write a report", false},
+                CLI_JSON_OPTION}};

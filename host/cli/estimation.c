@@ -21,14 +21,11 @@ static bool parse_keep(const char *text, es_options *options)
 
 int cli_estimate_options(const cli_call *call, es_options *options, es_model **model)
 {
-    const char *method = cli_value(call, "method");
+    size_t method = ES_METHOD_AUTO;
     const char *keep = cli_value(call, "keep");
-    *options = (es_options){0};
-    while (method && options->method < ES_COUNT(es_method_names) &&
-           strcasecmp(method, es_method_names[options->method]) != 0)
-        options->method++;
-    if (options->method == ES_COUNT(es_method_names))
-        return cli_usage(call, "--method %s: choose auto, spca or cut", method);
+    if (!cli_choice(call, "method", es_method_names, ES_COUNT(es_method_names), &method))
+        return EXIT_USAGE;
+    *options = (es_options){(es_method)method, .correction = cli_value(call, "correction")};
     if (keep && !parse_keep(keep, options))
         return cli_usage(
             call, "--keep %s: give a whole number of samples, such as 30, or a time, such as 0.8ms",
@@ -73,8 +70,7 @@ static void print_summary(const json_t *summary)
 void cli_print_result(const cli_call *call, const es_result *result)
 {
     ES_OWNED(json_t) *summary = es_result_describe(result);
-    for (size_t i = 0; i < json_array_size(result->warnings); i++)
-        fprintf(stderr, "warning: %s\n", json_string_value(json_array_get(result->warnings, i)));
+    cli_print_lines(stderr, "warning: ", result->warnings);
     if (cli_value(call, "json"))
         cli_print_json(summary);
     else

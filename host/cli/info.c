@@ -1,6 +1,7 @@
-/* earshot info: describe a SOFA file, a session or a model. */
+/* earshot info: describe a SOFA file, a session, a model or a calibration. */
 #include <sys/stat.h>
 
+#include "cli/calibration_text.h"
 #include "cli/commands.h"
 #include "cli/description.h"
 #include "core/model.h"
@@ -68,14 +69,23 @@ static int describe_set(const cli_call *call, const char *path)
     return EXIT_SUCCESS;
 }
 
-static bool is_model(const char *path)
+static bool starts_with(const char *path, const char *text)
 {
     char start[8] = "";
     FILE *file = fopen(path, "rbe");
-    bool found = file && fread(start, 1, 7, file) == 7 && !strcmp(start, "earshot");
+    bool found = file && fread(start, 1, strlen(text), file) && !strcmp(start, text);
     if (file)
         fclose(file);
     return found;
+}
+
+static int describe_calibration(const cli_call *call, const char *path)
+{
+    es_error error;
+    ES_OWNED(json_t) *calibration = es_calibration_read(path, ES_CALIBRATION_KINDS, &error);
+    if (calibration)
+        cli_print_calibration(call, calibration);
+    return calibration ? EXIT_SUCCESS : cli_failure(&error);
 }
 
 static int run(const cli_call *call)
@@ -85,7 +95,9 @@ static int run(const cli_call *call)
     bool shipped = stat(path, &status) != 0 && !strcmp(path, "shipped");
     if (S_ISDIR(status.st_mode))
         return describe_session(call, path);
-    if (!shipped && !(S_ISREG(status.st_mode) && is_model(path)))
+    if (S_ISREG(status.st_mode) && starts_with(path, "{"))
+        return describe_calibration(call, path);
+    if (!shipped && !(S_ISREG(status.st_mode) && starts_with(path, "earshot")))
         return describe_set(call, path);
     es_error error;
     ES_OWNED(es_model) *model = es_model_read(shipped ? NULL : path, &error);
@@ -93,10 +105,10 @@ static int run(const cli_call *call)
 }
 
 const cli_command cli_info = {"info",
-                              "describe a SOFA file, a session or a model",
+                              "describe a SOFA file, a session, a model or a calibration",
                               "FILE|SESSION|MODEL",
                               1,
                               1,
                               run,
-                              {CLI_JSON_OPTION},
-                              "'earshot info shipped' describes the shipped model."};
+                              .options = {CLI_JSON_OPTION},
+                              .notes = "'earshot info shipped' describes the shipped model."};

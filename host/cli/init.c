@@ -22,12 +22,12 @@ static int run(const cli_call *call)
     return EXIT_SUCCESS;
 }
 
-const cli_command cli_init = {"init",
-                              "write a commented rig.ini",
-                              "[FILE]",
-                              0,
-                              1,
-                              run,
-                              {{"output", "FILE", "where to write it (rig.ini)", false},
-                               {"virtual", NULL, "write one for the virtual rig", false}},
-                              NULL};
+const cli_command cli_init = {
+    "init",
+    "write a commented rig.ini",
+    "[FILE]",
+    0,
+    1,
+    run,
+    .options = {{"output", "FILE", "where to write it (rig.ini)", false},
+                {"virtual", NULL, "write one for the virtual rig", false}}};

@@ -34,9 +34,10 @@ const cli_command cli_measure = {
     1,
     1,
     run,
-    {{"rig", "FILE", "the rig's settings (rig.ini)", false},
-     {"subject", "NAME", "a name for the SOFA file and the report", false},
-     {"retake", "AZIMUTH,...", "measure these again; the old takes stay", false},
-     {"accept", "CHECK,...", "keep takes that fail these checks, with a warning", false}},
-    "The checks are dropout, clipped, noise, weak, dead-mic, slipped-mic, head-moved, "
-    "not-turned\nand mirrored. Ctrl-C silences the loudspeaker and stops the table."};
+    .options = {{"rig", "FILE", "the rig's settings (rig.ini)", false},
+                {"subject", "NAME", "a name for the SOFA file and the report", false},
+                {"retake", "AZIMUTH,...", "measure these again; the old takes stay", false},
+                {"accept", "CHECK,...", "keep takes that fail these checks, with a warning",
+                 false}},
+    .notes = "The checks are dropout, clipped, noise, weak, dead-mic, slipped-mic, head-moved, "
+             "not-turned\nand mirrored. Ctrl-C silences the loudspeaker and stops the table."};

@@ -28,10 +28,13 @@ static int run(const cli_call *call)
         return status;
     const char *output = cli_value(call, "output");
     ES_AUTO char *report = report_path(call, output);
-    ES_OWNED(es_result) *result = cli_check_output(call, output, &error) &&
-                                          (!report || cli_check_output(call, report, &error))
-                                      ? es_process(call->operands[0], &options, &error)
-                                      : NULL;
+    ES_OWNED(es_result) *result =
+        cli_check_output(call, output, &error) &&
+                (!report ||
+                 cli_check_output(
+                     call, cli_value(call, "report") ? cli_value(call, "report") : report, &error))
+            ? es_process(call->operands[0], &options, &error)
+            : NULL;
     if (!result || !es_sofa_write(result->set, output, &error) ||
         (report && !es_report_result(result, call->line, report, &error)))
         return cli_failure(&error);
@@ -48,10 +51,11 @@ const cli_command cli_process = {
     1,
     1,
     run,
-    {{"output", "OUT.sofa", "where to write the result", true},
-     CLI_ESTIMATE_OPTIONS,
-     {"band", "LOW:HIGH", "the band of the division by the reference, in Hz (100:18000)", false},
-     {"report", "OUT.html", "where to write the report (beside the SOFA file)", false},
-     {"no-report", NULL, "write no report", false},
-     CLI_JSON_OPTION},
-    NULL};
+    .options = {
+        {"output", "OUT.sofa", "where to write the result", true},
+        CLI_ESTIMATE_OPTIONS,
+        {"band", "LOW:HIGH", "the band of the division by the reference, in Hz (100:18000)", false},
+        {"correction", "FILE|none", "from 'calibrate against' (the session's own, if any)", false},
+        {"report", "OUT.html", "where to write the report (beside the SOFA file)", false},
+        {"no-report", NULL, "write no report", false},
+        CLI_JSON_OPTION}};

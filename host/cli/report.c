@@ -31,5 +31,5 @@ const cli_command cli_report = {
     1,
     1,
     run,
-    {{"output", "OUT.html", "where to write it", true}, CLI_ESTIMATE_OPTIONS},
-    "A session is processed with the options given; a SOFA file is shown as it stands."};
+    .options = {{"output", "OUT.html", "where to write it", true}, CLI_ESTIMATE_OPTIONS},
+    .notes = "A session is processed with the options given; a SOFA file is shown as it stands."};

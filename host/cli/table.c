@@ -86,12 +86,12 @@ const cli_command cli_table = {
     1,
     3,
     run,
-    {{"rig", "FILE", "the rig's settings (rig.ini)", false}, CLI_JSON_OPTION},
-    "Actions:\n"
-    "  status          where it is, and any alarm\n"
-    "  home            find zero, where the subject faces the loudspeaker\n"
-    "  turn DEGREES    counter-clockwise from above: 90 turns the subject to their left\n"
-    "  stop            ramp down now\n"
-    "  clear           release an alarm, such as the emergency stop\n"
-    "  settings        list the firmware's settings\n"
-    "  set NAME VALUE  change one, and store it in the table"};
+    .options = {{"rig", "FILE", "the rig's settings (rig.ini)", false}, CLI_JSON_OPTION},
+    .notes = "Actions:\n"
+             "  status          where it is, and any alarm\n"
+             "  home            find zero, where the subject faces the loudspeaker\n"
+             "  turn DEGREES    counter-clockwise from above: 90 turns the subject to their left\n"
+             "  stop            ramp down now\n"
+             "  clear           release an alarm, such as the emergency stop\n"
+             "  settings        list the firmware's settings\n"
+             "  set NAME VALUE  change one, and store it in the table"};

@@ -37,8 +37,7 @@ const cli_command cli_train = {
     1,
     INT_MAX,
     run,
-    {{"output", "MODEL", "where to write it", true},
-     {"add-to", "MODEL|shipped", "start from this model instead of from nothing", false},
-     {"as-measured", NULL, "keep each set's common excess phase, as Takane did", false},
-     CLI_JSON_OPTION},
-    NULL};
+    .options = {{"output", "MODEL", "where to write it", true},
+                {"add-to", "MODEL|shipped", "start from this model instead of from nothing", false},
+                {"as-measured", NULL, "keep each set's common excess phase, as Takane did", false},
+                CLI_JSON_OPTION}};

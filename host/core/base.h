@@ -13,6 +13,7 @@
 
 #define ES_SPEED_OF_SOUND_M_S 343.0
 #define ES_HEAD_RADIUS_M 0.0875
+#define ES_USUAL_DISTANCE_M 1.5 /* of a loudspeaker, where none is given */
 
 #define ES_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define ES_MIN(a, b) ((a) < (b) ? (a) : (b))

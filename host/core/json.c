@@ -1,6 +1,8 @@
 /* Small additions to Jansson. */
 #include "core/json.h"
 
+#include <stdarg.h>
+
 json_t *es_json_rounded(double value, int decimals)
 {
     double scale = pow(10, decimals);
@@ -46,4 +48,30 @@ void es_json_sort(json_t *array, const char *key)
 char *es_json_dump(const json_t *value)
 {
     return json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+}
+
+json_t *es_json_numbers(const double *values, size_t count, int decimals)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(array, es_json_rounded(values[i], decimals));
+    return array;
+}
+
+double *es_json_doubles(const json_t *array)
+{
+    double *values = es_doubles(json_array_size(array));
+    for (size_t i = 0; i < json_array_size(array); i++)
+        values[i] = json_number_value(json_array_get(array, i));
+    return values;
+}
+
+void es_json_say(json_t *array, const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    json_array_append_new(array, es_json_text(text));
 }

@@ -11,6 +11,13 @@ ES_DESTRUCTOR(json_t, json_decref)
 /* A number rounded to `decimals` places, or null if it is not finite. */
 json_t *es_json_rounded(double value, int decimals);
 
+/* An array of such numbers, and the values of one; the caller frees those. */
+json_t *es_json_numbers(const double *values, size_t count, int decimals);
+double *es_json_doubles(const json_t *array);
+
+/* Add a sentence to an array of them. */
+void es_json_say(json_t *array, const char *format, ...) ES_PRINTF(2, 3);
+
 /* A string from any bytes: what is not UTF-8 becomes '?'. */
 json_t *es_json_text(const char *text);
 

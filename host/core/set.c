@@ -1,6 +1,8 @@
 /* Sets of responses. */
 #include "core/set.h"
 
+const char *const es_ear_names[ES_EARS] = {"left", "right"};
+
 es_set *es_set_new(size_t count, size_t length, double rate_hz)
 {
     es_set *set = es_alloc(1, sizeof *set);
@@ -121,4 +123,10 @@ es_set *es_set_pick(const es_set *set, const size_t *indexes, size_t count)
                ES_EARS * set->length * sizeof(double));
     }
     return picked;
+}
+
+void es_set_mirror(es_set *set)
+{
+    for (size_t index = 0; index < set->count; index++)
+        set->directions[index].azimuth_deg = es_wrap_360(-set->directions[index].azimuth_deg);
 }

@@ -20,6 +20,8 @@ struct es_set {
 
 ES_DESTRUCTOR(es_set, es_set_free)
 
+extern const char *const es_ear_names[ES_EARS];
+
 /* A silent set with the directions and attributes of `like`. */
 es_set *es_set_like(const es_set *like, size_t length, double rate_hz);
 
@@ -28,6 +30,9 @@ es_set *es_set_slice(const es_set *set, long first, size_t length);
 
 /* A copy of some of the directions, in the order given. */
 es_set *es_set_pick(const es_set *set, const size_t *indexes, size_t count);
+
+/* Let the azimuths run the other way. */
+void es_set_mirror(es_set *set);
 
 /* Where ears are treated alike, responses are rows: 2 * direction + ear. */
 static inline size_t es_set_rows(const es_set *set)

@@ -211,7 +211,7 @@ static double mean_of(tally mean)
     return mean.count > 0 ? mean.sum / mean.count : NAN;
 }
 
-static json_t *score_json(es_score score)
+json_t *es_score_json(es_score score)
 {
     return json_pack("{so so}", "sdr_db", es_json_rounded(score.sdr_db, 2), "sd_db",
                      es_json_rounded(score.sd_db, 3));
@@ -247,8 +247,8 @@ es_comparison es_pairing_summarise(const es_pairing *pairing, json_t **responses
         es_direction from = pairing->set->directions[index];
         json_array_append_new(list, json_pack("{sf sf so so so so}", "azimuth_deg",
                                               from.azimuth_deg, "elevation_deg", from.elevation_deg,
-                                              "left", score_json(scores[ES_LEFT]), "right",
-                                              score_json(scores[ES_RIGHT]), "itd_error_us",
+                                              "left", es_score_json(scores[ES_LEFT]), "right",
+                                              es_score_json(scores[ES_RIGHT]), "itd_error_us",
                                               es_json_rounded(lag_us, 1), "ild_error_db",
                                               es_json_rounded(ild_db, 2)));
     }
@@ -267,13 +267,13 @@ es_comparison es_pairing_summarise(const es_pairing *pairing, json_t **responses
 
 json_t *es_comparison_json(const es_comparison *comparison)
 {
-    json_t *all = score_json(comparison->all);
+    json_t *all = es_score_json(comparison->all);
     json_object_update_new(
         all, json_pack("{so so so so so sI sf sf}", "itd_error_us",
                        es_json_rounded(comparison->itd_error_us, 1), "ild_error_db",
                        es_json_rounded(comparison->ild_error_db, 2), "near",
-                       score_json(comparison->near), "far", score_json(comparison->far), "gain_db",
-                       es_json_rounded(comparison->gain_db, 2), "directions",
+                       es_score_json(comparison->near), "far", es_score_json(comparison->far),
+                       "gain_db", es_json_rounded(comparison->gain_db, 2), "directions",
                        (json_int_t)comparison->directions, "low_hz", comparison->low_hz, "high_hz",
                        comparison->high_hz));
     return all;

@@ -32,6 +32,7 @@ es_score es_pairing_score(const es_pairing *pairing, size_t row, double low_hz, 
 /* The summary, and if `responses` is not NULL a list of each direction's figures. */
 es_comparison es_pairing_summarise(const es_pairing *pairing, json_t **responses);
 
+json_t *es_score_json(es_score score);
 json_t *es_comparison_json(const es_comparison *comparison);
 
 /* One direction's level difference over a band, left over right. */

@@ -29,16 +29,6 @@ const es_set *es_result_set(const es_result *result)
     return result->set;
 }
 
-void es_result_warn(es_result *result, const char *format, ...)
-{
-    char text[1024];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    json_array_append_new(result->warnings, es_json_text(text));
-}
-
 /* The mean over near ears (1), far ears (0) or both (-1); NAN if there are none. */
 static double mean_expected_db(const es_result *result, int near)
 {
@@ -72,10 +62,10 @@ void es_result_judge(es_result *result)
                              json_is_number(azimuth) ? json_number_value(azimuth) : NAN},
                    distance_m)
              : es_format("Keep more samples if the room allows it.");
-    es_result_warn(result,
-                   "The room leaves too little: the expected SDR is %.0f dB, and under %.0f dB for "
-                   "%zu of %zu responses. %s",
-                   mean_db, POOR_SDR_DB, poor, rows, advice);
+    es_json_say(result->warnings,
+                "The room leaves too little: the expected SDR is %.0f dB, and under %.0f dB for "
+                "%zu of %zu responses. %s",
+                mean_db, POOR_SDR_DB, poor, rows, advice);
 }
 
 static json_t *describe_responses(const es_result *result, double *keeps_ms)

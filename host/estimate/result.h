@@ -33,8 +33,6 @@ es_result *es_estimate_divided(const es_set *set, const es_division *division,
 
 extern const char *const es_method_names[3];
 
-void es_result_warn(es_result *result, const char *format, ...) ES_PRINTF(2, 3);
-
 /* Warn, with advice, if the room left too little. */
 void es_result_judge(es_result *result);
 

@@ -222,3 +222,11 @@ bool es_json_write(const json_t *value, const char *path, es_error *error)
     ES_AUTO char *line = es_format("%s\n", text);
     return es_file_write(path, line, strlen(line), error);
 }
+
+char *es_folder_temporary(es_error *error)
+{
+    ES_AUTO char *folder = es_format("%s/earshot-XXXXXX", P_tmpdir);
+    return mkdtemp(folder) ? es_steal(&folder)
+                           : ES_FAIL_NULL(error, "%s: cannot make a folder there: %s", P_tmpdir,
+                                          strerror(errno));
+}

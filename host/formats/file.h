@@ -30,6 +30,9 @@ void es_folder_remove(const char *path);
 
 bool es_folder_is_empty(const char *path);
 
+/* Make a folder for scratch work; the caller removes it and frees its name. */
+char *es_folder_temporary(es_error *error);
+
 /* The folder that holds `path`, and `name` taken relative to that folder; the caller frees them. */
 char *es_path_folder(const char *path);
 char *es_path_beside(const char *path, const char *name);

@@ -1,6 +1,8 @@
 /* rig.ini: the sound card, loudspeakers, sweep, table and plan of one rig. */
 #include "rig/config.h"
 
+#include "dsp/sweep.h"
+#include "formats/file.h"
 #include "formats/text.h"
 
 enum { FORMAT_VERSION = 1, MOST_CHANNELS = 128 };
@@ -43,6 +45,14 @@ static const es_ini_key keys[] = {
     NUMBER("level", "start_db", level.start_db, -90, -20),
     NUMBER("level", "ceiling_db", level.ceiling_db, -90, 0),
     NUMBER("level", "snr_db", level.snr_db, 30, 100),
+    NUMBER("level", "ceiling_dba", level.ceiling_dba, 40, 100),
+    WHOLE("headphones", "left_output", headphones.left_output, 0, MOST_CHANNELS),
+    WHOLE("headphones", "right_output", headphones.right_output, 0, MOST_CHANNELS),
+    NUMBER("headphones", "ceiling_db", headphones.ceiling_db, -90, 0),
+    TEXT("calibration", "room", calibrations[ES_CALIBRATION_ROOM]),
+    TEXT("calibration", "reference", calibrations[ES_CALIBRATION_REFERENCE]),
+    TEXT("calibration", "headphones", calibrations[ES_CALIBRATION_HEADPHONES]),
+    TEXT("calibration", "against", calibrations[ES_CALIBRATION_AGAINST]),
     CHOICE("table", "driver", table.driver, "earshot, grbl, command, manual"),
     TEXT("table", "port", table.port),
     WHOLE("table", "baud", table.baud, 1200, 2000000),
@@ -64,7 +74,8 @@ static const es_rig defaults = {
     .audio = {.rate_hz = 48000, .left_input = 1, .right_input = 2},
     .loudspeakers = {{.output = 1, .distance_m = 1.5}},
     .sweep = {.length_s = 1, .decay_s = 0.5, .repeats = 1, .overlap = 1},
-    .level = {.start_db = -45, .ceiling_db = -15, .snr_db = 80},
+    .level = {.start_db = -45, .ceiling_db = -15, .snr_db = 80, .ceiling_dba = 85},
+    .headphones = {.ceiling_db = -30},
     .table = {.baud = 115200, .settle_s = 0.5, .grbl_units_per_deg = 1, .grbl_speed_deg_s = 20},
     .plan = {.last_deg = 360, .step_deg = 10},
 };
@@ -120,6 +131,7 @@ es_rig *es_rig_read(const char *path, es_error *error)
 {
     ES_OWNED(es_rig) *rig = es_alloc(1, sizeof *rig);
     *rig = defaults;
+    rig->path = es_format("%s", path);
     rig->text = es_text_read(path, error);
     if (!rig->text || !es_ini_parse(rig->text, path, keys, ES_COUNT(keys), rig, error))
         return NULL;
@@ -130,8 +142,10 @@ es_rig *es_rig_read(const char *path, es_error *error)
 
 void es_rig_free(es_rig *rig)
 {
-    if (rig)
-        free(rig->text);
+    if (!rig)
+        return;
+    free(rig->path);
+    free(rig->text);
     free(rig);
 }
 
@@ -153,4 +167,24 @@ json_t *es_rig_settings(const es_rig *rig)
 bool es_rig_has_two_clocks(const es_rig *rig)
 {
     return *rig->audio.capture_device && strcmp(rig->audio.capture_device, rig->audio.device) != 0;
+}
+
+json_t *es_rig_calibration(const es_rig *rig, es_calibration_kind kind, es_error *error)
+{
+    if (!*rig->calibrations[kind])
+        return json_null();
+    ES_AUTO char *path = es_path_beside(rig->path, rig->calibrations[kind]);
+    json_t *calibration = es_calibration_read(path, kind, error);
+    if (!calibration)
+        es_error_prefix(error, "%s, [calibration] %s", rig->path, es_calibration_names[kind]);
+    return calibration;
+}
+
+es_sound *es_rig_sweep(const es_rig *rig)
+{
+    es_sound *sweep = es_alloc(1, sizeof *sweep);
+    size_t frames = es_samples(rig->sweep.length_s, rig->audio.rate_hz);
+    *sweep = (es_sound){1, frames, rig->audio.rate_hz,
+                        es_sweep_make((es_sweep_kind)rig->sweep.kind, frames, rig->audio.rate_hz)};
+    return sweep;
 }

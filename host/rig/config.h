@@ -2,8 +2,9 @@
 #ifndef ES_RIG_CONFIG_H
 #define ES_RIG_CONFIG_H
 
-#include "core/json.h"
+#include "formats/calibration.h"
 #include "formats/ini.h"
+#include "formats/wav.h"
 
 enum { ES_MOST_LOUDSPEAKERS = 32 };
 
@@ -38,7 +39,14 @@ typedef struct {
         double start_db;
         double ceiling_db;
         double snr_db;
+        double ceiling_dba;
     } level;
+    struct {
+        int left_output;
+        int right_output;
+        double ceiling_db;
+    } headphones;
+    char calibrations[ES_CALIBRATION_KINDS][ES_INI_TEXT_SIZE]; /* relative to the file */
     struct {
         int driver;
         char port[ES_INI_TEXT_SIZE];
@@ -57,6 +65,7 @@ typedef struct {
         double step_deg;
     } plan;
     char operator_command[ES_INI_TEXT_SIZE];
+    char *path;
     char *text; /* the file, as UTF-8 */
 } es_rig;
 
@@ -66,6 +75,11 @@ ES_DESTRUCTOR(es_rig, es_rig_free)
 
 /* Every setting, defaults included, as {"section.key": "value"}. */
 json_t *es_rig_settings(const es_rig *rig);
+
+es_sound *es_rig_sweep(const es_rig *rig);
+
+/* The calibration that the rig names, or JSON's null if it names none. */
+json_t *es_rig_calibration(const es_rig *rig, es_calibration_kind kind, es_error *error);
 
 /* Whether playback and capture run on separate clocks. */
 bool es_rig_has_two_clocks(const es_rig *rig);

@@ -64,7 +64,11 @@ static bool find_level(es_run *run, const es_take *take, es_error *error)
         last->take.readings.snr_db + es_power_db((double)take->repeats / (double)probe.repeats);
     if (!(snr_db >= ES_WEAKEST_SNR_DB))
         return true;
-    es_note(run->bench->person, "level %.0f dB, signal to noise %.0f dB%s", run->level_db, snr_db,
+    double level_dba = run->level_db + run->bench->full_scale_dba;
+    ES_AUTO char *loudness =
+        isnan(level_dba) ? NULL : es_format(" (%.0f dB(A) at the head)", level_dba);
+    es_note(run->bench->person, "level %.0f dB%s, signal to noise %.0f dB%s", run->level_db,
+            loudness ? loudness : "", snr_db,
             snr_db < rig->level.snr_db - 3
                 ? ": short of the target; a longer sweep or more repeats would help"
                 : "");

@@ -6,6 +6,9 @@
 #define LEAD_S 0.1 /* of silence at the start of each take; it counts toward the settling */
 #define UNKNOWN_LATENCY_S 0.3
 #define TABLE_CHECK_S 0.1
+/* From 300 to 1500 Hz, reverberation is a little louder at an ear than at a bare microphone. */
+#define HEAD_GAIN_DB 1.5
+#define MISMATCH_DB 4.5
 
 static const struct {
     const char *name;
@@ -16,9 +19,14 @@ static const struct {
     [ES_ASK_SUBJECT] = {"subject", "Seat the subject with a microphone in each ear and the stop "
                                    "button in hand. The table will turn."},
     [ES_ASK_CHECK] = {"check", "Check the subject, the microphones and the amplifier."},
-    [ES_ASK_LEFT_EAR] = {
-        "left-ear",
-        "For the next few seconds, snap your fingers close to the subject's LEFT ear."}};
+    [ES_ASK_LEFT_EAR] =
+        {"left-ear",
+         "For the next few seconds, snap your fingers close to the subject's LEFT ear."},
+    [ES_ASK_CALIBRATOR] = {"calibrator",
+                           "Put the calibrator on the LEFT microphone and switch it on."},
+    [ES_ASK_HEADPHONES] = {
+        "headphones",
+        "With a microphone in each ear, take the headphones off and put them on again."}};
 
 static bool is_interrupted(void *user)
 {
@@ -48,7 +56,9 @@ es_bench *es_bench_open(const es_rig *rig, const es_operator *person, bool with_
                         person,
                         {bench, .ask = pass_question, .interrupted = is_interrupted},
                         .angle_deg = NAN,
-                        .latency_s = UNKNOWN_LATENCY_S};
+                        .latency_s = UNKNOWN_LATENCY_S,
+                        .ceiling_db = rig->level.ceiling_db,
+                        .full_scale_dba = NAN};
     bench->audio = es_audio_open(rig, error);
     if (!bench->audio)
         return NULL;
@@ -63,6 +73,40 @@ void es_bench_close(es_bench *bench)
     es_audio_close(es_steal(&bench->audio));
     es_table_close(bench->table);
     free(bench);
+}
+
+static void set_full_scale(es_bench *bench, double level_dba)
+{
+    bench->full_scale_dba = level_dba;
+    bench->ceiling_db =
+        fmin(bench->rig->level.ceiling_db, bench->rig->level.ceiling_dba - level_dba);
+}
+
+void es_bench_calibrate(es_bench *bench, const json_t *reference)
+{
+    bench->reference = reference;
+    if (json_is_number(json_object_get(reference, "full_scale_dba")))
+        set_full_scale(bench, es_json_number(reference, "full_scale_dba"));
+}
+
+/* If the rig has become louder, the ceiling comes down by as much, whatever the cause. */
+static void hold_against_reference(es_bench *bench, const es_take *take)
+{
+    const json_t *record =
+        json_array_get(json_object_get(bench->reference, "loudspeakers"),
+                       (size_t)take->sources[es_take_level_source(take)].loudspeaker - 1);
+    double change_db =
+        es_mean(take->readings.room_db, ES_EARS) - es_json_number(record, "room_db") - HEAD_GAIN_DB;
+    if (!json_is_number(json_object_get(record, "room_db")) || !(fabs(change_db) > MISMATCH_DB) ||
+        bench->mismatch_told)
+        return;
+    bench->mismatch_told = true;
+    set_full_scale(bench, bench->full_scale_dba + fmax(0, change_db));
+    es_note(bench->person,
+            "warning: the reference calibration no longer matches the rig: the sound is about %.0f "
+            "dB %s. "
+            "Has a gain changed? Run 'earshot calibrate reference' again.",
+            fabs(change_db), change_db > 0 ? "louder" : "quieter");
 }
 
 bool es_bench_ask(es_bench *bench, es_request request, const char *reason, es_error *error)
@@ -169,8 +213,8 @@ static size_t sounding_together(const es_take *take, const es_sound *sweep)
 es_recording *es_bench_record(es_bench *bench, es_hearer *hearer, es_take take, es_error *error)
 {
     const es_sound *sweep = hearer->sweep;
-    take.level_db = fmin(take.level_db, bench->rig->level.ceiling_db -
-                                            es_power_db((double)sounding_together(&take, sweep)));
+    take.level_db = fmin(take.level_db,
+                         bench->ceiling_db - es_power_db((double)sounding_together(&take, sweep)));
     ES_OWNED(es_sound) *programme = compose(bench, sweep, &take);
     es_capture capture;
     if (!play(bench, programme, &capture, error))
@@ -196,6 +240,7 @@ es_recording *es_bench_record(es_bench *bench, es_hearer *hearer, es_take take, 
         bench->latency_s = ((double)made->heard->arrivals[0] - (double)sweep->frames -
                             (double)take.sources[0].start_frame) /
                            sweep->rate_hz;
+    hold_against_reference(bench, &take);
     made->take = take;
     return made->heard || capture.dropout ? es_steal(&made) : NULL;
 }

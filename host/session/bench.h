@@ -6,7 +6,14 @@
 #include "rig/table.h"
 #include "session/checks.h"
 
-typedef enum { ES_ASK_REFERENCE, ES_ASK_SUBJECT, ES_ASK_CHECK, ES_ASK_LEFT_EAR } es_request;
+typedef enum {
+    ES_ASK_REFERENCE,
+    ES_ASK_SUBJECT,
+    ES_ASK_CHECK,
+    ES_ASK_LEFT_EAR,
+    ES_ASK_CALIBRATOR,
+    ES_ASK_HEADPHONES
+} es_request;
 
 typedef struct {
     const es_rig *rig;
@@ -17,6 +24,10 @@ typedef struct {
     double angle_deg;
     bool unsettled;
     double latency_s;
+    double ceiling_db;       /* re full scale */
+    const json_t *reference; /* a calibration, or NULL */
+    double full_scale_dba;   /* what a full-scale sweep gives at the head; NAN if unknown */
+    bool mismatch_told;
 } es_bench;
 
 es_bench *es_bench_open(const es_rig *rig, const es_operator *person, bool with_table,
@@ -25,6 +36,9 @@ es_bench *es_bench_open(const es_rig *rig, const es_operator *person, bool with_
 /* Silences the card first. */
 void es_bench_close(es_bench *bench);
 ES_DESTRUCTOR(es_bench, es_bench_close)
+
+/* From now on keep to ceiling_dba, and warn if the ears' level does not fit this reference. */
+void es_bench_calibrate(es_bench *bench, const json_t *reference);
 
 /* Have the operator, or the command that stands in for one, do something. */
 bool es_bench_ask(es_bench *bench, es_request request, const char *reason, es_error *error);

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "core/direction.h"
+#include "core/set.h"
 #include "dsp/filter.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
@@ -25,8 +25,6 @@
 #define SAME_SOUND 0.995
 
 enum { RECENT_TAKES = 7 };
-
-static const char *const ear_names[] = {"left", "right"};
 
 #define FOUND(finding, ...) (snprintf((finding)->text, sizeof(finding)->text, __VA_ARGS__) > 0)
 
@@ -137,7 +135,7 @@ static bool dead_microphone(const es_evidence *evidence, es_finding *finding)
                              other > es_db_gain(ES_WEAKEST_SNR_DB) * es_heard_noise(heard, 0, !ear);
         if (lost_in_noise || evidence->take->readings.room_db[ear] <
                                  evidence->take->readings.room_db[!ear] - DEAD_DB)
-            return FOUND(finding, "the %s microphone is silent", ear_names[ear]);
+            return FOUND(finding, "the %s microphone is silent", es_ear_names[ear]);
     }
     return false;
 }
@@ -278,7 +276,7 @@ static bool slipped(const es_evidence *evidence, es_finding *finding)
         if (fabs(colour_db) > SLIP_DB || fabs(level_db) > SLIP_DB)
             return FOUND(finding,
                          "the %s microphone may have slipped: its sound changed by %.0f dB",
-                         ear_names[ear], fmax(fabs(colour_db), fabs(level_db)));
+                         es_ear_names[ear], fmax(fabs(colour_db), fabs(level_db)));
         double duller_db =
             now->colour_db[!ear] - now->colour_db[ear] -
             (reference ? reference->readings.colour_db[!ear] - reference->readings.colour_db[ear]
@@ -286,7 +284,7 @@ static bool slipped(const es_evidence *evidence, es_finding *finding)
         if (isnan(colour_db) && duller_db > LOPSIDED_DB)
             return FOUND(finding,
                          "the %s microphone may have slipped: it is %.0f dB duller than the other",
-                         ear_names[ear], duller_db);
+                         es_ear_names[ear], duller_db);
     }
     return false;
 }

@@ -3,12 +3,10 @@
 
 #include "dsp/divide.h"
 #include "dsp/filter.h"
-#include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "estimate/arrival.h"
+#include "session/reference.h"
 
-#define BEFORE_S 2.5e-3 /* of each excerpt, before the arrival */
-#define EXCERPT_S 0.03
 #define DIVIDED_S 8e-3
 #define UNDIVIDED_S 0.025
 #define CENTRE_S 1.1e-3 /* where the direct sound passes the head's centre in the result */
@@ -42,42 +40,24 @@ static void free_gatherer(gatherer *in)
 }
 ES_DESTRUCTOR(gatherer, free_gatherer)
 
-/* Two references from separate files share no clock, so their direct sounds are made to coincide.
- */
-static double skew_between(const double *left, const double *right, double rate_hz)
-{
-    size_t length = es_samples(BEFORE_S + 0.6e-3, rate_hz);
-    ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
-    ES_AUTO double *first = es_copy(left, length);
-    ES_AUTO double *second = es_copy(right, length);
-    es_fade(first, length, 0, length / 10);
-    es_fade(second, length, 0, length / 10);
-    return es_lag(fft, second, first, length, es_samples(0.2e-3, rate_hz));
-}
-
 static bool prepare_divisor(gatherer *in, int loudspeaker, double low_hz, double high_hz,
                             es_gathered *out, es_error *error)
 {
-    const es_take *takes[] = {es_session_reference(in->session, loudspeaker, ES_LEFT),
-                              es_session_reference(in->session, loudspeaker, ES_RIGHT)};
-    if (!takes[ES_LEFT] || !takes[ES_RIGHT])
+    if (!es_has_reference(in->session, loudspeaker))
         return true;
+    ES_OWNED(json_t) *record = es_reference_record(in->hearer, in->session, loudspeaker, error);
+    if (!record)
+        return false;
     double rate_hz = in->session->sweep->rate_hz;
     divisor *by = &in->divisors[loudspeaker - 1];
     es_reference *reference = &out->division.references[out->division.reference_count++];
-    ES_AUTO double *excerpts = es_doubles(ES_EARS * in->length);
-    reference->elevation_deg = takes[ES_LEFT]->sources[0].elevation_deg;
+    reference->elevation_deg = es_json_number(record, "elevation_deg");
+    by->skews[ES_RIGHT] = es_json_number(record, "skew_s") * rate_hz;
     for (int ear = 0; ear < ES_EARS; ear++) {
-        ES_OWNED(es_heard) *heard = es_hear_stored(in->hearer, in->session, takes[ear], error);
-        if (!heard)
-            return false;
-        double *x = excerpts + (size_t)ear * in->length;
-        es_heard_excerpt(heard, 0, ear, -BEFORE_S, x, in->length);
+        ES_AUTO double *x = es_json_doubles(json_object_get(record, es_ear_names[ear]));
         by->dividers[ear] = es_divider_new(x, in->length, rate_hz, low_hz, high_hz);
         reference->echoes[ear] = es_reference_echoes(x, in->length, rate_hz, DIVIDED_S);
     }
-    if (takes[ES_LEFT] != takes[ES_RIGHT])
-        by->skews[ES_RIGHT] = skew_between(excerpts, excerpts + in->length, rate_hz);
     return true;
 }
 
@@ -129,7 +109,7 @@ static void extract(const gatherer *in, const es_heard *heard, const pick *one, 
     for (int ear = 0; ear < ES_EARS; ear++) {
         es_heard_excerpt(heard, one->source, ear, from_s, x, in->length);
         if (by->dividers[ear])
-            es_divide(by->dividers[ear], x, es_samples(BEFORE_S, excerpts->rate_hz), x,
+            es_divide(by->dividers[ear], x, es_samples(ES_BEFORE_S, excerpts->rate_hz), x,
                       excerpts->length);
         es_add_delayed(es_set_response(excerpts, index, ear), excerpts->length, x, excerpts->length,
                        by->skews[ear], 1);
@@ -175,8 +155,9 @@ static es_set *shift_all(const es_set *excerpts, const double *shifts, size_t le
 
 static void assemble(const es_set *excerpts, const es_set *noise, double *times, es_gathered *out)
 {
-    size_t length = es_samples(
-        out->division.reference_count ? DIVIDED_S : UNDIVIDED_S - 2 * BEFORE_S, excerpts->rate_hz);
+    size_t length =
+        es_samples(out->division.reference_count ? DIVIDED_S : UNDIVIDED_S - 2 * ES_BEFORE_S,
+                   excerpts->rate_hz);
     for (size_t first = 0, end = 0; first < excerpts->count; first = end) {
         while (end < excerpts->count &&
                excerpts->directions[end].elevation_deg == excerpts->directions[first].elevation_deg)
@@ -193,7 +174,7 @@ es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_ti
     double rate_hz = session->sweep->rate_hz;
     ES_OWNED(es_gathered) *out = es_alloc(1, sizeof *out);
     ES_OWNED(gatherer) *in = es_alloc(1, sizeof *in);
-    *in = (gatherer){hearer, session, .length = es_samples(EXCERPT_S, rate_hz)};
+    *in = (gatherer){hearer, session, .length = es_samples(ES_EXCERPT_S, rate_hz)};
     out->division.references = es_alloc(ES_MOST_LOUDSPEAKERS, sizeof(es_reference));
     size_t count = 0;
     ES_AUTO pick *picks = choose(session, &count);
@@ -206,7 +187,8 @@ es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_ti
             return NULL;
     ES_OWNED(es_set) *excerpts = es_set_new(
         count,
-        es_samples(out->division.reference_count ? DIVIDED_S + 2 * BEFORE_S : UNDIVIDED_S, rate_hz),
+        es_samples(out->division.reference_count ? DIVIDED_S + 2 * ES_BEFORE_S : UNDIVIDED_S,
+                   rate_hz),
         rate_hz);
     ES_OWNED(es_set) *noise = es_set_like(excerpts, excerpts->length, rate_hz);
     ES_AUTO double *times = es_doubles(count);
@@ -219,8 +201,8 @@ es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_ti
             heard = heard ? heard : es_hear_stored(hearer, session, take, error);
             if (!heard)
                 return NULL;
-            extract(in, heard, &picks[index], -BEFORE_S, excerpts, index);
-            extract(in, heard, &picks[index], -2 * BEFORE_S - EXCERPT_S, noise, index);
+            extract(in, heard, &picks[index], -ES_BEFORE_S, excerpts, index);
+            extract(in, heard, &picks[index], -2 * ES_BEFORE_S - ES_EXCERPT_S, noise, index);
             times[index] = heard->times[picks[index].source] - es_timeline_offset(timeline, take);
         }
     }

@@ -11,8 +11,7 @@
 #include "formats/text.h"
 #include "rig/operator.h"
 #include "session/checks.h"
-
-#define ASSUMED_DISTANCE_M 1.5
+#include "session/import.h"
 
 typedef struct {
     const es_import_options *options;
@@ -31,8 +30,7 @@ static const struct {
 } columns[COLUMNS] = {
     {"file", 0, 0}, {"azimuth", -360, 360}, {"elevation", -90, 90}, {"distance", 0.05, 30}};
 
-/* The sweep, from the first channel that has it. */
-static es_sound *read_sweep(const char *path, es_error *error)
+es_sound *es_sweep_read(const char *path, es_error *error)
 {
     ES_OWNED(es_sound) *file = es_sound_read(path, error);
     if (!file)
@@ -91,7 +89,7 @@ static double unit_of(const char *heading, size_t column)
 static bool read_direction(const es_csv *csv, size_t row, const int *places, es_take *take,
                            es_error *error)
 {
-    double values[COLUMNS] = {0, 0, 0, ASSUMED_DISTANCE_M};
+    double values[COLUMNS] = {0, 0, 0, ES_USUAL_DISTANCE_M};
     for (size_t i = AZIMUTH; i < COLUMNS; i++) {
         const char *cell = es_csv_cell(csv, row, places[i]);
         if (!*cell && i != AZIMUTH)
@@ -146,17 +144,29 @@ static bool add_takes(importer *in, es_error *error)
                        path,
                        places[AZIMUTH] < 0 ? "there is no column 'azimuth'" : "it lists no takes");
     if (places[DISTANCE] < 0)
-        es_note(in->person, "%s has no distance column; %g m is assumed", path, ASSUMED_DISTANCE_M);
+        es_note(in->person, "%s has no distance column; %g m is assumed", path,
+                ES_USUAL_DISTANCE_M);
     for (size_t row = 0; row < es_csv_rows(csv); row++)
         if (!add_row(in, csv, row, places, error))
             return ES_FAIL(error, "%s, line %zu: %s", path, es_csv_line(csv, row), error->message);
     return true;
 }
 
-static bool fill(const char *folder, const es_import_options *options, const es_operator *person,
-                 es_error *error)
+static bool add_calibrations(importer *in, es_error *error)
 {
-    ES_OWNED(es_sound) *sweep = read_sweep(options->sweep, error);
+    for (size_t i = 0; i < in->options->calibration_count; i++) {
+        ES_OWNED(json_t) *calibration =
+            es_calibration_read(in->options->calibrations[i], ES_CALIBRATION_KINDS, error);
+        if (!calibration || !es_session_keep_calibration(in->session, calibration, error))
+            return false;
+    }
+    return true;
+}
+
+bool es_import_into(const char *folder, const es_import_options *options, const es_operator *person,
+                    es_error *error)
+{
+    ES_OWNED(es_sound) *sweep = es_sweep_read(options->sweep, error);
     ES_OWNED(es_session) *session = sweep ? es_session_lock(folder, error) : NULL;
     if (!session || !es_session_begin(session, "imported", options->subject, sweep, error))
         return false;
@@ -168,7 +178,8 @@ static bool fill(const char *folder, const es_import_options *options, const es_
             !add_file(&in, options->references[ear], es_take_blank(ES_TAKE_REFERENCE),
                       options->references[!ear] ? ear : ES_EARS, error))
             return false;
-    return add_takes(&in, error) && es_session_save_about(session, error);
+    return add_calibrations(&in, error) && (!options->takes || add_takes(&in, error)) &&
+           es_session_save_about(session, error);
 }
 
 bool es_import(const char *session, const es_import_options *options, const es_operator *person,
@@ -182,7 +193,7 @@ bool es_import(const char *session, const es_import_options *options, const es_o
     if (es_file_exists(folder) && !es_folder_is_empty(folder))
         return ES_FAIL(error, "%s: this exists already; name a new folder", folder);
     ES_AUTO char *draft = es_format("%s.%ld.part", folder, (long)getpid());
-    bool made = fill(draft, options, person, error) &&
+    bool made = es_import_into(draft, options, person, error) &&
                 (rename(draft, folder) == 0 ||
                  ES_FAIL(error, "%s: cannot make this folder: %s", folder, strerror(errno)));
     if (!made)

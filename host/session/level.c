@@ -15,7 +15,7 @@ enum { MOST_PROBES = 12 };
 es_recording *es_find_level(es_bench *bench, es_hearer *hearer, es_take probe, es_error *error)
 {
     const es_rig *rig = bench->rig;
-    double start_db = probe.level_db = fmin(rig->level.start_db, rig->level.ceiling_db);
+    double start_db = probe.level_db = fmin(rig->level.start_db, bench->ceiling_db);
     /* A real take gains from its repeats. */
     double target_db =
         rig->level.snr_db - es_power_db((double)rig->sweep.repeats / (double)probe.repeats);
@@ -35,8 +35,8 @@ es_recording *es_find_level(es_bench *bench, es_hearer *hearer, es_take probe, e
             continue;
         }
         double limit_db = got->snr_db < HEARD_SNR_DB
-                              ? fmin(start_db + BLIND_RISE_DB, rig->level.ceiling_db)
-                              : rig->level.ceiling_db;
+                              ? fmin(start_db + BLIND_RISE_DB, bench->ceiling_db)
+                              : bench->ceiling_db;
         double rise_db = fmin(fmin(target_db + 1 - got->snr_db, -HEADROOM_DB - got->peak_db),
                               fmin(STEP_DB, limit_db - probe.level_db));
         if (rise_db < 1.5 && (!es_is_clipped(&made->take, made->raw) || probes > 3))

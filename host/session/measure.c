@@ -6,11 +6,10 @@
 #include "formats/file.h"
 #include "session/attempt.h"
 #include "session/plan.h"
+#include "session/reference.h"
+#include "session/reference_run.h"
 #include "session/resume.h"
-#include "session/spacing.h"
 #include "session/timeline.h"
-
-enum { DRIFT_REPEATS = 3 };
 
 static bool parse_waived(const char *list, unsigned *waived, es_error *error)
 {
@@ -28,45 +27,6 @@ static bool parse_waived(const char *list, unsigned *waived, es_error *error)
     return true;
 }
 
-static bool lacks_reference(const es_rig *rig, const es_session *session)
-{
-    for (size_t i = 0; i < rig->loudspeaker_count; i++)
-        if (!es_session_reference(session, (int)i + 1, ES_LEFT))
-            return true;
-    return false;
-}
-
-/* On separate clocks, the first reference measures the drift and every later take uses that. */
-static double known_drift_ppm(const es_run *run)
-{
-    const es_take *reference = es_session_reference(run->session, 1, ES_LEFT);
-    return reference ? reference->drift_ppm : es_rig_has_two_clocks(run->bench->rig) ? NAN : 0;
-}
-
-static bool take_references(es_run *run, es_error *error)
-{
-    const es_rig *rig = run->bench->rig;
-    if (!es_bench_ask(run->bench, ES_ASK_REFERENCE, "The table will turn to its home.", error) ||
-        !es_bench_home(run->bench, error))
-        return false;
-    for (size_t i = 0; i < rig->loudspeaker_count; i++) {
-        es_run_forget(run);
-        while (!es_session_reference(run->session, (int)i + 1, ES_LEFT)) {
-            double drift_ppm = known_drift_ppm(run);
-            es_take take = es_bench_lay_out(
-                run->bench, ES_TAKE_REFERENCE, run->session->sweep, i, 1, 0,
-                (size_t)ES_MAX(rig->sweep.repeats, isnan(drift_ppm) ? DRIFT_REPEATS : 1));
-            take.drift_ppm = drift_ppm;
-            if (es_attempt(run, take, error) == ES_ATTEMPT_FAILED)
-                return false;
-        }
-    }
-    if (es_rig_has_two_clocks(rig))
-        es_note(run->bench->person, "the two cards' clocks differ by %.1f ppm, which is corrected",
-                known_drift_ppm(run));
-    return true;
-}
-
 /* Frames from one loudspeaker's sweep to the next. */
 static bool choose_spacing(es_run *run, size_t *spacing, es_error *error)
 {
@@ -77,12 +37,11 @@ static bool choose_spacing(es_run *run, size_t *spacing, es_error *error)
     bool overlap =
         rig->loudspeaker_count > 1 && rig->sweep.overlap && rig->sweep.kind == ES_SWEEP_EXPONENTIAL;
     for (size_t i = 0; overlap && i < rig->loudspeaker_count; i++) {
-        ES_OWNED(es_heard) *heard =
-            es_hear_stored(run->hearer, run->session,
-                           es_session_reference(run->session, (int)i + 1, ES_LEFT), error);
-        if (!heard)
+        ES_OWNED(json_t) *record =
+            es_reference_record(run->hearer, run->session, (int)i + 1, error);
+        if (!record)
             return false;
-        needed_s = fmax(needed_s, es_find_spacing(heard, sweep, rig->level.snr_db).spacing_s);
+        needed_s = fmax(needed_s, es_json_number(record, "spacing_s"));
     }
     if (overlap)
         es_note(run->bench->person, "the loudspeakers' sweeps start %.2f s apart",
@@ -122,7 +81,7 @@ static bool take_at(es_run *run, const es_plan *plan, size_t next, es_take_kind 
             es_bench_lay_out(run->bench, linked ? kind : ES_TAKE_LINK, run->session->sweep, 0,
                              rig->loudspeaker_count, spacing, (size_t)rig->sweep.repeats);
         take.azimuth_deg = es_azimuth_deg(here_deg);
-        take.drift_ppm = known_drift_ppm(run);
+        take.drift_ppm = es_run_drift_ppm(run);
         run->failures = failures;
         es_attempt_result result = es_bench_turn(run->bench, here_deg, error)
                                        ? es_attempt(run, take, error)
@@ -208,10 +167,11 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
         return false;
     if (session->take_count)
         es_note(person, "resuming %s: %zu direction(s) to measure", session->folder, plan->count);
+    es_bench_calibrate(bench, session->calibrations[ES_CALIBRATION_REFERENCE]);
     ES_OWNED(es_hearer) *hearer = es_hearer_new(session->sweep);
     es_run run = {bench, session, hearer, waived, .level_db = NAN};
-    bool done = (!lacks_reference(rig, session) || take_references(&run, error)) &&
-                take_ring(&run, plan, closing, error) && tell_drift(&run, error);
+    bool done = es_take_references(&run, error) && take_ring(&run, plan, closing, error) &&
+                tell_drift(&run, error);
     es_run_forget(&run);
     return done;
 }
@@ -228,7 +188,8 @@ bool es_measure(const char *session, const es_measure_options *options, const es
     if (measure(store, rig, options, person, error))
         return true;
     /* A new folder without one good take is of no use to anyone. */
-    if (!existed && !es_session_newest(store, ES_TAKE_REFERENCE, NAN, NULL))
+    if (!existed && !es_session_newest(store, ES_TAKE_REFERENCE, NAN, NULL) &&
+        !es_session_newest(store, ES_TAKE_EARS, NAN, NULL))
         es_folder_remove(session);
     else if (store->about)
         es_error_set(error,

@@ -1,9 +1,12 @@
 /* Begin a measured session, or make sure that rig.ini still fits the one that is there. */
 #include "session/resume.h"
 
-#include "dsp/sweep.h"
+#include <time.h>
+
 #include "formats/file.h"
 #include "session/plan.h"
+
+#define FRESH_H 24.0
 
 static bool is_binding(const char *key)
 {
@@ -16,10 +19,11 @@ static bool is_binding(const char *key)
     return false;
 }
 
-/* {"key": "was A, is now B"} for each setting that differs from the session's. */
-static json_t *changes(const es_session *session, const es_rig *rig)
+/* {"key": "was A, is now B"} for each setting that differs from those in a session or calibration.
+ */
+static json_t *changes(const json_t *about, const es_rig *rig)
 {
-    json_t *before = json_object_get(session->about, "rig");
+    json_t *before = json_object_get(about, "rig");
     ES_OWNED(json_t) *now = es_rig_settings(rig);
     ES_OWNED(json_t) *either = json_deep_copy(now);
     json_t *found = json_object();
@@ -38,9 +42,21 @@ static json_t *changes(const es_session *session, const es_rig *rig)
     return found;
 }
 
+static bool check_calibrations(const es_rig *rig, es_error *error)
+{
+    for (es_calibration_kind kind = 0; kind < ES_CALIBRATION_KINDS; kind++) {
+        ES_OWNED(json_t) *calibration = es_rig_calibration(rig, kind, error);
+        if (!calibration)
+            return false;
+    }
+    return true;
+}
+
 bool es_session_check_rig(const es_session *session, const es_rig *rig,
                           const es_measure_options *options, es_error *error)
 {
+    if (!check_calibrations(rig, error))
+        return false;
     if (!session->take_count)
         return true;
     if (strcmp(es_json_string(session->about, "origin"), "measured") != 0)
@@ -50,7 +66,7 @@ bool es_session_check_rig(const es_session *session, const es_rig *rig,
     if (options->subject && *subject && strcmp(options->subject, subject) != 0)
         return ES_FAIL(error, "%s: this is the session of '%s'; give '%s' a new folder",
                        session->folder, subject, options->subject);
-    ES_OWNED(json_t) *changed = changes(session, rig);
+    ES_OWNED(json_t) *changed = changes(session->about, rig);
     for (void *at = json_object_iter(changed); at; at = json_object_iter_next(changed, at))
         if (is_binding(json_object_iter_key(at)))
             return ES_FAIL(
@@ -67,21 +83,67 @@ bool es_session_check_rig(const es_session *session, const es_rig *rig,
     return true;
 }
 
-static bool begin(es_session *session, const es_rig *rig, const char *subject, es_error *error)
+/* A reference stands for the card, the microphones and the loudspeakers as they were. */
+static bool still_fits(const json_t *reference, const es_rig *rig, const es_operator *person)
 {
-    size_t frames = es_samples(rig->sweep.length_s, rig->audio.rate_hz);
-    ES_AUTO double *samples =
-        es_sweep_make((es_sweep_kind)rig->sweep.kind, frames, rig->audio.rate_hz);
-    return es_session_begin(session, "measured", subject,
-                            &(es_sound){1, frames, rig->audio.rate_hz, samples}, error);
+    ES_OWNED(json_t) *changed = changes(reference, rig);
+    const char *cause =
+        json_array_size(json_object_get(reference, "loudspeakers")) != rig->loudspeaker_count
+            ? "it has another number of loudspeakers"
+        : es_rig_has_two_clocks(rig) != (es_json_number(reference, "drift_ppm") != 0)
+            ? "the cards have changed"
+            : NULL;
+    for (void *at = json_object_iter(changed); at; at = json_object_iter_next(changed, at))
+        if (!strncmp(json_object_iter_key(at), "audio.", 6) || is_binding(json_object_iter_key(at)))
+            cause = json_string_value(json_object_iter_value(at));
+    struct tm made = {0};
+    double age_h = strptime(es_json_string(reference, "created"), "%F %T", &made)
+                       ? difftime(time(NULL), timegm(&made)) / 3600
+                       : 0;
+    if (cause)
+        es_note(
+            person,
+            "warning: the reference calibration no longer matches the rig (%s). A new reference is "
+            "taken for this session, and only ceiling_db limits the level.",
+            cause);
+    else if (age_h > FRESH_H)
+        es_note(person,
+                "warning: the reference calibration is %.0f hours old; run 'earshot calibrate "
+                "reference' if anything has moved",
+                age_h);
+    return !cause;
+}
+
+/* Takes that exist keep the calibration that they were made with. */
+static bool adopt_calibrations(es_session *session, const es_rig *rig, const es_operator *person,
+                               es_error *error)
+{
+    for (es_calibration_kind kind = 0; kind < ES_CALIBRATION_KINDS; kind++) {
+        ES_OWNED(json_t) *named = es_rig_calibration(rig, kind, error);
+        if (!named)
+            return false;
+        if (json_is_null(named) ||
+            (kind == ES_CALIBRATION_REFERENCE && !still_fits(named, rig, person)))
+            continue;
+        if (session->calibrations[kind] && session->take_count) {
+            if (strcmp(es_json_string(named, "created"),
+                       es_json_string(session->calibrations[kind], "created")) != 0)
+                es_note(person, "%s has changed; the session keeps the one it began with",
+                        rig->calibrations[kind]);
+        } else if (!es_session_keep_calibration(session, named, error)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_measure_options *options,
                           const es_operator *person, es_error *error)
 {
-    if (!session->take_count && !begin(session, rig, options->subject, error))
+    ES_OWNED(es_sound) *sweep = session->take_count ? NULL : es_rig_sweep(rig);
+    if (sweep && !es_session_begin(session, "measured", options->subject, sweep, error))
         return false;
-    ES_OWNED(json_t) *changed = changes(session, rig);
+    ES_OWNED(json_t) *changed = changes(session->about, rig);
     for (void *at = json_object_iter(changed); at; at = json_object_iter_next(changed, at)) {
         es_note(person, "%s has changed: %s", options->rig,
                 json_string_value(json_object_iter_value(at)));
@@ -100,6 +162,7 @@ bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_measu
     if (options->subject)
         json_object_set_new(session->about, "subject", es_json_text(options->subject));
     ES_AUTO char *copy = es_format("%s/rig.ini", session->folder);
-    return es_file_write(copy, rig->text, strlen(rig->text), error) &&
+    return adopt_calibrations(session, rig, person, error) &&
+           es_file_write(copy, rig->text, strlen(rig->text), error) &&
            es_session_save_about(session, error);
 }

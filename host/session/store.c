@@ -58,6 +58,31 @@ static bool read_takes(es_session *session, es_error *error)
     return whole;
 }
 
+static char *calibration_path(const es_session *session, es_calibration_kind kind)
+{
+    return es_format("%s/calibration-%s.json", session->folder, es_calibration_names[kind]);
+}
+
+static bool read_calibrations(es_session *session, es_error *error)
+{
+    for (es_calibration_kind kind = 0; kind < ES_CALIBRATION_KINDS; kind++) {
+        ES_AUTO char *path = calibration_path(session, kind);
+        if (es_file_exists(path) &&
+            !(session->calibrations[kind] = es_calibration_read(path, kind, error)))
+            return false;
+    }
+    return true;
+}
+
+bool es_session_keep_calibration(es_session *session, json_t *calibration, es_error *error)
+{
+    es_calibration_kind kind = es_calibration_kind_of(calibration);
+    ES_AUTO char *path = calibration_path(session, kind);
+    json_decref(session->calibrations[kind]);
+    session->calibrations[kind] = json_incref(calibration);
+    return es_json_write(calibration, path, error);
+}
+
 static bool load(es_session *session, es_error *error)
 {
     ES_AUTO char *about = path_in(session, "session.json");
@@ -69,7 +94,7 @@ static bool load(es_session *session, es_error *error)
                                             : "there is no such folder");
     session->about = es_json_read(about, "earshot session", FORMAT_VERSION, error);
     session->sweep = session->about ? es_sound_read(sweep, error) : NULL;
-    return session->sweep && read_takes(session, error);
+    return session->sweep && read_calibrations(session, error) && read_takes(session, error);
 }
 
 static es_session *session_new(const char *folder)
@@ -131,6 +156,8 @@ void es_session_close(es_session *session)
         return;
     if (session->lock >= 0)
         close(session->lock);
+    for (size_t kind = 0; kind < ES_CALIBRATION_KINDS; kind++)
+        json_decref(session->calibrations[kind]);
     json_decref(session->about);
     es_sound_free(session->sweep);
     free(session->takes);
@@ -236,5 +263,11 @@ json_t *es_session_describe(const es_session *session)
         description, "sweep_s",
         es_json_rounded((double)session->sweep->frames / session->sweep->rate_hz, 3));
     json_object_set_new(description, "takes", takes);
+    json_t *names = json_array();
+    for (size_t kind = 0; kind < ES_CALIBRATION_KINDS; kind++)
+        if (session->calibrations[kind])
+            es_json_say(names, "%s, of %s UTC", es_calibration_names[kind],
+                        es_json_string(session->calibrations[kind], "created"));
+    json_object_set_new(description, "calibrations", names);
     return description;
 }

@@ -14,6 +14,7 @@ typedef struct {
     es_sound *sweep;
     es_take *takes; /* in order of number */
     size_t take_count;
+    json_t *calibrations[ES_CALIBRATION_KINDS]; /* the copies that it keeps; NULL for none */
     int lock;
 } es_session;
 
@@ -30,6 +31,9 @@ ES_DESTRUCTOR(es_session, es_session_close)
 bool es_session_begin(es_session *session, const char *origin, const char *subject,
                       const es_sound *sweep, es_error *error);
 bool es_session_save_about(const es_session *session, es_error *error);
+
+/* Keep a copy of a calibration, in place of any of its kind. */
+bool es_session_keep_calibration(es_session *session, json_t *calibration, es_error *error);
 
 /* The number that the next take will get. */
 int es_session_next_number(const es_session *session);

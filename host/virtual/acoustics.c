@@ -7,6 +7,7 @@
 #define IMAGES_S 0.025 /* after the direct sound; the noise tail takes over from there */
 #define CONVERTER_DELAY_S 0.005
 #define GAIN_AT_1_M 0.2
+#define HEADPHONE_GAIN 0.5
 #define BEAMING_HZ 2000.0
 
 struct es_acoustics {
@@ -82,7 +83,8 @@ void es_acoustics_free(es_acoustics *acoustics)
 
 es_pose es_pose_draw(const es_room *room, double table_deg, es_random *random)
 {
-    es_pose pose = {true, table_deg + room->yaw_deg * es_random_normal(random), {0}};
+    es_pose pose = {
+        true, table_deg + room->zero_deg + room->yaw_deg * es_random_normal(random), {0}};
     for (int axis = 0; axis < 3; axis++)
         pose.offset_m[axis] =
             1e-3 * (axis ? room->sway_mm : room->surge_mm) * es_random_normal(random);
@@ -130,7 +132,7 @@ static void add_image(es_acoustics *acoustics, bool seated, image source, double
     size_t length = head->set->length;
     ES_AUTO double *pair = es_doubles(ES_EARS * length);
     if (seated)
-        es_head_hear(head, source.from, pair);
+        es_interpolate(head->between, source.from, pair);
     else
         pair[0] = pair[length] = 1;
     for (size_t ear = 0; ear < ES_EARS; ear++) {
@@ -176,7 +178,7 @@ static void colour(const es_acoustics *acoustics, size_t ear, double *x)
         es_biquad_design(ES_BELL, ear ? 11000 : 12500, 1, ear ? 2 : 3, rate_hz)};
     for (size_t i = 0; i < ES_COUNT(stages); i++)
         es_biquad_run(stages[i], x, acoustics->length);
-    es_scale(x, acoustics->length, GAIN_AT_1_M * (ear ? 0.9 : 1));
+    es_scale(x, acoustics->length, GAIN_AT_1_M * es_db_gain(room->gain_db) * (ear ? 0.9 : 1));
 }
 
 es_sound *es_acoustics_response(es_acoustics *acoustics, es_pose pose, double elevation_deg)
@@ -191,6 +193,11 @@ es_sound *es_acoustics_response(es_acoustics *acoustics, es_pose pose, double el
         if (pose.seated)
             es_add_scaled(x, tails + out->frames, out->frames, sin(turn));
         colour(acoustics, ear, x);
+        if (pose.seated)
+            es_biquad_run(es_biquad_design(ES_BELL, 6000, 0.8,
+                                           acoustics->room.in_ear_db / (double)(1 + ear),
+                                           acoustics->rate_hz),
+                          x, out->frames);
     }
     return out;
 }
@@ -227,4 +234,19 @@ void es_noise_add(es_noise *noise, double level_db, double rate_hz, double *x, s
         noise->rumble = pole * noise->rumble + sqrt(1 - pole * pole) * white;
         x[n] += 0.9 * noise->rumble + 0.3 * white;
     }
+}
+
+es_sound *es_headphone_response(int ear, double rate_hz, es_random *random)
+{
+    es_sound *out = es_sound_new(ES_EARS, es_samples(0.1, rate_hz), rate_hz);
+    double *x = es_sound_channel(out, (size_t)ear);
+    double leak_hz = es_random_uniform(random, 25, 45);
+    double notch_hz = es_random_uniform(random, 8500, 9500);
+    const es_biquad stages[] = {es_biquad_design(ES_HIGH_PASS, leak_hz, M_SQRT1_2, 0, rate_hz),
+                                es_biquad_design(ES_BELL, 3200, 1.2, ear ? 7 : 9, rate_hz),
+                                es_biquad_design(ES_BELL, notch_hz, 2, -20, rate_hz)};
+    x[es_samples(CONVERTER_DELAY_S, rate_hz)] = HEADPHONE_GAIN;
+    for (size_t i = 0; i < ES_COUNT(stages); i++)
+        es_biquad_run(stages[i], x, out->frames);
+    return out;
 }

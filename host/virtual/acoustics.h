@@ -30,6 +30,9 @@ es_sound *es_acoustics_response(es_acoustics *acoustics, es_pose pose, double el
 es_set *es_acoustics_truth(es_acoustics *acoustics, const es_pose *poses,
                            const es_direction *directions, size_t count);
 
+/* One side of a pair of headphones at both microphones, for one way of putting them on. */
+es_sound *es_headphone_response(int ear, double rate_hz, es_random *random);
+
 /* What the loudspeaker's motor makes of a sample. */
 double es_acoustics_distort(const es_room *room, double sample);
 

@@ -12,7 +12,7 @@
 
 #include "core/random.h"
 
-/* Simulated time runs fast only this far past the host's last byte, so that the firmware's
+/* Simulated time runs fast only this far past the board's last answer, so that the firmware's
  * one-second watchdog is not tripped by the speed of the simulation. */
 #define FAST_WINDOW_S 0.25
 #define BYTE_FAULT_RATE (1.0 / 300)
@@ -52,6 +52,8 @@ static bool carry(es_cable *cable, char *byte)
 static void on_send(void *user, char byte)
 {
     es_cable *cable = user;
+    if (byte == '*' || byte == '>') /* the end of a framed reply, or of GRBL's report */
+        cable->fast_left_s = FAST_WINDOW_S;
     if (strikes(cable, ES_FAULT_LATE_BYTES) && es_now_s() > cable->held_until_s + 0.1)
         cable->held_until_s = es_now_s() + 0.2;
     if (cable->connected && carry(cable, &byte) && cable->outgoing_size < sizeof cable->outgoing)
@@ -98,8 +100,6 @@ static void exchange(es_cable *cable)
     for (long i = 0; i < count; i++)
         if (carry(cable, &bytes[i]))
             cable->controller->receive(cable->controller, bytes[i]);
-    if (count > 0)
-        cable->fast_left_s = FAST_WINDOW_S;
 }
 
 static void apply_faults(es_cable *cable)

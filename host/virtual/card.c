@@ -78,7 +78,7 @@ static void run_block(es_card *card)
     size_t channels = card->setup.channels;
     stream *out = &card->playback;
     ES_AUTO double(*played)[ES_BLOCK] =
-        es_alloc(ES_MAX(channels, card->scene->loudspeakers), sizeof *played);
+        es_alloc(ES_MAX(channels, card->scene->loudspeakers + ES_EARS), sizeof *played);
     ES_AUTO float *frames = es_alloc(ES_BLOCK * channels, sizeof *frames);
     double heard[2][ES_BLOCK];
     if (out->running) {

@@ -1,7 +1,7 @@
 /* A measured head that can be heard from any direction. */
 #include "virtual/head.h"
 
-#include "dsp/filter.h"
+#include "dsp/curve.h"
 #include "dsp/onset.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
@@ -22,14 +22,18 @@ static double find_centre(const es_set *set)
     return es_quantile(centres, count, 0.5);
 }
 
-/* A set stored at some arbitrary scale is brought to that of a real head; others stay as they are.
- */
-static void correct_scale(es_set *set)
+/* From 300 to 1500 Hz a real head adds a decibel or two. A set stored at some arbitrary scale is
+ * brought to that; others stay as they are. */
+static void correct_scale(es_head *head)
 {
-    double level = sqrt(es_energy(set->samples, es_set_rows(set) * set->length) /
-                        (double)es_set_rows(set) * set->rate_hz / 48000);
-    if (level > 0 && (level < 0.5 || level > 4))
-        es_scale(set->samples, es_set_rows(set) * set->length, 1.5 / level);
+    es_set *set = head->set;
+    ES_AUTO double *diffuse = es_doubles(set->length);
+    es_head_diffuse(head, ES_LEFT, diffuse);
+    ES_OWNED(es_curve) *level =
+        es_curve_of(head->between->fft, diffuse, set->length, set->rate_hz, log2(5));
+    double excess_db = es_curve_at(level, sqrt(300 * 1500)) - 1.5;
+    if (fabs(excess_db) > 3)
+        es_scale(set->samples, es_set_rows(set) * set->length, es_db_gain(-excess_db));
 }
 
 es_head *es_head_new(const es_set *measured, double rate_hz)
@@ -42,12 +46,10 @@ es_head *es_head_new(const es_set *measured, double rate_hz)
     ES_OWNED(es_set) *stripped = es_strip_common_phase(trimmed, lead);
     es_head *head = es_alloc(1, sizeof *head);
     head->set = es_set_resample(stripped, rate_hz);
-    correct_scale(head->set);
+
     head->centre = find_centre(head->set);
-    head->fft = es_fft_new(2 * head->set->length);
-    head->vectors = es_doubles(3 * measured->count);
-    for (size_t index = 0; index < measured->count; index++)
-        es_direction_vector(measured->directions[index], head->vectors + 3 * index);
+    head->between = es_interpolator_new(head->set);
+    correct_scale(head);
     return head;
 }
 
@@ -56,80 +58,13 @@ void es_head_free(es_head *head)
     if (!head)
         return;
     es_set_free(head->set);
-    es_fft_free(head->fft);
-    free(head->vectors);
+    es_interpolator_free(head->between);
     free(head);
-}
-
-static double dot3(const double *a, const double *b)
-{
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-static size_t nearest(const es_head *head, const double *wanted)
-{
-    size_t best = 0;
-    for (size_t index = 1; index < head->set->count; index++)
-        if (dot3(head->vectors + 3 * index, wanted) > dot3(head->vectors + 3 * best, wanted))
-            best = index;
-    return best;
-}
-
-/* The neighbour of `first` whose chord passes closest to the wanted direction, and how far along.
- */
-static size_t partner(const es_head *head, size_t first, const double *wanted, double *share)
-{
-    const double *from = head->vectors + 3 * first;
-    const double offset[3] = {wanted[0] - from[0], wanted[1] - from[1], wanted[2] - from[2]};
-    size_t best = first;
-    double least = dot3(offset, offset);
-    *share = 0;
-    for (size_t index = 0; index < head->set->count; index++) {
-        const double *to = head->vectors + 3 * index;
-        const double chord[3] = {to[0] - from[0], to[1] - from[1], to[2] - from[2]};
-        double span = dot3(chord, chord);
-        if (span < 1e-8 || span > 0.3)
-            continue;
-        double along = es_clamp(dot3(offset, chord) / span, 0, 1);
-        /* The second term, the error of linear interpolation, prefers short chords. */
-        double miss =
-            dot3(offset, offset) - along * along * span + along * (1 - along) * span * span;
-        if (miss < least) {
-            least = miss;
-            best = index;
-            *share = along;
-        }
-    }
-    return best;
-}
-
-void es_head_hear(es_head *head, es_direction direction, double *pair)
-{
-    double wanted[3];
-    es_direction_vector(direction, wanted);
-    size_t first = nearest(head, wanted);
-    if (dot3(head->vectors + 3 * first, wanted) < cos(es_radians(20))) {
-        /* Nothing was measured near it: take the horizontal direction with the same delay. */
-        wanted[0] = copysign(hypot(wanted[0], wanted[2]), wanted[0]);
-        wanted[2] = 0;
-        first = nearest(head, wanted);
-    }
-    double share = 0;
-    size_t second = partner(head, first, wanted, &share);
-    size_t length = head->set->length;
-    memset(pair, 0, ES_EARS * length * sizeof *pair);
-    for (int ear = 0; ear < ES_EARS; ear++) {
-        const double *a = es_set_response(head->set, first, ear);
-        const double *b = es_set_response(head->set, second, ear);
-        double lag = es_lag(head->fft, b, a, length, es_samples(0.2e-3, head->set->rate_hz));
-        es_add_delayed(pair + (size_t)ear * length, length, a, length, share * lag, 1 - share);
-        es_add_delayed(pair + (size_t)ear * length, length, b, length, (share - 1) * lag, share);
-    }
 }
 
 void es_head_diffuse(es_head *head, int ear, double *response)
 {
-    es_fft *fft = head->fft;
+    es_fft *fft = head->between->fft;
     ES_AUTO double complex *one = es_fft_spectrum(fft);
     ES_AUTO double complex *mean = es_fft_spectrum(fft);
     for (size_t index = 0; index < head->set->count; index++) {

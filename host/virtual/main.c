@@ -121,18 +121,17 @@ static int operate(const char *text, es_error *error)
     snprintf(request.text, sizeof request.text, "%s", text);
     int64_t answer = es_card_call(es_card_connect(), request, NULL, 0);
     es_error_set(error, "--operator %s: %s", text,
-                 answer == -EINVAL ? "choose reference, subject, check or left-ear"
-                                   : "this works only inside a command that earshot-rig runs");
+                 answer == -EINVAL
+                     ? "choose reference, subject, check, left-ear, calibrator or headphones"
+                     : "this works only inside a command that earshot-rig runs");
     return answer < 0 ? NOT_RUN : 0;
 }
 
 static int run_in_scratch_folder(es_rig_options *options, es_error *error)
 {
-    char folder[] = P_tmpdir "/earshot-rig-XXXXXX";
-    if (!mkdtemp(folder)) {
-        es_error_set(error, "%s: cannot make this folder: %s", folder, strerror(errno));
+    ES_AUTO char *folder = es_folder_temporary(error);
+    if (!folder)
         return NOT_RUN;
-    }
     int status = run(options, folder, error);
     es_folder_remove(folder);
     return status;

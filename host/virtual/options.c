@@ -35,6 +35,7 @@ void es_rig_options_help(FILE *out)
           "  --log FILE.json          write what was played and where the platter stood\n"
           "  --truth FILE.sofa        write the head's responses as it stood at each take\n"
           "  --operator REQUEST       from within the rig: act as the operator would\n\n"
+          "The two outputs after the loudspeakers' feed headphones. 94 dB SPL reads -26 dBFS.\n\n"
           "Faults:\n",
           out);
     es_faults_describe(out);

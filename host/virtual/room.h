@@ -12,11 +12,14 @@ typedef struct {
     double noise_db; /* rms at the inputs, re full scale */
     int seed;
     double head_m[3];
-    double sway_mm;  /* rms, across the loudspeaker's axis */
-    double surge_mm; /* rms, along it */
-    double yaw_deg;  /* rms */
+    double sway_mm;   /* rms, across the loudspeaker's axis */
+    double surge_mm;  /* rms, along it */
+    double yaw_deg;   /* rms */
+    double zero_deg;  /* how far to the left the subject faces when the table reads zero */
+    double in_ear_db; /* how the microphones' treble changes in an ear, which no reference shows */
     double distance_m;
     double bearing_deg; /* of the loudspeaker from the head, counter-clockwise from the x axis */
+    double gain_db;
     double bass_hz;
     double crossover_hz;
     double resonance_hz;

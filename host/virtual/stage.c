@@ -8,6 +8,7 @@
 #define PAUSE_S 0.06  /* of silence, after which sound is a new sweep */
 #define MISHAP_S 0.08 /* into the sweep */
 #define SNAPPING_S 6.0
+#define CALIBRATOR_AMPLITUDE 0.05 /* 94 dB SPL */
 
 typedef struct {
     es_pose pose;
@@ -22,7 +23,8 @@ struct es_stage {
     es_scene scene;
     double rate_hz;
     es_acoustics *acoustics;
-    es_convolver *convolvers[ES_STAGE_OUTPUTS];
+    es_convolver *convolvers[ES_STAGE_OUTPUTS + ES_EARS];
+    size_t outputs; /* that are heard: the loudspeakers, then any headphones */
     es_noise noise[ES_EARS];
     es_random random;
     bool seated;
@@ -34,6 +36,7 @@ struct es_stage {
     double sounded_s;
     double sounded_wall_s;
     double snapping_until_s;
+    bool calibrator;
     double burst[ES_EARS];
 };
 
@@ -43,14 +46,17 @@ es_stage *es_stage_new(const es_scene *scene)
     uint64_t seed = 4 * (uint64_t)scene->room.seed;
     *stage = (es_stage){*scene,
                         .noise = {{es_random_seeded(seed + 1), 0}, {es_random_seeded(seed + 2), 0}},
-                        .random = es_random_seeded(seed + 3), .posed_deg = NAN, .sounded_s = -1};
+                        .random = es_random_seeded(seed + 3),
+                        .outputs = scene->loudspeakers,
+                        .posed_deg = NAN,
+                        .sounded_s = -1};
     return stage;
 }
 
 static void release(es_stage *stage)
 {
     es_acoustics_free(es_steal(&stage->acoustics));
-    for (size_t i = 0; i < stage->scene.loudspeakers; i++)
+    for (size_t i = 0; i < stage->scene.loudspeakers + ES_EARS; i++)
         es_convolver_free(es_steal(&stage->convolvers[i]));
 }
 
@@ -70,7 +76,7 @@ void es_stage_set_rate(es_stage *stage, double rate_hz)
     release(stage);
     stage->rate_hz = rate_hz;
     stage->acoustics = es_acoustics_new(&stage->scene.room, stage->scene.head, rate_hz);
-    for (size_t i = 0; i < stage->scene.loudspeakers; i++)
+    for (size_t i = 0; i < stage->scene.loudspeakers + ES_EARS; i++)
         stage->convolvers[i] = es_convolver_new();
 }
 
@@ -114,7 +120,7 @@ static void begin_sweep(es_stage *stage)
 
 static void watch(es_stage *stage, double played[][ES_BLOCK])
 {
-    double peak = es_peak(played[0], stage->scene.loudspeakers * ES_BLOCK);
+    double peak = es_peak(played[0], stage->outputs * ES_BLOCK);
     if (peak == 0)
         return;
     if (stage->time_s - stage->sounded_s > PAUSE_S + ES_BLOCK / stage->rate_hz)
@@ -163,6 +169,9 @@ static void disturb(es_stage *stage, size_t ear, double *x)
         add_burst(stage, ear, into_mishap_s(stage), 0.02, 100, 0.1, x);
     if (stage->time_s < stage->snapping_until_s)
         add_burst(stage, ear, fmod(stage->time_s, 0.4), ear == ES_LEFT ? 0.1 : 0.01, 5000, 0.01, x);
+    for (size_t n = 0; stage->calibrator && ear == ES_LEFT && n < ES_BLOCK; n++)
+        x[n] += CALIBRATOR_AMPLITUDE *
+                sin(2 * M_PI * 1000 * (stage->time_s + (double)n / stage->rate_hz));
     if (active(stage, ES_FAULT_DEAD_MIC) && ear == ES_RIGHT)
         es_scale(x, ES_BLOCK, 0);
     es_noise_add(&stage->noise[ear], stage->scene.room.noise_db, stage->rate_hz, x, ES_BLOCK);
@@ -174,7 +183,7 @@ void es_stage_run(es_stage *stage, double played[][ES_BLOCK], double heard[2][ES
 {
     double ears[ES_EARS][ES_BLOCK] = {{0}};
     watch(stage, played);
-    for (size_t i = 0; i < stage->scene.loudspeakers; i++) {
+    for (size_t i = 0; i < stage->outputs; i++) {
         double driven[ES_BLOCK];
         for (size_t n = 0; n < ES_BLOCK; n++)
             driven[n] = es_acoustics_distort(&stage->scene.room, played[i][n]);
@@ -188,9 +197,21 @@ void es_stage_run(es_stage *stage, double played[][ES_BLOCK], double heard[2][ES
     stage->time_s += ES_BLOCK / stage->rate_hz;
 }
 
+static void put_on_headphones(es_stage *stage)
+{
+    stage->outputs = stage->scene.loudspeakers + ES_EARS;
+    for (int ear = 0; stage->acoustics && ear < ES_EARS; ear++) {
+        ES_OWNED(es_sound) *response = es_headphone_response(ear, stage->rate_hz, &stage->random);
+        es_convolver_set(stage->convolvers[stage->scene.loudspeakers + (size_t)ear], response);
+    }
+}
+
 bool es_stage_operate(es_stage *stage, const char *request)
 {
-    if (!strcmp(request, "reference") || !strcmp(request, "subject")) {
+    stage->calibrator = !strcmp(request, "calibrator");
+    if (!strcmp(request, "headphones")) {
+        put_on_headphones(stage);
+    } else if (!strcmp(request, "reference") || !strcmp(request, "subject")) {
         stage->seated = *request == 's';
         stage->posed_deg = NAN;
     } else if (!strcmp(request, "check")) {
@@ -198,7 +219,7 @@ bool es_stage_operate(es_stage *stage, const char *request)
     } else if (!strcmp(request, "left-ear")) {
         stage->snapping_until_s = stage->time_s + SNAPPING_S;
     } else {
-        return false;
+        return stage->calibrator;
     }
     return true;
 }

@@ -10,7 +10,7 @@
 
 enum { ES_STAGE_OUTPUTS = 32 };
 
-/* Output n feeds the loudspeaker at elevations_deg[n]. */
+/* Output n feeds the loudspeaker at elevations_deg[n], and the next two the headphones. */
 typedef struct {
     es_room room;
     const es_set *head;
@@ -34,7 +34,8 @@ void es_stage_run(es_stage *stage, double played[][ES_BLOCK], double heard[2][ES
 /* True once for each sweep that `fault` spoils, a little way into it. */
 bool es_stage_strikes(const es_stage *stage, es_fault fault);
 
-/* Do what the operator was asked: "reference", "subject", "check" or "left-ear". */
+/* Do what the operator was asked: "reference", "subject", "check", "left-ear", "calibrator" or
+ * "headphones". */
 bool es_stage_operate(es_stage *stage, const char *request);
 
 /* What was played and where the platter stood: {"sweeps": [...], "last_sound_s", ...}. */

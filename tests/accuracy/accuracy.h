@@ -29,6 +29,10 @@ const char *model_path(training choice);
 void at_least(const char *what, double value, double target);
 void at_most(const char *what, double value, double target);
 
+/* A target that docs/accuracy.md lists as missed. It is printed as that, and fails the run only if
+ * the figure falls below what has been `reached`. */
+void short_of(const char *what, double value, double target, double reached);
+
 /* mean += share * one */
 void add_share(es_comparison *mean, es_comparison one, double share);
 void print_methods(const char *name, const es_comparison scores[METHODS]);

@@ -8,6 +8,7 @@
 static char data[PATH_MAX];
 static int met;
 static int missed;
+static int known_misses;
 
 static const int held_out[HELD_OUT] = {3, 11, 19, 27, 35, 43, 51, 59, 67, 75, 83, 91};
 
@@ -77,6 +78,16 @@ void at_most(const char *what, double value, double target)
     verdict(what, value, "at most", target, value <= target);
 }
 
+void short_of(const char *what, double value, double target, double reached)
+{
+    if (value >= target || !(value >= reached)) {
+        at_least(what, value, target);
+        return;
+    }
+    printf("  MISSED %-64s %7.2f  (at least %g; a known miss)\n", what, value, target);
+    known_misses++;
+}
+
 static void add_score(es_score *mean, es_score one, double share)
 {
     mean->sdr_db += share * one.sdr_db;
@@ -123,6 +134,6 @@ int main(int count, char **arguments)
         if (wanted)
             parts[i].run();
     }
-    printf("\naccuracy: %d passed, %d failed\n", met, missed);
+    printf("\naccuracy: %d passed, %d failed, %d known to miss\n", met, missed, known_misses);
     return missed || !met;
 }

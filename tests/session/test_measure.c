@@ -167,14 +167,11 @@ TEST(eight_loudspeakers_overlap_in_half_the_time_with_the_same_result)
         succeeds(MEASURE, arc);
         assert_int_equal(count_takes(NULL, "ok"), count_takes(NULL, NULL));
         es_comparison score = score_session();
-        assert_int_equal(score.directions, 30);
+        assert_int_equal(score.directions, 24);
         sd_db[overlap] = score.all.sd_db;
         seconds[overlap] = seconds_per_take();
         succeeds("cp s.sofa %d.sofa", overlap);
     }
-    print_message("overlapped: %.2f s for %.2f, SD %.2f dB for %.2f; between them %.2f\n",
-                  seconds[1], seconds[0], sd_db[1], sd_db[0],
-                  compare_files("1.sofa", "0.sofa").all.sd_db);
     assert_between(seconds[1] / seconds[0], 0.1, 0.5);
     assert_near(sd_db[1], sd_db[0], 0.3);
     assert_between(compare_files("1.sofa", "0.sofa").all.sd_db, 0, 0.3);

@@ -108,6 +108,20 @@ es_comparison compare_files(const char *path, const char *truth)
     return compare_sets(ours, theirs, (es_compare_options){0});
 }
 
+void assert_renders_on_the_left(const char *path, int elevation_deg)
+{
+    es_error error;
+    succeeds("mysofa2json -c %s > /dev/null && ffmpeg -v error -y -f lavfi -i "
+             "anoisesrc=d=0.3:a=0.05:seed=1 -af "
+             "'sofalizer=sofa=%s:rotation=90:elevation=%d' played.wav",
+             path, path, elevation_deg);
+    ES_OWNED(es_sound) *played = es_sound_read("played.wav", &error);
+    require(played, &error);
+    assert_between(es_power_db(es_energy(es_sound_channel(played, ES_LEFT), played->frames) /
+                               es_energy(es_sound_channel(played, ES_RIGHT), played->frames)),
+                   4, 40);
+}
+
 void write_rig(const char *changes)
 {
     ES_OWNED(json_t) *keys = json_pack("{ss}", "operator.command", "earshot-rig --operator");

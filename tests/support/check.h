@@ -60,6 +60,9 @@ void save_set(const es_set *set, const char *path);
 es_comparison compare_sets(const es_set *set, const es_set *truth, es_compare_options options);
 es_comparison compare_files(const char *path, const char *truth);
 
+/* libmysofa accepts the file, and ffmpeg plays a sound from 90 degrees louder in the left ear. */
+void assert_renders_on_the_left(const char *path, int elevation_deg);
+
 /* Write rig.ini for a short virtual measurement, from -60 to 60 degrees in steps of 15, and the
  * short head as head.sofa. `changes` holds "section.key=value" words. */
 void write_rig(const char *changes);

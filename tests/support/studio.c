@@ -22,7 +22,7 @@ es_set *load_set(const char *path)
 studio studio_in(const char *room, const es_set *head)
 {
     es_error error;
-    studio setup = {.head = head, .rate_hz = 48000, .step_deg = 10, .sweep_s = 1};
+    studio setup = {.head = head, .rate_hz = 48000, .step_deg = 10, .sweep_s = 1, .decay_s = 0.3};
     require(es_room_read(room, &setup.room, &error), &error);
     return setup;
 }
@@ -40,7 +40,7 @@ static void record(const studio *setup, es_acoustics *acoustics, const es_sound 
     ES_OWNED(es_sound) *response = es_acoustics_response(acoustics, pose, 0);
     size_t delay =
         es_samples(0.01 + es_random_uniform(&noise->random, 0, setup->jitter_s), setup->rate_hz);
-    size_t length = sweep->frames + es_samples(0.3, setup->rate_hz);
+    size_t length = sweep->frames + es_samples(setup->decay_s, setup->rate_hz);
     ES_OWNED(es_sound) *take = es_sound_new(ES_EARS, delay + length, setup->rate_hz);
     ES_OWNED(es_fft) *fft = es_fft_new(sweep->frames + response->frames);
     ES_AUTO double complex *played = es_fft_spectrum(fft);

@@ -11,6 +11,7 @@ typedef struct {
     double rate_hz;
     double step_deg;
     double sweep_s;
+    double decay_s;
     double jitter_s; /* up to this much silence before each take */
 } studio;
 

@@ -21,6 +21,9 @@ typedef struct {
     /* The band of the division by the reference; 100 Hz to 18 kHz by default. */
     double low_hz;
     double high_hz;
+    /* For es_process: a file from `earshot calibrate against` to use in place of the session's own,
+     * or "none". */
+    const char *correction;
 } es_options;
 
 typedef struct es_result es_result;

@@ -31,6 +31,8 @@ typedef struct {
     const char *references[ES_EARS];
     int channels[ES_EARS]; /* of the ears in each file, from 1; zero for the first two */
     const char *subject;
+    const char *const *calibrations; /* files from `earshot calibrate`, to keep with the session */
+    size_t calibration_count;
 } es_import_options;
 
 /* Make a session from recordings, whole or not at all. Fails if the folder is not empty, or a file

@@ -1,0 +1,187 @@
+/* calibrate headphones: several seatings, averaged, to a regularised minimum-phase equaliser. */
+#include "calibrate/capture.h"
+#include "dsp/vector.h"
+#include "session/import.h"
+
+#define RESPONSE_S 0.05
+#define LOW_HZ 50.0
+#define HIGH_HZ 16000.0
+#define MOST_BOOST_DB 12.0
+#define START_DB (-70.0)
+#define UNSTEADY_DB 3.0
+
+enum { FINE, BROAD, SMOOTHINGS };
+
+/* Sums over the seatings, of one ear's levels in dB. */
+typedef struct {
+    es_curve *sums[SMOOTHINGS];
+    es_curve *squares;
+} tally;
+
+typedef struct {
+    tally ears[ES_EARS];
+    size_t count;
+    double rate_hz;
+} seating_list;
+
+static seating_list *seating_list_new(void)
+{
+    seating_list *list = es_alloc(1, sizeof *list);
+    for (int ear = 0; ear < ES_EARS; ear++)
+        list->ears[ear] = (tally){{es_curve_flat(), es_curve_flat()}, es_curve_flat()};
+    return list;
+}
+
+static void seating_list_free(seating_list *list)
+{
+    for (int ear = 0; ear < ES_EARS; ear++) {
+        es_curve_free(list->ears[ear].sums[FINE]);
+        es_curve_free(list->ears[ear].sums[BROAD]);
+        es_curve_free(list->ears[ear].squares);
+    }
+    free(list);
+}
+
+ES_DESTRUCTOR(seating_list, seating_list_free)
+
+static void add_seating(seating_list *list, const es_recording *made)
+{
+    list->rate_hz = made->heard->response->rate_hz;
+    list->count++;
+    size_t length = es_samples(RESPONSE_S, list->rate_hz);
+    ES_OWNED(es_fft) *fft = es_fft_new(8 * length);
+    ES_AUTO double *x = es_doubles(length);
+    for (int ear = 0; ear < ES_EARS; ear++) {
+        tally *own = &list->ears[ear];
+        es_heard_excerpt(made->heard, (size_t)ear % made->take.source_count, ear, -RESPONSE_S / 10,
+                         x, length);
+        es_fade(x, length, length / 20, length / 2);
+        for (int smoothing = 0; smoothing < SMOOTHINGS; smoothing++) {
+            ES_OWNED(es_curve) *level =
+                es_curve_of(fft, x, length, list->rate_hz, smoothing == FINE ? 1.0 / 12 : 0.5);
+            es_add_scaled(own->sums[smoothing]->level_db, level->level_db, level->count, 1);
+            for (size_t i = 0; smoothing == FINE && i < level->count; i++)
+                own->squares->level_db[i] += pow(level->level_db[i], 2);
+        }
+    }
+}
+
+/* The inverse H / (H^2 + b^2). b is the depth of a notch plus the spread between seatings, so that
+ * neither is filled: a notch that moves would leave a peak. */
+static es_curve *invert(const tally *own, double count, double level_db, double top_hz,
+                        double *spread_db)
+{
+    es_curve *inverse = es_curve_flat();
+    ES_OWNED(es_curve) *spreads = es_curve_flat();
+    for (size_t i = 0; i < inverse->count; i++) {
+        double mean_db = own->sums[FINE]->level_db[i] / count;
+        spreads->level_db[i] = sqrt(fmax(0, own->squares->level_db[i] / count - mean_db * mean_db));
+        double size = es_db_gain(mean_db - level_db);
+        double doubt =
+            fmax(0, es_db_gain(own->sums[BROAD]->level_db[i] / count - level_db) - size) +
+            size * (es_db_gain(spreads->level_db[i]) - 1);
+        inverse->level_db[i] = es_clamp(
+            2 * es_power_db(size / (size * size + doubt * doubt + 1e-30)), -30, MOST_BOOST_DB);
+    }
+    es_curve_confine(inverse, 0, LOW_HZ, top_hz);
+    *spread_db = es_curve_mean(spreads, 200, fmin(8000, top_hz));
+    return inverse;
+}
+
+static json_t *describe(const seating_list *list)
+{
+    double count = (double)list->count;
+    double top_hz = fmin(HIGH_HZ, 0.42 * list->rate_hz);
+    double level_db = (es_curve_mean(list->ears[ES_LEFT].sums[FINE], 200, 1000) +
+                       es_curve_mean(list->ears[ES_RIGHT].sums[FINE], 200, 1000)) /
+                      2 / count;
+    double spreads_db[ES_EARS];
+    ES_OWNED(es_curve) *left =
+        invert(&list->ears[ES_LEFT], count, level_db, top_hz, &spreads_db[ES_LEFT]);
+    ES_OWNED(es_curve) *right =
+        invert(&list->ears[ES_RIGHT], count, level_db, top_hz, &spreads_db[ES_RIGHT]);
+    json_t *warnings = json_array();
+    if (list->count < 3)
+        es_json_say(
+            warnings,
+            "Only %zu seating(s): the equaliser may chase notches that move. Use five or more.",
+            list->count);
+    if (es_peak(spreads_db, ES_EARS) > UNSTEADY_DB)
+        es_json_say(
+            warnings,
+            "The seatings differ by %.1f dB; a microphone may have moved, or the pads leak.",
+            es_peak(spreads_db, ES_EARS));
+    return es_calibration_new(
+        ES_CALIBRATION_HEADPHONES,
+        json_pack("{sI sf so so so}", "seatings", (json_int_t)list->count, "rate_hz", list->rate_hz,
+                  "spread_db", es_json_rounded(es_mean(spreads_db, ES_EARS), 2), "warnings",
+                  warnings, "equaliser", es_equaliser_json((es_curve *[]){left, right})));
+}
+
+/* The two sides take the place of the rig's loudspeakers. */
+static bool use_headphones(es_rig *rig, es_error *error)
+{
+    if (!rig->headphones.left_output || !rig->headphones.right_output)
+        return ES_FAIL(error, "%s: set left_output and right_output in [headphones]", rig->path);
+    rig->loudspeaker_count = ES_EARS;
+    rig->loudspeakers[ES_LEFT] = (es_loudspeaker){.output = rig->headphones.left_output};
+    rig->loudspeakers[ES_RIGHT] = (es_loudspeaker){.output = rig->headphones.right_output};
+    rig->audio.loopback_input = rig->audio.loopback_output = 0;
+    rig->level.start_db = fmin(rig->level.start_db, START_DB);
+    rig->level.ceiling_db = rig->headphones.ceiling_db;
+    return true;
+}
+
+static bool record_live(const es_origin *origin, size_t seatings, seating_list *list,
+                        es_error *error)
+{
+    ES_OWNED(es_rig) *rig = es_rig_read(origin->rig, error);
+    ES_OWNED(es_bench) *bench =
+        rig && use_headphones(rig, error) ? es_bench_open(rig, origin->person, false, error) : NULL;
+    if (!bench)
+        return false;
+    ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
+    ES_OWNED(es_hearer) *hearer = es_hearer_new(sweep);
+    es_take take =
+        es_bench_lay_out(bench, ES_TAKE_EARS, sweep, 0, ES_EARS,
+                         sweep->frames + es_samples(rig->sweep.decay_s, sweep->rate_hz), 1);
+    for (double level_db = NAN; list->count < seatings;) {
+        ES_AUTO char *which = es_format("Seating %zu of %zu.", list->count + 1, seatings);
+        ES_OWNED(es_recording) *made = es_bench_ask(bench, ES_ASK_HEADPHONES, which, error)
+                                           ? es_capture_live(bench, hearer, take, &level_db, error)
+                                           : NULL;
+        if (!made)
+            return false;
+        for (int ear = 0; ear < ES_EARS; ear++)
+            if (es_heard_peak(made->heard, (size_t)ear, ear) <
+                2 * es_heard_peak(made->heard, (size_t)ear, !ear))
+                return ES_FAIL(error,
+                               "the %s output is not heard mainly in the %s ear; turn the "
+                               "headphones round, or check [headphones] in %s",
+                               es_ear_names[ear], es_ear_names[ear], rig->path);
+        add_seating(list, made);
+    }
+    return true;
+}
+
+static bool read_files(const es_origin *origin, seating_list *list, es_error *error)
+{
+    ES_OWNED(es_sound) *sweep = es_sweep_read(origin->sweep, error);
+    ES_OWNED(es_hearer) *hearer = sweep ? es_hearer_new(sweep) : NULL;
+    while (hearer && list->count < origin->recording_count) {
+        ES_OWNED(es_recording) *made = es_capture_file(origin, list->count, ES_EARS, hearer, error);
+        if (!made)
+            return false;
+        add_seating(list, made);
+    }
+    return hearer != NULL;
+}
+
+json_t *es_calibrate_headphones(const es_origin *origin, size_t seatings, es_error *error)
+{
+    ES_OWNED(seating_list) *list = seating_list_new();
+    return (origin->rig ? record_live(origin, seatings, list, error)
+                        : read_files(origin, list, error))
+               ? describe(list)
+               : NULL;
+}

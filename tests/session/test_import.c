@@ -1,0 +1,110 @@
+/* Recordings made elsewhere. */
+#include "tests/support/check.h"
+
+#define IMPORT "rm -rf s; earshot import s --sweep t/sweep.wav --takes t/takes.csv "
+#define PROCESS " && earshot process s -o s.sofa --no-report"
+
+static void record(void)
+{
+    ES_OWNED(es_set) *head = es_file_exists("clean") ? NULL : short_head();
+    if (head) {
+        studio setup = studio_in("office", head);
+        setup.step_deg = 90;
+        setup.sweep_s = 0.5;
+        ES_OWNED(es_set) *truth = studio_record(&setup, "clean");
+        save_set(truth, "truth.sofa");
+    }
+    succeeds("rm -rf t; cp -r clean t");
+}
+
+/* Put every recording through ffmpeg, and give it another ending. */
+static void convert(const char *options, const char *ending)
+{
+    record();
+    succeeds("cd t; for f in 0*.wav reference.wav; do ffmpeg -v error -i $f %s new.%s && rm $f && "
+             "mv new.%s ${f%%wav}%s || exit; done;"
+             "sed -i s/.wav/.%s/ takes.csv",
+             options, ending, ending, ending, ending);
+}
+
+static void assert_head(double least_db)
+{
+    ES_OWNED(es_set) *set = load_set("s.sofa");
+    ES_OWNED(es_set) *truth = load_set("truth.sofa");
+    es_comparison score = compare_sets(set, truth, (es_compare_options){0});
+    assert_between(score.all.sdr_db, least_db, 100);
+    assert_between(score.itd_error_us, 0, 3);
+}
+
+TEST(clean_takes_give_the_head_and_stay_unchanged)
+{
+    record();
+    succeeds(IMPORT "--reference t/reference.wav" PROCESS " && cmp t/000.wav s/takes/0002.wav");
+    assert_head(30);
+    fails(1, "exists already", "earshot import s --sweep t/sweep.wav --takes t/takes.csv");
+}
+
+TEST(other_formats_rates_and_channels_read_alike)
+{
+    convert("-ar 96000 -sample_fmt s32", "flac");
+    succeeds(IMPORT "--reference t/reference.flac" PROCESS);
+    assert_head(30);
+    convert("-af 'pan=5c|c0=0*c0|c1=0*c0|c2=0*c0|c3=c1|c4=c0' -ar 44100 -c:a pcm_s24be", "aiff");
+    succeeds(IMPORT "--reference t/reference.aiff --channels 5,4" PROCESS);
+    assert_head(30);
+}
+
+TEST(silence_of_any_length_may_come_first)
+{
+    record();
+    succeeds("cd t; for job in 001:40000 002:3 003:1234; do f=${job%%:*}.wav;"
+             "ffmpeg -v error -i $f -af adelay=${job#*:}:all=1 -c:a pcm_f32le x.wav && mv x.wav $f "
+             "|| exit; done");
+    succeeds(IMPORT "--reference t/reference.wav" PROCESS);
+    ES_OWNED(es_set) *set = load_set("s.sofa");
+    ES_OWNED(es_set) *truth = load_set("truth.sofa");
+    assert_between(compare_sets(set, truth, (es_compare_options){.align = true}).all.sdr_db, 30,
+                   100);
+}
+
+TEST(a_reference_may_be_a_file_for_each_ear_or_missing)
+{
+    record();
+    succeeds("cd t; ffmpeg -v error -i reference.wav -af 'pan=1c|c0=c0' -c:a pcm_f32le l.wav;"
+             "ffmpeg -v error -i reference.wav -af 'pan=1c|c0=c1,adelay=77' -c:a pcm_f32le r.wav");
+    succeeds(IMPORT "--reference t/l.wav --reference t/r.wav" PROCESS);
+    assert_head(28);
+    succeeds(IMPORT "--reference t/l.wav" PROCESS);
+    assert_head(14);
+    assert_contains(succeeds(IMPORT PROCESS).err, "no head-absent reference");
+}
+
+TEST(bad_recordings_are_named_and_leave_nothing)
+{
+    static const char *const cases[][2] = {
+        {": > 001.wav", "001.wav: the file is empty"},
+        {"rm 002.wav", "line 4"},
+        {"cp takes.csv 001.wav", "001.wav"},
+        {"ffmpeg -v error -y -i 000.wav -af volume=0 001.wav", "silent"},
+        {"ffmpeg -v error -y -f lavfi -i anoisesrc=d=1 -ac 2 001.wav",
+         "not a recording of this sweep"},
+        {"ffmpeg -v error -y -i 000.wav -ac 1 001.wav", "channel"},
+        {"ffmpeg -v error -y -i 000.wav -t 0.4 001.wav", "cut short"},
+        {"sed -i s/,90,/,left,/ takes.csv", "'left' is not a number"}};
+    for (size_t i = 0; i < ES_COUNT(cases); i++) {
+        record();
+        succeeds("cd t; %s", cases[i][0]);
+        fails(1, cases[i][1], IMPORT);
+        succeeds("! ls -d s s.*.part 2>/dev/null | grep .");
+    }
+}
+
+TEST(a_damaged_or_newer_session_is_named)
+{
+    record();
+    succeeds(IMPORT "; rm -f s.sofa; truncate -s 20000 s/takes/0002.wav");
+    fails(1, "0002.wav", "earshot process s -o s.sofa");
+    succeeds("sed -i 's/\"version\": 1/\"version\": 99/' s/session.json");
+    fails(1, "newer", "earshot process s -o s.sofa");
+    assert_false(es_file_exists("s.sofa"));
+}
