@@ -10,7 +10,7 @@ DATA ?= ../shared/data
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 AGAIN := $(MAKE) --no-print-directory $(JOBS)
 
-PACKAGES := alsa libserialport fftw3 lapacke openblas sndfile netcdf soxr inih jansson zlib
+PACKAGES := alsa libserialport fftw3 lapacke openblas sndfile netcdf soxr inih jansson zlib libmicrohttpd
 pkg = $(shell pkg-config $(1) 2>/dev/null)
 system_includes = $(patsubst -I%,-isystem %,$(call pkg,--cflags-only-I $(1)))
 
@@ -64,7 +64,7 @@ demo:
 	$(BUILD)/earshot demo -o $(BUILD)/demo
 
 model: $(BUILD)/earshot
-	calibration/train-model $(BUILD)/earshot $(DATA) calibration/hrir.model
+	calibration/train-model $(BUILD)/earshot $(DATA) calibration
 
 clean:
 	rm -rf $(BUILD)

@@ -1,9 +1,9 @@
 /* calibrate against: a dummy head measured here, against its anechoic set. */
 #include "calibrate/calibrate.h"
 #include "calibrate/match.h"
+#include "dsp/arrival.h"
 #include "dsp/vector.h"
 #include "earshot/session.h"
-#include "estimate/arrival.h"
 #include "estimate/compare.h"
 #include "estimate/result.h"
 #include "formats/file.h"

@@ -73,7 +73,8 @@ size_t cli_numbers(const char *text, char separator, double *values, size_t most
 /* Read --band LOW:HIGH if it was given; prints the usage message and returns false if it is bad. */
 bool cli_band(const cli_call *call, double *low_hz, double *high_hz);
 
-/* Fail before any work if the output would replace an input or cannot be written. */
+/* Fail before any work if the output would replace an input; or that, or cannot be written. */
+bool cli_check_inputs(const cli_call *call, const char *path, es_error *error);
 bool cli_check_output(const cli_call *call, const char *path, es_error *error);
 
 void cli_print_json(const json_t *value);

@@ -17,5 +17,16 @@ extern const cli_command cli_train;
 extern const cli_command cli_compare;
 extern const cli_command cli_report;
 extern const cli_command cli_info;
+extern const cli_command cli_export;
+extern const cli_command cli_render;
+extern const cli_command cli_fill;
+extern const cli_command cli_predict;
+extern const cli_command cli_factor;
+extern const cli_command cli_serve;
+extern const cli_command cli_tune;
+extern const cli_command cli_listen;
+
+/* What `process` does, which `measure -o` does too. */
+int cli_process_session(const cli_call *call);
 
 #endif

@@ -29,6 +29,26 @@ int cli_describe_model(const cli_call *call, const es_model *model)
     return EXIT_SUCCESS;
 }
 
+void cli_describe_population(const cli_call *call, const es_population *population)
+{
+    if (cli_value(call, "json")) {
+        ES_OWNED(json_t) *all = json_pack("{ss}", "kind", "population");
+        json_object_update(all, population->about);
+        cli_print_json(all);
+        return;
+    }
+    printf("population of %zu people at %zu directions, with %zu body measures\n",
+           json_array_size(json_object_get(population->about, "sources")), population->directions,
+           population->measures);
+    for (size_t i = 0; i < population->measures; i++) {
+        const json_t *measure = json_array_get(json_object_get(population->about, "measures"), i);
+        printf("  %8.4g to %-8.4g ", es_json_number(measure, "low"),
+               es_json_number(measure, "high"));
+        cli_print_text(stdout, es_json_string(measure, "name"));
+        putchar('\n');
+    }
+}
+
 static void print_scores(const char *name, double all, double near, double far, int decimals)
 {
     printf("%-10s %6.*f dB", name, decimals, all);

@@ -3,12 +3,14 @@
 #define ES_CLI_DESCRIPTION_H
 
 #include "cli/cli.h"
+#include "core/population.h"
 #include "earshot/compare.h"
 #include "earshot/model.h"
 
 /* Gives an exit status. */
 int cli_describe_model(const cli_call *call, const es_model *model);
 
+void cli_describe_population(const cli_call *call, const es_population *population);
 void cli_print_comparison(const es_comparison *comparison);
 
 #endif

@@ -6,6 +6,7 @@
 #include "cli/description.h"
 #include "core/model.h"
 #include "estimate/inspect.h"
+#include "formats/sofa.h"
 #include "session/store.h"
 
 static void print_field(const char *name, const char *text)
@@ -46,11 +47,17 @@ static int describe_session(const cli_call *call, const char *path)
 static int describe_set(const cli_call *call, const char *path)
 {
     es_error error;
-    ES_OWNED(es_set) *set = es_sofa_read(path, &error);
+    size_t damaged = 0;
+    ES_OWNED(es_set) *set = es_sofa_read_damaged(path, &damaged, &error);
     if (!set)
         return cli_failure(&error);
     ES_OWNED(json_t) *all = es_inspect(set);
-    const json_t *warnings = json_object_get(all, "warnings");
+    json_t *warnings = json_object_get(all, "warnings");
+    if (damaged)
+        es_json_say(warnings,
+                    "%zu response(s) hold non-finite values (NaN or infinity), and count as silent "
+                    "here. Other commands refuse the file.",
+                    damaged);
     if (cli_value(call, "json")) {
         cli_print_json(all);
         return EXIT_SUCCESS;
@@ -62,6 +69,11 @@ static int describe_set(const cli_call *call, const char *path)
     printf("directions  %zu, at elevations from %g to %g degrees\n", set->count,
            es_json_number(all, "lowest_elevation_deg"),
            es_json_number(all, "highest_elevation_deg"));
+    if (es_json_number(all, "predicted") > 0)
+        printf("predicted   %g of them were not measured\n", es_json_number(all, "predicted"));
+    if (es_json_number(all, "repeated") > 0)
+        printf("repeated    %g of them; commands that need one response use the first\n",
+               es_json_number(all, "repeated"));
     printf("responses   %zu samples at %g Hz (%.1f ms)\n", set->length, set->rate_hz,
            1e3 * (double)set->length / set->rate_hz);
     for (size_t i = 0; i < json_array_size(warnings); i++)
@@ -71,7 +83,7 @@ static int describe_set(const cli_call *call, const char *path)
 
 static bool starts_with(const char *path, const char *text)
 {
-    char start[8] = "";
+    char start[16] = "";
     FILE *file = fopen(path, "rbe");
     bool found = file && fread(start, 1, strlen(text), file) && !strcmp(start, text);
     if (file)
@@ -88,6 +100,15 @@ static int describe_calibration(const cli_call *call, const char *path)
     return calibration ? EXIT_SUCCESS : cli_failure(&error);
 }
 
+static int describe_population(const cli_call *call, const char *path)
+{
+    es_error error;
+    ES_OWNED(es_population) *population = es_population_read(path, &error);
+    if (population)
+        cli_describe_population(call, population);
+    return population ? EXIT_SUCCESS : cli_failure(&error);
+}
+
 static int run(const cli_call *call)
 {
     const char *path = call->operands[0];
@@ -95,6 +116,9 @@ static int run(const cli_call *call)
     bool shipped = stat(path, &status) != 0 && !strcmp(path, "shipped");
     if (S_ISDIR(status.st_mode))
         return describe_session(call, path);
+    if (status.st_mode ? S_ISREG(status.st_mode) && starts_with(path, "earshot people")
+                       : !strcmp(path, "shipped-population"))
+        return describe_population(call, status.st_mode ? path : NULL);
     if (S_ISREG(status.st_mode) && starts_with(path, "{"))
         return describe_calibration(call, path);
     if (!shipped && !(S_ISREG(status.st_mode) && starts_with(path, "earshot")))
@@ -104,11 +128,12 @@ static int run(const cli_call *call)
     return model ? cli_describe_model(call, model) : cli_failure(&error);
 }
 
-const cli_command cli_info = {"info",
-                              "describe a SOFA file, a session, a model or a calibration",
-                              "FILE|SESSION|MODEL",
-                              1,
-                              1,
-                              run,
-                              .options = {CLI_JSON_OPTION},
-                              .notes = "'earshot info shipped' describes the shipped model."};
+const cli_command cli_info = {
+    "info",
+    "describe a SOFA file, a session, a model or a calibration",
+    "FILE|SESSION|MODEL",
+    1,
+    1,
+    run,
+    .options = {CLI_JSON_OPTION},
+    .notes = "'shipped' and 'shipped-population' name the models that earshot comes with."};

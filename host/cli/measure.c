@@ -1,8 +1,54 @@
 /* earshot measure: turn the subject and record a session. */
+#include <pthread.h>
+
 #include "cli/commands.h"
 #include "earshot/session.h"
 
 enum { MOST_RETAKES = 1440 };
+
+/* With -o, the session is processed while the table turns back from the last take. */
+typedef struct {
+    const cli_call *call;
+    const es_operator *terminal;
+    pthread_t thread;
+    bool started;
+    int status;
+} finisher;
+
+static void *process(void *user)
+{
+    finisher *last = user;
+    last->status = cli_process_session(last->call);
+    return NULL;
+}
+
+static void on_progress(void *user, const es_progress *now)
+{
+    finisher *last = user;
+    last->terminal->progress(NULL, now);
+    if (now->done == now->total && cli_value(last->call, "output"))
+        last->started = pthread_create(&last->thread, NULL, process, last) == 0;
+}
+
+static int measure(const cli_call *call, const es_measure_options *options)
+{
+    es_error error;
+    const char *output = cli_value(call, "output");
+    finisher last = {call, .terminal = cli_terminal()};
+    es_operator person = *last.terminal;
+    person.user = &last;
+    person.progress = on_progress;
+    bool measured = (!output || cli_check_output(call, output, &error)) &&
+                    es_measure(call->operands[0], options, &person, &error);
+    if (last.started)
+        pthread_join(last.thread, NULL);
+    if (!measured)
+        return cli_failure(&error);
+    if (!output)
+        fprintf(stderr, "Measured %s; 'earshot process' turns it into a SOFA file.\n",
+                call->operands[0]);
+    return output && !last.started ? cli_process_session(call) : last.status;
+}
 
 static int run(const cli_call *call)
 {
@@ -19,12 +65,7 @@ static int run(const cli_call *call)
                              list);
         options.retake_count += count;
     }
-    es_error error;
-    if (!es_measure(call->operands[0], &options, cli_terminal(), &error))
-        return cli_failure(&error);
-    fprintf(stderr, "Measured %s; 'earshot process' turns it into a SOFA file.\n",
-            call->operands[0]);
-    return EXIT_SUCCESS;
+    return measure(call, &options);
 }
 
 const cli_command cli_measure = {
@@ -36,6 +77,7 @@ const cli_command cli_measure = {
     run,
     .options = {{"rig", "FILE", "the rig's settings (rig.ini)", false},
                 {"subject", "NAME", "a name for the SOFA file and the report", false},
+                {"output", "OUT.sofa", "also process it, as soon as the last take is in", false},
                 {"retake", "AZIMUTH,...", "measure these again; the old takes stay", false},
                 {"accept", "CHECK,...", "keep takes that fail these checks, with a warning",
                  false}},

@@ -18,7 +18,7 @@ static char *report_path(const cli_call *call, const char *output)
         output);
 }
 
-static int run(const cli_call *call)
+int cli_process_session(const cli_call *call)
 {
     es_options options;
     es_error error;
@@ -50,7 +50,7 @@ const cli_command cli_process = {
     "SESSION",
     1,
     1,
-    run,
+    cli_process_session,
     .options = {
         {"output", "OUT.sofa", "where to write the result", true},
         CLI_ESTIMATE_OPTIONS,

@@ -86,7 +86,8 @@ static bool ask(void *user, const char *text, double countdown_s)
 
 const es_operator *cli_terminal(void)
 {
-    static const es_operator terminal = {NULL, note, progress, ask, is_interrupted};
+    static const es_operator terminal = {
+        .note = note, .progress = progress, .ask = ask, .interrupted = is_interrupted};
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
     for (size_t i = 0; i < ES_COUNT(signals); i++)
         sigaction(signals[i], &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_RESTART},

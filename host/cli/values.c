@@ -37,7 +37,7 @@ bool cli_band(const cli_call *call, double *low_hz, double *high_hz)
     return true;
 }
 
-bool cli_check_output(const cli_call *call, const char *path, es_error *error)
+bool cli_check_inputs(const cli_call *call, const char *path, es_error *error)
 {
     bool clash = false;
     for (int i = 0; i < call->operand_count; i++)
@@ -48,8 +48,14 @@ bool cli_check_output(const cli_call *call, const char *path, es_error *error)
         for (size_t i = 0; (other = cli_value_at(call, json_object_iter_key(at), i)); i++)
             clash |= other != path && es_file_same(other, path);
     }
-    if (clash)
-        return ES_FAIL(error, "%s: the output would replace an input; give it another name", path);
+    return !clash ||
+           ES_FAIL(error, "%s: the output would replace an input; give it another name", path);
+}
+
+bool cli_check_output(const cli_call *call, const char *path, es_error *error)
+{
+    if (!cli_check_inputs(call, path, error))
+        return false;
     ES_AUTO char *draft = es_draft_begin(path, error);
     return draft && unlink(draft) == 0;
 }

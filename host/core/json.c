@@ -75,3 +75,12 @@ void es_json_say(json_t *array, const char *format, ...)
     va_end(arguments);
     json_array_append_new(array, es_json_text(text));
 }
+
+bool es_json_has_numbers(const json_t *array, size_t count, double limit)
+{
+    bool sound = json_array_size(array) == count;
+    for (size_t i = 0; sound && i < count; i++)
+        sound = json_is_number(json_array_get(array, i)) &&
+                fabs(json_number_value(json_array_get(array, i))) <= limit;
+    return sound;
+}

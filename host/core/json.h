@@ -15,6 +15,9 @@ json_t *es_json_rounded(double value, int decimals);
 json_t *es_json_numbers(const double *values, size_t count, int decimals);
 double *es_json_doubles(const json_t *array);
 
+/* Whether it is an array of `count` numbers, none larger than `limit`. */
+bool es_json_has_numbers(const json_t *array, size_t count, double limit);
+
 /* Add a sentence to an array of them. */
 void es_json_say(json_t *array, const char *format, ...) ES_PRINTF(2, 3);
 

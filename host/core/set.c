@@ -11,6 +11,7 @@ es_set *es_set_new(size_t count, size_t length, double rate_hz)
                     rate_hz,
                     es_alloc(count, sizeof(es_direction)),
                     es_doubles(count * ES_EARS * length),
+                    NULL,
                     json_object()};
     return set;
 }
@@ -21,6 +22,7 @@ void es_set_free(es_set *set)
         return;
     free(set->directions);
     free(set->samples);
+    free(set->predicted);
     json_decref(set->attributes);
     free(set);
 }
@@ -30,6 +32,9 @@ es_set *es_set_like(const es_set *like, size_t length, double rate_hz)
     es_set *set = es_set_new(like->count, length, rate_hz);
     memcpy(set->directions, like->directions, like->count * sizeof(es_direction));
     json_object_update(set->attributes, like->attributes);
+    if (like->predicted)
+        set->predicted = memcpy(es_alloc(like->count, sizeof(bool)), like->predicted,
+                                like->count * sizeof(bool));
     return set;
 }
 
@@ -117,8 +122,11 @@ es_set *es_set_pick(const es_set *set, const size_t *indexes, size_t count)
 {
     es_set *picked = es_set_new(count, set->length, set->rate_hz);
     json_object_update(picked->attributes, set->attributes);
+    picked->predicted = set->predicted ? es_alloc(count, sizeof(bool)) : NULL;
     for (size_t i = 0; i < count; i++) {
         picked->directions[i] = set->directions[indexes[i]];
+        if (set->predicted)
+            picked->predicted[i] = set->predicted[indexes[i]];
         memcpy(es_set_response(picked, i, ES_LEFT), es_set_response(set, indexes[i], ES_LEFT),
                ES_EARS * set->length * sizeof(double));
     }
@@ -129,4 +137,34 @@ void es_set_mirror(es_set *set)
 {
     for (size_t index = 0; index < set->count; index++)
         set->directions[index].azimuth_deg = es_wrap_360(-set->directions[index].azimuth_deg);
+}
+
+es_set *es_set_join(const es_set *first, const es_set *second)
+{
+    es_set *both = es_set_new(first->count + second->count, first->length, first->rate_hz);
+    json_object_update(both->attributes, first->attributes);
+    for (size_t index = 0; index < both->count; index++) {
+        const es_set *from = index < first->count ? first : second;
+        size_t own = index < first->count ? index : index - first->count;
+        both->directions[index] = from->directions[own];
+        memcpy(es_set_response(both, index, ES_LEFT), es_set_response(from, own, ES_LEFT),
+               ES_EARS * both->length * sizeof(double));
+    }
+    return both;
+}
+
+size_t es_set_predicted_count(const es_set *set)
+{
+    size_t count = 0;
+    for (size_t index = 0; set->predicted && index < set->count; index++)
+        count += set->predicted[index];
+    return count;
+}
+
+double es_set_unit_gain(const es_set *set)
+{
+    double energy = 1e-300;
+    for (size_t i = 0; i < es_set_rows(set) * set->length; i++)
+        energy += set->samples[i] * set->samples[i];
+    return sqrt((double)es_set_rows(set) / energy);
 }

@@ -15,6 +15,7 @@ struct es_set {
     double rate_hz;
     es_direction *directions;
     double *samples; /* [count][ear][length] */
+    bool *predicted; /* for each direction; NULL if none is */
     json_t *attributes;
 };
 
@@ -30,6 +31,14 @@ es_set *es_set_slice(const es_set *set, long first, size_t length);
 
 /* A copy of some of the directions, in the order given. */
 es_set *es_set_pick(const es_set *set, const size_t *indexes, size_t count);
+
+/* The directions of one set and then those of another of the same length and rate. */
+es_set *es_set_join(const es_set *first, const es_set *second);
+
+size_t es_set_predicted_count(const es_set *set);
+
+/* The gain that gives the responses a mean energy of 1. */
+double es_set_unit_gain(const es_set *set);
 
 /* Let the azimuths run the other way. */
 void es_set_mirror(es_set *set);

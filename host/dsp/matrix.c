@@ -90,3 +90,44 @@ bool es_eigen(double *matrix, size_t size, double *values)
     cblas_dscal(n, -1, values, 1);
     return solved;
 }
+
+static double *multiply(const double *a, const double *b, bool transposed, size_t rows,
+                        size_t inner, size_t columns)
+{
+    double *out = es_doubles(rows * columns);
+    if (rows && inner && columns)
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, transposed ? CblasTrans : CblasNoTrans, (int)rows,
+                    (int)columns, (int)inner, 1, a, (int)inner, b,
+                    (int)(transposed ? inner : columns), 0, out, (int)columns);
+    return out;
+}
+
+double *es_product(const double *a, const double *b, size_t rows, size_t inner, size_t columns)
+{
+    return multiply(a, b, false, rows, inner, columns);
+}
+
+double *es_product_transposed(const double *a, const double *b, size_t rows, size_t inner,
+                              size_t columns)
+{
+    return multiply(a, b, true, rows, inner, columns);
+}
+
+double *es_gram(const double *a, size_t rows, size_t inner)
+{
+    double *out = es_doubles(rows * rows);
+    if (rows && inner)
+        cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, (int)rows, (int)inner, 1, a,
+                    (int)inner, 0, out, (int)rows);
+    for (size_t i = 0; i < rows; i++)
+        for (size_t j = 0; j < i; j++)
+            out[j * rows + i] = out[i * rows + j];
+    return out;
+}
+
+void es_cholesky_solve_columns(const double *factor, size_t size, double *b, size_t columns)
+{
+    for (int pass = 0; pass < 2; pass++)
+        cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, pass ? CblasTrans : CblasNoTrans,
+                    CblasNonUnit, (int)size, (int)columns, 1, factor, (int)size, b, (int)columns);
+}

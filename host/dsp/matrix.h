@@ -7,6 +7,12 @@
 /* sum += weight * X^T X, for `rows` vectors of `size` values. */
 void es_add_moments(double *sum, const double *vectors, size_t rows, size_t size, double weight);
 
+/* A B for A of `rows` by `inner`; A B^T likewise; and A A^T. The caller frees them. */
+double *es_product(const double *a, const double *b, size_t rows, size_t inner, size_t columns);
+double *es_product_transposed(const double *a, const double *b, size_t rows, size_t inner,
+                              size_t columns);
+double *es_gram(const double *a, size_t rows, size_t inner);
+
 /* A C A^T for a symmetric C of `size`, and A of `rows` by `size`; the caller frees it. */
 double *es_transform_moments(const double *map, size_t rows, const double *moments, size_t size);
 
@@ -30,6 +36,9 @@ void es_filtered_variances(const double *filter, const double *factor, size_t st
 
 /* Solve L L^T x = b in place. */
 void es_cholesky_solve(const double *factor, size_t size, double *b);
+
+/* The same for each column of a matrix with `size` rows. */
+void es_cholesky_solve_columns(const double *factor, size_t size, double *b, size_t columns);
 
 /* Replace a symmetric matrix by its eigenvectors, one a row, largest eigenvalue first. */
 bool es_eigen(double *matrix, size_t size, double *values);

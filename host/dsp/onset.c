@@ -61,13 +61,16 @@ double es_lag(es_fft *fft, const double *x, const double *other, size_t length, 
     return es_peak_delay(fft, cross, reach);
 }
 
+double es_itd_weight(double hz)
+{
+    return es_ramp((hz - 150) / 100) * es_ramp((1800 - hz) / 600);
+}
+
 double es_itd_s(es_fft *fft, const double *left, const double *right, size_t length, double rate_hz)
 {
     ES_AUTO double complex *cross = cross_spectrum(fft, right, left, length);
-    for (size_t bin = 0; bin < fft->bins; bin++) {
-        double hz = es_fft_hz(fft, bin, rate_hz);
-        cross[bin] *= es_ramp((hz - 150) / 100) * es_ramp((1800 - hz) / 600);
-    }
+    for (size_t bin = 0; bin < fft->bins; bin++)
+        cross[bin] *= es_itd_weight(es_fft_hz(fft, bin, rate_hz));
     return es_peak_delay(fft, cross, es_samples(1.2e-3, rate_hz)) / rate_hz;
 }
 

@@ -22,6 +22,9 @@ double es_lag(es_fft *fft, const double *x, const double *other, size_t length, 
 double es_itd_s(es_fft *fft, const double *left, const double *right, size_t length,
                 double rate_hz);
 
+/* How much a frequency counts in that. */
+double es_itd_weight(double hz);
+
 /* The squared Hilbert envelope; `power` may be x. */
 void es_envelope(const double *x, size_t length, double *power);
 

@@ -1,9 +1,9 @@
 /* Early echoes, and finding their times in a head-absent reference. */
 #include "estimate/echo.h"
 
+#include "dsp/arrival.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
-#include "estimate/arrival.h"
 
 #define EARLIEST_S 0.28e-3
 #define APART_S 0.12e-3

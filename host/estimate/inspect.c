@@ -1,8 +1,10 @@
 /* Describe a set, and say what is wrong with it. */
 #include "estimate/inspect.h"
 
+#include "dsp/arrival.h"
 #include "dsp/vector.h"
-#include "estimate/arrival.h"
+
+#define LONGEST_PLAIN_S 0.05
 
 /* Clipping flattens neighbouring samples at the largest value in the whole set. */
 static bool is_clipped(const double *x, size_t length, double ceiling)
@@ -25,7 +27,7 @@ static void warn_of_rows(json_t *warnings, const es_set *set, size_t count, size
             warnings,
             json_sprintf("%zu response(s) are %s, the first at azimuth %g, elevation %g, %s ear.",
                          count, fault, from.azimuth_deg, from.elevation_deg,
-                         first % ES_EARS ? "right" : "left"));
+                         es_ear_names[first % ES_EARS]));
 }
 
 void es_inspect_faults(const es_set *set, json_t *warnings)
@@ -47,7 +49,36 @@ void es_inspect_faults(const es_set *set, json_t *warnings)
         json_array_append_new(
             warnings,
             json_string("The set is mirrored: the ear that faces away from the source leads. "
-                        "Either the azimuths run clockwise or the ears are swapped."));
+                        "Either the azimuths run clockwise or the ears are swapped; 'earshot "
+                        "export --mirror' mends it."));
+}
+
+bool es_check_plain(const es_set *set, es_error *error)
+{
+    if ((double)set->length > LONGEST_PLAIN_S * set->rate_hz)
+        return ES_FAIL(error,
+                       "its responses last %.0f ms; run 'earshot estimate' if they hold a room, or "
+                       "'earshot export --length' to bring them to %g ms",
+                       1e3 * (double)set->length / set->rate_hz, 1e3 * LONGEST_PLAIN_S);
+    for (size_t row = 0; row < es_set_rows(set); row++)
+        if (es_peak(es_set_row(set, row), set->length) == 0)
+            return ES_FAIL(error, "the %s ear is silent at azimuth %g, elevation %g",
+                           es_ear_names[row % ES_EARS], set->directions[row / ES_EARS].azimuth_deg,
+                           set->directions[row / ES_EARS].elevation_deg);
+    return !es_is_mirrored(set) ||
+           ES_FAIL(error, "the set is mirrored; 'earshot export --mirror' mends it");
+}
+
+static size_t count_repeats(const es_set *set)
+{
+    ES_OWNED(json_t) *seen = json_object();
+    for (const es_direction *from = set->directions; from < set->directions + set->count; from++) {
+        ES_AUTO char *key =
+            es_format("%.2f %.2f %.3f", fabs(from->elevation_deg) > 89.99 ? 0 : from->azimuth_deg,
+                      from->elevation_deg, from->distance_m);
+        json_object_set_new(seen, key, json_true());
+    }
+    return set->count - json_object_size(seen);
 }
 
 json_t *es_inspect(const es_set *set)
@@ -60,9 +91,11 @@ json_t *es_inspect(const es_set *set)
     }
     json_t *warnings = json_array();
     es_inspect_faults(set, warnings);
-    return json_pack("{ss sI sI sf so so sO so}", "kind", "sofa", "directions",
-                     (json_int_t)set->count, "samples", (json_int_t)set->length, "rate_hz",
-                     set->rate_hz, "lowest_elevation_deg", es_json_rounded(lowest_deg, 1),
+    return json_pack("{ss sI sI sI sI sf so so sO so}", "kind", "sofa", "predicted",
+                     (json_int_t)es_set_predicted_count(set), "repeated",
+                     (json_int_t)count_repeats(set), "directions", (json_int_t)set->count,
+                     "samples", (json_int_t)set->length, "rate_hz", set->rate_hz,
+                     "lowest_elevation_deg", es_json_rounded(lowest_deg, 1),
                      "highest_elevation_deg", es_json_rounded(highest_deg, 1), "attributes",
                      set->attributes, "warnings", warnings);
 }

@@ -78,7 +78,7 @@ static json_t *describe_responses(const es_result *result, double *keeps_ms)
         json_array_append_new(
             responses,
             json_pack("{sf sf ss sI sI so}", "azimuth_deg", from.azimuth_deg, "elevation_deg",
-                      from.elevation_deg, "ear", row % ES_EARS ? "right" : "left", "onset",
+                      from.elevation_deg, "ear", es_ear_names[row % ES_EARS], "onset",
                       (json_int_t)outcome.onset, "keep", (json_int_t)outcome.keep,
                       "expected_sdr_db", es_json_rounded(outcome.expected_sdr_db, 1)));
     }

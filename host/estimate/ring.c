@@ -1,9 +1,9 @@
 /* The takes that share a loudspeaker's place. */
 #include "estimate/ring.h"
 
+#include "dsp/arrival.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
-#include "estimate/arrival.h"
 
 #define LEAD_S 1.5e-3
 #define SAME_ELEVATION_DEG 0.5

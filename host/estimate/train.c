@@ -1,10 +1,10 @@
 /* Learn a model from anechoic sets, one at a time. */
 #include "core/model.h"
+#include "dsp/arrival.h"
 #include "dsp/matrix.h"
 #include "dsp/onset.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
-#include "estimate/arrival.h"
 #include "estimate/common_phase.h"
 #include "estimate/spca.h"
 

@@ -37,15 +37,10 @@ static bool is_within(const json_t *object, const char *key, double low, double 
     return es_json_number(object, key) >= low && es_json_number(object, key) <= high;
 }
 
-/* Whether a member is an array of `count` numbers, none larger than `limit`. */
 static bool has_numbers(const json_t *object, const char *key, size_t count, double limit)
 {
-    const json_t *list = json_object_get(object, key);
-    bool sound = count >= 2 && count <= MOST_SAMPLES && json_array_size(list) == count;
-    for (size_t i = 0; sound && i < count; i++)
-        sound = json_is_number(json_array_get(list, i)) &&
-                fabs(json_number_value(json_array_get(list, i))) <= limit;
-    return sound;
+    return count >= 2 && count <= MOST_SAMPLES &&
+           es_json_has_numbers(json_object_get(object, key), count, limit);
 }
 
 static bool has_equaliser(const json_t *calibration)

@@ -5,6 +5,8 @@
 
 #include "formats/text.h"
 
+enum { MOST_TITLE_LINES = 200, MOST_COLUMNS = 2000, MOST_ROWS = 100000 };
+
 typedef struct {
     char **cells;
     size_t count; /* up to the last cell that holds something */
@@ -69,7 +71,7 @@ static record scan_record(scanner *in)
         do {
             row.cells = es_grow(row.cells, row.count + 1, sizeof *row.cells);
             row.cells[row.count++] = scan_cell(in, &row.unclosed);
-        } while (*in->at == in->separator && *++in->at);
+        } while (*in->at == in->separator && *++in->at && row.count <= MOST_COLUMNS);
     }
     in->at += *in->at == '\n';
     in->line++;
@@ -85,33 +87,57 @@ static bool is_named(const char *heading, const char *name)
     if (strncmp(heading, name, length) != 0)
         return false;
     const char *rest = heading + length + strspn(heading + length, " _-");
-    static const char *const endings[] = {"", "name", "deg", "degrees", "m", "cm", "mm", "rad"};
+    static const char *const endings[] = {"",  "name", "deg", "degrees", "s",
+                                          "m", "cm",   "mm",  "rad"};
     for (size_t i = 0; i < ES_COUNT(endings); i++)
         if (!strcmp(rest, endings[i]))
             return true;
     return *rest == '(' || *rest == '[' || *rest == '/' || !strncmp(rest, "in ", 3);
 }
 
+static size_t count_numbers(const record *row)
+{
+    size_t count = 0;
+    double value = 0;
+    for (size_t i = 0; i < row->count; i++)
+        count += es_text_number(row->cells[i], &value);
+    return count;
+}
+
+static bool is_above_numbers(const record *row, scanner rest)
+{
+    record next = {0};
+    while (*rest.at && !next.count) {
+        free_record(&next);
+        next = scan_record(&rest);
+    }
+    bool above = row->count && !count_numbers(row) && count_numbers(&next);
+    free_record(&next);
+    return above;
+}
+
 /* If the line at `in` is the header, keep it and move past it. */
 static bool scan_header(es_csv *csv, scanner *in, const char *key)
 {
+    scanner start = *in;
     for (const char *separator = ",;\t|"; *separator; separator++) {
-        scanner trial = {in->at + strspn(in->at, "#"), in->line, *separator};
+        scanner trial = {start.at + strspn(start.at, "#"), start.line, *separator};
         record row = scan_record(&trial);
-        bool found = false;
+        bool found = !key && is_above_numbers(&row, trial);
         for (size_t i = 0; i < row.count; i++) {
             for (char *letter = row.cells[i]; *letter; letter++)
                 *letter = (char)tolower((unsigned char)*letter);
-            found |= is_named(row.cells[i], key);
+            found |= key && row.count > 1 && is_named(row.cells[i], key);
         }
-        if (found && row.count > 1) {
+        if (found && row.count > csv->header.count) {
+            free_record(&csv->header);
             csv->header = row;
             *in = trial;
-            return true;
+        } else {
+            free_record(&row);
         }
-        free_record(&row);
     }
-    return false;
+    return csv->header.count > 0;
 }
 
 static bool scan_rows(es_csv *csv, scanner *in, es_error *error)
@@ -124,6 +150,9 @@ static bool scan_rows(es_csv *csv, scanner *in, es_error *error)
         }
         csv->rows = es_grow(csv->rows, csv->row_count + 1, sizeof row);
         csv->rows[csv->row_count++] = row;
+        if (csv->row_count > MOST_ROWS || row.count > MOST_COLUMNS)
+            return ES_FAIL(error, "%s: more than %d rows or %d columns, which is the limit",
+                           csv->path, MOST_ROWS, MOST_COLUMNS);
         if (row.unclosed)
             return ES_FAIL(error, "%s, line %zu: a quotation mark is never closed", csv->path,
                            row.line);
@@ -146,11 +175,12 @@ es_csv *es_csv_read(const char *path, const char *key, es_error *error)
     scanner in = {text, 1, ','};
     while (!scan_header(csv, &in, key)) {
         in.at = strchr(in.at, '\n');
-        if (!in.at)
+        if (!in.at || in.line == MOST_TITLE_LINES)
             return ES_FAIL_NULL(error,
-                                "%s: no header row: expected a row of column names that includes "
-                                "'%s', separated by commas, semicolons or tabs",
-                                path, key);
+                                "%s: no header row: expected a row of column names %s '%s', "
+                                "separated by commas, semicolons or tabs",
+                                path, key ? "that includes" : "above a row of numbers, such as",
+                                key ? key : "x1");
         in.at++;
         in.line++;
     }
@@ -172,6 +202,11 @@ void es_csv_free(es_csv *csv)
 size_t es_csv_rows(const es_csv *csv)
 {
     return csv->row_count;
+}
+
+int es_csv_columns(const es_csv *csv)
+{
+    return (int)csv->header.count;
 }
 
 size_t es_csv_line(const es_csv *csv, size_t row)
@@ -208,4 +243,12 @@ const char *es_csv_heading(const es_csv *csv, int column)
 const char *es_csv_cell(const es_csv *csv, size_t row, int column)
 {
     return column >= 0 && (size_t)column < csv->rows[row].count ? csv->rows[row].cells[column] : "";
+}
+
+void es_csv_put_text(FILE *out, const char *text)
+{
+    fputs(*text && strchr("=+-@\t\r", *text) ? "\"'" : "\"", out);
+    for (; *text; text++)
+        fputs(*text == '"' ? "\"\"" : (char[]){*text, '\0'}, out);
+    fputc('"', out);
 }

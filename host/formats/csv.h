@@ -2,18 +2,21 @@
 #ifndef ES_FORMATS_CSV_H
 #define ES_FORMATS_CSV_H
 
+#include <stdio.h>
+
 #include "core/base.h"
 
 typedef struct es_csv es_csv;
 
 /* Read a table whose header is the first row with a column called `key`. That row decides between
  * comma, semicolon, tab and bar. Lines above it, blank rows and lines that begin with "# " are
- * passed over. */
+ * passed over. With a NULL key, the header is the first row of words above one with a number. */
 es_csv *es_csv_read(const char *path, const char *key, es_error *error);
 void es_csv_free(es_csv *csv);
 ES_DESTRUCTOR(es_csv, es_csv_free)
 
 size_t es_csv_rows(const es_csv *csv);
+int es_csv_columns(const es_csv *csv);
 
 /* The line of the file on which a row begins. */
 size_t es_csv_line(const es_csv *csv, size_t row);
@@ -24,6 +27,9 @@ bool es_csv_column(const es_csv *csv, const char *name, int *column, es_error *e
 
 /* A column's heading, in lower case. */
 const char *es_csv_heading(const es_csv *csv, int column);
+
+/* Write a user's text as one cell, which no spreadsheet will take for a formula. */
+void es_csv_put_text(FILE *out, const char *text);
 
 /* A trimmed cell; "" if the row is short or the column is -1. */
 const char *es_csv_cell(const es_csv *csv, size_t row, int column);

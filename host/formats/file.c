@@ -8,6 +8,7 @@
 #include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -229,4 +230,38 @@ char *es_folder_temporary(es_error *error)
     return mkdtemp(folder) ? es_steal(&folder)
                            : ES_FAIL_NULL(error, "%s: cannot make a folder there: %s", P_tmpdir,
                                           strerror(errno));
+}
+
+bool es_folder_write(const char *path,
+                     bool (*fill)(const char *draft, const void *contents, es_error *error),
+                     const void *contents, es_error *error)
+{
+    ES_AUTO char *folder = es_format("%s", path);
+    for (size_t end = strlen(folder); end > 1 && folder[end - 1] == '/'; end--)
+        folder[end - 1] = '\0';
+    if (es_file_exists(folder) && !es_folder_is_empty(folder))
+        return ES_FAIL(error, "%s: this exists already; name a new folder", folder);
+    ES_AUTO char *draft = es_format("%s.%ld.part", folder, (long)getpid());
+    bool made = es_folder_make(draft, error) && fill(draft, contents, error) &&
+                (rename(draft, folder) == 0 ||
+                 ES_FAIL(error, "%s: cannot make this folder: %s", folder, strerror(errno)));
+    if (!made)
+        es_folder_remove(draft);
+    return made;
+}
+
+int es_folder_lock(const char *folder, es_error *error)
+{
+    ES_AUTO char *path = es_format("%s/.lock", folder);
+    if (!es_folder_make(folder, error))
+        return -1;
+    int lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (lock >= 0 && flock(lock, LOCK_EX | LOCK_NB) == 0)
+        return lock;
+    es_error_set(error, "%s: %s", folder,
+                 errno == EWOULDBLOCK ? "another program is writing here; wait for it, or stop it"
+                                      : strerror(errno));
+    if (lock >= 0)
+        close(lock);
+    return -1;
 }

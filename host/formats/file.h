@@ -30,6 +30,15 @@ void es_folder_remove(const char *path);
 
 bool es_folder_is_empty(const char *path);
 
+/* Have `fill` fill a draft, and only then give the folder its name. It must be new or empty. */
+bool es_folder_write(const char *path,
+                     bool (*fill)(const char *draft, const void *contents, es_error *error),
+                     const void *contents, es_error *error);
+
+/* Make a folder if need be, and claim it for this program alone. Gives a descriptor whose closing
+ * ends the claim, or -1. */
+int es_folder_lock(const char *folder, es_error *error);
+
 /* Make a folder for scratch work; the caller removes it and frees its name. */
 char *es_folder_temporary(es_error *error);
 

@@ -2,201 +2,142 @@
 #include <netcdf.h>
 #include <strings.h>
 
-#include "core/set.h"
+#include "dsp/arrival.h"
 #include "dsp/filter.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
+#include "formats/netcdf_read.h"
+#include "formats/sofa.h"
 
-#define MOST_VALUES ((size_t)1 << 28)
-
+/* How Data.IR is laid out: [M][R][N], [M][R][E][N] before SOFA 2.0, or [M][R][N][E] since. */
 typedef struct {
-    int id;
-    int rank;
-    size_t shape[4];
-    size_t size;
-    double *values;
-} variable;
+    size_t measurements;
+    size_t emitters;
+    size_t length;
+    bool emitters_last;
+} layout;
 
-static void variable_free(variable *array)
+static layout layout_of(const es_variable *data)
 {
-    if (array)
-        free(array->values);
-    free(array);
-}
-ES_DESTRUCTOR(variable, variable_free)
-
-/* A character or string attribute, or "" if there is none; the caller frees it. */
-static char *text_attribute(int file, int id, const char *name)
-{
-    nc_type type = NC_NAT;
-    size_t length = 0;
-    if (nc_inq_att(file, id, name, &type, &length) != NC_NOERR || length > 1 << 20)
-        return es_format("%s", "");
-    char *string = NULL;
-    if (type == NC_STRING && length == 1 &&
-        nc_get_att_string(file, id, name, &string) == NC_NOERR) {
-        char *text = es_format("%s", string ? string : "");
-        nc_free_string(1, &string);
-        return text;
-    }
-    char *text = es_alloc(length + 1, 1);
-    if (type == NC_CHAR)
-        nc_get_att_text(file, id, name, text);
-    return text;
+    if (data->rank == 3)
+        return (layout){data->shape[0], 1, data->shape[2], false};
+    bool last = data->axes[3] == 'E' || (data->axes[2] != 'E' && data->shape[3] < data->shape[2]);
+    return (layout){data->shape[0], data->shape[2 + last], data->shape[3 - last], last};
 }
 
-static bool has_variable(int file, const char *name)
+/* Data.Delay is [I or M][R], perhaps with [E] after that. */
+static double delay_of(const es_variable *delays, size_t measurement, size_t ear, size_t emitter)
 {
-    int id = 0;
-    return nc_inq_varid(file, name, &id) == NC_NOERR;
+    size_t emitters = delays->rank > 2 ? delays->shape[2] : 1;
+    return delays
+        ->values[((measurement * ES_EARS + ear) * emitters + emitter % emitters) % delays->size];
 }
 
-static variable *read_variable(int file, const char *name, es_error *error)
+static es_variable *read_delays(int file, layout shape, es_error *error)
 {
-    ES_OWNED(variable) *array = es_alloc(1, sizeof *array);
-    int dimensions[4];
-    if (nc_inq_varid(file, name, &array->id) != NC_NOERR)
+    ES_OWNED(es_variable) *delays = es_netcdf_variable(file, "Data.Delay", false, error);
+    if (!delays || es_peak(delays->values, delays->size) == 0)
+        return es_steal(&delays);
+    size_t rows = delays->size / (delays->rank > 2 ? delays->shape[2] : 1);
+    double samples = (es_peak(delays->values, delays->size) + (double)shape.length) *
+                     (double)(shape.measurements * shape.emitters * ES_EARS);
+    if (es_quantile(delays->values, delays->size, 0) < 0 || samples > (double)ES_MOST_VALUES ||
+        (rows != 1 && rows != ES_EARS && rows != shape.measurements * ES_EARS))
         return ES_FAIL_NULL(
-            error, "it has no variable %s, which a SOFA file of impulse responses needs", name);
-    if (nc_inq_varndims(file, array->id, &array->rank) != NC_NOERR || array->rank > 4 ||
-        nc_inq_vardimid(file, array->id, dimensions) != NC_NOERR)
-        return ES_FAIL_NULL(error, "%s has a shape that SOFA does not allow", name);
-    array->size = 1;
-    for (int axis = 0; axis < array->rank; axis++) {
-        if (nc_inq_dimlen(file, dimensions[axis], &array->shape[axis]) != NC_NOERR ||
-            !array->shape[axis])
-            return ES_FAIL_NULL(error, "%s is empty", name);
-        if (array->shape[axis] > MOST_VALUES / array->size)
-            return ES_FAIL_NULL(error, "%s has more than %zu values, which is the limit", name,
-                                MOST_VALUES);
-        array->size *= array->shape[axis];
-    }
-    array->values = es_doubles(array->size);
-    int status = nc_get_var_double(file, array->id, array->values);
-    if (status != NC_NOERR)
-        return ES_FAIL_NULL(error, "%s is damaged (%s); copy the file again", name,
-                            nc_strerror(status));
-    for (size_t i = 0; i < array->size; i++)
-        if (!(fabs(array->values[i]) < 1e30))
-            return ES_FAIL_NULL(error, "%s holds a missing or non-finite value in row %zu", name,
-                                1 + i / (array->size / ES_MAX(array->shape[0], 1)));
-    return es_steal(&array);
+            error,
+            "Data.Delay must hold a short delay, not below zero, for each ear or each response");
+    return es_steal(&delays);
 }
 
-/* One Cartesian point for each measurement, or `fallback` for each if the variable is absent. */
-static double *read_points(int file, const char *name, size_t count, const double *fallback,
-                           es_error *error)
+/* The responses with Data.Delay built into them, and each emitter's as a direction of its own. */
+static es_set *unpack(const es_variable *data, const es_variable *delays, double rate_hz,
+                      size_t *damaged)
 {
-    ES_AUTO double *points = es_doubles(3 * count);
-    if (fallback && !has_variable(file, name)) {
-        for (size_t index = 0; index < count; index++)
-            memcpy(points + 3 * index, fallback, 3 * sizeof *points);
-        return es_steal(&points);
+    layout shape = layout_of(data);
+    double longest = delays ? es_peak(delays->values, delays->size) : 0;
+    es_set *set = es_set_new(shape.measurements * shape.emitters,
+                             shape.length + (size_t)ceil(longest), rate_hz);
+    ES_AUTO double *x = es_doubles(shape.length);
+    for (size_t row = 0; row < es_set_rows(set); row++) {
+        size_t measurement = row / ES_EARS / shape.emitters;
+        size_t emitter = row / ES_EARS % shape.emitters;
+        const double *block =
+            data->values + (measurement * ES_EARS + row % ES_EARS) * shape.emitters * shape.length;
+        for (size_t n = 0; n < shape.length; n++)
+            x[n] = block[shape.emitters_last ? n * shape.emitters + emitter
+                                             : emitter * shape.length + n];
+        if (isnan(es_energy(x, shape.length)))
+            ++*damaged;
+        else
+            es_add_delayed(es_set_row(set, row), set->length, x, shape.length,
+                           longest > 0 ? delay_of(delays, measurement, row % ES_EARS, emitter) : 0,
+                           1);
     }
-    ES_OWNED(variable) *array = read_variable(file, name, error);
-    if (!array)
-        return NULL;
-    if (array->size != 3 && array->size != 3 * count)
-        return ES_FAIL_NULL(error, "%s has %zu values for %zu measurements", name, array->size,
-                            count);
-    ES_AUTO char *type = text_attribute(file, array->id, "Type");
-    for (size_t index = 0; index < count; index++) {
-        const double *from = array->values + (array->size > 3 ? 3 * index : 0);
-        memcpy(points + 3 * index, from, 3 * sizeof *points);
-        if (!strcasecmp(type, "spherical")) {
-            es_direction_vector((es_direction){from[0], from[1], 1}, points + 3 * index);
-            es_scale(points + 3 * index, 3, from[2] > 0 ? from[2] : 1);
-        }
-    }
-    return es_steal(&points);
+    return set;
 }
 
-/* Round away what the trip through Cartesian coordinates added. */
-static double tidy(double value)
+static es_set *read_responses(int file, double rate_hz, size_t *damaged, es_error *error)
 {
-    return round(value * 1e9) / 1e9 + 0.0;
-}
-
-/* The source as an upright listener sees it, wherever either stands and however the head turns. */
-static bool read_directions(int file, es_set *set, es_error *error)
-{
-    ES_AUTO double *sources = read_points(file, "SourcePosition", set->count, NULL, error);
-    ES_AUTO double *listeners =
-        sources ? read_points(file, "ListenerPosition", set->count, (double[3]){0}, error) : NULL;
-    ES_AUTO double *views =
-        listeners ? read_points(file, "ListenerView", set->count, (double[3]){1}, error) : NULL;
-    if (!views)
-        return false;
-    es_add_scaled(sources, listeners, 3 * set->count, -1);
-    for (size_t index = 0; index < set->count; index++) {
-        es_direction view = es_vector_direction(views + 3 * index);
-        double axes[3][3];
-        es_direction_vector(view, axes[0]);
-        es_direction_vector((es_direction){view.azimuth_deg + 90, 0, 1}, axes[1]);
-        es_direction_vector((es_direction){view.azimuth_deg, view.elevation_deg + 90, 1}, axes[2]);
-        double seen[3];
-        for (int axis = 0; axis < 3; axis++)
-            seen[axis] = es_dot(axes[axis], sources + 3 * index, 3);
-        es_direction found = es_vector_direction(seen);
-        set->directions[index] = (es_direction){es_wrap_360(tidy(found.azimuth_deg)),
-                                                tidy(found.elevation_deg), tidy(found.distance_m)};
-    }
-    return true;
-}
-
-/* The responses with Data.Delay built into them. */
-static es_set *read_responses(int file, double rate_hz, es_error *error)
-{
-    ES_OWNED(variable) *data = read_variable(file, "Data.IR", error);
+    ES_OWNED(es_variable) *data = es_netcdf_variable(file, "Data.IR", damaged != NULL, error);
     if (!data)
         return NULL;
     if (data->rank < 3 || data->shape[1] != ES_EARS)
         return ES_FAIL_NULL(error, "it has %zu receiver(s); earshot needs two ears",
                             data->rank < 3 ? 1 : data->shape[1]);
-    if (data->rank == 4 && data->shape[2] > 1 && data->shape[3] > 1)
-        return ES_FAIL_NULL(
-            error, "it has several emitters for each measurement; save one source per measurement");
-    size_t rows = data->shape[0] * ES_EARS;
-    size_t length = data->size / rows;
-    bool delayed = has_variable(file, "Data.Delay");
-    ES_OWNED(variable) *delays = delayed ? read_variable(file, "Data.Delay", error) : NULL;
-    if (delayed && !delays)
-        return NULL;
-    double longest = delays ? es_peak(delays->values, delays->size) : 0;
-    if (longest > 0 && (es_quantile(delays->values, delays->size, 0) < 0 ||
-                        (longest + (double)length) * (double)rows > (double)MOST_VALUES ||
-                        (delays->size != ES_EARS && delays->size != rows)))
-        return ES_FAIL_NULL(
-            error,
-            "Data.Delay must hold a short delay, not below zero, for each ear or each response");
-    es_set *set = es_set_new(data->shape[0], length + (size_t)ceil(longest), rate_hz);
-    for (size_t row = 0; row < rows; row++)
-        es_add_delayed(es_set_row(set, row), set->length, data->values + row * length, length,
-                       longest > 0 ? delays->values[row % delays->size] : 0, 1);
-    return set;
+    bool delayed = es_netcdf_has(file, "Data.Delay");
+    ES_OWNED(es_variable) *delays = delayed ? read_delays(file, layout_of(data), error) : NULL;
+    ES_OWNED(es_set) *set =
+        delays || !delayed ? unpack(data, delays, rate_hz, damaged ? damaged : &(size_t){0}) : NULL;
+    return set && es_sofa_read_directions(file, layout_of(data).emitters, set, error)
+               ? es_steal(&set)
+               : NULL;
+}
+
+/* Early versions of the reference library listed the right ear's place first and its responses
+ * second, so the places are not believed where the responses contradict them. */
+static void put_left_first(int file, es_set *set)
+{
+    if (!es_sofa_lists_right_first(file) || es_sidedness(set) > 0.5)
+        return;
+    ES_AUTO double *pair = es_doubles(ES_EARS * set->length);
+    for (size_t index = 0; index < set->count; index++) {
+        memcpy(pair, es_set_response(set, index, ES_LEFT), ES_EARS * set->length * sizeof *pair);
+        for (int ear = 0; ear < ES_EARS; ear++)
+            memcpy(es_set_response(set, index, !ear), pair + (size_t)ear * set->length,
+                   set->length * sizeof *pair);
+    }
+}
+
+static void read_marks(int file, es_set *set)
+{
+    es_error ignored;
+    ES_OWNED(es_variable) *marks = es_netcdf_variable(file, "Predicted", false, &ignored);
+    set->predicted = marks && marks->size == set->count ? es_alloc(set->count, sizeof(bool)) : NULL;
+    for (size_t index = 0; set->predicted && index < set->count; index++)
+        set->predicted[index] = marks->values[index] != 0;
 }
 
 static void read_attributes(int file, es_set *set)
 {
     char name[NC_MAX_NAME + 1];
     for (int index = 0; nc_inq_attname(file, NC_GLOBAL, index, name) == NC_NOERR; index++) {
-        ES_AUTO char *value = text_attribute(file, NC_GLOBAL, name);
+        ES_AUTO char *value = es_netcdf_attribute(file, NC_GLOBAL, name);
         if (name[0] != '_' && *value)
             es_set_put_attribute(set, name, value);
     }
 }
 
-static es_set *read_set(int file, es_error *error)
+static es_set *read_set(int file, size_t *damaged, es_error *error)
 {
-    ES_AUTO char *conventions = text_attribute(file, NC_GLOBAL, "Conventions");
-    ES_AUTO char *kind = text_attribute(file, NC_GLOBAL, "SOFAConventions");
-    ES_AUTO char *type = text_attribute(file, NC_GLOBAL, "DataType");
+    ES_AUTO char *conventions = es_netcdf_attribute(file, NC_GLOBAL, "Conventions");
+    ES_AUTO char *kind = es_netcdf_attribute(file, NC_GLOBAL, "SOFAConventions");
+    ES_AUTO char *type = es_netcdf_attribute(file, NC_GLOBAL, "DataType");
     if (strncmp(conventions, "SOFA", 4) != 0)
         return ES_FAIL_NULL(error, "this is a netCDF or HDF5 file, but not a SOFA file");
     if (strncmp(type, "FIR", 3) != 0)
         return ES_FAIL_NULL(
             error, "it holds %s with data of type '%s', not impulse responses (FIR)", kind, type);
-    ES_OWNED(variable) *rates = read_variable(file, "Data.SamplingRate", error);
+    ES_OWNED(es_variable) *rates = es_netcdf_variable(file, "Data.SamplingRate", false, error);
     if (!rates)
         return NULL;
     double rate_hz = es_quantile(rates->values, rates->size, 0);
@@ -204,14 +145,19 @@ static es_set *read_set(int file, es_error *error)
         rate_hz != es_peak(rates->values, rates->size))
         return ES_FAIL_NULL(error, "Data.SamplingRate is %g; it must be one rate from 8 to 192 kHz",
                             rate_hz);
-    ES_OWNED(es_set) *set = read_responses(file, rate_hz, error);
-    if (!set || !read_directions(file, set, error))
+    if (!strcmp(kind, "SimpleHeadphoneIR") || strstr(kind, "Directivity"))
+        return ES_FAIL_NULL(error, "it holds %s, not the responses of a head to sources around it",
+                            kind);
+    ES_OWNED(es_set) *set = read_responses(file, rate_hz, damaged, error);
+    if (!set)
         return NULL;
+    put_left_first(file, set);
+    read_marks(file, set);
     read_attributes(file, set);
     return es_steal(&set);
 }
 
-es_set *es_sofa_read(const char *path, es_error *error)
+es_set *es_sofa_read_damaged(const char *path, size_t *damaged, es_error *error)
 {
     if (!es_file_check(path, error))
         return NULL;
@@ -222,9 +168,14 @@ es_set *es_sofa_read(const char *path, es_error *error)
     if (status != NC_NOERR)
         return ES_FAIL_NULL(error, "%s: not a SOFA file, or a damaged one (%s)", path,
                             nc_strerror(status));
-    es_set *set = read_set(file, error);
+    es_set *set = read_set(file, damaged, error);
     nc_close(file);
     if (!set)
         es_error_prefix(error, "%s", path);
     return set;
+}
+
+es_set *es_sofa_read(const char *path, es_error *error)
+{
+    return es_sofa_read_damaged(path, NULL, error);
 }

@@ -4,9 +4,9 @@
 #include <netcdf.h>
 #include <unistd.h>
 
-#include "core/set.h"
 #include "earshot/version.h"
 #include "formats/file.h"
+#include "formats/sofa.h"
 
 /* libmysofa, the reader inside most renderers, fails on long attributes and on very many. */
 enum { LONGEST_ATTRIBUTE = 4000 };
@@ -96,7 +96,7 @@ static void put_attributes(writer *out, const es_set *set)
     put_text(out, NC_GLOBAL, "DateModified", now);
 }
 
-static void put_set(writer *out, const es_set *set)
+static void put_set(writer *out, const es_set *set, const double *delays)
 {
     const size_t sizes[] = {1, 3, ES_EARS, 1, set->length, set->count};
     for (size_t i = 0; i < ES_COUNT(sizes); i++)
@@ -109,6 +109,9 @@ static void put_set(writer *out, const es_set *set)
                (double[]){es_wrap_360(at.azimuth_deg), at.elevation_deg, at.distance_m},
                3 * sizeof *sources);
     }
+    ES_AUTO double *marks = es_doubles(set->count);
+    for (size_t index = 0; set->predicted && index < set->count; index++)
+        marks[index] = set->predicted[index];
     const double zeros[3] = {0};
     variable variables[] = {
         {"ListenerPosition", "IC", "cartesian", "metre", zeros, 0},
@@ -119,12 +122,14 @@ static void put_set(writer *out, const es_set *set)
         {"ListenerView", "IC", "cartesian", "metre", (double[]){1, 0, 0}, 0},
         {"Data.IR", "MRN", NULL, NULL, set->samples, 0},
         {"Data.SamplingRate", "I", NULL, "hertz", &set->rate_hz, 0},
-        {"Data.Delay", "IR", NULL, NULL, zeros, 0}};
+        {"Data.Delay", delays ? "MR" : "IR", NULL, NULL, delays ? delays : zeros, 0},
+        {"Predicted", "M", NULL, NULL, marks, 0}};
+    size_t count = ES_COUNT(variables) - !set->predicted;
     put_attributes(out, set);
-    for (size_t i = 0; i < ES_COUNT(variables); i++)
+    for (size_t i = 0; i < count; i++)
         define_variable(out, &variables[i]);
     note(out, nc_enddef(out->file));
-    for (size_t i = 0; i < ES_COUNT(variables); i++)
+    for (size_t i = 0; i < count; i++)
         note(out, nc_put_var_double(out->file, variables[i].id, variables[i].values));
 }
 
@@ -134,13 +139,14 @@ static int check_space(const char *draft, const es_set *set)
     int file = open(draft, O_WRONLY | O_CLOEXEC);
     if (file < 0)
         return errno;
-    size_t bytes = (es_set_rows(set) * set->length + 3 * set->count) * sizeof(double) + (1 << 17);
+    size_t bytes = (es_set_rows(set) * set->length + 6 * set->count) * sizeof(double) + (1 << 17);
     int status = posix_fallocate(file, 0, (off_t)bytes);
     close(file);
     return status;
 }
 
-bool es_sofa_write(const es_set *set, const char *path, es_error *error)
+bool es_sofa_write_delayed(const es_set *set, const double *delays, const char *path,
+                           es_error *error)
 {
     if (!set->count || !set->length)
         return ES_FAIL(error, "%s: there are no responses to write", path);
@@ -152,10 +158,15 @@ bool es_sofa_write(const es_set *set, const char *path, es_error *error)
     if (out.status == NC_NOERR)
         note(&out, nc_create(absolute, NC_NETCDF4 | NC_CLOBBER, &out.file));
     if (out.status == NC_NOERR) {
-        put_set(&out, set);
+        put_set(&out, set, delays);
         note(&out, nc_close(out.file));
     }
     if (out.status != NC_NOERR)
         es_error_set(error, "%s: cannot write it: %s", path, nc_strerror(out.status));
     return es_draft_finish(draft, path, out.status == NC_NOERR, error);
+}
+
+bool es_sofa_write(const es_set *set, const char *path, es_error *error)
+{
+    return es_sofa_write_delayed(set, NULL, path, error);
 }

@@ -53,11 +53,29 @@ interface ReportData {
   written: string;
   rate_hz: number;
   first_sample: number;
-  directions: [number, number][];
+  /** Azimuth, elevation, and whether it is predicted. */
+  directions: [number, number, boolean][];
   frequencies_hz: number[];
   attributes: Record<string, string>;
   set: ReportSet;
   other?: ReportSet;
   estimate?: Estimate;
   comparison?: { by_direction: { left: Score; right: Score }[] };
+}
+
+interface ListeningSet {
+  name: string;
+  answers: number;
+  correct_percent?: number | null;
+  front_back_percent?: number | null;
+  vertical_error_deg?: number | null;
+  same_percent?: number | null;
+  /** How often each of the test's choices was made, for each of its angles. */
+  counts: number[][];
+}
+
+interface ListeningData {
+  test: string;
+  angles_deg: number[];
+  sets: ListeningSet[];
 }

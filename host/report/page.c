@@ -13,6 +13,9 @@ ES_EMBED(sound_js, "host/report/sound.js");
 ES_EMBED(tables_js, "host/report/tables.js");
 ES_EMBED(report_js, "host/report/report.js");
 
+ES_EMBED(listening_html, "host/report/listening.html");
+ES_EMBED(listening_js, "host/report/listening.js");
+
 static void put_text(FILE *out, const char *text)
 {
     for (; *text; text++) {
@@ -35,13 +38,14 @@ static void put_data(FILE *out, const json_t *data)
     }
 }
 
-static void put_field(FILE *out, const char *name, const json_t *data)
+static void put_field(FILE *out, es_page kind, const char *name, const json_t *data)
 {
     const json_t *warnings = json_object_get(data, "warnings");
     if (!strcmp(name, "style")) {
         fputs(page_css, out);
     } else if (!strcmp(name, "scripts")) {
-        fprintf(out, "%s%s%s%s", plot_js, sound_js, tables_js, report_js);
+        fprintf(out, "%s%s%s%s", plot_js, tables_js, kind == ES_PAGE_SET ? sound_js : "",
+                kind == ES_PAGE_SET ? report_js : listening_js);
     } else if (!strcmp(name, "data")) {
         put_data(out, data);
     } else if (!strcmp(name, "warnings")) {
@@ -55,18 +59,18 @@ static void put_field(FILE *out, const char *name, const json_t *data)
     }
 }
 
-bool es_page_write(const json_t *data, const char *path, es_error *error)
+bool es_page_write(es_page kind, const json_t *data, const char *path, es_error *error)
 {
     ES_AUTO char *page = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&page, &size);
     if (!out)
         return ES_FAIL(error, "%s: not enough memory for the page", path);
-    const char *at = page_html;
+    const char *at = kind == ES_PAGE_SET ? page_html : listening_html;
     for (const char *open = NULL; (open = strstr(at, "{{")); at = strstr(open, "}}") + 2) {
         ES_AUTO char *name = es_format("%.*s", (int)strcspn(open + 2, "}"), open + 2);
         fwrite(at, 1, (size_t)(open - at), out);
-        put_field(out, name, data);
+        put_field(out, kind, name, data);
     }
     fputs(at, out);
     fclose(out);

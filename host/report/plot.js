@@ -223,6 +223,18 @@ class Plot {
     }));
   }
 
+  /**
+   * @param {number} x
+   * @param {number} y
+   * @param {number} radius in pixels
+   */
+  disc(x, y, radius) {
+    this.pen.fillStyle = BLUE;
+    this.pen.beginPath();
+    this.pen.arc(this.across(x), this.down(y), radius, 0, 2 * Math.PI);
+    this.pen.fill();
+  }
+
   /** @param {(x: number, y: number) => void} act given the clicked place on linear axes */
   onClick(act) {
     const { canvas, box, x, y } = this;

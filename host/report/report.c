@@ -1,10 +1,10 @@
 /* The figures and the verdict of a report. */
 #include "report/report.h"
 
+#include "dsp/arrival.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "earshot/version.h"
-#include "estimate/arrival.h"
 #include "estimate/inspect.h"
 #include "report/page.h"
 
@@ -87,8 +87,9 @@ static json_t *begin(const es_set *set, const es_set *other, const char *const l
     json_t *grid = frequencies(set->rate_hz);
     json_t *directions = json_array();
     for (size_t index = 0; index < set->count; index++)
-        json_array_append_new(directions, json_pack("[ff]", set->directions[index].azimuth_deg,
-                                                    set->directions[index].elevation_deg));
+        json_array_append_new(directions, json_pack("[ffb]", set->directions[index].azimuth_deg,
+                                                    set->directions[index].elevation_deg,
+                                                    set->predicted && set->predicted[index]));
     ES_AUTO char *now = es_timestamp();
     return json_pack("{so so ss ss sf sI so so so* so sO}", "title", es_json_text(title), "command",
                      es_json_text(command), "program", "earshot " ES_VERSION, "written", now,
@@ -103,7 +104,7 @@ static bool finish(json_t *data, const char *grade, const char *verdict, json_t 
 {
     json_object_update_new(data, json_pack("{ss so sO}", "grade", grade, "verdict",
                                            es_json_text(verdict), "warnings", warnings));
-    return es_page_write(data, path, error);
+    return es_page_write(ES_PAGE_SET, data, path, error);
 }
 
 bool es_report_result(const es_result *result, const char *command, const char *path,
@@ -154,7 +155,15 @@ bool es_report_set(const es_set *set, const char *name, const char *command, con
                                    es_json_number(json_array_get(result->echoes, 0), "delay_ms")));
     }
     bool warned = json_array_size(warnings) > 0;
-    return finish(data, warned ? "doubtful" : "good",
+    size_t predicted = es_set_predicted_count(set);
+    if (predicted)
+        es_json_say(warnings,
+                    "%zu of the %zu directions are predicted, not measured. The plots mark them.",
+                    predicted, set->count);
+    return finish(data,
+                  warned      ? "doubtful"
+                  : predicted ? "neutral"
+                              : "good",
                   warned ? "This file has faults."
                          : "No echo or other fault was found in this file.",
                   warnings, path, error);
@@ -177,4 +186,19 @@ bool es_report_comparison(const es_pairing *pairing, const char *const names[2],
         "SDR %.1f dB, SD %.2f dB, ITD error %.0f \u00B5s, ILD error %.2f dB, over %zu directions.",
         all.all.sdr_db, all.all.sd_db, all.itd_error_us, all.ild_error_db, all.directions);
     return finish(data, "neutral", verdict, warnings, path, error);
+}
+
+bool es_report_listening(const json_t *results, const char *path, es_error *error)
+{
+    ES_OWNED(json_t) *data = json_deep_copy(results);
+    bool whole = es_json_number(results, "answered") == es_json_number(results, "trials");
+    json_object_update_new(
+        data, json_pack("{so ss so}", "title",
+                        json_sprintf("Listening test: %s", es_json_string(results, "test")),
+                        "grade", whole ? "neutral" : "doubtful", "verdict",
+                        json_sprintf("%g of %g trials answered, with seed %g.",
+                                     es_json_number(results, "answered"),
+                                     es_json_number(results, "trials"),
+                                     es_json_number(results, "seed"))));
+    return es_page_write(ES_PAGE_LISTENING, data, path, error);
 }

@@ -5,6 +5,7 @@
 /** @type {ReportData} */
 const data = JSON.parse(part("data").textContent ?? "");
 const EARS = ["Left ear", "Right ear"];
+const PINK = "#cc79a7";
 const RING_DEG = 2.5;
 const MOST_BURSTS = 72;
 
@@ -69,6 +70,9 @@ function pickNearest(azimuth) {
 function drawMap(id, ear, x, xs, colour, values) {
   const plot = new Plot(canvas(`${id}-${ear}`), EARS[ear], x, axes.azimuth, colour);
   plot.map(xs, azimuths(), ring.length > 3 ? Math.max(5, 180 / ring.length) : 15, ring.map((index) => values(2 * index + ear)));
+  const marks = ring.flatMap((index) => (data.directions[index][2] ? [data.directions[index][0], null] : []));
+  plot.line(marks.map(() => plot.x.low + (plot.x.high - plot.x.low) * (plot.x.log ? 0.0003 : 0.01)), marks,
+    { colour: PINK, dots: true, label: marks.length ? "predicted" : "" });
   plot.onClick((_, azimuth) => pickNearest(azimuth));
   return plot;
 }
@@ -129,9 +133,9 @@ function drawErrors() {
 
 function drawDirection() {
   const index = ring[Number(azimuthChoice.value)];
-  const [azimuth, elevation] = data.directions[index].map((angle) => Number(angle.toFixed(1)));
+  const [azimuth, elevation] = [0, 1].map((i) => Number(Number(data.directions[index][i]).toFixed(1)));
   part("picked").textContent = `${azimuth}°`;
-  part("picked-title").textContent = `azimuth ${azimuth}°, elevation ${elevation}°`;
+  part("picked-title").textContent = `azimuth ${azimuth}°, elevation ${elevation}°${data.directions[index][2] ? " (predicted)" : ""}`;
   azimuthChoice.setAttribute("aria-valuetext", `${azimuth} degrees`);
   EARS.forEach((name, ear) => {
     const row = 2 * index + ear;

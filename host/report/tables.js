@@ -1,5 +1,5 @@
 // The report's tables. Everything goes in as text, never as markup.
-/* exported fillTables, part, append */
+/* exported fillTables, fillTable, fixed, part, append */
 "use strict";
 
 /**

@@ -34,8 +34,11 @@ bool es_table_get_status(es_table *table, es_table_status *status, es_error *err
 
 static bool healthy_status(es_table *table, es_table_status *status, es_error *error)
 {
-    return es_table_get_status(table, status, error) &&
-           (!*status->alarm || ES_FAIL(error, "the table stopped: %s", status->alarm));
+    if (!es_table_get_status(table, status, error))
+        return false;
+    if (table->person->angle && status->homed && !isnan(status->angle_deg))
+        table->person->angle(table->person->user, status->angle_deg);
+    return (!*status->alarm || ES_FAIL(error, "the table stopped: %s", status->alarm));
 }
 
 bool es_table_check(es_table *table, es_error *error)

@@ -42,6 +42,13 @@ static bool pass_question(void *user, const char *text, double countdown_s)
     return person->ask && person->ask(person->user, text, countdown_s);
 }
 
+static void pass_angle(void *user, double table_deg)
+{
+    const es_operator *person = ((es_bench *)user)->person;
+    if (person->angle)
+        person->angle(person->user, table_deg);
+}
+
 /* If work was interrupted because the card failed, say that. */
 static bool explain(es_bench *bench, bool done, es_error *error)
 {
@@ -52,13 +59,14 @@ es_bench *es_bench_open(const es_rig *rig, const es_operator *person, bool with_
                         es_error *error)
 {
     ES_OWNED(es_bench) *bench = es_alloc(1, sizeof *bench);
-    *bench = (es_bench){rig,
-                        person,
-                        {bench, .ask = pass_question, .interrupted = is_interrupted},
-                        .angle_deg = NAN,
-                        .latency_s = UNKNOWN_LATENCY_S,
-                        .ceiling_db = rig->level.ceiling_db,
-                        .full_scale_dba = NAN};
+    *bench = (es_bench){
+        rig,
+        person,
+        {bench, .ask = pass_question, .interrupted = is_interrupted, .angle = pass_angle},
+        .angle_deg = NAN,
+        .latency_s = UNKNOWN_LATENCY_S,
+        .ceiling_db = rig->level.ceiling_db,
+        .full_scale_dba = NAN};
     bench->audio = es_audio_open(rig, error);
     if (!bench->audio)
         return NULL;
@@ -135,7 +143,10 @@ bool es_bench_turn(es_bench *bench, double angle_deg, es_error *error)
         return true;
     bench->angle_deg = angle_deg;
     bench->unsettled = true;
-    return explain(bench, es_table_turn(bench->table, angle_deg, error), error);
+    if (!explain(bench, es_table_turn(bench->table, angle_deg, error), error))
+        return false;
+    pass_angle(bench, angle_deg);
+    return true;
 }
 
 es_take es_bench_lay_out(const es_bench *bench, es_take_kind kind, const es_sound *sweep,

@@ -1,10 +1,10 @@
 /* A session's takes as one set of responses, divided by their references. */
 #include "session/gather.h"
 
+#include "dsp/arrival.h"
 #include "dsp/divide.h"
 #include "dsp/filter.h"
 #include "dsp/vector.h"
-#include "estimate/arrival.h"
 #include "session/reference.h"
 
 #define DIVIDED_S 8e-3

@@ -1,10 +1,10 @@
 /* From one raw take to its impulse responses. */
 #include "session/hear.h"
 
+#include "dsp/arrival.h"
 #include "dsp/onset.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
-#include "estimate/arrival.h"
 
 #define NOISE_S 0.03
 #define CLEAR_S 0.004 /* between that noise and the arrival */

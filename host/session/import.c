@@ -182,21 +182,16 @@ bool es_import_into(const char *folder, const es_import_options *options, const 
            es_session_save_about(session, error);
 }
 
+static bool fill(const char *draft, const void *contents, es_error *error)
+{
+    const importer *in = contents;
+    return es_import_into(draft, in->options, in->person, error);
+}
+
 bool es_import(const char *session, const es_import_options *options, const es_operator *person,
                es_error *error)
 {
     if (!options->sweep || !options->takes || !*session)
         return ES_FAIL(error, "an import needs a folder, the sweep and the list of takes");
-    ES_AUTO char *folder = es_format("%s", session);
-    for (size_t end = strlen(folder); end > 1 && folder[end - 1] == '/'; end--)
-        folder[end - 1] = '\0';
-    if (es_file_exists(folder) && !es_folder_is_empty(folder))
-        return ES_FAIL(error, "%s: this exists already; name a new folder", folder);
-    ES_AUTO char *draft = es_format("%s.%ld.part", folder, (long)getpid());
-    bool made = es_import_into(draft, options, person, error) &&
-                (rename(draft, folder) == 0 ||
-                 ES_FAIL(error, "%s: cannot make this folder: %s", folder, strerror(errno)));
-    if (!made)
-        es_folder_remove(draft);
-    return made;
+    return es_folder_write(session, fill, &(importer){.options = options, .person = person}, error);
 }

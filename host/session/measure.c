@@ -115,6 +115,27 @@ static double closing_angle_deg(const es_run *run)
     return angle_deg == -180 && run->bench->angle_deg > 0 ? 180 : angle_deg;
 }
 
+/* Wait out a pause, and measure again what the operator has asked for. */
+static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t spacing,
+                          es_error *error)
+{
+    const es_operator *person = run->bench->person;
+    for (double azimuth_deg = 0;;) {
+        if (!es_keep_going(person, error))
+            return false;
+        if (person->paused && person->paused(person->user)) {
+            es_sleep_s(0.02);
+            run->bench->unsettled = true;
+        } else if (!person->retake || !person->retake(person->user, &azimuth_deg)) {
+            return true;
+        } else if (es_session_newest(run->session, ES_TAKE_EARS, azimuth_deg, NULL) &&
+                   !take_at(run, plan, next, ES_TAKE_EARS, es_table_angle_deg(azimuth_deg), spacing,
+                            error)) {
+            return false;
+        }
+    }
+}
+
 static bool take_ring(es_run *run, const es_plan *plan, bool closing, es_error *error)
 {
     size_t spacing = 0;
@@ -132,6 +153,8 @@ static bool take_ring(es_run *run, const es_plan *plan, bool closing, es_error *
             return false;
         first_done_s = next ? first_done_s : es_now_s();
         show_progress(run, next + 1, total, angle_deg, first_done_s);
+        if (!heed_operator(run, plan, next + 1, spacing, error))
+            return false;
     }
     return es_bench_turn(run->bench, 0, error);
 }

@@ -3,9 +3,7 @@
 
 #include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include "earshot/version.h"
@@ -83,6 +81,12 @@ bool es_session_keep_calibration(es_session *session, json_t *calibration, es_er
     return es_json_write(calibration, path, error);
 }
 
+json_t *es_session_about(const char *folder, es_error *error)
+{
+    ES_AUTO char *path = es_format("%s/session.json", folder);
+    return es_json_read(path, "earshot session", FORMAT_VERSION, error);
+}
+
 static bool load(es_session *session, es_error *error)
 {
     ES_AUTO char *about = path_in(session, "session.json");
@@ -92,7 +96,7 @@ static bool load(es_session *session, es_error *error)
             error, "%s: %s; 'earshot measure' or 'earshot import' makes a session", session->folder,
             es_file_exists(session->folder) ? "this is not a session (it has no session.json)"
                                             : "there is no such folder");
-    session->about = es_json_read(about, "earshot session", FORMAT_VERSION, error);
+    session->about = es_session_about(session->folder, error);
     session->sweep = session->about ? es_sound_read(sweep, error) : NULL;
     return session->sweep && read_calibrations(session, error) && read_takes(session, error);
 }
@@ -137,14 +141,9 @@ es_session *es_session_lock(const char *folder, es_error *error)
         return ES_FAIL_NULL(
             error, "%s: this folder holds other files and is not a session; name a new one",
             folder);
-    if (!es_folder_make(folder, error))
+    session->lock = es_folder_lock(folder, error);
+    if (session->lock < 0)
         return NULL;
-    session->lock = open(lock, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (session->lock < 0 || flock(session->lock, LOCK_EX | LOCK_NB) != 0)
-        return ES_FAIL_NULL(error, "%s: %s", folder,
-                            errno == EWOULDBLOCK
-                                ? "another program is writing this session; wait for it, or stop it"
-                                : strerror(errno));
     tidy(folder, true);
     tidy(takes, true);
     return !es_file_exists(about) || load(session, error) ? es_steal(&session) : NULL;

@@ -21,6 +21,9 @@ typedef struct {
 /* Open to read. */
 es_session *es_session_open(const char *folder, es_error *error);
 
+/* Only its session.json. */
+json_t *es_session_about(const char *folder, es_error *error);
+
 /* Open to write, which only one program can. A new or empty folder gives a session not yet begun.
  */
 es_session *es_session_lock(const char *folder, es_error *error);

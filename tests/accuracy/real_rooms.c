@@ -19,6 +19,33 @@ static void score_surrey(void)
     at_most("Surrey office: SD against the anechoic set", scores[ES_METHOD_AUTO].all.sd_db, 4.5);
 }
 
+static void score_calibrations(void)
+{
+    ES_OWNED(json_t) *pair =
+        answers("cd '%s' && earshot calibrate against office_16k.sofa anechoic_48k.sofa --json",
+                data_path("rooms/surrey"));
+    printf("  Surrey office against the 48 kHz set: %.1f / %.2f, and %.1f / %.2f with 1 ms kept; "
+           "zero %.2f degrees off\n",
+           number(pair, "sdr_db"), number(pair, "sd_db"),
+           number(pair, "by_method_and_keep.6.sdr_db"), number(pair, "by_method_and_keep.6.sd_db"),
+           number(pair, "zero_offset_deg"));
+    at_most("Surrey pair, by calibrate against: SD", number(pair, "sd_db"), 4.5);
+    ES_OWNED(json_t) *room = answers(
+        "cd '%s' && earshot calibrate room --sweep sweep.wav --recording no_head_left.wav --json",
+        data_path("rooms/living-room"));
+    printf("  living room, by calibrate room: echoes at %.2f and %.2f ms, RT60 %.2f s\n",
+           number(room, "echoes.0.delay_ms"), number(room, "echoes.1.delay_ms"),
+           number(room, "rt60_s"));
+    at_most("living room: ms between its first echo and the known 1 ms",
+            fabs(number(room, "echoes.0.delay_ms") - 1), 0.25);
+    at_least("Surrey file: times that info says 'mirrored'",
+             strtod(shell("earshot info '%s' | grep -c mirrored",
+                          data_path("rooms/surrey/office_16k.sofa"))
+                        .out,
+                    NULL),
+             1);
+}
+
 static void score_living_room(void)
 {
     ES_OWNED(json_t) *result = answers(
@@ -39,4 +66,5 @@ void score_real_rooms(void)
     puts("\nReal rooms");
     score_surrey();
     score_living_room();
+    score_calibrations();
 }

@@ -73,7 +73,7 @@ TEST(one_reference_serves_later_sessions_which_keep_a_copy)
     assert_int_equal(count_takes("reference", NULL), 0);
     succeeds("cmp room.json s/calibration-room.json && cp ref.json kept.json && rm ref.json");
     assert_between(score_session().all.sdr_db, 30, 100);
-    fails(1, "[calibration] reference: ./ref.json", MEASURE, "");
+    fails(1, "[calibration] reference: ref.json", MEASURE, "");
     write_rig("calibration.reference=room.json");
     fails(1, "'calibrate reference' is needed", MEASURE, "");
 }

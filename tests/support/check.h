@@ -39,6 +39,14 @@ void enlist(struct CMUnitTest test);
 #define answers(...) check_json(shell(__VA_ARGS__), HERE)
 #define fails(status, words, ...) check_status(shell(__VA_ARGS__), status, words, HERE)
 
+/* Put before a command, this gives it 1 GB and 5 s. AddressSanitizer needs far more address space.
+ */
+#ifdef __SANITIZE_ADDRESS__
+#define CAPPED "ulimit -t 20; "
+#else
+#define CAPPED "ulimit -v 1000000; ulimit -t 5; "
+#endif
+
 void check_between(double value, double low, double high, const char *what, const char *file,
                    int line);
 void check_near(double value, double wanted, double tolerance, const char *what, const char *file,

@@ -23,6 +23,12 @@ typedef struct {
     bool (*ask)(void *user, const char *text, double countdown_s);
     /* Polled every few milliseconds. True silences the loudspeaker, stops the table and fails. */
     bool (*interrupted)(void *user);
+    /* Where the table is, whenever it says. */
+    void (*angle)(void *user, double table_deg);
+    /* Polled between takes: the first for as long as it is true, the second until it is false. That
+     * one gives an azimuth that is to be measured again at once. */
+    bool (*paused)(void *user);
+    bool (*retake)(void *user, double *azimuth_deg);
 } es_operator;
 
 #endif

@@ -1,11 +1,12 @@
 /* When the direct sound reaches the head, and on which side. */
-#include "estimate/arrival.h"
+#include "dsp/arrival.h"
 
 #include "dsp/onset.h"
 #include "dsp/vector.h"
 
 #define DIRECT_S 0.7e-3
 #define LOOK_BACK_S 0.03
+#define CLEAR_LEAD_S 50e-6
 
 /* Where the response first reaches a quarter of its peak, then back to the onset proper. */
 static size_t arrival(const double *x, size_t length, double rate_hz)
@@ -42,7 +43,8 @@ double es_centre_arrival(const es_set *set, size_t index)
 
 double es_sidedness(const es_set *set)
 {
-    size_t length = es_samples(2e-3, set->rate_hz);
+    size_t length = es_samples(2.5e-3, set->rate_hz);
+    ES_OWNED(es_fft) *fft = es_fft_new(4 * length);
     ES_AUTO double *pair = es_doubles(ES_EARS * length);
     double votes = 0;
     double voters = 0;
@@ -52,12 +54,14 @@ double es_sidedness(const es_set *set)
         if (fabs(vector[1]) < 0.3)
             continue;
         long first = lround(es_centre_arrival(set, index) - 0.6e-3 * set->rate_hz);
-        double onsets[ES_EARS];
         for (int ear = 0; ear < ES_EARS; ear++) {
-            es_window(es_set_response(set, index, ear), set->length, first, pair, length);
-            onsets[ear] = (double)es_onset(pair, length, es_samples(DIRECT_S, set->rate_hz));
+            es_window(es_set_response(set, index, ear), set->length, first - (long)length / 5,
+                      pair + (size_t)ear * length, length);
+            es_fade(pair + (size_t)ear * length, length, length / 10, length / 4);
         }
-        votes += es_clamp(onsets[ES_RIGHT] - onsets[ES_LEFT], -1, 1) * copysign(1, vector[1]);
+        votes += es_clamp(es_itd_s(fft, pair, pair + length, length, set->rate_hz) / CLEAR_LEAD_S,
+                          -1, 1) *
+                 copysign(1, vector[1]);
         voters++;
     }
     return voters > 0 ? votes / voters : 0;

@@ -1,0 +1,49 @@
+/* earshot fill: from a sparse set to a full sphere. */
+#include "personalise/fill.h"
+#include "cli/commands.h"
+#include "personalise/values.h"
+
+static int run(const cli_call *call)
+{
+    es_error error;
+    const char *output = cli_value(call, "output");
+    ES_OWNED(es_set) *set =
+        cli_check_output(call, output, &error) ? es_sofa_read(call->operands[0], &error) : NULL;
+    ES_OWNED(es_set) *grid = !set ? NULL
+                             : cli_value(call, "grid")
+                                 ? es_sofa_read(cli_value(call, "grid"), &error)
+                                 : es_default_grid(1);
+    ES_OWNED(es_population) *population =
+        grid ? es_population_read(cli_value(call, "model"), &error) : NULL;
+    ES_OWNED(es_set) *full = population ? es_fill(set, grid, population, &error) : NULL;
+    if (population && !full)
+        es_error_prefix(&error, "%s", call->operands[0]);
+    if (!full || !es_sofa_write(full, output, &error))
+        return cli_failure(&error);
+    size_t predicted = es_set_predicted_count(full);
+    ES_OWNED(json_t) *all =
+        json_pack("{sI sI sI}", "directions", (json_int_t)full->count, "measured",
+                  (json_int_t)(full->count - predicted), "predicted", (json_int_t)predicted);
+    if (cli_value(call, "json"))
+        cli_print_json(all);
+    else
+        printf("%zu directions: %zu measured, %zu predicted\n", full->count,
+               full->count - predicted, predicted);
+    return EXIT_SUCCESS;
+}
+
+const cli_command cli_fill = {
+    "fill",
+    "complete a sparse set to a full sphere",
+    "IN.sofa",
+    1,
+    1,
+    run,
+    .options = {{"output", "OUT.sofa", "where to write it", true},
+                {"grid", "LIKE.sofa", "use this file's directions (every 10 degrees up, 5 round)",
+                 false},
+                {"model", "MODEL", "one made by 'earshot train --population' (the shipped one)",
+                 false},
+                CLI_JSON_OPTION},
+    .notes = "Measured responses stay as they are. The file and 'earshot report' mark the "
+             "predicted ones."};

@@ -1,0 +1,32 @@
+/* earshot serve: the operator's page. */
+#include "cli/commands.h"
+#include "cli/serving.h"
+#include "formats/file.h"
+#include "rig/config.h"
+#include "web/operator_site.h"
+
+static int run(const cli_call *call)
+{
+    es_error error;
+    const char *folder = call->operand_count ? call->operands[0] : ".";
+    const char *named = cli_value(call, "rig");
+    ES_OWNED(es_rig) *rig = named ? es_rig_read(named, &error) : NULL;
+    if ((named && !rig) || !es_folder_make(folder, &error))
+        return cli_failure(&error);
+    es_desk desk = {folder, es_remote_new(named ? named : "rig.ini", cli_terminal()),
+                    PTHREAD_MUTEX_INITIALIZER};
+    int status = cli_serve_site(call, es_operator_site(&desk));
+    es_remote_free(desk.remote);
+    return status;
+}
+
+const cli_command cli_serve = {
+    "serve",
+    "run measurements from a page, and see past sessions",
+    "[FOLDER]",
+    0,
+    1,
+    run,
+    .options = {{"rig", "FILE", "the rig's settings (rig.ini)", false}, CLI_SERVE_OPTIONS},
+    .notes = "Sessions are the folders in FOLDER (the present one). The page's stop button needs "
+             "the network;\nthe subject still holds the table's own."};

@@ -1,0 +1,42 @@
+// Draws a listening test's results.
+/* global Plot, BLUE, GREY, ORANGE, part, append, fillTable, fixed */
+"use strict";
+
+/**
+ * @param {ListeningData} results
+ * @param {ListeningSet} set
+ */
+function drawAnswers({ test, angles_deg: angles }, set) {
+  const place = /** @type {HTMLCanvasElement} */ (append(part("plots"), "canvas"));
+  const name = test === "median" ? "elevation" : "azimuth";
+  const span = { low: angles[0] - 20, high: angles[angles.length - 1] + 20, step: test === "horizontal" ? 60 : 30 };
+  const presented = { label: `Presented ${name} (°)`, ...span };
+  if (test === "delay") {
+    const shares = set.counts.map(([same, different]) => (same + different ? 100 * same / (same + different) : null));
+    new Plot(place, set.name, presented, { label: "Heard as the same (%)", low: -5, high: 105 })
+      .line(angles, shares, { colour: BLUE, dots: true });
+    return;
+  }
+  const plot = new Plot(place, set.name, presented, { label: `Answered ${name} (°)`, ...span });
+  const most = Math.max(1, ...set.counts.flat());
+  plot.line([-90, 360], [-90, 360], { colour: GREY, width: 1 });
+  plot.line([-90, 270, 0, 180, 450], [270, -90, null, test === "median" ? null : 360, test === "median" ? null : 90],
+    { colour: ORANGE, width: 1, dashed: true });
+  set.counts.forEach((row, i) => row.forEach((count, j) => plot.disc(angles[i], angles[j], 8 * Math.sqrt(count / most))));
+}
+
+/** @param {ListeningData} results */
+function drawListening(results) {
+  /** @type {[string, "correct_percent" | "front_back_percent" | "vertical_error_deg" | "same_percent"][]} */
+  const all = [["Correct (%)", "correct_percent"], ["Front-back confusions (%)", "front_back_percent"],
+    ["Vertical error (°)", "vertical_error_deg"], ["Heard as the same (%)", "same_percent"]];
+  const columns = all.filter(([, key]) => key in results.sets[0]);
+  fillTable("scores", ["Set", "Answers", ...columns.map(([heading]) => heading)],
+    results.sets.map((set) => [set.name, set.answers, ...columns.map(([, key]) => fixed(set[key], 1))]));
+  part("note").textContent = results.test === "delay"
+    ? "Each set's delays were paired with the first set's, so the first plot shows pairs that were the same."
+    : "A circle's area is the number of answers. Correct ones lie on the solid line, front-back confusions on the dashed one.";
+  results.sets.forEach((set) => drawAnswers(results, set));
+}
+
+drawListening(JSON.parse(part("data").textContent ?? ""));

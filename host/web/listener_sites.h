@@ -1,0 +1,22 @@
+/* The routes of the two pages that a listener uses. */
+#ifndef ES_LISTENER_SITES_H
+#define ES_LISTENER_SITES_H
+
+#include "core/lock.h"
+#include "personalise/listening.h"
+#include "personalise/tuning.h"
+#include "web/server.h"
+
+/* One of the two is set. */
+typedef struct {
+    es_tuning *tuning;
+    es_listening *listening;
+    pthread_mutex_t lock;
+} es_listener;
+
+es_site es_listener_site(es_listener *listener);
+
+/* Write a test's tables, and results.html. */
+bool es_listening_publish(const es_listening *listening, es_error *error);
+
+#endif

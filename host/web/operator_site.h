@@ -1,0 +1,17 @@
+/* The routes of the operator's page, for the sessions in one folder. */
+#ifndef ES_OPERATOR_SITE_H
+#define ES_OPERATOR_SITE_H
+
+#include "core/lock.h"
+#include "web/remote.h"
+#include "web/server.h"
+
+typedef struct {
+    const char *folder;
+    es_remote *remote;
+    pthread_mutex_t processing; /* netCDF serves one thread at a time */
+} es_desk;
+
+es_site es_operator_site(es_desk *desk);
+
+#endif

@@ -1,0 +1,88 @@
+// Bursts of white noise through a pair of responses. Nothing sounds until it is asked to.
+
+const RAMP_S = 0.01;
+const CROSSFADE_S = 0.015;
+
+/** @typedef {number[][]} Pair left and right */
+
+export class Player {
+  /**
+   * @param {number} rate of the responses
+   * @param {HTMLInputElement} volume in dB; it starts low every time
+   */
+  constructor(rate, volume) {
+    this.context = new AudioContext({ sampleRate: rate });
+    this.output = new GainNode(this.context, { gain: 10 ** (Number(volume.value) / 20) });
+    this.output.connect(this.context.destination);
+    volume.oninput = () => this.output.gain.setTargetAtTime(10 ** (Number(volume.value) / 20), this.context.currentTime, 0.02);
+    /** @type {AudioBufferSourceNode[]} */
+    this.sources = [];
+    /** @type {{filter: ConvolverNode, fader: GainNode} | null} */
+    this.voice = null;
+  }
+
+  /**
+   * @param {number} seconds of noise
+   * @param {number} pause after it
+   */
+  burst(seconds, pause) {
+    const rate = this.context.sampleRate;
+    const buffer = this.context.createBuffer(1, Math.round((seconds + pause) * rate), rate);
+    buffer.getChannelData(0).forEach((_, n, samples) => {
+      samples[n] = (2 * Math.random() - 1) * Math.max(0, Math.min(1, n / rate / RAMP_S, (seconds - n / rate) / RAMP_S));
+    });
+    const source = new AudioBufferSourceNode(this.context, { buffer });
+    this.sources.push(source);
+    return source;
+  }
+
+  /** @param {Pair} pair */
+  filter(pair) {
+    const buffer = this.context.createBuffer(2, pair[0].length, this.context.sampleRate);
+    pair.forEach((response, ear) => buffer.getChannelData(ear).set(response));
+    return new ConvolverNode(this.context, { buffer, disableNormalization: true });
+  }
+
+  stop() {
+    this.sources.splice(0).forEach((source) => source.stop());
+    this.voice = null;
+  }
+
+  /**
+   * One burst through each pair in turn, with as long a silence between them.
+   * @param {Pair[]} pairs
+   * @param {number} seconds
+   * @returns {Promise<unknown>} settled when the last has ended
+   */
+  play(pairs, seconds) {
+    this.stop();
+    pairs.forEach((pair, i) => {
+      const source = this.burst(seconds, 0);
+      source.connect(this.filter(pair)).connect(this.output);
+      source.start(this.context.currentTime + 0.1 + 2 * i * seconds);
+    });
+    return new Promise((resolve) => {
+      this.sources[this.sources.length - 1].onended = resolve;
+    });
+  }
+
+  /**
+   * Go on playing bursts, from now on through this pair.
+   * @param {Pair} pair
+   */
+  loop(pair) {
+    const now = this.context.currentTime;
+    if (!this.sources.length) Object.assign(this.burst(0.4, 0.15), { loop: true }).start();
+    const [source] = this.sources;
+    const old = this.voice;
+    this.voice = { filter: this.filter(pair), fader: new GainNode(this.context, { gain: 0 }) };
+    source.connect(this.voice.filter).connect(this.voice.fader).connect(this.output);
+    this.voice.fader.gain.setTargetAtTime(1, now, CROSSFADE_S);
+    if (!old) return;
+    old.fader.gain.setTargetAtTime(0, now, CROSSFADE_S);
+    setTimeout(() => {
+      source.disconnect(old.filter);
+      old.fader.disconnect();
+    }, 10e3 * CROSSFADE_S);
+  }
+}

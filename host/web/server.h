@@ -1,0 +1,39 @@
+/* The local web server that carries earshot's pages.
+ *
+ * Every address begins with a random token. The server checks that, the Host and the Origin, limits
+ * the size of requests, and serves only the built-in files and what a site's routes give. */
+#ifndef ES_SERVER_H
+#define ES_SERVER_H
+
+#include "core/json.h"
+
+/* One of these is set, or else the error. */
+typedef struct {
+    json_t *json;
+    char *file; /* a path, which the server frees */
+} es_reply;
+
+typedef struct {
+    const char *method;
+    const char *name;
+    /* `input` is a POST's JSON object, or a GET's query. Routes run side by side on several
+     * threads. */
+    es_reply (*answer)(void *state, const json_t *input, es_error *error);
+} es_route;
+
+typedef struct {
+    const char *page;       /* the built-in file at the top address */
+    const es_route *routes; /* ended by one without a name */
+    void *state;
+} es_site;
+
+typedef struct es_server es_server;
+
+/* `address` is numeric; port 0 is any free one. */
+es_server *es_server_start(es_site site, const char *address, unsigned port, es_error *error);
+void es_server_stop(es_server *server);
+ES_DESTRUCTOR(es_server, es_server_stop)
+
+const char *es_server_url(const es_server *server);
+
+#endif

@@ -1,0 +1,209 @@
+/* What the population model gives people whom it never saw: `fill` and `predict`. */
+#include <glob.h>
+
+#include "dsp/vector.h"
+#include "estimate/interpolate.h"
+#include "personalise/census.h"
+#include "personalise/fill.h"
+#include "personalise/measures.h"
+#include "personalise/predict.h"
+#include "personalise/values.h"
+#include "tests/accuracy/accuracy.h"
+
+/* The nearest that HUTUBS has to Nishino's nine. */
+#define NINE "d5,d6,d1,d3,theta2,x1,x2,x3,x16"
+
+static es_census *census_of(const char *columns)
+{
+    es_error error;
+    glob_t files = {0};
+    ES_OWNED(json_t) *people =
+        es_measures_read(data_path("hutubs/anthropometry.csv"), columns, &error);
+    es_census *census = es_census_new();
+    glob(data_path("hutubs/*.sofa"), 0, NULL, &files);
+    for (size_t i = 0; i < files.gl_pathc; i++) {
+        const char *name = basename(files.gl_pathv[i]);
+        ES_OWNED(es_set) *set = load_set(files.gl_pathv[i]);
+        require(people && es_census_add(census, set, name, es_measures_find(people, name), &error),
+                &error);
+    }
+    globfree(&files);
+    return census;
+}
+
+static const char *name_in(const es_census *census, size_t person)
+{
+    return es_json_string(json_array_get(census->sources, person), "name");
+}
+
+static es_population *model_without(const es_census *census, const char *names)
+{
+    es_error error;
+    ES_AUTO bool *left_out = es_alloc(json_array_size(census->sources), sizeof *left_out);
+    for (size_t person = 0; person < json_array_size(census->sources); person++)
+        left_out[person] = strstr(names, name_in(census, person)) != NULL;
+    es_population *model = es_census_model(census, left_out, &error);
+    require(model, &error);
+    return model;
+}
+
+typedef enum { ONE_RING, THREE_RINGS, HALF_CIRCLE, NINETEEN, FIVE, PATTERNS } pattern;
+
+static bool is_measured(const es_set *set, size_t index, pattern which)
+{
+    es_direction from = set->directions[index];
+    size_t scattered = which == FIVE ? 5 : 19;
+    for (size_t i = 0; which >= NINETEEN && i < scattered; i++) {
+        es_direction place = {137.5 * (double)i,
+                              es_degrees(asin(-0.5 + 1.5 * (double)i / (double)scattered)), 1};
+        if (es_set_nearest(set, place) == index)
+            return true;
+    }
+    bool level = fabs(from.elevation_deg) < 0.1;
+    return which == THREE_RINGS
+               ? level || fabs(from.elevation_deg + 30) < 0.1 || fabs(from.elevation_deg - 40) < 0.1
+               : which < NINETEEN && level && (which == ONE_RING || from.azimuth_deg < 180.1);
+}
+
+static es_set *part_of(const es_set *set, pattern which, bool measured)
+{
+    ES_AUTO size_t *indexes = es_alloc(set->count, sizeof *indexes);
+    size_t count = 0;
+    for (size_t index = 0; index < set->count; index++)
+        if (is_measured(set, index, which) == measured)
+            indexes[count++] = index;
+    return es_set_pick(set, indexes, count);
+}
+
+enum { NEAREST, MEAN, FILLED, GUESSES };
+
+static void add_fill(const es_set *set, pattern which, const es_population *model, double share,
+                     es_comparison scores[GUESSES])
+{
+    es_error error;
+    ES_OWNED(es_set) *measured = part_of(set, which, true);
+    ES_OWNED(es_set) *rest = part_of(set, which, false);
+    ES_AUTO size_t *nearest = es_alloc(rest->count, sizeof *nearest);
+    for (size_t index = 0; index < rest->count; index++)
+        nearest[index] = es_set_nearest(measured, rest->directions[index]);
+    es_set *guesses[GUESSES] = {es_set_pick(measured, nearest, rest->count),
+                                es_predict(model, NULL, ES_PREDICT_MEAN, rest, set->rate_hz),
+                                es_fill(measured, rest, model, &error)};
+    require(guesses[FILLED], &error);
+    memcpy(guesses[NEAREST]->directions, rest->directions, rest->count * sizeof(es_direction));
+    for (size_t i = 0; i < GUESSES; i++) {
+        guesses[i]->count = rest->count;
+        add_share(&scores[i], compare_sets(guesses[i], rest, (es_compare_options){0}), share);
+        es_set_free(guesses[i]);
+    }
+}
+
+static void print_fill(const char *name, const es_comparison scores[GUESSES])
+{
+    printf("  %-28s nearest %5.2f / %3.0f   mean %5.2f / %3.0f   fill %5.2f / %3.0f\n", name,
+           scores[NEAREST].all.sd_db, scores[NEAREST].itd_error_us, scores[MEAN].all.sd_db,
+           scores[MEAN].itd_error_us, scores[FILLED].all.sd_db, scores[FILLED].itd_error_us);
+}
+
+void score_fill(void)
+{
+    static const char *const names[PATTERNS] = {"horizontal ring", "rings at -30, 0 and 40",
+                                                "half circle", "19 directions", "5 directions"};
+    static const char *const others[] = {"cipic/subject_003.sofa", "cipic/subject_021.sofa",
+                                         "other-labs/ari_dtf_nh2.sofa", NULL};
+    puts("\nFilling: SD in dB / ITD error in microseconds, at the directions not measured");
+    ES_OWNED(es_census) *census = census_of(NULL);
+    char held_out[1024] = "";
+    for (size_t i = 0; i < HELD_OUT; i++)
+        snprintf(held_out + strlen(held_out), sizeof held_out - strlen(held_out), " %s",
+                 basename(held_out_path(i)));
+    ES_OWNED(es_population) *model = model_without(census, held_out);
+    es_comparison scores[PATTERNS][GUESSES] = {0};
+    for (pattern which = 0; which < PATTERNS; which++) {
+        for (size_t i = 0; i < HELD_OUT; i++) {
+            ES_OWNED(es_set) *set = load_set(held_out_path(i));
+            add_fill(set, which, model, 1.0 / HELD_OUT, scores[which]);
+        }
+        print_fill(names[which], scores[which]);
+    }
+    double least_lead_db = INFINITY;
+    for (size_t i = 0; i < ES_COUNT(others); i++) {
+        ES_OWNED(es_set) *set = load_set(others[i] ? data_path(others[i]) : ES_KEMAR_PATH);
+        es_comparison own[GUESSES] = {0};
+        add_fill(set, ONE_RING, model, 1, own);
+        print_fill(others[i] ? others[i] : "MIT KEMAR", own);
+        least_lead_db = fmin(least_lead_db, fmin(own[NEAREST].all.sd_db, own[MEAN].all.sd_db) -
+                                                own[FILLED].all.sd_db);
+    }
+    at_most("from the horizontal ring: SD", scores[ONE_RING][FILLED].all.sd_db, 4.0);
+    at_most("from three rings: SD", scores[THREE_RINGS][FILLED].all.sd_db, 3.2);
+    at_most("from the horizontal ring: ITD error", scores[ONE_RING][FILLED].itd_error_us, 30);
+    at_most("from three rings: ITD error", scores[THREE_RINGS][FILLED].itd_error_us, 30);
+    at_least("other labs: SD below the better baseline's, for the worst set", least_lead_db, 0);
+}
+
+/* The mean size of the error in each response's delay, once the loudspeaker's distance is taken
+ * out. */
+static double delay_error_ms(const es_set *set, const es_set *truth)
+{
+    ES_OWNED(es_portrait) *ours = es_portrait_new(set);
+    ES_OWNED(es_portrait) *theirs = es_portrait_new(truth);
+    size_t rows = es_set_rows(set);
+    es_add_scaled(ours->delays_s, theirs->delays_s, rows, -1);
+    double sum_s = 0;
+    for (size_t row = 0; row < rows; row++)
+        sum_s += fabs(ours->delays_s[row] - es_mean(ours->delays_s, rows));
+    return 1e3 * sum_s / (double)rows;
+}
+
+enum { LOW_SD, WHOLE_SD, DELAY, FIGURES };
+
+static void add_prediction(const es_set *set, const es_set *truth, double figures[FIGURES])
+{
+    figures[LOW_SD] +=
+        compare_sets(set, truth, (es_compare_options){1, 8000, .no_fit = false}).all.sd_db;
+    figures[WHOLE_SD] += compare_sets(set, truth, (es_compare_options){0}).all.sd_db;
+    figures[DELAY] += delay_error_ms(set, truth);
+}
+
+/* Each person who has measures is left out in turn, with their second set if they have one. */
+static void leave_each_out(const char *columns, const char *what, double figures[][FIGURES])
+{
+    ES_OWNED(es_census) *census = census_of(columns);
+    double count = 0;
+    for (size_t i = 0; i < json_array_size(census->people); i++) {
+        const json_t *person = json_array_get(census->people, i);
+        const char *name = name_in(census, i);
+        if (!json_object_size(json_object_get(person, "left")))
+            continue;
+        const char *twice = "pp22_HRIRs_measured.sofa pp88_HRIRs_measured.sofa";
+        ES_OWNED(es_population) *model = model_without(census, strstr(twice, name) ? twice : name);
+        ES_AUTO char *file = es_format("hutubs/%s", name);
+        ES_OWNED(es_set) *whole = load_set(data_path(file));
+        ES_OWNED(es_set) *truth = part_of(whole, ONE_RING, true);
+        for (es_predict_method method = 0; method <= ES_PREDICT_MEAN; method++) {
+            ES_OWNED(es_set) *set = es_predict(model, person, method, truth, truth->rate_hz);
+            add_prediction(set, truth, figures[method]);
+        }
+        count++;
+    }
+    for (es_predict_method method = 0; method <= ES_PREDICT_MEAN; method++) {
+        es_scale(figures[method], FIGURES, 1 / count);
+        printf("  %g people, %-14s %-8s %5.2f  %5.2f  %.4f\n", count, what,
+               es_predict_names[method], figures[method][LOW_SD], figures[method][WHOLE_SD],
+               figures[method][DELAY]);
+    }
+}
+
+void score_predict(void)
+{
+    puts("\nFrom body measures, horizontal plane: SD to 8 kHz, SD to 16 kHz, delay error in ms");
+    for (int nine = 0; nine < 2; nine++) {
+        double figures[3][FIGURES] = {{0}};
+        leave_each_out(nine ? NINE : NULL, nine ? "nine measures" : "all measures", figures);
+        at_most("SD of the default above the mean's",
+                figures[ES_PREDICT_RIDGE][WHOLE_SD] - figures[ES_PREDICT_MEAN][WHOLE_SD], 0);
+        at_most("delay error of the default over the mean's",
+                figures[ES_PREDICT_RIDGE][DELAY] / figures[ES_PREDICT_MEAN][DELAY], 1);
+    }
+}

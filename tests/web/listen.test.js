@@ -1,0 +1,97 @@
+import assert from "node:assert/strict";
+import { copyFileSync, readFileSync } from "node:fs";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { KEMAR, TABLET, assertFitsAndCanBeTouched, dot, levelDb, open, picture, run, serve } from "./support.js";
+
+const record = (folder) => JSON.parse(readFileSync(`${folder}/listening.json`));
+const results = (folder) => JSON.parse(run("earshot", "listen", folder, "--results", "--json"));
+const ODD_NAME = "=<b>\"a\", b.sofa";
+
+copyFileSync(KEMAR, ODD_NAME);
+
+/** Answer the trials from `first` up to `end` by a rule. */
+async function script(url, folder, rule, first, end) {
+  for (const [trial, [set, angle]] of [...record(folder).trials.entries()].slice(first, end)) {
+    const response = await fetch(`${url}answer`, { method: "POST", body: JSON.stringify({ trial, choice: rule(set, angle) }) });
+    assert.deepEqual(Object.keys(await response.json()).sort(), ["burst_s", "rate_hz", "sounds", "test", "trial", "trials"]);
+  }
+}
+
+async function playTrial(page, start) {
+  await page.evaluate(() => window.played.forEach((ear) => ear.splice(0)));
+  await start();
+  await page.locator("#choices button:disabled").first().waitFor();
+  await page.locator("#choices button:enabled").first().waitFor();
+  return page.evaluate(() => window.played);
+}
+
+test("a horizontal test is played, answered by keyboard, resumed and scored", async () => {
+  const server = await serve("earshot", "listen", "h", KEMAR, ODD_NAME, "--repeats", "1");
+  const { page, problems } = await open(server.url);
+  await page.getByText("Trial 1 of 24").waitFor();
+  assert.equal(await page.evaluate(() => window.played[0].length), 0);
+  const rule = (set, angle) => (set ? (18 - angle) % 12 : angle);
+  let start = () => page.keyboard.press("p");
+  for (const [set, angle] of record("h").trials.slice(0, 4)) {
+    const [left, right] = await playTrial(page, start);
+    const side = angle % 6 ? Math.sign(6 - angle) : 0;
+    assert.equal(Math.sign(Math.round((levelDb(left) - levelDb(right)) / 4)) + 0, side);
+    assert.ok(levelDb(left) < -38);
+    for (let step = 0; step < rule(set, angle); step++) await page.keyboard.press("ArrowLeft");
+    start = () => page.keyboard.press("Enter");
+  }
+  await start();
+  await page.getByText("Trial 5 of 24").waitFor();
+  await picture(page, "listen");
+  assert.deepEqual(problems, []);
+  assert.equal((await fetch(`${server.url}results.html`)).status, 409);
+  assert.equal((await fetch(`${server.url}answer`, { method: "POST", body: "{\"trial\": 3, \"choice\": 0}" })).status, 409);
+  await server.stop("SIGKILL");
+
+  const resumed = await serve("earshot", "listen", "h");
+  await script(resumed.url, "h", rule, 4);
+  await resumed.stop();
+  assert.deepEqual(results("h").sets.map((set) => [set.correct_percent, set.front_back_percent]), [[100, 0], [16.7, 83.3]]);
+  assert.match(readFileSync("h/summary.csv", "utf8"), /^"'=<b>""a"", b.sofa",12,16.7,83.3,,$/m);
+  assert.equal(readFileSync("h/answers.csv", "utf8").trim().split("\n").length, 25);
+  const plots = await open(pathToFileURL("h/results.html").href);
+  assert.equal(await plots.page.locator("#scores td").nth(4).textContent(), ODD_NAME);
+  assert.equal(await plots.page.locator("canvas").count(), 2);
+  await picture(plots.page, "results");
+  assert.deepEqual(plots.problems, []);
+});
+
+test("the median plane is scored by Hwang and Park's equations, in an order that the seed fixes", async () => {
+  const server = await serve("earshot", "listen", "m", KEMAR, KEMAR, "--test", "median", "--seed", "5");
+  await script(server.url, "m", (set, angle) => (set ? 8 - angle : 4), 0);
+  await server.stop();
+  // Always "90" is off by 120, 90, 60, 30, 0 and back; the mirror image is a confusion but for 90.
+  assert.deepEqual(results("m").sets.map((set) => [set.answers, set.correct_percent, set.front_back_percent, set.vertical_error_deg]),
+    [[90, 11.1, 0, 66.7], [90, 11.1, 88.9, 0]]);
+  for (const seed of ["5", "6"]) run("earshot", "listen", seed, KEMAR, KEMAR, "--test", "median", "--seed", seed, "--results");
+  assert.deepEqual(record("5").trials, record("m").trials);
+  assert.notDeepEqual(record("6").trials, record("m").trials);
+  assert.throws(() => run("earshot", "listen", "m", KEMAR, "--results"), /holds another test/);
+});
+
+test("delays are compared in pairs, on a tablet", async () => {
+  const server = await serve("earshot", "listen", "d", KEMAR, ODD_NAME, "--test", "delay", "--repeats", "2", "--seed", "3");
+  const first = record("d").trials.findIndex(([, angle]) => angle === 3);
+  const rule = (set, angle) => Number(set === 1 && angle < 2);
+  await script(server.url, "d", rule, 0, first);
+  const { page, problems } = await open(server.url, TABLET);
+  const [left, right] = await playTrial(page, () => page.tap("#play"));
+  const lags = Array.from({ length: 60 }, (_, lag) => dot(left, right, lag));
+  assert.ok(Math.abs(lags.indexOf(Math.max(...lags)) - 34) <= 3 && Math.abs(levelDb(left) - levelDb(right)) < 0.3);
+  assert.ok(levelDb(left.slice(36000, 46000)) < levelDb(left.slice(58000, 68000)) - 40);
+  await assertFitsAndCanBeTouched(page);
+  await page.getByRole("button", { name: "The same" }).tap();
+  await page.getByText(`Trial ${first + 2} of`).waitFor();
+  await script(server.url, "d", rule, first + 1);
+  await page.reload();
+  await page.getByText("See the results").tap();
+  assert.match(await page.textContent("#scores"), /100\.0.*71\.4/);
+  await picture(page, "delay-results");
+  assert.deepEqual(problems, []);
+});

@@ -1,0 +1,51 @@
+import assert from "node:assert/strict";
+import { statSync } from "node:fs";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { KEMAR, MARKUP, levelDb, listen, open, picture, run, writeRig } from "./support.js";
+
+async function assertDrawn(page) {
+  const colours = await page.locator("canvas:visible").evaluateAll((all) => all.map((canvas) =>
+    new Set(new Uint32Array(canvas.getContext("2d").getImageData(130, 60, 760, 400).data.buffer)).size));
+  assert.ok(colours.length >= 10 && colours.every((count) => count > 8), `colours: ${colours}`);
+  for (const label of await page.locator("canvas:visible").evaluateAll((all) => all.map((canvas) => canvas.ariaLabel))) assert.match(label, /\(.+\) over .*\(.+\)$/);
+}
+
+test("the report of 72 directions is small, whole, offline and safe, and circles the head", async () => {
+  writeRig("[plan]\nstep_deg = 5\n[operator]\ncommand = earshot-rig --operator\n");
+  run("earshot-rig", "--room", "wall", "--fault", "cough:20", "--", "earshot", "measure", "s", "--subject", MARKUP, "-o", "s.sofa");
+  assert.ok(statSync("s.html").size < 5e6);
+  const { page, problems } = await open(pathToFileURL("s.html").href, { offline: true });
+  assert.equal(await page.textContent("h1"), MARKUP);
+  assert.equal(await page.locator("img").count(), 0);
+  assert.ok((await page.locator("#verdict").boundingBox()).y < 200);
+  assert.match(await page.textContent("#take-table tr.flagged"), /noise/);
+  assert.match(await page.textContent("#recipe"), /plan\.step_deg5/);
+  await assertDrawn(page);
+  await page.locator("#azimuth").press("ArrowRight");
+  assert.equal(await page.textContent("#picked"), "5°");
+  await picture(page, "report");
+  assert.ok((await page.pdf()).length > 1e5);
+  await page.click("#play");
+  const [left, right] = await listen(page, 48000 * 8);
+  const leftOverRight = (from, to) => levelDb(left.slice(48000 * from, 48000 * to)) - levelDb(right.slice(48000 * from, 48000 * to));
+  assert.ok(leftOverRight(1.5, 2.5) > 4 && leftOverRight(5.5, 6.5) < -4);
+  assert.ok(levelDb(left) < -30);
+  assert.deepEqual(problems, []);
+});
+
+test("a comparison and a filled set have pages too", async () => {
+  run("earshot", "compare", "s.sofa", KEMAR, "-o", "compared.html");
+  const compared = await open(pathToFileURL("compared.html").href);
+  assert.match(await compared.page.textContent("#verdict"), /SDR \d+/);
+  await assertDrawn(compared.page);
+  await picture(compared.page, "compare");
+  run("earshot", "fill", "s.sofa", "-o", "full.sofa");
+  run("earshot", "report", "full.sofa", "-o", "full.html");
+  const filled = await open(pathToFileURL("full.html").href);
+  assert.doesNotMatch(await filled.page.textContent("#picked-title"), /predicted/);
+  await filled.page.selectOption("#ring", "30");
+  assert.match(await filled.page.textContent("#picked-title"), /elevation 30° \(predicted\)/);
+  await picture(filled.page, "filled");
+  assert.deepEqual([...compared.problems, ...filled.problems], []);
+});

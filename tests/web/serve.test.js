@@ -1,0 +1,97 @@
+import assert from "node:assert/strict";
+import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { request } from "node:http";
+import { test } from "node:test";
+import { MARKUP, TABLET, assertFitsAndCanBeTouched, open, picture, readSofa, run, serve, writeRig } from "./support.js";
+
+const takes = () => JSON.parse(run("earshot", "info", "day/anna", "--json")).takes;
+
+test("a measurement is watched, paused, retaken, stopped, resumed and reported", async () => {
+  writeRig("[plan]\nstep_deg = 15\nfirst_deg = -90\nlast_deg = 90\n[operator]\ncommand = earshot-rig --operator\n");
+  const server = await serve("earshot-rig", "--speed", "4", "--angle", "2", "--", "earshot", "serve", "day");
+  const { page, problems } = await open(server.url, TABLET);
+  await page.fill("#session", "anna");
+  await page.fill("#subject", MARKUP);
+  await page.keyboard.press("Enter");
+  await page.getByText(/^[2-9] of 14$/).waitFor();
+  assert.match(await page.textContent("#left"), /^\d+:\d\d$/);
+  assert.match(await page.textContent("#angle"), /^-?\d+\.\d°$/);
+  await page.tap("#pause");
+  await page.getByRole("button", { name: "Retake azimuth 90" }).tap();
+  await page.getByText("To be retaken: 90°").waitFor();
+  await page.waitForTimeout(3000);
+  const paused = takes().length;
+  await page.waitForTimeout(1500);
+  assert.equal(takes().length, paused);
+  assert.match(await page.textContent("#level"), /^-\d+ dBFS$/);
+  await assertFitsAndCanBeTouched(page);
+  await picture(page, "serve");
+  await page.tap("#pause");
+  await page.getByRole("button", { name: "Retake azimuth 90" }).nth(1).waitFor();
+  await page.keyboard.press("Escape");
+  await page.getByText("Every finished take is safe").waitFor();
+  assert.ok(!takes().some((take) => take.kind === "closing"));
+  await page.tap("#start");
+  await page.getByText("Finished.").waitFor();
+  assert.equal(takes().filter((take) => take.kind === "ears" && take.kept).length, 14);
+  assert.equal(await page.locator("#sessions td").nth(1).textContent(), MARKUP);
+  const [report] = await Promise.all([page.context().waitForEvent("page"), page.getByRole("link", { name: "Report" }).tap()]);
+  await report.locator("#take-table td").first().waitFor();
+  assert.equal(await report.textContent("h1"), MARKUP);
+  writeFileSync("got.sofa", Buffer.from(await (await fetch(`${server.url}hrir.sofa?session=anna`)).arrayBuffer()));
+  assert.equal(readSofa("got.sofa").length, 13);
+  assert.deepEqual(problems, []);
+  await server.stop();
+  await page.getByText("STOP will not work").waitFor();
+});
+
+test("nothing moves or sounds until the operator is ready, and the stop button ends a sweep", async () => {
+  writeRig("repeats = 16\n");
+  const server = await serve("earshot-rig", "--speed", "1", "--angle", "2", "--log", "log.json", "--", "earshot", "serve", "day");
+  const { page } = await open(server.url);
+  await page.fill("#session", "ben");
+  await page.click("#start");
+  await page.getByText("With the chair empty").waitFor();
+  await page.waitForTimeout(500);
+  assert.equal(await page.textContent("#angle"), "–");
+  await page.click("#ready");
+  await page.getByText("signal to noise").waitFor();
+  await page.click("#stop");
+  await page.locator("#outcome.bad", { hasText: "stopped" }).waitFor();
+  await server.stop();
+  assert.ok(JSON.parse(readFileSync("log.json")).sweeps.length < 16);
+});
+
+/** Without the tidying that fetch does to paths and headers. */
+function status(url, path, { method = "GET", headers = {}, body } = {}) {
+  const { hostname, port } = new URL(url);
+  return new Promise((resolve) => {
+    request({ hostname, port, path, method, headers, agent: false }, (response) => resolve(response.resume().statusCode))
+      .on("error", () => resolve("closed")).end(body);
+  });
+}
+
+test("the server wants its token, its Host and its Origin, and serves nothing else", async () => {
+  mkdirSync("guarded");
+  symlinkSync("../day/anna", "guarded/link");
+  const { url } = await serve("earshot", "serve", "guarded");
+  const { hostname, origin, pathname: top } = new URL(url);
+  const post = (body, headers) => ({ method: "POST", body, headers });
+  assert.equal(hostname, "127.0.0.1");
+  assert.match(top, /^\/[0-9a-f]{32}\/$/);
+  assert.notEqual(new URL((await serve("earshot", "serve", "guarded")).url).pathname, top);
+  const cases = [
+    [200, top], [200, `${top}stop`, post("{}", { origin })],
+    [403, "/"], [403, "/state"], [403, `/${"0".repeat(32)}/state`], [403, top.slice(0, -2)],
+    [403, `${top}state`, { headers: { host: "elsewhere.example" } }],
+    [403, `${top}stop`, post("{}", { origin: "http://elsewhere.example" })], [403, `${top}stop`, post("{}", { origin: "null" })],
+    [404, `${top}../rig.ini`], [404, `${top}%2e%2e/rig.ini`], [404, `${top}stop`], [404, `${top}state`, post("{}")],
+    [409, `${top}report.html?session=../day/anna`], [409, `${top}hrir.sofa?session=link`], [409, `${top}takes?session=..`],
+    [409, `${top}start`, post("{\"session\": \"../out\"}")], [400, `${top}start`, post("[")],
+    [413, `${top}start`, post(undefined, { "content-length": "99999999" })],
+    ["closed", `${top}start`, post(" ".repeat(40000), { "transfer-encoding": "chunked" })],
+  ];
+  for (const [wanted, path, options] of cases) assert.equal(await status(url, path, options), wanted, path);
+  assert.deepEqual(await (await fetch(`${url}sessions`)).json(), []);
+  assert.ok(!existsSync("out"));
+});

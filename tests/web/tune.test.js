@@ -1,0 +1,49 @@
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { test } from "node:test";
+import { KEMAR, TABLET, assertFitsAndCanBeTouched, colourGap, dot, levelDb, listen, open, picture, readSofa, run, serve } from "./support.js";
+
+const SECOND = 44100;
+
+test("a slider is heard at once, can be compared with the start, and is saved as it sounds", async () => {
+  const server = await serve("earshot", "tune", "t");
+  const { page, problems } = await open(server.url);
+  await page.getByRole("button", { name: "60°", exact: true }).press("Enter");
+  assert.equal(await page.evaluate(() => window.played[0].length), 0);
+  await page.keyboard.press("p");
+  const [before] = await listen(page, SECOND);
+  assert.ok(levelDb(before) < -40 && levelDb(before) > -60);
+  await page.locator("#sliders input").nth(0).press("End");
+  await page.locator("#sliders input").nth(1).press("Home");
+  await page.getByText("Saved.", { exact: true }).waitFor();
+  const [after] = await listen(page, SECOND);
+  const [start, tuned] = ["start", "tuned"].map((name) => readSofa(`t/${name}.sofa`)[3][0]);
+  assert.ok(colourGap(before, start) < 0.06 && colourGap(after, tuned) < 0.06 && colourGap(after, start) > 0.15);
+  await page.keyboard.press("c");
+  await listen(page, SECOND / 4);
+  assert.ok(colourGap((await listen(page, SECOND))[0], start) < 0.06);
+
+  // The components are orthonormal, so the change is three deviations of each of the two largest.
+  const [first, second] = JSON.parse(readFileSync("t/median.json")).angles[3].deviation.sort((a, b) => b - a);
+  const change = tuned.map((value, n) => value - start[n]);
+  assert.ok(Math.abs(Math.sqrt(dot(change, change)) - 3 * Math.hypot(first, second)) < 1e-3);
+  assert.deepEqual(problems, []);
+
+  await server.stop("SIGKILL");
+  const again = await open((await serve("earshot", "tune", "t")).url, TABLET);
+  await again.page.getByRole("button", { name: "60°", exact: true }).tap();
+  assert.equal(await again.page.locator("#sliders input").nth(1).inputValue(), "-3");
+  await assertFitsAndCanBeTouched(again.page);
+  await picture(again.page, "tune");
+});
+
+test("it starts from a person's own set, and plays through the headphone equaliser", async () => {
+  writeFileSync("phones.json", JSON.stringify({ format: "earshot calibration", version: 1, kind: "headphones", equaliser: { hz: [20, 20000], left_db: [6, 6], right_db: [0, 0] } }));
+  const { page, problems } = await open((await serve("earshot", "tune", "own", "--from", KEMAR, "--headphones", "phones.json")).url);
+  await page.getByText("are equalised").waitFor();
+  await page.click("#play");
+  const [left, right] = await listen(page, SECOND);
+  assert.ok(Math.abs(levelDb(left) - levelDb(right) - 6) < 0.2);
+  assert.ok(JSON.parse(run("earshot", "compare", "own/tuned.sofa", KEMAR, "--json")).sdr_db > 60);
+  assert.deepEqual(problems, []);
+});
