@@ -2,8 +2,10 @@
 # make demo       install what is missing, then run the whole job on the virtual rig
 # make test       install what is missing, then run the tests
 # make accuracy   score the estimators on public data in $(DATA)
-# make model      rebuild the shipped model from $(DATA)
-# make firmware, make flash PORT=/dev/ttyACM0, make lint, make clean
+# make model      rebuild the shipped models from $(DATA)
+# make install    to $(DESTDIR)$(PREFIX); make deb packs the same
+# make firmware, make flash PORT=/dev/ttyACM0
+# make bench, make lint, make sanitize, make fuzz, make clean
 
 BUILD ?= build
 DATA ?= ../shared/data
@@ -18,8 +20,8 @@ CFLAGS ?= -O2 -g
 LANGUAGE = -std=c11 -D_GNU_SOURCE -Ihost -Ihost/include -I. $(INCLUDES)
 INCLUDES := $(call system_includes,$(PACKAGES)) $(call system_includes,simavr)
 WARNINGS := -Wall -Wextra -Wshadow -Werror
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fcx-limited-range -ftree-vectorize \
-	-fvect-cost-model=dynamic $(CPPFLAGS) $(CFLAGS)
+TUNING := -fcx-limited-range -ftree-vectorize -fvect-cost-model=dynamic
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC $(TUNING) $(CPPFLAGS) $(CFLAGS)
 LIBS := -Wl,--as-needed $(call pkg,--libs $(PACKAGES)) -lm -pthread
 RIG_LIBS := -lsimavr -lelf $(LIBS)
 
@@ -69,6 +71,5 @@ model: $(BUILD)/earshot
 clean:
 	rm -rf $(BUILD)
 
-include firmware/firmware.mk
--include tests/tests.mk
--include $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+include firmware/firmware.mk config/package/package.mk tests/tests.mk
+-include $(wildcard $(BUILD)/host/*/*.d $(BUILD)/tests/*.d $(BUILD)/tests/*/*.d $(BUILD)/firmware/*.d)

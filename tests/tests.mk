@@ -1,26 +1,47 @@
-# Each tests/*/test_*.c is a cmocka program; tests/accuracy and tests/bench are one program each.
+# Each tests/*/test_*.c is a cmocka program, and each tests/web/*.test.js drives a browser.
+# tests/accuracy, tests/bench and tests/fuzz are one program each.
 TEST_SOURCES := $(wildcard tests/*/test_*.c)
-TESTS := $(addprefix $(BUILD)/tests/,$(basename $(notdir $(TEST_SOURCES))))
+TEST_NAMES := $(patsubst test_%,%,$(basename $(notdir $(TEST_SOURCES))))
+PAGE_NAMES := $(patsubst tests/web/%.test.js,%,$(wildcard tests/web/*.test.js))
 SUPPORT := $(call objects,$(wildcard tests/support/*.c)) $(BUILD)/libvirtual.a $(BUILD)/libearshot.a
 
 define test_program
 $(BUILD)/tests/$(1): $(call objects,$(2)) $(SUPPORT)
 	@echo "LD $$@"
-	@$$(CC) $$(CFLAGS) $$(LDFLAGS) $$^ -lcmocka $$(RIG_LIBS) -o $$@
+	@$$(CC) $$(CFLAGS) $$(LDFLAGS) $(3) $$^ -lcmocka $$(RIG_LIBS) -o $$@
 endef
 $(foreach source,$(TEST_SOURCES),$(eval $(call test_program,$(basename $(notdir $(source))),$(source) tests/main.c)))
 $(eval $(call test_program,score,$(wildcard tests/accuracy/*.c)))
 $(eval $(call test_program,time,$(wildcard tests/bench/*.c)))
+$(eval $(call test_program,fuzzer,$(wildcard tests/fuzz/*.c) $(filter-out %/main.c,$(wildcard firmware/*.c)),-fsanitize=fuzzer))
+$(BUILD)/firmware/%.o $(BUILD)/tests/fuzz/%.o: CPPFLAGS += -Ifirmware
 
-.PHONY: test run-tests accuracy bench lint
-test:
+node_modules/.package-lock.json: package-lock.json
+	@config/install-packages test
+	npm ci --no-audit --no-fund
+
+.PHONY: test run-tests sanitize fuzz accuracy bench lint
+test: node_modules/.package-lock.json
+	@config/install-packages build test package
+	@$(AGAIN) run-tests
+
+run-tests: all $(addprefix $(BUILD)/tests/test_,$(TEST_NAMES))
+	@tests/run $(BUILD) $(TEST_NAMES) -- $(PAGE_NAMES)
+
+# The package is built without sanitizers anyway, and a killed program reports nothing.
+SANITIZERS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+sanitize: node_modules/.package-lock.json
 	@config/install-packages build test
-	@$(AGAIN) all $(TESTS)
-	@$(MAKE) --no-print-directory run-tests
+	@ASAN_OPTIONS=verify_asan_link_order=0:exitcode=99 UBSAN_OPTIONS=exitcode=99 \
+		LSAN_OPTIONS=suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0 \
+		$(AGAIN) run-tests BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' TEST_NAMES='$(filter-out install kills,$(TEST_NAMES))'
 
-run-tests:
-	@failed=; for test in $(TESTS); do $$test || failed="$$failed $${test##*/}"; done; \
-	if [ -n "$$failed" ]; then echo "FAILED:$$failed"; exit 1; fi; echo "All test programs passed."
+# Ten minutes for each parser. CI sets FUZZ='-runs=N -seed=1' instead.
+FUZZ ?= -max_total_time=600
+fuzz:
+	@config/install-packages build test fuzz
+	@$(AGAIN) $(BUILD)/fuzz/tests/fuzzer BUILD=$(BUILD)/fuzz CC=clang TUNING= CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link'
+	@tests/fuzz/run $(BUILD)/fuzz $(FUZZ)
 
 accuracy:
 	@config/install-packages build test
@@ -28,6 +49,20 @@ accuracy:
 	$(BUILD)/tests/score $(DATA) $(PARTS)
 
 bench:
-	@config/install-packages build
+	@config/install-packages build test bench
 	@$(AGAIN) all $(BUILD)/tests/time
-	$(BUILD)/tests/time $(PARTS)
+	$(BUILD)/tests/time $(DATA) $(PARTS)
+
+C_FILES = $(shell find host firmware tests -name '*.[ch]')
+SCRIPTS := .ci/run calibration/train-model config/install-packages config/package/describe config/package/make-deb tests/run tests/fuzz/run
+AVR_FILES := firmware/avr/board.c
+lint: node_modules/.package-lock.json
+	@config/install-packages build test lint
+	@clang-format --dry-run -Werror $(C_FILES)
+	@echo $(filter-out $(AVR_FILES),$(filter %.c,$(C_FILES))) | xargs -n 8 -P $$(nproc) \
+		sh -c 'clang-tidy --quiet "$$@" -- $(LANGUAGE) -Ifirmware -DPIC 2>/dev/null' tidy
+	@clang-tidy --quiet $(AVR_FILES) -- --target=avr $(FIRMWARE_LANGUAGE) -isystem /usr/lib/avr/include 2>/dev/null
+	npx eslint .
+	npx tsc
+	shellcheck $(SCRIPTS)
+	flake8 --max-line-length 130 tests

@@ -1,8 +1,9 @@
 /* earshot: choose the command and run it. */
-#include <cblas.h>
+
 #include <signal.h>
 
 #include "cli/commands.h"
+#include "core/parallel.h"
 #include "earshot/version.h"
 #include "formats/text.h"
 
@@ -53,8 +54,8 @@ static int dispatch(int count, char **arguments)
 
 int main(int count, char **arguments)
 {
-    signal(SIGXFSZ, SIG_IGN);    /* a full quota is an error to report, like a full disk */
-    openblas_set_num_threads(1); /* the matrices are too small to share out */
+    signal(SIGXFSZ, SIG_IGN); /* a full quota is an error to report, like a full disk */
+    es_tune_process();
     int status = dispatch(count, arguments);
     if (fflush(stdout) != 0 && status == EXIT_SUCCESS) {
         perror("earshot: standard output");

@@ -60,7 +60,7 @@ char *es_timestamp(void);
 
 static inline double es_clamp(double value, double low, double high)
 {
-    return fmin(fmax(value, low), high);
+    return value > high ? high : value > low ? value : low < high ? low : high;
 }
 
 /* A power ratio in dB, floored at -300. */

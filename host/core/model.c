@@ -1,6 +1,8 @@
 /* The inside of a model. */
 #include "core/model.h"
 
+#include <complex.h>
+
 #include "dsp/filter.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
@@ -12,27 +14,39 @@ void es_model_free(es_model *model)
     free(model);
 }
 
-/* A Fibonacci lattice. */
+/* The cells are a Fibonacci lattice. */
+#define GOLDEN_ANGLE (M_PI * (3 - sqrt(5)))
+
+static double height_of(size_t cell)
+{
+    return 1 - (2 * (double)cell + 1) / ES_CELLS;
+}
+
 es_direction es_cell_direction(size_t cell)
 {
-    double height = 1 - (2 * (double)cell + 1) / ES_CELLS;
-    return (es_direction){es_wrap_360((double)cell * 180 * (3 - sqrt(5))), es_degrees(asin(height)),
-                          1};
+    return (es_direction){es_wrap_360(es_degrees((double)cell * GOLDEN_ANGLE)),
+                          es_degrees(asin(height_of(cell))), 1};
 }
 
 size_t es_cell_nearest(es_direction direction)
 {
     /* Cells are in order of height, and none is further than 15 degrees from any direction. */
     double middle = (1 - sin(es_radians(direction.elevation_deg))) / 2 * ES_CELLS;
+    size_t first = (size_t)fmax(0, middle - 24);
     size_t nearest = 0;
-    double least = INFINITY;
-    for (size_t cell = (size_t)fmax(0, middle - 24); cell < ES_CELLS && (double)cell < middle + 24;
-         cell++) {
-        double angle = es_angle_between_deg(es_cell_direction(cell), direction);
-        if (angle < least) {
-            least = angle;
-            nearest = cell;
-        }
+    double closest = -INFINITY;
+    double wanted[3];
+    es_direction_vector(direction, wanted);
+    const double complex step = cexp(I * GOLDEN_ANGLE);
+    double complex around = cexp(I * GOLDEN_ANGLE * (double)first);
+    for (size_t cell = first; cell < ES_CELLS && (double)cell < middle + 24; cell++) {
+        double height = height_of(cell);
+        double cosine =
+            height * wanted[2] +
+            sqrt(1 - height * height) * (creal(around) * wanted[0] + cimag(around) * wanted[1]);
+        nearest = cosine > closest ? cell : nearest;
+        closest = ES_MAX(closest, cosine);
+        around *= step;
     }
     return nearest;
 }

@@ -43,6 +43,15 @@ es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t lo
     return deconvolver;
 }
 
+es_deconvolver *es_deconvolver_copy(const es_deconvolver *deconvolver)
+{
+    es_deconvolver *copy = es_alloc(1, sizeof *copy);
+    copy->fft = es_fft_new(deconvolver->fft->size);
+    copy->inverse = memcpy(es_fft_spectrum(copy->fft), deconvolver->inverse,
+                           copy->fft->bins * sizeof *copy->inverse);
+    return copy;
+}
+
 void es_deconvolver_free(es_deconvolver *deconvolver)
 {
     if (!deconvolver)
@@ -56,8 +65,8 @@ void es_deconvolve(es_deconvolver *deconvolver, const double *recording, size_t 
                    double *response, size_t response_length)
 {
     es_fft *fft = deconvolver->fft;
-    ES_AUTO double *circular = es_doubles(fft->size);
-    es_fft_filter(fft, deconvolver->inverse, recording, length, circular, fft->size);
-    es_window(circular, fft->size, -(long)lead, response, response_length);
-    memcpy(response, circular + fft->size - lead, ES_MIN(lead, response_length) * sizeof *response);
+    es_fft_filter(fft, deconvolver->inverse, recording, length, fft->time, fft->size);
+    es_window(fft->time, fft->size, -(long)lead, response, response_length);
+    memcpy(response, fft->time + fft->size - lead,
+           ES_MIN(lead, response_length) * sizeof *response);
 }

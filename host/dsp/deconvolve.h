@@ -12,6 +12,7 @@ typedef struct {
 /* Prepare for recordings of up to `longest` samples. */
 es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t longest,
                                    double rate_hz);
+es_deconvolver *es_deconvolver_copy(const es_deconvolver *deconvolver);
 void es_deconvolver_free(es_deconvolver *deconvolver);
 ES_DESTRUCTOR(es_deconvolver, es_deconvolver_free)
 

@@ -62,11 +62,12 @@ void es_divide(es_divider *divider, const double *x, size_t lead, double *quotie
                size_t quotient_length)
 {
     es_fft *fft = divider->fft;
-    ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
-    transform_damped(divider, x, spectrum);
+    transform_damped(divider, x, fft->spectrum);
     for (size_t bin = 0; bin < fft->bins; bin++)
-        spectrum[bin] *= divider->inverse[bin] * es_fft_delay(fft, bin, (double)lead);
-    es_fft_inverse(fft, spectrum, quotient, quotient_length);
+        fft->spectrum[bin] *= divider->inverse[bin];
+    es_fft_inverse(fft, fft->spectrum, fft->time, fft->size);
+    for (size_t n = 0; n < quotient_length; n++)
+        quotient[n] = fft->time[(n + fft->size - lead) % fft->size];
     for (size_t n = 0; n < quotient_length; n++)
         quotient[n] *= n < divider->length ? divider->damping[lead] / divider->damping[n] : 0;
 }

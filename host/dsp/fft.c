@@ -2,12 +2,15 @@
 #include "dsp/fft.h"
 
 #include <fftw3.h>
-#include <pthread.h>
 
+#include "core/lock.h"
 #include "dsp/vector.h"
 
-/* FFTW's planner is not re-entrant. */
+enum { MOST_SIZES = 3 * 40 };
+
+/* Plans are made once for each size and kept. FFTW's planner is not re-entrant. */
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+static es_fft plans[MOST_SIZES];
 
 static size_t fast_size(size_t at_least)
 {
@@ -27,10 +30,18 @@ es_fft *es_fft_new(size_t at_least)
     fft->bins = fft->size / 2 + 1;
     fft->time = es_doubles(fft->size);
     fft->spectrum = es_fft_spectrum(fft);
-    pthread_mutex_lock(&planner);
-    fft->forward = fftw_plan_dft_r2c_1d((int)fft->size, fft->time, fft->spectrum, FFTW_ESTIMATE);
-    fft->inverse = fftw_plan_dft_c2r_1d((int)fft->size, fft->spectrum, fft->time, FFTW_ESTIMATE);
-    pthread_mutex_unlock(&planner);
+    ES_LOCKED(&planner);
+    es_fft *plan = plans;
+    while (plan->size && plan->size != fft->size)
+        plan++;
+    if (!plan->size)
+        *plan = (es_fft){fft->size,
+                         .forward = fftw_plan_dft_r2c_1d((int)fft->size, fft->time, fft->spectrum,
+                                                         FFTW_ESTIMATE),
+                         .inverse = fftw_plan_dft_c2r_1d((int)fft->size, fft->spectrum, fft->time,
+                                                         FFTW_ESTIMATE)};
+    fft->forward = plan->forward;
+    fft->inverse = plan->inverse;
     return fft;
 }
 
@@ -38,10 +49,6 @@ void es_fft_free(es_fft *fft)
 {
     if (!fft)
         return;
-    pthread_mutex_lock(&planner);
-    fftw_destroy_plan(fft->forward);
-    fftw_destroy_plan(fft->inverse);
-    pthread_mutex_unlock(&planner);
     free(fft->time);
     free(fft->spectrum);
     free(fft);
@@ -57,26 +64,28 @@ static void transform(es_fft *fft, const double *x, size_t length)
     length = ES_MIN(length, fft->size);
     memcpy(fft->time, x, length * sizeof *x);
     memset(fft->time + length, 0, (fft->size - length) * sizeof *x);
-    fftw_execute(fft->forward);
+    fftw_execute_dft_r2c(fft->forward, fft->time, fft->spectrum);
 }
 
 static void transform_back(es_fft *fft, double *x, size_t length)
 {
-    fftw_execute(fft->inverse);
+    fftw_execute_dft_c2r(fft->inverse, fft->spectrum, fft->time);
     double scale = 1 / (double)fft->size;
-    for (size_t n = 0; n < length; n++)
-        x[n] = n < fft->size ? fft->time[n] * scale : 0;
+    size_t known = ES_MIN(length, fft->size);
+    for (size_t n = 0; n < known; n++)
+        x[n] = fft->time[n] * scale;
+    memset(x + known, 0, (length - known) * sizeof *x);
 }
 
 void es_fft_forward(es_fft *fft, const double *x, size_t length, double complex *spectrum)
 {
     transform(fft, x, length);
-    memcpy(spectrum, fft->spectrum, fft->bins * sizeof *spectrum);
+    memmove(spectrum, fft->spectrum, fft->bins * sizeof *spectrum);
 }
 
 void es_fft_inverse(es_fft *fft, const double complex *spectrum, double *x, size_t length)
 {
-    memcpy(fft->spectrum, spectrum, fft->bins * sizeof *spectrum);
+    memmove(fft->spectrum, spectrum, fft->bins * sizeof *spectrum);
     transform_back(fft, x, length);
 }
 

@@ -1,6 +1,8 @@
 /* Filters in the time domain: biquads, fractional delays and a linear-phase low-pass. */
 #include "dsp/filter.h"
 
+#include <complex.h>
+
 #include "dsp/vector.h"
 
 es_biquad es_biquad_design(es_filter_kind kind, double hz, double q, double gain_db, double rate_hz)
@@ -40,15 +42,18 @@ void es_butterworth(es_filter_kind kind, int order, double hz, double rate_hz, d
     }
 }
 
+static double blackman(double cosine)
+{
+    return 0.34 + 0.5 * cosine + 0.16 * cosine * cosine;
+}
+
 double es_sinc(double offset)
 {
     if (fabs(offset) >= ES_SINC_REACH)
         return 0;
     if (fabs(offset) < 1e-9)
         return 1;
-    double turn = cos(M_PI * offset / ES_SINC_REACH);
-    double blackman = 0.34 + 0.5 * turn + 0.16 * turn * turn;
-    return blackman * sin(M_PI * offset) / (M_PI * offset);
+    return blackman(cos(M_PI * offset / ES_SINC_REACH)) * sin(M_PI * offset) / (M_PI * offset);
 }
 
 static void add_shifted(double *sum, size_t sum_length, const double *x, size_t length, long shift,
@@ -64,9 +69,22 @@ void es_add_delayed(double *sum, size_t sum_length, const double *x, size_t leng
                     double gain)
 {
     long whole = lround(delay);
-    long reach = fabs(delay - (double)whole) < 1e-9 ? 0 : ES_SINC_REACH;
-    for (long shift = whole - reach; shift <= whole + reach; shift++)
-        add_shifted(sum, sum_length, x, length, shift, gain * es_sinc((double)shift - delay));
+    double part = delay - (double)whole;
+    if (fabs(part) < 1e-9) {
+        add_shifted(sum, sum_length, x, length, whole, gain);
+        return;
+    }
+    /* es_sinc, with its sine and cosine carried from tap to tap. */
+    double wave = gain * sin(M_PI * (-ES_SINC_REACH - part)) / M_PI;
+    double complex turn = cexp(I * M_PI * (-ES_SINC_REACH - part) / ES_SINC_REACH);
+    const double complex step = cexp(I * M_PI / ES_SINC_REACH);
+    for (long tap = -ES_SINC_REACH; tap <= ES_SINC_REACH; tap++) {
+        if (fabs((double)tap - part) < ES_SINC_REACH)
+            add_shifted(sum, sum_length, x, length, whole + tap,
+                        blackman(creal(turn)) * wave / ((double)tap - part));
+        wave = -wave;
+        turn *= step;
+    }
 }
 
 void es_low_pass_linear(double *x, size_t length, double hz, double rate_hz)

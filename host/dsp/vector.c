@@ -29,8 +29,7 @@ void es_scale(double *x, size_t length, double gain)
 
 void es_add_scaled(double *sum, const double *x, size_t length, double gain)
 {
-    for (size_t n = 0; n < length; n++)
-        sum[n] += gain * x[n];
+    cblas_daxpy((int)length, gain, x, 1, sum, 1);
 }
 
 size_t es_peak_index(const double *x, size_t length)
@@ -64,15 +63,18 @@ double es_quantile(const double *values, size_t count, double fraction)
 
 void es_window(const double *x, size_t length, long first, double *out, size_t out_length)
 {
-    for (size_t n = 0; n < out_length; n++) {
-        long from = first + (long)n;
-        out[n] = from >= 0 && from < (long)length ? x[from] : 0;
-    }
+    size_t before = ES_MIN(out_length, (size_t)ES_MAX(0, -first));
+    size_t from = (size_t)ES_MAX(0, first);
+    size_t count = ES_MIN(out_length - before, es_less(length, from));
+    if (count)
+        memmove(out + before, x + from, count * sizeof *out);
+    memset(out, 0, before * sizeof *out);
+    memset(out + before + count, 0, (out_length - before - count) * sizeof *out);
 }
 
 double es_ramp(double position)
 {
-    return 0.5 - 0.5 * cos(M_PI * es_clamp(position, 0, 1));
+    return position >= 1 ? 1 : position > 0 ? 0.5 - 0.5 * cos(M_PI * position) : 0;
 }
 
 void es_fade(double *x, size_t length, size_t in, size_t out)

@@ -103,6 +103,7 @@ static es_set *best_estimate(es_ring *ring, const es_reflections *model, es_prio
 
 static es_set *estimate_ring(es_ring *ring, const method *how)
 {
+    es_ring_prepare(ring, how->prior);
     ES_OWNED(es_reflections) *model = how->keep ? NULL : es_peel(ring, how->prior);
     if (model)
         es_find_clean(ring, model);
@@ -221,6 +222,7 @@ es_result *es_estimate_divided(const es_set *set, const es_division *division,
     es_ring **rings = es_rings_split(set, keep + es_samples(SPAN_S, set->rate_hz));
     for (es_ring **ring = rings; keep && *ring; ring++)
         es_keep_clean(*ring, keep);
+    es_ring_prepare(rings[0], prior);
     es_match_colour(rings, keep ? keep : es_samples(COLOUR_S, set->rate_hz), prior);
     for (es_ring **ring = rings; *ring; ring++) {
         if (division)

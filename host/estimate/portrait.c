@@ -21,7 +21,6 @@ static void take_apart(es_portrait *portrait, const es_set *set, size_t row)
     es_fft *fft = portrait->fft;
     ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
     ES_AUTO double complex *minimum = es_fft_spectrum(fft);
-    double onset = (double)es_onset(es_set_row(set, row), set->length, set->length);
     es_fft_forward(fft, es_set_row(set, row), set->length, spectrum);
     double floor = DEEPEST * es_peak_power(spectrum, fft->bins) + 1e-30;
     for (size_t bin = 0; bin < fft->bins; bin++) {
@@ -29,14 +28,18 @@ static void take_apart(es_portrait *portrait, const es_set *set, size_t row)
         minimum[bin] = sqrt(es_power(spectrum[bin]) + floor);
     }
     es_minimum_phase(fft, minimum, 0);
+    for (size_t bin = 0; bin < fft->bins; bin++)
+        spectrum[bin] *= conj(minimum[bin] * portrait->common[bin]);
+    /* The whole band finds the right period, and the bass the place within it. */
+    ES_AUTO double *correlation = es_doubles(set->length);
+    es_fft_inverse(fft, spectrum, correlation, set->length);
+    double rough = (double)es_peak_index(correlation, set->length);
     for (size_t bin = 0; bin < fft->bins; bin++) {
         double weight = es_itd_weight(es_fft_hz(fft, bin, set->rate_hz));
-        spectrum[bin] *= weight > 0 ? weight * conj(minimum[bin] * portrait->common[bin]) *
-                                          es_fft_delay(fft, bin, -onset)
-                                    : 0;
+        spectrum[bin] *= weight > 0 ? weight * es_fft_delay(fft, bin, -rough) : 0;
     }
     portrait->delays_s[row] =
-        (onset + es_peak_delay(fft, spectrum, es_samples(REACH_S, set->rate_hz))) / set->rate_hz;
+        (rough + es_peak_delay(fft, spectrum, es_samples(REACH_S, set->rate_hz))) / set->rate_hz;
 }
 
 es_portrait *es_portrait_new(const es_set *set)

@@ -1,6 +1,7 @@
 /* The model's expectation of a response from one direction, at the rate of a measurement. */
 #include "estimate/prior.h"
 
+#include "core/parallel.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
 
@@ -70,16 +71,35 @@ void es_prior_set_colour(es_prior *prior, const double *taps)
             prior->colour[n * length + n - lag] = taps[lag];
 }
 
+typedef struct {
+    es_prior *prior;
+    const bool *wanted;
+} order;
+
+static void prepare_cell(void *context, size_t cell, size_t worker)
+{
+    (void)worker;
+    const order *cells = context;
+    if (cells->wanted[cell] && !cells->prior->factors[cell])
+        cells->prior->factors[cell] = make_factor(cells->prior, cell);
+}
+
+void es_prior_prepare(es_prior *prior, const bool wanted[ES_CELLS])
+{
+    size_t bytes = 0;
+    for (size_t cell = 0; cell < ES_CELLS; cell++) {
+        bytes += prior->factors[cell] ? prior->length * prior->length * sizeof(double) : 0;
+        if (!wanted[cell] && bytes > CACHE_BYTES)
+            es_free_indirect(&prior->factors[cell]);
+    }
+    es_parallel(ES_CELLS, prepare_cell, &(order){prior, wanted});
+}
+
 const double *es_prior_factor(es_prior *prior, size_t cell)
 {
-    if (prior->factors[cell])
-        return prior->factors[cell];
-    size_t bytes = 0;
-    for (size_t other = 0; other < ES_CELLS; other++)
-        bytes += prior->factors[other] ? prior->length * prior->length * sizeof(double) : 0;
-    if (bytes > CACHE_BYTES)
-        forget(prior);
-    return prior->factors[cell] = make_factor(prior, cell);
+    if (!prior->factors[cell])
+        prior->factors[cell] = make_factor(prior, cell);
+    return prior->factors[cell];
 }
 
 double es_prior_scale(es_prior *prior, size_t cell, const double *window, size_t known)

@@ -25,7 +25,10 @@ ES_DESTRUCTOR(es_prior, es_prior_free)
 /* Expect every response to have passed this causal filter of `length` taps, whose first is 1. */
 void es_prior_set_colour(es_prior *prior, const double *taps);
 
-/* L for a cell, `length` square. It is valid until the next call. */
+/* Make these cells' factors now, on all cores. Threads may then share the prior for these cells. */
+void es_prior_prepare(es_prior *prior, const bool wanted[ES_CELLS]);
+
+/* L for a cell, `length` square. It is valid until the prior is next prepared or coloured. */
 const double *es_prior_factor(es_prior *prior, size_t cell);
 
 /* Replace a window from sample `known` on by its conditional mean. If `variance` is not NULL, it

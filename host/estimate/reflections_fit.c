@@ -1,6 +1,7 @@
 /* Fit the echoes' filters, angles and wobbles, so that what remains looks most like an ear. */
 #include "estimate/reflections_fit.h"
 
+#include "core/parallel.h"
 #include "dsp/filter.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
@@ -141,6 +142,21 @@ static void add_row(const es_reflections *model, es_prior *prior, size_t row, co
                    system->size, 1);
 }
 
+typedef struct {
+    const es_reflections *model;
+    es_prior *prior;
+    const double *weights;
+    equations *system;
+} fitting;
+
+static void add_take(void *context, size_t take, size_t worker)
+{
+    (void)worker;
+    const fitting *in = context;
+    for (size_t row = take * ES_EARS; row < (take + 1) * ES_EARS; row++)
+        add_row(in->model, in->prior, row, in->weights + row * in->prior->length, in->system);
+}
+
 /* Pull parameter `i`, now at `value`, toward zero. */
 static void restrain(double *moments, size_t size, size_t i, double value, double deviation)
 {
@@ -228,8 +244,7 @@ void es_reflections_fit(es_reflections *model, es_prior *prior)
     ES_AUTO double *weights = find_weights(model, prior);
     ES_AUTO double *step = es_doubles(size);
     equations system = {model->count * SHARED, model->count * OWN, size, moments};
-    for (size_t row = 0; row < es_set_rows(model->peeled); row++)
-        add_row(model, prior, row, weights + row * prior->length, &system);
+    es_parallel(model->peeled->count, add_take, &(fitting){model, prior, weights, &system});
     solve_shared(model, &system, step);
     if (isfinite(es_energy(step, size)))
         apply(model, &system, step);

@@ -147,3 +147,11 @@ long es_ring_window(const es_ring *ring, const es_prior *prior, const es_set *se
     es_window(es_set_row(set, row), set->length, first, window, prior->length);
     return first;
 }
+
+void es_ring_prepare(const es_ring *ring, es_prior *prior)
+{
+    bool wanted[ES_CELLS] = {false};
+    for (size_t row = 0; row < es_set_rows(ring->set); row++)
+        wanted[ring->rows[row].cell] = true;
+    es_prior_prepare(prior, wanted);
+}

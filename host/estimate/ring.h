@@ -51,6 +51,9 @@ void es_ring_set_division(es_ring *ring, const es_division *division);
 /* Find the onsets anew, given how long the direct sound has to itself. */
 void es_ring_find_onsets(es_ring *ring, size_t direct_samples);
 
+/* Prepare the prior for all of the ring's rows. */
+void es_ring_prepare(const es_ring *ring, es_prior *prior);
+
 /* The first sample of a row's window in the prior, and that window of any set like the ring's. */
 long es_ring_window(const es_ring *ring, const es_prior *prior, const es_set *set, size_t row,
                     double *window);

@@ -1,5 +1,6 @@
 /* Learn a model from anechoic sets, one at a time. */
 #include "core/model.h"
+#include "core/parallel.h"
 #include "dsp/arrival.h"
 #include "dsp/matrix.h"
 #include "dsp/onset.h"
@@ -68,30 +69,40 @@ static void add_spca(es_trainer *trainer, const es_set *set, const size_t *onset
     trainer->set_count++;
 }
 
-static void add_cells(es_trainer *trainer, const es_set *set, const size_t *onsets, bool mirrored)
+typedef struct {
+    es_trainer *trainer;
+    const es_set *set;
+    const size_t *onsets;
+    const size_t *cells;
+} lesson;
+
+/* One job for each cell, and one before them for Takane's statistics. */
+static void learn(void *context, size_t job, size_t worker)
 {
-    size_t rows = es_set_rows(set);
-    ES_AUTO size_t *cells = es_alloc(rows, sizeof *cells);
-    ES_AUTO double *vectors = es_doubles(rows * ES_CELL_LENGTH);
-    for (size_t row = 0; row < rows; row++)
-        cells[row] = es_cell_nearest(es_set_row_direction(set, row ^ mirrored));
-    for (size_t cell = 0; cell < ES_CELLS; cell++) {
-        size_t count = 0;
-        for (size_t row = 0; row < rows; row++) {
-            if (cells[row] != cell)
-                continue;
-            double *vector = vectors + count * ES_CELL_LENGTH;
-            es_window(es_set_row(set, row), set->length, (long)onsets[row] - ES_CELL_LEAD, vector,
-                      ES_CELL_LENGTH);
-            double early = es_energy(vector + ES_CELL_LEAD, ES_EARLY_LENGTH);
-            es_scale(vector, ES_CELL_LENGTH, early > 0 ? 1 / sqrt(early) : 0);
-            count += early > 0;
-        }
-        if (count)
-            es_add_moments(trainer->cell_products[cell], vectors, count, ES_CELL_LENGTH,
-                           1 / (double)count);
-        trainer->cell_weights[cell] += count > 0;
+    (void)worker;
+    const lesson *in = context;
+    const es_set *set = in->set;
+    size_t cell = job - 1;
+    size_t count = 0;
+    ES_AUTO double *vectors = NULL;
+    if (!job)
+        add_spca(in->trainer, set, in->onsets);
+    for (size_t row = 0; job && row < es_set_rows(set); row++) {
+        if (in->cells[row] != cell)
+            continue;
+        vectors = es_grow(vectors, (count + 1) * ES_CELL_LENGTH, sizeof *vectors);
+        double *vector = vectors + count * ES_CELL_LENGTH;
+        es_window(es_set_row(set, row), set->length, (long)in->onsets[row] - ES_CELL_LEAD, vector,
+                  ES_CELL_LENGTH);
+        double early = es_energy(vector + ES_CELL_LEAD, ES_EARLY_LENGTH);
+        es_scale(vector, ES_CELL_LENGTH, early > 0 ? 1 / sqrt(early) : 0);
+        count += early > 0;
     }
+    if (!count)
+        return;
+    es_add_moments(in->trainer->cell_products[cell], vectors, count, ES_CELL_LENGTH,
+                   1 / (double)count);
+    in->trainer->cell_weights[cell]++;
 }
 
 /* The part of the set around the direct sound, or NULL if that is not where its energy is. */
@@ -126,10 +137,13 @@ bool es_trainer_add(es_trainer *trainer, const es_set *set, const char *name, es
         trainer->as_measured ? NULL : es_strip_common_phase(part, es_samples(1e-3, set->rate_hz));
     ES_OWNED(es_set) *ready = es_set_resample(stripped ? stripped : part, ES_MODEL_RATE_HZ);
     ES_AUTO size_t *onsets = es_alloc(es_set_rows(ready), sizeof *onsets);
-    for (size_t row = 0; row < es_set_rows(ready); row++)
+    ES_AUTO size_t *cells = es_alloc(es_set_rows(ready), sizeof *cells);
+    bool mirrored = es_is_mirrored(ready);
+    for (size_t row = 0; row < es_set_rows(ready); row++) {
         onsets[row] = es_onset(es_set_row(ready, row), ready->length, ready->length);
-    add_spca(trainer, ready, onsets);
-    add_cells(trainer, ready, onsets, es_is_mirrored(ready));
+        cells[row] = es_cell_nearest(es_set_row_direction(ready, row ^ mirrored));
+    }
+    es_parallel(1 + ES_CELLS, learn, &(lesson){trainer, ready, onsets, cells});
     json_array_append_new(trainer->sources,
                           json_pack("{so ss ss sI sf}", "name", es_json_text(name), "database",
                                     es_set_attribute(set, "DatabaseName"), "license",

@@ -1,6 +1,7 @@
 /* Weigh what was measured after the first echo against the predicted tail, by band and time. */
 #include "estimate/weigh.h"
 
+#include "core/parallel.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
 #include "estimate/clean.h"
@@ -198,42 +199,66 @@ static void apply(const band *one, const bool *covered, double *correction, doub
     }
 }
 
+/* The sums are [band][row][the prior's window]. */
+typedef struct {
+    const es_reflections *model;
+    es_prior *prior;
+    const es_tails *tails;
+    double *corrections;
+    double *afters;
+    double *befores;
+} weighing;
+
+static void weigh_band(void *context, size_t index, size_t worker)
+{
+    (void)worker;
+    const weighing *in = context;
+    double rate_hz = in->model->peeled->rate_hz;
+    size_t rows = es_set_rows(in->model->peeled);
+    size_t length = in->prior->length;
+    size_t size = rows * length;
+    size_t span = length + 3 * in->prior->early;
+    ES_AUTO size_t *times = es_alloc(size, sizeof *times);
+    ES_AUTO double *samples = es_doubles((2 + PARTS) * size);
+    ES_AUTO double *levels = es_doubles(PARTS * rows);
+    ES_AUTO double *curve = es_doubles(span);
+    ES_AUTO double *matrix = es_doubles(length * length);
+    band one = {rows,
+                length,
+                in->tails->known,
+                samples,
+                samples + size,
+                {samples + 2 * size, samples + 3 * size, samples + 4 * size},
+                {levels, levels + rows, levels + 2 * rows},
+                times,
+                span,
+                curve};
+    add_low_pass(matrix, length, edges_hz[index + 1], rate_hz, 1);
+    add_low_pass(matrix, length, edges_hz[index], rate_hz, -1);
+    for (size_t row = 0; row < rows; row++)
+        fill_row(in->model, in->prior, in->tails, matrix, row, &one);
+    fit(&one, in->model->ring, in->prior, fmin(edges_hz[index + 1], 16000));
+    apply(&one, in->model->covered, in->corrections + index * size, in->afters + index * size,
+          in->befores + index * size);
+}
+
 void es_weigh(const es_reflections *model, es_prior *prior, es_tails *tails)
 {
-    double rate_hz = model->peeled->rate_hz;
-    size_t rows = es_set_rows(model->peeled);
-    size_t length = prior->length;
-    size_t size = rows * length;
-    size_t span = length + 3 * prior->early;
-    ES_AUTO double *correction = es_doubles(size);
-
-    ES_AUTO double *after = es_doubles(size);
-    ES_AUTO double *prior_sum = es_doubles(size);
-    ES_AUTO size_t *times = es_alloc(size, sizeof *times);
-    for (size_t b = 0; b + 1 < ES_COUNT(edges_hz) && edges_hz[b] < 0.45 * rate_hz; b++) {
-        ES_AUTO double *samples = es_doubles((2 + PARTS) * size);
-        ES_AUTO double *levels = es_doubles(PARTS * rows);
-        ES_AUTO double *curve = es_doubles(span);
-        ES_AUTO double *matrix = es_doubles(length * length);
-        band one = {rows,
-                    length,
-                    tails->known,
-                    samples,
-                    samples + size,
-                    {samples + 2 * size, samples + 3 * size, samples + 4 * size},
-                    {levels, levels + rows, levels + 2 * rows},
-                    times,
-                    span,
-                    curve};
-        add_low_pass(matrix, length, edges_hz[b + 1], rate_hz, 1);
-        add_low_pass(matrix, length, edges_hz[b], rate_hz, -1);
-        for (size_t row = 0; row < rows; row++)
-            fill_row(model, prior, tails, matrix, row, &one);
-        fit(&one, model->ring, prior, fmin(edges_hz[b + 1], 16000));
-        apply(&one, model->covered, correction, after, prior_sum);
-    }
+    size_t size = es_set_rows(model->peeled) * prior->length;
+    size_t bands = 0;
+    while (edges_hz[bands] < 0.45 * model->peeled->rate_hz)
+        bands++;
+    ES_AUTO double *sums = es_doubles(3 * bands * size);
+    weighing in = {model, prior, tails, sums, sums + bands * size, sums + 2 * bands * size};
+    es_parallel(bands, weigh_band, &in);
     for (size_t i = 0; i < size; i++) {
-        tails->windows[i] += correction[i];
-        tails->variances[i] *= prior_sum[i] > 0 ? after[i] / prior_sum[i] : 1;
+        double after = 0;
+        double before = 0;
+        for (size_t at = i; at < bands * size; at += size) {
+            tails->windows[i] += in.corrections[at];
+            after += in.afters[at];
+            before += in.befores[at];
+        }
+        tails->variances[i] *= before > 0 ? after / before : 1;
     }
 }

@@ -28,7 +28,8 @@ static es_sound *read_frames(SNDFILE *file, const SF_INFO *info, es_error *error
     if (info->frames <= 0)
         return ES_FAIL_NULL(error, "the file holds no samples");
     if (info->frames > MOST_SAMPLES / info->channels)
-        return ES_FAIL_NULL(error, "more than %d samples; cut it down to the sweep", MOST_SAMPLES);
+        return ES_FAIL_NULL(error, "more than %d samples, which is the limit; cut it down",
+                            MOST_SAMPLES);
     if (info->samplerate < ES_LOWEST_RATE_HZ || info->samplerate > ES_HIGHEST_RATE_HZ)
         return ES_FAIL_NULL(error, "its rate, %d Hz, is outside 8 to 192 kHz", info->samplerate);
     ES_OWNED(es_sound) *sound =

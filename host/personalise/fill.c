@@ -10,6 +10,8 @@
 
 #define SAME_DEG 0.5
 #define SEAM_DEG 9.0 /* over which a measured direction's own detail fades */
+#define FINE_DEG 3.0 /* and the finest of it */
+#define FINE_SHARE 0.5
 #define NUGGET 0.02
 
 enum { MOST_MEASURED = 4000, MOST_DIRECTIONS = 100000, INDEPENDENT_DIRECTIONS = 16 };
@@ -37,7 +39,8 @@ static void likeness_line(const ear_model *ear, es_direction direction, double *
 
 static double closeness(es_direction a, es_direction b)
 {
-    return exp(-es_angle_between_deg(a, b) / SEAM_DEG);
+    double angle_deg = es_angle_between_deg(a, b);
+    return exp(-angle_deg / SEAM_DEG) + FINE_SHARE * exp(-angle_deg / FINE_DEG);
 }
 
 /* The set's own level and delay always count in full, and its colour as far as it stands out from

@@ -28,6 +28,11 @@ es_direction es_median_direction(double angle_deg)
                            : (es_direction){180, 180 - angle_deg, 1};
 }
 
+size_t es_median_onset(const double *x, size_t length)
+{
+    return (size_t)ceil(es_fine_onset(x, length, length));
+}
+
 static bool add_person(const char *path, double *rows, es_error *error)
 {
     ES_OWNED(es_set) *whole = es_sofa_read(path, error);
@@ -44,7 +49,7 @@ static bool add_person(const char *path, double *rows, es_error *error)
     ES_OWNED(es_set) *set = es_set_resample(picked, ES_MEDIAN_RATE_HZ);
     for (size_t step = 0; step < STEPS; step++) {
         const double *x = es_set_response(set, step, ES_LEFT);
-        es_window(x, set->length, (long)es_onset(x, set->length, set->length), rows + step * LENGTH,
+        es_window(x, set->length, (long)es_median_onset(x, set->length), rows + step * LENGTH,
                   LENGTH);
     }
     return es_energy(rows, (size_t)STEPS * LENGTH) > 0 ||

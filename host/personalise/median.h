@@ -16,6 +16,10 @@ static inline double es_median_angle_deg(size_t index)
 
 es_direction es_median_direction(double angle_deg);
 
+/* Where the direct pulse arrives: at a fifth of the peak, which CIPIC's pre-ringing does not reach.
+ */
+size_t es_median_onset(const double *x, size_t length);
+
 /* The model of the sets' left ears: {mean, components, angles: [{mean, deviation}], error_percent}.
  */
 json_t *es_median_train(const char *const *paths, size_t count, es_error *error);

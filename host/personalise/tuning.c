@@ -1,7 +1,6 @@
 /* Tuning by ear. */
 #include "personalise/tuning.h"
 
-#include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "formats/calibration.h"
 #include "formats/file.h"
@@ -57,8 +56,7 @@ static void make_parts(es_tuning *tuning, const json_t *model, bool own)
     size_t onsets[ES_EARS * ES_MEDIAN_ANGLES];
     double agreement = 0;
     for (size_t row = 0; row < rows; row++) {
-        onsets[row] =
-            own ? es_onset(es_set_row(start, row), start->length, start->length) : MEAN_ONSET;
+        onsets[row] = own ? es_median_onset(es_set_row(start, row), start->length) : MEAN_ONSET;
         agreement +=
             es_dot(es_set_row(start, row) + onsets[row], es_set_row(mean, row) + MEAN_ONSET,
                    ES_MIN(ES_MEDIAN_LENGTH, es_less(start->length, onsets[row])));

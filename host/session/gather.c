@@ -1,6 +1,7 @@
 /* A session's takes as one set of responses, divided by their references. */
 #include "session/gather.h"
 
+#include "core/parallel.h"
 #include "dsp/arrival.h"
 #include "dsp/divide.h"
 #include "dsp/filter.h"
@@ -25,37 +26,61 @@ typedef struct {
     es_direction direction;
 } pick;
 
+/* What each worker has to itself. */
 typedef struct {
     es_hearer *hearer;
-    const es_session *session;
-    size_t length; /* of an excerpt */
     divisor divisors[ES_MOST_LOUDSPEAKERS];
+    const es_take *failed; /* the first take that it could not read */
+    es_error error;
+} workplace;
+
+typedef struct {
+    const es_session *session;
+    const es_timeline *timeline;
+    size_t length; /* of an excerpt */
+    pick *picks;
+    size_t count;
+    es_set *excerpts;
+    es_set *noise;
+    double *times;
+    workplace workers[ES_MOST_WORKERS];
 } gatherer;
 
 static void free_gatherer(gatherer *in)
 {
-    for (size_t i = 0; in && i < (size_t)ES_MOST_LOUDSPEAKERS * ES_EARS; i++)
-        es_divider_free(in->divisors[i / ES_EARS].dividers[i % ES_EARS]);
+    for (workplace *own = in->workers; own < in->workers + ES_MOST_WORKERS; own++) {
+        for (size_t i = 0; i < (size_t)ES_MOST_LOUDSPEAKERS * ES_EARS; i++)
+            es_divider_free(own->divisors[i / ES_EARS].dividers[i % ES_EARS]);
+        es_hearer_free(own->hearer);
+    }
+    free(in->picks);
+    es_set_free(in->excerpts);
+    es_set_free(in->noise);
+    free(in->times);
     free(in);
 }
 ES_DESTRUCTOR(gatherer, free_gatherer)
 
-static bool prepare_divisor(gatherer *in, int loudspeaker, double low_hz, double high_hz,
-                            es_gathered *out, es_error *error)
+static bool prepare_divisor(gatherer *in, es_hearer *hearer, int loudspeaker, double low_hz,
+                            double high_hz, es_gathered *out, es_error *error)
 {
     if (!es_has_reference(in->session, loudspeaker))
         return true;
-    ES_OWNED(json_t) *record = es_reference_record(in->hearer, in->session, loudspeaker, error);
+    ES_OWNED(json_t) *record = es_reference_record(hearer, in->session, loudspeaker, error);
     if (!record)
         return false;
     double rate_hz = in->session->sweep->rate_hz;
-    divisor *by = &in->divisors[loudspeaker - 1];
+
     es_reference *reference = &out->division.references[out->division.reference_count++];
     reference->elevation_deg = es_json_number(record, "elevation_deg");
-    by->skews[ES_RIGHT] = es_json_number(record, "skew_s") * rate_hz;
+
     for (int ear = 0; ear < ES_EARS; ear++) {
         ES_AUTO double *x = es_json_doubles(json_object_get(record, es_ear_names[ear]));
-        by->dividers[ear] = es_divider_new(x, in->length, rate_hz, low_hz, high_hz);
+        for (size_t worker = 0; worker < es_worker_count(); worker++) {
+            divisor *by = &in->workers[worker].divisors[loudspeaker - 1];
+            by->skews[ES_RIGHT] = es_json_number(record, "skew_s") * rate_hz;
+            by->dividers[ear] = es_divider_new(x, in->length, rate_hz, low_hz, high_hz);
+        }
         reference->echoes[ear] = es_reference_echoes(x, in->length, rate_hz, DIVIDED_S);
     }
     return true;
@@ -100,10 +125,11 @@ static pick *choose(const es_session *session, size_t *count)
     return picks;
 }
 
-static void extract(const gatherer *in, const es_heard *heard, const pick *one, double from_s,
+static void extract(const gatherer *in, const workplace *own, const es_heard *heard, double from_s,
                     es_set *excerpts, size_t index)
 {
-    const divisor *by = &in->divisors[one->take->sources[one->source].loudspeaker - 1];
+    const pick *one = &in->picks[index];
+    const divisor *by = &own->divisors[one->take->sources[one->source].loudspeaker - 1];
     ES_AUTO double *x = es_doubles(in->length);
     excerpts->directions[index] = one->direction;
     for (int ear = 0; ear < ES_EARS; ear++) {
@@ -114,6 +140,38 @@ static void extract(const gatherer *in, const es_heard *heard, const pick *one, 
         es_add_delayed(es_set_response(excerpts, index, ear), excerpts->length, x, excerpts->length,
                        by->skews[ear], 1);
     }
+}
+
+static void gather_take(void *context, size_t number, size_t worker)
+{
+    gatherer *in = context;
+    workplace *own = &in->workers[worker];
+    const es_take *take = &in->session->takes[number];
+    ES_OWNED(es_heard) *heard = NULL;
+    for (size_t index = 0; index < in->count && !own->failed; index++) {
+        if (in->picks[index].take != take)
+            continue;
+        heard = heard ? heard : es_hear_stored(own->hearer, in->session, take, &own->error);
+        if (!heard) {
+            own->failed = take;
+            return;
+        }
+        extract(in, own, heard, -ES_BEFORE_S, in->excerpts, index);
+        extract(in, own, heard, -2 * ES_BEFORE_S - ES_EXCERPT_S, in->noise, index);
+        in->times[index] =
+            heard->times[in->picks[index].source] - es_timeline_offset(in->timeline, take);
+    }
+}
+
+static bool gather_takes(gatherer *in, const es_hearer *hearer, es_error *error)
+{
+    const workplace *first = NULL;
+    for (size_t worker = 0; worker < es_worker_count(); worker++)
+        in->workers[worker].hearer = es_hearer_copy(hearer);
+    es_parallel(in->session->take_count, gather_take, in);
+    for (const workplace *own = in->workers; own < in->workers + ES_MOST_WORKERS; own++)
+        first = own->failed && (!first || own->failed < first->failed) ? own : first;
+    return !first || ES_FAIL(error, "%s", first->error.message);
 }
 
 /* Turn the excerpts' times, from `first` up to `end` (one ring), into shifts that put the head's
@@ -174,39 +232,28 @@ es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_ti
     double rate_hz = session->sweep->rate_hz;
     ES_OWNED(es_gathered) *out = es_alloc(1, sizeof *out);
     ES_OWNED(gatherer) *in = es_alloc(1, sizeof *in);
-    *in = (gatherer){hearer, session, .length = es_samples(ES_EXCERPT_S, rate_hz)};
+    in->session = session;
+    in->timeline = timeline;
+    in->length = es_samples(ES_EXCERPT_S, rate_hz);
     out->division.references = es_alloc(ES_MOST_LOUDSPEAKERS, sizeof(es_reference));
-    size_t count = 0;
-    ES_AUTO pick *picks = choose(session, &count);
-    if (!count)
+    in->picks = choose(session, &in->count);
+    if (!in->count)
         return ES_FAIL_NULL(
             error, "%s: it has no good take of the ears yet; run 'earshot measure' on it again",
             session->folder);
     for (int loudspeaker = 1; loudspeaker <= ES_MOST_LOUDSPEAKERS; loudspeaker++)
-        if (!prepare_divisor(in, loudspeaker, low_hz, high_hz, out, error))
+        if (!prepare_divisor(in, hearer, loudspeaker, low_hz, high_hz, out, error))
             return NULL;
-    ES_OWNED(es_set) *excerpts = es_set_new(
-        count,
+    in->excerpts = es_set_new(
+        in->count,
         es_samples(out->division.reference_count ? DIVIDED_S + 2 * ES_BEFORE_S : UNDIVIDED_S,
                    rate_hz),
         rate_hz);
-    ES_OWNED(es_set) *noise = es_set_like(excerpts, excerpts->length, rate_hz);
-    ES_AUTO double *times = es_doubles(count);
-    for (const es_take *take = session->takes; take < session->takes + session->take_count;
-         take++) {
-        ES_OWNED(es_heard) *heard = NULL;
-        for (size_t index = 0; index < count; index++) {
-            if (picks[index].take != take)
-                continue;
-            heard = heard ? heard : es_hear_stored(hearer, session, take, error);
-            if (!heard)
-                return NULL;
-            extract(in, heard, &picks[index], -ES_BEFORE_S, excerpts, index);
-            extract(in, heard, &picks[index], -2 * ES_BEFORE_S - ES_EXCERPT_S, noise, index);
-            times[index] = heard->times[picks[index].source] - es_timeline_offset(timeline, take);
-        }
-    }
-    assemble(excerpts, noise, times, out);
+    in->noise = es_set_like(in->excerpts, in->excerpts->length, rate_hz);
+    in->times = es_doubles(in->count);
+    if (!gather_takes(in, hearer, error))
+        return NULL;
+    assemble(in->excerpts, in->noise, in->times, out);
     return es_steal(&out);
 }
 

@@ -11,7 +11,8 @@ typedef struct {
     size_t realigned;     /* takes that had no time base in common with the rest */
 } es_gathered;
 
-/* The newest trusted take of each direction. Only one recording is in memory at a time. */
+/* The newest trusted take of each direction. Each core has only one recording in memory at a time.
+ */
 es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_timeline *timeline,
                        double low_hz, double high_hz, es_error *error);
 void es_gathered_free(es_gathered *gathered);

@@ -18,6 +18,14 @@ es_hearer *es_hearer_new(const es_sound *sweep)
     return hearer;
 }
 
+es_hearer *es_hearer_copy(const es_hearer *hearer)
+{
+    es_hearer *copy = es_hearer_new(hearer->sweep);
+    copy->longest = hearer->longest;
+    copy->deconvolver = hearer->deconvolver ? es_deconvolver_copy(hearer->deconvolver) : NULL;
+    return copy;
+}
+
 void es_hearer_free(es_hearer *hearer)
 {
     if (hearer)

@@ -14,6 +14,7 @@ typedef struct {
 } es_hearer;
 
 es_hearer *es_hearer_new(const es_sound *sweep);
+es_hearer *es_hearer_copy(const es_hearer *hearer);
 void es_hearer_free(es_hearer *hearer);
 ES_DESTRUCTOR(es_hearer, es_hearer_free)
 

@@ -4,6 +4,7 @@
 #include <spawn.h>
 #include <sys/wait.h>
 
+#include "core/parallel.h"
 #include "formats/file.h"
 #include "virtual/attach.h"
 #include "virtual/cable.h"
@@ -141,6 +142,7 @@ int main(int count, char **arguments)
 {
     static es_rig_options options;
     es_error error;
+    es_tune_process();
     if (!es_rig_options_parse(count, arguments, &options, &error)) {
         fprintf(stderr, "earshot-rig: %s\nTry 'earshot-rig --help'.\n", error.message);
         return 2;

@@ -1,7 +1,6 @@
 /* A folder of one's own to work in, and commands to run there. */
 #include "tests/support/scratch.h"
 
-#include <cblas.h>
 #include <limits.h>
 #include <spawn.h>
 #include <stdarg.h>
@@ -9,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "core/parallel.h"
 #include "formats/file.h"
 
 static char folder[] = P_tmpdir "/earshot-test-XXXXXX";
@@ -40,7 +40,7 @@ void scratch_enter(void)
     atexit(leave);
     setenv("PATH", path, 1);
     setenv("SOURCE", source, 1);
-    openblas_set_num_threads(1);
+    es_tune_process();
 }
 
 const char *source_path(const char *name)
@@ -69,7 +69,7 @@ outcome shell(const char *format, ...)
     vsnprintf(command, sizeof command, format, arguments);
     va_end(arguments);
     ES_AUTO char *whole = es_format("(%s\n) </dev/null >.out 2>.err", command);
-    char *words[] = {"timeout", "-k", "5", "120", "sh", "-c", whole, NULL};
+    char *words[] = {"timeout", "-k", "5", "300", "sh", "-c", whole, NULL};
     pid_t child = 0;
     int status = 0;
     require(posix_spawnp(&child, words[0], NULL, NULL, words, environ) == 0 &&

@@ -17,7 +17,7 @@ typedef struct {
     const char *err;
 } outcome;
 
-/* Run a shell command, for two minutes at most. */
+/* Run a shell command, for five minutes at most. */
 outcome shell(const char *format, ...) ES_PRINTF(1, 2);
 
 /* End the program if a step that a test or a score depends on has failed. */

@@ -94,7 +94,7 @@ export async function assertFitsAndCanBeTouched(page) {
 /** The next `count` samples that the page plays. */
 export async function listen(page, count) {
   await page.evaluate(() => window.played.forEach((ear) => ear.splice(0)));
-  await page.waitForFunction((wanted) => window.played[1].length >= wanted, count);
+  while (await page.evaluate(() => window.played[1].length) < count) await page.waitForTimeout(50);
   return page.evaluate((wanted) => window.played.map((ear) => ear.slice(0, wanted)), count);
 }
 

@@ -1,0 +1,20 @@
+/* Share a loop among the machine's cores. */
+#ifndef ES_PARALLEL_H
+#define ES_PARALLEL_H
+
+#include "core/base.h"
+
+enum { ES_MOST_WORKERS = 8 };
+
+size_t es_worker_count(void);
+
+/* Call `work` for each index below `count`, in no set order. `worker` is below es_worker_count, and
+ * no two calls with the same one overlap, so it can pick scratch space. */
+void es_parallel(size_t count, void (*work)(void *context, size_t index, size_t worker),
+                 void *context);
+
+/* For a program to call once: keep freed memory for reuse, since fresh pages cost more than the
+ * transforms that fill them, and keep OpenBLAS to the calling thread. */
+void es_tune_process(void);
+
+#endif

@@ -1,0 +1,81 @@
+/* A stored sample of every format version that earshot has written. The samples never change: a new
+ * version gets a new one. Also the limits on what is read. */
+#include "personalise/listening.h"
+#include "personalise/tuning.h"
+#include "tests/support/check.h"
+
+static void copy_samples(void)
+{
+    succeeds("rm -rf ./*; cp -r \"$SOURCE\"/tests/formats/samples/* .");
+}
+
+TEST(a_session_opens_gives_its_old_result_and_can_be_measured_on)
+{
+    copy_samples();
+    succeeds("earshot process session-1 -o out.sofa");
+    assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 25, 150);
+    succeeds(
+        "earshot-rig --room room-1.ini -- earshot measure session-1 --rig rig-1.ini --retake 90");
+    ES_OWNED(json_t) *session = answers("earshot info session-1 --json");
+    assert_int_equal(json_array_size(member(session, "takes")), 6);
+    assert_string_equal(es_json_string(session, "subject"), "KEMAR");
+}
+
+TEST(calibrations_open_and_apply)
+{
+    copy_samples();
+    assert_contains(succeeds("earshot info calibration-room-1.json").out, "3.88 ms");
+    succeeds("earshot import s --sweep session-1/sweep.wav --takes takes.csv --calibration "
+             "calibration-reference-1.json && earshot process s -o plain.sofa");
+    assert_between(compare_files("plain.sofa", "session-1.sofa").all.sd_db, 0, 1);
+    assert_contains(succeeds("earshot process s -o out.sofa --correction "
+                             "calibration-against-1.json && ncdump -h out.sofa")
+                        .out,
+                    "corrected by");
+    succeeds("earshot export plain.sofa -o out.sofa --headphones calibration-headphones-1.json");
+    assert_between(compare_files("out.sofa", "plain.sofa").all.sd_db, 2, 6);
+}
+
+TEST(models_open_and_estimate)
+{
+    copy_samples();
+    succeeds("xz -d hrir-1.model.xz && earshot process session-1 --model hrir-1.model -o out.sofa");
+    assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 15, 150);
+    succeeds("earshot predict --features person.csv --model population-1.model --grid "
+             "session-1.sofa --rate 16000 -o out.sofa");
+    assert_between(compare_files("out.sofa", "session-1.sofa").all.sd_db, 0, 3);
+}
+
+TEST(a_tuning_and_a_listening_test_go_on)
+{
+    es_error error;
+    copy_samples();
+    ES_OWNED(es_tuning) *tuning = es_tuning_open("tuning-1", &(es_tuning_options){0}, &error);
+    require(tuning, &error);
+    assert_near(number(tuning->sitting.record, "angles.2.sliders.2"), -3, 0);
+    assert_between(compare_files("tuning-1/tuned.sofa", "tuning-1/start.sofa").all.sd_db, 0.1, 3);
+    assert_null(es_tuning_open("tuning-1", &(es_tuning_options){0}, &error));
+    assert_contains(error.message, "another program");
+    ES_OWNED(json_t) *results = answers("earshot listen listening-1 --results --json");
+    assert_near(number(results, "answered"), 2, 0);
+}
+
+TEST(past_a_limit_a_file_is_refused_at_once)
+{
+    static const char *const cases[][2] = {
+        {"truncate -s 3G big", "earshot table status --rig big"},
+        {"true", "earshot predict --features big -o out"},
+        {"true", "earshot process session-1 --model big -o out"},
+        {"true", "earshot export session-1.sofa --headphones big -o out.sofa"},
+        {"true", "earshot calibrate reference --microphone big -o out"},
+        {"{ echo time,azimuth; yes 1,1 | head -n 200000; } > big",
+         "earshot render session-1.sofa session-1/sweep.wav --path big -o out"},
+        {"{ echo x1,x2; yes 1, | head -n 900000 | tr -d '\\n'; } > big",
+         "earshot predict --features big -o out"},
+        {"printf '.snd\\0\\0\\0\\30\\377\\377\\377\\377\\0\\0\\0\\3\\0\\0\\273\\200\\0\\0\\0\\1' > "
+         "big; truncate -s 3G big",
+         "earshot render session-1.sofa big -o out"}};
+    copy_samples();
+    for (size_t i = 0; i < ES_COUNT(cases); i++)
+        assert_contains(fails(1, "limit", "%s; " CAPPED "%s", cases[i][0], cases[i][1]).err, "big");
+}

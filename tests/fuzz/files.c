@@ -1,0 +1,160 @@
+/* The parsers of files. */
+#include <zlib.h>
+
+#include "earshot/session.h"
+#include "estimate/result.h"
+#include "formats/calibration.h"
+#include "formats/microphone.h"
+#include "output/render.h"
+#include "personalise/listening.h"
+#include "personalise/measures.h"
+#include "personalise/predict.h"
+#include "personalise/tuning.h"
+#include "session/plan.h"
+#include "tests/fuzz/fuzz.h"
+#include "virtual/room.h"
+
+#define TARGET(name)                                                                               \
+    void name(const char *bytes __attribute__((unused)), size_t size __attribute__((unused)))
+
+enum { CHECKSUM_AT = 24, HEADER_SIZE = 28 };
+
+static es_error error;
+
+TARGET(fuzz_csv)
+{
+    size_t count = 0;
+    free(es_path_read("input", &count, &error));
+    json_decref(es_measures_read("input", NULL, &error));
+    es_import("imported", &(es_import_options){"session-1/sweep.wav", .takes = "input"},
+              &(es_operator){0}, &error);
+    es_folder_remove("imported");
+}
+
+TARGET(fuzz_ini)
+{
+    es_room room;
+    ES_OWNED(es_rig) *rig = es_rig_read("input", &error);
+    es_room_read("input", &room, &error);
+    if (!rig)
+        return;
+    es_plan_free(es_plan_whole(rig));
+    json_decref(es_rig_settings(rig));
+}
+
+TARGET(fuzz_microphone)
+{
+    ES_OWNED(es_curve) *curve = es_microphone_read("input", &error);
+    ES_OWNED(es_fft) *fft = es_fft_new(64);
+    free(curve ? es_curve_spectrum(curve, -1, fft, 48000) : NULL);
+}
+
+static void process(void)
+{
+    ES_OWNED(es_result) *result =
+        es_process("session-1", &(es_options){ES_METHOD_CUT, .keep_samples = 10}, &error);
+    free(result ? es_result_json(result) : NULL);
+}
+
+/* A sound one goes into a session that has no reference takes of its own. */
+TARGET(fuzz_calibration)
+{
+    ES_OWNED(json_t) *calibration = es_calibration_read("input", ES_CALIBRATION_KINDS, &error);
+    if (!calibration)
+        return;
+    ES_AUTO char *path =
+        es_format("session-1/calibration-%s.json", es_json_string(calibration, "kind"));
+    put_file(path, bytes, size);
+    remove("session-1/takes/0001.json");
+    process();
+    remove(path);
+}
+
+/* With its checksum mended, so that what lies behind that is reached. */
+static void put_model(char *file, size_t size)
+{
+    uint32_t checksum = size >= HEADER_SIZE
+                            ? (uint32_t)crc32(0, (unsigned char *)file + HEADER_SIZE,
+                                              (unsigned)(size - HEADER_SIZE))
+                            : 0;
+    if (size >= HEADER_SIZE)
+        memcpy(file + CHECKSUM_AT, &checksum, sizeof checksum);
+    put_file("input", file, size);
+}
+
+/* The file is too large to mutate whole, so the input's first bytes say where to lay the rest. */
+TARGET(fuzz_model)
+{
+    size_t file_size = 0;
+    uint32_t place = 0;
+    ES_AUTO char *file =
+        es_file_read(source_path("calibration/hrir.model"), (size_t)1 << 24, &file_size, &error);
+    memcpy(&place, bytes, ES_MIN(size, sizeof place));
+    size_t at = place % 4 == 0   ? place / 4 % 64
+                : place % 4 == 1 ? file_size - 1 - place / 4 % 4096
+                                 : place % file_size;
+    memcpy(file + at, bytes + ES_MIN(size, sizeof place),
+           ES_MIN(es_less(size, sizeof place), file_size - at));
+    put_model(file, file_size);
+    ES_OWNED(es_model) *model = es_model_read("input", &error);
+    es_result_free(model ? es_process("session-1", &(es_options){.model = model}, &error) : NULL);
+}
+
+TARGET(fuzz_population)
+{
+    ES_AUTO char *file = memcpy(es_alloc(size + 1, 1), bytes, size);
+    put_model(file, size);
+    ES_OWNED(es_population) *population = es_population_read("input", &error);
+    ES_OWNED(json_t) *people = es_measures_read("person.csv", NULL, &error);
+    ES_OWNED(es_set) *grid = es_set_new(1, 1, 16000);
+    if (!population)
+        return;
+    json_decref(es_predict_check(population, json_array_get(people, 0), &error));
+    es_set_free(es_predict(population, json_array_get(people, 0), (es_predict_method)(size % 2),
+                           grid, 16000));
+}
+
+static void open_tuning(void)
+{
+    ES_OWNED(es_tuning) *tuning = es_tuning_open("tuning-1", &(es_tuning_options){0}, &error);
+    json_decref(tuning ? es_tuning_describe(tuning) : NULL);
+}
+
+TARGET(fuzz_median)
+{
+    put_file("tuning-1/median.json", bytes, size);
+    open_tuning();
+}
+
+TARGET(fuzz_session)
+{
+    put_file("session-1/session.json", bytes, size);
+    process();
+}
+
+TARGET(fuzz_take)
+{
+    ES_OWNED(json_t) *record = json_loadb(bytes, size, 0, NULL);
+    ES_AUTO char *path =
+        es_format("session-1/takes/%04.0f.json", es_clamp(es_json_number(record, "number"), 1, 9));
+    size_t old_size = 0;
+    ES_AUTO char *old = es_file_read(path, 1 << 20, &old_size, &error);
+    put_file(path, bytes, size);
+    process();
+    remove(path);
+    if (old)
+        put_file(path, old, old_size);
+}
+
+TARGET(fuzz_sitting)
+{
+    put_file("tuning-1/tuning.json", bytes, size);
+    put_file("listening-1/listening.json", bytes, size);
+    open_tuning();
+    ES_OWNED(es_listening) *listening =
+        es_listening_open("listening-1", &(es_listening_options){0}, &error);
+    if (!listening)
+        return;
+    json_decref(es_listening_next(listening));
+    es_listening_write_tables(listening, &error);
+}

@@ -1,0 +1,70 @@
+/* Requests to the three sites, each on a server of its own on the loopback address. An input is the
+ * site's number, the method and the route, perhaps headers after a carriage return, and then a
+ * body. */
+#include <arpa/inet.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#include "tests/fuzz/fuzz.h"
+#include "web/listener_sites.h"
+#include "web/operator_site.h"
+
+static es_server *servers[3];
+
+static void stop_servers(void)
+{
+    for (size_t i = 0; i < ES_COUNT(servers); i++)
+        es_server_stop(servers[i]);
+}
+
+static void start_servers(void)
+{
+    static es_listener listeners[] = {{.lock = PTHREAD_MUTEX_INITIALIZER},
+                                      {.lock = PTHREAD_MUTEX_INITIALIZER}};
+    static es_desk desk = {".", NULL, PTHREAD_MUTEX_INITIALIZER};
+    static const es_operator nobody;
+    es_error error;
+    listeners[0].tuning = es_tuning_open("tuning-1", &(es_tuning_options){0}, &error);
+    listeners[1].listening = es_listening_open("listening-1", &(es_listening_options){0}, &error);
+    desk.remote = es_remote_new("no-rig.ini", &nobody);
+    require(listeners[0].tuning && listeners[1].listening, &error);
+    for (size_t i = 0; i < ES_COUNT(servers); i++) {
+        servers[i] =
+            es_server_start(i < 2 ? es_listener_site(&listeners[i]) : es_operator_site(&desk),
+                            "127.0.0.1", 0, &error);
+        require(servers[i], &error);
+    }
+    atexit(stop_servers);
+}
+
+void fuzz_web(const char *bytes, size_t size)
+{
+    if (!servers[0])
+        start_servers();
+    const char *route = strchr(bytes, ' ');
+    const char *body = route ? strchr(route, '\n') : NULL;
+    if (!body || route == bytes)
+        return;
+    char *top = NULL;
+    const char *url = es_server_url(servers[(unsigned char)*bytes % ES_COUNT(servers)]);
+    struct sockaddr_in address = {AF_INET,
+                                  htons((uint16_t)strtoul(strrchr(url, ':') + 1, &top, 10)),
+                                  .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    int length = (int)strcspn(route + 1, "\r\n");
+    ES_AUTO char *head =
+        es_format("%.*s %s%.*s HTTP/1.0\r\n%.*s%sHost: 127.0.0.1\r\nContent-Length: %zu\r\n\r\n",
+                  (int)(route - bytes - 1), bytes + 1, top, length, route + 1,
+                  (int)es_less((size_t)(body - route), (size_t)length + 2), route + length + 2,
+                  route[length + 1] == '\r' ? "\r\n" : "", (size_t)(bytes + size - body - 1));
+    int link = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    require(connect(link, (struct sockaddr *)&address, sizeof address) == 0,
+            &(es_error){"the server has gone"});
+    send(link, head, strlen(head), MSG_NOSIGNAL | MSG_MORE);
+    send(link, body + 1, (size_t)(bytes + size - body - 1), MSG_NOSIGNAL);
+    setsockopt(link, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){0, 300000}, sizeof(struct timeval));
+    char reply[4096];
+    for (long got = 1; got > 0;)
+        got = recv(link, reply, sizeof reply, 0);
+    setsockopt(link, SOL_SOCKET, SO_LINGER, &(struct linger){1, 0}, sizeof(struct linger));
+    close(link);
+}
