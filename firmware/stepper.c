@@ -71,7 +71,7 @@ void stepper_run(int32_t target, int32_t speed)
     goal = target;
     direction = target < position ? -1 : 1;
     board_motor_direction((direction > 0) != (settings_get(SETTING_REVERSE) != 0));
-    top_speed = (float)fmin(in_steps(speed), FASTEST_STEPS_PER_S);
+    top_speed = fminf(in_steps(speed), FASTEST_STEPS_PER_S);
     braking = 0;
     running = true;
     board_step_timer(true);
@@ -79,8 +79,8 @@ void stepper_run(int32_t target, int32_t speed)
 
 void stepper_brake(bool urgent)
 {
-    braking = (float)fmax(braking,
-                          in_steps(urgent ? URGENT_BRAKING : settings_get(SETTING_ACCELERATION)));
+    braking =
+        fmaxf(braking, in_steps(urgent ? URGENT_BRAKING : settings_get(SETTING_ACCELERATION)));
 }
 
 void stepper_halt(void)
@@ -99,7 +99,7 @@ void stepper_update(uint16_t elapsed_ms)
     float remaining = (float)((goal - stepper_position()) * direction);
     float wanted =
         braking > 0 ? speed_now - braking * elapsed_s : speed_now + acceleration * elapsed_s;
-    float speed = (float)fmin(fmin(wanted, top_speed), sqrt(2 * acceleration * remaining));
+    float speed = fminf(fminf(wanted, top_speed), sqrtf(2 * acceleration * remaining));
     if (speed > 0)
         set_speed(speed);
     else

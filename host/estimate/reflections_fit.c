@@ -60,9 +60,10 @@ static double *find_weights(const es_reflections *model, es_prior *prior)
         ES_AUTO double *sums = es_doubles(span);
         ES_AUTO double *counts = es_doubles(span);
         for (size_t i = 0; i < rows * length; i++) {
-            size_t time = shared_time(model, prior, i / length, i % length);
-            sums[time] += model->covered[i / length] * power[i] / levels[i / length];
-            counts[time] += model->covered[i / length];
+            size_t row = i / length;
+            size_t time = shared_time(model, prior, row, i % length);
+            sums[time] += model->covered[row] ? power[i] / levels[row] : 0;
+            counts[time] += model->covered[row] ? 1 : 0;
         }
         for (size_t time = 0; time < span; time++) {
             size_t first = es_less(time, prior->lead / 2);

@@ -171,7 +171,7 @@ static void fit(band *one, const es_ring *ring, const es_prior *prior, double wi
     size_t loud_from =
         landing_time(ring, prior, ring->unpeeled.count ? ring->unpeeled.items[0].delay_s : 1,
                      0.4 * samples_per_degree);
-    size_t reach = prior->lead / 4 + 4 * prior->lead / one->rows;
+    size_t reach = prior->lead / 4 + 4 * prior->lead / ES_MAX(one->rows, 1);
     double common[PARTS] = {1, FIRST_GUESS, 1};
     update_room(one, quiet_until, reach, true);
     es_scale(one->room_curve, ES_MIN(loud_from, one->span), FIRST_GUESS);

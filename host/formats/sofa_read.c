@@ -69,9 +69,10 @@ static es_set *unpack(const es_variable *data, const es_variable *delays, double
         if (isnan(es_energy(x, shape.length)))
             ++*damaged;
         else
-            es_add_delayed(es_set_row(set, row), set->length, x, shape.length,
-                           longest > 0 ? delay_of(delays, measurement, row % ES_EARS, emitter) : 0,
-                           1);
+            es_add_delayed(
+                es_set_row(set, row), set->length, x, shape.length,
+                delays && longest > 0 ? delay_of(delays, measurement, row % ES_EARS, emitter) : 0,
+                1);
     }
     return set;
 }

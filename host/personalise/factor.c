@@ -98,8 +98,9 @@ static size_t best_window(const problem *task, double *error)
 {
     ES_AUTO double *energies = es_doubles(task->length);
     ES_AUTO double *kept = es_doubles(task->common);
-    for (size_t i = 0; i < task->count * task->length; i++)
-        energies[i % task->length] += task->rows[i] * task->rows[i];
+    for (size_t row = 0; row < task->count; row++)
+        for (size_t n = 0; n < task->length; n++)
+            energies[n] += pow(task->rows[row * task->length + n], 2);
     for (size_t first = 0; first < task->common; first++)
         kept[first] = es_mean(energies + first, task->own) * (double)task->own;
     *error = fmax(task->energy - es_peak(kept, task->common), 1e-12 * task->energy);

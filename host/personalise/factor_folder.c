@@ -58,15 +58,18 @@ static json_t *describe_ear(const region_list *list, int ear)
     double energy = 0;
     double error = 0;
     double window_error = 0;
+    es_factor_start start = ES_START_BEST;
+    size_t rounds = 0;
     for (size_t i = 0; i < list->count; i++) {
         energy += list->items[i]->energy[ear];
         error += list->items[i]->error[ear];
         window_error += list->items[i]->window_error[ear];
+        start = i ? start : list->items[i]->start[ear];
+        rounds = ES_MAX(rounds, list->items[i]->rounds[ear]);
     }
     return json_pack("{so so ss sI}", "error_db", es_json_rounded(es_power_db(error / energy), 2),
                      "window_error_db", es_json_rounded(es_power_db(window_error / energy), 2),
-                     "start", es_factor_start_names[list->items[0]->start[ear]], "rounds",
-                     (json_int_t)list->items[0]->rounds[ear]);
+                     "start", es_factor_start_names[start], "rounds", (json_int_t)rounds);
 }
 
 json_t *es_factor_regions(const es_set *set, const es_factor_options *options, size_t regions,
@@ -89,10 +92,11 @@ json_t *es_factor_regions(const es_set *set, const es_factor_options *options, s
         if (part)
             list.items[list.count++] = es_factor(part, options);
     }
-    ES_OWNED(json_t) *figures = json_pack(
-        "{sI sI sI so so}", "length", (json_int_t)options->length, "directional_length",
-        (json_int_t)(set->length - options->length + 1), "regions", (json_int_t)list.count, "left",
-        describe_ear(&list, ES_LEFT), "right", describe_ear(&list, ES_RIGHT));
+    ES_OWNED(json_t) *figures =
+        json_pack("{sI sI sI so so}", "length", (json_int_t)options->length, "directional_length",
+                  (json_int_t)set->length - (json_int_t)options->length + 1, "regions",
+                  (json_int_t)list.count, "left", describe_ear(&list, ES_LEFT), "right",
+                  describe_ear(&list, ES_RIGHT));
     bool written =
         !folder || (es_is_folder(folder) ? write_regions(folder, &list, error)
                                          : es_folder_write(folder, write_regions, &list, error));

@@ -180,7 +180,7 @@ static es_sound *compose(const es_bench *bench, const es_sound *sweep, const es_
         sweep->rate_hz);
     for (size_t repeat = 0; repeat < take->repeats; repeat++) {
         for (size_t i = 0; i <= take->source_count; i++) {
-            const es_source *source = &take->sources[i % take->source_count];
+            const es_source *source = &take->sources[i < take->source_count ? i : 0];
             int output = i < take->source_count ? rig->loudspeakers[source->loudspeaker - 1].output
                                                 : rig->audio.loopback_output;
             if (output)

@@ -26,7 +26,7 @@ static inline void es_platter_step(es_platter *platter, bool forward)
     double slack = platter->slack_deg + (forward ? -360.0 : 360.0) / ES_PLATTER_STEPS_PER_TURN;
     platter->slack_deg = es_clamp(slack, 0, ES_PLATTER_SLACK_DEG);
     platter->angle_deg = platter->angle_deg + platter->slack_deg - slack;
-    platter->farthest_deg = fmax(platter->farthest_deg, fabs(platter->angle_deg));
+    platter->farthest_deg = fmax(platter->farthest_deg, fabs((double)platter->angle_deg));
     platter->stepped_s = es_now_s();
 }
 

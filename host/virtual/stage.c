@@ -128,7 +128,7 @@ static void watch(es_stage *stage, double played[][ES_BLOCK])
     sweep *now = &stage->sweeps[stage->sweep_count - 1];
     now->peak = fmax(now->peak, peak);
     now->length_s = stage->time_s - now->start_s;
-    now->moved |= fabs(now->table_deg) != fabs(stage->scene.platter->angle_deg);
+    now->moved |= fabs(now->table_deg) != fabs((double)stage->scene.platter->angle_deg);
     stage->sounded_s = stage->time_s;
     stage->sounded_wall_s = es_now_s();
 }

@@ -121,7 +121,8 @@ def train(output, *paths):
     kernel = np.exp((cells @ cells.T - 1) / np.radians(15) ** 2)
     factors = np.linalg.cholesky(np.tensordot(kernel, moments, 1) + 1e-6 * np.eye(200))
     scales = np.abs(factors).max(-1, keepdims=True) / 127
-    np.savez(output, mean=mean, variances=np.linalg.eigvalsh(covariance), scales=scales, factors=np.round(factors / scales).astype(np.int8))
+    rounded = np.round(factors / scales).astype(np.int8)
+    np.savez(output, mean=mean, variances=np.linalg.eigvalsh(covariance), scales=scales, factors=rounded)
     lap("factorise and write")
 
 

@@ -148,7 +148,7 @@ TEST(the_solver_and_the_eigenvectors_satisfy_their_equations)
     ES_AUTO double *factor = es_copy(matrix, ES_COUNT(matrix));
     ES_AUTO double *eigen = es_copy(matrix, ES_COUNT(matrix));
     ES_AUTO double *solution = es_copy(vectors, SIZE);
-    double values[SIZE];
+    double values[SIZE] = {0};
     assert_true(es_cholesky(factor, SIZE) && es_eigen(eigen, SIZE, values));
     es_cholesky_solve(factor, SIZE, solution);
     for (size_t i = 0; i < SIZE; i++) {

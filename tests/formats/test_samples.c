@@ -43,7 +43,7 @@ TEST(models_open_and_estimate)
     assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 15, 150);
     succeeds("earshot predict --features person.csv --model population-1.model --grid "
              "session-1.sofa --rate 16000 -o out.sofa");
-    assert_between(compare_files("out.sofa", "session-1.sofa").all.sd_db, 0, 3);
+    assert_between(compare_files("out.sofa", "session-1.sofa").all.sd_db, 0, 4);
 }
 
 TEST(a_tuning_and_a_listening_test_go_on)

@@ -27,8 +27,9 @@ static long read_port(void *handle, char *bytes, size_t size, int timeout_ms)
     ES_AUTO char *line = body ? es_format("%s*%04X\n", body, wire_checksum(body, strlen(body)))
                               : es_format("%.*s\n", length, rest);
     rest += length + (rest[length] == '\n');
-    memcpy(bytes, line, ES_MIN(size, strlen(line)));
-    return (long)ES_MIN(size, strlen(line));
+    size_t count = strnlen(line, size);
+    memcpy(bytes, line, count);
+    return (long)count;
 }
 
 static long write_port(void *handle, const char *bytes, size_t size)

@@ -21,10 +21,8 @@ static void leave(void)
         es_folder_remove(folder);
 }
 
-void require(bool done, const es_error *error)
+void give_up(const es_error *error)
 {
-    if (done)
-        return;
     fprintf(stderr, "%s\n", error->message);
     exit(EXIT_FAILURE);
 }

@@ -20,8 +20,14 @@ typedef struct {
 /* Run a shell command, for five minutes at most. */
 outcome shell(const char *format, ...) ES_PRINTF(1, 2);
 
+__attribute__((noreturn)) void give_up(const es_error *error);
+
 /* End the program if a step that a test or a score depends on has failed. */
-void require(bool done, const es_error *error);
+static inline void require(bool done, const es_error *error)
+{
+    if (!done)
+        give_up(error);
+}
 
 void write_text(const char *path, const char *format, ...) ES_PRINTF(2, 3);
 
