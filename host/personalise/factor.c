@@ -144,8 +144,9 @@ static double *first_guess(const problem *whole, es_factor_start start, size_t w
     return common;
 }
 
-/* Rows with the same second moments, if that makes them fewer; the caller frees them. */
-static double *condense(problem *task)
+/* `length` rows with the same second moments, or NULL if that is no fewer; the caller frees them.
+ */
+static double *condense(const problem *task)
 {
     size_t length = task->length;
     ES_AUTO double *variances = es_doubles(length);
@@ -157,8 +158,7 @@ static double *condense(problem *task)
         return NULL;
     for (size_t row = 0; row < length; row++)
         es_scale(moments + row * length, length, sqrt(fmax(0, variances[row])));
-    task->rows = moments;
-    task->count = length;
+
     return es_steal(&moments);
 }
 
@@ -166,7 +166,11 @@ static void find_common(const problem *whole, const es_factor_options *options, 
                         es_factors *out)
 {
     problem task = *whole;
-    ES_AUTO double *condensed = condense(&task);
+    ES_AUTO double *condensed = condense(whole);
+    if (condensed) {
+        task.rows = condensed;
+        task.count = task.length;
+    }
     double *best = es_sound_channel(out->common, (size_t)ear);
     size_t window = best_window(&task, &out->window_error[ear]);
     double least = INFINITY;

@@ -161,10 +161,11 @@ static bool open_devices(es_audio *audio, es_error *error)
     bool apart = es_rig_has_two_clocks(rig);
     audio->playback = es_pcm_open(rig->audio.device, SND_PCM_STREAM_PLAYBACK, (size_t)outputs,
                                   (unsigned)rig->audio.rate_hz, error);
-    if (audio->playback)
-        audio->capture = es_pcm_open(apart ? rig->audio.capture_device : rig->audio.device,
-                                     SND_PCM_STREAM_CAPTURE, (size_t)inputs,
-                                     (unsigned)rig->audio.rate_hz, error);
+    if (!audio->playback)
+        return false;
+    audio->capture =
+        es_pcm_open(apart ? rig->audio.capture_device : rig->audio.device, SND_PCM_STREAM_CAPTURE,
+                    (size_t)inputs, (unsigned)rig->audio.rate_hz, error);
     if (audio->capture && !apart)
         snd_pcm_link(audio->capture->handle, audio->playback->handle); /* where the card can */
     return audio->capture != NULL;
