@@ -6,7 +6,7 @@
 #ifndef ES_ESTIMATE_PRIOR_H
 #define ES_ESTIMATE_PRIOR_H
 
-#include "core/model.h"
+#include "estimate/moments.h"
 
 typedef struct {
     const es_model *model;

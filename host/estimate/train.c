@@ -1,5 +1,4 @@
 /* Learn a model from anechoic sets, one at a time. */
-#include "core/model.h"
 #include "core/parallel.h"
 #include "dsp/arrival.h"
 #include "dsp/matrix.h"
@@ -7,6 +6,7 @@
 #include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "estimate/common_phase.h"
+#include "estimate/moments.h"
 #include "estimate/spca.h"
 
 #define KERNEL_DEG 12.0 /* with the cells' own width, about 13 degrees */

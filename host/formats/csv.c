@@ -107,7 +107,9 @@ static size_t count_numbers(const record *row)
 static bool is_above_numbers(const record *row, scanner rest)
 {
     record next = {0};
-    while (*rest.at && !next.count) {
+    /* Past blank rows, and one of units. */
+    for (int words = 0; *rest.at && (!next.count || (next.count > 1 && next.count == row->count &&
+                                                     !count_numbers(&next) && !words++));) {
         free_record(&next);
         next = scan_record(&rest);
     }

@@ -49,13 +49,19 @@ static bool read_column(const es_csv *csv, int column, const char *only, json_t 
     for (int other = 0; other < column; other++)
         if (*heading && !strcmp(heading, es_csv_heading(csv, other)))
             return ES_FAIL(error, "two columns are called '%s'; remove one", heading);
-    if (!*name || (only && !is_among(name, only)) || !has_numbers(csv, column))
+    if (!*name || (only && !is_among(name, only)))
         return true;
+    bool numeric = has_numbers(csv, column);
     for (size_t row = 0; row < es_csv_rows(csv); row++) {
         const char *cell = es_csv_cell(csv, row, column);
         double value = 0;
         if (is_among(cell, ",nan,na,n/a,#n/a,-,?"))
             continue;
+        if (!numeric) {
+            json_object_set_new(json_object_get(json_array_get(people, row), "text"), name,
+                                es_json_text(cell));
+            continue;
+        }
         if (!es_text_number(cell, &value) || fabs(value) > 1e8)
             return ES_FAIL(error,
                            "line %zu: %s is '%s', which is not a number; write it without a unit, "
@@ -82,8 +88,8 @@ json_t *es_measures_read(const char *path, const char *only, es_error *error)
     ES_OWNED(json_t) *people = json_array();
     for (size_t row = 0; row < es_csv_rows(csv); row++)
         json_array_append_new(
-            people, json_pack("{so sI s{} s{}}", "id", es_json_text(es_csv_cell(csv, row, id)),
-                              "line", (json_int_t)es_csv_line(csv, row), "left", "right"));
+            people, json_pack("{so sI s{} s{} s{}}", "id", es_json_text(es_csv_cell(csv, row, id)),
+                              "line", (json_int_t)es_csv_line(csv, row), "left", "right", "text"));
     for (int column = 0; column < es_csv_columns(csv); column++)
         if (column != id && !read_column(csv, column, only, people, error))
             return ES_FAIL_NULL(error, "%s: %s", path, error->message);

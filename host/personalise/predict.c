@@ -47,6 +47,9 @@ json_t *es_predict_check(const es_population *population, const json_t *person, 
         const double values[] = {es_json_number(json_object_get(person, "left"), name),
                                  es_json_number(json_object_get(person, "right"), name)};
         es_json_say(json_object_get(found, given ? "used" : "missing"), "%s", name);
+        if (json_object_get(json_object_get(person, "text"), name))
+            fprintf(out, "\n  %s is '%s', which is not a number", name,
+                    es_json_string(json_object_get(person, "text"), name));
         if (given && !(is_plausible(measure, values[0]) && is_plausible(measure, values[1])))
             name_implausible(measure, values[is_plausible(measure, values[0])], out);
     }

@@ -105,11 +105,14 @@ static void hold_against_reference(es_bench *bench, const es_take *take)
                        (size_t)take->sources[es_take_level_source(take)].loudspeaker - 1);
     double change_db =
         es_mean(take->readings.room_db, ES_EARS) - es_json_number(record, "room_db") - HEAD_GAIN_DB;
-    if (!json_is_number(json_object_get(record, "room_db")) || !(fabs(change_db) > MISMATCH_DB) ||
-        bench->mismatch_told)
+    if (!json_is_number(json_object_get(record, "room_db")) || !(fabs(change_db) > MISMATCH_DB))
+        return;
+    if (change_db > 0 && !isnan(bench->full_scale_dba))
+        set_full_scale(bench, fmax(bench->full_scale_dba,
+                                   es_json_number(bench->reference, "full_scale_dba") + change_db));
+    if (bench->mismatch_told)
         return;
     bench->mismatch_told = true;
-    set_full_scale(bench, bench->full_scale_dba + fmax(0, change_db));
     es_note(bench->person,
             "warning: the reference calibration no longer matches the rig: the sound is about %.0f "
             "dB %s. "

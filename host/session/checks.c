@@ -4,21 +4,14 @@
 #include <stdio.h>
 
 #include "core/set.h"
-#include "dsp/filter.h"
-#include "dsp/onset.h"
 #include "dsp/vector.h"
 
-#define FULL_SCALE 0.999
-#define ROOM_FROM_S 0.02
-#define ROOM_S 0.08
-
-#define DEAD_DB 30.0       /* below the other microphone */
-#define NOISE_RISE_DB 15.0 /* over the takes before */
-#define BURST_DB (-20.0)   /* relative to the sweep as recorded, which leaves room for distortion */
-#define UNUSUAL_DB 6.0     /* over the take before */
-#define SLIP_DB 4.5        /* from the takes before */
-#define LOPSIDED_DB 7.0    /* between the ears, beyond the reference's own difference */
-#define JUMP_S 0.4e-3      /* no head moves this far between takes */
+#define DEAD_DB 30.0     /* below the other microphone */
+#define BURST_DB (-20.0) /* relative to the sweep as recorded, which leaves room for distortion */
+#define UNUSUAL_DB 6.0   /* over the take before */
+#define SLIP_DB 4.5      /* from the takes before */
+#define LOPSIDED_DB 7.0  /* between the ears, beyond the reference's own difference */
+#define JUMP_S 0.4e-3    /* no head moves this far between takes */
 #define MOVED_M 0.022
 #define TURNED_S 80e-6
 #define SIDE_S 80e-6
@@ -27,82 +20,6 @@
 enum { RECENT_TAKES = 7 };
 
 #define FOUND(finding, ...) (snprintf((finding)->text, sizeof(finding)->text, __VA_ARGS__) > 0)
-
-static double raw_peak(const es_take *take, const es_sound *raw)
-{
-    double peak = 0;
-    for (size_t i = 0; i < ES_EARS; i++)
-        if (take->channels[i])
-            peak = fmax(peak,
-                        es_peak(es_sound_channel(raw, (size_t)take->channels[i] - 1), raw->frames));
-    return peak;
-}
-
-/* A float file may go beyond 1 unharmed; clipping leaves several samples at the same extreme. */
-bool es_is_clipped(const es_take *take, const es_sound *raw)
-{
-    double peak = raw_peak(take, raw);
-    size_t count = 0;
-    for (size_t i = 0; i < ES_EARS && peak >= FULL_SCALE && peak <= 1; i++)
-        for (size_t n = 0; take->channels[i] && n < raw->frames; n++)
-            count += fabs(es_sound_channel(raw, (size_t)take->channels[i] - 1)[n]) >= 0.9999 * peak;
-    return count > 4;
-}
-
-static void read_room(const es_heard *heard, size_t source, int ear, es_readings *readings)
-{
-    double rate_hz = heard->response->rate_hz;
-    size_t length = es_samples(ROOM_S, rate_hz);
-    ES_OWNED(es_fft) *fft = es_fft_new(length);
-    ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
-    ES_AUTO double *x = es_doubles(length);
-    double energies[2][2]; /* [after or before the arrival][band] */
-    for (size_t before = 0; before < 2; before++) {
-        es_heard_excerpt(heard, source, ear, before ? -ROOM_S - 0.005 : ROOM_FROM_S, x, length);
-        es_fade(x, length, length / 8, length / 8);
-        es_fft_forward(fft, x, length, spectrum);
-        energies[before][0] = es_band_energy(fft, spectrum, 300, 1500, rate_hz);
-        energies[before][1] = es_band_energy(fft, spectrum, 3000, 6000, rate_hz);
-    }
-    bool audible = energies[0][0] > 10 * energies[1][0] && energies[0][1] > 10 * energies[1][1];
-    readings->room_db[ear] = audible ? es_power_db(energies[0][0]) : NAN;
-    readings->colour_db[ear] = audible ? es_power_db(energies[0][1] / energies[0][0]) : NAN;
-}
-
-/* Below a loudspeaker's crossover, whose phase would make the onset jump from lobe to lobe. */
-static double onset_s(const es_heard *heard, size_t source, int ear)
-{
-    double rate_hz = heard->response->rate_hz;
-    size_t length = es_samples(3e-3, rate_hz);
-    ES_AUTO double *x = es_doubles(length);
-    es_heard_excerpt(heard, source, ear, -1e-3, x, length);
-    es_butterworth(ES_LOW_PASS, 4, 1200, rate_hz, x, length);
-    return (heard->times[source] + es_fine_onset(x, length, es_samples(0.5e-3, rate_hz)) -
-            round(1e-3 * rate_hz)) /
-           rate_hz;
-}
-
-es_readings es_read_take(const es_take *take, const es_sound *raw, const es_heard *heard)
-{
-    es_readings readings = take->readings;
-    size_t source = es_take_level_source(take);
-    double noise = fmax(es_heard_noise(heard, 0, ES_LEFT), es_heard_noise(heard, 0, ES_RIGHT));
-    double peak = INFINITY;
-    for (size_t i = 0; i < take->source_count; i++)
-        peak =
-            fmin(peak, fmax(es_heard_peak(heard, i, ES_LEFT), es_heard_peak(heard, i, ES_RIGHT)));
-    readings.peak_db = es_power_db(pow(raw_peak(take, raw), 2));
-    readings.noise_db = es_power_db(noise * noise) + take->level_db;
-    readings.snr_db = es_power_db(peak * peak) - es_power_db(noise * noise);
-    readings.latency_s = heard->latency / heard->response->rate_hz;
-    for (int ear = 0; ear < ES_EARS; ear++) {
-        if (take->channels[ear]) {
-            readings.onsets_s[ear] = onset_s(heard, source, ear);
-            read_room(heard, source, ear, &readings);
-        }
-    }
-    return readings;
-}
 
 /* The median of one reading over the last few trusted takes of the ears; NAN if there are none. */
 static double usual(const es_evidence *evidence, size_t offset)
@@ -140,45 +57,16 @@ static bool dead_microphone(const es_evidence *evidence, es_finding *finding)
     return false;
 }
 
-/* The loudest 30 ms of what the sweep and the room do not explain, over the recording's mean. */
-static double burst_db(const es_sound *sweep, const es_take *take, const es_heard *heard, int ear,
-                       bool *stands_out)
-{
-    size_t frames = heard->recording->frames;
-    ES_OWNED(es_fft) *fft = es_fft_new(heard->response->frames);
-    ES_AUTO double complex *filter = es_fft_spectrum(fft);
-    ES_AUTO double *rest =
-        es_copy(es_sound_channel(heard->response, (size_t)ear), heard->response->frames);
-    size_t first = es_less(heard->arrivals[0], es_samples(0.01, sweep->rate_hz));
-    size_t end =
-        ES_MIN(heard->response->frames, ES_MAX(frames, heard->arrivals[take->source_count - 1]));
-    memset(rest + first, 0, (end - first) * sizeof *rest);
-    es_fft_forward(fft, sweep->samples, sweep->frames, filter);
-    es_fft_filter(fft, filter, rest, heard->response->frames, rest, heard->response->frames);
-    size_t block = es_samples(0.03, sweep->rate_hz);
-    size_t blocks = frames / block;
-    ES_AUTO double *powers = es_doubles(blocks);
-    for (size_t i = 0; i < blocks; i++)
-        powers[i] = es_energy(rest + sweep->frames + i * block, block) / (double)block *
-                    es_db_gain(2 * take->level_db);
-    double signal = fmax(es_energy(es_sound_channel(heard->recording, ES_LEFT), frames),
-                         es_energy(es_sound_channel(heard->recording, ES_RIGHT), frames)) /
-                    (double)frames;
-    double loudest = es_peak(powers, blocks);
-    *stands_out = loudest > es_db_gain(2 * NOISE_RISE_DB) * es_quantile(powers, blocks, 0.5);
-    return es_power_db(loudest / (signal + 1e-300));
-}
-
 /* Reverberation that outlasts the take is not explained either, but is the same every time. */
 bool es_has_burst(const es_sound *sweep, const es_evidence *evidence)
 {
     for (int ear = 0; ear < ES_EARS; ear++) {
         bool stands_out = false;
-        double level_db = burst_db(sweep, evidence->take, evidence->heard, ear, &stands_out);
+        double level_db = es_burst_db(sweep, evidence->take, evidence->heard, ear, &stands_out);
         if (stands_out && level_db > BURST_DB &&
             (!evidence->previous ||
-             level_db > UNUSUAL_DB + burst_db(sweep, evidence->previous, evidence->previous_heard,
-                                              ear, &stands_out)))
+             level_db > UNUSUAL_DB + es_burst_db(sweep, evidence->previous,
+                                                 evidence->previous_heard, ear, &stands_out)))
             return true;
     }
     return false;
@@ -187,7 +75,7 @@ bool es_has_burst(const es_sound *sweep, const es_evidence *evidence)
 static bool noisy(const es_evidence *evidence, es_finding *finding)
 {
     double rise_db = evidence->take->readings.noise_db - USUAL(evidence, noise_db, 0);
-    if (rise_db > NOISE_RISE_DB && evidence->take->readings.snr_db < 70)
+    if (rise_db > ES_NOISE_RISE_DB && evidence->take->readings.snr_db < 70)
         return FOUND(finding, "the noise was %.0f dB above the usual, as from a cough or a door",
                      rise_db);
     return es_has_burst(evidence->session->sweep, evidence) &&

@@ -2,13 +2,10 @@
 #ifndef ES_SESSION_CHECKS_H
 #define ES_SESSION_CHECKS_H
 
-#include "session/hear.h"
+#include "session/readings.h"
 
 /* Below this the responses are not worth keeping. */
 #define ES_WEAKEST_SNR_DB 45.0
-
-es_readings es_read_take(const es_take *take, const es_sound *raw, const es_heard *heard);
-bool es_is_clipped(const es_take *take, const es_sound *raw);
 
 /* A take with its readings filled in, and what it can be held against. */
 typedef struct {

@@ -10,8 +10,8 @@
 #include "formats/file.h"
 #include "formats/text.h"
 #include "rig/operator.h"
-#include "session/checks.h"
 #include "session/import.h"
+#include "session/readings.h"
 
 typedef struct {
     const es_import_options *options;

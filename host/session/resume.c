@@ -122,15 +122,15 @@ static bool adopt_calibrations(es_session *session, const es_rig *rig, const es_
         ES_OWNED(json_t) *named = es_rig_calibration(rig, kind, error);
         if (!named)
             return false;
-        if (json_is_null(named) ||
-            (kind == ES_CALIBRATION_REFERENCE && !still_fits(named, rig, person)))
+        if (json_is_null(named))
             continue;
         if (session->calibrations[kind] && session->take_count) {
             if (strcmp(es_json_string(named, "created"),
                        es_json_string(session->calibrations[kind], "created")) != 0)
                 es_note(person, "%s has changed; the session keeps the one it began with",
                         rig->calibrations[kind]);
-        } else if (!es_session_keep_calibration(session, named, error)) {
+        } else if ((kind != ES_CALIBRATION_REFERENCE || still_fits(named, rig, person)) &&
+                   !es_session_keep_calibration(session, named, error)) {
             return false;
         }
     }

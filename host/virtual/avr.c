@@ -173,7 +173,7 @@ es_controller *es_avr_new(const char *image, es_platter *platter, es_error *erro
         return ES_FAIL_NULL(error, "%s: cannot load the firmware image; 'make firmware' builds it",
                             image);
     uno->image.frequency = CLOCK_HZ;
-    uno->base = (es_controller){run, receive, reset, free_board, .platter = platter};
+    uno->base = (es_controller){run, receive, reset, free_board, true, .platter = platter};
     memset(uno->eeprom, 0xFF, EEPROM_SIZE);
     reset(&uno->base);
     return es_steal(&uno);

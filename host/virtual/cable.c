@@ -12,9 +12,10 @@
 
 #include "core/random.h"
 
-/* Simulated time runs fast only this far past the board's last answer, so that the firmware's
- * one-second watchdog is not tripped by the speed of the simulation. */
+/* Simulated time runs fast only this far past the board's last answer, and then slowly, so that
+ * neither the simulation's speed nor a busy machine trips the firmware's one-second watchdog. */
 #define FAST_WINDOW_S 0.25
+#define SILENT_PACE 0.15
 #define BYTE_FAULT_RATE (1.0 / 300)
 
 struct es_cable {
@@ -125,7 +126,9 @@ static void *serve(void *argument)
         double fast_s = fmin(cable->fast_left_s, elapsed_s * (cable->speed - 1));
         last_s = now_s;
         cable->fast_left_s -= fast_s;
-        due_s += elapsed_s + fast_s;
+        due_s +=
+            fast_s +
+            elapsed_s * (cable->speed > 1 && cable->controller->minds_silence ? SILENT_PACE : 1);
         double before_s = cable->controller->time_s;
         if (due_s <= 0)
             continue;

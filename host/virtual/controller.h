@@ -14,7 +14,8 @@ struct es_controller {
     void (*reset)(es_controller *self);
     void (*free)(es_controller *self);
 
-    /* Set by the owner. */
+    bool minds_silence; /* it stops when its host is silent */
+                        /* Set by the owner. */
     es_platter *platter;
     bool emergency_pressed;
     bool home_disconnected;

@@ -114,6 +114,9 @@ TEST(with_a_calibrator_the_ceiling_is_85_dba_unless_set)
         "plan.step_deg=60 calibration.reference=ref.json level.snr_db=100 level.ceiling_db=0");
     assert_contains(succeeds(MEASURE, "").err, "dB(A) at the head");
     assert_between(loudest_db() + full_scale_dba, 83.4, 85.01);
+    write_text("loud.ini", "[loudspeaker]\ngain_db = 12\n");
+    succeeds(MEASURE, "--room loud.ini");
+    assert_between(loudest_db() + 12 + full_scale_dba, 80, 86.5);
     write_rig(
         "plan.step_deg=60 calibration.reference=ref.json level.snr_db=100 level.ceiling_dba=70");
     succeeds(MEASURE, "");

@@ -89,9 +89,10 @@ TEST(a_larger_head_is_predicted_to_have_a_larger_itd)
 TEST(implausible_or_unknown_measures_are_named)
 {
     static const char *const cases[][2] = {
-        {"x1,x3\n152,19\n", "x1 is 152"},       {"x1,x3\n152,19\n", "millimetres for centimetres"},
-        {"x1,x3\n15 cm,19\n", "line 2"},        {"a,b\n1,2\n", "none of the model's measures"},
-        {"x1,x3\n15,19\n14,18\n", "--subject"}, {"x1,x3\n", "no header row"}};
+        {"x1,x3\n152,19\n", "x1 is 152"},        {"x1,x3\n152,19\n", "millimetres for centimetres"},
+        {"x1,x3\n15 cm,19\n", "line 2"},         {"x1,x3\n15,#DIV/0!\n", "x3 is '#DIV/0!'"},
+        {"x1,x3\ncm,cm\n15,19\n", "x1 is 'cm'"}, {"a,b\n1,2\n", "none of the model's measures"},
+        {"x1,x3\n15,19\n14,18\n", "--subject"},  {"x1,x3\n", "no header row"}};
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         write_text("p.csv", "%s", cases[i][0]);
         fails(1, cases[i][1], "earshot predict --features p.csv -o none.sofa");

@@ -1,0 +1,18 @@
+/* What can be read off one take, for the checks to judge. */
+#ifndef ES_READINGS_H
+#define ES_READINGS_H
+
+#include "session/hear.h"
+
+/* Noise this far above the usual is an event. */
+#define ES_NOISE_RISE_DB 15.0
+
+es_readings es_read_take(const es_take *take, const es_sound *raw, const es_heard *heard);
+bool es_is_clipped(const es_take *take, const es_sound *raw);
+
+/* The loudest 30 ms of what the sweep and the room do not explain, over the recording's mean, and
+ * whether that stands out from the rest of it. */
+double es_burst_db(const es_sound *sweep, const es_take *take, const es_heard *heard, int ear,
+                   bool *stands_out);
+
+#endif
