@@ -150,7 +150,8 @@ static bool scan_rows(es_csv *csv, scanner *in, es_error *error)
             free_record(&row);
             continue;
         }
-        csv->rows = es_grow(csv->rows, csv->row_count + 1, sizeof row);
+        if (!(csv->row_count & (csv->row_count + 1))) /* at 0, 1, 3, 7 and so on */
+            csv->rows = es_grow(csv->rows, 2 * csv->row_count + 1, sizeof row);
         csv->rows[csv->row_count++] = row;
         if (csv->row_count > MOST_ROWS || row.count > MOST_COLUMNS)
             return ES_FAIL(error, "%s: more than %d rows or %d columns, which is the limit",
