@@ -32,7 +32,7 @@ static void correct_scale(es_head *head)
     ES_OWNED(es_curve) *level =
         es_curve_of(head->between->fft, diffuse, set->length, set->rate_hz, log2(5));
     double excess_db = es_curve_at(level, sqrt(300 * 1500)) - 1.5;
-    if (fabs(excess_db) > 3)
+    if (fabs(excess_db) > 6)
         es_scale(set->samples, es_set_rows(set) * set->length, es_db_gain(-excess_db));
 }
 

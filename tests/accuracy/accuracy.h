@@ -43,6 +43,7 @@ void score_moved_wall(void);
 void score_random_rooms(void);
 void score_labs(void);
 void score_real_rooms(void);
+void score_correction(void);
 void score_fill(void);
 void score_predict(void);
 void score_factor(void);

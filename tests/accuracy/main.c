@@ -119,15 +119,11 @@ int main(int count, char **arguments)
     static const struct {
         const char *name;
         void (*run)(void);
-    } parts[] = {{"paper", score_paper},
-                 {"rooms", score_rooms},
-                 {"moved-wall", score_moved_wall},
-                 {"labs", score_labs},
-                 {"real-rooms", score_real_rooms},
-                 {"random-rooms", score_random_rooms},
-                 {"fill", score_fill},
-                 {"predict", score_predict},
-                 {"factor", score_factor},
+    } parts[] = {{"paper", score_paper},           {"rooms", score_rooms},
+                 {"moved-wall", score_moved_wall}, {"labs", score_labs},
+                 {"real-rooms", score_real_rooms}, {"random-rooms", score_random_rooms},
+                 {"correction", score_correction}, {"fill", score_fill},
+                 {"predict", score_predict},       {"factor", score_factor},
                  {"median", score_median}};
     require(count >= 2 && realpath(arguments[1], data),
             &(es_error){"give the folder of public data; docs/accuracy.md says what it holds"});
