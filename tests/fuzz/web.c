@@ -2,6 +2,7 @@
  * site's number, the method and the route, perhaps headers after a carriage return, and then a
  * body. */
 #include <arpa/inet.h>
+#include <errno.h>
 #include <sys/time.h>
 #include <unistd.h>
 
@@ -57,8 +58,12 @@ void fuzz_web(const char *bytes, size_t size)
                   (int)es_less((size_t)(body - route), (size_t)length + 2), route + length + 2,
                   route[length + 1] == '\r' ? "\r\n" : "", (size_t)(bytes + size - body - 1));
     int link = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    require(connect(link, (struct sockaddr *)&address, sizeof address) == 0,
-            &(es_error){"the server has gone"});
+    /* libFuzzer's alarm interrupts a connect, which then completes by itself. */
+    long linked = TEMP_FAILURE_RETRY(connect(link, (struct sockaddr *)&address, sizeof address));
+    if (linked != 0 && errno != EISCONN) {
+        perror("connect");
+        require(false, &(es_error){"the server has gone"});
+    }
     send(link, head, strlen(head), MSG_NOSIGNAL | MSG_MORE);
     send(link, body + 1, (size_t)(bytes + size - body - 1), MSG_NOSIGNAL);
     setsockopt(link, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){0, 300000}, sizeof(struct timeval));
