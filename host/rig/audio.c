@@ -1,6 +1,7 @@
 /* Full-duplex sound for a whole session. */
 #include "rig/audio.h"
 
+#include <limits.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -8,6 +9,8 @@
 #include "rig/pcm.h"
 
 #define STALLED_S 3.0
+
+enum { SKEW_TRIES = 16 };
 
 struct es_audio {
     const es_rig *rig;
@@ -21,7 +24,6 @@ struct es_audio {
     pthread_cond_t finished;
     long written;
     long read;
-    long skew; /* how far the capture clock has run ahead of the playback clock */
     int restarts;
     int fault;
     const es_sound *programme;
@@ -92,7 +94,7 @@ static int start_streams(es_audio *audio)
         audio->job.dropout = true;
         finish_job(audio);
     }
-    audio->written = audio->read = audio->skew = 0;
+    audio->written = audio->read = 0;
     long status = snd_pcm_prepare(audio->playback->handle);
     if (status >= 0)
         status = snd_pcm_prepare(audio->capture->handle);
@@ -120,8 +122,6 @@ static bool pump(es_audio *audio)
         restart_streams(audio);
     else if (status < 0)
         audio->fault = (int)status;
-    else if (es_rig_has_two_clocks(audio->rig))
-        audio->skew = audio->read - (audio->written - (long)audio->playback->buffer_frames);
     return got > 0;
 }
 
@@ -207,16 +207,38 @@ void es_audio_close(es_audio *audio)
     free(audio);
 }
 
+/* How far the capture clock has run ahead of the playback clock. The two positions belong together
+ * only if playback has not moved on while they were read. A stream that has failed is left to the
+ * thread, which restarts it. */
+static long read_skew(es_audio *audio)
+{
+    long room = snd_pcm_avail(audio->playback->handle);
+    long skew = 0;
+    long least_moved = LONG_MAX;
+    for (int tries = 0; tries < SKEW_TRIES && least_moved > 0; tries++) {
+        long ready = snd_pcm_avail(audio->capture->handle);
+        long moved = snd_pcm_avail(audio->playback->handle) - room;
+        room += moved;
+        if (moved < least_moved) {
+            least_moved = moved;
+            skew = audio->read + ready -
+                   (audio->written - (long)audio->playback->buffer_frames + room);
+        }
+    }
+    return skew;
+}
+
 void es_audio_start(es_audio *audio, const es_sound *programme, size_t silent_frames,
                     size_t wait_frames)
 {
     es_sound *sound = es_sound_new(audio->rig->audio.loopback_input ? 3 : 2, programme->frames,
                                    programme->rate_hz);
     pthread_mutex_lock(&audio->lock);
+    long skew = es_rig_has_two_clocks(audio->rig) ? read_skew(audio) : 0;
     long start =
-        ES_MAX(audio->read - audio->skew + (long)wait_frames, audio->written - (long)silent_frames);
+        ES_MAX(audio->read - skew + (long)wait_frames, audio->written - (long)silent_frames);
     es_sound_free(audio->job.sound);
-    audio->job = (es_capture){sound, false, audio->restarts, start, start + audio->skew};
+    audio->job = (es_capture){sound, false, audio->restarts, start, start + skew};
     audio->programme = programme;
     audio->job_done = false;
     pthread_mutex_unlock(&audio->lock);

@@ -57,16 +57,24 @@ static bool dead_microphone(const es_evidence *evidence, es_finding *finding)
     return false;
 }
 
-/* Reverberation that outlasts the take is not explained either, but is the same every time. */
+/* Reverberation that outlasts the take is not explained either, but is the same every time, as long
+ * as the take before is given no more of the decay than this one has. */
 bool es_has_burst(const es_sound *sweep, const es_evidence *evidence)
 {
+    size_t decay = es_decay_frames(evidence->take, evidence->heard);
+    size_t earlier_decay =
+        evidence->previous
+            ? ES_MIN(decay, es_decay_frames(evidence->previous, evidence->previous_heard))
+            : 0;
     for (int ear = 0; ear < ES_EARS; ear++) {
         bool stands_out = false;
-        double level_db = es_burst_db(sweep, evidence->take, evidence->heard, ear, &stands_out);
+        double level_db =
+            es_burst_db(sweep, evidence->take, evidence->heard, ear, decay, &stands_out);
         if (stands_out && level_db > BURST_DB &&
             (!evidence->previous ||
              level_db > UNUSUAL_DB + es_burst_db(sweep, evidence->previous,
-                                                 evidence->previous_heard, ear, &stands_out)))
+                                                 evidence->previous_heard, ear, earlier_decay,
+                                                 &stands_out)))
             return true;
     }
     return false;

@@ -85,8 +85,13 @@ es_readings es_read_take(const es_take *take, const es_sound *raw, const es_hear
     return readings;
 }
 
+size_t es_decay_frames(const es_take *take, const es_heard *heard)
+{
+    return es_less(heard->recording->frames, heard->arrivals[take->source_count - 1]);
+}
+
 double es_burst_db(const es_sound *sweep, const es_take *take, const es_heard *heard, int ear,
-                   bool *stands_out)
+                   size_t decay_frames, bool *stands_out)
 {
     size_t frames = heard->recording->frames;
     ES_OWNED(es_fft) *fft = es_fft_new(heard->response->frames);
@@ -95,7 +100,7 @@ double es_burst_db(const es_sound *sweep, const es_take *take, const es_heard *h
         es_copy(es_sound_channel(heard->response, (size_t)ear), heard->response->frames);
     size_t first = es_less(heard->arrivals[0], es_samples(0.01, sweep->rate_hz));
     size_t end =
-        ES_MIN(heard->response->frames, ES_MAX(frames, heard->arrivals[take->source_count - 1]));
+        ES_MIN(heard->response->frames, heard->arrivals[take->source_count - 1] + decay_frames);
     memset(rest + first, 0, (end - first) * sizeof *rest);
     es_fft_forward(fft, sweep->samples, sweep->frames, filter);
     es_fft_filter(fft, filter, rest, heard->response->frames, rest, heard->response->frames);

@@ -10,9 +10,12 @@
 es_readings es_read_take(const es_take *take, const es_sound *raw, const es_heard *heard);
 bool es_is_clipped(const es_take *take, const es_sound *raw);
 
-/* The loudest 30 ms of what the sweep and the room do not explain, over the recording's mean, and
- * whether that stands out from the rest of it. */
+/* How long the recording goes on after its last sweep has arrived whole. */
+size_t es_decay_frames(const es_take *take, const es_heard *heard);
+
+/* The loudest 30 ms of what the sweep and the room's first `decay_frames` do not explain, over the
+ * recording's mean, and whether that stands out from the rest of it. */
 double es_burst_db(const es_sound *sweep, const es_take *take, const es_heard *heard, int ear,
-                   bool *stands_out);
+                   size_t decay_frames, bool *stands_out);
 
 #endif

@@ -109,6 +109,32 @@ TEST(drift_between_two_clocks_is_measured_and_removed)
     }
 }
 
+/* At this speed the cards always wait for the program, so a whole buffer may pass between two
+ * readings of their positions. */
+TEST(each_recording_follows_the_second_clock_on_a_busy_computer)
+{
+    write_rig("audio.capture_device=earshot_in plan.step_deg=30");
+    succeeds(MEASURE, "--drift 200 --speed 1000");
+    assert_clean(5, 30);
+    ES_OWNED(json_t) *session = answers("earshot info s --json");
+    for (size_t i = 0; i < json_array_size(member(session, "takes")); i++) {
+        const json_t *take = json_array_get(member(session, "takes"), i);
+        assert_near(number(take, "capture_frame"), 1.0002 * number(take, "playback_frame"), 2048);
+    }
+}
+
+/* The first probe records for longer than a take, since the latency is not yet known. */
+TEST(reverberation_that_outlasts_a_take_is_no_burst)
+{
+    write_rig("level.start_db=-30 level.ceiling_db=-30 plan.step_deg=60");
+    for (int tenths = 6; tenths <= 12; tenths += 2) {
+        ES_AUTO char *room = es_format("[room]\nrt60_s = %g\n", tenths / 10.0);
+        write_text("lively.ini", room);
+        succeeds(MEASURE, "--room lively.ini");
+        assert_clean(3, 25);
+    }
+}
+
 TEST(a_loopback_carries_the_time_base_across_runs)
 {
     write_rig("audio.loopback_output=4 audio.loopback_input=4");
