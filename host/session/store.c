@@ -137,7 +137,10 @@ es_session *es_session_lock(const char *folder, es_error *error)
     ES_AUTO char *about = path_in(session, "session.json");
     ES_AUTO char *lock = path_in(session, ".lock");
     ES_AUTO char *takes = path_in(session, "takes");
-    if (!es_file_exists(about) && (es_file_exists(lock) ? tidy(takes, false) : tidy(folder, false)))
+    ES_AUTO char *sweep = path_in(session, "sweep.wav");
+    /* A run that was killed as it began may have left these two. */
+    size_t own = es_file_exists(lock) ? es_file_exists(sweep) + es_file_exists(takes) : 0;
+    if (!es_file_exists(about) && (tidy(folder, false) > own || tidy(takes, false)))
         return ES_FAIL_NULL(
             error, "%s: this folder holds other files and is not a session; name a new one",
             folder);
@@ -176,6 +179,11 @@ bool es_session_begin(es_session *session, const char *origin, const char *subje
     ES_AUTO char *now = es_timestamp();
     ES_AUTO char *path = path_in(session, "sweep.wav");
     ES_AUTO char *takes = path_in(session, "takes");
+    for (es_calibration_kind kind = 0; kind < ES_CALIBRATION_KINDS; kind++) {
+        ES_AUTO char *stale = calibration_path(session, kind);
+        json_decref(es_steal(&session->calibrations[kind]));
+        unlink(stale);
+    }
     json_decref(session->about);
     es_sound_free(session->sweep);
     session->about = json_pack("{ss si ss ss so ss}", "format", "earshot session", "version",

@@ -30,7 +30,8 @@ es_session *es_session_lock(const char *folder, es_error *error);
 void es_session_close(es_session *session);
 ES_DESTRUCTOR(es_session, es_session_close)
 
-/* Store the sweep and start session.json. `origin` is "measured" or "imported". */
+/* Store the sweep and start session.json, without the calibrations of an earlier start.
+ * `origin` is "measured" or "imported". */
 bool es_session_begin(es_session *session, const char *origin, const char *subject,
                       const es_sound *sweep, es_error *error);
 bool es_session_save_about(const es_session *session, es_error *error);

@@ -78,6 +78,19 @@ TEST(one_reference_serves_later_sessions_which_keep_a_copy)
     fails(1, "'calibrate reference' is needed", MEASURE, "");
 }
 
+TEST(a_session_without_takes_does_not_keep_a_reference_that_no_longer_matches)
+{
+    write_rig("plan.step_deg=60");
+    succeeds(ON_RIG "-- earshot calibrate reference -o ref.json && rm -rf s && mkdir s");
+    write_rig("plan.step_deg=60 calibration.reference=ref.json operator.command=false");
+    fails(1, "'false subject' failed", RESUME, "");
+    succeeds("test -e s/calibration-reference.json");
+    write_rig("plan.step_deg=60 calibration.reference=ref.json audio.rate_hz=44100");
+    assert_contains(succeeds(RESUME, "").err, "A new reference is taken");
+    assert_int_equal(count_takes("reference", "ok"), 1);
+    succeeds("test ! -e s/calibration-reference.json");
+}
+
 TEST(a_reference_that_no_longer_matches_is_named)
 {
     write_rig("plan.step_deg=60");

@@ -127,6 +127,14 @@ TEST(two_programs_cannot_write_one_session)
           "kill $!; wait; exit $code");
 }
 
+TEST(another_commands_folder_is_not_made_a_session)
+{
+    write_rig("");
+    succeeds("mkdir tuned && touch tuned/.lock tuned/tuning.json");
+    fails(1, "is not a session", "earshot-rig -- earshot measure tuned");
+    assert_string_equal(succeeds("ls tuned").out, "tuning.json\n");
+}
+
 /* At real speed, so that the rig's log shows what went on after the signal. */
 static json_t *interrupt(const char *after, double delay_s)
 {
