@@ -88,7 +88,7 @@ static bool is_named(const char *heading, const char *name)
         return false;
     const char *rest = heading + length + strspn(heading + length, " _-");
     static const char *const endings[] = {"",  "name", "deg", "degrees", "s",
-                                          "m", "cm",   "mm",  "rad"};
+                                          "m", "cm",   "mm",  "rad",     "ms"};
     for (size_t i = 0; i < ES_COUNT(endings); i++)
         if (!strcmp(rest, endings[i]))
             return true;
@@ -246,6 +246,45 @@ const char *es_csv_heading(const es_csv *csv, int column)
 const char *es_csv_cell(const es_csv *csv, size_t row, int column)
 {
     return column >= 0 && (size_t)column < csv->rows[row].count ? csv->rows[row].cells[column] : "";
+}
+
+/* What to multiply by, from the heading's last word that is a unit; NAN if that has no known size.
+ */
+static double unit_of(const char *heading, es_csv_unit wanted)
+{
+    static const struct {
+        es_csv_unit of;
+        const char *words;
+        double size;
+    } units[] = {{ES_DEGREES, " rad radian radians ", 180 / M_PI},
+                 {ES_METRES, " cm centimetres centimeters ", 0.01},
+                 {ES_METRES, " mm millimetres millimeters ", 0.001},
+                 {ES_METRES, " ft feet ", 0.3048},
+                 {ES_METRES, " inch inches ", 0.0254},
+                 {ES_SECONDS, " ms milliseconds ", 0.001},
+                 {ES_SECONDS, " min minutes ", 60},
+                 {ES_SECONDS, " samples frames ", NAN}};
+    ES_AUTO char *copy = es_format("%s", heading);
+    double size =
+        wanted == ES_METRES && (strstr(copy, "(in)") || strstr(copy, "[in]")) ? 0.0254 : 1;
+    for (char *rest = copy; rest;) {
+        ES_AUTO char *word = es_format(" %s ", strsep(&rest, " _-()[]/,."));
+        for (size_t i = 0; i < ES_COUNT(units); i++)
+            size = units[i].of == wanted && strstr(units[i].words, word) ? units[i].size : size;
+    }
+    return size;
+}
+
+bool es_csv_quantity(const es_csv *csv, size_t row, int column, es_csv_unit unit, double *value,
+                     es_error *error)
+{
+    const char *heading = es_csv_heading(csv, column);
+    const char *cell = es_csv_cell(csv, row, column);
+    if (!es_text_number(cell, value))
+        return ES_FAIL(error, "%s '%s' is not a number", heading, cell);
+    *value *= unit_of(heading, unit);
+    return isfinite(*value) ||
+           ES_FAIL(error, "'%s' cannot be converted; give degrees, metres or seconds", heading);
 }
 
 void es_csv_put_text(FILE *out, const char *text)

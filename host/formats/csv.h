@@ -34,4 +34,10 @@ void es_csv_put_text(FILE *out, const char *text);
 /* A trimmed cell; "" if the row is short or the column is -1. */
 const char *es_csv_cell(const es_csv *csv, size_t row, int column);
 
+typedef enum { ES_DEGREES, ES_METRES, ES_SECONDS } es_csv_unit;
+
+/* A cell as a number in `unit`, converted from any other that its heading names. */
+bool es_csv_quantity(const es_csv *csv, size_t row, int column, es_csv_unit unit, double *value,
+                     es_error *error);
+
 #endif

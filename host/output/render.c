@@ -5,7 +5,6 @@
 #include "dsp/vector.h"
 #include "estimate/interpolate.h"
 #include "formats/csv.h"
-#include "formats/text.h"
 
 /* Each block fades in as the one before fades out, so a change of response makes no click. */
 #define HOP_S 0.008
@@ -26,12 +25,12 @@ es_waypoint *es_path_read(const char *path, size_t *count, es_error *error)
     ES_AUTO es_waypoint *points = es_alloc(*count, sizeof *points);
     for (size_t row = 0; row < *count; row++) {
         double values[ES_COUNT(names)] = {0};
-        for (size_t i = 0; i < ES_COUNT(names); i++) {
-            const char *cell = es_csv_cell(csv, row, columns[i]);
-            if ((*cell || i < 2) && !es_text_number(cell, &values[i]))
-                return ES_FAIL_NULL(error, "%s, line %zu: %s '%s' is not a number", path,
-                                    es_csv_line(csv, row), names[i], cell);
-        }
+        for (size_t i = 0; i < ES_COUNT(names); i++)
+            if ((i < 2 || *es_csv_cell(csv, row, columns[i])) &&
+                !es_csv_quantity(csv, row, columns[i], i ? ES_DEGREES : ES_SECONDS, &values[i],
+                                 error))
+                return ES_FAIL_NULL(error, "%s, line %zu: %s", path, es_csv_line(csv, row),
+                                    error->message);
         points[row] = (es_waypoint){values[0], {values[1], values[2], 1}};
         if (row && values[0] < points[row - 1].time_s)
             return ES_FAIL_NULL(error, "%s, line %zu: the times must rise", path,

@@ -8,7 +8,6 @@
 #include "earshot/session.h"
 #include "formats/csv.h"
 #include "formats/file.h"
-#include "formats/text.h"
 #include "rig/operator.h"
 #include "session/import.h"
 #include "session/readings.h"
@@ -76,16 +75,6 @@ static bool add_file(importer *in, const char *path, es_take take, int ear, es_e
     return es_keep_going(in->person, error) && es_session_add(in->session, take, NULL, path, error);
 }
 
-/* What to multiply a column by, from the unit in its heading. */
-static double unit_of(const char *heading, size_t column)
-{
-    const char *unit = heading + ES_MIN(strlen(heading), strlen(columns[column].name));
-    return strstr(unit, "rad") && !strstr(unit, "grad") ? 180 / M_PI
-           : strstr(unit, "cm")                         ? 0.01
-           : strstr(unit, "mm")                         ? 0.001
-                                                        : 1;
-}
-
 static bool read_direction(const es_csv *csv, size_t row, const int *places, es_take *take,
                            es_error *error)
 {
@@ -94,9 +83,9 @@ static bool read_direction(const es_csv *csv, size_t row, const int *places, es_
         const char *cell = es_csv_cell(csv, row, places[i]);
         if (!*cell && i != AZIMUTH)
             continue;
-        if (!es_text_number(cell, &values[i]))
-            return ES_FAIL(error, "%s '%s' is not a number", columns[i].name, cell);
-        values[i] *= unit_of(es_csv_heading(csv, places[i]), i);
+        if (!es_csv_quantity(csv, row, places[i], i == DISTANCE ? ES_METRES : ES_DEGREES,
+                             &values[i], error))
+            return false;
         if (values[i] < columns[i].lowest || values[i] > columns[i].highest + 1e-3)
             return ES_FAIL(error, "%s '%s' is outside %g to %g %s", columns[i].name, cell,
                            columns[i].lowest, columns[i].highest,

@@ -20,6 +20,32 @@ static void assert_table(const char *path)
     assert_near(value, -22.5, 0);
 }
 
+TEST(a_distance_is_read_in_the_unit_that_its_heading_names)
+{
+    static const struct {
+        const char *heading;
+        double metres;
+    } cases[] = {{"distance", 2},
+                 {"Distance in m", 2},
+                 {"distance_cm", 0.02},
+                 {"distance [mm]", 0.002},
+                 {"distance (ft)", 0.6096},
+                 {"distance (in)", 0.0508},
+                 {"distance in inches", 0.0508},
+                 {"distance (min from the grille)", 2}};
+    for (size_t i = 0; i < ES_COUNT(cases); i++) {
+        es_error error;
+        int column = 0;
+        double value = 0;
+        write_text("t.csv", "file,%s\na.wav,2\n", cases[i].heading);
+        ES_OWNED(es_csv) *csv = es_csv_read("t.csv", "file", &error);
+        require(csv && es_csv_column(csv, "distance", &column, &error) &&
+                    es_csv_quantity(csv, 0, column, ES_METRES, &value, &error),
+                &error);
+        assert_near(value, cases[i].metres, 1e-12);
+    }
+}
+
 TEST(a_table_reads_the_same_however_it_was_saved)
 {
     static const char *const texts[] = {

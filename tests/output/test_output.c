@@ -3,6 +3,7 @@
 #include "dsp/filter.h"
 #include "dsp/vector.h"
 #include "formats/csv.h"
+#include "output/render.h"
 #include "tests/support/check.h"
 
 #define EXPORT "earshot export " ES_KEMAR_PATH " "
@@ -142,4 +143,23 @@ TEST(a_moving_tone_goes_round_without_clicks)
     double peak = es_peak(left, out->frames);
     es_butterworth(ES_HIGH_PASS, 8, 4000, 48000, left, out->frames);
     assert_between(es_peak(left + 4800, 86400) / peak, 0, 1e-3);
+}
+
+TEST(a_path_is_read_in_the_units_that_its_headings_name)
+{
+    static const char *const paths[] = {"time (ms),azimuth_rad\n0,0\n1500,1.5707963268\n",
+                                        "Time in min;Azimuth [Grad]\n0;0\n0,025;90\n",
+                                        "time_ms,azimuth/deg\n0,0\n1500,90\n"};
+    es_error error;
+    size_t count = 0;
+    for (size_t i = 0; i < ES_COUNT(paths); i++) {
+        write_text("path.csv", "%s", paths[i]);
+        ES_AUTO es_waypoint *points = es_path_read("path.csv", &count, &error);
+        require(points, &error);
+        assert_near(points[1].time_s, 1.5, 1e-9);
+        assert_near(points[1].direction.azimuth_deg, 90, 1e-6);
+    }
+    write_text("path.csv", "time (samples),azimuth\n0,0\n48000,90\n");
+    assert_null(es_path_read("path.csv", &count, &error));
+    assert_contains(error.message, "line 2: 'time (samples)'");
 }
