@@ -22,29 +22,44 @@ static double band_power(const es_fft *fft, const double complex *spectrum, doub
     return es_quantile(powers, bins, 0.7) + 1e-300;
 }
 
-es_divider *es_divider_new(const double *reference, size_t length, double rate_hz, double low_hz,
+/* Above the band the boost is limited to 25 dB. The limit is smooth and has minimum phase. Both
+ * ears get the stricter of their two, or its delay would differ between them. */
+static double complex *band_limit(const es_divider *divider, const double levels[ES_EARS],
+                                  double rate_hz, double high_hz)
+{
+    es_fft *fft = divider->fft;
+    double complex *limit = es_fft_spectrum(fft);
+    for (size_t bin = 0; bin < fft->bins; bin++) {
+        double outside = es_ramp((es_fft_hz(fft, bin, rate_hz) - 0.95 * high_hz) / (0.1 * high_hz));
+        double power = fmin(es_power(divider->inverses[ES_LEFT][bin]) / levels[ES_LEFT],
+                            es_power(divider->inverses[ES_RIGHT][bin]) / levels[ES_RIGHT]);
+        limit[bin] = fmax(power / (power + 1e-6 + 3e-3 * outside), 1e-3);
+    }
+    es_minimum_phase(fft, limit, es_samples(1e-3, rate_hz));
+    return limit;
+}
+
+es_divider *es_divider_new(const double *references, size_t length, double rate_hz, double low_hz,
                            double high_hz)
 {
     es_divider *divider = es_alloc(1, sizeof *divider);
     es_fft *fft = divider->fft = es_fft_new(4 * length);
-    double complex *inverse = divider->inverse = es_fft_spectrum(fft);
     divider->length = length;
     divider->damping = es_doubles(length);
     for (size_t n = 0; n < length; n++)
         divider->damping[n] = exp(-2 * M_PI * low_hz * (double)n / rate_hz);
-    transform_damped(divider, reference, inverse);
-
-    /* Above the band the boost is limited to 25 dB. The limit is smooth and has minimum phase. */
-    double level = band_power(fft, inverse, rate_hz, high_hz);
-    ES_AUTO double complex *target = es_fft_spectrum(fft);
-    for (size_t bin = 0; bin < fft->bins; bin++) {
-        double outside = es_ramp((es_fft_hz(fft, bin, rate_hz) - 0.95 * high_hz) / (0.1 * high_hz));
-        double floor = level * (1e-6 + 3e-3 * outside);
-        target[bin] = fmax(es_power(inverse[bin]) / (es_power(inverse[bin]) + floor), 1e-3);
+    double levels[ES_EARS];
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        divider->inverses[ear] = es_fft_spectrum(fft);
+        transform_damped(divider, references + ear * length, divider->inverses[ear]);
+        levels[ear] = band_power(fft, divider->inverses[ear], rate_hz, high_hz);
     }
-    es_minimum_phase(fft, target, es_samples(1e-3, rate_hz));
-    for (size_t bin = 0; bin < fft->bins; bin++)
-        inverse[bin] = target[bin] * conj(inverse[bin]) / (es_power(inverse[bin]) + 1e-9 * level);
+    ES_AUTO double complex *limit = band_limit(divider, levels, rate_hz, high_hz);
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        double complex *x = divider->inverses[ear];
+        for (size_t bin = 0; bin < fft->bins; bin++)
+            x[bin] = limit[bin] * conj(x[bin]) / (es_power(x[bin]) + 1e-9 * levels[ear]);
+    }
     return divider;
 }
 
@@ -53,18 +68,19 @@ void es_divider_free(es_divider *divider)
     if (!divider)
         return;
     es_fft_free(divider->fft);
-    free(divider->inverse);
+    free(divider->inverses[ES_LEFT]);
+    free(divider->inverses[ES_RIGHT]);
     free(divider->damping);
     free(divider);
 }
 
-void es_divide(es_divider *divider, const double *x, size_t lead, double *quotient,
+void es_divide(es_divider *divider, int ear, const double *x, size_t lead, double *quotient,
                size_t quotient_length)
 {
     es_fft *fft = divider->fft;
     transform_damped(divider, x, fft->spectrum);
     for (size_t bin = 0; bin < fft->bins; bin++)
-        fft->spectrum[bin] *= divider->inverse[bin];
+        fft->spectrum[bin] *= divider->inverses[ear][bin];
     es_fft_inverse(fft, fft->spectrum, fft->time, fft->size);
     for (size_t n = 0; n < quotient_length; n++)
         quotient[n] = fft->time[(n + fft->size - lead) % fft->size];

@@ -8,22 +8,24 @@
 #define ES_DSP_DIVIDE_H
 
 #include "dsp/fft.h"
+#include "earshot/set.h"
 
 typedef struct {
     es_fft *fft;
-    double complex *inverse;
+    double complex *inverses[ES_EARS];
     double *damping;
     size_t length;
 } es_divider;
 
-/* Prepare the regularised inverse of `reference` for the band from `low_hz` to `high_hz`. */
-es_divider *es_divider_new(const double *reference, size_t length, double rate_hz, double low_hz,
+/* Prepare the regularised inverses of the left and the right reference, which lie one after the
+ * other, for the band from `low_hz` to `high_hz`. */
+es_divider *es_divider_new(const double *references, size_t length, double rate_hz, double low_hz,
                            double high_hz);
 void es_divider_free(es_divider *divider);
 ES_DESTRUCTOR(es_divider, es_divider_free)
 
 /* Divide x, as long as the reference. Lag zero of the quotient is put at index `lead`. */
-void es_divide(es_divider *divider, const double *x, size_t lead, double *quotient,
+void es_divide(es_divider *divider, int ear, const double *x, size_t lead, double *quotient,
                size_t quotient_length);
 
 #endif

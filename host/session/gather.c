@@ -16,7 +16,7 @@
 
 /* One loudspeaker's reference. */
 typedef struct {
-    es_divider *dividers[ES_EARS];
+    es_divider *divider;
     double skews[ES_EARS]; /* samples by which each ear's quotient comes too early */
 } divisor;
 
@@ -49,8 +49,8 @@ typedef struct {
 static void free_gatherer(gatherer *in)
 {
     for (workplace *own = in->workers; own < in->workers + ES_MOST_WORKERS; own++) {
-        for (size_t i = 0; i < (size_t)ES_MOST_LOUDSPEAKERS * ES_EARS; i++)
-            es_divider_free(own->divisors[i / ES_EARS].dividers[i % ES_EARS]);
+        for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++)
+            es_divider_free(own->divisors[i].divider);
         es_hearer_free(own->hearer);
     }
     free(in->picks);
@@ -70,19 +70,18 @@ static bool prepare_divisor(gatherer *in, es_hearer *hearer, int loudspeaker, do
     if (!record)
         return false;
     double rate_hz = in->session->sweep->rate_hz;
-
     es_reference *reference = &out->division.references[out->division.reference_count++];
     reference->elevation_deg = es_json_number(record, "elevation_deg");
-
-    for (int ear = 0; ear < ES_EARS; ear++) {
+    ES_AUTO double *pair = es_doubles(ES_EARS * in->length);
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
         ES_AUTO double *x = es_json_doubles(json_object_get(record, es_ear_names[ear]));
-        for (size_t worker = 0; worker < es_worker_count(); worker++) {
-            divisor *by = &in->workers[worker].divisors[loudspeaker - 1];
-            by->skews[ES_RIGHT] = es_json_number(record, "skew_s") * rate_hz;
-            by->dividers[ear] = es_divider_new(x, in->length, rate_hz, low_hz, high_hz);
-        }
+        memcpy(pair + ear * in->length, x, in->length * sizeof *x);
         reference->echoes[ear] = es_reference_echoes(x, in->length, rate_hz, DIVIDED_S);
     }
+    for (size_t worker = 0; worker < es_worker_count(); worker++)
+        in->workers[worker].divisors[loudspeaker - 1] =
+            (divisor){es_divider_new(pair, in->length, rate_hz, low_hz, high_hz),
+                      {0, es_json_number(record, "skew_s") * rate_hz}};
     return true;
 }
 
@@ -134,8 +133,8 @@ static void extract(const gatherer *in, const workplace *own, const es_heard *he
     excerpts->directions[index] = one->direction;
     for (int ear = 0; ear < ES_EARS; ear++) {
         es_heard_excerpt(heard, one->source, ear, from_s, x, in->length);
-        if (by->dividers[ear])
-            es_divide(by->dividers[ear], x, es_samples(ES_BEFORE_S, excerpts->rate_hz), x,
+        if (by->divider)
+            es_divide(by->divider, ear, x, es_samples(ES_BEFORE_S, excerpts->rate_hz), x,
                       excerpts->length);
         es_add_delayed(es_set_response(excerpts, index, ear), excerpts->length, x, excerpts->length,
                        by->skews[ear], 1);

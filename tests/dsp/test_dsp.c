@@ -91,13 +91,31 @@ TEST(an_echo_in_the_reference_does_not_reach_back_in_time)
         es_biquad_run(es_biquad_design(ES_HIGH_PASS, 70, 0.7, 0, RATE_HZ), direct, LENGTH);
         es_biquad_run(es_biquad_design(ES_ALL_PASS, 2500, 0.7, 0, RATE_HZ), direct, LENGTH);
         size_t echo = (size_t)es_random_uniform(&random, 40, 200);
-        ES_AUTO double *reference = es_copy(direct, LENGTH);
-        es_add_delayed(reference, LENGTH, direct, LENGTH, (double)echo, 0.8);
-        ES_OWNED(es_divider) *divider = es_divider_new(reference, LENGTH, RATE_HZ, 100, 18000);
+        double references[ES_EARS * LENGTH] = {0};
+        for (size_t i = 0; i < 2 * (size_t)ES_EARS; i++)
+            es_add_delayed(references + i / 2 * LENGTH, LENGTH, direct, LENGTH,
+                           i % 2 ? (double)echo : 0, i % 2 ? 0.8 : 1);
+        ES_OWNED(es_divider) *divider = es_divider_new(references, LENGTH, RATE_HZ, 100, 18000);
         double quotient[LENGTH];
         double pulse[LENGTH] = {[50] = 1};
-        es_divide(divider, direct, 50, quotient, LENGTH);
+        es_divide(divider, ES_LEFT, direct, 50, quotient, LENGTH);
         assert_between(error_db(quotient, pulse, 45 + echo), -400, -30);
+    }
+}
+
+TEST(microphones_that_differ_above_the_band_put_no_delay_between_the_ears)
+{
+    es_random random = es_random_seeded(6);
+    for (int round = 0; round < ROUNDS; round++) {
+        double references[ES_EARS * LENGTH] = {[100] = 1, [LENGTH + 100] = 0.5};
+        double quotients[ES_EARS][LENGTH];
+        for (size_t ear = 0; ear < ES_EARS; ear++)
+            es_butterworth(ES_LOW_PASS, 4, es_random_uniform(&random, 16000, 22000), RATE_HZ,
+                           references + ear * LENGTH, LENGTH);
+        ES_OWNED(es_divider) *divider = es_divider_new(references, LENGTH, RATE_HZ, 100, 18000);
+        for (int ear = 0; ear < ES_EARS; ear++)
+            es_divide(divider, ear, references + (size_t)ear * LENGTH, 50, quotients[ear], LENGTH);
+        assert_between(error_db(quotients[ES_LEFT], quotients[ES_RIGHT], 300), -400, -60);
     }
 }
 

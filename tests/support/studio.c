@@ -110,18 +110,15 @@ es_set *studio_room_set(const studio *setup, size_t length)
     ES_OWNED(es_sound) *bare = es_acoustics_response(chamber, (es_pose){0}, 0);
     es_random random = es_random_seeded((uint64_t)setup->room.seed);
     es_set *set = es_set_new((size_t)lround(360 / setup->step_deg), length, setup->rate_hz);
-    for (size_t ear = 0; ear < ES_EARS; ear++) {
-        ES_OWNED(es_divider) *divider = es_divider_new(es_sound_channel(bare, ear), bare->frames,
-                                                       setup->rate_hz, 20, setup->rate_hz / 2);
-        es_random same = random;
-        for (size_t i = 0; i < set->count; i++) {
-            set->directions[i] =
-                (es_direction){(double)i * setup->step_deg, 0, setup->room.distance_m};
-            ES_OWNED(es_sound) *heard = es_acoustics_response(
-                room, es_pose_draw(&setup->room, -set->directions[i].azimuth_deg, &same), 0);
-            es_divide(divider, es_sound_channel(heard, ear), es_samples(1.5e-3, setup->rate_hz),
-                      es_set_response(set, i, (int)ear), length);
-        }
+    ES_OWNED(es_divider) *divider =
+        es_divider_new(bare->samples, bare->frames, setup->rate_hz, 20, setup->rate_hz / 2);
+    for (size_t i = 0; i < set->count; i++) {
+        set->directions[i] = (es_direction){(double)i * setup->step_deg, 0, setup->room.distance_m};
+        ES_OWNED(es_sound) *heard = es_acoustics_response(
+            room, es_pose_draw(&setup->room, -set->directions[i].azimuth_deg, &random), 0);
+        for (int ear = 0; ear < ES_EARS; ear++)
+            es_divide(divider, ear, es_sound_channel(heard, (size_t)ear),
+                      es_samples(1.5e-3, setup->rate_hz), es_set_response(set, i, ear), length);
     }
     return set;
 }
