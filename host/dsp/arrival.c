@@ -31,14 +31,29 @@ size_t es_first_arrival(const double *left, const double *right, size_t length, 
     return softer < louder && louder - softer < es_samples(LOOK_BACK_S, rate_hz) ? softer : louder;
 }
 
+static double near_ear_delay(const es_set *set, size_t index)
+{
+    es_direction from = set->directions[index];
+    return set->rate_hz * fmin(es_sphere_delay_s(from, ES_LEFT), es_sphere_delay_s(from, ES_RIGHT));
+}
+
 double es_centre_arrival(const es_set *set, size_t index)
 {
     size_t first =
         es_first_arrival(es_set_response(set, index, ES_LEFT),
                          es_set_response(set, index, ES_RIGHT), set->length, set->rate_hz);
-    es_direction from = set->directions[index];
-    return (double)first -
-           set->rate_hz * fmin(es_sphere_delay_s(from, ES_LEFT), es_sphere_delay_s(from, ES_RIGHT));
+    return (double)first - near_ear_delay(set, index);
+}
+
+double es_centre_rise(const es_set *set, size_t index)
+{
+    const double *left = es_set_response(set, index, ES_LEFT);
+    const double *right = es_set_response(set, index, ES_RIGHT);
+    double half = fmax(es_peak(left, set->length), es_peak(right, set->length)) / 2;
+    size_t rise = 0;
+    while (rise + 1 < set->length && fmax(fabs(left[rise]), fabs(right[rise])) < half)
+        rise++;
+    return (double)rise - near_ear_delay(set, index);
 }
 
 double es_sidedness(const es_set *set)

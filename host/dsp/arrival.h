@@ -10,6 +10,9 @@ size_t es_first_arrival(const double *left, const double *right, size_t length, 
 /* The sample at which the direct sound of one direction would have passed the head's centre. */
 double es_centre_arrival(const es_set *set, size_t index);
 
+/* The same by the first sample to reach half the peak: later, but deaf to a faint beginning. */
+double es_centre_rise(const es_set *set, size_t index);
+
 /* From 1 if the ear that faces the source always leads, to -1 if the other always does; 0 if the
  * set has no lateral direction. */
 double es_sidedness(const es_set *set);

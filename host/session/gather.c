@@ -173,23 +173,33 @@ static bool gather_takes(gatherer *in, const es_hearer *hearer, es_error *error)
     return !first || ES_FAIL(error, "%s", first->error.message);
 }
 
+static double scatter_of(const double *x, size_t count)
+{
+    return (es_quantile(x, count, 0.8) - es_quantile(x, count, 0.2)) / 2;
+}
+
 /* Turn the excerpts' times, from `first` up to `end` (one ring), into shifts that put the head's
- * centre at CENTRE_S. Takes keep their delays unless those scatter too widely to be a head's. */
+ * centre at CENTRE_S. Takes keep their delays unless those scatter too widely to be a head's.
+ * A loose time base scatters both onsets and rises; a head with faint beginnings only the onsets.
+ */
 static size_t place_ring(const es_set *excerpts, size_t first, size_t end, double *times)
 {
     double rate_hz = excerpts->rate_hz;
     ES_AUTO double *centres = es_doubles(excerpts->count);
     ES_AUTO double *known = es_doubles(end - first);
+    ES_AUTO double *rises = es_doubles(end - first);
     size_t count = 0;
     double start = NAN;
     for (size_t index = first; index < end; index++) {
         centres[index] = es_centre_arrival(excerpts, index);
         start = isnan(start) ? times[index] : start;
-        if (!isnan(times[index]))
-            known[count++] = times[index] - start + centres[index];
+        if (isnan(times[index]))
+            continue;
+        known[count] = times[index] - start + centres[index];
+        rises[count++] = times[index] - start + es_centre_rise(excerpts, index);
     }
     double usual = es_quantile(known, count, 0.5);
-    double scatter = (es_quantile(known, count, 0.8) - es_quantile(known, count, 0.2)) / 2;
+    double scatter = fmin(scatter_of(known, count), scatter_of(rises, count));
     size_t realigned = 0;
     for (size_t index = first; index < end; index++) {
         bool stray = !(fabs(times[index] - start + centres[index] - usual) < STRAY_S * rate_hz) ||

@@ -1,4 +1,6 @@
 /* Recordings made elsewhere. */
+#include "dsp/onset.h"
+#include "dsp/vector.h"
 #include "tests/support/check.h"
 
 #define IMPORT "rm -rf s; earshot import s --sweep t/sweep.wav --takes t/takes.csv "
@@ -65,6 +67,29 @@ TEST(silence_of_any_length_may_come_first)
     ES_OWNED(es_set) *truth = load_set("truth.sofa");
     assert_between(compare_sets(set, truth, (es_compare_options){.align = true}).all.sdr_db, 30,
                    100);
+}
+
+TEST(takes_are_realigned_for_a_loose_time_base_but_not_for_faint_beginnings)
+{
+    ES_OWNED(es_set) *plain = short_head();
+    ES_OWNED(es_set) *head = es_set_slice(plain, -32, plain->length + 32);
+    for (size_t row = 0; row < es_set_rows(head); row++) {
+        double *x = es_set_row(head, row);
+        if (lround(head->directions[row / ES_EARS].azimuth_deg) % 60 == 0)
+            x[es_onset(x, head->length, head->length) - 15] += 0.2 * es_peak(x, head->length);
+    }
+    studio setup = studio_in("office", head);
+    setup.step_deg = 30;
+    setup.sweep_s = 0.5;
+    ES_OWNED(es_set) *truth = studio_session(&setup, "steady");
+    assert_lacks(succeeds("earshot process steady -o s.sofa --no-report").err, "no time base");
+    ES_OWNED(es_set) *steady = load_set("s.sofa");
+    assert_between(compare_sets(steady, truth, (es_compare_options){0}).all.sdr_db, 28, 100);
+    setup.head = plain;
+    setup.jitter_s = 0.8e-3;
+    es_set_free(studio_session(&setup, "loose"));
+    assert_contains(succeeds("earshot process loose -o s.sofa --no-report").err,
+                    "12 take(s) share no time base");
 }
 
 TEST(a_reference_may_be_a_file_for_each_ear_or_missing)
