@@ -13,11 +13,24 @@
 #define LONGEST_IN_ROOM_S 10e-3
 #define OTHER_PLACE_DEG 5.0 /* a reference from further off has other echoes */
 
-double es_earliest_landing(const es_ring *ring, size_t take, double delay_s)
+enum { NEIGHBOURS = 2 }; /* takes to either side */
+
+double es_least_delay(double delay_s, double rate_hz)
 {
-    return ring->centres[take] +
-           (delay_s * (1 - GUARD_SHARE) - GUARD_S - ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S) *
-               ring->set->rate_hz;
+    return (delay_s * (1 - GUARD_SHARE) - GUARD_S - ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S) *
+           rate_hz;
+}
+
+/* The earliest sample that an echo from an unknown direction can reach, in one take. An onset that
+ * is found late does not delay the echo, so in a ring the neighbours have a say. */
+static double earliest_landing(const es_ring *ring, size_t take, double delay_s)
+{
+    size_t count = ring->set->count;
+    double around[2 * NEIGHBOURS + 1];
+    for (size_t i = 0; i < ES_COUNT(around); i++)
+        around[i] = ring->centres[ring->level ? (take + count + i - NEIGHBOURS) % count : take];
+    return fmin(ring->centres[take], es_quantile(around, ES_COUNT(around), 0.5)) +
+           es_least_delay(delay_s, ring->set->rate_hz);
 }
 
 /* Whether a peeled echo explains one that the reference heard. */
@@ -53,7 +66,7 @@ static void take_curve(const es_ring *ring, const es_reflections *model, size_t 
     for (int ear = 0; ear < ES_EARS; ear++) {
         memcpy(x, es_set_response(set, take, ear), set->length * sizeof *x);
         memcpy(x, es_set_response(model->peeled, take, ear), model->peeled->length * sizeof *x);
-        size_t first = (size_t)fmax(0, es_earliest_landing(ring, take, 0));
+        size_t first = (size_t)fmax(0, earliest_landing(ring, take, 0));
         for (size_t n = 0; n < span + frame && first + n < set->length; n++)
             power[n] += x[first + n] * x[first + n];
     }
@@ -126,7 +139,7 @@ static double peeled_landing(const es_ring *ring, const es_reflections *model, s
     size_t length = model->peeled->length;
     const es_reflection *echo = &model->items[which];
     ES_AUTO double *source = es_doubles(length);
-    double landing = es_earliest_landing(ring, row / ES_EARS, echo->delay / set->rate_hz);
+    double landing = earliest_landing(ring, row / ES_EARS, echo->delay / set->rate_hz);
     if (es_reflection_source(model, which, row, 0, source))
         landing = fmax(landing, (double)es_onset(source, length, es_samples(0.6e-3, set->rate_hz)));
     if (ring->reference)
@@ -137,7 +150,6 @@ static double peeled_landing(const es_ring *ring, const es_reflections *model, s
 
 void es_find_clean(es_ring *ring, const es_reflections *model)
 {
-
     const es_set *set = ring->set;
     if (ring->reference)
         unpeeled_from_reference(ring, model);
@@ -150,9 +162,9 @@ void es_find_clean(es_ring *ring, const es_reflections *model)
         for (size_t which = 0; which < model->count; which++)
             end = fmin(end, peeled_landing(ring, model, which, row));
         if (ring->unpeeled.count)
-            end = fmin(
-                end, fmax(es_earliest_landing(ring, row / ES_EARS, ring->unpeeled.items[0].delay_s),
-                          (double)one->onset + SHORTEST_S * set->rate_hz));
+            end = fmin(end,
+                       fmax(earliest_landing(ring, row / ES_EARS, ring->unpeeled.items[0].delay_s),
+                            (double)one->onset + SHORTEST_S * set->rate_hz));
         one->clean_end = (size_t)es_clamp(round(end), (double)one->onset + 0.2e-3 * set->rate_hz,
                                           (double)set->length);
     }

@@ -10,7 +10,7 @@ void es_find_clean(es_ring *ring, const es_reflections *model);
 /* Trust `keep` samples from each onset on. */
 void es_keep_clean(es_ring *ring, size_t keep);
 
-/* The earliest sample that an echo from an unknown direction can reach, in one take. */
-double es_earliest_landing(const es_ring *ring, size_t take, double delay_s);
+/* The fewest samples from the direct sound at the head's centre to an echo at either ear. */
+double es_least_delay(double delay_s, double rate_hz);
 
 #endif

@@ -157,8 +157,8 @@ static void update_room(band *one, size_t quiet_until, size_t reach, bool first)
 
 static size_t landing_time(const es_ring *ring, const es_prior *prior, double delay_s, double blur)
 {
-    return (size_t)fmax(0, es_earliest_landing(ring, 0, delay_s) - ring->centres[0] +
-                               (double)prior->early - blur);
+    return (size_t)fmax(0,
+                        es_least_delay(delay_s, ring->set->rate_hz) + (double)prior->early - blur);
 }
 
 static void fit(band *one, const es_ring *ring, const es_prior *prior, double width_hz)

@@ -53,6 +53,28 @@ TEST(a_wall_is_found_and_peeled_without_a_reference)
     assert_between(sdr_db(cut->set, head), sdr_db(room, head) + 6, 100);
 }
 
+TEST(one_late_onset_does_not_let_the_echo_in)
+{
+    enum { LATE = 9, ECHO = 180, BY = 21 };
+    ES_OWNED(es_set) *head = short_head();
+    studio setup = studio_in("office", head);
+    ES_OWNED(es_set) *like = studio_room_set(&setup, 1024);
+    ES_OWNED(es_set) *room = es_set_like(like, like->length, head->rate_hz);
+    ES_OWNED(es_set) *truth = es_set_like(room, room->length, room->rate_hz);
+    for (size_t row = 0; row < es_set_rows(room); row++) {
+        const double *x = es_set_response(
+            head, es_set_nearest(head, room->directions[row / ES_EARS]), (int)(row % ES_EARS));
+        es_window(x, head->length, row / ES_EARS == LATE ? -BY : 0, es_set_row(truth, row),
+                  truth->length);
+        memcpy(es_set_row(room, row), es_set_row(truth, row), room->length * sizeof *x);
+        es_add_scaled(es_set_row(room, row) + ECHO, x, head->length, 0.5);
+    }
+    ES_OWNED(es_result) *cut = estimate(room, (es_options){.method = ES_METHOD_CUT});
+    ES_OWNED(es_set) *late = es_set_pick(cut->set, &(size_t){LATE}, 1);
+    assert_between(compare_sets(late, truth, (es_compare_options){.no_fit = true}).near.sdr_db, 35,
+                   150);
+}
+
 TEST(an_anechoic_set_is_left_alone)
 {
     ES_OWNED(es_set) *ring = kemar_ring(5);
