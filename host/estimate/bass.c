@@ -46,8 +46,8 @@ static void add_shape(const double *shape, size_t first, size_t count, double we
 
 /* Each take's noise is a sample of the drift, and the tail was predicted from that too. The
  * reference's own noise doubles it. */
-static void add_drift(const es_ring *ring, es_prior *prior, size_t row, const double *waves,
-                      double *cross)
+static void add_drift(const es_ring *ring, es_prior *prior, const es_tails *tails, size_t row,
+                      const double *waves, double *cross)
 {
     const es_set *noise = ring->noise;
     const es_row *one = &ring->rows[row];
@@ -62,7 +62,8 @@ static void add_drift(const es_ring *ring, es_prior *prior, size_t row, const do
         if (known < prior->length) {
             size_t rest = ES_MIN(prior->length - known, noise->length - one->clean_end);
             es_window(shape, noise->length, first, window, prior->length);
-            es_prior_predict(prior, one->cell, window, known, NULL);
+            es_prior_predict(prior, one->cell, window, known, true, NULL);
+            es_tails_damp(tails, prior, row, window);
             es_fade(window + known, rest, 0, ES_MIN(rest, prior->lead));
             es_add_scaled(shape + one->clean_end, window + known, rest, 1);
         }
@@ -168,7 +169,7 @@ void es_restore_bass(const es_ring *ring, es_prior *prior, const es_tails *tails
         shortfall *one = &shortfalls[row];
         double *cross = crosses + row * PROBES * length;
         ES_AUTO double *waves = make_probes(out, ring->rows[row].onset);
-        add_drift(ring, prior, row, waves, cross);
+        add_drift(ring, prior, tails, row, waves, cross);
         add_tail(ring, prior, tails, row, waves, cross);
         one->gain = near_field(out, row);
         for (size_t i = 0; i < PROBES; i++) {

@@ -10,6 +10,7 @@
 #define RIDGE 0.03
 #define RINGING 1e-3
 
+#define LARGEST_SURPRISE 1.5 /* times the rms of those just before */
 #define CACHE_BYTES ((size_t)96 << 20)
 
 es_prior *es_prior_new(const es_model *model, double rate_hz)
@@ -111,7 +112,20 @@ double es_prior_scale(es_prior *prior, size_t cell, const double *window, size_t
     return es_energy(window + prior->lead, end - prior->lead) / expected;
 }
 
-void es_prior_predict(es_prior *prior, size_t cell, double *window, size_t known, double *variance)
+/* An echo's faint beginning can reach the last known samples, and must not be carried on. */
+static void limit_last_surprises(const es_prior *prior, double *white, size_t known)
+{
+    if (known <= 3 * prior->lead)
+        return;
+    size_t last = known - prior->lead;
+    size_t count = ES_MIN(last - prior->lead, prior->early);
+    double limit = LARGEST_SURPRISE * sqrt(es_energy(white + last - count, count) / (double)count);
+    for (size_t n = last; n < known; n++)
+        white[n] = es_clamp(white[n], -limit, limit);
+}
+
+void es_prior_predict(es_prior *prior, size_t cell, double *window, size_t known, bool before_echo,
+                      double *variance)
 {
     size_t length = prior->length;
     known = ES_MIN(known, length);
@@ -119,6 +133,8 @@ void es_prior_predict(es_prior *prior, size_t cell, double *window, size_t known
     const double *factor = es_prior_factor(prior, cell);
     ES_AUTO double *white = es_copy(window, length);
     es_whiten(factor, length, known, white, 1);
+    if (before_echo)
+        limit_last_surprises(prior, white, known);
     for (size_t n = known; n < length; n++)
         window[n] = es_dot(factor + n * length, white, known);
     for (size_t n = 0; variance && n < length; n++)

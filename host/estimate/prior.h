@@ -32,8 +32,10 @@ void es_prior_prepare(es_prior *prior, const bool wanted[ES_CELLS]);
 const double *es_prior_factor(es_prior *prior, size_t cell);
 
 /* Replace a window from sample `known` on by its conditional mean. If `variance` is not NULL, it
- * receives the variance about that mean at each sample, in the window's own scale. */
-void es_prior_predict(es_prior *prior, size_t cell, double *window, size_t known, double *variance);
+ * receives the variance about that mean at each sample, in the window's own scale.
+ * `before_echo` says that an echo follows the known samples, so the last of them are doubted. */
+void es_prior_predict(es_prior *prior, size_t cell, double *window, size_t known, bool before_echo,
+                      double *variance);
 
 /* The energy of a window's early samples over what the model expects of them. */
 double es_prior_scale(es_prior *prior, size_t cell, const double *window, size_t known);

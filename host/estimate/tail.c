@@ -22,7 +22,7 @@ static trial try_row(const es_ring *ring, es_prior *prior, size_t row, const dou
     size_t shown = known - hidden;
     ES_AUTO double *guess = es_copy(window, prior->length);
     ES_AUTO double *variance = es_doubles(prior->length);
-    es_prior_predict(prior, ring->rows[row].cell, guess, shown, variance);
+    es_prior_predict(prior, ring->rows[row].cell, guess, shown, false, variance);
     double boldness = es_energy(guess + shown, hidden);
     double agreement = es_dot(guess + shown, window + shown, hidden);
     double truth = es_energy(window + shown, hidden);
@@ -56,13 +56,25 @@ static trial pool(const trial *trials, const double *vectors, size_t rows, size_
     return sum;
 }
 
+/* The trial reached only so far ahead; beyond that, any doubt grows. */
+void es_tails_damp(const es_tails *tails, const es_prior *prior, size_t row, double *window)
+{
+    size_t known = tails->known[row];
+    double gain = tails->trusts[row];
+    double step = pow(gain, 1 / (1 + (double)es_less(known, prior->lead) * 2 / 3));
+    for (size_t n = known; n < prior->length; n++) {
+        window[n] *= gain;
+        gain *= step;
+    }
+}
+
 es_tails *es_tails_predict(const es_ring *ring, es_prior *prior)
 {
     size_t rows = es_set_rows(ring->set);
     size_t length = prior->length;
     es_tails *tails = es_alloc(1, sizeof *tails);
     *tails = (es_tails){es_doubles(rows * length), es_doubles(rows * length),
-                        es_alloc(rows, sizeof(size_t)), es_doubles(rows)};
+                        es_alloc(rows, sizeof(size_t)), es_doubles(rows), es_doubles(rows)};
     ES_AUTO trial *trials = es_alloc(rows, sizeof *trials);
     ES_AUTO double *vectors = es_doubles(3 * rows);
     for (size_t row = 0; row < rows; row++) {
@@ -71,22 +83,18 @@ es_tails *es_tails_predict(const es_ring *ring, es_prior *prior)
         tails->known[row] = ES_MIN(length, (size_t)((long)ring->rows[row].clean_end - first));
         trials[row] = try_row(ring, prior, row, window, tails->known[row]);
         tails->scales[row] = es_prior_scale(prior, ring->rows[row].cell, window, tails->known[row]);
-        es_prior_predict(prior, ring->rows[row].cell, window, tails->known[row],
+        es_prior_predict(prior, ring->rows[row].cell, window, tails->known[row], true,
                          tails->variances + row * length);
         es_direction_vector(es_set_row_direction(ring->set, row), vectors + 3 * row);
     }
     for (size_t row = 0; row < rows; row++) {
         trial around = pool(trials, vectors, rows, row);
-        double trust = es_clamp(around.agreement / (around.boldness + 0.02), 0, 1);
+        tails->trusts[row] = es_clamp(around.agreement / (around.boldness + 0.02), 0, 1);
         /* The more was known, the more the trial says of the rest. */
         double spread =
             exp((0.5 + 0.4 * (double)tails->known[row] / (double)length) * around.log_miss +
                 0.15 * trials[row].log_miss);
-        size_t known = tails->known[row];
-        /* The trial reached only so far ahead; beyond that, any doubt grows. */
-        double reach = 1 + (double)es_less(known, prior->lead) * 2 / 3;
-        for (size_t n = known; n < length; n++)
-            tails->windows[row * length + n] *= pow(trust, 1 + (double)(n - known) / reach);
+        es_tails_damp(tails, prior, row, tails->windows + row * length);
         es_scale(tails->variances + row * length, length, spread);
         tails->scales[row] *= spread;
     }
@@ -101,5 +109,6 @@ void es_tails_free(es_tails *tails)
     free(tails->variances);
     free(tails->known);
     free(tails->scales);
+    free(tails->trusts);
     free(tails);
 }

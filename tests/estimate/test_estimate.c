@@ -75,6 +75,45 @@ TEST(one_late_onset_does_not_let_the_echo_in)
                    150);
 }
 
+static double energy_after_cut(const es_result *result)
+{
+    double energy = 0;
+    for (size_t row = 0; row < es_set_rows(result->set); row++) {
+        size_t end = result->outcomes[row].onset + result->outcomes[row].keep;
+        energy += es_energy(es_set_row(result->set, row) + end, result->set->length - end);
+    }
+    return energy;
+}
+
+TEST(the_beginning_of_an_echo_is_not_carried_on_into_the_tail)
+{
+    enum { KEEP = 120 };
+    ES_OWNED(es_set) *set = kemar_ring(10);
+    ES_OWNED(es_result) *clean = estimate(set, (es_options){.keep_samples = KEEP});
+    for (size_t row = 0; row < es_set_rows(set); row++) {
+        double *x = es_set_row(set, row);
+        x[clean->outcomes[row].onset + KEEP - 1] += 0.08 * es_peak(x, set->length);
+    }
+    ES_OWNED(es_result) *touched = estimate(set, (es_options){.keep_samples = KEEP});
+    assert_between(es_power_db(energy_after_cut(touched) / energy_after_cut(clean)), -3, 3);
+}
+
+TEST(taking_out_rumble_leaves_nothing_at_the_cut)
+{
+    es_error error;
+    ES_OWNED(es_set) *head = short_head();
+    studio setup = studio_in("office", head);
+    setup.step_deg = 30;
+    setup.sweep_s = 0.5;
+    setup.room.bass_hz = 140;
+    setup.room.noise_db = -70;
+    ES_OWNED(es_set) *truth = studio_session(&setup, "rumble");
+    ES_OWNED(es_result) *best = es_process("rumble", &(es_options){0}, &error);
+    ES_OWNED(es_result) *cut = es_process("rumble", &(es_options){.method = ES_METHOD_CUT}, &error);
+    require(best && cut, &error);
+    assert_between(sdr_db(best->set, truth) - sdr_db(cut->set, truth), 0, 60);
+}
+
 TEST(an_anechoic_set_is_left_alone)
 {
     ES_OWNED(es_set) *ring = kemar_ring(5);
