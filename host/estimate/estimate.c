@@ -181,7 +181,6 @@ static void finish(es_result *result, const es_set *set, size_t keep)
 {
     trim(result, set);
     es_json_sort(result->echoes, "delay_ms");
-    es_inspect_faults(set, result->warnings);
     es_result_judge(result);
     ES_AUTO char *kept = keep ? es_format("%zu samples kept", keep)
                               : es_format("first echo found for each response");
@@ -219,7 +218,10 @@ es_result *es_estimate_divided(const es_set *set, const es_division *division,
         result->model, sizeof result->model, "%s, %zu sets, checksum %08lx",
         shipped ? "shipped" : "own", json_array_size(model->sources),
         crc32(0, (const unsigned char *)model->statistics.mean, sizeof model->statistics.mean));
-    es_ring **rings = es_rings_split(set, keep + es_samples(SPAN_S, set->rate_hz));
+    ES_OWNED(es_set) *beginning =
+        division ? es_set_slice(set, 0, es_samples(ES_DIRECT_WITHIN_S, set->rate_hz)) : NULL;
+    const es_set *direct = beginning ? beginning : set;
+    es_ring **rings = es_rings_split(set, direct, keep + es_samples(SPAN_S, set->rate_hz));
     for (es_ring **ring = rings; keep && *ring; ring++)
         es_keep_clean(*ring, keep);
     es_ring_prepare(rings[0], prior);
@@ -231,6 +233,7 @@ es_result *es_estimate_divided(const es_set *set, const es_division *division,
         put_back(*ring, out, result);
     }
     es_rings_free(rings);
+    es_inspect_faults(direct, result->warnings);
     finish(result, set, keep);
     return result;
 }

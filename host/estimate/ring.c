@@ -36,8 +36,8 @@ static double late_share_db(const es_set *set, const es_ring *ring)
 }
 
 /* Takes keep their common time base, but for any that lie far off it. */
-static es_ring *ring_new(const es_set *set, const size_t *indexes, size_t count, size_t length,
-                         bool mirrored)
+static es_ring *ring_new(const es_set *set, const es_set *direct, const size_t *indexes,
+                         size_t count, size_t length, bool mirrored)
 {
     es_ring *ring = es_alloc(1, sizeof *ring);
     ring->set = es_set_new(count, length, set->rate_hz);
@@ -47,7 +47,7 @@ static es_ring *ring_new(const es_set *set, const size_t *indexes, size_t count,
     ring->rows = es_alloc(count * ES_EARS, sizeof *ring->rows);
     qsort_r(ring->indexes, count, sizeof *indexes, by_azimuth, set->directions);
     for (size_t take = 0; take < count; take++)
-        ring->centres[take] = es_centre_arrival(set, ring->indexes[take]);
+        ring->centres[take] = es_centre_arrival(direct, ring->indexes[take]);
     ring->late_db = late_share_db(set, ring);
     double usual = es_quantile(ring->centres, count, 0.5);
     for (size_t take = 0; take < count; take++) {
@@ -67,9 +67,9 @@ static es_ring *ring_new(const es_set *set, const size_t *indexes, size_t count,
     return ring;
 }
 
-es_ring **es_rings_split(const es_set *set, size_t length)
+es_ring **es_rings_split(const es_set *set, const es_set *direct, size_t length)
 {
-    bool mirrored = es_is_mirrored(set);
+    bool mirrored = es_is_mirrored(direct);
     es_ring **rings = es_alloc(set->count + 1, sizeof(es_ring *));
     ES_AUTO bool *placed = es_alloc(set->count, sizeof *placed);
     ES_AUTO size_t *members = es_alloc(set->count, sizeof *members);
@@ -86,7 +86,7 @@ es_ring **es_rings_split(const es_set *set, size_t length)
             }
         }
         if (count >= FEWEST_TAKES) {
-            rings[ring_count] = ring_new(set, members, count, length, mirrored);
+            rings[ring_count] = ring_new(set, direct, members, count, length, mirrored);
             rings[ring_count++]->level = true;
         } else {
             memcpy(strays + stray_count, members, count * sizeof *members);
@@ -94,7 +94,7 @@ es_ring **es_rings_split(const es_set *set, size_t length)
         }
     }
     if (stray_count)
-        rings[ring_count] = ring_new(set, strays, stray_count, length, mirrored);
+        rings[ring_count] = ring_new(set, direct, strays, stray_count, length, mirrored);
     return rings;
 }
 

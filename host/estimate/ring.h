@@ -12,6 +12,10 @@ typedef struct {
     es_echoes echoes[ES_EARS];
 } es_reference;
 
+/* A quotient's direct sound is sought only this soon. The rumble that a small loudspeaker leaves in
+ * it grows with time, and can end up the louder. */
+#define ES_DIRECT_WITHIN_S 3e-3
+
 /* What is known of a set from dividing it by its references. */
 typedef struct {
     es_reference *references;
@@ -41,8 +45,9 @@ typedef struct {
     es_echoes unpeeled;
 } es_ring;
 
-/* Split a set into rings, ended by NULL. Directions that make no ring are put together. */
-es_ring **es_rings_split(const es_set *set, size_t length);
+/* Split a set into rings, ended by NULL. Directions that make no ring are put together.
+ * `direct` is the set, or as much of its beginning as holds the direct sound. */
+es_ring **es_rings_split(const es_set *set, const es_set *direct, size_t length);
 void es_rings_free(es_ring **rings);
 
 /* Give a ring the reference from the nearest elevation, and its share of the noise. */

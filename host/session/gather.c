@@ -225,11 +225,13 @@ static void assemble(const es_set *excerpts, const es_set *noise, double *times,
     size_t length =
         es_samples(out->division.reference_count ? DIVIDED_S : UNDIVIDED_S - 2 * ES_BEFORE_S,
                    excerpts->rate_hz);
+    ES_OWNED(es_set) *direct =
+        es_set_slice(excerpts, 0, es_samples(ES_BEFORE_S + ES_DIRECT_WITHIN_S, excerpts->rate_hz));
     for (size_t first = 0, end = 0; first < excerpts->count; first = end) {
         while (end < excerpts->count &&
                excerpts->directions[end].elevation_deg == excerpts->directions[first].elevation_deg)
             end++;
-        out->realigned += place_ring(excerpts, first, end, times);
+        out->realigned += place_ring(direct, first, end, times);
     }
     out->set = shift_all(excerpts, times, (length + 31) / 32 * 32);
     out->division.noise = shift_all(noise, times, out->set->length);
