@@ -7,6 +7,8 @@
 #include "session/gather.h"
 
 #define LOW_HZ 100.0
+#define HIGHEST_LOW_HZ                                                                             \
+    150.0 /* more damping would lift the noise before the direct sound above it */
 #define HIGH_HZ 18000.0
 
 static void warn_of_takes(const es_session *session, es_result *result)
@@ -100,6 +102,7 @@ es_result *es_process(const char *session, const es_options *options, es_error *
     double high_hz = options->high_hz > 0 ? options->high_hz : HIGH_HZ;
     if (low_hz < 20 || low_hz > 300 || high_hz < 3000)
         return ES_FAIL_NULL(error, "the band must start between 20 and 300 Hz and end above 3 kHz");
+    low_hz = fmin(low_hz, HIGHEST_LOW_HZ);
     ES_OWNED(es_session) *store = es_session_open(session, error);
     ES_OWNED(json_t) *correction =
         store ? choose_correction(store, options->correction, error) : NULL;

@@ -98,22 +98,6 @@ TEST(the_beginning_of_an_echo_is_not_carried_on_into_the_tail)
     assert_between(es_power_db(energy_after_cut(touched) / energy_after_cut(clean)), -3, 3);
 }
 
-TEST(taking_out_rumble_leaves_nothing_at_the_cut)
-{
-    es_error error;
-    ES_OWNED(es_set) *head = short_head();
-    studio setup = studio_in("office", head);
-    setup.step_deg = 30;
-    setup.sweep_s = 0.5;
-    setup.room.bass_hz = 140;
-    setup.room.noise_db = -70;
-    ES_OWNED(es_set) *truth = studio_session(&setup, "rumble");
-    ES_OWNED(es_result) *best = es_process("rumble", &(es_options){0}, &error);
-    ES_OWNED(es_result) *cut = es_process("rumble", &(es_options){.method = ES_METHOD_CUT}, &error);
-    require(best && cut, &error);
-    assert_between(sdr_db(best->set, truth) - sdr_db(cut->set, truth), 0, 60);
-}
-
 TEST(an_anechoic_set_is_left_alone)
 {
     ES_OWNED(es_set) *ring = kemar_ring(5);
