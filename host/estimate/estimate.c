@@ -155,7 +155,8 @@ static void put_back(const es_ring *ring, const es_set *out, es_result *result)
                       es_set_row(whole, target) + onset, whole->length - onset);
         result->outcomes[target] =
             (es_outcome){onset, end - onset,
-                         rebuilt && energy > 0 ? es_power_db(energy / one->error_energy) : NAN};
+                         rebuilt && energy > 0 ? es_power_db(energy / one->error_energy) : NAN,
+                         es_power_db(energy / (one->noise_energy + 1e-300))};
     }
     list_echoes(ring, &ring->peeled, true, result->echoes);
     list_echoes(ring, &ring->unpeeled, false, result->echoes);

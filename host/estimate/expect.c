@@ -4,18 +4,20 @@
 #include "dsp/filter.h"
 #include "dsp/vector.h"
 
-/* The error is a sum of parts. Their weights were fitted in 100 random rooms other than those that
- * `make accuracy` scores. */
-enum { TAIL, USUAL_TAIL, NOISE, LATE_END, PRECURSOR, ECHO, OWN, RING, PARTS };
+/* The error is a sum of parts. Their weights were fitted in 165 random rooms, on other heads than
+ * those that `make accuracy` scores. */
+enum { TAIL, USUAL_TAIL, NOISE, LATE_END, ECHO, PRECURSORS, PARTS };
 static const double weights[PARTS] = {
-    [TAIL] = 0.62,       /* the variance left about this tail */
-    [USUAL_TAIL] = 0.11, /* and about the ring's others */
-    [NOISE] = 0.65,      /* within the part that was kept */
-    [LATE_END] = 0.06,   /* the result's last millisecond, for what rings on after it */
-    [PRECURSOR] = 0.019, /* what precedes the onset, as it precedes each echo's */
-    [ECHO] = 4e-5,       /* what was taken out just after the cut */
-    [OWN] = 1.3e-5,      /* the response's own energy */
-    [RING] = 3e-6};      /* and the ring's mean, which matters in the head's shadow */
+    [TAIL] = 0.54,        /* the variance left about this tail */
+    [USUAL_TAIL] = 0.2,   /* the same, drawn toward the ring's */
+    [NOISE] = 4.7,        /* within the part that was kept; the reference's adds to it */
+    [LATE_END] = 0.048,   /* the result's last millisecond, for what rings on after it */
+    [ECHO] = 0.37,        /* what was taken out right after the cut, drawn toward the ring's */
+    [PRECURSORS] = 0.33}; /* what precedes the ring's onsets, as it precedes each echo's */
+
+#define AFTER_CUT_S 0.1e-3
+#define BEFORE_ONSET_S 0.27e-3
+#define LEAST_SHARE 3e-6 /* no result is promised to be better than this */
 
 enum { NOISE_SAMPLES = 8 };
 
@@ -26,29 +28,50 @@ static double band_energy(double *x, size_t length, double rate_hz)
     return es_energy(x, length);
 }
 
-/* The band's energy in the first `count` samples, the step at their end included. */
-static double energy_before(const double *x, size_t count, const es_set *like)
-{
-    ES_AUTO double *part = es_doubles(like->length);
-    es_window(x, count, 0, part, like->length);
-    return band_energy(part, like->length, like->rate_hz);
-}
-
 static double noise_energy(const es_ring *ring, size_t row)
 {
     size_t count = ring->noise ? ES_MIN(NOISE_SAMPLES, ring->noise->count) : 0;
+    size_t kept = ring->rows[row].clean_end;
     double mean = 0;
-    for (size_t i = 0; i < count; i++)
-        mean += energy_before(es_set_response(ring->noise, i * ring->noise->count / count,
-                                              (int)(row % ES_EARS)),
-                              ring->rows[row].clean_end, ring->noise) /
-                (double)count;
+    for (size_t i = 0; i < count; i++) {
+        ES_AUTO double *noise = es_copy(
+            es_set_response(ring->noise, i * ring->noise->count / count, (int)(row % ES_EARS)),
+            kept);
+        mean += band_energy(noise, kept, ring->noise->rate_hz) / (double)count;
+    }
     return mean;
 }
 
-static double tail_variance(const es_prior *prior, const es_tails *tails, size_t row)
+/* The step where they end is included. */
+static double precursor_energy(const es_ring *ring, size_t row)
 {
-    return es_mean(tails->variances + row * prior->length, prior->length) * (double)prior->length;
+    const es_set *set = ring->set;
+    ES_AUTO double *part = es_doubles(set->length);
+    es_window(es_set_row(set, row),
+              es_less(ring->rows[row].onset, es_samples(BEFORE_ONSET_S, set->rate_hz)), 0, part,
+              set->length);
+    return band_energy(part, set->length, set->rate_hz);
+}
+
+static double removed_energy(const es_ring *ring, const es_set *best, size_t row)
+{
+    size_t first = ring->rows[row].clean_end;
+    size_t count = ES_MIN(es_samples(AFTER_CUT_S, best->rate_hz), best->length - first);
+    ES_AUTO double *removed = es_copy(es_set_row(ring->set, row) + first, count);
+    es_add_scaled(removed, es_set_row(best, row) + first, count, -1);
+    return es_energy(removed, count);
+}
+
+/* Of the values above zero, so that one silent response does not decide for the ring. */
+static double geometric_mean(const double *x, size_t length)
+{
+    double sum = 0;
+    double count = 0;
+    for (size_t i = 0; i < length; i++) {
+        sum += x[i] > 0 ? log(x[i]) : 0;
+        count += x[i] > 0;
+    }
+    return count > 0 ? exp(sum / count) : 0;
 }
 
 void es_expect_errors(es_ring *ring, const es_prior *prior, const es_tails *tails,
@@ -56,31 +79,33 @@ void es_expect_errors(es_ring *ring, const es_prior *prior, const es_tails *tail
 {
     size_t rows = es_set_rows(best);
     size_t millisecond = es_samples(1e-3, best->rate_hz);
-    double mean_energy = es_energy(best->samples, rows * best->length) / (double)rows;
-    double log_share = 0;
-    for (size_t row = 0; row < rows; row++)
-        log_share += log(1e-12 + tail_variance(prior, tails, row) /
-                                     (es_energy(es_set_row(best, row), best->length) + 1e-300)) /
-                     (double)rows;
+    ES_AUTO double *energies = es_doubles(rows);
+    ES_AUTO double *variances = es_doubles(rows);
+    ES_AUTO double *removed = es_doubles(rows);
+    ES_AUTO double *shares = es_doubles(rows);
+    for (size_t row = 0; row < rows; row++) {
+        energies[row] = es_energy(es_set_row(best, row), best->length);
+        variances[row] =
+            es_mean(tails->variances + row * prior->length, prior->length) * (double)prior->length;
+        removed[row] = removed_energy(ring, best, row);
+        shares[row] = sqrt(variances[row] * precursor_energy(ring, row)) / (energies[row] + 1e-300);
+    }
+    double usual_variance = geometric_mean(variances, rows);
+    double usual_removed = geometric_mean(removed, rows);
+    double usual_share = geometric_mean(shares, rows);
     for (size_t row = 0; row < rows; row++) {
         es_row *one = &ring->rows[row];
-        const double *result = es_set_row(best, row);
-        ES_AUTO double *removed = es_copy(es_set_row(ring->set, row), best->length);
-        es_add_scaled(removed, result, best->length, -1);
         size_t end = ES_MIN(one->onset + prior->length - prior->lead, best->length);
-        double energy = es_energy(result, best->length);
         const double parts[PARTS] = {
-            [TAIL] = tail_variance(prior, tails, row),
-            [USUAL_TAIL] = exp(log_share) * energy,
+            [TAIL] = variances[row],
+            [USUAL_TAIL] = sqrt(variances[row] * usual_variance),
             [NOISE] = noise_energy(ring, row),
-            [LATE_END] = es_energy(result + end - millisecond, millisecond - prior->lead),
-            [PRECURSOR] = energy_before(es_set_row(ring->set, row),
-                                        es_less(one->onset, prior->lead / 4), best),
-            [ECHO] = es_energy(removed + one->clean_end,
-                               ES_MIN(millisecond, best->length - one->clean_end)),
-            [OWN] = energy,
-            [RING] = mean_energy};
-        one->error_energy = es_dot(weights, parts, PARTS);
+            [LATE_END] =
+                es_energy(es_set_row(best, row) + end - millisecond, millisecond - prior->lead),
+            [ECHO] = sqrt(removed[row] * usual_removed),
+            [PRECURSORS] = usual_share * energies[row]};
+        one->error_energy = es_dot(weights, parts, PARTS) + LEAST_SHARE * energies[row];
+        one->noise_energy = weights[NOISE] * parts[NOISE];
     }
 }
 

@@ -4,7 +4,8 @@
 
 #include "estimate/tail.h"
 
-/* Set each row's `error_energy` for `best`, the clean samples with the tails attached. */
+/* Set each row's `error_energy` and `noise_energy` for `best`, the clean samples with the tails
+ * attached. */
 void es_expect_errors(es_ring *ring, const es_prior *prior, const es_tails *tails,
                       const es_set *best);
 

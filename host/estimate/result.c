@@ -47,9 +47,12 @@ static double mean_expected_db(const es_result *result, int near)
 void es_result_judge(es_result *result)
 {
     size_t poor = 0;
+    size_t noisy = 0;
     size_t rows = es_set_rows(result->set);
-    for (size_t row = 0; row < rows; row++)
-        poor += result->outcomes[row].expected_sdr_db < POOR_SDR_DB;
+    for (const es_outcome *one = result->outcomes; one < result->outcomes + rows; one++) {
+        poor += one->expected_sdr_db < POOR_SDR_DB;
+        noisy += one->expected_sdr_db < ES_GOOD_SDR_DB && one->noise_sdr_db < ES_GOOD_SDR_DB + 3;
+    }
     double mean_db = mean_expected_db(result, -1);
     if (!(mean_db < ES_GOOD_SDR_DB) && 10 * poor <= rows)
         return;
@@ -64,8 +67,11 @@ void es_result_judge(es_result *result)
              : es_format("Keep more samples if the room allows it.");
     es_json_say(result->warnings,
                 "The room leaves too little: the expected SDR is %.0f dB, and under %.0f dB for "
-                "%zu of %zu responses. %s",
-                mean_db, POOR_SDR_DB, poor, rows, advice);
+                "%zu of %zu responses. %s%s",
+                mean_db, POOR_SDR_DB, poor, rows, advice,
+                10 * noisy > rows
+                    ? " Noise costs much too: lengthen or repeat the sweep, or quieten the room."
+                    : "");
 }
 
 static json_t *describe_responses(const es_result *result, double *keeps_ms)

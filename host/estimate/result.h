@@ -12,6 +12,7 @@ typedef struct {
     size_t onset;
     size_t keep;
     double expected_sdr_db; /* NAN where nothing was rebuilt */
+    double noise_sdr_db;    /* what noise alone would leave */
 } es_outcome;
 
 struct es_result {

@@ -28,6 +28,7 @@ typedef struct {
     size_t clean_end; /* the first sample that is not trusted; the length if all are */
     size_t cell;
     double error_energy; /* expected, of the result */
+    double noise_energy; /* the part of that which is noise */
 } es_row;
 
 typedef struct {

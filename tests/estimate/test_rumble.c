@@ -37,3 +37,13 @@ TEST(it_is_not_taken_for_the_direct_sound)
             assert_between(sdr_db((es_options){.low_hz = low_hz}, truth), 25, 100);
     }
 }
+
+TEST(the_warning_names_noise_when_it_is_a_cause)
+{
+    es_set_free(record(230, -38, 1));
+    assert_contains(succeeds("earshot process s -o s.sofa --no-report").err, "Noise costs much");
+    es_set_free(record(70, -80, 1));
+    const char *quiet = succeeds("earshot process s -o s.sofa --no-report --keep 12").err;
+    assert_contains(quiet, "The room leaves too little");
+    assert_lacks(quiet, "Noise");
+}
