@@ -1,16 +1,45 @@
 /* From a recording of any sweep to an impulse response. */
 #include "dsp/deconvolve.h"
 
+#include <fftw3.h>
+
+#include "core/lock.h"
 #include "dsp/vector.h"
 
 #define BASS_HZ 150.0
 
-es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t longest,
-                                   double rate_hz)
+/* Recordings are filtered in single precision. That is twice as fast, and its rounding lies about
+ * 130 dB below the response's peak. */
+struct es_deconvolver {
+    size_t size;
+    size_t bins;
+    float *time;
+    float complex *spectrum;
+    float complex *inverse; /* with a peak of 1, so that no product overflows */
+    double gain;
+    fftwf_plan forward;
+    fftwf_plan backward;
+};
+
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
+static es_deconvolver *prepare(size_t size)
 {
-    es_deconvolver *deconvolver = es_alloc(1, sizeof *deconvolver);
-    es_fft *fft = deconvolver->fft = es_fft_new(longest + length);
-    double complex *inverse = deconvolver->inverse = es_fft_spectrum(fft);
+    es_deconvolver *out = es_alloc(1, sizeof *out);
+    out->size = size;
+    out->bins = size / 2 + 1;
+    out->time = es_alloc(size, sizeof *out->time);
+    out->spectrum = es_alloc(out->bins, sizeof *out->spectrum);
+    out->inverse = es_alloc(out->bins, sizeof *out->inverse);
+    ES_LOCKED(&planner);
+    out->forward = fftwf_plan_dft_r2c_1d((int)size, out->time, out->spectrum, FFTW_ESTIMATE);
+    out->backward = fftwf_plan_dft_c2r_1d((int)size, out->spectrum, out->time, FFTW_ESTIMATE);
+    return out;
+}
+
+static double complex *invert(es_fft *fft, const double *sweep, size_t length, double rate_hz)
+{
+    double complex *inverse = es_fft_spectrum(fft);
     es_fft_forward(fft, sweep, length, inverse);
 
     /* The floor lies 30 dB below the sweep's level at its weakest useful frequencies. A floor set
@@ -40,15 +69,27 @@ es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t lo
     for (size_t bin = 0; bin < fft->bins; bin++)
         inverse[bin] = conj(inverse[bin]) / (es_power(inverse[bin]) + floors[bin]) * kept[bin] /
                        cabs(kept[bin]);
+    return inverse;
+}
+
+es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t longest,
+                                   double rate_hz)
+{
+    ES_OWNED(es_fft) *fft = es_fft_new(longest + length);
+    ES_AUTO double complex *inverse = invert(fft, sweep, length, rate_hz);
+    es_deconvolver *deconvolver = prepare(fft->size);
+    double peak = sqrt(es_peak_power(inverse, fft->bins)) + 1e-300;
+    for (size_t bin = 0; bin < fft->bins; bin++)
+        deconvolver->inverse[bin] = (float complex)(inverse[bin] / peak);
+    deconvolver->gain = peak / (double)fft->size;
     return deconvolver;
 }
 
 es_deconvolver *es_deconvolver_copy(const es_deconvolver *deconvolver)
 {
-    es_deconvolver *copy = es_alloc(1, sizeof *copy);
-    copy->fft = es_fft_new(deconvolver->fft->size);
-    copy->inverse = memcpy(es_fft_spectrum(copy->fft), deconvolver->inverse,
-                           copy->fft->bins * sizeof *copy->inverse);
+    es_deconvolver *copy = prepare(deconvolver->size);
+    memcpy(copy->inverse, deconvolver->inverse, copy->bins * sizeof *copy->inverse);
+    copy->gain = deconvolver->gain;
     return copy;
 }
 
@@ -56,7 +97,11 @@ void es_deconvolver_free(es_deconvolver *deconvolver)
 {
     if (!deconvolver)
         return;
-    es_fft_free(deconvolver->fft);
+    ES_LOCKED(&planner);
+    fftwf_destroy_plan(deconvolver->forward);
+    fftwf_destroy_plan(deconvolver->backward);
+    free(deconvolver->time);
+    free(deconvolver->spectrum);
     free(deconvolver->inverse);
     free(deconvolver);
 }
@@ -64,9 +109,20 @@ void es_deconvolver_free(es_deconvolver *deconvolver)
 void es_deconvolve(es_deconvolver *deconvolver, const double *recording, size_t length, size_t lead,
                    double *response, size_t response_length)
 {
-    es_fft *fft = deconvolver->fft;
-    es_fft_filter(fft, deconvolver->inverse, recording, length, fft->time, fft->size);
-    es_window(fft->time, fft->size, -(long)lead, response, response_length);
-    memcpy(response, fft->time + fft->size - lead,
-           ES_MIN(lead, response_length) * sizeof *response);
+    size_t size = deconvolver->size;
+    float *time = deconvolver->time;
+    double gain = deconvolver->gain;
+    length = ES_MIN(length, size - lead);
+    memset(time, 0, lead * sizeof *time);
+    for (size_t n = 0; n < length; n++)
+        time[lead + n] = (float)recording[n];
+    memset(time + lead + length, 0, (size - lead - length) * sizeof *time);
+    fftwf_execute(deconvolver->forward);
+    for (size_t bin = 0, bins = deconvolver->bins; bin < bins; bin++)
+        deconvolver->spectrum[bin] *= deconvolver->inverse[bin];
+    fftwf_execute(deconvolver->backward);
+    size_t known = ES_MIN(response_length, size);
+    for (size_t n = 0; n < known; n++)
+        response[n] = gain * time[n];
+    memset(response + known, 0, (response_length - known) * sizeof *response);
 }

@@ -4,10 +4,7 @@
 
 #include "dsp/fft.h"
 
-typedef struct {
-    es_fft *fft;
-    double complex *inverse;
-} es_deconvolver;
+typedef struct es_deconvolver es_deconvolver;
 
 /* Prepare for recordings of up to `longest` samples. */
 es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t longest,
