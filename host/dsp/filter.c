@@ -65,6 +65,47 @@ static void add_shifted(double *sum, size_t sum_length, const double *x, size_t 
         es_add_scaled(sum + first + shift, x + first, (size_t)(end - first), gain);
 }
 
+enum { BLOCK = 32 };
+typedef double quad
+    __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+/* A block of outputs stays in registers while the taps pass. `x` reaches (count - 1) * spacing
+ * samples before its first, and both arrays fill whole blocks. */
+#ifdef __x86_64__
+__attribute__((target_clones("avx2", "default")))
+#endif
+static void
+filter_blocks(double *out, size_t length, const double *x, const double *taps, size_t count,
+              size_t spacing)
+{
+    for (size_t first = 0; first < length; first += BLOCK) {
+        quad sums[BLOCK / 4] = {0};
+        for (size_t tap = 0; tap < count; tap++) {
+            const quad *from = (const quad *)(x + first - tap * spacing);
+#pragma GCC unroll 8
+            for (size_t i = 0; i < BLOCK / 4; i++)
+                sums[i] += taps[tap] * from[i];
+        }
+        memcpy(out + first, sums, sizeof sums);
+    }
+}
+
+void es_add_filtered(double *sum, size_t sum_length, const double *x, size_t length, es_taps taps,
+                     double gain)
+{
+    long reach = (long)((taps.count - 1) * taps.spacing);
+    long first = ES_MAX(0, taps.shift);
+    long end = ES_MIN((long)sum_length, (long)length + taps.shift + reach);
+    if (end <= first)
+        return;
+    size_t whole = ((size_t)(end - first) + BLOCK - 1) / BLOCK * BLOCK;
+    ES_AUTO double *out = es_doubles(2 * whole + (size_t)reach);
+    double *padded = out + whole;
+    es_window(x, length, first - taps.shift - reach, padded, whole + (size_t)reach);
+    filter_blocks(out, whole, padded + reach, taps.gains, taps.count, taps.spacing);
+    es_add_scaled(sum + first, out, (size_t)(end - first), gain);
+}
+
 void es_add_delayed(double *sum, size_t sum_length, const double *x, size_t length, double delay,
                     double gain)
 {
@@ -75,16 +116,18 @@ void es_add_delayed(double *sum, size_t sum_length, const double *x, size_t leng
         return;
     }
     /* es_sinc, with its sine and cosine carried from tap to tap. */
-    double wave = gain * sin(M_PI * (-ES_SINC_REACH - part)) / M_PI;
+    double gains[2 * ES_SINC_REACH + 1];
+    double wave = sin(M_PI * (-ES_SINC_REACH - part)) / M_PI;
     double complex turn = cexp(I * M_PI * (-ES_SINC_REACH - part) / ES_SINC_REACH);
     const double complex step = cexp(I * M_PI / ES_SINC_REACH);
-    for (long tap = -ES_SINC_REACH; tap <= ES_SINC_REACH; tap++) {
-        if (fabs((double)tap - part) < ES_SINC_REACH)
-            add_shifted(sum, sum_length, x, length, whole + tap,
-                        blackman(creal(turn)) * wave / ((double)tap - part));
+    for (size_t tap = 0; tap < ES_COUNT(gains); tap++) {
+        double offset = (double)tap - ES_SINC_REACH - part;
+        gains[tap] = fabs(offset) < ES_SINC_REACH ? blackman(creal(turn)) * wave / offset : 0;
         wave = -wave;
         turn *= step;
     }
+    es_add_filtered(sum, sum_length, x, length,
+                    (es_taps){gains, ES_COUNT(gains), whole - ES_SINC_REACH, 1}, gain);
 }
 
 void es_low_pass_linear(double *x, size_t length, double hz, double rate_hz)

@@ -23,6 +23,18 @@ void es_butterworth(es_filter_kind kind, int order, double hz, double rate_hz, d
 enum { ES_SINC_REACH = 24 };
 double es_sinc(double offset);
 
+/* A filter whose tap i delays by shift + i * spacing samples. */
+typedef struct {
+    const double *gains;
+    size_t count;
+    long shift;
+    size_t spacing;
+} es_taps;
+
+/* sum += gain * (x through the filter). */
+void es_add_filtered(double *sum, size_t sum_length, const double *x, size_t length, es_taps taps,
+                     double gain);
+
 /* sum += gain * (x delayed by any number of samples). */
 void es_add_delayed(double *sum, size_t sum_length, const double *x, size_t length, double delay,
                     double gain);

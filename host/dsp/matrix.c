@@ -61,19 +61,15 @@ void es_whiten(const double *factor, size_t stride, size_t size, double *vectors
                     (int)size, 1, factor, (int)stride, vectors, (int)stride);
 }
 
-void es_filtered_variances(const double *filter, const double *factor, size_t stride, size_t size,
-                           double *variances)
+double *es_times_lower(const double *matrix, const double *lower, size_t stride, size_t size)
 {
-    if (!size)
-        return;
     int n = (int)size;
-    ES_AUTO double *product = es_doubles(size * size);
+    double *product = es_doubles(size * size);
     for (size_t row = 0; row < size; row++)
-        memcpy(product + row * size, filter + row * stride, size * sizeof *product);
-    cblas_dtrmm(CblasRowMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, n, n, 1, factor,
+        memcpy(product + row * size, matrix + row * stride, size * sizeof *product);
+    cblas_dtrmm(CblasRowMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, n, n, 1, lower,
                 (int)stride, product, n);
-    for (size_t row = 0; row < size; row++)
-        variances[row] = cblas_ddot(n, product + row * size, 1, product + row * size, 1);
+    return product;
 }
 
 void es_cholesky_solve(const double *factor, size_t size, double *b)

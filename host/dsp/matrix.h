@@ -29,10 +29,8 @@ void es_multiply_lower(const double *lower, double *matrix, size_t size);
  * of `count` vectors that lie `stride` apart. */
 void es_whiten(const double *factor, size_t stride, size_t size, double *vectors, size_t count);
 
-/* The diagonal of (F L)(F L)^T: the variances of L z after the filter matrix F. Both are `size`
- * square, in rows that are `stride` long. */
-void es_filtered_variances(const double *filter, const double *factor, size_t stride, size_t size,
-                           double *variances);
+/* A new matrix, `size` square and not empty: the product of two whose rows lie `stride` apart. */
+double *es_times_lower(const double *matrix, const double *lower, size_t stride, size_t size);
 
 /* Solve L L^T x = b in place. */
 void es_cholesky_solve(const double *factor, size_t size, double *b);

@@ -85,9 +85,8 @@ void es_reflection_filter(const es_reflections *model, size_t which, const doubl
                           double *sum)
 {
     size_t length = model->measured->length;
-    for (size_t tap = 0; tap < ES_TAPS; tap++)
-        es_add_delayed(sum, length, x, length, (double)es_tap_shift(model, tap),
-                       gain * model->items[which].taps[tap]);
+    es_taps taps = {model->items[which].taps, ES_TAPS, es_tap_shift(model, 0), model->tap_spacing};
+    es_add_filtered(sum, length, x, length, taps, gain);
 }
 
 static void subtract_row(es_reflections *model, size_t row, double *part)

@@ -77,17 +77,35 @@ static void fill_row(const es_reflections *model, es_prior *prior, const es_tail
     filter_tail(matrix, window, known, length, filtered);
     smooth_power(filtered, known, length, prior->lead, one->shapes[PEELING] + at);
 
-    const double *factor = es_prior_factor(prior, ring->rows[row].cell);
-    size_t corner = known * (length + 1);
-    es_filtered_variances(matrix + corner, factor + corner, length, length - known,
-                          one->shapes[EAR] + at + known);
-    es_scale(one->shapes[EAR] + at, length, tails->scales[row]);
     for (size_t n = 0; n < length; n++)
         one->times[at + n] = (size_t)es_clamp(
             (double)(first + (long)n) - ring->centres[row / ES_EARS] + (double)prior->early, 0,
             (double)one->span - 1);
     one->levels[EAR][row] = one->levels[ROOM][row] = 1;
     one->levels[PEELING][row] = FIRST_GUESS;
+}
+
+/* The ear's variance in the band, given the known samples, is the energy in the later columns of
+ * filter x factor. So all rows of one cell share that product. */
+static void fill_ear_shapes(const es_ring *ring, es_prior *prior, const es_tails *tails,
+                            const double *matrix, size_t cell, band *one)
+{
+    size_t length = one->length;
+    size_t first = length;
+    for (size_t row = 0; row < one->rows; row++)
+        first = ring->rows[row].cell == cell ? ES_MIN(first, one->known[row]) : first;
+    if (first == length)
+        return;
+    size_t corner = first * (length + 1);
+    ES_AUTO double *product = es_times_lower(matrix + corner, es_prior_factor(prior, cell) + corner,
+                                             length, length - first);
+    for (size_t row = 0; row < one->rows; row++) {
+        size_t known = one->known[row];
+        for (size_t n = known; ring->rows[row].cell == cell && n < length; n++)
+            one->shapes[EAR][row * length + n] =
+                tails->scales[row] *
+                es_energy(product + (n - first) * (length - first) + known - first, length - known);
+    }
 }
 
 static double total_variance(const band *one, size_t row, size_t i)
@@ -237,6 +255,8 @@ static void weigh_band(void *context, size_t index, size_t worker)
     add_low_pass(matrix, length, edges_hz[index], rate_hz, -1);
     for (size_t row = 0; row < rows; row++)
         fill_row(in->model, in->prior, in->tails, matrix, row, &one);
+    for (size_t cell = 0; cell < ES_CELLS; cell++)
+        fill_ear_shapes(in->model->ring, in->prior, in->tails, matrix, cell, &one);
     fit(&one, in->model->ring, in->prior, fmin(edges_hz[index + 1], 16000));
     apply(&one, in->model->covered, in->corrections + index * size, in->afters + index * size,
           in->befores + index * size);

@@ -60,6 +60,27 @@ TEST(a_fractional_delay_is_found_again)
     }
 }
 
+TEST(a_filter_of_spaced_taps_is_the_sum_of_shifted_copies)
+{
+    es_random random = es_random_seeded(11);
+    for (int round = 0; round < 300; round++) {
+        double x[70];
+        double gains[9];
+        double sum[90] = {0};
+        for (size_t n = 0; n < ES_COUNT(x); n++)
+            x[n] = gains[n % ES_COUNT(gains)] = es_random_normal(&random);
+        size_t length = (size_t)es_random_uniform(&random, 0, 70);
+        size_t sum_length = (size_t)es_random_uniform(&random, 0, 90);
+        es_taps taps = {gains, 1 + (size_t)round % 9, lround(es_random_uniform(&random, -100, 100)),
+                        1 + (size_t)round % 4};
+        es_add_filtered(sum, sum_length, x, length, taps, 2);
+        for (size_t tap = 0; tap < taps.count; tap++)
+            es_add_delayed(sum, sum_length, x, length,
+                           (double)(taps.shift + (long)(tap * taps.spacing)), -2 * gains[tap]);
+        assert_near(es_peak(sum, ES_COUNT(sum)), 0, 1e-12);
+    }
+}
+
 TEST(deconvolution_recovers_a_response_from_either_sweep)
 {
     enum { SWEEP = 12000, RECORDING = SWEEP + LENGTH };
