@@ -128,8 +128,7 @@ TEST(reverberation_that_outlasts_a_take_is_no_burst)
 {
     write_rig("level.start_db=-30 level.ceiling_db=-30 plan.step_deg=60");
     for (int tenths = 6; tenths <= 12; tenths += 2) {
-        ES_AUTO char *room = es_format("[room]\nrt60_s = %g\n", tenths / 10.0);
-        write_text("lively.ini", "%s", room);
+        write_text("lively.ini", "[room]\nrt60_s = %g\n", tenths / 10.0);
         succeeds(MEASURE, "--room lively.ini");
         assert_clean(3, 25);
     }
