@@ -6,12 +6,15 @@
 #include "core/set.h"
 #include "dsp/vector.h"
 
-#define DEAD_DB 30.0     /* below the other microphone */
-#define BURST_DB (-20.0) /* relative to the sweep as recorded, which leaves room for distortion */
-#define UNUSUAL_DB 6.0   /* over the take before */
-#define SLIP_DB 4.5      /* from the takes before */
-#define LOPSIDED_DB 7.0  /* between the ears, beyond the reference's own difference */
-#define JUMP_S 0.4e-3    /* no head moves this far between takes */
+#define DEAD_DB 30.0       /* below the other microphone */
+#define BURST_DB (-20.0)   /* relative to the sweep as recorded, which leaves room for distortion */
+#define UNUSUAL_DB 6.0     /* over the take before */
+#define SLIP_DB 4.5        /* from the takes before */
+#define LOPSIDED_DB 7.0    /* between the ears, beyond the reference's own difference */
+#define JUMP_S 0.4e-3      /* no head moves this far between takes */
+#define EARLY_DB (-20.0)   /* relative to the direct sound */
+#define EARLY_RISE_DB 12.0 /* over the noise and distortion that lie there in the take before */
+#define EARLY_CREST_DB 18.0 /* a burst of noise is spread out, and a response is not */
 #define MOVED_M 0.022
 #define TURNED_S 80e-6
 #define SIDE_S 80e-6
@@ -130,7 +133,50 @@ static bool shifts_s(const es_evidence *evidence, double shifts[ES_EARS], int *n
     return true;
 }
 
-/* Frames that the card lost without saying so. */
+/* When a source's sound passed the head's centre, in frames on the stream's clock. */
+static double centre_time(const es_take *take, const es_heard *heard, size_t source)
+{
+    es_direction from = {take->azimuth_deg, take->sources[source].elevation_deg, 1};
+    double near_s = fmin(es_sphere_delay_s(from, ES_LEFT), es_sphere_delay_s(from, ES_RIGHT));
+    return heard->times[source] + (isnan(heard->latency) ? 0 : heard->latency) -
+           (take->kind == ES_TAKE_REFERENCE ? 0 : near_s * heard->response->rate_hz);
+}
+
+/* Frames lost during a sweep bring the rest of it forward, if only its highest notes. The last
+ * loudspeaker to sound shows a loss in any sweep before its own. */
+static bool came_early(const es_evidence *evidence, es_finding *finding)
+{
+    const es_take *take = evidence->take;
+    const es_take *previous = evidence->previous;
+    if (!previous || previous->stream != take->stream)
+        return false;
+    size_t then = previous->source_count - 1;
+    size_t now = 0;
+    while (now < take->source_count &&
+           take->sources[now].loudspeaker != previous->sources[then].loudspeaker)
+        now++;
+    if (now == take->source_count)
+        return false;
+    double rate_hz = evidence->heard->response->rate_hz;
+    long margin = lround(JUMP_S * rate_hz);
+    long due = (long)evidence->heard->arrivals[now] -
+               lround(centre_time(take, evidence->heard, now) -
+                      centre_time(previous, evidence->previous_heard, then));
+    const double bands_hz[] = {1000, fmin(16000, rate_hz / 3)};
+    for (size_t i = 0; i < ES_COUNT(bands_hz); i++) {
+        es_peaks own = es_peaks_around(evidence->heard, due - margin, bands_hz[i]);
+        es_peaks usual =
+            es_peaks_around(evidence->previous_heard,
+                            (long)evidence->previous_heard->arrivals[then] - margin, bands_hz[i]);
+        if (own.before > es_db_gain(EARLY_DB) * fmax(own.after, usual.after) &&
+            own.before > es_db_gain(EARLY_RISE_DB) * usual.before &&
+            own.before > es_db_gain(EARLY_CREST_DB) * own.rms_before)
+            return FOUND(finding, "a dropout: part of the sweep came too early");
+    }
+    return false;
+}
+
+/* Frames that the card lost or added without saying so, before the sweep. */
 static bool jumped(const es_evidence *evidence, es_finding *finding)
 {
     double shifts[ES_EARS];
@@ -254,11 +300,11 @@ es_finding es_check_take(const es_evidence *evidence, unsigned waived)
     static const struct {
         es_verdict verdict;
         bool (*fails)(const es_evidence *evidence, es_finding *finding);
-    } checks[] = {{ES_VERDICT_CLIPPED, clipped},       {ES_VERDICT_DEAD_MIC, dead_microphone},
-                  {ES_VERDICT_NOISE, noisy},           {ES_VERDICT_WEAK, weak},
-                  {ES_VERDICT_DROPOUT, jumped},        {ES_VERDICT_MIRRORED, mirrored},
-                  {ES_VERDICT_NOT_TURNED, not_turned}, {ES_VERDICT_SLIPPED_MIC, slipped},
-                  {ES_VERDICT_HEAD_MOVED, head_moved}};
+    } checks[] = {{ES_VERDICT_CLIPPED, clipped},     {ES_VERDICT_DEAD_MIC, dead_microphone},
+                  {ES_VERDICT_DROPOUT, came_early},  {ES_VERDICT_NOISE, noisy},
+                  {ES_VERDICT_WEAK, weak},           {ES_VERDICT_DROPOUT, jumped},
+                  {ES_VERDICT_MIRRORED, mirrored},   {ES_VERDICT_NOT_TURNED, not_turned},
+                  {ES_VERDICT_SLIPPED_MIC, slipped}, {ES_VERDICT_HEAD_MOVED, head_moved}};
     for (size_t i = 0; i < ES_COUNT(checks); i++) {
         es_finding finding = {checks[i].verdict, ""};
         if (!(waived >> checks[i].verdict & 1) && checks[i].fails(evidence, &finding))

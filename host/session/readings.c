@@ -8,6 +8,8 @@
 #define FULL_SCALE 0.999
 #define ROOM_FROM_S 0.02
 #define ROOM_S 0.08
+#define BEFORE_S 0.1
+#define AFTER_S 0.004
 
 static double raw_peak(const es_take *take, const es_sound *raw)
 {
@@ -83,6 +85,26 @@ es_readings es_read_take(const es_take *take, const es_sound *raw, const es_hear
         }
     }
     return readings;
+}
+
+es_peaks es_peaks_around(const es_heard *heard, long due, double from_hz)
+{
+    const es_sound *response = heard->response;
+    size_t before = es_samples(BEFORE_S, response->rate_hz);
+    size_t after = es_samples(AFTER_S, response->rate_hz);
+    ES_AUTO double *x = es_doubles(before + after);
+    es_peaks peaks = {0};
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        es_window(es_sound_channel(response, ear), response->frames, due - (long)before, x,
+                  before + after);
+        es_butterworth(ES_HIGH_PASS, 4, from_hz, response->rate_hz, x, before + after);
+        if (es_peak(x, before) > peaks.before) {
+            peaks.before = es_peak(x, before);
+            peaks.rms_before = sqrt(es_energy(x, before) / (double)before);
+        }
+        peaks.after = fmax(peaks.after, es_peak(x + before, after));
+    }
+    return peaks;
 }
 
 size_t es_decay_frames(const es_take *take, const es_heard *heard)

@@ -10,6 +10,15 @@
 es_readings es_read_take(const es_take *take, const es_sound *raw, const es_heard *heard);
 bool es_is_clipped(const es_take *take, const es_sound *raw);
 
+/* The louder ear's peaks above `from_hz`: in the tenth of a second before the index `due` of the
+ * response, and in the few milliseconds after it. */
+typedef struct {
+    double before;
+    double after;
+    double rms_before; /* of the ear that has that peak */
+} es_peaks;
+es_peaks es_peaks_around(const es_heard *heard, long due, double from_hz);
+
 /* How long the recording goes on after its last sweep has arrived whole. */
 size_t es_decay_frames(const es_take *take, const es_heard *heard);
 

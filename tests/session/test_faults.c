@@ -20,10 +20,11 @@ static void assert_repeated(const char *fault, const char *verdict)
 {
     for (size_t take = 1; take < 9; take += 3) {
         ES_AUTO char *option = fault_at(fault, take);
-        succeeds(MEASURE, option);
+        ES_AUTO char *said = es_format("%s", succeeds(MEASURE, option).err);
         size_t rejected = count_takes(NULL, verdict);
-        assert_between((double)rejected, 1, 2);
-        assert_int_equal(count_takes(NULL, "ok") + rejected, count_takes(NULL, NULL));
+        if (rejected < 1 || rejected > 2 ||
+            count_takes(NULL, "ok") + rejected != count_takes(NULL, NULL))
+            fail_msg("%s should cost one or two takes, as '%s':\n%s", option, verdict, said);
         assert_whole();
     }
 }
