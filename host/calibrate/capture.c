@@ -20,35 +20,33 @@ static const char *fault_of(const es_hearer *hearer, const es_recording *made,
                             NULL,
                             before ? &before->take : NULL,
                             before ? before->heard : NULL};
+    if (es_came_early(&evidence))
+        return "the sound card lost frames";
     return es_has_burst(hearer->sweep, &evidence) ? "there was a burst of noise" : NULL;
 }
 
-es_recording *es_capture_live(es_bench *bench, es_hearer *hearer, es_take take, double *level_db,
-                              es_error *error)
+es_recording *es_capture_live(es_bench *bench, es_hearer *hearer, es_take take,
+                              const es_recording *last, es_error *error)
 {
     if (es_rig_has_two_clocks(bench->rig)) {
         take.repeats = ES_MAX(take.repeats, 2);
         take.drift_ppm = NAN;
     }
-    ES_OWNED(es_recording) *before = NULL;
-    if (isnan(*level_db)) {
-        before = es_find_level(bench, hearer, take, error);
-        if (!before)
-            return NULL;
-        *level_db = before->take.level_db;
-    }
-    take.level_db = *level_db;
+    ES_OWNED(es_recording) *own = last ? NULL : es_find_level(bench, hearer, take, error);
+    const es_recording *before = last ? last : own;
+    if (!before)
+        return NULL;
+    take.level_db = before->take.level_db;
     for (int tries = 1;; tries++) {
         ES_OWNED(es_recording) *made = es_bench_record(bench, hearer, take, error);
-        const char *fault =
-            made ? fault_of(hearer, made, before && before->heard ? before : NULL) : NULL;
+        const char *fault = made ? fault_of(hearer, made, before->heard ? before : NULL) : NULL;
         if (!fault)
             return es_steal(&made);
         if (tries == MOST_TRIES)
             return ES_FAIL_NULL(error, "the sweep failed %d times: %s", MOST_TRIES, fault);
         es_note(bench->person, "%s; trying again", fault);
-        es_recording_free(before);
-        before = es_steal(&made);
+        es_recording_free(own);
+        before = own = es_steal(&made);
     }
 }
 

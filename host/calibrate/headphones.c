@@ -145,10 +145,11 @@ static bool record_live(const es_origin *origin, size_t seatings, seating_list *
     es_take take =
         es_bench_lay_out(bench, ES_TAKE_EARS, sweep, 0, ES_EARS,
                          sweep->frames + es_samples(rig->sweep.decay_s, sweep->rate_hz), 1);
-    for (double level_db = NAN; list->count < seatings;) {
+    ES_OWNED(es_recording) *last = NULL;
+    while (list->count < seatings) {
         ES_AUTO char *which = es_format("Seating %zu of %zu.", list->count + 1, seatings);
         ES_OWNED(es_recording) *made = es_bench_ask(bench, ES_ASK_HEADPHONES, which, error)
-                                           ? es_capture_live(bench, hearer, take, &level_db, error)
+                                           ? es_capture_live(bench, hearer, take, last, error)
                                            : NULL;
         if (!made)
             return false;
@@ -160,6 +161,8 @@ static bool record_live(const es_origin *origin, size_t seatings, seating_list *
                                "headphones round, or check [headphones] in %s",
                                es_ear_names[ear], es_ear_names[ear], rig->path);
         add_seating(list, made);
+        es_recording_free(last);
+        last = es_steal(&made);
     }
     return true;
 }

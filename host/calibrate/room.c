@@ -111,7 +111,7 @@ static json_t *live(const es_origin *origin, double distance_m, es_error *error)
     ES_OWNED(es_recording) *made = es_capture_live(
         bench, hearer,
         es_bench_lay_out(bench, ES_TAKE_REFERENCE, sweep, level, 1, 0, (size_t)rig->sweep.repeats),
-        &(double){NAN}, error);
+        NULL, error);
     json_t *room =
         made ? describe(made, sweep, distance_m > 0 ? distance_m : all.sources[level].distance_m)
              : NULL;

@@ -133,18 +133,21 @@ static bool shifts_s(const es_evidence *evidence, double shifts[ES_EARS], int *n
     return true;
 }
 
-/* When a source's sound passed the head's centre, in frames on the stream's clock. */
-static double centre_time(const es_take *take, const es_heard *heard, size_t source)
+/* When a source's sound passed the head's centre, in frames on the stream's clock. Two takes
+ * that each measured the drift are compared at one `drift_ppm`, however old the stream is. */
+static double centre_time(const es_take *take, const es_heard *heard, size_t source,
+                          double drift_ppm)
 {
     es_direction from = {take->azimuth_deg, take->sources[source].elevation_deg, 1};
     double near_s = fmin(es_sphere_delay_s(from, ES_LEFT), es_sphere_delay_s(from, ES_RIGHT));
-    return heard->times[source] + (isnan(heard->latency) ? 0 : heard->latency) -
+    return heard->times[source] + (isnan(heard->latency) ? 0 : heard->latency) +
+           1e-6 * (take->drift_ppm - drift_ppm) * take->capture_frame -
            (take->kind == ES_TAKE_REFERENCE ? 0 : near_s * heard->response->rate_hz);
 }
 
 /* Frames lost during a sweep bring the rest of it forward, if only its highest notes. The last
  * loudspeaker to sound shows a loss in any sweep before its own. */
-static bool came_early(const es_evidence *evidence, es_finding *finding)
+bool es_came_early(const es_evidence *evidence)
 {
     const es_take *take = evidence->take;
     const es_take *previous = evidence->previous;
@@ -160,8 +163,8 @@ static bool came_early(const es_evidence *evidence, es_finding *finding)
     double rate_hz = evidence->heard->response->rate_hz;
     long margin = lround(JUMP_S * rate_hz);
     long due = (long)evidence->heard->arrivals[now] -
-               lround(centre_time(take, evidence->heard, now) -
-                      centre_time(previous, evidence->previous_heard, then));
+               lround(centre_time(take, evidence->heard, now, take->drift_ppm) -
+                      centre_time(previous, evidence->previous_heard, then, take->drift_ppm));
     const double bands_hz[] = {1000, fmin(16000, rate_hz / 3)};
     for (size_t i = 0; i < ES_COUNT(bands_hz); i++) {
         es_peaks own = es_peaks_around(evidence->heard, due - margin, bands_hz[i]);
@@ -171,9 +174,14 @@ static bool came_early(const es_evidence *evidence, es_finding *finding)
         if (own.before > es_db_gain(EARLY_DB) * fmax(own.after, usual.after) &&
             own.before > es_db_gain(EARLY_RISE_DB) * usual.before &&
             own.before > es_db_gain(EARLY_CREST_DB) * own.rms_before)
-            return FOUND(finding, "a dropout: part of the sweep came too early");
+            return true;
     }
     return false;
+}
+
+static bool early(const es_evidence *evidence, es_finding *finding)
+{
+    return es_came_early(evidence) && FOUND(finding, "a dropout: part of the sweep came too early");
 }
 
 /* Frames that the card lost or added without saying so, before the sweep. */
@@ -301,7 +309,7 @@ es_finding es_check_take(const es_evidence *evidence, unsigned waived)
         es_verdict verdict;
         bool (*fails)(const es_evidence *evidence, es_finding *finding);
     } checks[] = {{ES_VERDICT_CLIPPED, clipped},     {ES_VERDICT_DEAD_MIC, dead_microphone},
-                  {ES_VERDICT_DROPOUT, came_early},  {ES_VERDICT_NOISE, noisy},
+                  {ES_VERDICT_DROPOUT, early},       {ES_VERDICT_NOISE, noisy},
                   {ES_VERDICT_WEAK, weak},           {ES_VERDICT_DROPOUT, jumped},
                   {ES_VERDICT_MIRRORED, mirrored},   {ES_VERDICT_NOT_TURNED, not_turned},
                   {ES_VERDICT_SLIPPED_MIC, slipped}, {ES_VERDICT_HEAD_MOVED, head_moved}};

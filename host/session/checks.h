@@ -20,6 +20,9 @@ typedef struct {
 /* Whether a cough, a door or the like was recorded along with the sweep. Needs no session. */
 bool es_has_burst(const es_sound *sweep, const es_evidence *evidence);
 
+/* Whether some of the sweep was heard before the previous take says it is due. Needs no session. */
+bool es_came_early(const es_evidence *evidence);
+
 typedef struct {
     es_verdict verdict;
     char text[160];

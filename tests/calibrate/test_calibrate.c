@@ -223,6 +223,21 @@ TEST(the_headphone_equaliser_flattens_a_new_seating_and_leaves_its_notch)
     fails(1, "turn the headphones round", ON_RIG "-- earshot calibrate headphones -o phones.json");
 }
 
+TEST(a_calibration_sweep_that_lost_frames_is_repeated)
+{
+    static const char *const kinds[] = {"room", "headphones"};
+    write_rig("headphones.left_output=2 headphones.right_output=3");
+    for (size_t i = 0; i < ES_COUNT(kinds); i++) {
+        assert_lacks(succeeds(ON_RIG "-- earshot calibrate %s -o made.json", kinds[i]).err,
+                     "trying again");
+        ES_OWNED(json_t) *log = rig_log();
+        assert_contains(succeeds(ON_RIG "--fault gap:%zu -- earshot calibrate %s -o made.json",
+                                 json_array_size(member(log, "sweeps")), kinds[i])
+                            .err,
+                        "lost frames; trying again");
+    }
+}
+
 TEST(headphones_are_equalised_from_recordings_too)
 {
     write_rig("plan.step_deg=60");
