@@ -18,6 +18,7 @@
 #define MOVED_M 0.022
 #define TURNED_S 80e-6
 #define SIDE_S 80e-6
+#define LEAP_S 40e-6 /* between an onset and its wave */
 #define SAME_SOUND 0.995
 
 enum { RECENT_TAKES = 7 };
@@ -109,6 +110,13 @@ static bool weak(const es_evidence *evidence, es_finding *finding)
                  fmin(drops_db[0], drops_db[1]));
 }
 
+static double sphere_delay_s(const es_take *take, int ear)
+{
+    es_direction from = {take->azimuth_deg, take->sources[es_take_level_source(take)].elevation_deg,
+                         1};
+    return take->kind == ES_TAKE_REFERENCE ? 0 : es_sphere_delay_s(from, ear);
+}
+
 /* How much later each ear hears the sound than it should, going by the previous take. */
 static bool shifts_s(const es_evidence *evidence, double shifts[ES_EARS], int *near)
 {
@@ -118,16 +126,15 @@ static bool shifts_s(const es_evidence *evidence, double shifts[ES_EARS], int *n
             takes[1]->sources[es_take_level_source(takes[1])].loudspeaker)
         return false;
     for (int ear = 0; ear < ES_EARS; ear++) {
-        shifts[ear] = 0;
-        for (size_t i = 0; i < 2; i++) {
-            es_direction from = {takes[i]->azimuth_deg,
-                                 takes[i]->sources[es_take_level_source(takes[i])].elevation_deg,
-                                 1};
-            shifts[ear] +=
-                (i ? 1 : -1) *
-                (takes[i]->readings.onsets_s[ear] -
-                 (takes[i]->kind == ES_TAKE_REFERENCE ? 0 : es_sphere_delay_s(from, ear)));
-        }
+        double due_s = sphere_delay_s(takes[1], ear) - sphere_delay_s(takes[0], ear);
+        double by_onset_s =
+            takes[1]->readings.onsets_s[ear] - takes[0]->readings.onsets_s[ear] - due_s;
+        double by_wave_s =
+            es_wave_lag_s(
+                (es_arrival){evidence->heard, es_take_level_source(takes[1]), ear},
+                (es_arrival){evidence->previous_heard, es_take_level_source(takes[0]), ear}) -
+            due_s;
+        shifts[ear] = fabs(by_wave_s) < fabs(by_onset_s) - LEAP_S ? by_wave_s : by_onset_s;
     }
     *near = takes[1]->readings.onsets_s[ES_RIGHT] < takes[1]->readings.onsets_s[ES_LEFT];
     return true;
@@ -208,6 +215,8 @@ static bool mirrored(const es_evidence *evidence, es_finding *finding)
     return take->kind != ES_TAKE_REFERENCE && es_take_is_lateral(take) && lead_s < -SIDE_S &&
            es_heard_peak(evidence->heard, source, facing) <
                1.4 * es_heard_peak(evidence->heard, source, !facing) &&
+           !(es_wave_lag_s((es_arrival){evidence->heard, source, !facing},
+                           (es_arrival){evidence->heard, source, facing}) > SIDE_S) &&
            FOUND(finding,
                  "left and right are mirrored: the ear that faces away hears the sound first");
 }
@@ -260,9 +269,7 @@ static bool not_turned(const es_evidence *evidence, es_finding *finding)
 
 static double sphere_itd_s(const es_take *take)
 {
-    es_direction from = {take->azimuth_deg, take->sources[es_take_level_source(take)].elevation_deg,
-                         1};
-    return es_sphere_delay_s(from, ES_LEFT) - es_sphere_delay_s(from, ES_RIGHT);
+    return sphere_delay_s(take, ES_LEFT) - sphere_delay_s(take, ES_RIGHT);
 }
 
 /* Until a take from the side has settled which ear is which, mirroring looks like a turned head. */

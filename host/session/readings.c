@@ -10,6 +10,9 @@
 #define ROOM_S 0.08
 #define BEFORE_S 0.1
 #define AFTER_S 0.004
+#define WAVE_S 3e-3
+#define WAVE_LEAD_S 1e-3
+#define ALIKE 0.85
 
 static double raw_peak(const es_take *take, const es_sound *raw)
 {
@@ -53,16 +56,41 @@ static void read_room(const es_heard *heard, size_t source, int ear, es_readings
 }
 
 /* Below a loudspeaker's crossover, whose phase would make the onset jump from lobe to lobe. */
+static double *first_wave(const es_heard *heard, size_t source, int ear)
+{
+    double rate_hz = heard->response->rate_hz;
+    size_t length = es_samples(WAVE_S, rate_hz);
+    double *x = es_doubles(length);
+    es_heard_excerpt(heard, source, ear, -WAVE_LEAD_S, x, length);
+    es_butterworth(ES_LOW_PASS, 4, 1200, rate_hz, x, length);
+    return x;
+}
+
 static double onset_s(const es_heard *heard, size_t source, int ear)
 {
     double rate_hz = heard->response->rate_hz;
-    size_t length = es_samples(3e-3, rate_hz);
-    ES_AUTO double *x = es_doubles(length);
-    es_heard_excerpt(heard, source, ear, -1e-3, x, length);
-    es_butterworth(ES_LOW_PASS, 4, 1200, rate_hz, x, length);
-    return (heard->times[source] + es_fine_onset(x, length, es_samples(0.5e-3, rate_hz)) -
-            round(1e-3 * rate_hz)) /
+    ES_AUTO double *x = first_wave(heard, source, ear);
+    return (heard->times[source] +
+            es_fine_onset(x, es_samples(WAVE_S, rate_hz), es_samples(0.5e-3, rate_hz)) -
+            round(WAVE_LEAD_S * rate_hz)) /
            rate_hz;
+}
+
+double es_wave_lag_s(es_arrival one, es_arrival other)
+{
+    double rate_hz = one.heard->response->rate_hz;
+    size_t length = es_samples(WAVE_S, rate_hz);
+    ES_AUTO double *x = first_wave(one.heard, one.source, one.ear);
+    ES_AUTO double *y = first_wave(other.heard, other.source, other.ear);
+    es_fade(x, length, 0, length / 3);
+    es_fade(y, length, 0, length / 3);
+    ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
+    double lag = es_lag(fft, x, y, length, length / 3);
+    ES_AUTO double *aligned = es_doubles(length);
+    es_window(x, length, lround(lag), aligned, length);
+    if (es_dot(aligned, y, length) <= ALIKE * sqrt(es_energy(x, length) * es_energy(y, length)))
+        return NAN;
+    return (one.heard->times[one.source] - other.heard->times[other.source] + lag) / rate_hz;
 }
 
 es_readings es_read_take(const es_take *take, const es_sound *raw, const es_heard *heard)

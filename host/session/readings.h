@@ -10,6 +10,16 @@
 es_readings es_read_take(const es_take *take, const es_sound *raw, const es_heard *heard);
 bool es_is_clipped(const es_take *take, const es_sound *raw);
 
+/* How much later one sound arrives than another, going by the shape of their first waves; NAN if
+ * those are not alike. An onset leaps when a swing before the main one grows past its threshold,
+ * which this does not; but a close echo pulls this, and not an onset. */
+typedef struct {
+    const es_heard *heard;
+    size_t source;
+    int ear;
+} es_arrival;
+double es_wave_lag_s(es_arrival one, es_arrival other);
+
 /* The louder ear's peaks above `from_hz`: in the tenth of a second before the index `due` of the
  * response, and in the few milliseconds after it. */
 typedef struct {

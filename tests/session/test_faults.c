@@ -1,4 +1,5 @@
 /* Every fault that the virtual rig can produce is caught, and costs no finished take. */
+#include "dsp/vector.h"
 #include "tests/support/measuring.h"
 
 static char *fault_at(const char *name, size_t take)
@@ -52,6 +53,31 @@ TEST(mirroring_is_named_within_the_first_takes)
     assert_between((double)count_takes("ears", NULL), 1, 6);
     fails(1, "earshot: the table turns the wrong way", MEASURE, "--fault reversed-table");
     assert_between((double)count_takes("ears", NULL), 1, 6);
+}
+
+/* A weak, inverted swing comes before each response, and grows as its ear turns away. */
+static void save_head_that_rings_ahead(void)
+{
+    ES_OWNED(es_set) *plain = short_head();
+    long ahead = lround(0.5e-3 * plain->rate_hz);
+    ES_OWNED(es_set) *swing = es_set_slice(plain, 0, plain->length + (size_t)ahead);
+    ES_OWNED(es_set) *head = es_set_slice(plain, -ahead, swing->length);
+    for (size_t row = 0; row < es_set_rows(head); row++) {
+        double facing = sin(es_radians(es_set_row_direction(head, row).azimuth_deg));
+        es_add_scaled(es_set_row(head, row), es_set_row(swing, row), head->length,
+                      -0.15 + 0.15 * facing);
+    }
+    save_set(head, "head.sofa");
+}
+
+TEST(ringing_before_the_onset_is_no_fault_and_hides_none)
+{
+    ES_AUTO char *option = fault_at("head-moved", 4);
+    save_head_that_rings_ahead();
+    succeeds(MEASURE, "");
+    assert_int_equal(count_takes(NULL, "ok"), count_takes(NULL, NULL));
+    succeeds(MEASURE, option);
+    assert_int_equal(count_takes(NULL, "head-moved"), 1);
 }
 
 TEST(a_fault_that_stays_ends_the_run_unless_accepted)
