@@ -19,6 +19,7 @@
 #define TURNED_S 80e-6
 #define SIDE_S 80e-6
 #define LEAP_S 40e-6 /* between an onset and its wave */
+#define SPHERE_ERROR_S 0.1e-3
 #define SAME_SOUND 0.995
 
 enum { RECENT_TAKES = 7 };
@@ -152,6 +153,18 @@ static double centre_time(const es_take *take, const es_heard *heard, size_t sou
            (take->kind == ES_TAKE_REFERENCE ? 0 : near_s * heard->response->rate_hz);
 }
 
+/* The frames by which a take's arrival may be late, going by its far ear: a dull or loose
+ * microphone in the near ear is heard late or not at all. */
+static double arrival_lag(const es_take *take, const es_heard *heard, size_t source)
+{
+    if (take->kind == ES_TAKE_REFERENCE)
+        return 0;
+    es_direction from = {take->azimuth_deg, take->sources[source].elevation_deg, 1};
+    double itd_s = es_sphere_delay_s(from, ES_LEFT) - es_sphere_delay_s(from, ES_RIGHT);
+    double far_s = es_onset_after_arrival_s(heard, source, itd_s > 0 ? ES_LEFT : ES_RIGHT);
+    return fmax(0, fabs(itd_s) - far_s - SPHERE_ERROR_S) * heard->response->rate_hz;
+}
+
 /* Frames lost during a sweep bring the rest of it forward, if only its highest notes. The last
  * loudspeaker to sound shows a loss in any sweep before its own. */
 bool es_came_early(const es_evidence *evidence)
@@ -171,7 +184,8 @@ bool es_came_early(const es_evidence *evidence)
     long margin = lround(JUMP_S * rate_hz);
     long due = (long)evidence->heard->arrivals[now] -
                lround(centre_time(take, evidence->heard, now, take->drift_ppm) -
-                      centre_time(previous, evidence->previous_heard, then, take->drift_ppm));
+                      centre_time(previous, evidence->previous_heard, then, take->drift_ppm) +
+                      arrival_lag(previous, evidence->previous_heard, then));
     const double bands_hz[] = {1000, fmin(16000, rate_hz / 3)};
     for (size_t i = 0; i < ES_COUNT(bands_hz); i++) {
         es_peaks own = es_peaks_around(evidence->heard, due - margin, bands_hz[i]);

@@ -76,6 +76,15 @@ static double onset_s(const es_heard *heard, size_t source, int ear)
            rate_hz;
 }
 
+double es_onset_after_arrival_s(const es_heard *heard, size_t source, int ear)
+{
+    double rate_hz = heard->response->rate_hz;
+    size_t length = es_samples(WAVE_S, rate_hz);
+    ES_AUTO double *x = es_doubles(length);
+    es_heard_excerpt(heard, source, ear, -WAVE_LEAD_S, x, length);
+    return (double)es_onset(x, length, es_samples(0.5e-3, rate_hz)) / rate_hz - WAVE_LEAD_S;
+}
+
 double es_wave_lag_s(es_arrival one, es_arrival other)
 {
     double rate_hz = one.heard->response->rate_hz;

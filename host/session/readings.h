@@ -10,6 +10,9 @@
 es_readings es_read_take(const es_take *take, const es_sound *raw, const es_heard *heard);
 bool es_is_clipped(const es_take *take, const es_sound *raw);
 
+/* When one ear's sound begins, in the whole band. */
+double es_onset_after_arrival_s(const es_heard *heard, size_t source, int ear);
+
 /* How much later one sound arrives than another, going by the shape of their first waves; NAN if
  * those are not alike. An onset leaps when a swing before the main one grows past its threshold,
  * which this does not; but a close echo pulls this, and not an onset. */
