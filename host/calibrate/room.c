@@ -9,6 +9,7 @@
 
 #define LATEST_ECHO_S 0.012
 #define LISTENING_S 2.0
+#define LONGEST_NOISE_S 0.3
 #define LONGEST_DECAY_S 3.0
 #define QUIET_SNR_DB 65.0
 
@@ -23,7 +24,8 @@ static json_t *by_octave(const double *x, size_t length, double rate_hz)
     return list;
 }
 
-/* The recording before the sweep arrives, or else its end. */
+/* The recording before the sweep arrives, or else its end. Rumble reads steadily only over a long
+ * stretch, but a file may begin with digital silence. */
 static double noise_db(const es_recording *made, const es_sound *sweep)
 {
     const es_sound *recording = made->heard->recording;
@@ -31,8 +33,11 @@ static double noise_db(const es_recording *made, const es_sound *sweep)
         es_less(made->heard->arrivals[0], sweep->frames + es_samples(0.002, sweep->rate_hz));
     size_t span = es_samples(0.05, sweep->rate_hz);
     double repeats_db = es_power_db((double)made->take.repeats);
-    if (before >= span && es_peak(recording->samples + before - span, span / 8) > 0)
-        return es_level_db(recording->samples + before - span, span) + repeats_db;
+    size_t first = es_less(before, es_samples(LONGEST_NOISE_S, sweep->rate_hz));
+    while (first < before && recording->samples[first] == 0)
+        first++;
+    if (before - first >= span)
+        return es_level_db(recording->samples + first, before - first) + repeats_db;
     return es_level_db(recording->samples + es_less(recording->frames, span),
                        ES_MIN(span, recording->frames)) +
            repeats_db;
