@@ -39,7 +39,9 @@ TEST(every_format_and_channel_count_gives_the_same_head)
 
 TEST(other_sweeps_repeats_and_rates_work)
 {
-    static const char *const rigs[] = {"sweep.type=tsp", "sweep.repeats=3", "audio.rate_hz=44100",
+    /* A time-stretched pulse is weak in the bass, where the ITD is read, so it gets more signal. */
+    static const char *const rigs[] = {"sweep.type=tsp sweep.length_s=1.5 level.snr_db=88",
+                                       "sweep.repeats=3", "audio.rate_hz=44100",
                                        "audio.rate_hz=96000", "audio.rate_hz=16000"};
     for (size_t i = 0; i < ES_COUNT(rigs); i++) {
         ES_AUTO char *changes = es_format("plan.step_deg=60 %s", rigs[i]);
