@@ -27,6 +27,11 @@ void es_scale(double *x, size_t length, double gain)
         x[n] *= gain;
 }
 
+bool es_are_alike(const double *a, const double *b, size_t length, double least)
+{
+    return es_dot(a, b, length) > least * sqrt(es_energy(a, length) * es_energy(b, length));
+}
+
 void es_add_scaled(double *sum, const double *x, size_t length, double gain)
 {
     cblas_daxpy((int)length, gain, x, 1, sum, 1);

@@ -111,30 +111,34 @@ static bool weak(const es_evidence *evidence, es_finding *finding)
                  fmin(drops_db[0], drops_db[1]));
 }
 
-static double sphere_delay_s(const es_take *take, int ear)
+static double sphere_delay_s(const es_take *take, size_t source, int ear)
 {
-    es_direction from = {take->azimuth_deg, take->sources[es_take_level_source(take)].elevation_deg,
-                         1};
+    es_direction from = {take->azimuth_deg, take->sources[source].elevation_deg, 1};
     return take->kind == ES_TAKE_REFERENCE ? 0 : es_sphere_delay_s(from, ear);
+}
+
+static double sphere_itd_s(const es_take *take, size_t source)
+{
+    return sphere_delay_s(take, source, ES_LEFT) - sphere_delay_s(take, source, ES_RIGHT);
 }
 
 /* How much later each ear hears the sound than it should, going by the previous take. */
 static bool shifts_s(const es_evidence *evidence, double shifts[ES_EARS], int *near)
 {
     const es_take *takes[] = {evidence->previous, evidence->take};
-    if (!takes[0] || (takes[0]->stream != takes[1]->stream && !takes[1]->channels[ES_LOOPBACK]) ||
-        takes[0]->sources[es_take_level_source(takes[0])].loudspeaker !=
-            takes[1]->sources[es_take_level_source(takes[1])].loudspeaker)
+    if (!takes[0] || (takes[0]->stream != takes[1]->stream && !takes[1]->channels[ES_LOOPBACK]))
+        return false;
+    size_t then = es_take_level_source(takes[0]);
+    size_t now = es_take_level_source(takes[1]);
+    if (takes[0]->sources[then].loudspeaker != takes[1]->sources[now].loudspeaker)
         return false;
     for (int ear = 0; ear < ES_EARS; ear++) {
-        double due_s = sphere_delay_s(takes[1], ear) - sphere_delay_s(takes[0], ear);
+        double due_s = sphere_delay_s(takes[1], now, ear) - sphere_delay_s(takes[0], then, ear);
         double by_onset_s =
             takes[1]->readings.onsets_s[ear] - takes[0]->readings.onsets_s[ear] - due_s;
-        double by_wave_s =
-            es_wave_lag_s(
-                (es_arrival){evidence->heard, es_take_level_source(takes[1]), ear},
-                (es_arrival){evidence->previous_heard, es_take_level_source(takes[0]), ear}) -
-            due_s;
+        double by_wave_s = es_wave_lag_s((es_arrival){evidence->heard, now, ear},
+                                         (es_arrival){evidence->previous_heard, then, ear}) -
+                           due_s;
         shifts[ear] = fabs(by_wave_s) < fabs(by_onset_s) - LEAP_S ? by_wave_s : by_onset_s;
     }
     *near = takes[1]->readings.onsets_s[ES_RIGHT] < takes[1]->readings.onsets_s[ES_LEFT];
@@ -146,11 +150,11 @@ static bool shifts_s(const es_evidence *evidence, double shifts[ES_EARS], int *n
 static double centre_time(const es_take *take, const es_heard *heard, size_t source,
                           double drift_ppm)
 {
-    es_direction from = {take->azimuth_deg, take->sources[source].elevation_deg, 1};
-    double near_s = fmin(es_sphere_delay_s(from, ES_LEFT), es_sphere_delay_s(from, ES_RIGHT));
+    double near_s =
+        fmin(sphere_delay_s(take, source, ES_LEFT), sphere_delay_s(take, source, ES_RIGHT));
     return heard->times[source] + (isnan(heard->latency) ? 0 : heard->latency) +
            1e-6 * (take->drift_ppm - drift_ppm) * take->capture_frame -
-           (take->kind == ES_TAKE_REFERENCE ? 0 : near_s * heard->response->rate_hz);
+           near_s * heard->response->rate_hz;
 }
 
 /* The frames by which a take's arrival may be late, going by its far ear: a dull or loose
@@ -159,8 +163,7 @@ static double arrival_lag(const es_take *take, const es_heard *heard, size_t sou
 {
     if (take->kind == ES_TAKE_REFERENCE)
         return 0;
-    es_direction from = {take->azimuth_deg, take->sources[source].elevation_deg, 1};
-    double itd_s = es_sphere_delay_s(from, ES_LEFT) - es_sphere_delay_s(from, ES_RIGHT);
+    double itd_s = sphere_itd_s(take, source);
     double far_s = es_onset_after_arrival_s(heard, source, itd_s > 0 ? ES_LEFT : ES_RIGHT);
     return fmax(0, fabs(itd_s) - far_s - SPHERE_ERROR_S) * heard->response->rate_hz;
 }
@@ -275,15 +278,8 @@ static bool not_turned(const es_evidence *evidence, es_finding *finding)
         es_heard_excerpt(evidence->previous_heard, 0, ear, 0, before + (size_t)ear * length,
                          length);
     }
-    return es_dot(now, before, ES_EARS * length) >
-               SAME_SOUND *
-                   sqrt(es_energy(now, ES_EARS * length) * es_energy(before, ES_EARS * length)) &&
+    return es_are_alike(now, before, ES_EARS * length, SAME_SOUND) &&
            FOUND(finding, "the table did not turn: the take sounds exactly like the one before");
-}
-
-static double sphere_itd_s(const es_take *take)
-{
-    return sphere_delay_s(take, ES_LEFT) - sphere_delay_s(take, ES_RIGHT);
 }
 
 /* Until a take from the side has settled which ear is which, mirroring looks like a turned head. */
@@ -293,8 +289,9 @@ static bool could_be_mirrored(const es_evidence *evidence, const double shifts[E
          (take = es_session_newest(evidence->session, ES_TAKE_EARS, NAN, take));)
         if (es_take_is_lateral(take))
             return false;
-    return fabs(shifts[ES_LEFT] - shifts[ES_RIGHT] +
-                2 * (sphere_itd_s(evidence->take) - sphere_itd_s(evidence->previous))) < TURNED_S;
+    double due_s = sphere_itd_s(evidence->take, es_take_level_source(evidence->take)) -
+                   sphere_itd_s(evidence->previous, es_take_level_source(evidence->previous));
+    return fabs(shifts[ES_LEFT] - shifts[ES_RIGHT] + 2 * due_s) < TURNED_S;
 }
 
 /* A sphere foretells a real head less well over a long turn, and in the far ear's deep shadow. */

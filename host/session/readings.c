@@ -55,14 +55,20 @@ static void read_room(const es_heard *heard, size_t source, int ear, es_readings
     readings->colour_db[ear] = audible ? es_power_db(energies[0][1] / energies[0][0]) : NAN;
 }
 
+static double *around_arrival(const es_heard *heard, size_t source, int ear)
+{
+    size_t length = es_samples(WAVE_S, heard->response->rate_hz);
+    double *x = es_doubles(length);
+    es_heard_excerpt(heard, source, ear, -WAVE_LEAD_S, x, length);
+    return x;
+}
+
 /* Below a loudspeaker's crossover, whose phase would make the onset jump from lobe to lobe. */
 static double *first_wave(const es_heard *heard, size_t source, int ear)
 {
     double rate_hz = heard->response->rate_hz;
-    size_t length = es_samples(WAVE_S, rate_hz);
-    double *x = es_doubles(length);
-    es_heard_excerpt(heard, source, ear, -WAVE_LEAD_S, x, length);
-    es_butterworth(ES_LOW_PASS, 4, 1200, rate_hz, x, length);
+    double *x = around_arrival(heard, source, ear);
+    es_butterworth(ES_LOW_PASS, 4, 1200, rate_hz, x, es_samples(WAVE_S, rate_hz));
     return x;
 }
 
@@ -80,8 +86,7 @@ double es_onset_after_arrival_s(const es_heard *heard, size_t source, int ear)
 {
     double rate_hz = heard->response->rate_hz;
     size_t length = es_samples(WAVE_S, rate_hz);
-    ES_AUTO double *x = es_doubles(length);
-    es_heard_excerpt(heard, source, ear, -WAVE_LEAD_S, x, length);
+    ES_AUTO double *x = around_arrival(heard, source, ear);
     return (double)es_onset(x, length, es_samples(0.5e-3, rate_hz)) / rate_hz - WAVE_LEAD_S;
 }
 
@@ -97,7 +102,7 @@ double es_wave_lag_s(es_arrival one, es_arrival other)
     double lag = es_lag(fft, x, y, length, length / 3);
     ES_AUTO double *aligned = es_doubles(length);
     es_window(x, length, lround(lag), aligned, length);
-    if (es_dot(aligned, y, length) <= ALIKE * sqrt(es_energy(x, length) * es_energy(y, length)))
+    if (!es_are_alike(aligned, y, length, ALIKE))
         return NAN;
     return (one.heard->times[one.source] - other.heard->times[other.source] + lag) / rate_hz;
 }
