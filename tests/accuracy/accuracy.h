@@ -7,6 +7,7 @@
 #include "core/model.h"
 #include "earshot/compare.h"
 #include "earshot/estimate.h"
+#include "tests/accuracy/figures.h"
 #include "tests/support/check.h"
 
 enum { METHODS = 3, HELD_OUT = 12 };
@@ -25,20 +26,19 @@ typedef enum { HUTUBS_AND_CIPIC, ONLY_HUTUBS, ONLY_CIPIC } training;
 const es_model *model_from(training choice);
 const char *model_path(training choice);
 
-/* Print a figure against its target and count a miss. */
-void at_least(const char *what, double value, double target);
-void at_most(const char *what, double value, double target);
+/* False in a run of a seeded few cases, which leaves out the means and the targets set on them. */
+bool scores_all(void);
 
-/* A target that docs/accuracy.md lists as missed. It is printed as that, and fails the run only if
- * the figure falls below what has been `reached`. */
-void short_of(const char *what, double value, double target, double reached);
+/* Whether to score this one of `count` cases: always, or if it is among a seeded `few`. */
+bool is_drawn(size_t index, size_t count, size_t few);
 
 /* mean += share * one */
 void add_share(es_comparison *mean, es_comparison one, double share);
-void print_methods(const char *name, const es_comparison scores[METHODS]);
+void show_methods(const char *name, const es_comparison scores[METHODS]);
 
 void score_paper(void);
 void score_rooms(void);
+void score_rig(void);
 void score_moved_wall(void);
 void score_random_rooms(void);
 void score_labs(void);

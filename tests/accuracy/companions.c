@@ -10,18 +10,22 @@ void score_factor(void)
     } subjects[] = {{"cipic/subject_003.sofa", -27.8}, {"cipic/subject_021.sofa", -35}};
     puts("\nA common factor of 100 taps, left ear: error energy in dB");
     for (size_t i = 0; i < ES_COUNT(subjects); i++) {
-        ES_OWNED(json_t) *figures = NULL;
-        printf("  %s", subjects[i].file);
+        if (!is_drawn(i, ES_COUNT(subjects), 1))
+            continue;
+        figure errors[ES_COUNT(starts) + 1];
         for (size_t start = 0; start < ES_COUNT(starts); start++) {
-            json_decref(figures);
-            figures = answers("earshot factor '%s' --length 100 -o factors --start %s --json",
-                              data_path(subjects[i].file), starts[start]);
-            printf("  %s %.2f", starts[start], number(figures, "left.error_db"));
+            ES_OWNED(json_t) *result =
+                answers("earshot factor '%s' --length 100 -o factors --start %s --json",
+                        data_path(subjects[i].file), starts[start]);
+            errors[start] = LOSS(starts[start], number(result, "left.error_db"), 2);
+            errors[start + 1] = FACT("plain window", number(result, "left.window_error_db"), 2);
         }
-        printf("  (plain window %.2f)\n", number(figures, "left.window_error_db"));
-        at_most("the default", number(figures, "left.error_db"), subjects[i].target_db);
-        at_most("above the plain window",
-                number(figures, "left.error_db") - number(figures, "left.window_error_db"), 0);
+        show_row(subjects[i].file, errors, ES_COUNT(errors));
+        const figure *best = &errors[ES_COUNT(starts) - 1];
+        ES_AUTO char *usual = es_format("%s: the default", subjects[i].file);
+        ES_AUTO char *lead = es_format("%s: above the plain window", subjects[i].file);
+        at_most(usual, best->value, subjects[i].target_db);
+        at_most(lead, best->value - best[1].value, 0);
     }
 }
 

@@ -67,7 +67,7 @@ static void score_own_lab(void)
         remove_all_pass(set);
         add_scores(set, 30, HUTUBS_AND_CIPIC, 1.0 / HELD_OUT, mean);
     }
-    print_methods("HUTUBS less its all-pass, K = 30", mean);
+    show_methods("HUTUBS less its all-pass, K = 30", mean);
     at_least("SDR of auto above the zeroed input, HUTUBS in the model", gain_db(mean), 0.8);
 }
 
@@ -92,19 +92,24 @@ void score_labs(void)
     double least_gain_db = INFINITY;
     double most_change_db = 0;
     for (size_t i = 0; i < ES_COUNT(sets); i++) {
+        if (!is_drawn(i, ES_COUNT(sets), 2))
+            continue;
         ES_OWNED(es_set) *set = load_set(sets[i].file ? data_path(sets[i].file) : ES_KEMAR_PATH);
         for (size_t keep = 30; keep <= 64; keep += 34) {
             es_comparison scores[METHODS] = {0};
             add_scores(set, keep, sets[i].choice, 1, scores);
             ES_AUTO char *name = es_format("%s, K = %zu", sets[i].name, keep);
-            print_methods(name, scores);
+            show_methods(name, scores);
             least_gain_db = fmin(least_gain_db, gain_db(scores));
         }
-        most_change_db =
-            fmax(most_change_db,
-                 estimate_and_score(set, set, (es_options){.model = model_from(sets[i].choice)})
-                     .all.sd_db);
+        double change_db =
+            estimate_and_score(set, set, (es_options){.model = model_from(sets[i].choice)})
+                .all.sd_db;
+        SHOW(sets[i].name, LOSS("SD by which the whole set is changed", change_db, 2));
+        most_change_db = fmax(most_change_db, change_db);
     }
+    if (!scores_all())
+        return;
     at_least("SDR of auto above the zeroed input, for the worst set", least_gain_db, -0.3);
     at_most("SD by which a whole anechoic set is changed, for the worst", most_change_db, 0.5);
     score_own_lab();

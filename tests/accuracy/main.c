@@ -1,14 +1,18 @@
-/* accuracy DATA_FOLDER [PART]...: print the figures, and fail if a target is missed. */
+/* score DATA_FOLDER [--few SEED] [--store RELEASE] [PART]...
+ *
+ * Print the figures; fail if a target is missed or a figure is worse than the last release's.
+ * --few scores a few cases of each part. --store makes this run's figures those of RELEASE. */
+#include <getopt.h>
 #include <glob.h>
 #include <limits.h>
 
 #include "estimate/result.h"
 #include "tests/accuracy/accuracy.h"
 
+#define RELEASE_FILE "tests/accuracy/release.json"
+
 static char data[PATH_MAX];
-static int met;
-static int missed;
-static int known_misses;
+static const char *few_seed;
 
 static const int held_out[HELD_OUT] = {3, 11, 19, 27, 35, 43, 51, 59, 67, 75, 83, 91};
 
@@ -61,31 +65,21 @@ const es_model *model_from(training choice)
     return models[choice];
 }
 
-static void verdict(const char *what, double value, const char *relation, double target, bool good)
+bool scores_all(void)
 {
-    printf("  %-6s %-64s %7.2f  (%s %g)\n", good ? "ok" : "MISSED", what, value, relation, target);
-    met += good;
-    missed += !good;
+    return !few_seed;
 }
 
-void at_least(const char *what, double value, double target)
+bool is_drawn(size_t index, size_t count, size_t few)
 {
-    verdict(what, value, "at least", target, value >= target);
-}
-
-void at_most(const char *what, double value, double target)
-{
-    verdict(what, value, "at most", target, value <= target);
-}
-
-void short_of(const char *what, double value, double target, double reached)
-{
-    if (value >= target || !(value >= reached)) {
-        at_least(what, value, target);
-        return;
-    }
-    printf("  MISSED %-64s %7.2f  (at least %g; a known miss)\n", what, value, target);
-    known_misses++;
+    if (scores_all())
+        return true;
+    es_random random = es_random_seeded(strtoull(few_seed, NULL, 10) + count);
+    size_t first = (size_t)es_random_uniform(&random, 0, (double)count);
+    bool drawn = false;
+    for (size_t i = 0; i < few; i++)
+        drawn |= index == (first + i * count / few) % count;
+    return drawn;
 }
 
 static void add_score(es_score *mean, es_score one, double share)
@@ -103,40 +97,69 @@ void add_share(es_comparison *mean, es_comparison one, double share)
     mean->ild_error_db += share * one.ild_error_db;
 }
 
-void print_methods(const char *name, const es_comparison scores[METHODS])
+void show_methods(const char *name, const es_comparison scores[METHODS])
 {
-    printf("  %-34s", name);
-    for (size_t method = METHODS; method-- > 0;)
-        printf("  %s %5.1f / %4.2f", es_method_names[method], scores[method].all.sdr_db,
-               scores[method].all.sd_db);
+    es_score cut = scores[ES_METHOD_CUT].all;
+    es_score spca = scores[ES_METHOD_SPCA].all;
     const es_comparison *best = &scores[ES_METHOD_AUTO];
-    printf("  (near %.1f / %.2f, far %.1f / %.2f)\n", best->near.sdr_db, best->near.sd_db,
-           best->far.sdr_db, best->far.sd_db);
+    SHOW(name, SDR("cut SDR", cut.sdr_db), LOSS("cut SD", cut.sd_db, 2),
+         SDR("spca SDR", spca.sdr_db), LOSS("spca SD", spca.sd_db, 2), SDR("SDR", best->all.sdr_db),
+         LOSS("SD", best->all.sd_db, 2), SDR("near SDR", best->near.sdr_db),
+         LOSS("near SD", best->near.sd_db, 2), SDR("far SDR", best->far.sdr_db),
+         LOSS("far SD", best->far.sd_db, 2));
+}
+
+static const struct {
+    const char *name;
+    void (*run)(void);
+} parts[] = {{"paper", score_paper},
+             {"rooms", score_rooms},
+             {"rig", score_rig},
+             {"moved-wall", score_moved_wall},
+             {"labs", score_labs},
+             {"real-rooms", score_real_rooms},
+             {"random-rooms", score_random_rooms},
+             {"correction", score_correction},
+             {"fill", score_fill},
+             {"predict", score_predict},
+             {"factor", score_factor},
+             {"median", score_median}};
+
+static size_t part_named(const char *name)
+{
+    for (size_t i = 0; i < ES_COUNT(parts); i++)
+        if (!strcmp(name, parts[i].name))
+            return i;
+    es_error error;
+    es_error_set(&error, "no part is called '%s'; docs/accuracy.md lists them", name);
+    give_up(&error);
 }
 
 int main(int count, char **arguments)
 {
-    static const struct {
-        const char *name;
-        void (*run)(void);
-    } parts[] = {{"paper", score_paper},           {"rooms", score_rooms},
-                 {"moved-wall", score_moved_wall}, {"labs", score_labs},
-                 {"real-rooms", score_real_rooms}, {"random-rooms", score_random_rooms},
-                 {"correction", score_correction}, {"fill", score_fill},
-                 {"predict", score_predict},       {"factor", score_factor},
-                 {"median", score_median}};
-    require(count >= 2 && realpath(arguments[1], data),
+    static const struct option options[] = {
+        {"few", required_argument, NULL, 'f'}, {"store", required_argument, NULL, 's'}, {0}};
+    const char *release = NULL;
+    for (int option = 0; (option = getopt_long(count, arguments, "", options, NULL)) != -1;) {
+        require(option != '?', &(es_error){"the options are --few SEED and --store RELEASE"});
+        *(option == 'f' ? &few_seed : &release) = optarg;
+    }
+    require(optind < count && realpath(arguments[optind++], data),
             &(es_error){"give the folder of public data; docs/accuracy.md says what it holds"});
+    require(!release || (scores_all() && optind == count),
+            &(es_error){"--store needs the whole table"});
+    bool wanted[ES_COUNT(parts)] = {0};
+    for (int at = optind; at < count; at++)
+        wanted[part_named(arguments[at])] = true;
     setvbuf(stdout, NULL, _IOLBF, 0);
     scratch_enter();
-    puts("Pairs of figures are SDR / SD in dB.");
+    figures_open(source_path(RELEASE_FILE));
     for (size_t i = 0; i < ES_COUNT(parts); i++) {
-        bool wanted = count == 2;
-        for (int at = 2; at < count; at++)
-            wanted |= !strcmp(arguments[at], parts[i].name);
-        if (wanted)
+        figures_begin_part(parts[i].name);
+        if (wanted[i] || optind == count)
             parts[i].run();
     }
-    printf("\naccuracy: %d passed, %d failed, %d known to miss\n", met, missed, known_misses);
-    return missed || !met;
+    if (release)
+        figures_write(source_path(RELEASE_FILE), release);
+    return !figures_summarise();
 }

@@ -35,10 +35,11 @@ static void score_keeps(const es_spca *spca, const es_set *kemar)
         rebuild_all(spca, truth, gain, spca->length, keep, out);
         reconstructed = compare_sets(out, truth, whole_band);
         least_step_db = fmin(least_step_db, estimated.all.sdr_db - before_db);
-        printf("  K = %zu  estimated %4.1f / %4.2f (near %4.1f, far %4.1f)   reconstructed %4.1f / "
-               "%4.2f\n",
-               keep, estimated.all.sdr_db, estimated.all.sd_db, estimated.near.sdr_db,
-               estimated.far.sdr_db, reconstructed.all.sdr_db, reconstructed.all.sd_db);
+        ES_AUTO char *name = es_format("K = %zu", keep);
+        SHOW(name, SDR("SDR", estimated.all.sdr_db), LOSS("SD", estimated.all.sd_db, 2),
+             SDR("near SDR", estimated.near.sdr_db), SDR("far SDR", estimated.far.sdr_db),
+             SDR("reconstructed SDR", reconstructed.all.sdr_db),
+             LOSS("reconstructed SD", reconstructed.all.sd_db, 2));
     }
     at_least("SDR of estimation rises with each step in K, by", least_step_db, 0);
     at_most("K = 30: its gap to reconstruction, off the paper's 10 dB by",
@@ -61,8 +62,9 @@ void score_paper(void)
     require(spca, &error);
     for (size_t i = 0; i < ES_COUNT(shares); i++) {
         size_t count = es_spca_count(spca, shares[i]);
-        ES_AUTO char *what = es_format("%zu components for %g%% (paper: %g); percent off", count,
-                                       100 * shares[i], published[i]);
+        ES_AUTO char *name = es_format("%g%% of the variance", 100 * shares[i]);
+        SHOW(name, FACT("components", (double)count, 0));
+        ES_AUTO char *what = es_format("%s: percent off the paper's %g", name, published[i]);
         at_most(what, 100 * fabs((double)count - published[i]) / published[i], 20);
     }
     score_keeps(spca, kemar);

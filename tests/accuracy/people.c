@@ -77,8 +77,8 @@ static es_set *part_of(const es_set *set, pattern which, bool measured)
 
 enum { NEAREST, MEAN, FILLED, GUESSES };
 
-static void add_fill(const es_set *set, pattern which, const es_population *model, double share,
-                     es_comparison scores[GUESSES])
+static void fill_and_score(const es_set *set, pattern which, const es_population *model,
+                           es_comparison scores[GUESSES])
 {
     es_error error;
     ES_OWNED(es_set) *measured = part_of(set, which, true);
@@ -93,16 +93,17 @@ static void add_fill(const es_set *set, pattern which, const es_population *mode
     memcpy(guesses[NEAREST]->directions, rest->directions, rest->count * sizeof(es_direction));
     for (size_t i = 0; i < GUESSES; i++) {
         guesses[i]->count = rest->count;
-        add_share(&scores[i], compare_sets(guesses[i], rest, (es_compare_options){0}), share);
+        scores[i] = compare_sets(guesses[i], rest, (es_compare_options){0});
         es_set_free(guesses[i]);
     }
 }
 
-static void print_fill(const char *name, const es_comparison scores[GUESSES])
+static void show_fill(const char *name, const es_comparison scores[GUESSES])
 {
-    printf("  %-28s nearest %5.2f / %3.0f   mean %5.2f / %3.0f   fill %5.2f / %3.0f\n", name,
-           scores[NEAREST].all.sd_db, scores[NEAREST].itd_error_us, scores[MEAN].all.sd_db,
-           scores[MEAN].itd_error_us, scores[FILLED].all.sd_db, scores[FILLED].itd_error_us);
+    SHOW(name, FACT("nearest SD", scores[NEAREST].all.sd_db, 2),
+         FACT("nearest ITD", scores[NEAREST].itd_error_us, 0),
+         LOSS("mean SD", scores[MEAN].all.sd_db, 2), LOSS("mean ITD", scores[MEAN].itd_error_us, 0),
+         LOSS("SD", scores[FILLED].all.sd_db, 2), LOSS("ITD", scores[FILLED].itd_error_us, 0));
 }
 
 void score_fill(void)
@@ -111,7 +112,7 @@ void score_fill(void)
                                                 "half circle", "19 directions", "5 directions"};
     static const char *const others[] = {"cipic/subject_003.sofa", "cipic/subject_021.sofa",
                                          "other-labs/ari_dtf_nh2.sofa", NULL};
-    puts("\nFilling: SD in dB / ITD error in microseconds, at the directions not measured");
+    puts("\nFilling: SD, and ITD error in microseconds, at the directions not measured");
     ES_OWNED(es_census) *census = census_of(NULL);
     char held_out[1024] = "";
     for (size_t i = 0; i < HELD_OUT; i++)
@@ -121,17 +122,27 @@ void score_fill(void)
     es_comparison scores[PATTERNS][GUESSES] = {0};
     for (pattern which = 0; which < PATTERNS; which++) {
         for (size_t i = 0; i < HELD_OUT; i++) {
+            if (!is_drawn(which * HELD_OUT + i, PATTERNS * HELD_OUT, 2))
+                continue;
             ES_OWNED(es_set) *set = load_set(held_out_path(i));
-            add_fill(set, which, model, 1.0 / HELD_OUT, scores[which]);
+            ES_AUTO char *name = es_format("%s, person %zu", names[which], i + 1);
+            es_comparison own[GUESSES];
+            fill_and_score(set, which, model, own);
+            show_fill(name, own);
+            for (size_t guess = 0; guess < GUESSES; guess++)
+                add_share(&scores[which][guess], own[guess], 1.0 / HELD_OUT);
         }
-        print_fill(names[which], scores[which]);
+        if (scores_all())
+            show_fill(names[which], scores[which]);
     }
+    if (!scores_all())
+        return;
     double least_lead_db = INFINITY;
     for (size_t i = 0; i < ES_COUNT(others); i++) {
         ES_OWNED(es_set) *set = load_set(others[i] ? data_path(others[i]) : ES_KEMAR_PATH);
         es_comparison own[GUESSES] = {0};
-        add_fill(set, ONE_RING, model, 1, own);
-        print_fill(others[i] ? others[i] : "MIT KEMAR", own);
+        fill_and_score(set, ONE_RING, model, own);
+        show_fill(others[i] ? others[i] : "MIT KEMAR", own);
         least_lead_db = fmin(least_lead_db, fmin(own[NEAREST].all.sd_db, own[MEAN].all.sd_db) -
                                                 own[FILLED].all.sd_db);
     }
@@ -158,12 +169,20 @@ static double delay_error_ms(const es_set *set, const es_set *truth)
 
 enum { LOW_SD, WHOLE_SD, DELAY, FIGURES };
 
-static void add_prediction(const es_set *set, const es_set *truth, double figures[FIGURES])
+static void score_prediction(const es_set *set, const es_set *truth, double figures[FIGURES])
 {
-    figures[LOW_SD] +=
+    figures[LOW_SD] =
         compare_sets(set, truth, (es_compare_options){1, 8000, .no_fit = false}).all.sd_db;
-    figures[WHOLE_SD] += compare_sets(set, truth, (es_compare_options){0}).all.sd_db;
-    figures[DELAY] += delay_error_ms(set, truth);
+    figures[WHOLE_SD] = compare_sets(set, truth, (es_compare_options){0}).all.sd_db;
+    figures[DELAY] = delay_error_ms(set, truth);
+}
+
+static void show_prediction(const char *who, const char *what, es_predict_method method,
+                            const double figures[FIGURES])
+{
+    ES_AUTO char *name = es_format("%s, %s, %s", who, what, es_predict_names[method]);
+    SHOW(name, LOSS("SD to 8 kHz", figures[LOW_SD], 2), LOSS("SD to 16 kHz", figures[WHOLE_SD], 2),
+         LOSS("delay error in ms", figures[DELAY], 4));
 }
 
 /* Each person who has measures is left out in turn, with their second set if they have one. */
@@ -174,36 +193,44 @@ static void leave_each_out(const char *columns, const char *what, double figures
     for (size_t i = 0; i < json_array_size(census->people); i++) {
         const json_t *person = json_array_get(census->people, i);
         const char *name = name_in(census, i);
-        if (!json_object_size(json_object_get(person, "left")))
+        if (!json_object_size(json_object_get(person, "left")) ||
+            !is_drawn(i, json_array_size(census->people), 2))
             continue;
         const char *twice = "pp22_HRIRs_measured.sofa pp88_HRIRs_measured.sofa";
         ES_OWNED(es_population) *model = model_without(census, strstr(twice, name) ? twice : name);
         ES_AUTO char *file = es_format("hutubs/%s", name);
         ES_OWNED(es_set) *whole = load_set(data_path(file));
         ES_OWNED(es_set) *truth = part_of(whole, ONE_RING, true);
+        ES_AUTO char *who = es_format("%.*s", (int)strcspn(name, "_"), name);
         for (es_predict_method method = 0; method <= ES_PREDICT_MEAN; method++) {
             ES_OWNED(es_set) *set = es_predict(model, person, method, truth, truth->rate_hz);
-            add_prediction(set, truth, figures[method]);
+            double own[FIGURES];
+            score_prediction(set, truth, own);
+            es_add_scaled(figures[method], own, FIGURES, 1);
+            if (method == ES_PREDICT_RIDGE)
+                show_prediction(who, what, method, own);
         }
         count++;
     }
-    for (es_predict_method method = 0; method <= ES_PREDICT_MEAN; method++) {
+    ES_AUTO char *all = es_format("%g people", count);
+    for (es_predict_method method = 0; scores_all() && method <= ES_PREDICT_MEAN; method++) {
         es_scale(figures[method], FIGURES, 1 / count);
-        printf("  %g people, %-14s %-8s %5.2f  %5.2f  %.4f\n", count, what,
-               es_predict_names[method], figures[method][LOW_SD], figures[method][WHOLE_SD],
-               figures[method][DELAY]);
+        show_prediction(all, what, method, figures[method]);
     }
 }
 
 void score_predict(void)
 {
-    puts("\nFrom body measures, horizontal plane: SD to 8 kHz, SD to 16 kHz, delay error in ms");
+    puts("\nFrom body measures, horizontal plane");
     for (int nine = 0; nine < 2; nine++) {
+        const char *what = nine ? "nine measures" : "all measures";
         double figures[3][FIGURES] = {{0}};
-        leave_each_out(nine ? NINE : NULL, nine ? "nine measures" : "all measures", figures);
-        at_most("SD of the default above the mean's",
-                figures[ES_PREDICT_RIDGE][WHOLE_SD] - figures[ES_PREDICT_MEAN][WHOLE_SD], 0);
-        at_most("delay error of the default over the mean's",
-                figures[ES_PREDICT_RIDGE][DELAY] / figures[ES_PREDICT_MEAN][DELAY], 1);
+        leave_each_out(nine ? NINE : NULL, what, figures);
+        if (!scores_all())
+            return;
+        ES_AUTO char *level = es_format("%s: SD of the default above the mean's", what);
+        ES_AUTO char *delay = es_format("%s: delay error of the default over the mean's", what);
+        at_most(level, figures[ES_PREDICT_RIDGE][WHOLE_SD] - figures[ES_PREDICT_MEAN][WHOLE_SD], 0);
+        at_most(delay, figures[ES_PREDICT_RIDGE][DELAY] / figures[ES_PREDICT_MEAN][DELAY], 1);
     }
 }

@@ -14,8 +14,8 @@ static void score_surrey(void)
         ES_OWNED(es_set) *set = load_set("surrey.sofa");
         scores[method] = compare_sets(set, truth, band);
     }
-    print_methods("Surrey office, 200 Hz to 7 kHz", scores);
-    printf("  untreated, its SD is %.2f\n", compare_sets(office, truth, band).all.sd_db);
+    show_methods("Surrey office, 200 Hz to 7 kHz", scores);
+    SHOW("Surrey office, untreated", FACT("SD", compare_sets(office, truth, band).all.sd_db, 2));
     at_most("Surrey office: SD against the anechoic set", scores[ES_METHOD_AUTO].all.sd_db, 4.5);
 }
 
@@ -24,18 +24,19 @@ static void score_calibrations(void)
     ES_OWNED(json_t) *pair =
         answers("cd '%s' && earshot calibrate against office_16k.sofa anechoic_48k.sofa --json",
                 data_path("rooms/surrey"));
-    printf("  Surrey office against the 48 kHz set: %.1f / %.2f, and %.1f / %.2f with 1 ms kept; "
-           "zero %.2f degrees off\n",
-           number(pair, "sdr_db"), number(pair, "sd_db"),
-           number(pair, "by_method_and_keep.6.sdr_db"), number(pair, "by_method_and_keep.6.sd_db"),
-           number(pair, "zero_offset_deg"));
+    SHOW("Surrey office against the 48 kHz set", SDR("SDR", number(pair, "sdr_db")),
+         LOSS("SD", number(pair, "sd_db"), 2),
+         SDR("SDR with 1 ms kept", number(pair, "by_method_and_keep.6.sdr_db")),
+         LOSS("SD with 1 ms kept", number(pair, "by_method_and_keep.6.sd_db"), 2),
+         FACT("zero off in degrees", number(pair, "zero_offset_deg"), 2));
     at_most("Surrey pair, by calibrate against: SD", number(pair, "sd_db"), 4.5);
     ES_OWNED(json_t) *room = answers(
         "cd '%s' && earshot calibrate room --sweep sweep.wav --recording no_head_left.wav --json",
         data_path("rooms/living-room"));
-    printf("  living room, by calibrate room: echoes at %.2f and %.2f ms, RT60 %.2f s\n",
-           number(room, "echoes.0.delay_ms"), number(room, "echoes.1.delay_ms"),
-           number(room, "rt60_s"));
+    SHOW("living room, by calibrate room",
+         FACT("first echo in ms", number(room, "echoes.0.delay_ms"), 2),
+         FACT("second echo in ms", number(room, "echoes.1.delay_ms"), 2),
+         FACT("RT60 in s", number(room, "rt60_s"), 2));
     at_most("living room: ms between its first echo and the known 1 ms",
             fabs(number(room, "echoes.0.delay_ms") - 1), 0.25);
     at_least("Surrey file: times that info says 'mirrored'",
@@ -55,9 +56,9 @@ static void score_living_room(void)
         data_path("rooms/living-room"));
     double delay_ms =
         es_json_number(json_array_get(json_object_get(result, "echoes"), 0), "delay_ms");
-    printf("  living room: first echo at %.2f ms, %.2f ms kept, expected SDR %.0f dB\n", delay_ms,
-           es_json_number(json_object_get(result, "keep_ms"), "median"),
-           es_json_number(json_object_get(result, "expected_sdr_db"), "mean"));
+    SHOW("living room, processed", FACT("first echo in ms", delay_ms, 2),
+         FACT("ms kept", number(result, "keep_ms.median"), 2),
+         FACT("expected SDR", number(result, "expected_sdr_db.mean"), 1));
     at_most("living room: ms between the first echo and the known 1 ms", fabs(delay_ms - 1), 0.25);
 }
 

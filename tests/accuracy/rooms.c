@@ -12,7 +12,7 @@ typedef struct {
     double foretold;         /* the share of responses whose error is within 3 dB of the expected */
     double expected_bias_db; /* expected less true SDR */
     double first_echo_ms;
-} figures;
+} assessment;
 
 static double bass_error_db(const es_set *set, const es_set *truth)
 {
@@ -31,7 +31,7 @@ static double bass_error_db(const es_set *set, const es_set *truth)
 }
 
 static void check_expectation(const es_result *result, const es_set *truth,
-                              es_compare_options options, figures *out)
+                              es_compare_options options, assessment *out)
 {
     es_error error;
     ES_OWNED(es_pairing) *pairing = es_pairing_new(result->set, truth, &options, &error);
@@ -47,13 +47,12 @@ static void check_expectation(const es_result *result, const es_set *truth,
 }
 
 /* Against `truth` or, if that is NULL, against the head as it stood at each take. */
-static figures measure(const studio *setup, const es_set *truth, es_compare_options options)
+static assessment measure(const studio *setup, const es_set *truth, es_compare_options options)
 {
     es_error error;
-    figures out = {0};
+    assessment out = {0};
     ES_OWNED(es_set) *stood = studio_session(setup, "session");
     for (es_method method = 0; method < (es_method)METHODS; method++) {
-
         ES_OWNED(es_result) *result = es_process(
             "session", &(es_options){method, .model = model_from(HUTUBS_AND_CIPIC)}, &error);
         require(result, &error);
@@ -66,7 +65,7 @@ static figures measure(const studio *setup, const es_set *truth, es_compare_opti
     return out;
 }
 
-static void add_figures(figures *mean, const figures *one, double share)
+static void add_assessment(assessment *mean, const assessment *one, double share)
 {
     for (size_t method = 0; method < METHODS; method++)
         add_share(&mean->scores[method], one->scores[method], share);
@@ -75,23 +74,40 @@ static void add_figures(figures *mean, const figures *one, double share)
     mean->expected_bias_db += share * one->expected_bias_db;
 }
 
-static figures measure_people(const char *room, double surge_mm, size_t people)
+static void show_assessment(const char *name, const assessment *one)
 {
-    figures mean = {0};
+    show_methods(name, one->scores);
+    SHOW(name, LOSS("bass error", one->bass_error_db, 2),
+         (figure){"percent foretold", 100 * one->foretold, 0, HIGHER_IS_BETTER},
+         FACT("expected less true SDR", one->expected_bias_db, 1));
+}
+
+static assessment measure_people(const char *room, double surge_mm, size_t people)
+{
+    const char *surge = surge_mm > 0 ? ", 3 mm surge" : "";
+    assessment mean = {0};
     for (size_t i = 0; i < people; i++) {
+        if (!is_drawn(i, people, 1))
+            continue;
         ES_OWNED(es_set) *head = load_set(held_out_path(i));
         studio setup = studio_in(room, head);
         setup.room.seed += (int)i;
         setup.room.surge_mm = surge_mm;
-        figures one = measure(&setup, head, (es_compare_options){.align = surge_mm > 0});
-        add_figures(&mean, &one, 1 / (double)people);
-        if (getenv("VERBOSE"))
-            print_methods(basename(held_out_path(i)), one.scores);
+        assessment one = measure(&setup, head, (es_compare_options){.align = surge_mm > 0});
+        add_assessment(&mean, &one, 1 / (double)people);
+        ES_AUTO char *name = es_format("%s, person %zu%s", room, i + 1, surge);
+        show_assessment(name, &one);
     }
-    ES_AUTO char *name =
-        es_format("%s, %zu people%s", room, people, surge_mm > 0 ? ", 3 mm surge" : "");
-    print_methods(name, mean.scores);
+    ES_AUTO char *name = es_format("%s, %zu people%s", room, people, surge);
+    if (scores_all())
+        show_assessment(name, &mean);
     return mean;
+}
+
+static void show_on_rig(const char *name, es_comparison scores)
+{
+    SHOW(name, SDR("SDR", scores.all.sdr_db), LOSS("SD", scores.all.sd_db, 2),
+         LOSS("ITD error in us", scores.itd_error_us, 1));
 }
 
 /* The same through ALSA, libserialport and the firmware, and the commands. */
@@ -101,6 +117,8 @@ static es_comparison measure_on_rig(const char *room)
     es_comparison mean = {0};
     model_from(HUTUBS_AND_CIPIC);
     for (size_t i = 0; i < PEOPLE; i++) {
+        if (!is_drawn(i, PEOPLE, 1))
+            continue;
         outcome run =
             shell("rm -rf s && earshot-rig --room %s --head '%s' -- earshot measure s --rig "
                   "\"$SOURCE/config/virtual.ini\" && earshot process s -o s.sofa --model %s",
@@ -109,31 +127,44 @@ static es_comparison measure_on_rig(const char *room)
                 &(es_error){"the virtual rig failed"});
         ES_OWNED(es_set) *head = load_set(held_out_path(i));
         ES_OWNED(es_set) *set = load_set("s.sofa");
-        add_share(&mean, compare_sets(set, head, (es_compare_options){0}), 1.0 / PEOPLE);
+        es_comparison one = compare_sets(set, head, (es_compare_options){0});
+        add_share(&mean, one, 1.0 / PEOPLE);
+        ES_AUTO char *name = es_format("%s on the rig, person %zu", room, i + 1);
+        show_on_rig(name, one);
     }
-    printf("  %s on the virtual rig, %d people: auto %.1f / %.2f, ITD error %.1f us\n", room,
-           PEOPLE, mean.all.sdr_db, mean.all.sd_db, mean.itd_error_us);
+    ES_AUTO char *name = es_format("%s on the rig, %d people", room, PEOPLE);
+    if (scores_all())
+        show_on_rig(name, mean);
     return mean;
 }
 
 void score_rooms(void)
 {
     puts("\nHUTUBS people outside the model, against their anechoic sets");
-    figures office = measure_people("office", 0, HELD_OUT);
-    figures wall = measure_people("wall", 0, HELD_OUT);
+    assessment office = measure_people("office", 0, HELD_OUT);
+    assessment wall = measure_people("wall", 0, HELD_OUT);
     measure_people("wall", 3, HELD_OUT / 2);
-    es_comparison rig_office = measure_on_rig("office");
-    es_comparison rig_wall = measure_on_rig("wall");
+    if (!scores_all())
+        return;
     at_least("office, imported: SDR", office.scores[ES_METHOD_AUTO].all.sdr_db, 33);
     at_most("office, imported: SD", office.scores[ES_METHOD_AUTO].all.sd_db, 0.45);
     at_least("wall, imported: SDR", wall.scores[ES_METHOD_AUTO].all.sdr_db, 20);
     at_most("wall, imported: SD", wall.scores[ES_METHOD_AUTO].all.sd_db, 1.8);
-    at_least("office, on the rig: SDR", rig_office.all.sdr_db, 33);
-    at_most("office, on the rig: SD", rig_office.all.sd_db, 0.45);
-    at_least("wall, on the rig: SDR", rig_wall.all.sdr_db, 20);
-    at_most("wall, on the rig: SD", rig_wall.all.sd_db, 1.8);
     at_most("office, 50 to 150 Hz: level error of the worst person", office.bass_error_db, 1);
     at_most("wall, 50 to 150 Hz: level error of the worst person", wall.bass_error_db, 1);
+}
+
+void score_rig(void)
+{
+    puts("\nThe same on the virtual rig");
+    es_comparison office = measure_on_rig("office");
+    es_comparison wall = measure_on_rig("wall");
+    if (!scores_all())
+        return;
+    at_least("office, on the rig: SDR", office.all.sdr_db, 33);
+    at_most("office, on the rig: SD", office.all.sd_db, 0.45);
+    at_least("wall, on the rig: SDR", wall.all.sdr_db, 20);
+    at_most("wall, on the rig: SD", wall.all.sd_db, 1.8);
 }
 
 void score_moved_wall(void)
@@ -142,15 +173,18 @@ void score_moved_wall(void)
     puts("\nThe KU100 with the wall moved, in 5-degree steps");
     ES_OWNED(es_set) *head = load_set(data_path("other-labs/ku100_circle360.sofa"));
     for (size_t i = 0; i < ES_COUNT(angles_deg); i++) {
+        if (!is_drawn(i, ES_COUNT(angles_deg), 1))
+            continue;
         studio setup = studio_in("wall", head);
         setup.step_deg = 5;
         setup.room.head_m[1] =
             setup.room.size_m[1] - setup.room.distance_m / 2 * tan(es_radians(angles_deg[i]));
-        figures one = measure(&setup, head, (es_compare_options){0});
+        assessment one = measure(&setup, head, (es_compare_options){0});
         ES_AUTO char *name = es_format("echo from %g degrees", angles_deg[i]);
-        print_methods(name, one.scores);
-        at_least("SDR of auto above cut",
-                 one.scores[ES_METHOD_AUTO].all.sdr_db - one.scores[ES_METHOD_CUT].all.sdr_db, 0);
+        show_methods(name, one.scores);
+        ES_AUTO char *what = es_format("%s: SDR of auto above cut", name);
+        at_least(what, one.scores[ES_METHOD_AUTO].all.sdr_db - one.scores[ES_METHOD_CUT].all.sdr_db,
+                 0);
     }
 }
 
@@ -201,23 +235,26 @@ void score_random_rooms(void)
     static const char *const others[] = {"other-labs/ku100_circle360.sofa",
                                          "other-labs/ari_dtf_nh2.sofa", "cipic/subject_021.sofa"};
     puts("\nRandom rooms, placements and loudspeakers, against the head as it stood");
-    figures mean = {0};
+    assessment mean = {0};
     double gains_db[RANDOM_ROOMS];
     for (int i = 0; i < RANDOM_ROOMS; i++) {
+        if (!is_drawn((size_t)i, RANDOM_ROOMS, 3))
+            continue;
         size_t who = (size_t)i % (HELD_OUT + ES_COUNT(others));
         ES_OWNED(es_set) *head =
             load_set(who < HELD_OUT ? held_out_path(who) : data_path(others[who - HELD_OUT]));
         studio setup = studio_in("office", head);
         draw_room(&setup.room, 1 + i);
-        figures one = measure(&setup, NULL, (es_compare_options){0});
+        assessment one = measure(&setup, NULL, (es_compare_options){0});
         gains_db[i] = one.scores[ES_METHOD_AUTO].all.sdr_db - one.scores[ES_METHOD_CUT].all.sdr_db;
-        add_figures(&mean, &one, 1.0 / RANDOM_ROOMS);
-        ES_AUTO char *name = es_format("%2d: head %2zu, %.2f ms, %3.0f%% %+5.1f", 1 + i, who,
-                                       one.first_echo_ms, 100 * one.foretold, one.expected_bias_db);
-        if (getenv("VERBOSE"))
-            print_methods(name, one.scores);
+        add_assessment(&mean, &one, 1.0 / RANDOM_ROOMS);
+        ES_AUTO char *name = es_format("room %d, head %zu", 1 + i, 1 + who);
+        show_assessment(name, &one);
+        SHOW(name, FACT("first echo in ms", one.first_echo_ms, 2));
     }
-    print_methods("50 rooms", mean.scores);
+    if (!scores_all())
+        return;
+    show_assessment("50 rooms", &mean);
     at_least("SDR of auto above cut, in the worst room", es_quantile(gains_db, RANDOM_ROOMS, 0),
              -0.5);
     short_of("percent of responses whose error is within 3 dB of the expected", 100 * mean.foretold,
