@@ -4,9 +4,9 @@
 #include "dsp/arrival.h"
 #include "dsp/vector.h"
 #include "earshot/session.h"
-#include "estimate/compare.h"
 #include "estimate/result.h"
 #include "formats/file.h"
+#include "hrtf/compare.h"
 
 #define MOST_CORRECTION_DB 12.0
 

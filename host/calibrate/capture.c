@@ -1,7 +1,7 @@
 /* One response for a calibration, live or from a file. */
 #include "calibrate/capture.h"
 
-#include "session/level.h"
+#include "acquire/level.h"
 
 enum { MOST_TRIES = 3 };
 

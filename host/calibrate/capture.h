@@ -2,8 +2,8 @@
 #ifndef ES_CAPTURE_H
 #define ES_CAPTURE_H
 
+#include "acquire/recorder.h"
 #include "calibrate/calibrate.h"
-#include "session/bench.h"
 
 /* Record `take` at the level of `last` and check it against that. With no `last`, the level is
  * first found from below. A take that is spoilt is repeated a few times. */

@@ -1,13 +1,13 @@
 /* calibrate reference: the loudspeakers and microphones, for a day's sessions. */
-#include "session/reference.h"
+#include "process/reference.h"
+#include "acquire/references.h"
+#include "acquire/resume.h"
 #include "calibrate/calibrate.h"
 #include "dsp/loudness.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
 #include "formats/microphone.h"
 #include "session/import.h"
-#include "session/reference_run.h"
-#include "session/resume.h"
 
 #define TONE_S 1.5
 #define PURE_SHARE 0.95

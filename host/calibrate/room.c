@@ -3,9 +3,9 @@
 #include "calibrate/decay.h"
 #include "dsp/loudness.h"
 #include "dsp/vector.h"
-#include "estimate/placement.h"
+#include "estimate/advice.h"
+#include "process/reference.h"
 #include "session/import.h"
-#include "session/reference.h"
 
 #define LATEST_ECHO_S 0.012
 #define LISTENING_S 2.0

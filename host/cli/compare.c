@@ -1,5 +1,5 @@
 /* earshot compare: SDR, SD, ITD and ILD errors of one set against another. */
-#include "estimate/compare.h"
+#include "hrtf/compare.h"
 #include "cli/commands.h"
 #include "cli/description.h"
 #include "report/report.h"

@@ -3,9 +3,9 @@
 #define ES_CLI_DESCRIPTION_H
 
 #include "cli/cli.h"
-#include "core/population.h"
 #include "earshot/compare.h"
 #include "earshot/model.h"
+#include "model/population.h"
 
 /* Gives an exit status. */
 int cli_describe_model(const cli_call *call, const es_model *model);

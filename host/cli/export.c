@@ -1,8 +1,8 @@
 /* earshot export: a set in the form that a renderer wants. */
-#include "output/export.h"
+#include "hrtf/export.h"
 #include "cli/commands.h"
 #include "formats/calibration.h"
-#include "output/shape.h"
+#include "hrtf/shape.h"
 
 #define NOTICEABLE_LOSS 0.05
 

@@ -1,7 +1,7 @@
 /* earshot fill: from a sparse set to a full sphere. */
 #include "personalise/fill.h"
 #include "cli/commands.h"
-#include "personalise/values.h"
+#include "model/population_values.h"
 
 static int run(const cli_call *call)
 {

@@ -4,9 +4,9 @@
 #include "cli/calibration_text.h"
 #include "cli/commands.h"
 #include "cli/description.h"
-#include "core/model.h"
-#include "estimate/inspect.h"
 #include "formats/sofa.h"
+#include "hrtf/inspect.h"
+#include "model/model.h"
 #include "session/store.h"
 
 static void print_field(const char *name, const char *text)

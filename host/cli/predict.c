@@ -1,8 +1,8 @@
 /* earshot predict: responses from body measures. */
 #include "personalise/predict.h"
 #include "cli/commands.h"
-#include "personalise/measures.h"
-#include "personalise/values.h"
+#include "model/population_values.h"
+#include "personalise/body_measures.h"
 
 static const json_t *choose_person(const json_t *people, const char *id, es_error *error)
 {

@@ -1,5 +1,5 @@
 /* earshot render: a sound at a direction, or along a path. */
-#include "output/render.h"
+#include "hrtf/render.h"
 #include "cli/commands.h"
 #include "dsp/vector.h"
 #include "formats/file.h"

@@ -3,11 +3,11 @@
 
 #include "cli/commands.h"
 #include "cli/description.h"
-#include "core/model.h"
 #include "formats/file.h"
-#include "personalise/census.h"
-#include "personalise/measures.h"
-#include "personalise/median.h"
+#include "model/median.h"
+#include "model/model.h"
+#include "model/population_train.h"
+#include "personalise/body_measures.h"
 
 static bool add_file(es_trainer *trainer, const char *path, es_error *error)
 {

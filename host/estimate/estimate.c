@@ -7,11 +7,11 @@
 #include "estimate/clean.h"
 #include "estimate/colour.h"
 #include "estimate/expect.h"
-#include "estimate/inspect.h"
 #include "estimate/peel.h"
 #include "estimate/result.h"
 #include "estimate/spca.h"
 #include "estimate/weigh.h"
+#include "hrtf/inspect.h"
 
 #define SPAN_S 15e-3  /* of each ring, beyond what is to be kept */
 #define OUTPUT_S 8e-3 /* after the latest onset, at least */

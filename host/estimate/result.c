@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "dsp/vector.h"
-#include "estimate/placement.h"
+#include "estimate/advice.h"
 
 #define POOR_SDR_DB 12.0
 

@@ -4,7 +4,7 @@
 #define ES_ESTIMATE_RING_H
 
 #include "estimate/echo.h"
-#include "estimate/prior.h"
+#include "model/prior.h"
 
 /* What the head-absent reference of one loudspeaker held, at each microphone. */
 typedef struct {

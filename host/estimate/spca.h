@@ -2,7 +2,7 @@
 #ifndef ES_ESTIMATE_SPCA_H
 #define ES_ESTIMATE_SPCA_H
 
-#include "estimate/moments.h"
+#include "model/moments.h"
 
 typedef struct {
     size_t length;

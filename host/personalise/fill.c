@@ -3,10 +3,10 @@
 
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
-#include "estimate/inspect.h"
-#include "estimate/interpolate.h"
-#include "personalise/likeness.h"
-#include "personalise/values.h"
+#include "hrtf/inspect.h"
+#include "hrtf/interpolate.h"
+#include "model/population_values.h"
+#include "personalise/ear_regression.h"
 
 #define SAME_DEG 0.5
 #define SEAM_DEG 9.0 /* over which a measured direction's own detail fades */

@@ -2,7 +2,7 @@
 #ifndef ES_FILL_H
 #define ES_FILL_H
 
-#include "core/population.h"
+#include "model/population.h"
 
 /* The directions of `grid` in its order, then any measured ones that it lacks. Measured responses
  * stay as they are, and the others are marked as predicted. What `set` itself marks so is predicted

@@ -3,7 +3,7 @@
 
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
-#include "personalise/values.h"
+#include "model/population_values.h"
 
 #define MARGIN 3.0 /* standard deviations beyond the range that the population has */
 #define CENTRE_S 1e-3

@@ -2,7 +2,7 @@
 #ifndef ES_PREDICT_H
 #define ES_PREDICT_H
 
-#include "core/population.h"
+#include "model/population.h"
 
 typedef enum {
     ES_PREDICT_RIDGE, /* all components, drawn toward the mean as far as training showed is best */

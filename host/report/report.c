@@ -5,7 +5,7 @@
 #include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "earshot/version.h"
-#include "estimate/inspect.h"
+#include "hrtf/inspect.h"
 #include "report/page.h"
 
 #define SHOWN_S 0.014

@@ -2,8 +2,8 @@
 #ifndef ES_REPORT_REPORT_H
 #define ES_REPORT_REPORT_H
 
-#include "estimate/compare.h"
 #include "estimate/result.h"
+#include "hrtf/compare.h"
 
 /* Each writes whole or not at all. `command` is shown so that the run can be repeated. */
 bool es_report_result(const es_result *result, const char *command, const char *path,

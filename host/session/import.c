@@ -8,9 +8,9 @@
 #include "earshot/session.h"
 #include "formats/csv.h"
 #include "formats/file.h"
+#include "process/readings.h"
 #include "rig/operator.h"
 #include "session/import.h"
-#include "session/readings.h"
 
 typedef struct {
     const es_import_options *options;

@@ -3,7 +3,7 @@
 #define ES_VIRTUAL_CARD_H
 
 #include "virtual/card_protocol.h"
-#include "virtual/stage.h"
+#include "virtual/sound_field.h"
 
 typedef struct {
     size_t channels;

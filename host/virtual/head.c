@@ -5,7 +5,7 @@
 #include "dsp/onset.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
-#include "estimate/common_phase.h"
+#include "hrtf/common_phase.h"
 
 #define LONGEST_S 0.02
 #define LEAD_S 0.002

@@ -2,7 +2,7 @@
 #ifndef ES_VIRTUAL_HEAD_H
 #define ES_VIRTUAL_HEAD_H
 
-#include "estimate/interpolate.h"
+#include "hrtf/interpolate.h"
 
 typedef struct {
     es_set *set;

@@ -3,8 +3,8 @@
 #define ES_LISTENER_SITES_H
 
 #include "core/lock.h"
-#include "personalise/listening.h"
-#include "personalise/tuning.h"
+#include "listening/listening_test.h"
+#include "listening/tuning.h"
 #include "web/server.h"
 
 /* One of the two is set. */

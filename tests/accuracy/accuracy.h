@@ -4,9 +4,9 @@
 
 #include <stdio.h>
 
-#include "core/model.h"
 #include "earshot/compare.h"
 #include "earshot/estimate.h"
+#include "model/model.h"
 #include "tests/accuracy/figures.h"
 #include "tests/support/check.h"
 

@@ -2,12 +2,12 @@
 #include <glob.h>
 
 #include "dsp/vector.h"
-#include "estimate/interpolate.h"
-#include "personalise/census.h"
+#include "hrtf/interpolate.h"
+#include "model/population_train.h"
+#include "model/population_values.h"
+#include "personalise/body_measures.h"
 #include "personalise/fill.h"
-#include "personalise/measures.h"
 #include "personalise/predict.h"
-#include "personalise/values.h"
 #include "tests/accuracy/accuracy.h"
 
 /* The nearest that HUTUBS has to Nishino's nine. */

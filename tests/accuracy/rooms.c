@@ -1,7 +1,7 @@
 /* Raw takes from virtual rooms, through import and process. */
 #include "dsp/vector.h"
-#include "estimate/compare.h"
 #include "estimate/result.h"
+#include "hrtf/compare.h"
 #include "tests/accuracy/accuracy.h"
 
 enum { RANDOM_ROOMS = 50 };

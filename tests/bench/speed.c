@@ -1,7 +1,7 @@
 /* earshot beside the script, and at ten times the size. */
 #include "estimate/result.h"
+#include "process/division.h"
 #include "report/report.h"
-#include "session/gather.h"
 #include "tests/bench/bench.h"
 
 static void record(const char *room, double step_deg, const char *session)

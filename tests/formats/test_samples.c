@@ -1,7 +1,7 @@
 /* A stored sample of every format version that earshot has written. The samples never change: a new
  * version gets a new one. Also the limits on what is read. */
-#include "personalise/listening.h"
-#include "personalise/tuning.h"
+#include "listening/listening_test.h"
+#include "listening/tuning.h"
 #include "tests/support/check.h"
 
 static void copy_samples(void)

@@ -1,16 +1,16 @@
 /* The parsers of files. */
 #include <zlib.h>
 
+#include "acquire/plan.h"
 #include "earshot/session.h"
 #include "estimate/result.h"
 #include "formats/calibration.h"
 #include "formats/microphone.h"
-#include "output/render.h"
-#include "personalise/listening.h"
-#include "personalise/measures.h"
+#include "hrtf/render.h"
+#include "listening/listening_test.h"
+#include "listening/tuning.h"
+#include "personalise/body_measures.h"
 #include "personalise/predict.h"
-#include "personalise/tuning.h"
-#include "session/plan.h"
 #include "tests/fuzz/fuzz.h"
 #include "virtual/room.h"
 

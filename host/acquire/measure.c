@@ -1,0 +1,222 @@
+/* The measuring loop: the reference, then the ring, then the first direction once more. */
+#include <unistd.h>
+
+#include "acquire/plan.h"
+#include "acquire/references.h"
+#include "acquire/resume.h"
+#include "acquire/retake.h"
+#include "core/direction.h"
+#include "dsp/sweep.h"
+#include "formats/file.h"
+#include "process/reference.h"
+#include "process/time_base.h"
+
+static bool parse_waived(const char *list, unsigned *waived, es_error *error)
+{
+    ES_AUTO char *copy = es_format("%s", list ? list : "");
+    for (char *rest = copy; rest;) {
+        const char *name = strsep(&rest, ", ");
+        size_t verdict = ES_VERDICT_DROPOUT;
+        while (verdict < ES_VERDICT_COUNT && strcmp(name, es_verdict_names[verdict]) != 0)
+            verdict++;
+        if (*name && verdict == ES_VERDICT_COUNT)
+            return ES_FAIL(
+                error, "there is no check called '%s'; 'earshot measure --help' lists them", name);
+        *waived |= *name ? 1U << verdict : 0;
+    }
+    return true;
+}
+
+/* Frames from one loudspeaker's sweep to the next. */
+static bool choose_spacing(es_run *run, size_t *spacing, es_error *error)
+{
+    const es_rig *rig = run->bench->rig;
+    const es_sound *sweep = run->session->sweep;
+    double apart_s = rig->sweep.length_s + rig->sweep.decay_s;
+    double needed_s = 0;
+    bool overlap =
+        rig->loudspeaker_count > 1 && rig->sweep.overlap && rig->sweep.kind == ES_SWEEP_EXPONENTIAL;
+    for (size_t i = 0; overlap && i < rig->loudspeaker_count; i++) {
+        ES_OWNED(json_t) *record =
+            es_reference_record(run->hearer, run->session, (int)i + 1, error);
+        if (!record)
+            return false;
+        needed_s = fmax(needed_s, es_json_number(record, "spacing_s"));
+    }
+    if (overlap)
+        es_note(run->bench->person, "the loudspeakers' sweeps start %.2f s apart",
+                fmin(needed_s, apart_s));
+    *spacing = es_samples(overlap ? fmin(needed_s, apart_s) : apart_s, sweep->rate_hz);
+    return true;
+}
+
+/* The table angle of the trusted take nearest to `angle_deg`, preferring one that is to stay. */
+static double link_angle_deg(const es_run *run, const es_plan *plan, size_t next, double angle_deg)
+{
+    double best_deg = angle_deg;
+    double least = INFINITY;
+    for (const es_take *take = NULL;
+         (take = es_session_newest(run->session, ES_TAKE_EARS, NAN, take));) {
+        double candidate_deg = es_table_angle_deg(take->azimuth_deg);
+        double cost = fabs(candidate_deg - angle_deg) + (candidate_deg > angle_deg ? 0.1 : 0);
+        for (size_t i = next; i < plan->count; i++)
+            cost += es_take_is_at(take, es_azimuth_deg(plan->angles_deg[i])) ? 1000 : 0;
+        if (cost < least) {
+            least = cost;
+            best_deg = candidate_deg;
+        }
+    }
+    return best_deg;
+}
+
+/* One good take at an angle, after a link take whenever the card has been restarted. */
+static bool take_at(es_run *run, const es_plan *plan, size_t next, es_take_kind kind,
+                    double angle_deg, size_t spacing, es_error *error)
+{
+    const es_rig *rig = run->bench->rig;
+    for (int failures = 0;;) {
+        bool linked = es_run_is_linked(run);
+        double here_deg = linked ? angle_deg : link_angle_deg(run, plan, next, angle_deg);
+        es_take take =
+            es_bench_lay_out(run->bench, linked ? kind : ES_TAKE_LINK, run->session->sweep, 0,
+                             rig->loudspeaker_count, spacing, (size_t)rig->sweep.repeats);
+        take.azimuth_deg = es_azimuth_deg(here_deg);
+        take.drift_ppm = es_run_drift_ppm(run);
+        run->failures = failures;
+        es_attempt_result result = es_bench_turn(run->bench, here_deg, error)
+                                       ? es_attempt(run, take, error)
+                                       : ES_ATTEMPT_FAILED;
+        if (result == ES_ATTEMPT_FAILED || (result == ES_ATTEMPT_KEPT && linked))
+            return result == ES_ATTEMPT_KEPT;
+        failures += result == ES_ATTEMPT_AGAIN;
+    }
+}
+
+static void show_progress(const es_run *run, size_t done, size_t total, double angle_deg,
+                          double first_done_s)
+{
+    const es_operator *person = run->bench->person;
+    double each_s = done > 1 ? (es_now_s() - first_done_s) / (double)(done - 1) : -1;
+    if (person->progress)
+        person->progress(person->user,
+                         &(es_progress){done, total, es_azimuth_deg(angle_deg),
+                                        done == total ? 0 : each_s * (double)(total - done)});
+}
+
+/* The first direction is straight behind if the ring is whole, so it also lies a step further on.
+ */
+static double closing_angle_deg(const es_run *run)
+{
+    const es_take *first = es_session_newest(run->session, ES_TAKE_EARS, NAN, NULL);
+    for (const es_take *take = first; take;
+         take = es_session_newest(run->session, ES_TAKE_EARS, NAN, take))
+        first = take;
+    double angle_deg = first ? es_table_angle_deg(first->azimuth_deg) : 0;
+    return angle_deg == -180 && run->bench->angle_deg > 0 ? 180 : angle_deg;
+}
+
+/* Wait out a pause, and measure again what the operator has asked for. */
+static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t spacing,
+                          es_error *error)
+{
+    const es_operator *person = run->bench->person;
+    for (double azimuth_deg = 0;;) {
+        if (!es_keep_going(person, error))
+            return false;
+        if (person->paused && person->paused(person->user)) {
+            es_sleep_s(0.02);
+            run->bench->unsettled = true;
+        } else if (!person->retake || !person->retake(person->user, &azimuth_deg)) {
+            return true;
+        } else if (es_session_newest(run->session, ES_TAKE_EARS, azimuth_deg, NULL) &&
+                   !take_at(run, plan, next, ES_TAKE_EARS, es_table_angle_deg(azimuth_deg), spacing,
+                            error)) {
+            return false;
+        }
+    }
+}
+
+static bool take_ring(es_run *run, const es_plan *plan, bool closing, es_error *error)
+{
+    size_t spacing = 0;
+    size_t total = plan->count + closing;
+    double first_done_s = 0;
+    es_run_forget(run);
+    if (!choose_spacing(run, &spacing, error) ||
+        !es_bench_ask(run->bench, ES_ASK_SUBJECT, NULL, error) ||
+        (isnan(run->bench->angle_deg) && !es_bench_home(run->bench, error)))
+        return false;
+    for (size_t next = 0; next < total; next++) {
+        double angle_deg = next < plan->count ? plan->angles_deg[next] : closing_angle_deg(run);
+        if (!take_at(run, plan, next, next < plan->count ? ES_TAKE_EARS : ES_TAKE_CLOSING,
+                     angle_deg, spacing, error))
+            return false;
+        first_done_s = next ? first_done_s : es_now_s();
+        show_progress(run, next + 1, total, angle_deg, first_done_s);
+        if (!heed_operator(run, plan, next + 1, spacing, error))
+            return false;
+    }
+    return es_bench_turn(run->bench, 0, error);
+}
+
+static bool tell_drift(const es_run *run, es_error *error)
+{
+    ES_OWNED(es_timeline) *timeline = es_timeline_new(run->hearer, run->session, error);
+    ES_AUTO char *text = timeline ? es_timeline_drift_text(timeline) : NULL;
+    if (text)
+        es_note(run->bench->person, "%s%s", es_timeline_drift_is_large(timeline) ? "warning: " : "",
+                text);
+    return timeline != NULL;
+}
+
+static bool measure(es_session *session, const es_rig *rig, const es_measure_options *options,
+                    const es_operator *person, es_error *error)
+{
+    unsigned waived = 0;
+    if (!parse_waived(options->accept, &waived, error) ||
+        !es_session_check_rig(session, rig, options, error))
+        return false;
+    ES_OWNED(es_plan) *plan = es_plan_remaining(rig, session, options, error);
+    if (!plan)
+        return false;
+    bool closing = !es_session_newest(session, ES_TAKE_CLOSING, NAN, NULL);
+    if (!plan->count && !closing) {
+        es_note(person, "%s is complete; --retake measures chosen directions again",
+                session->folder);
+        return true;
+    }
+    ES_OWNED(es_bench) *bench = es_bench_open(rig, person, true, error);
+    if (!bench || !es_session_adopt_rig(session, rig, options, person, error))
+        return false;
+    if (session->take_count)
+        es_note(person, "resuming %s: %zu direction(s) to measure", session->folder, plan->count);
+    es_bench_calibrate(bench, session->calibrations[ES_CALIBRATION_REFERENCE]);
+    ES_OWNED(es_hearer) *hearer = es_hearer_new(session->sweep);
+    es_run run = {bench, session, hearer, waived, .level_db = NAN};
+    bool done = es_take_references(&run, error) && take_ring(&run, plan, closing, error) &&
+                tell_drift(&run, error);
+    es_run_forget(&run);
+    return done;
+}
+
+bool es_measure(const char *session, const es_measure_options *options, const es_operator *person,
+                es_error *error)
+{
+    ES_OWNED(es_rig) *rig = options->rig ? es_rig_read(options->rig, error)
+                                         : ES_FAIL_NULL(error, "measuring needs a rig.ini");
+    bool existed = es_file_exists(session);
+    ES_OWNED(es_session) *store = rig ? es_session_lock(session, error) : NULL;
+    if (!store)
+        return false;
+    if (measure(store, rig, options, person, error))
+        return true;
+    /* A new folder without one good take is of no use to anyone. */
+    if (!existed && !es_session_newest(store, ES_TAKE_REFERENCE, NAN, NULL) &&
+        !es_session_newest(store, ES_TAKE_EARS, NAN, NULL))
+        es_folder_remove(session);
+    else if (store->about)
+        es_error_set(error,
+                     "%s\nEvery finished take is safe in %s; run the same command again to resume.",
+                     error->message, session);
+    return false;
+}

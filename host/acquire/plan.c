@@ -1,0 +1,65 @@
+/* Which azimuths a run measures, and in what order. */
+#include "acquire/plan.h"
+
+#include "core/direction.h"
+
+double es_table_angle_deg(double azimuth_deg)
+{
+    return es_wrap_180(round(-1e3 * azimuth_deg) / 1e3);
+}
+
+double es_azimuth_deg(double table_angle_deg)
+{
+    return round(1e3 * es_wrap_360(-table_angle_deg)) / 1e3;
+}
+
+/* Insert in order, unless it is there already. */
+static void add(es_plan *plan, double azimuth_deg)
+{
+    double angle_deg = es_table_angle_deg(azimuth_deg);
+    size_t place = 0;
+    while (place < plan->count && plan->angles_deg[place] < angle_deg - 0.01)
+        place++;
+    if (place < plan->count && plan->angles_deg[place] < angle_deg + 0.01)
+        return;
+    plan->angles_deg = es_grow(plan->angles_deg, ++plan->count, sizeof(double));
+    memmove(plan->angles_deg + place + 1, plan->angles_deg + place,
+            (plan->count - place - 1) * sizeof(double));
+    plan->angles_deg[place] = angle_deg;
+}
+
+es_plan *es_plan_whole(const es_rig *rig)
+{
+    es_plan *plan = es_alloc(1, sizeof *plan);
+    double span_deg = rig->plan.last_deg - rig->plan.first_deg;
+    span_deg = span_deg < 0 ? es_wrap_360(span_deg) : fmin(span_deg, 360);
+    for (size_t step = 0; (double)step * rig->plan.step_deg <= span_deg + 1e-6; step++)
+        add(plan, rig->plan.first_deg + (double)step * rig->plan.step_deg);
+    return plan;
+}
+
+es_plan *es_plan_remaining(const es_rig *rig, const es_session *session,
+                           const es_measure_options *options, es_error *error)
+{
+    ES_OWNED(es_plan) *whole = es_plan_whole(rig);
+    ES_OWNED(es_plan) *plan = es_alloc(1, sizeof *plan);
+    for (size_t i = 0; i < whole->count; i++)
+        if (!es_session_newest(session, ES_TAKE_EARS, es_azimuth_deg(whole->angles_deg[i]), NULL))
+            add(plan, es_azimuth_deg(whole->angles_deg[i]));
+    for (size_t i = 0; i < options->retake_count; i++) {
+        if (!es_session_newest(session, ES_TAKE_EARS, options->retake_deg[i], NULL))
+            return ES_FAIL_NULL(
+                error,
+                "%s: there is no take at azimuth %g to repeat; 'earshot info' lists the session's",
+                session->folder, options->retake_deg[i]);
+        add(plan, options->retake_deg[i]);
+    }
+    return es_steal(&plan);
+}
+
+void es_plan_free(es_plan *plan)
+{
+    if (plan)
+        free(plan->angles_deg);
+    free(plan);
+}

@@ -1,0 +1,26 @@
+/* Which azimuths a run measures, and in what order. */
+#ifndef ES_ACQUIRE_PLAN_H
+#define ES_ACQUIRE_PLAN_H
+
+#include "earshot/session.h"
+#include "session/store.h"
+
+/* Table angles from -180 upward, so that the table goes one way and never winds its cables. */
+typedef struct {
+    double *angles_deg;
+    size_t count;
+} es_plan;
+
+/* Every azimuth that rig.ini asks for. */
+es_plan *es_plan_whole(const es_rig *rig);
+
+/* Those that the session lacks or that are to be taken again. */
+es_plan *es_plan_remaining(const es_rig *rig, const es_session *session,
+                           const es_measure_options *options, es_error *error);
+void es_plan_free(es_plan *plan);
+ES_DESTRUCTOR(es_plan, es_plan_free)
+
+double es_table_angle_deg(double azimuth_deg);
+double es_azimuth_deg(double table_angle_deg);
+
+#endif

@@ -1,0 +1,193 @@
+/* Get one good take: record, check, store, and repeat when the check fails. */
+#include "acquire/retake.h"
+
+#include "acquire/level.h"
+#include "dsp/vector.h"
+
+#define CLIP_STEP_DB 4.0
+#define SNAPPING_S 4.0
+
+enum { TRIES_BEFORE_ASKING = 2, MOST_TRIES = 5 };
+
+static void remember(es_recording **place, es_recording *recording)
+{
+    es_recording_free(*place);
+    *place = recording;
+}
+
+void es_run_forget(es_run *run)
+{
+    remember(&run->previous, NULL);
+    remember(&run->failed, NULL);
+    run->level_db = NAN;
+}
+
+/* Give a recording its stream's lasting name in place of the count of restarts. */
+static void name_stream(es_run *run, es_take *take)
+{
+    if (!run->stream || take->stream != run->restarts)
+        run->stream = es_session_next_number(run->session);
+    if (take->stream != run->restarts && run->previous)
+        run->previous->take.stream = 0;
+    run->restarts = take->stream;
+    take->stream = run->stream;
+}
+
+bool es_run_is_linked(es_run *run)
+{
+    const es_session *session = run->session;
+    if (run->bench->rig->audio.loopback_input ||
+        !es_session_newest(session, ES_TAKE_EARS, NAN, NULL))
+        return true;
+    for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
+        if (take->stream == run->stream && take->kind != ES_TAKE_REFERENCE &&
+            es_session_trusts(session, take))
+            return run->restarts == es_audio_restarts(run->bench->audio);
+    return false;
+}
+
+/* Probes use one loudspeaker, the one nearest ear height, and are not stored. */
+static bool find_level(es_run *run, const es_take *take, es_error *error)
+{
+    const es_rig *rig = run->bench->rig;
+    es_take probe =
+        es_bench_lay_out(run->bench, take->kind, run->session->sweep,
+                         (size_t)take->sources[es_take_level_source(take)].loudspeaker - 1, 1, 0,
+                         isnan(take->drift_ppm) ? 2 : 1);
+    probe.azimuth_deg = take->azimuth_deg;
+    probe.drift_ppm = take->drift_ppm;
+    ES_OWNED(es_recording) *last = es_find_level(run->bench, run->hearer, probe, error);
+    if (!last)
+        return false;
+    run->level_db = last->take.level_db;
+    double snr_db =
+        last->take.readings.snr_db + es_power_db((double)take->repeats / (double)probe.repeats);
+    if (!(snr_db >= ES_WEAKEST_SNR_DB))
+        return true;
+    double level_dba = run->level_db + run->bench->full_scale_dba;
+    ES_AUTO char *loudness =
+        isnan(level_dba) ? NULL : es_format(" (%.0f dB(A) at the head)", level_dba);
+    es_note(run->bench->person, "level %.0f dB%s, signal to noise %.0f dB%s", run->level_db,
+            loudness ? loudness : "", snr_db,
+            snr_db < rig->level.snr_db - 3
+                ? ": short of the target; a longer sweep or more repeats would help"
+                : "");
+    name_stream(run, &last->take);
+    if (!run->previous || run->previous->take.stream != last->take.stream)
+        remember(&run->previous, es_steal(&last));
+    return true;
+}
+
+static es_finding judge(const es_run *run, const es_recording *made, const es_recording *against,
+                        unsigned waived)
+{
+    if (!made->heard)
+        return (es_finding){ES_VERDICT_DROPOUT, "a dropout: the sound card lost frames"};
+    es_evidence evidence = {&made->take,
+                            made->raw,
+                            made->heard,
+                            run->session,
+                            against ? &against->take : NULL,
+                            against ? against->heard : NULL};
+    return es_check_take(&evidence, waived);
+}
+
+/* A subject who stays put in a new place after the operator has looked cannot be made to go back.
+ */
+static bool has_settled(const es_run *run, const es_recording *made)
+{
+    return run->failures > TRIES_BEFORE_ASKING && run->failed && run->failed->heard &&
+           run->failed->take.verdict == ES_VERDICT_HEAD_MOVED &&
+           judge(run, made, run->failed, run->waived).verdict == ES_VERDICT_OK;
+}
+
+/* Both faults sound alike, so the operator has to show which ear is the left one. */
+static void explain_mirroring(es_run *run, es_error *error)
+{
+    if (!es_bench_ask(run->bench, ES_ASK_LEFT_EAR, "Left and right are mirrored.", error))
+        return;
+    ES_OWNED(es_sound) *heard = es_bench_listen(run->bench, SNAPPING_S, error);
+    if (!heard)
+        return;
+    double left = es_peak(es_sound_channel(heard, ES_LEFT), heard->frames);
+    double right = es_peak(es_sound_channel(heard, ES_RIGHT), heard->frames);
+    static const char swapped[] = "the ears are swapped: put each microphone in the other ear";
+    static const char reversed[] =
+        "the table turns the wrong way: a positive angle must turn the subject to their left; "
+        "reverse the motor or the sign of its scale";
+    if (fmax(left, right) > 2 * fmin(left, right))
+        es_error_set(error, "%s", right > left ? swapped : reversed);
+    else
+        es_error_set(error, "left and right are mirrored, and no snap was heard. Either %s; or %s",
+                     swapped, reversed);
+}
+
+static bool remedy(es_run *run, const es_finding *finding, es_error *error)
+{
+    es_verdict verdict = finding->verdict;
+    if (verdict == ES_VERDICT_MIRRORED && run->failures >= TRIES_BEFORE_ASKING) {
+        explain_mirroring(run, error);
+        return false;
+    }
+    if (verdict == ES_VERDICT_NOT_TURNED)
+        return ES_FAIL(error, "%s; free the platter and its cables", finding->text);
+    if (run->failures >= MOST_TRIES)
+        return ES_FAIL(
+            error, "the take failed %d times: %s; mend that, or keep such takes with --accept %s",
+            MOST_TRIES, finding->text, es_verdict_names[verdict]);
+    if (verdict == ES_VERDICT_CLIPPED)
+        run->level_db -= CLIP_STEP_DB;
+    if (verdict == ES_VERDICT_DROPOUT && run->restarts == es_audio_restarts(run->bench->audio))
+        es_audio_restart(run->bench->audio);
+    bool needs_hands = verdict == ES_VERDICT_DEAD_MIC || verdict == ES_VERDICT_SLIPPED_MIC ||
+                       verdict == ES_VERDICT_WEAK;
+    if (verdict == ES_VERDICT_DROPOUT || run->failures % TRIES_BEFORE_ASKING != 0)
+        return true;
+    ES_AUTO char *reason = es_format("The take failed again: %s.", finding->text);
+    if (needs_hands) /* the amplifier may be turned up */
+        run->level_db = NAN;
+    return es_bench_ask(run->bench, ES_ASK_CHECK, reason, error);
+}
+
+static void tell(const es_run *run, const es_take *take, const es_finding *finding)
+{
+    ES_AUTO char *what = take->kind == ES_TAKE_REFERENCE
+                             ? es_format("reference")
+                             : es_format("azimuth %g", take->azimuth_deg);
+    es_note(run->bench->person, "take %d (%s): %s; %s", es_session_next_number(run->session) - 1,
+            what, finding->text, take->kept ? "kept all the same" : "rejected");
+}
+
+es_attempt_result es_attempt(es_run *run, es_take take, es_error *error)
+{
+    bool was_linked = es_run_is_linked(run);
+    if (isnan(run->level_db) && !find_level(run, &take, error))
+        return ES_ATTEMPT_FAILED;
+    take.level_db = run->level_db;
+    ES_OWNED(es_recording) *made = es_bench_record(run->bench, run->hearer, take, error);
+    if (!made)
+        return ES_ATTEMPT_FAILED;
+    name_stream(run, &made->take);
+    run->level_db = made->take.level_db;
+    /* A restart just before the sweep would leave a take of the ears adrift. */
+    bool adrift = made->heard && take.kind != ES_TAKE_REFERENCE && take.kind != ES_TAKE_LINK &&
+                  was_linked && !es_run_is_linked(run);
+    es_finding finding = adrift
+                             ? (es_finding){ES_VERDICT_DROPOUT, "a dropout just before the sweep"}
+                             : judge(run, made, run->previous, run->waived);
+    made->take.kept = finding.verdict == ES_VERDICT_OK ||
+                      (finding.verdict == ES_VERDICT_HEAD_MOVED && has_settled(run, made));
+    if (finding.verdict == ES_VERDICT_OK && run->waived)
+        finding = judge(run, made, run->previous, 0);
+    made->take.verdict = finding.verdict;
+    if (!es_session_add(run->session, made->take, made->raw, NULL, error))
+        return ES_ATTEMPT_FAILED;
+    if (finding.verdict != ES_VERDICT_OK)
+        tell(run, &made->take, &finding);
+    bool kept = made->take.kept;
+    run->failures = kept ? 0 : run->failures + 1;
+    remember(kept ? &run->previous : &run->failed, es_steal(&made));
+    return kept                           ? ES_ATTEMPT_KEPT
+           : remedy(run, &finding, error) ? ES_ATTEMPT_AGAIN
+                                          : ES_ATTEMPT_FAILED;
+}

@@ -1,0 +1,33 @@
+/* Get one good take: record, check, store, and repeat when the check fails. */
+#ifndef ES_ACQUIRE_RETAKE_H
+#define ES_ACQUIRE_RETAKE_H
+
+#include "acquire/recorder.h"
+
+/* The state of one run of the measuring loop. */
+typedef struct {
+    es_bench *bench;
+    es_session *session;
+    es_hearer *hearer;
+    unsigned waived;        /* a bit for each verdict that does not reject a take */
+    double level_db;        /* NAN when it has to be found from below */
+    es_recording *previous; /* the last good take or probe since the head came or went */
+    int restarts;           /* of the card, when `stream` began */
+    int stream;             /* the number of its first take; 0 before that */
+    int failures;           /* in a row */
+    es_recording *failed;   /* the last of them */
+} es_run;
+
+typedef enum { ES_ATTEMPT_FAILED, ES_ATTEMPT_AGAIN, ES_ATTEMPT_KEPT } es_attempt_result;
+
+/* Make and store one take. ES_ATTEMPT_AGAIN means that it was rejected, and that whatever might
+ * help has been done: a lower level, a restart of the card, a word with the operator. */
+es_attempt_result es_attempt(es_run *run, es_take take, es_error *error);
+
+/* Whether the next take would share its time base with the trusted takes of the ears, if any. */
+bool es_run_is_linked(es_run *run);
+
+/* After a change-over nothing before it can be compared with, and the level starts low again. */
+void es_run_forget(es_run *run);
+
+#endif

@@ -1,9 +1,0 @@
-/* The inside of a model. */
-#include "core/model.h"
-
-void es_model_free(es_model *model)
-{
-    if (model)
-        json_decref(model->sources);
-    free(model);
-}

@@ -1,0 +1,13 @@
+/* From an echo's delay to what should be moved, and how far. */
+#ifndef ES_ESTIMATE_ADVICE_H
+#define ES_ESTIMATE_ADVICE_H
+
+#include "estimate/echo.h"
+
+/* An echo at least this late costs little. */
+#define ES_HARMLESS_DELAY_S 3.5e-3
+
+/* Sentences for the operator, given the loudspeaker's distance; the caller frees them. */
+char *es_placement_advice(es_echo echo, double distance_m);
+
+#endif

@@ -1,0 +1,25 @@
+/* Train a population model, one person's anechoic set at a time. */
+#ifndef ES_MODEL_POPULATION_TRAIN_H
+#define ES_MODEL_POPULATION_TRAIN_H
+
+#include "model/population.h"
+
+typedef struct {
+    es_set *grid;    /* the first set's directions */
+    json_t *sources; /* for each person */
+    json_t *people;  /* their measures, or null */
+    double *values;  /* [person][ear][direction][value] */
+} es_census;
+
+es_census *es_census_new(void);
+void es_census_free(es_census *census);
+ES_DESTRUCTOR(es_census, es_census_free)
+
+/* `person` is a row from es_measures_read, or NULL. */
+bool es_census_add(es_census *census, const es_set *set, const char *name, const json_t *person,
+                   es_error *error);
+
+/* The model of all but those marked in `left_out`, which may be NULL. */
+es_population *es_census_model(const es_census *census, const bool *left_out, es_error *error);
+
+#endif

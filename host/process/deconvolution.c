@@ -1,0 +1,235 @@
+/* From one raw take to its impulse responses. */
+#include "process/deconvolution.h"
+
+#include "dsp/arrival.h"
+#include "dsp/onset.h"
+#include "dsp/resample.h"
+#include "dsp/vector.h"
+
+#define NOISE_S 0.03
+#define CLEAR_S 0.004 /* between that noise and the arrival */
+#define SEARCH_S 0.02
+#define AUDIBLE_DB 24.0
+
+es_hearer *es_hearer_new(const es_sound *sweep)
+{
+    es_hearer *hearer = es_alloc(1, sizeof *hearer);
+    hearer->sweep = sweep;
+    return hearer;
+}
+
+es_hearer *es_hearer_copy(const es_hearer *hearer)
+{
+    es_hearer *copy = es_hearer_new(hearer->sweep);
+    copy->longest = hearer->longest;
+    copy->deconvolver = hearer->deconvolver ? es_deconvolver_copy(hearer->deconvolver) : NULL;
+    return copy;
+}
+
+void es_hearer_free(es_hearer *hearer)
+{
+    if (hearer)
+        es_deconvolver_free(hearer->deconvolver);
+    free(hearer);
+}
+
+void es_heard_free(es_heard *heard)
+{
+    if (!heard)
+        return;
+    es_sound_free(heard->recording);
+    es_sound_free(heard->response);
+    free(heard);
+}
+
+static void deconvolve(es_hearer *hearer, const double *x, size_t length, double *response)
+{
+    const es_sound *sweep = hearer->sweep;
+    if (length > hearer->longest || 2 * length < hearer->longest) {
+        es_deconvolver_free(hearer->deconvolver);
+        hearer->longest = length + length / 16;
+        hearer->deconvolver =
+            es_deconvolver_new(sweep->samples, sweep->frames, hearer->longest, sweep->rate_hz);
+    }
+    es_deconvolve(hearer->deconvolver, x, length, sweep->frames, response, sweep->frames + length);
+}
+
+static es_sound *average_repeats(const es_take *take, const es_sound *raw, double rate_hz,
+                                 es_error *error)
+{
+    double true_rate_hz = raw->rate_hz * (1 + 1e-6 * take->drift_ppm);
+    size_t frames = es_samples((double)raw->frames / true_rate_hz, rate_hz);
+    size_t repeated = (take->repeats - 1) * take->period_frames;
+    if (frames <= repeated + take->sources[take->source_count - 1].start_frame)
+        return ES_FAIL_NULL(
+            error, "the recording is shorter than its record says; restore it from a copy");
+    ES_OWNED(es_sound) *mean = es_sound_new(ES_TRACKS, frames - repeated, rate_hz);
+    ES_AUTO double *track = es_doubles(frames);
+    for (size_t i = 0; i < ES_TRACKS; i++) {
+        if ((size_t)take->channels[i] > raw->channels)
+            return ES_FAIL_NULL(error, "it has %zu channel(s), but channel %d is needed",
+                                raw->channels, take->channels[i]);
+        if (!take->channels[i])
+            continue;
+        es_resample(es_sound_channel(raw, (size_t)take->channels[i] - 1), raw->frames, true_rate_hz,
+                    track, frames, rate_hz);
+        for (size_t repeat = 0; repeat < take->repeats; repeat++)
+            es_add_scaled(es_sound_channel(mean, i), track + repeat * take->period_frames,
+                          mean->frames, 1 / (double)take->repeats);
+    }
+    return es_steal(&mean);
+}
+
+/* The first source's place, to a block: where the sources together are loudest. */
+static size_t find_pattern(const es_sound *response, const es_take *take, size_t block)
+{
+    size_t blocks = response->frames / block;
+    ES_AUTO double *peaks = es_doubles(blocks + 1);
+    for (size_t i = 0; i < blocks; i++)
+        peaks[i] = fmax(es_peak(es_sound_channel(response, ES_LEFT) + i * block, block),
+                        es_peak(es_sound_channel(response, ES_RIGHT) + i * block, block));
+    ES_AUTO double *scores = es_doubles(blocks + 1);
+    for (size_t source = 0; source < take->source_count; source++) {
+        size_t shift = (take->sources[source].start_frame - take->sources[0].start_frame) / block;
+        for (size_t i = 0; i + shift < blocks; i++)
+            scores[i] += fmax(peaks[i + shift], source ? peaks[i + shift + 1] : 0);
+    }
+    return es_peak_index(scores, blocks + 1) * block;
+}
+
+static void find_arrivals(es_heard *heard, const es_take *take, size_t lead)
+{
+    const es_sound *response = heard->response;
+    size_t reach = es_samples(SEARCH_S, response->rate_hz);
+    size_t place = find_pattern(response, take, reach / 4);
+    double clock =
+        take->capture_frame / (1 + 1e-6 * take->drift_ppm) - take->playback_frame - (double)lead;
+    heard->latency = NAN;
+    if (take->channels[ES_LOOPBACK])
+        heard->latency = es_peak_place(es_sound_channel(response, ES_LOOPBACK), response->frames) +
+                         clock - (double)take->sources[0].start_frame;
+    for (size_t source = 0; source < take->source_count; source++) {
+        size_t start = take->sources[source].start_frame;
+        size_t first = ES_MIN(es_less(place + start - take->sources[0].start_frame, reach),
+                              response->frames - 1);
+        size_t length = ES_MIN(2 * reach, response->frames - first);
+        heard->arrivals[source] =
+            first + es_first_arrival(es_sound_channel(response, ES_LEFT) + first,
+                                     es_sound_channel(response, ES_RIGHT) + first, length,
+                                     response->rate_hz);
+        heard->times[source] = (double)heard->arrivals[source] + clock - (double)start -
+                               (isnan(heard->latency) ? 0 : heard->latency);
+    }
+}
+
+es_heard *es_hear(es_hearer *hearer, const es_take *take, const es_sound *raw, es_error *error)
+{
+    ES_OWNED(es_heard) *heard = es_alloc(1, sizeof *heard);
+    const es_sound *recording = heard->recording =
+        average_repeats(take, raw, hearer->sweep->rate_hz, error);
+    if (!recording)
+        return NULL;
+    heard->response =
+        es_sound_new(ES_TRACKS, hearer->sweep->frames + recording->frames, recording->rate_hz);
+    for (size_t i = 0; i < ES_TRACKS; i++) {
+        if (!take->channels[i])
+            continue;
+        deconvolve(hearer, es_sound_channel(recording, i), recording->frames,
+                   es_sound_channel(heard->response, i));
+        es_scale(es_sound_channel(heard->response, i), heard->response->frames,
+                 es_db_gain(-take->level_db));
+    }
+    find_arrivals(heard, take, hearer->sweep->frames);
+    return es_steal(&heard);
+}
+
+es_heard *es_hear_stored(es_hearer *hearer, const es_session *session, const es_take *take,
+                         es_error *error)
+{
+    ES_AUTO char *path = es_session_take_path(session, take);
+    ES_OWNED(es_sound) *raw = es_sound_read(path, error);
+    if (!raw)
+        return NULL;
+    ES_OWNED(es_heard) *heard = es_hear(hearer, take, raw, error);
+    if (!heard ||
+        (take->verdict == ES_VERDICT_OK && !es_heard_check(heard, take, hearer->sweep, error)))
+        return ES_FAIL_NULL(error, "%s: %s", path, error->message);
+    return es_steal(&heard);
+}
+
+void es_heard_excerpt(const es_heard *heard, size_t source, int ear, double from_s, double *out,
+                      size_t length)
+{
+    const es_sound *response = heard->response;
+    es_window(es_sound_channel(response, (size_t)ear), response->frames,
+              (long)heard->arrivals[source] + lround(from_s * response->rate_hz), out, length);
+}
+
+double es_heard_noise(const es_heard *heard, size_t source, int ear)
+{
+    size_t length = es_samples(NOISE_S, heard->response->rate_hz);
+    ES_AUTO double *x = es_doubles(length);
+    es_heard_excerpt(heard, source, ear, -NOISE_S - CLEAR_S, x, length);
+    return sqrt(es_energy(x, length) / (double)length);
+}
+
+double es_heard_peak(const es_heard *heard, size_t source, int ear)
+{
+    size_t length = es_samples(CLEAR_S, heard->response->rate_hz);
+    ES_AUTO double *x = es_doubles(length);
+    es_heard_excerpt(heard, source, ear, 0, x, length);
+    return es_peak(x, length);
+}
+
+bool es_heard_check(const es_heard *heard, const es_take *take, const es_sound *sweep,
+                    es_error *error)
+{
+    const es_sound *recording = heard->recording;
+    for (int ear = 0; ear < ES_EARS; ear++)
+        if (take->channels[ear] &&
+            es_peak(es_sound_channel(recording, (size_t)ear), recording->frames) == 0)
+            return ES_FAIL(error,
+                           "channel %d is silent; check the microphone and which channel it is on",
+                           take->channels[ear]);
+    for (int ear = 0; ear < ES_EARS; ear++)
+        if (take->channels[ear] &&
+            es_heard_peak(heard, 0, ear) <= es_db_gain(AUDIBLE_DB) * es_heard_noise(heard, 0, ear))
+            return ES_FAIL(error,
+                           "channel %d is silent but for noise, or is not a recording of this "
+                           "sweep; check the microphone and the sweep file",
+                           take->channels[ear]);
+    size_t played = sweep->frames;
+    for (double floor = 0.01 * es_peak(sweep->samples, played);
+         played && fabs(sweep->samples[played - 1]) < floor;)
+        played--;
+    double missing = (double)heard->arrivals[take->source_count - 1] + (double)played -
+                     (double)heard->response->frames;
+    if (missing > 0.02 * (double)played)
+        return ES_FAIL(error, "the recording ends %.2f s before the sweep does; it was cut short",
+                       missing / sweep->rate_hz);
+    return true;
+}
+
+double es_measure_drift_ppm(es_hearer *hearer, const es_take *take, const es_sound *raw)
+{
+    size_t apart = (take->repeats - 1) * take->period_frames;
+    size_t frames = raw->frames - apart;
+    size_t size = hearer->sweep->frames + frames;
+    ES_AUTO double *first = es_doubles(size);
+    ES_AUTO double *last = es_doubles(size);
+    deconvolve(hearer, raw->samples, frames, first);
+    deconvolve(hearer, raw->samples + apart, frames, last);
+    size_t length = es_samples(0.04, raw->rate_hz);
+    size_t from[] = {es_less(es_peak_index(first, size), length / 4),
+                     es_less(es_peak_index(last, size), length / 4)};
+    ES_AUTO double *pair = es_doubles(2 * length);
+    ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
+    for (size_t i = 0; i < 2; i++) {
+        es_window(i ? last : first, size, (long)from[i], pair + i * length, length);
+        es_fade(pair + i * length, length, length / 8, length / 2);
+    }
+    return 1e6 *
+           ((double)from[1] - (double)from[0] +
+            es_lag(fft, pair + length, pair, length, length / 4)) /
+           (double)apart;
+}

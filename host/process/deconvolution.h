@@ -1,0 +1,52 @@
+/* From one raw take to its impulse responses, and where in them each loudspeaker's sound arrives.
+ */
+#ifndef ES_PROCESS_DECONVOLUTION_H
+#define ES_PROCESS_DECONVOLUTION_H
+
+#include "dsp/deconvolve.h"
+#include "session/store.h"
+
+/* Keeps the sweep's inverse from take to take. */
+typedef struct {
+    const es_sound *sweep;
+    es_deconvolver *deconvolver;
+    size_t longest;
+} es_hearer;
+
+es_hearer *es_hearer_new(const es_sound *sweep);
+es_hearer *es_hearer_copy(const es_hearer *hearer);
+void es_hearer_free(es_hearer *hearer);
+ES_DESTRUCTOR(es_hearer, es_hearer_free)
+
+/* Both sounds have ES_TRACKS channels at the sweep's rate; tracks that the take lacks are silent.
+ */
+typedef struct {
+    es_sound *recording; /* on the playback clock, with its repeats averaged */
+    es_sound *response;  /* for a sweep at full scale, with lag zero one sweep's length in */
+    size_t arrivals[ES_MOST_LOUDSPEAKERS]; /* at the earlier ear, as indexes into `response` */
+    double times[ES_MOST_LOUDSPEAKERS];    /* the same, in frames since that sweep left the card */
+    double latency;                        /* of the loopback in frames, or NAN */
+} es_heard;
+
+es_heard *es_hear(es_hearer *hearer, const es_take *take, const es_sound *raw, es_error *error);
+es_heard *es_hear_stored(es_hearer *hearer, const es_session *session, const es_take *take,
+                         es_error *error);
+void es_heard_free(es_heard *heard);
+ES_DESTRUCTOR(es_heard, es_heard_free)
+
+/* The rms of the response shortly before a source's sound arrives, and its peak shortly after. */
+double es_heard_noise(const es_heard *heard, size_t source, int ear);
+double es_heard_peak(const es_heard *heard, size_t source, int ear);
+
+/* Copy part of one ear's response, starting `from_s` after a source's arrival. */
+void es_heard_excerpt(const es_heard *heard, size_t source, int ear, double from_s, double *out,
+                      size_t length);
+
+/* Fail, saying why, unless each of the take's ears holds the whole sweep. */
+bool es_heard_check(const es_heard *heard, const es_take *take, const es_sound *sweep,
+                    es_error *error);
+
+/* How much faster the capture clock runs, from a take of several repeats of a still scene. */
+double es_measure_drift_ppm(es_hearer *hearer, const es_take *take, const es_sound *raw);
+
+#endif

@@ -1,0 +1,279 @@
+/* A session's takes as one set of responses, divided by their references. */
+#include "process/division.h"
+
+#include "core/parallel.h"
+#include "dsp/arrival.h"
+#include "dsp/divide.h"
+#include "dsp/filter.h"
+#include "dsp/vector.h"
+#include "process/reference.h"
+
+#define DIVIDED_S 8e-3
+#define UNDIVIDED_S 0.025
+#define CENTRE_S 1.1e-3 /* where the direct sound passes the head's centre in the result */
+#define SCATTER_S 0.1e-3
+#define STRAY_S 1e-3
+
+/* One loudspeaker's reference. */
+typedef struct {
+    es_divider *divider;
+    double skews[ES_EARS]; /* samples by which each ear's quotient comes too early */
+} divisor;
+
+typedef struct {
+    const es_take *take;
+    size_t source;
+    es_direction direction;
+} pick;
+
+/* What each worker has to itself. */
+typedef struct {
+    es_hearer *hearer;
+    divisor divisors[ES_MOST_LOUDSPEAKERS];
+    const es_take *failed; /* the first take that it could not read */
+    es_error error;
+} workplace;
+
+typedef struct {
+    const es_session *session;
+    const es_timeline *timeline;
+    size_t length; /* of an excerpt */
+    pick *picks;
+    size_t count;
+    es_set *excerpts;
+    es_set *noise;
+    double *times;
+    workplace workers[ES_MOST_WORKERS];
+} gatherer;
+
+static void free_gatherer(gatherer *in)
+{
+    for (workplace *own = in->workers; own < in->workers + ES_MOST_WORKERS; own++) {
+        for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++)
+            es_divider_free(own->divisors[i].divider);
+        es_hearer_free(own->hearer);
+    }
+    free(in->picks);
+    es_set_free(in->excerpts);
+    es_set_free(in->noise);
+    free(in->times);
+    free(in);
+}
+ES_DESTRUCTOR(gatherer, free_gatherer)
+
+static bool prepare_divisor(gatherer *in, es_hearer *hearer, int loudspeaker, double low_hz,
+                            double high_hz, es_gathered *out, es_error *error)
+{
+    if (!es_has_reference(in->session, loudspeaker))
+        return true;
+    ES_OWNED(json_t) *record = es_reference_record(hearer, in->session, loudspeaker, error);
+    if (!record)
+        return false;
+    double rate_hz = in->session->sweep->rate_hz;
+    es_reference *reference = &out->division.references[out->division.reference_count++];
+    reference->elevation_deg = es_json_number(record, "elevation_deg");
+    ES_AUTO double *pair = es_doubles(ES_EARS * in->length);
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        ES_AUTO double *x = es_json_doubles(json_object_get(record, es_ear_names[ear]));
+        memcpy(pair + ear * in->length, x, in->length * sizeof *x);
+        reference->echoes[ear] = es_reference_echoes(x, in->length, rate_hz, DIVIDED_S);
+    }
+    for (size_t worker = 0; worker < es_worker_count(); worker++)
+        in->workers[worker].divisors[loudspeaker - 1] =
+            (divisor){es_divider_new(pair, in->length, rate_hz, low_hz, high_hz),
+                      {0, es_json_number(record, "skew_s") * rate_hz}};
+    return true;
+}
+
+static int by_direction(const void *a, const void *b)
+{
+    const pick *first = a;
+    const pick *second = b;
+    const double differences[] = {first->direction.elevation_deg - second->direction.elevation_deg,
+                                  first->direction.azimuth_deg - second->direction.azimuth_deg,
+                                  first->direction.distance_m - second->direction.distance_m};
+    for (size_t i = 0; i < ES_COUNT(differences); i++)
+        if (fabs(differences[i]) > 1e-6)
+            return differences[i] > 0 ? 1 : -1;
+    return 0;
+}
+
+static pick *choose(const es_session *session, size_t *count)
+{
+    pick *picks = NULL;
+    *count = 0;
+    for (const es_take *take = session->takes; take < session->takes + session->take_count;
+         take++) {
+        for (size_t source = 0; take->kind == ES_TAKE_EARS && es_session_trusts(session, take) &&
+                                source < take->source_count;
+             source++) {
+            pick newer = {take,
+                          source,
+                          {es_wrap_360(take->azimuth_deg), take->sources[source].elevation_deg,
+                           take->sources[source].distance_m}};
+            size_t place = 0;
+            while (place < *count && by_direction(&picks[place], &newer))
+                place++;
+            if (place == *count)
+                picks = es_grow(picks, ++*count, sizeof *picks);
+            picks[place] = newer;
+        }
+    }
+    if (picks)
+        qsort(picks, *count, sizeof *picks, by_direction);
+    return picks;
+}
+
+static void extract(const gatherer *in, const workplace *own, const es_heard *heard, double from_s,
+                    es_set *excerpts, size_t index)
+{
+    const pick *one = &in->picks[index];
+    const divisor *by = &own->divisors[one->take->sources[one->source].loudspeaker - 1];
+    ES_AUTO double *x = es_doubles(in->length);
+    excerpts->directions[index] = one->direction;
+    for (int ear = 0; ear < ES_EARS; ear++) {
+        es_heard_excerpt(heard, one->source, ear, from_s, x, in->length);
+        if (by->divider)
+            es_divide(by->divider, ear, x, es_samples(ES_BEFORE_S, excerpts->rate_hz), x,
+                      excerpts->length);
+        es_add_delayed(es_set_response(excerpts, index, ear), excerpts->length, x, excerpts->length,
+                       by->skews[ear], 1);
+    }
+}
+
+static void gather_take(void *context, size_t number, size_t worker)
+{
+    gatherer *in = context;
+    workplace *own = &in->workers[worker];
+    const es_take *take = &in->session->takes[number];
+    ES_OWNED(es_heard) *heard = NULL;
+    for (size_t index = 0; index < in->count && !own->failed; index++) {
+        if (in->picks[index].take != take)
+            continue;
+        heard = heard ? heard : es_hear_stored(own->hearer, in->session, take, &own->error);
+        if (!heard) {
+            own->failed = take;
+            return;
+        }
+        extract(in, own, heard, -ES_BEFORE_S, in->excerpts, index);
+        extract(in, own, heard, -2 * ES_BEFORE_S - ES_EXCERPT_S, in->noise, index);
+        in->times[index] =
+            heard->times[in->picks[index].source] - es_timeline_offset(in->timeline, take);
+    }
+}
+
+static bool gather_takes(gatherer *in, const es_hearer *hearer, es_error *error)
+{
+    const workplace *first = NULL;
+    for (size_t worker = 0; worker < es_worker_count(); worker++)
+        in->workers[worker].hearer = es_hearer_copy(hearer);
+    es_parallel(in->session->take_count, gather_take, in);
+    for (const workplace *own = in->workers; own < in->workers + ES_MOST_WORKERS; own++)
+        first = own->failed && (!first || own->failed < first->failed) ? own : first;
+    return !first || ES_FAIL(error, "%s", first->error.message);
+}
+
+static double scatter_of(const double *x, size_t count)
+{
+    return (es_quantile(x, count, 0.8) - es_quantile(x, count, 0.2)) / 2;
+}
+
+/* Turn the excerpts' times, from `first` up to `end` (one ring), into shifts that put the head's
+ * centre at CENTRE_S. Takes keep their delays unless those scatter too widely to be a head's.
+ * A loose time base scatters both onsets and rises; a head with faint beginnings only the onsets.
+ */
+static size_t place_ring(const es_set *excerpts, size_t first, size_t end, double *times)
+{
+    double rate_hz = excerpts->rate_hz;
+    ES_AUTO double *centres = es_doubles(excerpts->count);
+    ES_AUTO double *known = es_doubles(end - first);
+    ES_AUTO double *rises = es_doubles(end - first);
+    size_t count = 0;
+    double start = NAN;
+    for (size_t index = first; index < end; index++) {
+        centres[index] = es_centre_arrival(excerpts, index);
+        start = isnan(start) ? times[index] : start;
+        if (isnan(times[index]))
+            continue;
+        known[count] = times[index] - start + centres[index];
+        rises[count++] = times[index] - start + es_centre_rise(excerpts, index);
+    }
+    double usual = es_quantile(known, count, 0.5);
+    double scatter = fmin(scatter_of(known, count), scatter_of(rises, count));
+    size_t realigned = 0;
+    for (size_t index = first; index < end; index++) {
+        bool stray = !(fabs(times[index] - start + centres[index] - usual) < STRAY_S * rate_hz) ||
+                     scatter > SCATTER_S * rate_hz;
+        times[index] = stray ? round(CENTRE_S * rate_hz - centres[index])
+                             : times[index] - start + round(CENTRE_S * rate_hz - usual);
+        realigned += stray;
+    }
+    return realigned;
+}
+
+static es_set *shift_all(const es_set *excerpts, const double *shifts, size_t length)
+{
+    es_set *set = es_set_like(excerpts, length, excerpts->rate_hz);
+    for (size_t row = 0; row < es_set_rows(excerpts); row++)
+        es_add_delayed(es_set_row(set, row), length, es_set_row(excerpts, row), excerpts->length,
+                       shifts[row / ES_EARS], 1);
+    return set;
+}
+
+static void assemble(const es_set *excerpts, const es_set *noise, double *times, es_gathered *out)
+{
+    size_t length =
+        es_samples(out->division.reference_count ? DIVIDED_S : UNDIVIDED_S - 2 * ES_BEFORE_S,
+                   excerpts->rate_hz);
+    ES_OWNED(es_set) *direct =
+        es_set_slice(excerpts, 0, es_samples(ES_BEFORE_S + ES_DIRECT_WITHIN_S, excerpts->rate_hz));
+    for (size_t first = 0, end = 0; first < excerpts->count; first = end) {
+        while (end < excerpts->count &&
+               excerpts->directions[end].elevation_deg == excerpts->directions[first].elevation_deg)
+            end++;
+        out->realigned += place_ring(direct, first, end, times);
+    }
+    out->set = shift_all(excerpts, times, (length + 31) / 32 * 32);
+    out->division.noise = shift_all(noise, times, out->set->length);
+}
+
+es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_timeline *timeline,
+                       double low_hz, double high_hz, es_error *error)
+{
+    double rate_hz = session->sweep->rate_hz;
+    ES_OWNED(es_gathered) *out = es_alloc(1, sizeof *out);
+    ES_OWNED(gatherer) *in = es_alloc(1, sizeof *in);
+    in->session = session;
+    in->timeline = timeline;
+    in->length = es_samples(ES_EXCERPT_S, rate_hz);
+    out->division.references = es_alloc(ES_MOST_LOUDSPEAKERS, sizeof(es_reference));
+    in->picks = choose(session, &in->count);
+    if (!in->count)
+        return ES_FAIL_NULL(
+            error, "%s: it has no good take of the ears yet; run 'earshot measure' on it again",
+            session->folder);
+    for (int loudspeaker = 1; loudspeaker <= ES_MOST_LOUDSPEAKERS; loudspeaker++)
+        if (!prepare_divisor(in, hearer, loudspeaker, low_hz, high_hz, out, error))
+            return NULL;
+    in->excerpts = es_set_new(
+        in->count,
+        es_samples(out->division.reference_count ? DIVIDED_S + 2 * ES_BEFORE_S : UNDIVIDED_S,
+                   rate_hz),
+        rate_hz);
+    in->noise = es_set_like(in->excerpts, in->excerpts->length, rate_hz);
+    in->times = es_doubles(in->count);
+    if (!gather_takes(in, hearer, error))
+        return NULL;
+    assemble(in->excerpts, in->noise, in->times, out);
+    return es_steal(&out);
+}
+
+void es_gathered_free(es_gathered *gathered)
+{
+    if (!gathered)
+        return;
+    es_set_free(gathered->set);
+    es_set_free(gathered->division.noise);
+    free(gathered->division.references);
+    free(gathered);
+}

@@ -1,0 +1,131 @@
+/* From a session's raw takes to responses free of the room. */
+#include "dsp/filter.h"
+#include "dsp/vector.h"
+#include "earshot/session.h"
+#include "estimate/result.h"
+#include "hrtf/interpolate.h"
+#include "process/division.h"
+
+#define LOW_HZ 100.0
+#define HIGHEST_LOW_HZ                                                                             \
+    150.0 /* more damping would lift the noise before the direct sound above it */
+#define HIGH_HZ 18000.0
+
+static void warn_of_takes(const es_session *session, es_result *result)
+{
+    for (const es_take *take = session->takes; take < session->takes + session->take_count;
+         take++) {
+        bool replaced = take->kind == ES_TAKE_EARS && take->stream &&
+                        es_session_newest(session, ES_TAKE_EARS, take->azimuth_deg, NULL) != take;
+        if (take->verdict != ES_VERDICT_OK && es_session_trusts(session, take) && !replaced)
+            es_json_say(result->warnings,
+                        "Take %d (%s, azimuth %g) is used although it failed the check '%s'.",
+                        take->number, es_take_kind_names[take->kind], take->azimuth_deg,
+                        es_verdict_names[take->verdict]);
+    }
+    const json_t *planned = json_object_get(session->about, "planned_deg");
+    size_t missing = 0;
+    for (size_t i = 0; i < json_array_size(planned); i++)
+        missing += !es_session_newest(session, ES_TAKE_EARS,
+                                      json_number_value(json_array_get(planned, i)), NULL);
+    if (missing)
+        es_json_say(result->warnings,
+                    "%zu of the %zu planned azimuths have no good take; run 'earshot measure' "
+                    "on the session again.",
+                    missing, json_array_size(planned));
+}
+
+static void annotate(const es_session *session, const es_timeline *timeline,
+                     const es_gathered *gathered, es_result *result)
+{
+    warn_of_takes(session, result);
+    if (!gathered->division.reference_count)
+        es_json_say(result->warnings, "There is no head-absent reference, so the loudspeaker and "
+                                      "microphones are still in the result.");
+    if (gathered->realigned)
+        es_json_say(result->warnings,
+                    "%zu take(s) share no time base with the rest and were aligned by a "
+                    "spherical head. The delay between the ears is as measured.",
+                    gathered->realigned);
+    ES_AUTO char *drift = es_timeline_drift_text(timeline);
+    if (es_timeline_drift_is_large(timeline))
+        es_json_say(
+            result->warnings,
+            "%s The subject or a microphone has moved; consider retaking the early directions.",
+            drift);
+    result->record = es_session_describe(session);
+    json_object_set_new(result->record, "drift", es_timeline_drift_json(timeline));
+    es_set_put_attribute(result->set, "ListenerShortName",
+                         es_json_string(session->about, "subject"));
+    es_set_put_attribute(result->set, "DateCreated", es_json_string(session->about, "created"));
+    es_set_put_attribute(result->set, "Origin", "Measured in a room, with the echoes removed");
+}
+
+/* The upper edge of the band is applied last: before the cut, its ringing would cross the echo. */
+static void limit_band(es_set *set, double high_hz)
+{
+    for (size_t row = 0; row < es_set_rows(set); row++) {
+        es_low_pass_linear(es_set_row(set, row), set->length, high_hz, set->rate_hz);
+        es_fade(es_set_row(set, row), set->length, es_samples(0.2e-3, set->rate_hz),
+                es_samples(0.3e-3, set->rate_hz));
+    }
+}
+
+/* What `calibrate against` found: the table's zero, each ear's colour, and a delay between them. */
+static void correct(es_result *result, const json_t *correction)
+{
+    ES_OWNED(es_set) *before = result->set;
+    ES_OWNED(es_set) *turned =
+        es_set_interpolate(before, before, -es_json_number(correction, "zero_offset_deg"));
+    ES_OWNED(es_set) *coloured = es_equaliser_apply(correction, turned, turned->length);
+    double delay = 0.5e-6 * es_json_number(correction, "itd_offset_us") * before->rate_hz;
+    result->set = es_set_like(before, before->length, before->rate_hz);
+    for (size_t row = 0; row < es_set_rows(before); row++)
+        es_add_delayed(es_set_row(result->set, row), before->length, es_set_row(coloured, row),
+                       before->length, row % ES_EARS == ES_LEFT ? delay : -delay, 1);
+    ES_AUTO char *history = es_format("earshot: corrected by the dummy-head calibration of %s",
+                                      es_json_string(correction, "created"));
+    es_set_add_history(result->set, history);
+}
+
+static json_t *choose_correction(const es_session *session, const char *path, es_error *error)
+{
+    json_t *own = session->calibrations[ES_CALIBRATION_AGAINST];
+    if (path && strcmp(path, "none") != 0)
+        return es_calibration_read(path, ES_CALIBRATION_AGAINST, error);
+    return own && !path ? json_incref(own) : json_null();
+}
+
+es_result *es_process(const char *session, const es_options *options, es_error *error)
+{
+    double low_hz = options->low_hz > 0 ? options->low_hz : LOW_HZ;
+    double high_hz = options->high_hz > 0 ? options->high_hz : HIGH_HZ;
+    if (low_hz < 20 || low_hz > 300 || high_hz < 3000)
+        return ES_FAIL_NULL(error, "the band must start between 20 and 300 Hz and end above 3 kHz");
+    low_hz = fmin(low_hz, HIGHEST_LOW_HZ);
+    ES_OWNED(es_session) *store = es_session_open(session, error);
+    ES_OWNED(json_t) *correction =
+        store ? choose_correction(store, options->correction, error) : NULL;
+    if (!correction)
+        return NULL;
+    ES_OWNED(es_hearer) *hearer = es_hearer_new(store->sweep);
+    ES_OWNED(es_timeline) *timeline = es_timeline_new(hearer, store, error);
+    ES_OWNED(es_gathered) *gathered =
+        timeline ? es_gather(hearer, store, timeline, low_hz, high_hz, error) : NULL;
+    es_result *result =
+        gathered
+            ? es_estimate_divided(gathered->set,
+                                  gathered->division.reference_count ? &gathered->division : NULL,
+                                  options, error)
+            : NULL;
+    if (!result)
+        return NULL;
+    if (!json_is_null(correction))
+        correct(result, correction);
+    limit_band(result->set, high_hz);
+    limit_band(result->measured, high_hz);
+    annotate(store, timeline, gathered, result);
+    json_object_set_new(result->record, "band_hz",
+                        json_pack("[ff]", low_hz, fmin(high_hz, store->sweep->rate_hz / 2)));
+    return result;
+}

@@ -1,0 +1,17 @@
+/* A loudspeaker's head-absent reference, from a session's own takes or else its calibration. */
+#ifndef ES_PROCESS_REFERENCE_H
+#define ES_PROCESS_REFERENCE_H
+
+#include "process/deconvolution.h"
+
+/* The part of a response that is divided, and where in it the sound arrives. */
+#define ES_EXCERPT_S 0.03
+#define ES_BEFORE_S 2.5e-3
+
+bool es_has_reference(const es_session *session, int loudspeaker);
+
+/* One of a reference calibration's "loudspeakers", at the session's rate. It must have one. */
+json_t *es_reference_record(es_hearer *hearer, const es_session *session, int loudspeaker,
+                            es_error *error);
+
+#endif

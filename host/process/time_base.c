@@ -1,0 +1,162 @@
+/* Put the takes of a session on one time base. */
+#include "process/time_base.h"
+
+#include "dsp/onset.h"
+#include "dsp/vector.h"
+
+#define DIRECT_S 1.2e-3
+#define LEAD_S 0.3e-3
+/* Less than this between the first and the closing take is put down to the subject, not a clock. */
+#define SWAY_S 30e-6
+
+/* Each ear's direct sound is compared on its own, and the delay is weighted toward the louder. */
+static es_difference difference(const es_heard *later, const es_heard *earlier)
+{
+    double rate_hz = later->response->rate_hz;
+    size_t length = es_samples(DIRECT_S + 0.6e-3, rate_hz);
+    ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
+    ES_AUTO double *pair = es_doubles(2 * length);
+    es_difference found = {0};
+    double lags[ES_EARS];
+    double weights[ES_EARS];
+    for (int ear = 0; ear < ES_EARS; ear++) {
+        for (size_t i = 0; i < 2; i++) {
+            es_heard_excerpt(i ? earlier : later, 0, ear, -LEAD_S, pair + i * length, length);
+            es_fade(pair + i * length, length, length / 12, length / 2);
+        }
+        lags[ear] = es_lag(fft, pair, pair + length, length, es_samples(0.3e-3, rate_hz));
+        weights[ear] = es_energy(pair + length, length) + 1e-300;
+        found.level_db[ear] = es_power_db(es_energy(pair, length) / weights[ear]);
+    }
+    found.delay_s = (later->times[0] - earlier->times[0] +
+                     es_dot(lags, weights, ES_EARS) / (weights[0] + weights[1])) /
+                    rate_hz;
+    found.itd_s = (lags[ES_RIGHT] - lags[ES_LEFT]) / rate_hz;
+    return found;
+}
+
+static bool compare_takes(es_hearer *hearer, const es_session *session, const es_take *later,
+                          const es_take *earlier, es_difference *found, es_error *error)
+{
+    ES_OWNED(es_heard) *one = es_hear_stored(hearer, session, later, error);
+    ES_OWNED(es_heard) *other = one ? es_hear_stored(hearer, session, earlier, error) : NULL;
+    if (other)
+        *found = difference(one, other);
+    return other != NULL;
+}
+
+double es_timeline_offset(const es_timeline *timeline, const es_take *take)
+{
+    if (take->channels[ES_LOOPBACK])
+        return 0;
+    double creep = timeline->first && take->stream == timeline->first->stream
+                       ? timeline->creep * (take->playback_frame - timeline->first->playback_frame)
+                       : 0;
+    return timeline->linked[take->stream] ? timeline->stream_offsets[take->stream] + creep : NAN;
+}
+
+/* On one clock the latency can only change by whole frames, so the subject's sway rounds away. */
+static bool link_streams(es_hearer *hearer, const es_session *session, es_timeline *timeline,
+                         es_error *error)
+{
+    bool any = false;
+    for (const es_take *take = session->takes; take < session->takes + session->take_count;
+         take++) {
+        if (take->kind == ES_TAKE_REFERENCE || !es_session_trusts(session, take) ||
+            timeline->linked[take->stream])
+            continue;
+        const es_take *earlier =
+            take->kind == ES_TAKE_LINK
+                ? es_session_newest(session, ES_TAKE_EARS, take->azimuth_deg, take)
+                : NULL;
+        es_difference found;
+        if (earlier && timeline->linked[earlier->stream]) {
+            if (!compare_takes(hearer, session, take, earlier, &found, error))
+                return false;
+            double frames = found.delay_s * session->sweep->rate_hz;
+            timeline->stream_offsets[take->stream] =
+                timeline->stream_offsets[earlier->stream] +
+                (take->drift_ppm == 0 ? round(frames) : frames);
+        }
+        timeline->linked[take->stream] = !any || (earlier && timeline->linked[earlier->stream]);
+        any = true;
+    }
+    return true;
+}
+
+static bool find_drift(es_hearer *hearer, const es_session *session, es_timeline *timeline,
+                       es_error *error)
+{
+    const es_take *closing = es_session_newest(session, ES_TAKE_CLOSING, NAN, NULL);
+    const es_take *first =
+        closing ? es_session_newest(session, ES_TAKE_EARS, closing->azimuth_deg, closing) : NULL;
+    if (!first)
+        return true;
+    if (!compare_takes(hearer, session, closing, first, &timeline->drift, error))
+        return false;
+    double rate_hz = session->sweep->rate_hz;
+    timeline->drift.delay_s -=
+        (es_timeline_offset(timeline, closing) - es_timeline_offset(timeline, first)) / rate_hz;
+    timeline->first = first;
+    timeline->closing = closing;
+    if (closing->drift_ppm != 0 && !closing->channels[ES_LOOPBACK] &&
+        closing->stream == first->stream && closing->playback_frame > first->playback_frame &&
+        fabs(timeline->drift.delay_s) > SWAY_S)
+        timeline->creep =
+            timeline->drift.delay_s * rate_hz / (closing->playback_frame - first->playback_frame);
+    return true;
+}
+
+es_timeline *es_timeline_new(es_hearer *hearer, const es_session *session, es_error *error)
+{
+    ES_OWNED(es_timeline) *timeline = es_alloc(1, sizeof *timeline);
+    size_t streams =
+        (size_t)es_session_next_number(session); /* each is named after its first take */
+    timeline->stream_offsets = es_doubles(streams);
+    timeline->linked = es_alloc(streams, sizeof(bool));
+    return link_streams(hearer, session, timeline, error) &&
+                   find_drift(hearer, session, timeline, error)
+               ? es_steal(&timeline)
+               : NULL;
+}
+
+void es_timeline_free(es_timeline *timeline)
+{
+    if (!timeline)
+        return;
+    free(timeline->stream_offsets);
+    free(timeline->linked);
+    free(timeline);
+}
+
+char *es_timeline_drift_text(const es_timeline *timeline)
+{
+    const es_difference *drift = &timeline->drift;
+    if (!timeline->closing)
+        return NULL;
+    return es_format("Drift from the first take to its repeat at the end: %.0f mm in distance, "
+                     "%.0f us in ITD, %+.1f dB left and %+.1f dB right.",
+                     fabs(1e3 * drift->delay_s * ES_SPEED_OF_SOUND_M_S), fabs(1e6 * drift->itd_s),
+                     round(10 * drift->level_db[ES_LEFT]) / 10 + 0.0,
+                     round(10 * drift->level_db[ES_RIGHT]) / 10 + 0.0);
+}
+
+json_t *es_timeline_drift_json(const es_timeline *timeline)
+{
+    const es_difference *drift = &timeline->drift;
+    if (!timeline->closing)
+        return json_null();
+    return json_pack("{so so so so}", "distance_mm",
+                     es_json_rounded(1e3 * drift->delay_s * ES_SPEED_OF_SOUND_M_S, 1), "itd_us",
+                     es_json_rounded(1e6 * drift->itd_s, 1), "left_db",
+                     es_json_rounded(drift->level_db[ES_LEFT], 2), "right_db",
+                     es_json_rounded(drift->level_db[ES_RIGHT], 2));
+}
+
+bool es_timeline_drift_is_large(const es_timeline *timeline)
+{
+    const es_difference *drift = &timeline->drift;
+    return timeline->closing &&
+           (fabs(drift->delay_s) * ES_SPEED_OF_SOUND_M_S > 0.02 || fabs(drift->itd_s) > 50e-6 ||
+            es_peak(drift->level_db, ES_EARS) > 1.5);
+}

@@ -1,0 +1,35 @@
+/* Put the takes of a session on one time base. */
+#ifndef ES_PROCESS_TIME_BASE_H
+#define ES_PROCESS_TIME_BASE_H
+
+#include "process/deconvolution.h"
+
+/* How a repeat of a direction differs from its first take. */
+typedef struct {
+    double delay_s; /* of both ears together */
+    double itd_s;
+    double level_db[ES_EARS];
+} es_difference;
+
+typedef struct {
+    double *stream_offsets; /* frames to take from a time in each stream */
+    bool *linked;           /* whether that is known */
+    const es_take *first;   /* the take that the closing one repeats; NULL if there is none */
+    const es_take *closing;
+    es_difference drift;
+    double creep; /* frames gained per frame of the first take's stream, on separate clocks */
+} es_timeline;
+
+es_timeline *es_timeline_new(es_hearer *hearer, const es_session *session, es_error *error);
+void es_timeline_free(es_timeline *timeline);
+ES_DESTRUCTOR(es_timeline, es_timeline_free)
+
+/* What to take from a take's times; NAN if its stream was never linked to the others. */
+double es_timeline_offset(const es_timeline *timeline, const es_take *take);
+
+/* A sentence on the drift, or NULL without a closing take; the caller frees it. */
+char *es_timeline_drift_text(const es_timeline *timeline);
+json_t *es_timeline_drift_json(const es_timeline *timeline);
+bool es_timeline_drift_is_large(const es_timeline *timeline);
+
+#endif
