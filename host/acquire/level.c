@@ -12,31 +12,32 @@
 
 enum { MOST_PROBES = 12 };
 
-es_recording *es_find_level(es_bench *bench, es_hearer *hearer, es_take probe, es_error *error)
+es_recording *es_find_level(es_recorder *recorder, es_inverse_sweep *inverse, es_take probe,
+                            es_error *error)
 {
-    const es_rig *rig = bench->rig;
-    double start_db = probe.level_db = fmin(rig->level.start_db, bench->ceiling_db);
+    const es_rig *rig = recorder->rig;
+    double start_db = probe.level_db = fmin(rig->level.start_db, recorder->ceiling_db);
     /* A real take gains from its repeats. */
     double target_db =
         rig->level.snr_db - es_power_db((double)rig->sweep.repeats / (double)probe.repeats);
     ES_OWNED(es_recording) *doubted = NULL;
     for (int probes = 1;; probes++) {
-        ES_OWNED(es_recording) *made = es_bench_record(bench, hearer, probe, error);
+        ES_OWNED(es_recording) *made = es_recorder_record(recorder, inverse, probe, error);
         if (!made || probes == MOST_PROBES)
             return es_steal(&made);
         const es_readings *got = &made->take.readings;
-        if (!made->heard)
+        if (!made->deconvolved)
             continue;
-        if (es_has_burst(hearer->sweep, &(es_evidence){&made->take, made->raw, made->heard, NULL,
-                                                       doubted ? &doubted->take : NULL,
-                                                       doubted ? doubted->heard : NULL})) {
+        if (es_has_burst(inverse->sweep, &(es_evidence){&made->take, made->raw, made->deconvolved,
+                                                        NULL, doubted ? &doubted->take : NULL,
+                                                        doubted ? doubted->deconvolved : NULL})) {
             es_recording_free(doubted);
             doubted = es_steal(&made);
             continue;
         }
         double limit_db = got->snr_db < HEARD_SNR_DB
-                              ? fmin(start_db + BLIND_RISE_DB, bench->ceiling_db)
-                              : bench->ceiling_db;
+                              ? fmin(start_db + BLIND_RISE_DB, recorder->ceiling_db)
+                              : recorder->ceiling_db;
         double rise_db = fmin(fmin(target_db + 1 - got->snr_db, -HEADROOM_DB - got->peak_db),
                               fmin(STEP_DB, limit_db - probe.level_db));
         if (rise_db < 1.5 && (!es_is_clipped(&made->take, made->raw) || probes > 3))

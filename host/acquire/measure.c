@@ -30,7 +30,7 @@ static bool parse_waived(const char *list, unsigned *waived, es_error *error)
 /* Frames from one loudspeaker's sweep to the next. */
 static bool choose_spacing(es_run *run, size_t *spacing, es_error *error)
 {
-    const es_rig *rig = run->bench->rig;
+    const es_rig *rig = run->recorder->rig;
     const es_sound *sweep = run->session->sweep;
     double apart_s = rig->sweep.length_s + rig->sweep.decay_s;
     double needed_s = 0;
@@ -38,13 +38,13 @@ static bool choose_spacing(es_run *run, size_t *spacing, es_error *error)
         rig->loudspeaker_count > 1 && rig->sweep.overlap && rig->sweep.kind == ES_SWEEP_EXPONENTIAL;
     for (size_t i = 0; overlap && i < rig->loudspeaker_count; i++) {
         ES_OWNED(json_t) *record =
-            es_reference_record(run->hearer, run->session, (int)i + 1, error);
+            es_reference_record(run->inverse, run->session, (int)i + 1, error);
         if (!record)
             return false;
         needed_s = fmax(needed_s, es_json_number(record, "spacing_s"));
     }
     if (overlap)
-        es_note(run->bench->person, "the loudspeakers' sweeps start %.2f s apart",
+        es_note(run->recorder->person, "the loudspeakers' sweeps start %.2f s apart",
                 fmin(needed_s, apart_s));
     *spacing = es_samples(overlap ? fmin(needed_s, apart_s) : apart_s, sweep->rate_hz);
     return true;
@@ -73,29 +73,29 @@ static double link_angle_deg(const es_run *run, const es_plan *plan, size_t next
 static bool take_at(es_run *run, const es_plan *plan, size_t next, es_take_kind kind,
                     double angle_deg, size_t spacing, es_error *error)
 {
-    const es_rig *rig = run->bench->rig;
+    const es_rig *rig = run->recorder->rig;
     for (int failures = 0;;) {
         bool linked = es_run_is_linked(run);
         double here_deg = linked ? angle_deg : link_angle_deg(run, plan, next, angle_deg);
         es_take take =
-            es_bench_lay_out(run->bench, linked ? kind : ES_TAKE_LINK, run->session->sweep, 0,
-                             rig->loudspeaker_count, spacing, (size_t)rig->sweep.repeats);
+            es_recorder_lay_out(run->recorder, linked ? kind : ES_TAKE_LINK, run->session->sweep, 0,
+                                rig->loudspeaker_count, spacing, (size_t)rig->sweep.repeats);
         take.azimuth_deg = es_azimuth_deg(here_deg);
         take.drift_ppm = es_run_drift_ppm(run);
         run->failures = failures;
-        es_attempt_result result = es_bench_turn(run->bench, here_deg, error)
-                                       ? es_attempt(run, take, error)
-                                       : ES_ATTEMPT_FAILED;
-        if (result == ES_ATTEMPT_FAILED || (result == ES_ATTEMPT_KEPT && linked))
-            return result == ES_ATTEMPT_KEPT;
-        failures += result == ES_ATTEMPT_AGAIN;
+        es_take_result result = es_recorder_turn(run->recorder, here_deg, error)
+                                    ? es_run_take(run, take, error)
+                                    : ES_TAKE_ABORTED;
+        if (result == ES_TAKE_ABORTED || (result == ES_TAKE_KEPT && linked))
+            return result == ES_TAKE_KEPT;
+        failures += result == ES_TAKE_REJECTED;
     }
 }
 
 static void show_progress(const es_run *run, size_t done, size_t total, double angle_deg,
                           double first_done_s)
 {
-    const es_operator *person = run->bench->person;
+    const es_operator *person = run->recorder->person;
     double each_s = done > 1 ? (es_now_s() - first_done_s) / (double)(done - 1) : -1;
     if (person->progress)
         person->progress(person->user,
@@ -112,20 +112,20 @@ static double closing_angle_deg(const es_run *run)
          take = es_session_newest(run->session, ES_TAKE_EARS, NAN, take))
         first = take;
     double angle_deg = first ? es_table_angle_deg(first->azimuth_deg) : 0;
-    return angle_deg == -180 && run->bench->angle_deg > 0 ? 180 : angle_deg;
+    return angle_deg == -180 && run->recorder->angle_deg > 0 ? 180 : angle_deg;
 }
 
 /* Wait out a pause, and measure again what the operator has asked for. */
 static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t spacing,
                           es_error *error)
 {
-    const es_operator *person = run->bench->person;
+    const es_operator *person = run->recorder->person;
     for (double azimuth_deg = 0;;) {
         if (!es_keep_going(person, error))
             return false;
         if (person->paused && person->paused(person->user)) {
             es_sleep_s(0.02);
-            run->bench->unsettled = true;
+            run->recorder->unsettled = true;
         } else if (!person->retake || !person->retake(person->user, &azimuth_deg)) {
             return true;
         } else if (es_session_newest(run->session, ES_TAKE_EARS, azimuth_deg, NULL) &&
@@ -143,8 +143,8 @@ static bool take_ring(es_run *run, const es_plan *plan, bool closing, es_error *
     double first_done_s = 0;
     es_run_forget(run);
     if (!choose_spacing(run, &spacing, error) ||
-        !es_bench_ask(run->bench, ES_ASK_SUBJECT, NULL, error) ||
-        (isnan(run->bench->angle_deg) && !es_bench_home(run->bench, error)))
+        !es_recorder_ask(run->recorder, ES_ASK_SUBJECT, NULL, error) ||
+        (isnan(run->recorder->angle_deg) && !es_recorder_home(run->recorder, error)))
         return false;
     for (size_t next = 0; next < total; next++) {
         double angle_deg = next < plan->count ? plan->angles_deg[next] : closing_angle_deg(run);
@@ -156,17 +156,17 @@ static bool take_ring(es_run *run, const es_plan *plan, bool closing, es_error *
         if (!heed_operator(run, plan, next + 1, spacing, error))
             return false;
     }
-    return es_bench_turn(run->bench, 0, error);
+    return es_recorder_turn(run->recorder, 0, error);
 }
 
 static bool tell_drift(const es_run *run, es_error *error)
 {
-    ES_OWNED(es_timeline) *timeline = es_timeline_new(run->hearer, run->session, error);
-    ES_AUTO char *text = timeline ? es_timeline_drift_text(timeline) : NULL;
+    ES_OWNED(es_time_base) *time_base = es_time_base_new(run->inverse, run->session, error);
+    ES_AUTO char *text = time_base ? es_time_base_drift_text(time_base) : NULL;
     if (text)
-        es_note(run->bench->person, "%s%s", es_timeline_drift_is_large(timeline) ? "warning: " : "",
-                text);
-    return timeline != NULL;
+        es_note(run->recorder->person, "%s%s",
+                es_time_base_drift_is_large(time_base) ? "warning: " : "", text);
+    return time_base != NULL;
 }
 
 static bool measure(es_session *session, const es_rig *rig, const es_measure_options *options,
@@ -185,14 +185,14 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
                 session->folder);
         return true;
     }
-    ES_OWNED(es_bench) *bench = es_bench_open(rig, person, true, error);
-    if (!bench || !es_session_adopt_rig(session, rig, options, person, error))
+    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, person, true, error);
+    if (!recorder || !es_session_adopt_rig(session, rig, options, person, error))
         return false;
     if (session->take_count)
         es_note(person, "resuming %s: %zu direction(s) to measure", session->folder, plan->count);
-    es_bench_calibrate(bench, session->calibrations[ES_CALIBRATION_REFERENCE]);
-    ES_OWNED(es_hearer) *hearer = es_hearer_new(session->sweep);
-    es_run run = {bench, session, hearer, waived, .level_db = NAN};
+    es_recorder_calibrate(recorder, session->calibrations[ES_CALIBRATION_REFERENCE]);
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
+    es_run run = {recorder, session, inverse, waived, .level_db = NAN};
     bool done = es_take_references(&run, error) && take_ring(&run, plan, closing, error) &&
                 tell_drift(&run, error);
     es_run_forget(&run);

@@ -30,132 +30,133 @@ static const struct {
 
 static bool is_interrupted(void *user)
 {
-    es_bench *bench = user;
+    es_recorder *recorder = user;
     es_error ignored;
-    return !es_keep_going(bench->person, &ignored) ||
-           (bench->audio && !es_audio_check(bench->audio, &ignored));
+    return !es_keep_going(recorder->person, &ignored) ||
+           (recorder->audio && !es_audio_check(recorder->audio, &ignored));
 }
 
 static bool pass_question(void *user, const char *text, double countdown_s)
 {
-    const es_operator *person = ((es_bench *)user)->person;
+    const es_operator *person = ((es_recorder *)user)->person;
     return person->ask && person->ask(person->user, text, countdown_s);
 }
 
 static void pass_angle(void *user, double table_deg)
 {
-    const es_operator *person = ((es_bench *)user)->person;
+    const es_operator *person = ((es_recorder *)user)->person;
     if (person->angle)
         person->angle(person->user, table_deg);
 }
 
 /* If work was interrupted because the card failed, say that. */
-static bool explain(es_bench *bench, bool done, es_error *error)
+static bool explain(es_recorder *recorder, bool done, es_error *error)
 {
-    return es_audio_check(bench->audio, error) && done;
+    return es_audio_check(recorder->audio, error) && done;
 }
 
-es_bench *es_bench_open(const es_rig *rig, const es_operator *person, bool with_table,
-                        es_error *error)
+es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person, bool with_table,
+                              es_error *error)
 {
-    ES_OWNED(es_bench) *bench = es_alloc(1, sizeof *bench);
-    *bench = (es_bench){
+    ES_OWNED(es_recorder) *recorder = es_alloc(1, sizeof *recorder);
+    *recorder = (es_recorder){
         rig,
         person,
-        {bench, .ask = pass_question, .interrupted = is_interrupted, .angle = pass_angle},
+        {recorder, .ask = pass_question, .interrupted = is_interrupted, .angle = pass_angle},
         .angle_deg = NAN,
         .latency_s = UNKNOWN_LATENCY_S,
         .ceiling_db = rig->level.ceiling_db,
         .full_scale_dba = NAN};
-    bench->audio = es_audio_open(rig, error);
-    if (!bench->audio)
+    recorder->audio = es_audio_open(rig, error);
+    if (!recorder->audio)
         return NULL;
-    bench->table = with_table ? es_table_open(rig, &bench->watchful, error) : NULL;
-    return explain(bench, bench->table || !with_table, error) ? es_steal(&bench) : NULL;
+    recorder->table = with_table ? es_table_open(rig, &recorder->watchful, error) : NULL;
+    return explain(recorder, recorder->table || !with_table, error) ? es_steal(&recorder) : NULL;
 }
 
-void es_bench_close(es_bench *bench)
+void es_recorder_close(es_recorder *recorder)
 {
-    if (!bench)
+    if (!recorder)
         return;
-    es_audio_close(es_steal(&bench->audio));
-    es_table_close(bench->table);
-    free(bench);
+    es_audio_close(es_steal(&recorder->audio));
+    es_table_close(recorder->table);
+    free(recorder);
 }
 
-static void set_full_scale(es_bench *bench, double level_dba)
+static void set_full_scale(es_recorder *recorder, double level_dba)
 {
-    bench->full_scale_dba = level_dba;
-    bench->ceiling_db =
-        fmin(bench->rig->level.ceiling_db, bench->rig->level.ceiling_dba - level_dba);
+    recorder->full_scale_dba = level_dba;
+    recorder->ceiling_db =
+        fmin(recorder->rig->level.ceiling_db, recorder->rig->level.ceiling_dba - level_dba);
 }
 
-void es_bench_calibrate(es_bench *bench, const json_t *reference)
+void es_recorder_calibrate(es_recorder *recorder, const json_t *reference)
 {
-    bench->reference = reference;
+    recorder->reference = reference;
     if (json_is_number(json_object_get(reference, "full_scale_dba")))
-        set_full_scale(bench, es_json_number(reference, "full_scale_dba"));
+        set_full_scale(recorder, es_json_number(reference, "full_scale_dba"));
 }
 
 /* If the rig has become louder, the ceiling comes down by as much, whatever the cause. */
-static void hold_against_reference(es_bench *bench, const es_take *take)
+static void hold_against_reference(es_recorder *recorder, const es_take *take)
 {
     const json_t *record =
-        json_array_get(json_object_get(bench->reference, "loudspeakers"),
+        json_array_get(json_object_get(recorder->reference, "loudspeakers"),
                        (size_t)take->sources[es_take_level_source(take)].loudspeaker - 1);
     double change_db =
         es_mean(take->readings.room_db, ES_EARS) - es_json_number(record, "room_db") - HEAD_GAIN_DB;
     if (!json_is_number(json_object_get(record, "room_db")) || !(fabs(change_db) > MISMATCH_DB))
         return;
-    if (change_db > 0 && !isnan(bench->full_scale_dba))
-        set_full_scale(bench, fmax(bench->full_scale_dba,
-                                   es_json_number(bench->reference, "full_scale_dba") + change_db));
-    if (bench->mismatch_told)
+    if (change_db > 0 && !isnan(recorder->full_scale_dba))
+        set_full_scale(recorder,
+                       fmax(recorder->full_scale_dba,
+                            es_json_number(recorder->reference, "full_scale_dba") + change_db));
+    if (recorder->mismatch_told)
         return;
-    bench->mismatch_told = true;
-    es_note(bench->person,
+    recorder->mismatch_told = true;
+    es_note(recorder->person,
             "warning: the reference calibration no longer matches the rig: the sound is about %.0f "
             "dB %s. "
             "Has a gain changed? Run 'earshot calibrate reference' again.",
             fabs(change_db), change_db > 0 ? "louder" : "quieter");
 }
 
-bool es_bench_ask(es_bench *bench, es_request request, const char *reason, es_error *error)
+bool es_recorder_ask(es_recorder *recorder, es_request request, const char *reason, es_error *error)
 {
     ES_AUTO char *text =
         es_format("%s%s%s", reason ? reason : "", reason ? " " : "", requests[request].text);
-    bench->unsettled = true;
-    if (*bench->rig->operator_command)
-        return explain(bench,
-                       es_run_command(bench->rig->operator_command, requests[request].name,
-                                      &bench->watchful, error),
+    recorder->unsettled = true;
+    if (*recorder->rig->operator_command)
+        return explain(recorder,
+                       es_run_command(recorder->rig->operator_command, requests[request].name,
+                                      &recorder->watchful, error),
                        error);
-    return explain(bench, es_ask(&bench->watchful, text, 0, error), error);
+    return explain(recorder, es_ask(&recorder->watchful, text, 0, error), error);
 }
 
-bool es_bench_home(es_bench *bench, es_error *error)
+bool es_recorder_home(es_recorder *recorder, es_error *error)
 {
-    bench->angle_deg = 0;
-    bench->unsettled = true;
-    return explain(bench, es_table_home(bench->table, error), error);
+    recorder->angle_deg = 0;
+    recorder->unsettled = true;
+    return explain(recorder, es_table_home(recorder->table, error), error);
 }
 
-bool es_bench_turn(es_bench *bench, double angle_deg, es_error *error)
+bool es_recorder_turn(es_recorder *recorder, double angle_deg, es_error *error)
 {
-    if (angle_deg == bench->angle_deg)
+    if (angle_deg == recorder->angle_deg)
         return true;
-    bench->angle_deg = angle_deg;
-    bench->unsettled = true;
-    if (!explain(bench, es_table_turn(bench->table, angle_deg, error), error))
+    recorder->angle_deg = angle_deg;
+    recorder->unsettled = true;
+    if (!explain(recorder, es_table_turn(recorder->table, angle_deg, error), error))
         return false;
-    pass_angle(bench, angle_deg);
+    pass_angle(recorder, angle_deg);
     return true;
 }
 
-es_take es_bench_lay_out(const es_bench *bench, es_take_kind kind, const es_sound *sweep,
-                         size_t first, size_t count, size_t spacing, size_t repeats)
+es_take es_recorder_lay_out(const es_recorder *recorder, es_take_kind kind, const es_sound *sweep,
+                            size_t first, size_t count, size_t spacing, size_t repeats)
 {
-    const es_rig *rig = bench->rig;
+    const es_rig *rig = recorder->rig;
     es_take take = es_take_blank(kind);
     take.channels[ES_LOOPBACK] = rig->audio.loopback_input ? ES_TRACKS : 0;
     take.source_count = count;
@@ -170,14 +171,14 @@ es_take es_bench_lay_out(const es_bench *bench, es_take_kind kind, const es_soun
     return take;
 }
 
-static es_sound *compose(const es_bench *bench, const es_sound *sweep, const es_take *take)
+static es_sound *compose(const es_recorder *recorder, const es_sound *sweep, const es_take *take)
 {
-    const es_rig *rig = bench->rig;
+    const es_rig *rig = recorder->rig;
     int outputs = rig->audio.loopback_output;
     for (size_t i = 0; i < take->source_count; i++)
         outputs = ES_MAX(outputs, rig->loudspeakers[take->sources[i].loudspeaker - 1].output);
     /* A short latency is simply taken out of the decay. */
-    size_t extra = es_samples(bench->latency_s - rig->sweep.decay_s / 4, sweep->rate_hz);
+    size_t extra = es_samples(recorder->latency_s - rig->sweep.decay_s / 4, sweep->rate_hz);
     es_sound *programme = es_sound_new(
         (size_t)outputs, take->sources[0].start_frame + take->repeats * take->period_frames + extra,
         sweep->rate_hz);
@@ -195,20 +196,21 @@ static es_sound *compose(const es_bench *bench, const es_sound *sweep, const es_
     return programme;
 }
 
-static bool play(es_bench *bench, const es_sound *programme, es_capture *capture, es_error *error)
+static bool play(es_recorder *recorder, const es_sound *programme, es_capture *capture,
+                 es_error *error)
 {
-    double settle_s = bench->unsettled ? bench->rig->table.settle_s : 0;
-    if (!explain(bench, es_keep_going(bench->person, error), error))
+    double settle_s = recorder->unsettled ? recorder->rig->table.settle_s : 0;
+    if (!explain(recorder, es_keep_going(recorder->person, error), error))
         return false;
-    bench->unsettled = false;
-    es_audio_start(bench->audio, programme, es_samples(LEAD_S, programme->rate_hz),
+    recorder->unsettled = false;
+    es_audio_start(recorder->audio, programme, es_samples(LEAD_S, programme->rate_hz),
                    es_samples(settle_s - LEAD_S, programme->rate_hz));
-    for (double checked_s = es_now_s(); !es_audio_collect(bench->audio, 0.005, capture);) {
-        bool due = bench->table && es_now_s() - checked_s > TABLE_CHECK_S;
-        if (!es_keep_going(&bench->watchful, error) ||
-            (due && !es_table_check(bench->table, error))) {
-            es_audio_restart(bench->audio);
-            return explain(bench, false, error);
+    for (double checked_s = es_now_s(); !es_audio_collect(recorder->audio, 0.005, capture);) {
+        bool due = recorder->table && es_now_s() - checked_s > TABLE_CHECK_S;
+        if (!es_keep_going(&recorder->watchful, error) ||
+            (due && !es_table_check(recorder->table, error))) {
+            es_audio_restart(recorder->audio);
+            return explain(recorder, false, error);
         }
         checked_s = due ? es_now_s() : checked_s;
     }
@@ -224,19 +226,20 @@ static size_t sounding_together(const es_take *take, const es_sound *sweep)
     return together;
 }
 
-es_recording *es_bench_record(es_bench *bench, es_hearer *hearer, es_take take, es_error *error)
+es_recording *es_recorder_record(es_recorder *recorder, es_inverse_sweep *inverse, es_take take,
+                                 es_error *error)
 {
-    const es_sound *sweep = hearer->sweep;
-    take.level_db = fmin(take.level_db,
-                         bench->ceiling_db - es_power_db((double)sounding_together(&take, sweep)));
-    ES_OWNED(es_sound) *programme = compose(bench, sweep, &take);
+    const es_sound *sweep = inverse->sweep;
+    take.level_db = fmin(take.level_db, recorder->ceiling_db -
+                                            es_power_db((double)sounding_together(&take, sweep)));
+    ES_OWNED(es_sound) *programme = compose(recorder, sweep, &take);
     es_capture capture;
-    if (!play(bench, programme, &capture, error))
+    if (!play(recorder, programme, &capture, error))
         return NULL;
     ES_OWNED(es_recording) *made = es_alloc(1, sizeof *made);
     made->raw = capture.sound;
-    if (bench->table && !es_table_check(bench->table, error)) {
-        explain(bench, false, error);
+    if (recorder->table && !es_table_check(recorder->table, error)) {
+        explain(recorder, false, error);
         return NULL;
     }
     take.stream = capture.restarts;
@@ -246,17 +249,18 @@ es_recording *es_bench_record(es_bench *bench, es_hearer *hearer, es_take take, 
         take.drift_ppm =
             capture.dropout
                 ? 0
-                : es_clamp(es_measure_drift_ppm(hearer, &take, made->raw), -5000, 5000) + 1e-9;
-    made->heard = capture.dropout ? NULL : es_hear(hearer, &take, made->raw, error);
-    if (made->heard)
-        take.readings = es_read_take(&take, made->raw, made->heard);
-    if (made->heard && take.readings.snr_db > ES_WEAKEST_SNR_DB)
-        bench->latency_s = ((double)made->heard->arrivals[0] - (double)sweep->frames -
-                            (double)take.sources[0].start_frame) /
-                           sweep->rate_hz;
-    hold_against_reference(bench, &take);
+                : es_clamp(es_measure_drift_ppm(inverse, &take, made->raw), -5000, 5000) + 1e-9;
+    made->deconvolved =
+        capture.dropout ? NULL : es_take_deconvolve(inverse, &take, made->raw, error);
+    if (made->deconvolved)
+        take.readings = es_read_take(&take, made->raw, made->deconvolved);
+    if (made->deconvolved && take.readings.snr_db > ES_WEAKEST_SNR_DB)
+        recorder->latency_s = ((double)made->deconvolved->arrivals[0] - (double)sweep->frames -
+                               (double)take.sources[0].start_frame) /
+                              sweep->rate_hz;
+    hold_against_reference(recorder, &take);
     made->take = take;
-    return made->heard || capture.dropout ? es_steal(&made) : NULL;
+    return made->deconvolved || capture.dropout ? es_steal(&made) : NULL;
 }
 
 void es_recording_free(es_recording *recording)
@@ -264,15 +268,15 @@ void es_recording_free(es_recording *recording)
     if (!recording)
         return;
     es_sound_free(recording->raw);
-    es_heard_free(recording->heard);
+    es_deconvolved_free(recording->deconvolved);
     free(recording);
 }
 
-es_sound *es_bench_listen(es_bench *bench, double seconds, es_error *error)
+es_sound *es_recorder_listen(es_recorder *recorder, double seconds, es_error *error)
 {
-    ES_OWNED(es_sound) *silence =
-        es_sound_new(1, es_samples(seconds, bench->rig->audio.rate_hz), bench->rig->audio.rate_hz);
+    ES_OWNED(es_sound) *silence = es_sound_new(1, es_samples(seconds, recorder->rig->audio.rate_hz),
+                                               recorder->rig->audio.rate_hz);
     es_capture capture;
-    bench->unsettled = false;
-    return play(bench, silence, &capture, error) ? capture.sound : NULL;
+    recorder->unsettled = false;
+    return play(recorder, silence, &capture, error) ? capture.sound : NULL;
 }

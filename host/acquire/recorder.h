@@ -28,44 +28,46 @@ typedef struct {
     const json_t *reference; /* a calibration, or NULL */
     double full_scale_dba;   /* what a full-scale sweep gives at the head; NAN if unknown */
     bool mismatch_told;
-} es_bench;
+} es_recorder;
 
-es_bench *es_bench_open(const es_rig *rig, const es_operator *person, bool with_table,
-                        es_error *error);
+es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person, bool with_table,
+                              es_error *error);
 
 /* Silences the card first. */
-void es_bench_close(es_bench *bench);
-ES_DESTRUCTOR(es_bench, es_bench_close)
+void es_recorder_close(es_recorder *recorder);
+ES_DESTRUCTOR(es_recorder, es_recorder_close)
 
 /* From now on keep to ceiling_dba, and warn if the ears' level does not fit this reference. */
-void es_bench_calibrate(es_bench *bench, const json_t *reference);
+void es_recorder_calibrate(es_recorder *recorder, const json_t *reference);
 
 /* Have the operator, or the command that stands in for one, do something. */
-bool es_bench_ask(es_bench *bench, es_request request, const char *reason, es_error *error);
+bool es_recorder_ask(es_recorder *recorder, es_request request, const char *reason,
+                     es_error *error);
 
-bool es_bench_home(es_bench *bench, es_error *error);
-bool es_bench_turn(es_bench *bench, double angle_deg, es_error *error);
+bool es_recorder_home(es_recorder *recorder, es_error *error);
+bool es_recorder_turn(es_recorder *recorder, double angle_deg, es_error *error);
 
 /* A take of some loudspeakers, from `first` (counted from 0), whose sweeps start `spacing` apart.
  */
-es_take es_bench_lay_out(const es_bench *bench, es_take_kind kind, const es_sound *sweep,
-                         size_t first, size_t count, size_t spacing, size_t repeats);
+es_take es_recorder_lay_out(const es_recorder *recorder, es_take_kind kind, const es_sound *sweep,
+                            size_t first, size_t count, size_t spacing, size_t repeats);
 
 /* One recording, with what was made of it. */
 typedef struct {
     es_take take; /* its `stream` counts the card's restarts */
     es_sound *raw;
-    es_heard *heard; /* NULL after a dropout */
+    es_deconvolved *deconvolved; /* NULL after a dropout */
 } es_recording;
 
 /* Let the table settle, then play and record a take. Its level is lowered until all sweeps that
  * sound at once stay under the ceiling together. A `drift_ppm` of NAN is measured from the repeats.
  * Fails, in silence, if the operator, the card or the table says so. */
-es_recording *es_bench_record(es_bench *bench, es_hearer *hearer, es_take take, es_error *error);
+es_recording *es_recorder_record(es_recorder *recorder, es_inverse_sweep *inverse, es_take take,
+                                 es_error *error);
 void es_recording_free(es_recording *recording);
 ES_DESTRUCTOR(es_recording, es_recording_free)
 
 /* Record without playing. */
-es_sound *es_bench_listen(es_bench *bench, double seconds, es_error *error);
+es_sound *es_recorder_listen(es_recorder *recorder, double seconds, es_error *error);
 
 #endif

@@ -36,27 +36,27 @@ static void name_stream(es_run *run, es_take *take)
 bool es_run_is_linked(es_run *run)
 {
     const es_session *session = run->session;
-    if (run->bench->rig->audio.loopback_input ||
+    if (run->recorder->rig->audio.loopback_input ||
         !es_session_newest(session, ES_TAKE_EARS, NAN, NULL))
         return true;
     for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
         if (take->stream == run->stream && take->kind != ES_TAKE_REFERENCE &&
             es_session_trusts(session, take))
-            return run->restarts == es_audio_restarts(run->bench->audio);
+            return run->restarts == es_audio_restarts(run->recorder->audio);
     return false;
 }
 
 /* Probes use one loudspeaker, the one nearest ear height, and are not stored. */
 static bool find_level(es_run *run, const es_take *take, es_error *error)
 {
-    const es_rig *rig = run->bench->rig;
+    const es_rig *rig = run->recorder->rig;
     es_take probe =
-        es_bench_lay_out(run->bench, take->kind, run->session->sweep,
-                         (size_t)take->sources[es_take_level_source(take)].loudspeaker - 1, 1, 0,
-                         isnan(take->drift_ppm) ? 2 : 1);
+        es_recorder_lay_out(run->recorder, take->kind, run->session->sweep,
+                            (size_t)take->sources[es_take_level_source(take)].loudspeaker - 1, 1, 0,
+                            isnan(take->drift_ppm) ? 2 : 1);
     probe.azimuth_deg = take->azimuth_deg;
     probe.drift_ppm = take->drift_ppm;
-    ES_OWNED(es_recording) *last = es_find_level(run->bench, run->hearer, probe, error);
+    ES_OWNED(es_recording) *last = es_find_level(run->recorder, run->inverse, probe, error);
     if (!last)
         return false;
     run->level_db = last->take.level_db;
@@ -64,10 +64,10 @@ static bool find_level(es_run *run, const es_take *take, es_error *error)
         last->take.readings.snr_db + es_power_db((double)take->repeats / (double)probe.repeats);
     if (!(snr_db >= ES_WEAKEST_SNR_DB))
         return true;
-    double level_dba = run->level_db + run->bench->full_scale_dba;
+    double level_dba = run->level_db + run->recorder->full_scale_dba;
     ES_AUTO char *loudness =
         isnan(level_dba) ? NULL : es_format(" (%.0f dB(A) at the head)", level_dba);
-    es_note(run->bench->person, "level %.0f dB%s, signal to noise %.0f dB%s", run->level_db,
+    es_note(run->recorder->person, "level %.0f dB%s, signal to noise %.0f dB%s", run->level_db,
             loudness ? loudness : "", snr_db,
             snr_db < rig->level.snr_db - 3
                 ? ": short of the target; a longer sweep or more repeats would help"
@@ -81,14 +81,14 @@ static bool find_level(es_run *run, const es_take *take, es_error *error)
 static es_finding judge(const es_run *run, const es_recording *made, const es_recording *against,
                         unsigned waived)
 {
-    if (!made->heard)
+    if (!made->deconvolved)
         return (es_finding){ES_VERDICT_DROPOUT, "a dropout: the sound card lost frames"};
     es_evidence evidence = {&made->take,
                             made->raw,
-                            made->heard,
+                            made->deconvolved,
                             run->session,
                             against ? &against->take : NULL,
-                            against ? against->heard : NULL};
+                            against ? against->deconvolved : NULL};
     return es_check_take(&evidence, waived);
 }
 
@@ -96,7 +96,7 @@ static es_finding judge(const es_run *run, const es_recording *made, const es_re
  */
 static bool has_settled(const es_run *run, const es_recording *made)
 {
-    return run->failures > TRIES_BEFORE_ASKING && run->failed && run->failed->heard &&
+    return run->failures > TRIES_BEFORE_ASKING && run->failed && run->failed->deconvolved &&
            run->failed->take.verdict == ES_VERDICT_HEAD_MOVED &&
            judge(run, made, run->failed, run->waived).verdict == ES_VERDICT_OK;
 }
@@ -104,13 +104,13 @@ static bool has_settled(const es_run *run, const es_recording *made)
 /* Both faults sound alike, so the operator has to show which ear is the left one. */
 static void explain_mirroring(es_run *run, es_error *error)
 {
-    if (!es_bench_ask(run->bench, ES_ASK_LEFT_EAR, "Left and right are mirrored.", error))
+    if (!es_recorder_ask(run->recorder, ES_ASK_LEFT_EAR, "Left and right are mirrored.", error))
         return;
-    ES_OWNED(es_sound) *heard = es_bench_listen(run->bench, SNAPPING_S, error);
-    if (!heard)
+    ES_OWNED(es_sound) *snaps = es_recorder_listen(run->recorder, SNAPPING_S, error);
+    if (!snaps)
         return;
-    double left = es_peak(es_sound_channel(heard, ES_LEFT), heard->frames);
-    double right = es_peak(es_sound_channel(heard, ES_RIGHT), heard->frames);
+    double left = es_peak(es_sound_channel(snaps, ES_LEFT), snaps->frames);
+    double right = es_peak(es_sound_channel(snaps, ES_RIGHT), snaps->frames);
     static const char swapped[] = "the ears are swapped: put each microphone in the other ear";
     static const char reversed[] =
         "the table turns the wrong way: a positive angle must turn the subject to their left; "
@@ -137,8 +137,8 @@ static bool remedy(es_run *run, const es_finding *finding, es_error *error)
             MOST_TRIES, finding->text, es_verdict_names[verdict]);
     if (verdict == ES_VERDICT_CLIPPED)
         run->level_db -= CLIP_STEP_DB;
-    if (verdict == ES_VERDICT_DROPOUT && run->restarts == es_audio_restarts(run->bench->audio))
-        es_audio_restart(run->bench->audio);
+    if (verdict == ES_VERDICT_DROPOUT && run->restarts == es_audio_restarts(run->recorder->audio))
+        es_audio_restart(run->recorder->audio);
     bool needs_hands = verdict == ES_VERDICT_DEAD_MIC || verdict == ES_VERDICT_SLIPPED_MIC ||
                        verdict == ES_VERDICT_WEAK;
     if (verdict == ES_VERDICT_DROPOUT || run->failures % TRIES_BEFORE_ASKING != 0)
@@ -146,7 +146,7 @@ static bool remedy(es_run *run, const es_finding *finding, es_error *error)
     ES_AUTO char *reason = es_format("The take failed again: %s.", finding->text);
     if (needs_hands) /* the amplifier may be turned up */
         run->level_db = NAN;
-    return es_bench_ask(run->bench, ES_ASK_CHECK, reason, error);
+    return es_recorder_ask(run->recorder, ES_ASK_CHECK, reason, error);
 }
 
 static void tell(const es_run *run, const es_take *take, const es_finding *finding)
@@ -154,24 +154,24 @@ static void tell(const es_run *run, const es_take *take, const es_finding *findi
     ES_AUTO char *what = take->kind == ES_TAKE_REFERENCE
                              ? es_format("reference")
                              : es_format("azimuth %g", take->azimuth_deg);
-    es_note(run->bench->person, "take %d (%s): %s; %s", es_session_next_number(run->session) - 1,
+    es_note(run->recorder->person, "take %d (%s): %s; %s", es_session_next_number(run->session) - 1,
             what, finding->text, take->kept ? "kept all the same" : "rejected");
 }
 
-es_attempt_result es_attempt(es_run *run, es_take take, es_error *error)
+es_take_result es_run_take(es_run *run, es_take take, es_error *error)
 {
     bool was_linked = es_run_is_linked(run);
     if (isnan(run->level_db) && !find_level(run, &take, error))
-        return ES_ATTEMPT_FAILED;
+        return ES_TAKE_ABORTED;
     take.level_db = run->level_db;
-    ES_OWNED(es_recording) *made = es_bench_record(run->bench, run->hearer, take, error);
+    ES_OWNED(es_recording) *made = es_recorder_record(run->recorder, run->inverse, take, error);
     if (!made)
-        return ES_ATTEMPT_FAILED;
+        return ES_TAKE_ABORTED;
     name_stream(run, &made->take);
     run->level_db = made->take.level_db;
     /* A restart just before the sweep would leave a take of the ears adrift. */
-    bool adrift = made->heard && take.kind != ES_TAKE_REFERENCE && take.kind != ES_TAKE_LINK &&
-                  was_linked && !es_run_is_linked(run);
+    bool adrift = made->deconvolved && take.kind != ES_TAKE_REFERENCE &&
+                  take.kind != ES_TAKE_LINK && was_linked && !es_run_is_linked(run);
     es_finding finding = adrift
                              ? (es_finding){ES_VERDICT_DROPOUT, "a dropout just before the sweep"}
                              : judge(run, made, run->previous, run->waived);
@@ -181,13 +181,11 @@ es_attempt_result es_attempt(es_run *run, es_take take, es_error *error)
         finding = judge(run, made, run->previous, 0);
     made->take.verdict = finding.verdict;
     if (!es_session_add(run->session, made->take, made->raw, NULL, error))
-        return ES_ATTEMPT_FAILED;
+        return ES_TAKE_ABORTED;
     if (finding.verdict != ES_VERDICT_OK)
         tell(run, &made->take, &finding);
     bool kept = made->take.kept;
     run->failures = kept ? 0 : run->failures + 1;
     remember(kept ? &run->previous : &run->failed, es_steal(&made));
-    return kept                           ? ES_ATTEMPT_KEPT
-           : remedy(run, &finding, error) ? ES_ATTEMPT_AGAIN
-                                          : ES_ATTEMPT_FAILED;
+    return kept ? ES_TAKE_KEPT : remedy(run, &finding, error) ? ES_TAKE_REJECTED : ES_TAKE_ABORTED;
 }

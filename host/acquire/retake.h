@@ -6,9 +6,9 @@
 
 /* The state of one run of the measuring loop. */
 typedef struct {
-    es_bench *bench;
+    es_recorder *recorder;
     es_session *session;
-    es_hearer *hearer;
+    es_inverse_sweep *inverse;
     unsigned waived;        /* a bit for each verdict that does not reject a take */
     double level_db;        /* NAN when it has to be found from below */
     es_recording *previous; /* the last good take or probe since the head came or went */
@@ -18,11 +18,11 @@ typedef struct {
     es_recording *failed;   /* the last of them */
 } es_run;
 
-typedef enum { ES_ATTEMPT_FAILED, ES_ATTEMPT_AGAIN, ES_ATTEMPT_KEPT } es_attempt_result;
+typedef enum { ES_TAKE_ABORTED, ES_TAKE_REJECTED, ES_TAKE_KEPT } es_take_result;
 
-/* Make and store one take. ES_ATTEMPT_AGAIN means that it was rejected, and that whatever might
+/* Make and store one take. ES_TAKE_REJECTED means that it was rejected, and that whatever might
  * help has been done: a lower level, a restart of the card, a word with the operator. */
-es_attempt_result es_attempt(es_run *run, es_take take, es_error *error);
+es_take_result es_run_take(es_run *run, es_take take, es_error *error);
 
 /* Whether the next take would share its time base with the trusted takes of the ears, if any. */
 bool es_run_is_linked(es_run *run);

@@ -46,15 +46,15 @@ ES_DESTRUCTOR(seating_list, seating_list_free)
 
 static void add_seating(seating_list *list, const es_recording *made)
 {
-    list->rate_hz = made->heard->response->rate_hz;
+    list->rate_hz = made->deconvolved->response->rate_hz;
     list->count++;
     size_t length = es_samples(RESPONSE_S, list->rate_hz);
     ES_OWNED(es_fft) *fft = es_fft_new(8 * length);
     ES_AUTO double *x = es_doubles(length);
     for (int ear = 0; ear < ES_EARS; ear++) {
         tally *own = &list->ears[ear];
-        es_heard_excerpt(made->heard, (size_t)ear % made->take.source_count, ear, -RESPONSE_S / 10,
-                         x, length);
+        es_deconvolved_excerpt(made->deconvolved, (size_t)ear % made->take.source_count, ear,
+                               -RESPONSE_S / 10, x, length);
         es_fade(x, length, length / 20, length / 2);
         for (int smoothing = 0; smoothing < SMOOTHINGS; smoothing++) {
             ES_OWNED(es_curve) *level =
@@ -136,26 +136,27 @@ static bool record_live(const es_origin *origin, size_t seatings, seating_list *
                         es_error *error)
 {
     ES_OWNED(es_rig) *rig = es_rig_read(origin->rig, error);
-    ES_OWNED(es_bench) *bench =
-        rig && use_headphones(rig, error) ? es_bench_open(rig, origin->person, false, error) : NULL;
-    if (!bench)
+    ES_OWNED(es_recorder) *recorder = rig && use_headphones(rig, error)
+                                          ? es_recorder_open(rig, origin->person, false, error)
+                                          : NULL;
+    if (!recorder)
         return false;
     ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
-    ES_OWNED(es_hearer) *hearer = es_hearer_new(sweep);
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(sweep);
     es_take take =
-        es_bench_lay_out(bench, ES_TAKE_EARS, sweep, 0, ES_EARS,
-                         sweep->frames + es_samples(rig->sweep.decay_s, sweep->rate_hz), 1);
+        es_recorder_lay_out(recorder, ES_TAKE_EARS, sweep, 0, ES_EARS,
+                            sweep->frames + es_samples(rig->sweep.decay_s, sweep->rate_hz), 1);
     ES_OWNED(es_recording) *last = NULL;
     while (list->count < seatings) {
         ES_AUTO char *which = es_format("Seating %zu of %zu.", list->count + 1, seatings);
-        ES_OWNED(es_recording) *made = es_bench_ask(bench, ES_ASK_HEADPHONES, which, error)
-                                           ? es_capture_live(bench, hearer, take, last, error)
+        ES_OWNED(es_recording) *made = es_recorder_ask(recorder, ES_ASK_HEADPHONES, which, error)
+                                           ? es_capture_live(recorder, inverse, take, last, error)
                                            : NULL;
         if (!made)
             return false;
         for (int ear = 0; ear < ES_EARS; ear++)
-            if (es_heard_peak(made->heard, (size_t)ear, ear) <
-                2 * es_heard_peak(made->heard, (size_t)ear, !ear))
+            if (es_deconvolved_peak(made->deconvolved, (size_t)ear, ear) <
+                2 * es_deconvolved_peak(made->deconvolved, (size_t)ear, !ear))
                 return ES_FAIL(error,
                                "the %s output is not heard mainly in the %s ear; turn the "
                                "headphones round, or check [headphones] in %s",
@@ -170,14 +171,15 @@ static bool record_live(const es_origin *origin, size_t seatings, seating_list *
 static bool read_files(const es_origin *origin, seating_list *list, es_error *error)
 {
     ES_OWNED(es_sound) *sweep = es_sweep_read(origin->sweep, error);
-    ES_OWNED(es_hearer) *hearer = sweep ? es_hearer_new(sweep) : NULL;
-    while (hearer && list->count < origin->recording_count) {
-        ES_OWNED(es_recording) *made = es_capture_file(origin, list->count, ES_EARS, hearer, error);
+    ES_OWNED(es_inverse_sweep) *inverse = sweep ? es_inverse_sweep_new(sweep) : NULL;
+    while (inverse && list->count < origin->recording_count) {
+        ES_OWNED(es_recording) *made =
+            es_capture_file(origin, list->count, ES_EARS, inverse, error);
         if (!made)
             return false;
         add_seating(list, made);
     }
-    return hearer != NULL;
+    return inverse != NULL;
 }
 
 json_t *es_calibrate_headphones(const es_origin *origin, size_t seatings, es_error *error)

@@ -40,16 +40,16 @@ static bool read_tone(const es_sound *tone, int channel, double tone_db, double 
 }
 
 static bool find_sensitivity(const es_origin *origin, const es_reference_options *options,
-                             es_bench *bench, double *sensitivity_db, es_error *error)
+                             es_recorder *recorder, double *sensitivity_db, es_error *error)
 {
     *sensitivity_db = options->sensitivity_db;
     if (!options->calibrator)
         return true;
-    bool live = bench && !strcmp(options->calibrator, "live");
-    if (live && !es_bench_ask(bench, ES_ASK_CALIBRATOR, NULL, error))
+    bool live = recorder && !strcmp(options->calibrator, "live");
+    if (live && !es_recorder_ask(recorder, ES_ASK_CALIBRATOR, NULL, error))
         return false;
-    ES_OWNED(es_sound) *tone =
-        live ? es_bench_listen(bench, TONE_S, error) : es_sound_read(options->calibrator, error);
+    ES_OWNED(es_sound) *tone = live ? es_recorder_listen(recorder, TONE_S, error)
+                                    : es_sound_read(options->calibrator, error);
     int channel = tone && !live && tone->channels > 1 ? ES_MAX(1, origin->channels[ES_LEFT]) : 1;
     return tone && (read_tone(tone, channel, options->calibrator_db, sensitivity_db, error) ||
                     ES_FAIL(error, "--calibrator %s: %s", options->calibrator, error->message));
@@ -70,11 +70,11 @@ static void remove_microphone(json_t *record, const es_curve *microphone, double
 static json_t *describe(const es_session *session, const es_curve *microphone,
                         double sensitivity_db, es_error *error)
 {
-    ES_OWNED(es_hearer) *hearer = es_hearer_new(session->sweep);
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
     ES_OWNED(json_t) *records = json_array();
     double loudest_db = -INFINITY;
     for (int loudspeaker = 1; es_has_reference(session, loudspeaker); loudspeaker++) {
-        json_t *record = es_reference_record(hearer, session, loudspeaker, error);
+        json_t *record = es_reference_record(inverse, session, loudspeaker, error);
         if (!record)
             return NULL;
         if (microphone)
@@ -102,14 +102,14 @@ static bool record_live(const es_origin *origin, const es_reference_options *opt
     if (!rig)
         return false;
     memset(rig->calibrations, 0, sizeof rig->calibrations);
-    ES_OWNED(es_bench) *bench = es_bench_open(rig, origin->person, false, error);
-    ES_OWNED(es_session) *session = bench ? es_session_lock(folder, error) : NULL;
-    if (!session || !find_sensitivity(origin, options, bench, sensitivity_db, error) ||
+    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, origin->person, false, error);
+    ES_OWNED(es_session) *session = recorder ? es_session_lock(folder, error) : NULL;
+    if (!session || !find_sensitivity(origin, options, recorder, sensitivity_db, error) ||
         !es_session_adopt_rig(session, rig, &(es_measure_options){.rig = origin->rig},
                               origin->person, error))
         return false;
-    ES_OWNED(es_hearer) *hearer = es_hearer_new(session->sweep);
-    es_run run = {bench, session, hearer, .level_db = NAN};
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
+    es_run run = {recorder, session, inverse, .level_db = NAN};
     bool done = es_take_references(&run, error);
     es_run_forget(&run);
     return done;

@@ -28,9 +28,9 @@ static json_t *by_octave(const double *x, size_t length, double rate_hz)
  * stretch, but a file may begin with digital silence. */
 static double noise_db(const es_recording *made, const es_sound *sweep)
 {
-    const es_sound *recording = made->heard->recording;
+    const es_sound *recording = made->deconvolved->recording;
     size_t before =
-        es_less(made->heard->arrivals[0], sweep->frames + es_samples(0.002, sweep->rate_hz));
+        es_less(made->deconvolved->arrivals[0], sweep->frames + es_samples(0.002, sweep->rate_hz));
     size_t span = es_samples(0.05, sweep->rate_hz);
     double repeats_db = es_power_db((double)made->take.repeats);
     size_t first = es_less(before, es_samples(LONGEST_NOISE_S, sweep->rate_hz));
@@ -60,15 +60,16 @@ static json_t *advise(const es_echoes *echoes, double distance_m)
 
 static json_t *describe(const es_recording *made, const es_sound *sweep, double distance_m)
 {
-    const es_heard *heard = made->heard;
+    const es_deconvolved *deconvolved = made->deconvolved;
     double rate_hz = sweep->rate_hz;
-    size_t length = ES_MAX(es_samples(ES_EXCERPT_S, rate_hz),
-                           ES_MIN(es_samples(LONGEST_DECAY_S, rate_hz),
-                                  es_less(heard->recording->frames, heard->arrivals[0])));
-    length = ES_MAX(
-        length, ES_MIN(es_samples(1, rate_hz), (heard->response->frames - heard->arrivals[0]) / 2));
+    size_t length =
+        ES_MAX(es_samples(ES_EXCERPT_S, rate_hz),
+               ES_MIN(es_samples(LONGEST_DECAY_S, rate_hz),
+                      es_less(deconvolved->recording->frames, deconvolved->arrivals[0])));
+    length = ES_MAX(length, ES_MIN(es_samples(1, rate_hz),
+                                   (deconvolved->response->frames - deconvolved->arrivals[0]) / 2));
     ES_AUTO double *x = es_doubles(length);
-    es_heard_excerpt(heard, 0, ES_LEFT, -ES_BEFORE_S, x, length);
+    es_deconvolved_excerpt(deconvolved, 0, ES_LEFT, -ES_BEFORE_S, x, length);
     es_echoes echoes = es_reference_echoes(x, length, rate_hz, LATEST_ECHO_S);
     /* An ear can be a head's radius nearer the surface, and as much further from the loudspeaker.
      */
@@ -88,7 +89,7 @@ static json_t *describe(const es_recording *made, const es_sound *sweep, double 
                   es_json_rounded(es_rt60_s(x, length, rate_hz, 350, 2800), 3), "octaves",
                   by_octave(x, length, rate_hz), "latency_ms",
                   es_json_rounded(1e3 *
-                                      ((double)heard->arrivals[0] - (double)sweep->frames -
+                                      ((double)deconvolved->arrivals[0] - (double)sweep->frames -
                                        (double)made->take.sources[0].start_frame) /
                                       rate_hz,
                                   2),
@@ -105,18 +106,19 @@ static json_t *live(const es_origin *origin, double distance_m, es_error *error)
         return NULL;
     double decay_s = rig->sweep.decay_s;
     rig->sweep.decay_s = fmax(decay_s, LISTENING_S);
-    ES_OWNED(es_bench) *bench = es_bench_open(rig, origin->person, false, error);
-    if (!bench || !es_bench_ask(bench, ES_ASK_REFERENCE, NULL, error))
+    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, origin->person, false, error);
+    if (!recorder || !es_recorder_ask(recorder, ES_ASK_REFERENCE, NULL, error))
         return NULL;
     ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
-    ES_OWNED(es_hearer) *hearer = es_hearer_new(sweep);
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(sweep);
     es_take all =
-        es_bench_lay_out(bench, ES_TAKE_REFERENCE, sweep, 0, rig->loudspeaker_count, 0, 1);
+        es_recorder_lay_out(recorder, ES_TAKE_REFERENCE, sweep, 0, rig->loudspeaker_count, 0, 1);
     size_t level = es_take_level_source(&all);
-    ES_OWNED(es_recording) *made = es_capture_live(
-        bench, hearer,
-        es_bench_lay_out(bench, ES_TAKE_REFERENCE, sweep, level, 1, 0, (size_t)rig->sweep.repeats),
-        NULL, error);
+    ES_OWNED(es_recording) *made =
+        es_capture_live(recorder, inverse,
+                        es_recorder_lay_out(recorder, ES_TAKE_REFERENCE, sweep, level, 1, 0,
+                                            (size_t)rig->sweep.repeats),
+                        NULL, error);
     json_t *room =
         made ? describe(made, sweep, distance_m > 0 ? distance_m : all.sources[level].distance_m)
              : NULL;
@@ -132,7 +134,7 @@ json_t *es_calibrate_room(const es_origin *origin, double distance_m, es_error *
     if (origin->rig)
         return live(origin, distance_m, error);
     ES_OWNED(es_sound) *sweep = es_sweep_read(origin->sweep, error);
-    ES_OWNED(es_hearer) *hearer = sweep ? es_hearer_new(sweep) : NULL;
-    ES_OWNED(es_recording) *made = hearer ? es_capture_file(origin, 0, 1, hearer, error) : NULL;
+    ES_OWNED(es_inverse_sweep) *inverse = sweep ? es_inverse_sweep_new(sweep) : NULL;
+    ES_OWNED(es_recording) *made = inverse ? es_capture_file(origin, 0, 1, inverse, error) : NULL;
     return made ? describe(made, sweep, distance_m > 0 ? distance_m : ES_USUAL_DISTANCE_M) : NULL;
 }

@@ -9,7 +9,7 @@ static int print_results(const cli_call *call, const es_listening *listening)
     es_error error;
     size_t size = 0;
     ES_OWNED(json_t) *results = es_listening_results(listening);
-    ES_AUTO char *path = es_sitting_path(&listening->sitting, "summary.csv");
+    ES_AUTO char *path = es_listener_store_path(&listening->store, "summary.csv");
     ES_AUTO char *table = es_file_read(path, (size_t)1 << 20, &size, &error);
     if (!table)
         return cli_failure(&error);

@@ -13,10 +13,10 @@ static int run(const cli_call *call)
     ES_OWNED(es_rig) *rig = named ? es_rig_read(named, &error) : NULL;
     if ((named && !rig) || !es_folder_make(folder, &error))
         return cli_failure(&error);
-    es_desk desk = {folder, es_remote_new(named ? named : "rig.ini", cli_terminal()),
-                    PTHREAD_MUTEX_INITIALIZER};
-    int status = cli_serve_site(call, es_operator_site(&desk));
-    es_remote_free(desk.remote);
+    es_operator_state site = {folder, es_remote_new(named ? named : "rig.ini", cli_terminal()),
+                              PTHREAD_MUTEX_INITIALIZER};
+    int status = cli_serve_site(call, es_operator_site(&site));
+    es_remote_free(site.remote);
     return status;
 }
 

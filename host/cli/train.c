@@ -34,14 +34,15 @@ static int train_estimator(const cli_call *call)
     return cli_describe_model(call, model);
 }
 
-static bool add_person(es_census *census, const char *path, const json_t *people, es_error *error)
+static bool add_person(es_population_trainer *trainer, const char *path, const json_t *people,
+                       es_error *error)
 {
     ES_OWNED(es_set) *set = es_sofa_read(path, error);
     const json_t *person = es_measures_find(people, basename(path));
     if (set && people && !person)
         fprintf(stderr, "warning: no row of the table is for %s; it is used without measures\n",
                 path);
-    return set && es_census_add(census, set, basename(path), person, error);
+    return set && es_population_trainer_add(trainer, set, basename(path), person, error);
 }
 
 static int train_population(const cli_call *call)
@@ -51,11 +52,12 @@ static int train_population(const cli_call *call)
     const char *table = cli_value(call, "features");
     ES_OWNED(json_t) *people =
         table ? es_measures_read(table, cli_value(call, "columns"), &error) : NULL;
-    ES_OWNED(es_census) *census = es_census_new();
+    ES_OWNED(es_population_trainer) *trainer = es_population_trainer_new();
     bool sound = (people || !table) && cli_check_output(call, output, &error);
     for (int i = 0; sound && i < call->operand_count; i++)
-        sound = add_person(census, call->operands[i], people, &error);
-    ES_OWNED(es_population) *population = sound ? es_census_model(census, NULL, &error) : NULL;
+        sound = add_person(trainer, call->operands[i], people, &error);
+    ES_OWNED(es_population) *population =
+        sound ? es_population_trainer_fit(trainer, NULL, &error) : NULL;
     if (population && table && !population->measures)
         sound = ES_FAIL(&error,
                         "%s: no measure is given for three of these people; a column 'subject' "

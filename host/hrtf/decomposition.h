@@ -13,17 +13,17 @@ typedef struct {
     /* By which each response follows its minimum-phase form below 1.5 kHz, where the ITD is heard.
      */
     double *delays_s;
-} es_portrait;
+} es_decomposition;
 
-es_portrait *es_portrait_new(const es_set *set);
+es_decomposition *es_decomposition_new(const es_set *set);
 
 /* One of nothing, for rebuilding responses of this length with minimum phase. */
-es_portrait *es_portrait_blank(size_t length, double rate_hz);
-void es_portrait_free(es_portrait *portrait);
-ES_DESTRUCTOR(es_portrait, es_portrait_free)
+es_decomposition *es_decomposition_blank(size_t length, double rate_hz);
+void es_decomposition_free(es_decomposition *parts);
+ES_DESTRUCTOR(es_decomposition, es_decomposition_free)
 
 /* The response that has these levels, one for each bin, and this delay. */
-void es_portrait_rebuild(const es_portrait *portrait, const double *levels_db, double delay_s,
-                         double *out, size_t length);
+void es_decomposition_rebuild(const es_decomposition *parts, const double *levels_db,
+                              double delay_s, double *out, size_t length);
 
 #endif

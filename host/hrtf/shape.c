@@ -55,19 +55,19 @@ static es_curve *diffuse_inverse(const es_set *set)
 
 static es_set *to_minimum_phase(const es_set *set, double **delays)
 {
-    ES_OWNED(es_portrait) *portrait = es_portrait_new(set);
+    ES_OWNED(es_decomposition) *parts = es_decomposition_new(set);
     es_set *out = es_set_like(set, set->length, set->rate_hz);
-    double earliest_s = es_quantile(portrait->delays_s, es_set_rows(set), 0);
-    es_free_indirect(&portrait->common);
+    double earliest_s = es_quantile(parts->delays_s, es_set_rows(set), 0);
+    es_free_indirect(&parts->common);
     for (size_t row = 0; row < es_set_rows(set); row++) {
-        portrait->delays_s[row] -= earliest_s;
-        es_portrait_rebuild(portrait, portrait->levels_db + row * portrait->fft->bins,
-                            delays ? 0 : portrait->delays_s[row] + LEAD_S, es_set_row(out, row),
-                            out->length);
+        parts->delays_s[row] -= earliest_s;
+        es_decomposition_rebuild(parts, parts->levels_db + row * parts->fft->bins,
+                                 delays ? 0 : parts->delays_s[row] + LEAD_S, es_set_row(out, row),
+                                 out->length);
     }
-    es_scale(portrait->delays_s, es_set_rows(set), set->rate_hz);
+    es_scale(parts->delays_s, es_set_rows(set), set->rate_hz);
     if (delays)
-        *delays = es_steal(&portrait->delays_s);
+        *delays = es_steal(&parts->delays_s);
     return out;
 }
 

@@ -35,9 +35,9 @@ size_t es_test_choices(es_test test)
     return test == ES_TEST_DELAY ? 2 : designs[test].angles;
 }
 
-static char *stimuli_path(const es_sitting *sitting, size_t set)
+static char *stimuli_path(const es_listener_store *store, size_t set)
 {
-    return es_format("%s/set-%zu.sofa", sitting->folder, set + 1);
+    return es_format("%s/set-%zu.sofa", store->folder, set + 1);
 }
 
 /* Pulses that differ between the ears by the set's ITD and by nothing else. */
@@ -59,7 +59,7 @@ static es_set *bare_delays(const es_set *set)
     return pulses;
 }
 
-static bool write_stimuli(const es_sitting *sitting, const es_listening_options *options,
+static bool write_stimuli(const es_listener_store *store, const es_listening_options *options,
                           size_t set, const json_t *headphones, es_error *error)
 {
     ES_OWNED(es_set) *grid = es_set_new(es_test_angles(options->test), 1, RATE_HZ);
@@ -68,7 +68,7 @@ static bool write_stimuli(const es_sitting *sitting, const es_listening_options 
         grid->directions[i] = options->test == ES_TEST_MEDIAN ? es_median_direction(angle_deg)
                                                               : (es_direction){angle_deg, 0, 1};
     }
-    ES_OWNED(es_set) *sampled = es_sitting_sample(options->sets[set], grid, error);
+    ES_OWNED(es_set) *sampled = es_listener_store_sample(options->sets[set], grid, error);
     if (!sampled)
         return false;
     ES_OWNED(es_set) *plain =
@@ -77,7 +77,7 @@ static bool write_stimuli(const es_sitting *sitting, const es_listening_options 
         headphones ? es_equaliser_apply(headphones, plain, plain->length + EQUALISER_LENGTH)
                    : es_steal(&plain);
     es_scale(heard->samples, es_set_rows(heard) * heard->length, es_set_unit_gain(heard));
-    ES_AUTO char *path = stimuli_path(sitting, set);
+    ES_AUTO char *path = stimuli_path(store, set);
     return es_sofa_write(heard, path, error);
 }
 
@@ -103,27 +103,27 @@ static json_t *set_names(const es_listening_options *options)
     return names;
 }
 
-static bool begin(es_sitting *sitting, const es_listening_options *options, es_error *error)
+static bool begin(es_listener_store *store, const es_listening_options *options, es_error *error)
 {
     if (options->set_count < 1U + (options->test == ES_TEST_DELAY))
         return ES_FAIL(
             error,
             "%s: there is no test here yet; give the sets to compare (two at least for delays)",
-            sitting->folder);
+            store->folder);
     ES_OWNED(json_t) *headphones =
         options->headphones
             ? es_calibration_read(options->headphones, ES_CALIBRATION_HEADPHONES, error)
             : NULL;
     for (size_t set = 0; set < options->set_count; set++)
         if ((options->headphones && !headphones) ||
-            !write_stimuli(sitting, options, set, headphones, error))
+            !write_stimuli(store, options, set, headphones, error))
             return false;
-    return es_sitting_begin(sitting, "listening",
-                            json_pack("{ss sI sb so so s[]}", "test", es_test_names[options->test],
-                                      "seed", (json_int_t)options->seed, "equalised",
-                                      headphones != NULL, "sets", set_names(options), "trials",
-                                      shuffled_trials(options), "answers"),
-                            error);
+    return es_listener_store_begin(
+        store, "listening",
+        json_pack("{ss sI sb so so s[]}", "test", es_test_names[options->test], "seed",
+                  (json_int_t)options->seed, "equalised", headphones != NULL, "sets",
+                  set_names(options), "trials", shuffled_trials(options), "answers"),
+        error);
 }
 
 static bool is_index(const json_t *value, size_t count)
@@ -134,7 +134,7 @@ static bool is_index(const json_t *value, size_t count)
 
 static bool load(es_listening *listening, es_error *error)
 {
-    const json_t *record = listening->sitting.record;
+    const json_t *record = listening->store.record;
     const json_t *trials = json_object_get(record, "trials");
     const json_t *answers = json_object_get(record, "answers");
     size_t sets = json_array_size(json_object_get(record, "sets"));
@@ -150,7 +150,7 @@ static bool load(es_listening *listening, es_error *error)
                 (i >= json_array_size(answers) ||
                  is_index(json_array_get(answers, i), es_test_choices(listening->test)));
     for (size_t set = 0; sound && set < sets; set++) {
-        ES_AUTO char *path = stimuli_path(&listening->sitting, set);
+        ES_AUTO char *path = stimuli_path(&listening->store, set);
         listening->stimuli[set] = es_sofa_read(path, error);
         if (!listening->stimuli[set])
             return false;
@@ -158,20 +158,20 @@ static bool load(es_listening *listening, es_error *error)
                 json_is_string(json_array_get(json_object_get(record, "sets"), set));
     }
     return sound || ES_FAIL(error, "%s: the test is damaged; restore it from a copy",
-                            listening->sitting.record_path);
+                            listening->store.record_path);
 }
 
 es_listening *es_listening_open(const char *folder, const es_listening_options *options,
                                 es_error *error)
 {
     ES_OWNED(es_listening) *listening = es_alloc(1, sizeof *listening);
-    es_sitting *sitting = &listening->sitting;
-    if (!es_sitting_open(sitting, folder, "listening", error) ||
-        !(sitting->record || begin(sitting, options, error)) || !load(listening, error))
+    es_listener_store *store = &listening->store;
+    if (!es_listener_store_open(store, folder, "listening", error) ||
+        !(store->record || begin(store, options, error)) || !load(listening, error))
         return NULL;
     ES_OWNED(json_t) *names = set_names(options);
     if (options->set_count && (options->test != listening->test ||
-                               !json_equal(names, json_object_get(sitting->record, "sets"))))
+                               !json_equal(names, json_object_get(store->record, "sets"))))
         return ES_FAIL_NULL(
             error,
             "%s: this holds another test; give no sets to go on with it, or name a new folder",
@@ -183,7 +183,7 @@ void es_listening_close(es_listening *listening)
 {
     if (!listening)
         return;
-    es_sitting_close(&listening->sitting);
+    es_listener_store_close(&listening->store);
     for (size_t set = 0; set < ES_MOST_TEST_SETS; set++)
         es_set_free(listening->stimuli[set]);
     free(listening);
@@ -191,8 +191,8 @@ void es_listening_close(es_listening *listening)
 
 json_t *es_listening_next(const es_listening *listening)
 {
-    const json_t *trials = json_object_get(listening->sitting.record, "trials");
-    size_t done = json_array_size(json_object_get(listening->sitting.record, "answers"));
+    const json_t *trials = json_object_get(listening->store.record, "trials");
+    size_t done = json_array_size(json_object_get(listening->store.record, "answers"));
     const json_t *trial = json_array_get(trials, done);
     json_t *sounds = json_array();
     size_t angle = (size_t)json_integer_value(json_array_get(trial, 1));
@@ -210,14 +210,14 @@ json_t *es_listening_next(const es_listening *listening)
 
 bool es_listening_answer(es_listening *listening, size_t trial, size_t choice, es_error *error)
 {
-    json_t *answers = json_object_get(listening->sitting.record, "answers");
+    json_t *answers = json_object_get(listening->store.record, "answers");
     if (trial != json_array_size(answers) ||
-        trial >= json_array_size(json_object_get(listening->sitting.record, "trials")))
+        trial >= json_array_size(json_object_get(listening->store.record, "trials")))
         return ES_FAIL(error, "that trial is not the next one; load the page again");
     if (choice >= es_test_choices(listening->test))
         return ES_FAIL(error, "that is not one of the choices");
     json_array_append_new(answers, json_integer((json_int_t)choice));
-    if (es_sitting_save(&listening->sitting, error))
+    if (es_listener_store_save(&listening->store, error))
         return true;
     json_array_remove(answers, trial);
     return false;

@@ -27,7 +27,7 @@ typedef struct {
 /* The record has "test", "seed", "sets", "trials" as [set, angle, swapped], and "answers", each the
  * index of a choice. */
 typedef struct {
-    es_sitting sitting;
+    es_listener_store store;
     es_test test;
     es_set *stimuli[ES_MOST_TEST_SETS]; /* at the test's angles, equally loud */
 } es_listening;

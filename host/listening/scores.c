@@ -13,23 +13,21 @@ typedef struct {
 
 static size_t answer_count(const es_listening *listening)
 {
-    return json_array_size(json_object_get(listening->sitting.record, "answers"));
+    return json_array_size(json_object_get(listening->store.record, "answers"));
 }
 
 static answer answer_at(const es_listening *listening, size_t index)
 {
-    const json_t *trial =
-        json_array_get(json_object_get(listening->sitting.record, "trials"), index);
+    const json_t *trial = json_array_get(json_object_get(listening->store.record, "trials"), index);
     return (answer){(size_t)json_integer_value(json_array_get(trial, 0)),
                     (size_t)json_integer_value(json_array_get(trial, 1)),
                     (size_t)json_integer_value(json_array_get(
-                        json_object_get(listening->sitting.record, "answers"), index))};
+                        json_object_get(listening->store.record, "answers"), index))};
 }
 
 static const char *set_name(const es_listening *listening, size_t set)
 {
-    return json_string_value(
-        json_array_get(json_object_get(listening->sitting.record, "sets"), set));
+    return json_string_value(json_array_get(json_object_get(listening->store.record, "sets"), set));
 }
 
 /* In the median plane a confusion is any answer nearer the mirror image (Hwang and Park, Eq. 7),
@@ -75,7 +73,7 @@ static json_t *score_set(const es_listening *listening, size_t set)
 
 json_t *es_listening_results(const es_listening *listening)
 {
-    const json_t *record = listening->sitting.record;
+    const json_t *record = listening->store.record;
     json_t *results = json_pack(
         "{ss sf sI sI s[] s[]}", "test", es_test_names[listening->test], "seed",
         es_json_number(record, "seed"), "answered", (json_int_t)answer_count(listening), "trials",
@@ -126,7 +124,7 @@ static void put_summary(const es_listening *listening, FILE *out)
 static bool write_table(const es_listening *listening, const char *name,
                         void (*put)(const es_listening *, FILE *), es_error *error)
 {
-    ES_AUTO char *path = es_sitting_path(&listening->sitting, name);
+    ES_AUTO char *path = es_listener_store_path(&listening->store, name);
     ES_AUTO char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);

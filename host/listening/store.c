@@ -12,54 +12,55 @@
 
 enum { FORMAT_VERSION = 1 };
 
-char *es_sitting_path(const es_sitting *sitting, const char *name)
+char *es_listener_store_path(const es_listener_store *store, const char *name)
 {
-    return es_format("%s/%s", sitting->folder, name);
+    return es_format("%s/%s", store->folder, name);
 }
 
-bool es_sitting_open(es_sitting *sitting, const char *folder, const char *kind, es_error *error)
+bool es_listener_store_open(es_listener_store *store, const char *folder, const char *kind,
+                            es_error *error)
 {
-    *sitting =
-        (es_sitting){es_format("%s", folder), es_format("%s/%s.json", folder, kind), NULL, -1};
+    *store = (es_listener_store){es_format("%s", folder), es_format("%s/%s.json", folder, kind),
+                                 NULL, -1};
     ES_AUTO char *format = es_format("earshot %s", kind);
-    bool begun = es_file_exists(sitting->record_path);
+    bool begun = es_file_exists(store->record_path);
     if (!begun && es_file_exists(folder) && !es_folder_is_empty(folder))
         return ES_FAIL(error,
                        "%s: this folder holds other files and has no %s.json; name a new one",
                        folder, kind);
-    sitting->lock = es_folder_lock(folder, error);
-    return sitting->lock >= 0 &&
-           (!begun ||
-            (sitting->record = es_json_read(sitting->record_path, format, FORMAT_VERSION, error)));
+    store->lock = es_folder_lock(folder, error);
+    return store->lock >= 0 && (!begun || (store->record = es_json_read(store->record_path, format,
+                                                                        FORMAT_VERSION, error)));
 }
 
 /* A folder that was claimed but never begun holds only what this program put there. */
-void es_sitting_close(es_sitting *sitting)
+void es_listener_store_close(es_listener_store *store)
 {
-    if (sitting->lock >= 0 && !es_file_exists(sitting->record_path))
-        es_folder_remove(sitting->folder);
-    if (sitting->lock >= 0)
-        close(sitting->lock);
-    json_decref(sitting->record);
-    free(sitting->record_path);
-    free(sitting->folder);
+    if (store->lock >= 0 && !es_file_exists(store->record_path))
+        es_folder_remove(store->folder);
+    if (store->lock >= 0)
+        close(store->lock);
+    json_decref(store->record);
+    free(store->record_path);
+    free(store->folder);
 }
 
-bool es_sitting_begin(es_sitting *sitting, const char *kind, json_t *contents, es_error *error)
+bool es_listener_store_begin(es_listener_store *store, const char *kind, json_t *contents,
+                             es_error *error)
 {
     ES_AUTO char *now = es_timestamp();
-    sitting->record = json_pack("{ss+ si ss}", "format", "earshot ", kind, "version",
-                                FORMAT_VERSION, "created", now);
-    json_object_update_new(sitting->record, contents);
-    return es_sitting_save(sitting, error);
+    store->record = json_pack("{ss+ si ss}", "format", "earshot ", kind, "version", FORMAT_VERSION,
+                              "created", now);
+    json_object_update_new(store->record, contents);
+    return es_listener_store_save(store, error);
 }
 
-bool es_sitting_save(const es_sitting *sitting, es_error *error)
+bool es_listener_store_save(const es_listener_store *store, es_error *error)
 {
-    return es_json_write(sitting->record, sitting->record_path, error);
+    return es_json_write(store->record, store->record_path, error);
 }
 
-es_set *es_sitting_sample(const char *path, const es_set *grid, es_error *error)
+es_set *es_listener_store_sample(const char *path, const es_set *grid, es_error *error)
 {
     ES_OWNED(es_set) *set = es_sofa_read(path, error);
     if (!set)

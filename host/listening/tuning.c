@@ -75,14 +75,14 @@ static void make_parts(es_tuning *tuning, const json_t *model, bool own)
     }
 }
 
-static bool begin(es_sitting *sitting, const es_tuning_options *options, es_error *error)
+static bool begin(es_listener_store *store, const es_tuning_options *options, es_error *error)
 {
     ES_OWNED(json_t) *model = es_median_read(options->model, error);
     ES_OWNED(es_set) *mean = model ? mean_set(model) : NULL;
     ES_OWNED(es_set) *own =
-        mean && options->from ? es_sitting_sample(options->from, mean, error) : NULL;
-    ES_AUTO char *model_path = es_sitting_path(sitting, "median.json");
-    ES_AUTO char *start_path = es_sitting_path(sitting, "start.sofa");
+        mean && options->from ? es_listener_store_sample(options->from, mean, error) : NULL;
+    ES_AUTO char *model_path = es_listener_store_path(store, "median.json");
+    ES_AUTO char *start_path = es_listener_store_path(store, "start.sofa");
     if (!mean || (options->from && !own) || !es_json_write(model, model_path, error) ||
         !es_sofa_write(own ? own : mean, start_path, error))
         return false;
@@ -97,22 +97,22 @@ static bool begin(es_sitting *sitting, const es_tuning_options *options, es_erro
                               json_pack("{sf so s[fff]}", "angle_deg", es_median_angle_deg(angle),
                                         "components", components, "sliders", 0.0, 0.0, 0.0));
     }
-    return es_sitting_begin(sitting, "tuning",
-                            json_pack("{so so}", "from",
-                                      own ? es_json_text(options->from) : json_null(), "angles",
-                                      angles),
-                            error);
+    return es_listener_store_begin(store, "tuning",
+                                   json_pack("{so so}", "from",
+                                             own ? es_json_text(options->from) : json_null(),
+                                             "angles", angles),
+                                   error);
 }
 
 static json_t *record_angle(const es_tuning *tuning, size_t angle)
 {
-    return json_array_get(json_object_get(tuning->sitting.record, "angles"), angle);
+    return json_array_get(json_object_get(tuning->store.record, "angles"), angle);
 }
 
 static bool load(es_tuning *tuning, es_error *error)
 {
-    ES_AUTO char *model_path = es_sitting_path(&tuning->sitting, "median.json");
-    ES_AUTO char *start_path = es_sitting_path(&tuning->sitting, "start.sofa");
+    ES_AUTO char *model_path = es_listener_store_path(&tuning->store, "median.json");
+    ES_AUTO char *start_path = es_listener_store_path(&tuning->store, "start.sofa");
     ES_OWNED(json_t) *model = es_median_read(model_path, error);
     tuning->parts[0] = model ? es_sofa_read(start_path, error) : NULL;
     if (!tuning->parts[0])
@@ -123,8 +123,8 @@ static bool load(es_tuning *tuning, es_error *error)
                                      ES_SLIDERS, ES_SLIDER_REACH);
     if (!sound)
         return ES_FAIL(error, "%s: the tuning is damaged; restore it from a copy",
-                       tuning->sitting.folder);
-    make_parts(tuning, model, json_is_string(json_object_get(tuning->sitting.record, "from")));
+                       tuning->store.folder);
+    make_parts(tuning, model, json_is_string(json_object_get(tuning->store.record, "from")));
     return true;
 }
 
@@ -139,21 +139,21 @@ static bool save(const es_tuning *tuning, es_error *error)
                           set->length, sliders[slider]);
     }
     es_set_add_history(set, "earshot: median plane tuned by ear");
-    ES_AUTO char *path = es_sitting_path(&tuning->sitting, "tuned.sofa");
-    return es_sitting_save(&tuning->sitting, error) && es_sofa_write(set, path, error);
+    ES_AUTO char *path = es_listener_store_path(&tuning->store, "tuned.sofa");
+    return es_listener_store_save(&tuning->store, error) && es_sofa_write(set, path, error);
 }
 
 es_tuning *es_tuning_open(const char *folder, const es_tuning_options *options, es_error *error)
 {
     ES_OWNED(es_tuning) *tuning = es_alloc(1, sizeof *tuning);
-    es_sitting *sitting = &tuning->sitting;
-    if (!es_sitting_open(sitting, folder, "tuning", error))
+    es_listener_store *store = &tuning->store;
+    if (!es_listener_store_open(store, folder, "tuning", error))
         return NULL;
-    if (sitting->record && options->from &&
-        strcmp(options->from, es_json_string(sitting->record, "from")) != 0)
+    if (store->record && options->from &&
+        strcmp(options->from, es_json_string(store->record, "from")) != 0)
         return ES_FAIL_NULL(error, "%s: this tuning began from another start; name a new folder",
                             folder);
-    ES_AUTO char *kept = es_sitting_path(sitting, "headphones.json");
+    ES_AUTO char *kept = es_listener_store_path(store, "headphones.json");
     const char *named = options->headphones    ? options->headphones
                         : es_file_exists(kept) ? kept
                                                : NULL;
@@ -161,7 +161,7 @@ es_tuning *es_tuning_open(const char *folder, const es_tuning_options *options, 
         named ? es_calibration_read(named, ES_CALIBRATION_HEADPHONES, error) : NULL;
     if (named && !(tuning->headphones && es_json_write(tuning->headphones, kept, error)))
         return NULL;
-    return (sitting->record || begin(sitting, options, error)) && load(tuning, error) &&
+    return (store->record || begin(store, options, error)) && load(tuning, error) &&
                    save(tuning, error)
                ? es_steal(&tuning)
                : NULL;
@@ -171,7 +171,7 @@ void es_tuning_close(es_tuning *tuning)
 {
     if (!tuning)
         return;
-    es_sitting_close(&tuning->sitting);
+    es_listener_store_close(&tuning->store);
     json_decref(tuning->headphones);
     for (size_t i = 0; i < ES_COUNT(tuning->parts); i++)
         es_set_free(tuning->parts[i]);
@@ -180,7 +180,7 @@ void es_tuning_close(es_tuning *tuning)
 
 json_t *es_tuning_describe(const es_tuning *tuning)
 {
-    json_t *angles = json_deep_copy(json_object_get(tuning->sitting.record, "angles"));
+    json_t *angles = json_deep_copy(json_object_get(tuning->store.record, "angles"));
     size_t length = tuning->parts[0]->length + (tuning->headphones ? EQUALISER_LENGTH : 0);
     double gain = 0;
     for (size_t i = 0; i < ES_COUNT(tuning->parts); i++) {

@@ -15,7 +15,7 @@ typedef struct {
 } es_tuning_options;
 
 typedef struct {
-    es_sitting sitting;
+    es_listener_store store;
     es_set *
         parts[1 + ES_SLIDERS]; /* the start, then what one standard deviation of each slider adds */
     json_t *headphones;        /* or NULL */

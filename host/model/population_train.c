@@ -14,22 +14,22 @@
 
 enum { FEWEST_PEOPLE = 3, MOST_PEOPLE = 500, COPIES = 3 };
 
-es_census *es_census_new(void)
+es_population_trainer *es_population_trainer_new(void)
 {
-    es_census *census = es_alloc(1, sizeof *census);
-    *census = (es_census){NULL, json_array(), json_array(), NULL};
-    return census;
+    es_population_trainer *trainer = es_alloc(1, sizeof *trainer);
+    *trainer = (es_population_trainer){NULL, json_array(), json_array(), NULL};
+    return trainer;
 }
 
-void es_census_free(es_census *census)
+void es_population_trainer_free(es_population_trainer *trainer)
 {
-    if (!census)
+    if (!trainer)
         return;
-    es_set_free(census->grid);
-    json_decref(census->sources);
-    json_decref(census->people);
-    free(census->values);
-    free(census);
+    es_set_free(trainer->grid);
+    json_decref(trainer->sources);
+    json_decref(trainer->people);
+    free(trainer->values);
+    free(trainer);
 }
 
 /* The set on the grid, with its right ear mirrored into a second left one. */
@@ -45,38 +45,38 @@ static es_set *as_left_ears(const es_set *set, const es_set *grid)
     return out;
 }
 
-bool es_census_add(es_census *census, const es_set *set, const char *name, const json_t *person,
-                   es_error *error)
+bool es_population_trainer_add(es_population_trainer *trainer, const es_set *set, const char *name,
+                               const json_t *person, es_error *error)
 {
-    size_t people = json_array_size(census->people);
+    size_t people = json_array_size(trainer->people);
     if (!es_check_plain(set, error))
         return ES_FAIL(error, "%s: %s", name, error->message);
     if (people == MOST_PEOPLE || set->count > ES_MOST_GRID)
         return ES_FAIL(error, "%s: a population can have %d people and %d directions", name,
                        MOST_PEOPLE, ES_MOST_GRID);
-    census->grid = census->grid ? census->grid : es_set_like(set, 1, set->rate_hz);
-    size_t directions = census->grid->count;
+    trainer->grid = trainer->grid ? trainer->grid : es_set_like(set, 1, set->rate_hz);
+    size_t directions = trainer->grid->count;
     for (size_t index = 0; index < directions; index++)
-        if (es_set_gap_deg(set, census->grid->directions[index]) > WIDEST_GAP_DEG)
+        if (es_set_gap_deg(set, trainer->grid->directions[index]) > WIDEST_GAP_DEG)
             return ES_FAIL(error,
                            "%s: it does not cover the first set's directions; put the set with the "
                            "smallest grid first",
                            name);
-    ES_OWNED(es_set) *ears = as_left_ears(set, census->grid);
-    ES_OWNED(es_portrait) *portrait = es_portrait_new(ears);
+    ES_OWNED(es_set) *ears = as_left_ears(set, trainer->grid);
+    ES_OWNED(es_decomposition) *parts = es_decomposition_new(ears);
     for (size_t index = 0; index < directions; index++) /* both are left ears now */
-        portrait->delays_s[ES_EARS * index + ES_RIGHT] +=
+        parts->delays_s[ES_EARS * index + ES_RIGHT] +=
             es_sphere_delay_s(ears->directions[index], ES_RIGHT) -
             es_sphere_delay_s(ears->directions[index], ES_LEFT);
-    ES_AUTO double *values = es_values_of(portrait, ears);
-    census->values =
-        es_grow(census->values, (people + 1) * ES_EARS * directions * ES_VALUES, sizeof(double));
+    ES_AUTO double *values = es_values_of(parts, ears);
+    trainer->values =
+        es_grow(trainer->values, (people + 1) * ES_EARS * directions * ES_VALUES, sizeof(double));
     for (size_t row = 0; row < ES_EARS * directions; row++)
-        memcpy(census->values +
+        memcpy(trainer->values +
                    ((people * ES_EARS + row % ES_EARS) * directions + row / ES_EARS) * ES_VALUES,
                values + row * ES_VALUES, ES_VALUES * sizeof *values);
-    json_array_append_new(census->people, person ? json_deep_copy(person) : json_null());
-    json_array_append_new(census->sources,
+    json_array_append_new(trainer->people, person ? json_deep_copy(person) : json_null());
+    json_array_append_new(trainer->sources,
                           json_pack("{so so so}", "name", es_json_text(name), "database",
                                     es_json_text(es_set_attribute(set, "DatabaseName")), "license",
                                     es_json_text(es_set_attribute(set, "License"))));
@@ -162,33 +162,34 @@ static bool fit(es_population *model, double *ears, const es_regression *table)
     return find_components(model, ears, gram, table);
 }
 
-es_population *es_census_model(const es_census *census, const bool *left_out, es_error *error)
+es_population *es_population_trainer_fit(const es_population_trainer *trainer, const bool *left_out,
+                                         es_error *error)
 {
-    size_t size = census->grid ? ES_EARS * census->grid->count * ES_VALUES : 0;
-    ES_AUTO double *ears = es_doubles(COPIES * json_array_size(census->people) * size);
+    size_t size = trainer->grid ? ES_EARS * trainer->grid->count * ES_VALUES : 0;
+    ES_AUTO double *ears = es_doubles(COPIES * json_array_size(trainer->people) * size);
     ES_OWNED(json_t) *people = json_array();
     ES_OWNED(json_t) *sources = json_array();
-    for (size_t i = 0; i < json_array_size(census->people); i++) {
+    for (size_t i = 0; i < json_array_size(trainer->people); i++) {
         if (left_out && left_out[i])
             continue;
-        memcpy(ears + json_array_size(people) * size, census->values + i * size,
+        memcpy(ears + json_array_size(people) * size, trainer->values + i * size,
                size * sizeof *ears);
-        json_array_append(people, json_array_get(census->people, i));
-        json_array_append(sources, json_array_get(census->sources, i));
+        json_array_append(people, json_array_get(trainer->people, i));
+        json_array_append(sources, json_array_get(trainer->sources, i));
     }
-    if (!census->grid || json_array_size(people) < FEWEST_PEOPLE)
+    if (!trainer->grid || json_array_size(people) < FEWEST_PEOPLE)
         return ES_FAIL_NULL(error, "a population needs the sets of %d people at least",
                             FEWEST_PEOPLE);
     ES_OWNED(es_regression) *table = es_regression_new(people);
-    ES_OWNED(es_population) *model =
-        es_population_new(census->grid->count, ES_MIN(COPIES * table->ears - 1, ES_MOST_COMPONENTS),
-                          json_array_size(table->measures));
+    ES_OWNED(es_population) *model = es_population_new(
+        trainer->grid->count, ES_MIN(COPIES * table->ears - 1, ES_MOST_COMPONENTS),
+        json_array_size(table->measures));
     model->about =
         json_pack("{sI sI sO sO}", "directions", (json_int_t)model->directions, "components",
                   (json_int_t)model->components, "measures", table->measures, "sources", sources);
     for (size_t index = 0; index < model->directions; index++) {
-        model->grid[2 * index] = (float)census->grid->directions[index].azimuth_deg;
-        model->grid[2 * index + 1] = (float)census->grid->directions[index].elevation_deg;
+        model->grid[2 * index] = (float)trainer->grid->directions[index].azimuth_deg;
+        model->grid[2 * index + 1] = (float)trainer->grid->directions[index].elevation_deg;
     }
     return fit(model, ears, table) ? es_steal(&model)
                                    : ES_FAIL_NULL(error, "the sets' components could not be found");

@@ -9,17 +9,18 @@ typedef struct {
     json_t *sources; /* for each person */
     json_t *people;  /* their measures, or null */
     double *values;  /* [person][ear][direction][value] */
-} es_census;
+} es_population_trainer;
 
-es_census *es_census_new(void);
-void es_census_free(es_census *census);
-ES_DESTRUCTOR(es_census, es_census_free)
+es_population_trainer *es_population_trainer_new(void);
+void es_population_trainer_free(es_population_trainer *trainer);
+ES_DESTRUCTOR(es_population_trainer, es_population_trainer_free)
 
 /* `person` is a row from es_measures_read, or NULL. */
-bool es_census_add(es_census *census, const es_set *set, const char *name, const json_t *person,
-                   es_error *error);
+bool es_population_trainer_add(es_population_trainer *trainer, const es_set *set, const char *name,
+                               const json_t *person, es_error *error);
 
 /* The model of all but those marked in `left_out`, which may be NULL. */
-es_population *es_census_model(const es_census *census, const bool *left_out, es_error *error);
+es_population *es_population_trainer_fit(const es_population_trainer *trainer, const bool *left_out,
+                                         es_error *error);
 
 #endif

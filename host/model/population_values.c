@@ -1,21 +1,21 @@
-/* Between a response's portrait and the population model's values. */
+/* Between a response's decomposition and the population model's values. */
 #include "model/population_values.h"
 
 #include "dsp/vector.h"
 
 enum { FIRST_PLAIN = 1, PLAIN_LEVELS = 4 }; /* 400 to 1600 Hz, where people hardly differ */
 
-static double place_of(const es_portrait *portrait, size_t bin)
+static double place_of(const es_decomposition *parts, size_t bin)
 {
-    return es_fft_hz(portrait->fft, bin, portrait->rate_hz) / ES_LEVEL_STEP_HZ;
+    return es_fft_hz(parts->fft, bin, parts->rate_hz) / ES_LEVEL_STEP_HZ;
 }
 
-static void gather(const es_portrait *portrait, const double *levels_db, double *values)
+static void band_levels(const es_decomposition *parts, const double *levels_db, double *values)
 {
     double weights[ES_LEVELS] = {0};
-    for (size_t bin = 0; bin < portrait->fft->bins * 9 / 10 && place_of(portrait, bin) < ES_LEVELS;
+    for (size_t bin = 0; bin < parts->fft->bins * 9 / 10 && place_of(parts, bin) < ES_LEVELS;
          bin++) {
-        double place = place_of(portrait, bin);
+        double place = place_of(parts, bin);
         for (size_t i = (size_t)place; i < ES_LEVELS && (double)i < place + 1; i++) {
             weights[i] += 1 - fabs(place - (double)i);
             values[i] += (1 - fabs(place - (double)i)) * levels_db[bin];
@@ -25,7 +25,7 @@ static void gather(const es_portrait *portrait, const double *levels_db, double 
         values[i] = weights[i] > 0 ? values[i] / weights[i] : values[es_less(i, 1)];
 }
 
-double *es_values_of(const es_portrait *portrait, const es_set *set)
+double *es_values_of(const es_decomposition *parts, const es_set *set)
 {
     size_t rows = es_set_rows(set);
     double *all = es_doubles(rows * ES_VALUES);
@@ -33,9 +33,9 @@ double *es_values_of(const es_portrait *portrait, const es_set *set)
     double delay = 0;
     for (size_t row = 0; row < rows; row++) {
         double *values = all + row * ES_VALUES;
-        gather(portrait, portrait->levels_db + row * portrait->fft->bins, values);
+        band_levels(parts, parts->levels_db + row * parts->fft->bins, values);
         values[ES_LEVELS] =
-            (portrait->delays_s[row] - es_sphere_delay_s(es_set_row_direction(set, row), ES_LEFT)) /
+            (parts->delays_s[row] - es_sphere_delay_s(es_set_row_direction(set, row), ES_LEFT)) /
             ES_DELAY_UNIT_S;
         level_db += es_mean(values + FIRST_PLAIN, PLAIN_LEVELS) / (double)rows;
         delay += values[ES_LEVELS] / (double)rows;
@@ -45,10 +45,10 @@ double *es_values_of(const es_portrait *portrait, const es_set *set)
     return all;
 }
 
-void es_values_spread(const es_portrait *portrait, const double *values, double *levels_db)
+void es_values_spread(const es_decomposition *parts, const double *values, double *levels_db)
 {
-    for (size_t bin = 0; bin < portrait->fft->bins; bin++) {
-        double place = fmin(place_of(portrait, bin), ES_LEVELS - 1);
+    for (size_t bin = 0; bin < parts->fft->bins; bin++) {
+        double place = fmin(place_of(parts, bin), ES_LEVELS - 1);
         size_t below = ES_MIN((size_t)place, ES_LEVELS - 2);
         levels_db[bin] =
             values[below] + (place - (double)below) * (values[below + 1] - values[below]);

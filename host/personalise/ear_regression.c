@@ -151,7 +151,7 @@ static void add_delays(const es_population *population, const es_known *known, c
     }
 }
 
-double *es_likeness(const es_population *population, const es_known *known)
+double *es_regress_ear(const es_population *population, const es_known *known)
 {
     double *out = es_population_mean(population);
     ES_AUTO double *table = observe(population, known, out);

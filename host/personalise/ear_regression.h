@@ -18,6 +18,6 @@ typedef struct {
  * regions that each weigh the measured directions near them most. The delays are those of a head
  * with the population's shapes, and a size and place of its own. Whatever all measured directions
  * share, such as another lab's equipment, is ignored. */
-double *es_likeness(const es_population *population, const es_known *known);
+double *es_regress_ear(const es_population *population, const es_known *known);
 
 #endif

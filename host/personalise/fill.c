@@ -19,21 +19,21 @@ enum { MOST_MEASURED = 4000, MOST_DIRECTIONS = 100000, INDEPENDENT_DIRECTIONS = 
 /* One ear. A line is the level at each bin, and then the delay. */
 typedef struct {
     const es_population *population;
-    const es_portrait *portrait;
+    const es_decomposition *parts;
     size_t width;
     size_t count;
     es_direction *directions;
     double *on_grid;
-    double *common;  /* a line: what the measurement has over the likeness everywhere */
+    double *common;  /* a line: what the measurement has over the regression everywhere */
     double *weights; /* a line for each measured direction: of what it has besides */
 } ear_model;
 
-static void likeness_line(const ear_model *ear, es_direction direction, double *line)
+static void regression_line(const ear_model *ear, es_direction direction, double *line)
 {
     es_neighbours around = es_population_around(ear->population, direction);
     double values[ES_VALUES];
     es_neighbours_mix(&around, ear->on_grid, values);
-    es_values_spread(ear->portrait, values, line);
+    es_values_spread(ear->parts, values, line);
     line[ear->width - 1] = es_values_delay_s(values, direction);
 }
 
@@ -53,7 +53,7 @@ static void find_common(ear_model *ear, const double *misses)
         ear->common[i % ear->width] += misses[i] / (double)ear->count;
         squares[i % ear->width] += misses[i] * misses[i] / (double)ear->count;
     }
-    size_t first = es_fft_bin(ear->portrait->fft, 400, ear->portrait->rate_hz);
+    size_t first = es_fft_bin(ear->parts->fft, 400, ear->parts->rate_hz);
     double level_db = es_mean(ear->common + first, 3 * first);
     for (size_t bin = 0; bin < bins; bin++) {
         double colour_db = ear->common[bin] - level_db;
@@ -65,7 +65,8 @@ static void find_common(ear_model *ear, const double *misses)
     }
 }
 
-/* Kriging: weights for `closeness` that give back what the likeness misses at each measured place.
+/* Kriging: weights for `closeness` that give back what the regression misses at each measured
+ * place.
  */
 static void meet_measurement(ear_model *ear, int side)
 {
@@ -74,10 +75,10 @@ static void meet_measurement(ear_model *ear, int side)
     for (size_t index = 0; index < ear->count; index++) {
         size_t row = index * ES_EARS + (size_t)side;
         double *line = ear->weights + index * ear->width;
-        likeness_line(ear, ear->directions[index], line);
+        regression_line(ear, ear->directions[index], line);
         es_scale(line, ear->width, -1);
-        es_add_scaled(line, ear->portrait->levels_db + row * bins, bins, 1);
-        line[bins] += ear->portrait->delays_s[row];
+        es_add_scaled(line, ear->parts->levels_db + row * bins, bins, 1);
+        line[bins] += ear->parts->delays_s[row];
         for (size_t other = 0; other < ear->count; other++)
             matrix[index * ear->count + other] =
                 closeness(ear->directions[index], ear->directions[other]) +
@@ -97,22 +98,22 @@ static void predict_ear(const ear_model *ear, int side, es_set *out)
         es_direction from = es_direction_for_ear(out->directions[index], side);
         if (!out->predicted[index])
             continue;
-        likeness_line(ear, from, line);
+        regression_line(ear, from, line);
         es_add_scaled(line, ear->common, ear->width, 1);
         for (size_t known = 0; known < ear->count; known++)
             es_add_scaled(line, ear->weights + known * ear->width, ear->width,
                           closeness(from, ear->directions[known]));
-        es_portrait_rebuild(ear->portrait, line, line[ear->width - 1],
-                            es_set_response(out, index, side), out->length);
+        es_decomposition_rebuild(ear->parts, line, line[ear->width - 1],
+                                 es_set_response(out, index, side), out->length);
     }
 }
 
-static void fill_ear(const es_set *measured, const es_portrait *portrait,
+static void fill_ear(const es_set *measured, const es_decomposition *parts,
                      const es_population *population, int side, es_set *out)
 {
     size_t count = measured->count;
-    size_t width = portrait->fft->bins + 1;
-    ES_AUTO double *both = es_values_of(portrait, measured);
+    size_t width = parts->fft->bins + 1;
+    ES_AUTO double *both = es_values_of(parts, measured);
     ES_AUTO double *values = es_doubles(count * ES_VALUES);
     ES_AUTO es_direction *directions = es_alloc(count, sizeof *directions);
     for (size_t index = 0; index < count; index++) {
@@ -122,10 +123,10 @@ static void fill_ear(const es_set *measured, const es_portrait *portrait,
     }
     size_t levels = (size_t)(fmin(16400, 0.44 * measured->rate_hz) / ES_LEVEL_STEP_HZ) + 1;
     ES_AUTO double *on_grid =
-        es_likeness(population, &(es_known){count, directions, values, levels});
+        es_regress_ear(population, &(es_known){count, directions, values, levels});
     ES_AUTO double *common = es_doubles(width);
     ES_AUTO double *weights = es_doubles(count * width);
-    ear_model ear = {population, portrait, width, count, directions, on_grid, common, weights};
+    ear_model ear = {population, parts, width, count, directions, on_grid, common, weights};
     meet_measurement(&ear, side);
     predict_ear(&ear, side, out);
 }
@@ -172,10 +173,10 @@ es_set *es_fill(const es_set *set, const es_set *grid, const es_population *popu
     ES_OWNED(es_set) *measured = es_set_pick(set, indexes, count);
     if (!es_check_plain(measured, error))
         return NULL;
-    ES_OWNED(es_portrait) *portrait = es_portrait_new(measured);
+    ES_OWNED(es_decomposition) *parts = es_decomposition_new(measured);
     es_set *out = lay_out(measured, grid);
     for (int side = 0; side < ES_EARS; side++)
-        fill_ear(measured, portrait, population, side, out);
+        fill_ear(measured, parts, population, side, out);
     ES_AUTO char *history = es_format("earshot: %zu of %zu directions predicted from %zu measured "
                                       "ones and a population; the variable Predicted marks them",
                                       es_set_predicted_count(out), out->count, count);

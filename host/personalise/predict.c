@@ -144,8 +144,8 @@ es_set *es_predict(const es_population *population, const json_t *person, es_pre
     es_set *set = es_set_new(grid->count, es_samples(LENGTH_S, rate_hz), rate_hz);
     memcpy(set->directions, grid->directions, grid->count * sizeof(es_direction));
     set->predicted = memset(es_alloc(set->count, sizeof(bool)), true, set->count);
-    ES_OWNED(es_portrait) *portrait = es_portrait_blank(set->length, rate_hz);
-    ES_AUTO double *levels_db = es_doubles(portrait->fft->bins);
+    ES_OWNED(es_decomposition) *parts = es_decomposition_blank(set->length, rate_hz);
+    ES_AUTO double *levels_db = es_doubles(parts->fft->bins);
     for (int ear = 0; ear < ES_EARS; ear++) {
         ES_AUTO double *on_grid =
             predict_ear(population, json_object_get(person, es_ear_names[ear]), method);
@@ -154,9 +154,9 @@ es_set *es_predict(const es_population *population, const json_t *person, es_pre
             es_neighbours around = es_population_around(population, from);
             double values[ES_VALUES];
             es_neighbours_mix(&around, on_grid, values);
-            es_values_spread(portrait, values, levels_db);
-            es_portrait_rebuild(portrait, levels_db, CENTRE_S + es_values_delay_s(values, from),
-                                es_set_response(set, index, ear), set->length);
+            es_values_spread(parts, values, levels_db);
+            es_decomposition_rebuild(parts, levels_db, CENTRE_S + es_values_delay_s(values, from),
+                                     es_set_response(set, index, ear), set->length);
         }
     }
     ES_AUTO char *history =

@@ -49,12 +49,13 @@ static bool clipped(const es_evidence *evidence, es_finding *finding)
 
 static bool dead_microphone(const es_evidence *evidence, es_finding *finding)
 {
-    const es_heard *heard = evidence->heard;
+    const es_deconvolved *deconvolved = evidence->deconvolved;
     for (int ear = 0; ear < ES_EARS; ear++) {
-        double own = es_heard_peak(heard, 0, ear);
-        double other = es_heard_peak(heard, 0, !ear);
-        bool lost_in_noise = own <= es_db_gain(20) * es_heard_noise(heard, 0, ear) &&
-                             other > es_db_gain(ES_WEAKEST_SNR_DB) * es_heard_noise(heard, 0, !ear);
+        double own = es_deconvolved_peak(deconvolved, 0, ear);
+        double other = es_deconvolved_peak(deconvolved, 0, !ear);
+        bool lost_in_noise =
+            own <= es_db_gain(20) * es_deconvolved_noise(deconvolved, 0, ear) &&
+            other > es_db_gain(ES_WEAKEST_SNR_DB) * es_deconvolved_noise(deconvolved, 0, !ear);
         if (lost_in_noise || evidence->take->readings.room_db[ear] <
                                  evidence->take->readings.room_db[!ear] - DEAD_DB)
             return FOUND(finding, "the %s microphone is silent", es_ear_names[ear]);
@@ -66,19 +67,19 @@ static bool dead_microphone(const es_evidence *evidence, es_finding *finding)
  * as the take before is given no more of the decay than this one has. */
 bool es_has_burst(const es_sound *sweep, const es_evidence *evidence)
 {
-    size_t decay = es_decay_frames(evidence->take, evidence->heard);
+    size_t decay = es_decay_frames(evidence->take, evidence->deconvolved);
     size_t earlier_decay =
         evidence->previous
-            ? ES_MIN(decay, es_decay_frames(evidence->previous, evidence->previous_heard))
+            ? ES_MIN(decay, es_decay_frames(evidence->previous, evidence->previous_deconvolved))
             : 0;
     for (int ear = 0; ear < ES_EARS; ear++) {
         bool stands_out = false;
         double level_db =
-            es_burst_db(sweep, evidence->take, evidence->heard, ear, decay, &stands_out);
+            es_burst_db(sweep, evidence->take, evidence->deconvolved, ear, decay, &stands_out);
         if (stands_out && level_db > BURST_DB &&
             (!evidence->previous ||
              level_db > UNUSUAL_DB + es_burst_db(sweep, evidence->previous,
-                                                 evidence->previous_heard, ear, earlier_decay,
+                                                 evidence->previous_deconvolved, ear, earlier_decay,
                                                  &stands_out)))
             return true;
     }
@@ -136,8 +137,8 @@ static bool shifts_s(const es_evidence *evidence, double shifts[ES_EARS], int *n
         double due_s = sphere_delay_s(takes[1], now, ear) - sphere_delay_s(takes[0], then, ear);
         double by_onset_s =
             takes[1]->readings.onsets_s[ear] - takes[0]->readings.onsets_s[ear] - due_s;
-        double by_wave_s = es_wave_lag_s((es_arrival){evidence->heard, now, ear},
-                                         (es_arrival){evidence->previous_heard, then, ear}) -
+        double by_wave_s = es_wave_lag_s((es_arrival){evidence->deconvolved, now, ear},
+                                         (es_arrival){evidence->previous_deconvolved, then, ear}) -
                            due_s;
         shifts[ear] = fabs(by_wave_s) < fabs(by_onset_s) - LEAP_S ? by_wave_s : by_onset_s;
     }
@@ -147,25 +148,25 @@ static bool shifts_s(const es_evidence *evidence, double shifts[ES_EARS], int *n
 
 /* When a source's sound passed the head's centre, in frames on the stream's clock. Two takes
  * that each measured the drift are compared at one `drift_ppm`, however old the stream is. */
-static double centre_time(const es_take *take, const es_heard *heard, size_t source,
+static double centre_time(const es_take *take, const es_deconvolved *deconvolved, size_t source,
                           double drift_ppm)
 {
     double near_s =
         fmin(sphere_delay_s(take, source, ES_LEFT), sphere_delay_s(take, source, ES_RIGHT));
-    return heard->times[source] + (isnan(heard->latency) ? 0 : heard->latency) +
+    return deconvolved->times[source] + (isnan(deconvolved->latency) ? 0 : deconvolved->latency) +
            1e-6 * (take->drift_ppm - drift_ppm) * take->capture_frame -
-           near_s * heard->response->rate_hz;
+           near_s * deconvolved->response->rate_hz;
 }
 
 /* The frames by which a take's arrival may be late, going by its far ear: a dull or loose
  * microphone in the near ear is heard late or not at all. */
-static double arrival_lag(const es_take *take, const es_heard *heard, size_t source)
+static double arrival_lag(const es_take *take, const es_deconvolved *deconvolved, size_t source)
 {
     if (take->kind == ES_TAKE_REFERENCE)
         return 0;
     double itd_s = sphere_itd_s(take, source);
-    double far_s = es_onset_after_arrival_s(heard, source, itd_s > 0 ? ES_LEFT : ES_RIGHT);
-    return fmax(0, fabs(itd_s) - far_s - SPHERE_ERROR_S) * heard->response->rate_hz;
+    double far_s = es_onset_after_arrival_s(deconvolved, source, itd_s > 0 ? ES_LEFT : ES_RIGHT);
+    return fmax(0, fabs(itd_s) - far_s - SPHERE_ERROR_S) * deconvolved->response->rate_hz;
 }
 
 /* Frames lost during a sweep bring the rest of it forward, if only its highest notes. The last
@@ -183,18 +184,18 @@ bool es_came_early(const es_evidence *evidence)
         now++;
     if (now == take->source_count)
         return false;
-    double rate_hz = evidence->heard->response->rate_hz;
+    double rate_hz = evidence->deconvolved->response->rate_hz;
     long margin = lround(JUMP_S * rate_hz);
-    long due = (long)evidence->heard->arrivals[now] -
-               lround(centre_time(take, evidence->heard, now, take->drift_ppm) -
-                      centre_time(previous, evidence->previous_heard, then, take->drift_ppm) +
-                      arrival_lag(previous, evidence->previous_heard, then));
+    long due = (long)evidence->deconvolved->arrivals[now] -
+               lround(centre_time(take, evidence->deconvolved, now, take->drift_ppm) -
+                      centre_time(previous, evidence->previous_deconvolved, then, take->drift_ppm) +
+                      arrival_lag(previous, evidence->previous_deconvolved, then));
     const double bands_hz[] = {1000, fmin(16000, rate_hz / 3)};
     for (size_t i = 0; i < ES_COUNT(bands_hz); i++) {
-        es_peaks own = es_peaks_around(evidence->heard, due - margin, bands_hz[i]);
-        es_peaks usual =
-            es_peaks_around(evidence->previous_heard,
-                            (long)evidence->previous_heard->arrivals[then] - margin, bands_hz[i]);
+        es_peaks own = es_peaks_around(evidence->deconvolved, due - margin, bands_hz[i]);
+        es_peaks usual = es_peaks_around(
+            evidence->previous_deconvolved,
+            (long)evidence->previous_deconvolved->arrivals[then] - margin, bands_hz[i]);
         if (own.before > es_db_gain(EARLY_DB) * fmax(own.after, usual.after) &&
             own.before > es_db_gain(EARLY_RISE_DB) * usual.before &&
             own.before > es_db_gain(EARLY_CREST_DB) * own.rms_before)
@@ -230,10 +231,10 @@ static bool mirrored(const es_evidence *evidence, es_finding *finding)
     int facing = sin(es_radians(take->azimuth_deg)) > 0 ? ES_LEFT : ES_RIGHT;
     size_t source = es_take_level_source(take);
     return take->kind != ES_TAKE_REFERENCE && es_take_is_lateral(take) && lead_s < -SIDE_S &&
-           es_heard_peak(evidence->heard, source, facing) <
-               1.4 * es_heard_peak(evidence->heard, source, !facing) &&
-           !(es_wave_lag_s((es_arrival){evidence->heard, source, !facing},
-                           (es_arrival){evidence->heard, source, facing}) > SIDE_S) &&
+           es_deconvolved_peak(evidence->deconvolved, source, facing) <
+               1.4 * es_deconvolved_peak(evidence->deconvolved, source, !facing) &&
+           !(es_wave_lag_s((es_arrival){evidence->deconvolved, source, !facing},
+                           (es_arrival){evidence->deconvolved, source, facing}) > SIDE_S) &&
            FOUND(finding,
                  "left and right are mirrored: the ear that faces away hears the sound first");
 }
@@ -270,13 +271,14 @@ static bool not_turned(const es_evidence *evidence, es_finding *finding)
     if (!evidence->previous ||
         fabs(es_wrap_180(evidence->take->azimuth_deg - evidence->previous->azimuth_deg)) < 4)
         return false;
-    size_t length = es_samples(0.02, evidence->heard->response->rate_hz);
+    size_t length = es_samples(0.02, evidence->deconvolved->response->rate_hz);
     ES_AUTO double *now = es_doubles(ES_EARS * length);
     ES_AUTO double *before = es_doubles(ES_EARS * length);
     for (int ear = 0; ear < ES_EARS; ear++) {
-        es_heard_excerpt(evidence->heard, 0, ear, 0, now + (size_t)ear * length, length);
-        es_heard_excerpt(evidence->previous_heard, 0, ear, 0, before + (size_t)ear * length,
-                         length);
+        es_deconvolved_excerpt(evidence->deconvolved, 0, ear, 0, now + (size_t)ear * length,
+                               length);
+        es_deconvolved_excerpt(evidence->previous_deconvolved, 0, ear, 0,
+                               before + (size_t)ear * length, length);
     }
     return es_are_alike(now, before, ES_EARS * length, SAME_SOUND) &&
            FOUND(finding, "the table did not turn: the take sounds exactly like the one before");

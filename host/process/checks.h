@@ -11,10 +11,10 @@
 typedef struct {
     const es_take *take;
     const es_sound *raw;
-    const es_heard *heard;
+    const es_deconvolved *deconvolved;
     const es_session *session;
     const es_take *previous; /* the last good take or probe with the head as it is now, or NULL */
-    const es_heard *previous_heard;
+    const es_deconvolved *previous_deconvolved;
 } es_evidence;
 
 /* Whether a cough, a door or the like was recorded along with the sweep. Needs no session. */

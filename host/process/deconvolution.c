@@ -11,47 +11,47 @@
 #define SEARCH_S 0.02
 #define AUDIBLE_DB 24.0
 
-es_hearer *es_hearer_new(const es_sound *sweep)
+es_inverse_sweep *es_inverse_sweep_new(const es_sound *sweep)
 {
-    es_hearer *hearer = es_alloc(1, sizeof *hearer);
-    hearer->sweep = sweep;
-    return hearer;
+    es_inverse_sweep *inverse = es_alloc(1, sizeof *inverse);
+    inverse->sweep = sweep;
+    return inverse;
 }
 
-es_hearer *es_hearer_copy(const es_hearer *hearer)
+es_inverse_sweep *es_inverse_sweep_copy(const es_inverse_sweep *inverse)
 {
-    es_hearer *copy = es_hearer_new(hearer->sweep);
-    copy->longest = hearer->longest;
-    copy->deconvolver = hearer->deconvolver ? es_deconvolver_copy(hearer->deconvolver) : NULL;
+    es_inverse_sweep *copy = es_inverse_sweep_new(inverse->sweep);
+    copy->longest = inverse->longest;
+    copy->deconvolver = inverse->deconvolver ? es_deconvolver_copy(inverse->deconvolver) : NULL;
     return copy;
 }
 
-void es_hearer_free(es_hearer *hearer)
+void es_inverse_sweep_free(es_inverse_sweep *inverse)
 {
-    if (hearer)
-        es_deconvolver_free(hearer->deconvolver);
-    free(hearer);
+    if (inverse)
+        es_deconvolver_free(inverse->deconvolver);
+    free(inverse);
 }
 
-void es_heard_free(es_heard *heard)
+void es_deconvolved_free(es_deconvolved *deconvolved)
 {
-    if (!heard)
+    if (!deconvolved)
         return;
-    es_sound_free(heard->recording);
-    es_sound_free(heard->response);
-    free(heard);
+    es_sound_free(deconvolved->recording);
+    es_sound_free(deconvolved->response);
+    free(deconvolved);
 }
 
-static void deconvolve(es_hearer *hearer, const double *x, size_t length, double *response)
+static void deconvolve(es_inverse_sweep *inverse, const double *x, size_t length, double *response)
 {
-    const es_sound *sweep = hearer->sweep;
-    if (length > hearer->longest || 2 * length < hearer->longest) {
-        es_deconvolver_free(hearer->deconvolver);
-        hearer->longest = length + length / 16;
-        hearer->deconvolver =
-            es_deconvolver_new(sweep->samples, sweep->frames, hearer->longest, sweep->rate_hz);
+    const es_sound *sweep = inverse->sweep;
+    if (length > inverse->longest || 2 * length < inverse->longest) {
+        es_deconvolver_free(inverse->deconvolver);
+        inverse->longest = length + length / 16;
+        inverse->deconvolver =
+            es_deconvolver_new(sweep->samples, sweep->frames, inverse->longest, sweep->rate_hz);
     }
-    es_deconvolve(hearer->deconvolver, x, length, sweep->frames, response, sweep->frames + length);
+    es_deconvolve(inverse->deconvolver, x, length, sweep->frames, response, sweep->frames + length);
 }
 
 static es_sound *average_repeats(const es_take *take, const es_sound *raw, double rate_hz,
@@ -97,94 +97,97 @@ static size_t find_pattern(const es_sound *response, const es_take *take, size_t
     return es_peak_index(scores, blocks + 1) * block;
 }
 
-static void find_arrivals(es_heard *heard, const es_take *take, size_t lead)
+static void find_arrivals(es_deconvolved *deconvolved, const es_take *take, size_t lead)
 {
-    const es_sound *response = heard->response;
+    const es_sound *response = deconvolved->response;
     size_t reach = es_samples(SEARCH_S, response->rate_hz);
     size_t place = find_pattern(response, take, reach / 4);
     double clock =
         take->capture_frame / (1 + 1e-6 * take->drift_ppm) - take->playback_frame - (double)lead;
-    heard->latency = NAN;
+    deconvolved->latency = NAN;
     if (take->channels[ES_LOOPBACK])
-        heard->latency = es_peak_place(es_sound_channel(response, ES_LOOPBACK), response->frames) +
-                         clock - (double)take->sources[0].start_frame;
+        deconvolved->latency =
+            es_peak_place(es_sound_channel(response, ES_LOOPBACK), response->frames) + clock -
+            (double)take->sources[0].start_frame;
     for (size_t source = 0; source < take->source_count; source++) {
         size_t start = take->sources[source].start_frame;
         size_t first = ES_MIN(es_less(place + start - take->sources[0].start_frame, reach),
                               response->frames - 1);
         size_t length = ES_MIN(2 * reach, response->frames - first);
-        heard->arrivals[source] =
+        deconvolved->arrivals[source] =
             first + es_first_arrival(es_sound_channel(response, ES_LEFT) + first,
                                      es_sound_channel(response, ES_RIGHT) + first, length,
                                      response->rate_hz);
-        heard->times[source] = (double)heard->arrivals[source] + clock - (double)start -
-                               (isnan(heard->latency) ? 0 : heard->latency);
+        deconvolved->times[source] = (double)deconvolved->arrivals[source] + clock - (double)start -
+                                     (isnan(deconvolved->latency) ? 0 : deconvolved->latency);
     }
 }
 
-es_heard *es_hear(es_hearer *hearer, const es_take *take, const es_sound *raw, es_error *error)
+es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *take,
+                                   const es_sound *raw, es_error *error)
 {
-    ES_OWNED(es_heard) *heard = es_alloc(1, sizeof *heard);
-    const es_sound *recording = heard->recording =
-        average_repeats(take, raw, hearer->sweep->rate_hz, error);
+    ES_OWNED(es_deconvolved) *deconvolved = es_alloc(1, sizeof *deconvolved);
+    const es_sound *recording = deconvolved->recording =
+        average_repeats(take, raw, inverse->sweep->rate_hz, error);
     if (!recording)
         return NULL;
-    heard->response =
-        es_sound_new(ES_TRACKS, hearer->sweep->frames + recording->frames, recording->rate_hz);
+    deconvolved->response =
+        es_sound_new(ES_TRACKS, inverse->sweep->frames + recording->frames, recording->rate_hz);
     for (size_t i = 0; i < ES_TRACKS; i++) {
         if (!take->channels[i])
             continue;
-        deconvolve(hearer, es_sound_channel(recording, i), recording->frames,
-                   es_sound_channel(heard->response, i));
-        es_scale(es_sound_channel(heard->response, i), heard->response->frames,
+        deconvolve(inverse, es_sound_channel(recording, i), recording->frames,
+                   es_sound_channel(deconvolved->response, i));
+        es_scale(es_sound_channel(deconvolved->response, i), deconvolved->response->frames,
                  es_db_gain(-take->level_db));
     }
-    find_arrivals(heard, take, hearer->sweep->frames);
-    return es_steal(&heard);
+    find_arrivals(deconvolved, take, inverse->sweep->frames);
+    return es_steal(&deconvolved);
 }
 
-es_heard *es_hear_stored(es_hearer *hearer, const es_session *session, const es_take *take,
-                         es_error *error)
+es_deconvolved *es_take_deconvolve_stored(es_inverse_sweep *inverse, const es_session *session,
+                                          const es_take *take, es_error *error)
 {
     ES_AUTO char *path = es_session_take_path(session, take);
     ES_OWNED(es_sound) *raw = es_sound_read(path, error);
     if (!raw)
         return NULL;
-    ES_OWNED(es_heard) *heard = es_hear(hearer, take, raw, error);
-    if (!heard ||
-        (take->verdict == ES_VERDICT_OK && !es_heard_check(heard, take, hearer->sweep, error)))
+    ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve(inverse, take, raw, error);
+    if (!deconvolved || (take->verdict == ES_VERDICT_OK &&
+                         !es_deconvolved_check(deconvolved, take, inverse->sweep, error)))
         return ES_FAIL_NULL(error, "%s: %s", path, error->message);
-    return es_steal(&heard);
+    return es_steal(&deconvolved);
 }
 
-void es_heard_excerpt(const es_heard *heard, size_t source, int ear, double from_s, double *out,
-                      size_t length)
+void es_deconvolved_excerpt(const es_deconvolved *deconvolved, size_t source, int ear,
+                            double from_s, double *out, size_t length)
 {
-    const es_sound *response = heard->response;
+    const es_sound *response = deconvolved->response;
     es_window(es_sound_channel(response, (size_t)ear), response->frames,
-              (long)heard->arrivals[source] + lround(from_s * response->rate_hz), out, length);
+              (long)deconvolved->arrivals[source] + lround(from_s * response->rate_hz), out,
+              length);
 }
 
-double es_heard_noise(const es_heard *heard, size_t source, int ear)
+double es_deconvolved_noise(const es_deconvolved *deconvolved, size_t source, int ear)
 {
-    size_t length = es_samples(NOISE_S, heard->response->rate_hz);
+    size_t length = es_samples(NOISE_S, deconvolved->response->rate_hz);
     ES_AUTO double *x = es_doubles(length);
-    es_heard_excerpt(heard, source, ear, -NOISE_S - CLEAR_S, x, length);
+    es_deconvolved_excerpt(deconvolved, source, ear, -NOISE_S - CLEAR_S, x, length);
     return sqrt(es_energy(x, length) / (double)length);
 }
 
-double es_heard_peak(const es_heard *heard, size_t source, int ear)
+double es_deconvolved_peak(const es_deconvolved *deconvolved, size_t source, int ear)
 {
-    size_t length = es_samples(CLEAR_S, heard->response->rate_hz);
+    size_t length = es_samples(CLEAR_S, deconvolved->response->rate_hz);
     ES_AUTO double *x = es_doubles(length);
-    es_heard_excerpt(heard, source, ear, 0, x, length);
+    es_deconvolved_excerpt(deconvolved, source, ear, 0, x, length);
     return es_peak(x, length);
 }
 
-bool es_heard_check(const es_heard *heard, const es_take *take, const es_sound *sweep,
-                    es_error *error)
+bool es_deconvolved_check(const es_deconvolved *deconvolved, const es_take *take,
+                          const es_sound *sweep, es_error *error)
 {
-    const es_sound *recording = heard->recording;
+    const es_sound *recording = deconvolved->recording;
     for (int ear = 0; ear < ES_EARS; ear++)
         if (take->channels[ear] &&
             es_peak(es_sound_channel(recording, (size_t)ear), recording->frames) == 0)
@@ -193,7 +196,8 @@ bool es_heard_check(const es_heard *heard, const es_take *take, const es_sound *
                            take->channels[ear]);
     for (int ear = 0; ear < ES_EARS; ear++)
         if (take->channels[ear] &&
-            es_heard_peak(heard, 0, ear) <= es_db_gain(AUDIBLE_DB) * es_heard_noise(heard, 0, ear))
+            es_deconvolved_peak(deconvolved, 0, ear) <=
+                es_db_gain(AUDIBLE_DB) * es_deconvolved_noise(deconvolved, 0, ear))
             return ES_FAIL(error,
                            "channel %d is silent but for noise, or is not a recording of this "
                            "sweep; check the microphone and the sweep file",
@@ -202,23 +206,23 @@ bool es_heard_check(const es_heard *heard, const es_take *take, const es_sound *
     for (double floor = 0.01 * es_peak(sweep->samples, played);
          played && fabs(sweep->samples[played - 1]) < floor;)
         played--;
-    double missing = (double)heard->arrivals[take->source_count - 1] + (double)played -
-                     (double)heard->response->frames;
+    double missing = (double)deconvolved->arrivals[take->source_count - 1] + (double)played -
+                     (double)deconvolved->response->frames;
     if (missing > 0.02 * (double)played)
         return ES_FAIL(error, "the recording ends %.2f s before the sweep does; it was cut short",
                        missing / sweep->rate_hz);
     return true;
 }
 
-double es_measure_drift_ppm(es_hearer *hearer, const es_take *take, const es_sound *raw)
+double es_measure_drift_ppm(es_inverse_sweep *inverse, const es_take *take, const es_sound *raw)
 {
     size_t apart = (take->repeats - 1) * take->period_frames;
     size_t frames = raw->frames - apart;
-    size_t size = hearer->sweep->frames + frames;
+    size_t size = inverse->sweep->frames + frames;
     ES_AUTO double *first = es_doubles(size);
     ES_AUTO double *last = es_doubles(size);
-    deconvolve(hearer, raw->samples, frames, first);
-    deconvolve(hearer, raw->samples + apart, frames, last);
+    deconvolve(inverse, raw->samples, frames, first);
+    deconvolve(inverse, raw->samples + apart, frames, last);
     size_t length = es_samples(0.04, raw->rate_hz);
     size_t from[] = {es_less(es_peak_index(first, size), length / 4),
                      es_less(es_peak_index(last, size), length / 4)};

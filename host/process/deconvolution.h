@@ -11,12 +11,12 @@ typedef struct {
     const es_sound *sweep;
     es_deconvolver *deconvolver;
     size_t longest;
-} es_hearer;
+} es_inverse_sweep;
 
-es_hearer *es_hearer_new(const es_sound *sweep);
-es_hearer *es_hearer_copy(const es_hearer *hearer);
-void es_hearer_free(es_hearer *hearer);
-ES_DESTRUCTOR(es_hearer, es_hearer_free)
+es_inverse_sweep *es_inverse_sweep_new(const es_sound *sweep);
+es_inverse_sweep *es_inverse_sweep_copy(const es_inverse_sweep *inverse);
+void es_inverse_sweep_free(es_inverse_sweep *inverse);
+ES_DESTRUCTOR(es_inverse_sweep, es_inverse_sweep_free)
 
 /* Both sounds have ES_TRACKS channels at the sweep's rate; tracks that the take lacks are silent.
  */
@@ -26,27 +26,28 @@ typedef struct {
     size_t arrivals[ES_MOST_LOUDSPEAKERS]; /* at the earlier ear, as indexes into `response` */
     double times[ES_MOST_LOUDSPEAKERS];    /* the same, in frames since that sweep left the card */
     double latency;                        /* of the loopback in frames, or NAN */
-} es_heard;
+} es_deconvolved;
 
-es_heard *es_hear(es_hearer *hearer, const es_take *take, const es_sound *raw, es_error *error);
-es_heard *es_hear_stored(es_hearer *hearer, const es_session *session, const es_take *take,
-                         es_error *error);
-void es_heard_free(es_heard *heard);
-ES_DESTRUCTOR(es_heard, es_heard_free)
+es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *take,
+                                   const es_sound *raw, es_error *error);
+es_deconvolved *es_take_deconvolve_stored(es_inverse_sweep *inverse, const es_session *session,
+                                          const es_take *take, es_error *error);
+void es_deconvolved_free(es_deconvolved *deconvolved);
+ES_DESTRUCTOR(es_deconvolved, es_deconvolved_free)
 
 /* The rms of the response shortly before a source's sound arrives, and its peak shortly after. */
-double es_heard_noise(const es_heard *heard, size_t source, int ear);
-double es_heard_peak(const es_heard *heard, size_t source, int ear);
+double es_deconvolved_noise(const es_deconvolved *deconvolved, size_t source, int ear);
+double es_deconvolved_peak(const es_deconvolved *deconvolved, size_t source, int ear);
 
 /* Copy part of one ear's response, starting `from_s` after a source's arrival. */
-void es_heard_excerpt(const es_heard *heard, size_t source, int ear, double from_s, double *out,
-                      size_t length);
+void es_deconvolved_excerpt(const es_deconvolved *deconvolved, size_t source, int ear,
+                            double from_s, double *out, size_t length);
 
 /* Fail, saying why, unless each of the take's ears holds the whole sweep. */
-bool es_heard_check(const es_heard *heard, const es_take *take, const es_sound *sweep,
-                    es_error *error);
+bool es_deconvolved_check(const es_deconvolved *deconvolved, const es_take *take,
+                          const es_sound *sweep, es_error *error);
 
 /* How much faster the capture clock runs, from a take of several repeats of a still scene. */
-double es_measure_drift_ppm(es_hearer *hearer, const es_take *take, const es_sound *raw);
+double es_measure_drift_ppm(es_inverse_sweep *inverse, const es_take *take, const es_sound *raw);
 
 #endif

@@ -28,7 +28,7 @@ typedef struct {
 
 /* What each worker has to itself. */
 typedef struct {
-    es_hearer *hearer;
+    es_inverse_sweep *inverse;
     divisor divisors[ES_MOST_LOUDSPEAKERS];
     const es_take *failed; /* the first take that it could not read */
     es_error error;
@@ -36,7 +36,7 @@ typedef struct {
 
 typedef struct {
     const es_session *session;
-    const es_timeline *timeline;
+    const es_time_base *time_base;
     size_t length; /* of an excerpt */
     pick *picks;
     size_t count;
@@ -44,14 +44,14 @@ typedef struct {
     es_set *noise;
     double *times;
     workplace workers[ES_MOST_WORKERS];
-} gatherer;
+} division_job;
 
-static void free_gatherer(gatherer *in)
+static void free_division_job(division_job *in)
 {
     for (workplace *own = in->workers; own < in->workers + ES_MOST_WORKERS; own++) {
         for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++)
             es_divider_free(own->divisors[i].divider);
-        es_hearer_free(own->hearer);
+        es_inverse_sweep_free(own->inverse);
     }
     free(in->picks);
     es_set_free(in->excerpts);
@@ -59,14 +59,14 @@ static void free_gatherer(gatherer *in)
     free(in->times);
     free(in);
 }
-ES_DESTRUCTOR(gatherer, free_gatherer)
+ES_DESTRUCTOR(division_job, free_division_job)
 
-static bool prepare_divisor(gatherer *in, es_hearer *hearer, int loudspeaker, double low_hz,
-                            double high_hz, es_gathered *out, es_error *error)
+static bool prepare_divisor(division_job *in, es_inverse_sweep *inverse, int loudspeaker,
+                            double low_hz, double high_hz, es_divided_set *out, es_error *error)
 {
     if (!es_has_reference(in->session, loudspeaker))
         return true;
-    ES_OWNED(json_t) *record = es_reference_record(hearer, in->session, loudspeaker, error);
+    ES_OWNED(json_t) *record = es_reference_record(inverse, in->session, loudspeaker, error);
     if (!record)
         return false;
     double rate_hz = in->session->sweep->rate_hz;
@@ -124,15 +124,15 @@ static pick *choose(const es_session *session, size_t *count)
     return picks;
 }
 
-static void extract(const gatherer *in, const workplace *own, const es_heard *heard, double from_s,
-                    es_set *excerpts, size_t index)
+static void extract(const division_job *in, const workplace *own, const es_deconvolved *deconvolved,
+                    double from_s, es_set *excerpts, size_t index)
 {
     const pick *one = &in->picks[index];
     const divisor *by = &own->divisors[one->take->sources[one->source].loudspeaker - 1];
     ES_AUTO double *x = es_doubles(in->length);
     excerpts->directions[index] = one->direction;
     for (int ear = 0; ear < ES_EARS; ear++) {
-        es_heard_excerpt(heard, one->source, ear, from_s, x, in->length);
+        es_deconvolved_excerpt(deconvolved, one->source, ear, from_s, x, in->length);
         if (by->divider)
             es_divide(by->divider, ear, x, es_samples(ES_BEFORE_S, excerpts->rate_hz), x,
                       excerpts->length);
@@ -141,33 +141,35 @@ static void extract(const gatherer *in, const workplace *own, const es_heard *he
     }
 }
 
-static void gather_take(void *context, size_t number, size_t worker)
+static void divide_take(void *context, size_t number, size_t worker)
 {
-    gatherer *in = context;
+    division_job *in = context;
     workplace *own = &in->workers[worker];
     const es_take *take = &in->session->takes[number];
-    ES_OWNED(es_heard) *heard = NULL;
+    ES_OWNED(es_deconvolved) *deconvolved = NULL;
     for (size_t index = 0; index < in->count && !own->failed; index++) {
         if (in->picks[index].take != take)
             continue;
-        heard = heard ? heard : es_hear_stored(own->hearer, in->session, take, &own->error);
-        if (!heard) {
+        deconvolved = deconvolved
+                          ? deconvolved
+                          : es_take_deconvolve_stored(own->inverse, in->session, take, &own->error);
+        if (!deconvolved) {
             own->failed = take;
             return;
         }
-        extract(in, own, heard, -ES_BEFORE_S, in->excerpts, index);
-        extract(in, own, heard, -2 * ES_BEFORE_S - ES_EXCERPT_S, in->noise, index);
+        extract(in, own, deconvolved, -ES_BEFORE_S, in->excerpts, index);
+        extract(in, own, deconvolved, -2 * ES_BEFORE_S - ES_EXCERPT_S, in->noise, index);
         in->times[index] =
-            heard->times[in->picks[index].source] - es_timeline_offset(in->timeline, take);
+            deconvolved->times[in->picks[index].source] - es_time_base_offset(in->time_base, take);
     }
 }
 
-static bool gather_takes(gatherer *in, const es_hearer *hearer, es_error *error)
+static bool divide_takes(division_job *in, const es_inverse_sweep *inverse, es_error *error)
 {
     const workplace *first = NULL;
     for (size_t worker = 0; worker < es_worker_count(); worker++)
-        in->workers[worker].hearer = es_hearer_copy(hearer);
-    es_parallel(in->session->take_count, gather_take, in);
+        in->workers[worker].inverse = es_inverse_sweep_copy(inverse);
+    es_parallel(in->session->take_count, divide_take, in);
     for (const workplace *own = in->workers; own < in->workers + ES_MOST_WORKERS; own++)
         first = own->failed && (!first || own->failed < first->failed) ? own : first;
     return !first || ES_FAIL(error, "%s", first->error.message);
@@ -220,7 +222,8 @@ static es_set *shift_all(const es_set *excerpts, const double *shifts, size_t le
     return set;
 }
 
-static void assemble(const es_set *excerpts, const es_set *noise, double *times, es_gathered *out)
+static void assemble(const es_set *excerpts, const es_set *noise, double *times,
+                     es_divided_set *out)
 {
     size_t length =
         es_samples(out->division.reference_count ? DIVIDED_S : UNDIVIDED_S - 2 * ES_BEFORE_S,
@@ -237,14 +240,15 @@ static void assemble(const es_set *excerpts, const es_set *noise, double *times,
     out->division.noise = shift_all(noise, times, out->set->length);
 }
 
-es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_timeline *timeline,
-                       double low_hz, double high_hz, es_error *error)
+es_divided_set *es_divide_takes(es_inverse_sweep *inverse, const es_session *session,
+                                const es_time_base *time_base, double low_hz, double high_hz,
+                                es_error *error)
 {
     double rate_hz = session->sweep->rate_hz;
-    ES_OWNED(es_gathered) *out = es_alloc(1, sizeof *out);
-    ES_OWNED(gatherer) *in = es_alloc(1, sizeof *in);
+    ES_OWNED(es_divided_set) *out = es_alloc(1, sizeof *out);
+    ES_OWNED(division_job) *in = es_alloc(1, sizeof *in);
     in->session = session;
-    in->timeline = timeline;
+    in->time_base = time_base;
     in->length = es_samples(ES_EXCERPT_S, rate_hz);
     out->division.references = es_alloc(ES_MOST_LOUDSPEAKERS, sizeof(es_reference));
     in->picks = choose(session, &in->count);
@@ -253,7 +257,7 @@ es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_ti
             error, "%s: it has no good take of the ears yet; run 'earshot measure' on it again",
             session->folder);
     for (int loudspeaker = 1; loudspeaker <= ES_MOST_LOUDSPEAKERS; loudspeaker++)
-        if (!prepare_divisor(in, hearer, loudspeaker, low_hz, high_hz, out, error))
+        if (!prepare_divisor(in, inverse, loudspeaker, low_hz, high_hz, out, error))
             return NULL;
     in->excerpts = es_set_new(
         in->count,
@@ -262,18 +266,18 @@ es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_ti
         rate_hz);
     in->noise = es_set_like(in->excerpts, in->excerpts->length, rate_hz);
     in->times = es_doubles(in->count);
-    if (!gather_takes(in, hearer, error))
+    if (!divide_takes(in, inverse, error))
         return NULL;
     assemble(in->excerpts, in->noise, in->times, out);
     return es_steal(&out);
 }
 
-void es_gathered_free(es_gathered *gathered)
+void es_divided_set_free(es_divided_set *divided)
 {
-    if (!gathered)
+    if (!divided)
         return;
-    es_set_free(gathered->set);
-    es_set_free(gathered->division.noise);
-    free(gathered->division.references);
-    free(gathered);
+    es_set_free(divided->set);
+    es_set_free(divided->division.noise);
+    free(divided->division.references);
+    free(divided);
 }

@@ -9,13 +9,14 @@ typedef struct {
     es_set *set;          /* in order of elevation, then azimuth */
     es_division division; /* without references if the session has none */
     size_t realigned;     /* takes that had no time base in common with the rest */
-} es_gathered;
+} es_divided_set;
 
 /* The newest trusted take of each direction. Each core has only one recording in memory at a time.
  */
-es_gathered *es_gather(es_hearer *hearer, const es_session *session, const es_timeline *timeline,
-                       double low_hz, double high_hz, es_error *error);
-void es_gathered_free(es_gathered *gathered);
-ES_DESTRUCTOR(es_gathered, es_gathered_free)
+es_divided_set *es_divide_takes(es_inverse_sweep *inverse, const es_session *session,
+                                const es_time_base *time_base, double low_hz, double high_hz,
+                                es_error *error);
+void es_divided_set_free(es_divided_set *divided);
+ES_DESTRUCTOR(es_divided_set, es_divided_set_free)
 
 #endif

@@ -35,26 +35,26 @@ static void warn_of_takes(const es_session *session, es_result *result)
                     missing, json_array_size(planned));
 }
 
-static void annotate(const es_session *session, const es_timeline *timeline,
-                     const es_gathered *gathered, es_result *result)
+static void annotate(const es_session *session, const es_time_base *time_base,
+                     const es_divided_set *divided, es_result *result)
 {
     warn_of_takes(session, result);
-    if (!gathered->division.reference_count)
+    if (!divided->division.reference_count)
         es_json_say(result->warnings, "There is no head-absent reference, so the loudspeaker and "
                                       "microphones are still in the result.");
-    if (gathered->realigned)
+    if (divided->realigned)
         es_json_say(result->warnings,
                     "%zu take(s) share no time base with the rest and were aligned by a "
                     "spherical head. The delay between the ears is as measured.",
-                    gathered->realigned);
-    ES_AUTO char *drift = es_timeline_drift_text(timeline);
-    if (es_timeline_drift_is_large(timeline))
+                    divided->realigned);
+    ES_AUTO char *drift = es_time_base_drift_text(time_base);
+    if (es_time_base_drift_is_large(time_base))
         es_json_say(
             result->warnings,
             "%s The subject or a microphone has moved; consider retaking the early directions.",
             drift);
     result->record = es_session_describe(session);
-    json_object_set_new(result->record, "drift", es_timeline_drift_json(timeline));
+    json_object_set_new(result->record, "drift", es_time_base_drift_json(time_base));
     es_set_put_attribute(result->set, "ListenerShortName",
                          es_json_string(session->about, "subject"));
     es_set_put_attribute(result->set, "DateCreated", es_json_string(session->about, "created"));
@@ -108,23 +108,22 @@ es_result *es_process(const char *session, const es_options *options, es_error *
         store ? choose_correction(store, options->correction, error) : NULL;
     if (!correction)
         return NULL;
-    ES_OWNED(es_hearer) *hearer = es_hearer_new(store->sweep);
-    ES_OWNED(es_timeline) *timeline = es_timeline_new(hearer, store, error);
-    ES_OWNED(es_gathered) *gathered =
-        timeline ? es_gather(hearer, store, timeline, low_hz, high_hz, error) : NULL;
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(store->sweep);
+    ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, store, error);
+    ES_OWNED(es_divided_set) *divided =
+        time_base ? es_divide_takes(inverse, store, time_base, low_hz, high_hz, error) : NULL;
     es_result *result =
-        gathered
-            ? es_estimate_divided(gathered->set,
-                                  gathered->division.reference_count ? &gathered->division : NULL,
-                                  options, error)
-            : NULL;
+        divided ? es_estimate_divided(divided->set,
+                                      divided->division.reference_count ? &divided->division : NULL,
+                                      options, error)
+                : NULL;
     if (!result)
         return NULL;
     if (!json_is_null(correction))
         correct(result, correction);
     limit_band(result->set, high_hz);
     limit_band(result->measured, high_hz);
-    annotate(store, timeline, gathered, result);
+    annotate(store, time_base, divided, result);
     json_object_set_new(result->record, "band_hz",
                         json_pack("[ff]", low_hz, fmin(high_hz, store->sweep->rate_hz / 2)));
     return result;

@@ -56,14 +56,16 @@ static json_t *from_calibration(const es_session *session, int loudspeaker, size
 }
 
 /* What only a live run needs of a reference, from its left microphone. */
-static json_t *describe(const es_session *session, const es_take *take, const es_heard *heard)
+static json_t *describe(const es_session *session, const es_take *take,
+                        const es_deconvolved *deconvolved)
 {
-    const es_sound *recording = heard->recording;
+    const es_sound *recording = deconvolved->recording;
     double depth_db =
         strtod(es_json_string(json_object_get(session->about, "rig"), "level.snr_db"), NULL);
     return json_pack(
         "{sf sf so so}", "elevation_deg", take->sources[0].elevation_deg, "spacing_s",
-        es_find_spacing(heard, session->sweep, depth_db > 0 ? depth_db : 80).spacing_s, "room_db",
+        es_find_spacing(deconvolved, session->sweep, depth_db > 0 ? depth_db : 80).spacing_s,
+        "room_db",
         es_json_rounded(es_mean(take->readings.room_db, take->channels[ES_RIGHT] ? ES_EARS : 1), 1),
         "loudest_dba_fs",
         es_json_rounded(es_loudest_dba(recording->samples, recording->frames, recording->rate_hz) -
@@ -71,7 +73,7 @@ static json_t *describe(const es_session *session, const es_take *take, const es
                         2));
 }
 
-json_t *es_reference_record(es_hearer *hearer, const es_session *session, int loudspeaker,
+json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
                             es_error *error)
 {
     double rate_hz = session->sweep->rate_hz;
@@ -80,16 +82,16 @@ json_t *es_reference_record(es_hearer *hearer, const es_session *session, int lo
         return from_calibration(session, loudspeaker, length);
     const es_take *left = es_session_reference(session, loudspeaker, ES_LEFT);
     const es_take *right = es_session_reference(session, loudspeaker, ES_RIGHT);
-    ES_OWNED(es_heard) *first = es_hear_stored(hearer, session, left, error);
-    ES_OWNED(es_heard) *second =
-        first && right != left ? es_hear_stored(hearer, session, right, error) : NULL;
+    ES_OWNED(es_deconvolved) *first = es_take_deconvolve_stored(inverse, session, left, error);
+    ES_OWNED(es_deconvolved) *second =
+        first && right != left ? es_take_deconvolve_stored(inverse, session, right, error) : NULL;
     if (!first || (right != left && !second))
         return NULL;
     json_t *record = describe(session, left, first);
     ES_AUTO double *pair = es_doubles(ES_EARS * length);
     for (int ear = 0; ear < ES_EARS; ear++) {
         double *x = pair + (size_t)ear * length;
-        es_heard_excerpt(ear && second ? second : first, 0, ear, -ES_BEFORE_S, x, length);
+        es_deconvolved_excerpt(ear && second ? second : first, 0, ear, -ES_BEFORE_S, x, length);
         json_object_set_new(record, es_ear_names[ear], es_json_numbers(x, length, DECIMALS));
     }
     json_object_set_new(

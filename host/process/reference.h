@@ -11,7 +11,7 @@
 bool es_has_reference(const es_session *session, int loudspeaker);
 
 /* One of a reference calibration's "loudspeakers", at the session's rate. It must have one. */
-json_t *es_reference_record(es_hearer *hearer, const es_session *session, int loudspeaker,
+json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
                             es_error *error);
 
 #endif

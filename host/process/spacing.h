@@ -16,6 +16,6 @@ typedef struct {
 } es_spacing;
 
 /* From the head-absent reference of one loudspeaker. */
-es_spacing es_find_spacing(const es_heard *reference, const es_sound *sweep, double depth_db);
+es_spacing es_find_spacing(const es_deconvolved *reference, const es_sound *sweep, double depth_db);
 
 #endif

@@ -10,7 +10,7 @@
 #define SWAY_S 30e-6
 
 /* Each ear's direct sound is compared on its own, and the delay is weighted toward the louder. */
-static es_difference difference(const es_heard *later, const es_heard *earlier)
+static es_difference difference(const es_deconvolved *later, const es_deconvolved *earlier)
 {
     double rate_hz = later->response->rate_hz;
     size_t length = es_samples(DIRECT_S + 0.6e-3, rate_hz);
@@ -21,7 +21,7 @@ static es_difference difference(const es_heard *later, const es_heard *earlier)
     double weights[ES_EARS];
     for (int ear = 0; ear < ES_EARS; ear++) {
         for (size_t i = 0; i < 2; i++) {
-            es_heard_excerpt(i ? earlier : later, 0, ear, -LEAD_S, pair + i * length, length);
+            es_deconvolved_excerpt(i ? earlier : later, 0, ear, -LEAD_S, pair + i * length, length);
             es_fade(pair + i * length, length, length / 12, length / 2);
         }
         lags[ear] = es_lag(fft, pair, pair + length, length, es_samples(0.3e-3, rate_hz));
@@ -35,104 +35,108 @@ static es_difference difference(const es_heard *later, const es_heard *earlier)
     return found;
 }
 
-static bool compare_takes(es_hearer *hearer, const es_session *session, const es_take *later,
-                          const es_take *earlier, es_difference *found, es_error *error)
+static bool compare_takes(es_inverse_sweep *inverse, const es_session *session,
+                          const es_take *later, const es_take *earlier, es_difference *found,
+                          es_error *error)
 {
-    ES_OWNED(es_heard) *one = es_hear_stored(hearer, session, later, error);
-    ES_OWNED(es_heard) *other = one ? es_hear_stored(hearer, session, earlier, error) : NULL;
+    ES_OWNED(es_deconvolved) *one = es_take_deconvolve_stored(inverse, session, later, error);
+    ES_OWNED(es_deconvolved) *other =
+        one ? es_take_deconvolve_stored(inverse, session, earlier, error) : NULL;
     if (other)
         *found = difference(one, other);
     return other != NULL;
 }
 
-double es_timeline_offset(const es_timeline *timeline, const es_take *take)
+double es_time_base_offset(const es_time_base *time_base, const es_take *take)
 {
     if (take->channels[ES_LOOPBACK])
         return 0;
-    double creep = timeline->first && take->stream == timeline->first->stream
-                       ? timeline->creep * (take->playback_frame - timeline->first->playback_frame)
-                       : 0;
-    return timeline->linked[take->stream] ? timeline->stream_offsets[take->stream] + creep : NAN;
+    double creep =
+        time_base->first && take->stream == time_base->first->stream
+            ? time_base->creep * (take->playback_frame - time_base->first->playback_frame)
+            : 0;
+    return time_base->linked[take->stream] ? time_base->stream_offsets[take->stream] + creep : NAN;
 }
 
 /* On one clock the latency can only change by whole frames, so the subject's sway rounds away. */
-static bool link_streams(es_hearer *hearer, const es_session *session, es_timeline *timeline,
-                         es_error *error)
+static bool link_streams(es_inverse_sweep *inverse, const es_session *session,
+                         es_time_base *time_base, es_error *error)
 {
     bool any = false;
     for (const es_take *take = session->takes; take < session->takes + session->take_count;
          take++) {
         if (take->kind == ES_TAKE_REFERENCE || !es_session_trusts(session, take) ||
-            timeline->linked[take->stream])
+            time_base->linked[take->stream])
             continue;
         const es_take *earlier =
             take->kind == ES_TAKE_LINK
                 ? es_session_newest(session, ES_TAKE_EARS, take->azimuth_deg, take)
                 : NULL;
         es_difference found;
-        if (earlier && timeline->linked[earlier->stream]) {
-            if (!compare_takes(hearer, session, take, earlier, &found, error))
+        if (earlier && time_base->linked[earlier->stream]) {
+            if (!compare_takes(inverse, session, take, earlier, &found, error))
                 return false;
             double frames = found.delay_s * session->sweep->rate_hz;
-            timeline->stream_offsets[take->stream] =
-                timeline->stream_offsets[earlier->stream] +
+            time_base->stream_offsets[take->stream] =
+                time_base->stream_offsets[earlier->stream] +
                 (take->drift_ppm == 0 ? round(frames) : frames);
         }
-        timeline->linked[take->stream] = !any || (earlier && timeline->linked[earlier->stream]);
+        time_base->linked[take->stream] = !any || (earlier && time_base->linked[earlier->stream]);
         any = true;
     }
     return true;
 }
 
-static bool find_drift(es_hearer *hearer, const es_session *session, es_timeline *timeline,
-                       es_error *error)
+static bool find_drift(es_inverse_sweep *inverse, const es_session *session,
+                       es_time_base *time_base, es_error *error)
 {
     const es_take *closing = es_session_newest(session, ES_TAKE_CLOSING, NAN, NULL);
     const es_take *first =
         closing ? es_session_newest(session, ES_TAKE_EARS, closing->azimuth_deg, closing) : NULL;
     if (!first)
         return true;
-    if (!compare_takes(hearer, session, closing, first, &timeline->drift, error))
+    if (!compare_takes(inverse, session, closing, first, &time_base->drift, error))
         return false;
     double rate_hz = session->sweep->rate_hz;
-    timeline->drift.delay_s -=
-        (es_timeline_offset(timeline, closing) - es_timeline_offset(timeline, first)) / rate_hz;
-    timeline->first = first;
-    timeline->closing = closing;
+    time_base->drift.delay_s -=
+        (es_time_base_offset(time_base, closing) - es_time_base_offset(time_base, first)) / rate_hz;
+    time_base->first = first;
+    time_base->closing = closing;
     if (closing->drift_ppm != 0 && !closing->channels[ES_LOOPBACK] &&
         closing->stream == first->stream && closing->playback_frame > first->playback_frame &&
-        fabs(timeline->drift.delay_s) > SWAY_S)
-        timeline->creep =
-            timeline->drift.delay_s * rate_hz / (closing->playback_frame - first->playback_frame);
+        fabs(time_base->drift.delay_s) > SWAY_S)
+        time_base->creep =
+            time_base->drift.delay_s * rate_hz / (closing->playback_frame - first->playback_frame);
     return true;
 }
 
-es_timeline *es_timeline_new(es_hearer *hearer, const es_session *session, es_error *error)
+es_time_base *es_time_base_new(es_inverse_sweep *inverse, const es_session *session,
+                               es_error *error)
 {
-    ES_OWNED(es_timeline) *timeline = es_alloc(1, sizeof *timeline);
+    ES_OWNED(es_time_base) *time_base = es_alloc(1, sizeof *time_base);
     size_t streams =
         (size_t)es_session_next_number(session); /* each is named after its first take */
-    timeline->stream_offsets = es_doubles(streams);
-    timeline->linked = es_alloc(streams, sizeof(bool));
-    return link_streams(hearer, session, timeline, error) &&
-                   find_drift(hearer, session, timeline, error)
-               ? es_steal(&timeline)
+    time_base->stream_offsets = es_doubles(streams);
+    time_base->linked = es_alloc(streams, sizeof(bool));
+    return link_streams(inverse, session, time_base, error) &&
+                   find_drift(inverse, session, time_base, error)
+               ? es_steal(&time_base)
                : NULL;
 }
 
-void es_timeline_free(es_timeline *timeline)
+void es_time_base_free(es_time_base *time_base)
 {
-    if (!timeline)
+    if (!time_base)
         return;
-    free(timeline->stream_offsets);
-    free(timeline->linked);
-    free(timeline);
+    free(time_base->stream_offsets);
+    free(time_base->linked);
+    free(time_base);
 }
 
-char *es_timeline_drift_text(const es_timeline *timeline)
+char *es_time_base_drift_text(const es_time_base *time_base)
 {
-    const es_difference *drift = &timeline->drift;
-    if (!timeline->closing)
+    const es_difference *drift = &time_base->drift;
+    if (!time_base->closing)
         return NULL;
     return es_format("Drift from the first take to its repeat at the end: %.0f mm in distance, "
                      "%.0f us in ITD, %+.1f dB left and %+.1f dB right.",
@@ -141,10 +145,10 @@ char *es_timeline_drift_text(const es_timeline *timeline)
                      round(10 * drift->level_db[ES_RIGHT]) / 10 + 0.0);
 }
 
-json_t *es_timeline_drift_json(const es_timeline *timeline)
+json_t *es_time_base_drift_json(const es_time_base *time_base)
 {
-    const es_difference *drift = &timeline->drift;
-    if (!timeline->closing)
+    const es_difference *drift = &time_base->drift;
+    if (!time_base->closing)
         return json_null();
     return json_pack("{so so so so}", "distance_mm",
                      es_json_rounded(1e3 * drift->delay_s * ES_SPEED_OF_SOUND_M_S, 1), "itd_us",
@@ -153,10 +157,10 @@ json_t *es_timeline_drift_json(const es_timeline *timeline)
                      es_json_rounded(drift->level_db[ES_RIGHT], 2));
 }
 
-bool es_timeline_drift_is_large(const es_timeline *timeline)
+bool es_time_base_drift_is_large(const es_time_base *time_base)
 {
-    const es_difference *drift = &timeline->drift;
-    return timeline->closing &&
+    const es_difference *drift = &time_base->drift;
+    return time_base->closing &&
            (fabs(drift->delay_s) * ES_SPEED_OF_SOUND_M_S > 0.02 || fabs(drift->itd_s) > 50e-6 ||
             es_peak(drift->level_db, ES_EARS) > 1.5);
 }

@@ -18,18 +18,19 @@ typedef struct {
     const es_take *closing;
     es_difference drift;
     double creep; /* frames gained per frame of the first take's stream, on separate clocks */
-} es_timeline;
+} es_time_base;
 
-es_timeline *es_timeline_new(es_hearer *hearer, const es_session *session, es_error *error);
-void es_timeline_free(es_timeline *timeline);
-ES_DESTRUCTOR(es_timeline, es_timeline_free)
+es_time_base *es_time_base_new(es_inverse_sweep *inverse, const es_session *session,
+                               es_error *error);
+void es_time_base_free(es_time_base *time_base);
+ES_DESTRUCTOR(es_time_base, es_time_base_free)
 
 /* What to take from a take's times; NAN if its stream was never linked to the others. */
-double es_timeline_offset(const es_timeline *timeline, const es_take *take);
+double es_time_base_offset(const es_time_base *time_base, const es_take *take);
 
 /* A sentence on the drift, or NULL without a closing take; the caller frees it. */
-char *es_timeline_drift_text(const es_timeline *timeline);
-json_t *es_timeline_drift_json(const es_timeline *timeline);
-bool es_timeline_drift_is_large(const es_timeline *timeline);
+char *es_time_base_drift_text(const es_time_base *time_base);
+json_t *es_time_base_drift_json(const es_time_base *time_base);
+bool es_time_base_drift_is_large(const es_time_base *time_base);
 
 #endif

@@ -16,7 +16,7 @@ typedef struct {
     const es_import_options *options;
     const es_operator *person;
     es_session *session;
-    es_hearer *hearer;
+    es_inverse_sweep *inverse;
     json_t *names; /* of the original files */
 } importer;
 
@@ -62,10 +62,10 @@ static bool add_file(importer *in, const char *path, es_take take, int ear, es_e
     if (!raw)
         return false;
     choose_channels(in, raw, ear, &take);
-    ES_OWNED(es_heard) *heard = es_hear(in->hearer, &take, raw, error);
-    if (!heard || !es_heard_check(heard, &take, in->session->sweep, error))
+    ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve(in->inverse, &take, raw, error);
+    if (!deconvolved || !es_deconvolved_check(deconvolved, &take, in->session->sweep, error))
         return ES_FAIL(error, "%s: %s", path, error->message);
-    take.readings = es_read_take(&take, raw, heard);
+    take.readings = es_read_take(&take, raw, deconvolved);
     if (es_is_clipped(&take, raw)) {
         take.verdict = ES_VERDICT_CLIPPED;
         es_note(in->person, "warning: %s is clipped; record it again at a lower level if you can",
@@ -159,8 +159,8 @@ bool es_import_into(const char *folder, const es_import_options *options, const 
     ES_OWNED(es_session) *session = sweep ? es_session_lock(folder, error) : NULL;
     if (!session || !es_session_begin(session, "imported", options->subject, sweep, error))
         return false;
-    ES_OWNED(es_hearer) *hearer = es_hearer_new(session->sweep);
-    importer in = {options, person, session, hearer, json_array()};
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
+    importer in = {options, person, session, inverse, json_array()};
     json_object_set_new(session->about, "original_files", in.names);
     for (int ear = 0; ear < ES_EARS; ear++)
         if (options->references[ear] &&

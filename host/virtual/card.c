@@ -26,7 +26,7 @@ typedef struct {
 
 struct es_card {
     es_card_setup setup;
-    es_stage *stage;
+    es_sound_field *field;
     const es_scene *scene;
     stream playback;
     stream capture;
@@ -37,10 +37,10 @@ struct es_card {
     int program; /* the process that records */
 };
 
-es_card *es_card_new(es_card_setup setup, es_stage *stage, const es_scene *scene)
+es_card *es_card_new(es_card_setup setup, es_sound_field *field, const es_scene *scene)
 {
     es_card *card = es_alloc(1, sizeof *card);
-    *card = (es_card){setup,         stage,         scene,
+    *card = (es_card){setup,         field,         scene,
                       {.owner = -1}, {.owner = -1}, .random = es_random_seeded((uint64_t)getpid())};
     return card;
 }
@@ -87,20 +87,20 @@ static void run_block(es_card *card)
         dequeue(card, out, ES_BLOCK);
         out->position += ES_BLOCK;
     }
-    es_stage_run(card->stage, played, heard);
+    es_sound_field_run(card->field, played, heard);
     for (size_t n = 0; n < ES_BLOCK; n++) {
         for (size_t ear = 0; ear < ES_MIN(channels, 2); ear++)
             frames[n * channels + ear] = (float)heard[ear][n];
         if (card->setup.loopback)
             frames[(n + 1) * channels - 1] = (float)(0.5 * played[channels - 1][n]);
     }
-    if (es_stage_strikes(card->stage, ES_FAULT_DROPOUT))
+    if (es_sound_field_strikes(card->field, ES_FAULT_DROPOUT))
         card->capture.overrun = true;
-    if (es_stage_strikes(card->stage, ES_FAULT_FULL_DISK))
+    if (es_sound_field_strikes(card->field, ES_FAULT_FULL_DISK))
         prlimit(card->program, RLIMIT_FSIZE, &(struct rlimit){4096, 4096}, NULL);
     if (card->capture.running)
         record(card, frames,
-               ES_BLOCK - (es_stage_strikes(card->stage, ES_FAULT_GAP) ? GAP_FRAMES : 0));
+               ES_BLOCK - (es_sound_field_strikes(card->field, ES_FAULT_GAP) ? GAP_FRAMES : 0));
 }
 
 static void catch_up(es_card *card)
@@ -142,7 +142,7 @@ static int64_t prepare(es_card *card, stream *own, const es_card_request *reques
                         es_grow(own->queue, (request->frames + SPARE_FRAMES) * card->setup.channels,
                                 sizeof(float))};
     card->rate_hz = request->rate_hz;
-    es_stage_set_rate(card->stage, card->rate_hz);
+    es_sound_field_set_rate(card->field, card->rate_hz);
     return 0;
 }
 
@@ -163,7 +163,7 @@ static int64_t answer(es_card *card, int connection, es_card_request *request)
     stream *own = request->capture ? &card->capture : &card->playback;
     request->text[sizeof request->text - 1] = '\0';
     if (request->operation == ES_CARD_OPERATE)
-        return es_stage_operate(card->stage, request->text) ? 0 : -EINVAL;
+        return es_sound_field_operate(card->field, request->text) ? 0 : -EINVAL;
     if (es_fault_active(card->scene->faults, ES_FAULT_UNPLUG_CARD))
         return -ENODEV;
     if (request->operation == ES_CARD_CLAIM)

@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct es_card es_card;
 
-es_card *es_card_new(es_card_setup setup, es_stage *stage, const es_scene *scene);
+es_card *es_card_new(es_card_setup setup, es_sound_field *field, const es_scene *scene);
 void es_card_free(es_card *card);
 ES_DESTRUCTOR(es_card, es_card_free)
 

@@ -82,10 +82,10 @@ static int run_command(char **command, es_card *card, const char *socket_path, e
     return status;
 }
 
-static bool write_records(const es_rig_options *options, es_stage *stage, es_error *error)
+static bool write_records(const es_rig_options *options, es_sound_field *field, es_error *error)
 {
-    ES_OWNED(json_t) *log = es_stage_log(stage);
-    ES_OWNED(es_set) *truth = options->truth ? es_stage_truth(stage) : NULL;
+    ES_OWNED(json_t) *log = es_sound_field_log(field);
+    ES_OWNED(es_set) *truth = options->truth ? es_sound_field_truth(field) : NULL;
     return (!options->log || es_json_write(log, options->log, error)) &&
            (!truth || es_sofa_write(truth, options->truth, error));
 }
@@ -101,8 +101,8 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
     options->scene.head = head;
     options->scene.faults = &options->faults;
     options->scene.platter = &platter;
-    ES_OWNED(es_stage) *stage = es_stage_new(&options->scene);
-    ES_OWNED(es_card) *card = es_card_new(options->card, stage, &options->scene);
+    ES_OWNED(es_sound_field) *field = es_sound_field_new(&options->scene);
+    ES_OWNED(es_card) *card = es_card_new(options->card, field, &options->scene);
     ES_OWNED(es_cable) *cable =
         es_cable_start(controller, &options->faults, options->card.speed, options->tcp, error);
     ES_AUTO char *socket_path = es_format("%s/card", folder);
@@ -113,7 +113,7 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
     while (options->log && es_now_s() - platter.stepped_s < 0.1)
         es_sleep_s(0.01);
     es_cable_stop(es_steal(&cable));
-    return status == NOT_RUN || !write_records(options, stage, error) ? NOT_RUN : status;
+    return status == NOT_RUN || !write_records(options, field, error) ? NOT_RUN : status;
 }
 
 static int operate(const char *text, es_error *error)

@@ -53,8 +53,8 @@ static bool elevations(const char *text, es_scene *scene, es_error *error)
     ES_AUTO char *copy = es_format("%s", text);
     scene->loudspeakers = 0;
     for (char *rest = copy; rest;) {
-        if (scene->loudspeakers == ES_STAGE_OUTPUTS)
-            return ES_FAIL(error, "--elevations: at most %d loudspeakers", ES_STAGE_OUTPUTS);
+        if (scene->loudspeakers == ES_SCENE_OUTPUTS)
+            return ES_FAIL(error, "--elevations: at most %d loudspeakers", ES_SCENE_OUTPUTS);
         if (!number("elevations", strsep(&rest, ","), -90, 90,
                     &scene->elevations_deg[scene->loudspeakers++], error))
             return false;

@@ -8,40 +8,41 @@
 #include "virtual/faults.h"
 #include "virtual/platter.h"
 
-enum { ES_STAGE_OUTPUTS = 32 };
+enum { ES_SCENE_OUTPUTS = 32 };
 
 /* Output n feeds the loudspeaker at elevations_deg[n], and the next two the headphones. */
 typedef struct {
     es_room room;
     const es_set *head;
-    double elevations_deg[ES_STAGE_OUTPUTS];
+    double elevations_deg[ES_SCENE_OUTPUTS];
     size_t loudspeakers;
     es_faults *faults;
     const es_platter *platter;
 } es_scene;
 
-typedef struct es_stage es_stage;
+typedef struct es_sound_field es_sound_field;
 
-es_stage *es_stage_new(const es_scene *scene);
-void es_stage_free(es_stage *stage);
-ES_DESTRUCTOR(es_stage, es_stage_free)
+es_sound_field *es_sound_field_new(const es_scene *scene);
+void es_sound_field_free(es_sound_field *field);
+ES_DESTRUCTOR(es_sound_field, es_sound_field_free)
 
-void es_stage_set_rate(es_stage *stage, double rate_hz);
+void es_sound_field_set_rate(es_sound_field *field, double rate_hz);
 
 /* Play one block on the loudspeakers and hear it at the two microphones. */
-void es_stage_run(es_stage *stage, double played[][ES_BLOCK], double heard[2][ES_BLOCK]);
+void es_sound_field_run(es_sound_field *field, double played[][ES_BLOCK],
+                        double heard[2][ES_BLOCK]);
 
 /* True once for each sweep that `fault` spoils, a little way into it. */
-bool es_stage_strikes(const es_stage *stage, es_fault fault);
+bool es_sound_field_strikes(const es_sound_field *field, es_fault fault);
 
 /* Do what the operator was asked: "reference", "subject", "check", "left-ear", "calibrator" or
  * "headphones". */
-bool es_stage_operate(es_stage *stage, const char *request);
+bool es_sound_field_operate(es_sound_field *field, const char *request);
 
 /* What was played and where the platter stood: {"sweeps": [...], "last_sound_s", ...}. */
-json_t *es_stage_log(const es_stage *stage);
+json_t *es_sound_field_log(const es_sound_field *field);
 
 /* The head as it stood at the last sweep in each direction; NULL if there was none. */
-es_set *es_stage_truth(es_stage *stage);
+es_set *es_sound_field_truth(es_sound_field *field);
 
 #endif

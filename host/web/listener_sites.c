@@ -33,14 +33,14 @@ static es_reply get_tuned(void *state, const json_t *input, es_error *error)
 {
     (void)input;
     (void)error;
-    return (es_reply){.file =
-                          es_sitting_path(&((es_listener *)state)->tuning->sitting, "tuned.sofa")};
+    return (es_reply){
+        .file = es_listener_store_path(&((es_listener *)state)->tuning->store, "tuned.sofa")};
 }
 
 bool es_listening_publish(const es_listening *listening, es_error *error)
 {
     ES_OWNED(json_t) *results = es_listening_results(listening);
-    ES_AUTO char *path = es_sitting_path(&listening->sitting, "results.html");
+    ES_AUTO char *path = es_listener_store_path(&listening->store, "results.html");
     return es_listening_write_tables(listening, error) && es_report_listening(results, path, error);
 }
 
@@ -64,7 +64,7 @@ static es_reply get_results(void *state, const json_t *input, es_error *error)
     if (json_array_size(json_object_get(next, "sounds")))
         return (es_reply){.file =
                               ES_FAIL_NULL(error, "the results are shown when the test is over")};
-    return (es_reply){.file = es_sitting_path(&listener->listening->sitting, "results.html")};
+    return (es_reply){.file = es_listener_store_path(&listener->listening->store, "results.html")};
 }
 
 es_site es_listener_site(es_listener *listener)

@@ -9,10 +9,10 @@
 #include "report/report.h"
 #include "session/store.h"
 
-/* A session is a plain name in the desk's folder: no path, and no link out of it. */
-static char *session_path(const es_desk *desk, const char *name, es_error *error)
+/* A session is a plain name in the site's folder: no path, and no link out of it. */
+static char *session_path(const es_operator_state *site, const char *name, es_error *error)
 {
-    ES_AUTO char *path = es_format("%s/%s", desk->folder, name);
+    ES_AUTO char *path = es_format("%s/%s", site->folder, name);
     struct stat status;
     if (!*name || *name == '.' || strchr(name, '/') || strlen(name) > 200 ||
         (lstat(path, &status) == 0 && !S_ISDIR(status.st_mode)))
@@ -21,26 +21,26 @@ static char *session_path(const es_desk *desk, const char *name, es_error *error
     return es_steal(&path);
 }
 
-static char *named_session(const es_desk *desk, const json_t *input, es_error *error)
+static char *named_session(const es_operator_state *site, const json_t *input, es_error *error)
 {
-    return session_path(desk, es_json_string(input, "session"), error);
+    return session_path(site, es_json_string(input, "session"), error);
 }
 
 static es_reply get_state(void *state, const json_t *input, es_error *error)
 {
     (void)input;
     (void)error;
-    return (es_reply){.json = es_remote_describe(((es_desk *)state)->remote)};
+    return (es_reply){.json = es_remote_describe(((es_operator_state *)state)->remote)};
 }
 
 static es_reply get_sessions(void *state, const json_t *input, es_error *error)
 {
     (void)input;
-    const es_desk *desk = state;
+    const es_operator_state *site = state;
     ES_AUTO struct dirent **entries = NULL;
     json_t *list = json_array();
-    for (int i = 0, count = scandir(desk->folder, &entries, NULL, versionsort); i < count; i++) {
-        ES_AUTO char *folder = session_path(desk, entries[i]->d_name, error);
+    for (int i = 0, count = scandir(site->folder, &entries, NULL, versionsort); i < count; i++) {
+        ES_AUTO char *folder = session_path(site, entries[i]->d_name, error);
         ES_OWNED(json_t) *about = folder ? es_session_about(folder, error) : NULL;
         if (about)
             json_array_append_new(list,
@@ -64,12 +64,12 @@ static es_reply get_takes(void *state, const json_t *input, es_error *error)
 }
 
 /* Both files are made anew, so that they hold every take so far. */
-static es_reply processed(es_desk *desk, const json_t *input, bool page, es_error *error)
+static es_reply processed(es_operator_state *site, const json_t *input, bool page, es_error *error)
 {
-    ES_AUTO char *folder = named_session(desk, input, error);
+    ES_AUTO char *folder = named_session(site, input, error);
     if (!folder)
         return (es_reply){0};
-    ES_LOCKED(&desk->processing);
+    ES_LOCKED(&site->processing);
     ES_OWNED(es_result) *result = es_process(folder, &(es_options){0}, error);
     ES_AUTO char *path = es_format("%s/%s", folder, page ? "report.html" : "hrir.sofa");
     bool written =
@@ -91,46 +91,47 @@ static es_reply get_sofa(void *state, const json_t *input, es_error *error)
 
 static es_reply post_start(void *state, const json_t *input, es_error *error)
 {
-    es_desk *desk = state;
-    ES_AUTO char *folder = named_session(desk, input, error);
-    return folder && es_remote_start(desk->remote, folder, es_json_string(input, "subject"), NAN,
+    es_operator_state *site = state;
+    ES_AUTO char *folder = named_session(site, input, error);
+    return folder && es_remote_start(site->remote, folder, es_json_string(input, "subject"), NAN,
                                      error)
-               ? get_state(desk, input, error)
+               ? get_state(site, input, error)
                : (es_reply){0};
 }
 
 static es_reply post_retake(void *state, const json_t *input, es_error *error)
 {
-    es_desk *desk = state;
+    es_operator_state *site = state;
     double azimuth_deg = es_json_number(input, "azimuth_deg");
     ES_AUTO char *folder =
         json_is_number(json_object_get(input, "azimuth_deg")) && fabs(azimuth_deg) <= 360
-            ? named_session(desk, input, error)
+            ? named_session(site, input, error)
             : ES_FAIL_NULL(error, "give the azimuth to measure again");
-    bool asked = folder && (es_remote_retake(desk->remote, folder, azimuth_deg) ||
-                            es_remote_start(desk->remote, folder, "", azimuth_deg, error));
-    return asked ? get_state(desk, input, error) : (es_reply){0};
+    bool asked = folder && (es_remote_retake(site->remote, folder, azimuth_deg) ||
+                            es_remote_start(site->remote, folder, "", azimuth_deg, error));
+    return asked ? get_state(site, input, error) : (es_reply){0};
 }
 
 static es_reply post_ready(void *state, const json_t *input, es_error *error)
 {
-    es_remote_ready(((es_desk *)state)->remote, es_json_number(input, "question"));
+    es_remote_ready(((es_operator_state *)state)->remote, es_json_number(input, "question"));
     return get_state(state, input, error);
 }
 
 static es_reply post_pause(void *state, const json_t *input, es_error *error)
 {
-    es_remote_pause(((es_desk *)state)->remote, json_is_true(json_object_get(input, "paused")));
+    es_remote_pause(((es_operator_state *)state)->remote,
+                    json_is_true(json_object_get(input, "paused")));
     return get_state(state, input, error);
 }
 
 static es_reply post_stop(void *state, const json_t *input, es_error *error)
 {
-    es_remote_stop(((es_desk *)state)->remote);
+    es_remote_stop(((es_operator_state *)state)->remote);
     return get_state(state, input, error);
 }
 
-es_site es_operator_site(es_desk *desk)
+es_site es_operator_site(es_operator_state *site)
 {
     static const es_route routes[] = {{"GET", "state", get_state},
                                       {"GET", "sessions", get_sessions},
@@ -143,5 +144,5 @@ es_site es_operator_site(es_desk *desk)
                                       {"POST", "pause", post_pause},
                                       {"POST", "stop", post_stop},
                                       {0}};
-    return (es_site){"operate.html", routes, desk};
+    return (es_site){"operate.html", routes, site};
 }

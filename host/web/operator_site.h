@@ -10,8 +10,8 @@ typedef struct {
     const char *folder;
     es_remote *remote;
     pthread_mutex_t processing; /* netCDF serves one thread at a time */
-} es_desk;
+} es_operator_state;
 
-es_site es_operator_site(es_desk *desk);
+es_site es_operator_site(es_operator_state *site);
 
 #endif

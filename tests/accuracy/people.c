@@ -13,36 +13,37 @@
 /* The nearest that HUTUBS has to Nishino's nine. */
 #define NINE "d5,d6,d1,d3,theta2,x1,x2,x3,x16"
 
-static es_census *census_of(const char *columns)
+static es_population_trainer *trainer_of(const char *columns)
 {
     es_error error;
     glob_t files = {0};
     ES_OWNED(json_t) *people =
         es_measures_read(data_path("hutubs/anthropometry.csv"), columns, &error);
-    es_census *census = es_census_new();
+    es_population_trainer *trainer = es_population_trainer_new();
     glob(data_path("hutubs/*.sofa"), 0, NULL, &files);
     for (size_t i = 0; i < files.gl_pathc; i++) {
         const char *name = basename(files.gl_pathv[i]);
         ES_OWNED(es_set) *set = load_set(files.gl_pathv[i]);
-        require(people && es_census_add(census, set, name, es_measures_find(people, name), &error),
+        require(people && es_population_trainer_add(trainer, set, name,
+                                                    es_measures_find(people, name), &error),
                 &error);
     }
     globfree(&files);
-    return census;
+    return trainer;
 }
 
-static const char *name_in(const es_census *census, size_t person)
+static const char *name_in(const es_population_trainer *trainer, size_t person)
 {
-    return es_json_string(json_array_get(census->sources, person), "name");
+    return es_json_string(json_array_get(trainer->sources, person), "name");
 }
 
-static es_population *model_without(const es_census *census, const char *names)
+static es_population *model_without(const es_population_trainer *trainer, const char *names)
 {
     es_error error;
-    ES_AUTO bool *left_out = es_alloc(json_array_size(census->sources), sizeof *left_out);
-    for (size_t person = 0; person < json_array_size(census->sources); person++)
-        left_out[person] = strstr(names, name_in(census, person)) != NULL;
-    es_population *model = es_census_model(census, left_out, &error);
+    ES_AUTO bool *left_out = es_alloc(json_array_size(trainer->sources), sizeof *left_out);
+    for (size_t person = 0; person < json_array_size(trainer->sources); person++)
+        left_out[person] = strstr(names, name_in(trainer, person)) != NULL;
+    es_population *model = es_population_trainer_fit(trainer, left_out, &error);
     require(model, &error);
     return model;
 }
@@ -113,12 +114,12 @@ void score_fill(void)
     static const char *const others[] = {"cipic/subject_003.sofa", "cipic/subject_021.sofa",
                                          "other-labs/ari_dtf_nh2.sofa", NULL};
     puts("\nFilling: SD, and ITD error in microseconds, at the directions not measured");
-    ES_OWNED(es_census) *census = census_of(NULL);
+    ES_OWNED(es_population_trainer) *trainer = trainer_of(NULL);
     char held_out[1024] = "";
     for (size_t i = 0; i < HELD_OUT; i++)
         snprintf(held_out + strlen(held_out), sizeof held_out - strlen(held_out), " %s",
                  basename(held_out_path(i)));
-    ES_OWNED(es_population) *model = model_without(census, held_out);
+    ES_OWNED(es_population) *model = model_without(trainer, held_out);
     es_comparison scores[PATTERNS][GUESSES] = {0};
     for (pattern which = 0; which < PATTERNS; which++) {
         for (size_t i = 0; i < HELD_OUT; i++) {
@@ -157,8 +158,8 @@ void score_fill(void)
  * out. */
 static double delay_error_ms(const es_set *set, const es_set *truth)
 {
-    ES_OWNED(es_portrait) *ours = es_portrait_new(set);
-    ES_OWNED(es_portrait) *theirs = es_portrait_new(truth);
+    ES_OWNED(es_decomposition) *ours = es_decomposition_new(set);
+    ES_OWNED(es_decomposition) *theirs = es_decomposition_new(truth);
     size_t rows = es_set_rows(set);
     es_add_scaled(ours->delays_s, theirs->delays_s, rows, -1);
     double sum_s = 0;
@@ -188,16 +189,16 @@ static void show_prediction(const char *who, const char *what, es_predict_method
 /* Each person who has measures is left out in turn, with their second set if they have one. */
 static void leave_each_out(const char *columns, const char *what, double figures[][FIGURES])
 {
-    ES_OWNED(es_census) *census = census_of(columns);
+    ES_OWNED(es_population_trainer) *trainer = trainer_of(columns);
     double count = 0;
-    for (size_t i = 0; i < json_array_size(census->people); i++) {
-        const json_t *person = json_array_get(census->people, i);
-        const char *name = name_in(census, i);
+    for (size_t i = 0; i < json_array_size(trainer->people); i++) {
+        const json_t *person = json_array_get(trainer->people, i);
+        const char *name = name_in(trainer, i);
         if (!json_object_size(json_object_get(person, "left")) ||
-            !is_drawn(i, json_array_size(census->people), 2))
+            !is_drawn(i, json_array_size(trainer->people), 2))
             continue;
         const char *twice = "pp22_HRIRs_measured.sofa pp88_HRIRs_measured.sofa";
-        ES_OWNED(es_population) *model = model_without(census, strstr(twice, name) ? twice : name);
+        ES_OWNED(es_population) *model = model_without(trainer, strstr(twice, name) ? twice : name);
         ES_AUTO char *file = es_format("hutubs/%s", name);
         ES_OWNED(es_set) *whole = load_set(data_path(file));
         ES_OWNED(es_set) *truth = part_of(whole, ONE_RING, true);

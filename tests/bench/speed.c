@@ -18,11 +18,12 @@ static void print_stages(es_method method)
     es_error error;
     double times_s[5] = {es_now_s()};
     ES_OWNED(es_session) *session = es_session_open("s", &error);
-    ES_OWNED(es_hearer) *hearer = es_hearer_new(session->sweep);
-    ES_OWNED(es_timeline) *timeline = es_timeline_new(hearer, session, &error);
-    ES_OWNED(es_gathered) *gathered = es_gather(hearer, session, timeline, 100, 18000, &error);
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
+    ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, session, &error);
+    ES_OWNED(es_divided_set) *divided =
+        es_divide_takes(inverse, session, time_base, 100, 18000, &error);
     times_s[1] = es_now_s();
-    ES_OWNED(es_result) *result = es_estimate_divided(gathered->set, &gathered->division,
+    ES_OWNED(es_result) *result = es_estimate_divided(divided->set, &divided->division,
                                                       &(es_options){.method = method}, &error);
     times_s[2] = es_now_s();
     save_set(result->set, "s.sofa");

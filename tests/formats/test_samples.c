@@ -52,7 +52,7 @@ TEST(a_tuning_and_a_listening_test_go_on)
     copy_samples();
     ES_OWNED(es_tuning) *tuning = es_tuning_open("tuning-1", &(es_tuning_options){0}, &error);
     require(tuning, &error);
-    assert_near(number(tuning->sitting.record, "angles.2.sliders.2"), -3, 0);
+    assert_near(number(tuning->store.record, "angles.2.sliders.2"), -3, 0);
     assert_between(compare_files("tuning-1/tuned.sofa", "tuning-1/start.sofa").all.sd_db, 0.1, 3);
     assert_null(es_tuning_open("tuning-1", &(es_tuning_options){0}, &error));
     assert_contains(error.message, "another program");

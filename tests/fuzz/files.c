@@ -146,7 +146,7 @@ TARGET(fuzz_take)
         put_file(path, old, old_size);
 }
 
-TARGET(fuzz_sitting)
+TARGET(fuzz_listener_store)
 {
     put_file("tuning-1/tuning.json", bytes, size);
     put_file("listening-1/listening.json", bytes, size);

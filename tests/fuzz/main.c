@@ -24,7 +24,7 @@ static fuzz_target *choose(const char *name)
                    {"median", fuzz_median},
                    {"session", fuzz_session},
                    {"take", fuzz_take},
-                   {"sitting", fuzz_sitting},
+                   {"listener", fuzz_listener_store},
                    {"web", fuzz_web}};
     size_t i = 0;
     while (i + 1 < ES_COUNT(targets) && name && strcmp(name, targets[i].name) != 0)

@@ -51,37 +51,39 @@ static size_t frames_to_18_khz(const es_sound *sweep)
 }
 
 /* How much of the first 5 ms has changed, at the ear where it is most. */
-static double harm_db(const es_heard *heard, const es_heard *whole)
+static double harm_db(const es_deconvolved *deconvolved, const es_deconvolved *whole)
 {
     size_t length = es_samples(5e-3, whole->response->rate_hz);
     double worst = 0;
     for (size_t ear = 0; ear < ES_EARS; ear++) {
         const double *x = es_sound_channel(whole->response, ear) + whole->arrivals[0];
         ES_AUTO double *change =
-            es_copy(es_sound_channel(heard->response, ear) + whole->arrivals[0], length);
+            es_copy(es_sound_channel(deconvolved->response, ear) + whole->arrivals[0], length);
         es_add_scaled(change, x, length, -1);
         worst = fmax(worst, es_energy(change, length) / es_energy(x, length));
     }
     return es_power_db(worst);
 }
 
-static es_finding judge_spoilt(es_hearer *hearer, const es_session *session, const es_take *good,
-                               mishap *spoil, es_random *random, double *harmed_db)
+static es_finding judge_spoilt(es_inverse_sweep *inverse, const es_session *session,
+                               const es_take *good, mishap *spoil, es_random *random,
+                               double *harmed_db)
 {
     es_error error;
     ES_AUTO char *path = es_session_take_path(session, good);
     ES_OWNED(es_sound) *raw = es_sound_read(path, &error);
-    ES_OWNED(es_heard) *whole = es_hear_stored(hearer, session, good, &error);
-    ES_OWNED(es_heard) *before = es_hear_stored(hearer, session, good - 1, &error);
+    ES_OWNED(es_deconvolved) *whole = es_take_deconvolve_stored(inverse, session, good, &error);
+    ES_OWNED(es_deconvolved) *before =
+        es_take_deconvolve_stored(inverse, session, good - 1, &error);
     require(raw && whole && before, &error);
     spoil(raw, whole->arrivals[good->source_count - 1] - session->sweep->frames,
           frames_to_18_khz(session->sweep), random);
     es_take take = *good;
-    ES_OWNED(es_heard) *heard = es_hear(hearer, &take, raw, &error);
-    require(heard, &error);
-    *harmed_db = harm_db(heard, whole);
-    take.readings = es_read_take(&take, raw, heard);
-    return es_check_take(&(es_evidence){&take, raw, heard, session, good - 1, before}, 0);
+    ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve(inverse, &take, raw, &error);
+    require(deconvolved, &error);
+    *harmed_db = harm_db(deconvolved, whole);
+    take.readings = es_read_take(&take, raw, deconvolved);
+    return es_check_take(&(es_evidence){&take, raw, deconvolved, session, good - 1, before}, 0);
 }
 
 /* How many trials get this verdict. One that passes must have left the response as it was. */
@@ -91,13 +93,13 @@ static size_t count_verdicts(mishap *spoil, es_verdict wanted)
     es_random random = es_random_seeded(4);
     ES_OWNED(es_session) *session = es_session_open("s", &error);
     require(session, &error);
-    ES_OWNED(es_hearer) *hearer = es_hearer_new(session->sweep);
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
     size_t count = 0;
     /* The last four takes: three of the ears, and the closing one after its long turn. */
     for (size_t trial = 0; trial < TRIALS; trial++) {
         const es_take *good = session->takes + session->take_count - 1 - trial % 4;
         double harmed_db = 0;
-        es_finding finding = judge_spoilt(hearer, session, good, spoil, &random, &harmed_db);
+        es_finding finding = judge_spoilt(inverse, session, good, spoil, &random, &harmed_db);
         if (finding.verdict == ES_VERDICT_OK)
             assert_between(harmed_db, -INFINITY, -28);
         count += finding.verdict == wanted;
