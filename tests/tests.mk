@@ -54,12 +54,13 @@ bench:
 	$(BUILD)/tests/time $(DATA) $(PARTS)
 
 C_FILES = $(shell find host firmware tests -name '*.[ch]')
-SCRIPTS := .ci/run calibration/train-model config/install-packages config/package/describe config/package/make-deb tests/run tests/fuzz/run
+SCRIPTS := .ci/run calibration/train-model config/install-packages config/package/describe config/package/make-deb tests/run tests/fuzz/run tests/layers
 AVR_FILES := firmware/avr/board.c
 # Clang rejects assembly in avr/wdt.h that this chip never runs, so the linter sees stand-ins for it.
 AVR_WATCHDOG := -D_AVR_WDT_H_ '-Dwdt_enable(period)=' '-Dwdt_reset()='
 lint: node_modules/.package-lock.json
 	@config/install-packages build test lint
+	tests/layers host
 	@clang-format --dry-run -Werror $(C_FILES)
 	@echo $(filter-out $(AVR_FILES),$(filter %.c,$(C_FILES))) | xargs -n 8 -P $$(nproc) \
 		sh -c 'clang-tidy --quiet "$$@" -- $(LANGUAGE) -Ifirmware -DPIC 2>/dev/null' tidy

@@ -263,15 +263,6 @@ es_recording *es_recorder_record(es_recorder *recorder, es_inverse_sweep *invers
     return made->deconvolved || capture.dropout ? es_steal(&made) : NULL;
 }
 
-void es_recording_free(es_recording *recording)
-{
-    if (!recording)
-        return;
-    es_sound_free(recording->raw);
-    es_deconvolved_free(recording->deconvolved);
-    free(recording);
-}
-
 es_sound *es_recorder_listen(es_recorder *recorder, double seconds, es_error *error)
 {
     ES_OWNED(es_sound) *silence = es_sound_new(1, es_samples(seconds, recorder->rig->audio.rate_hz),

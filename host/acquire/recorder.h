@@ -3,6 +3,7 @@
 #define ES_ACQUIRE_RECORDER_H
 
 #include "process/checks.h"
+#include "process/recording.h"
 #include "rig/audio.h"
 #include "rig/table.h"
 
@@ -52,20 +53,11 @@ bool es_recorder_turn(es_recorder *recorder, double angle_deg, es_error *error);
 es_take es_recorder_lay_out(const es_recorder *recorder, es_take_kind kind, const es_sound *sweep,
                             size_t first, size_t count, size_t spacing, size_t repeats);
 
-/* One recording, with what was made of it. */
-typedef struct {
-    es_take take; /* its `stream` counts the card's restarts */
-    es_sound *raw;
-    es_deconvolved *deconvolved; /* NULL after a dropout */
-} es_recording;
-
 /* Let the table settle, then play and record a take. Its level is lowered until all sweeps that
  * sound at once stay under the ceiling together. A `drift_ppm` of NAN is measured from the repeats.
  * Fails, in silence, if the operator, the card or the table says so. */
 es_recording *es_recorder_record(es_recorder *recorder, es_inverse_sweep *inverse, es_take take,
                                  es_error *error);
-void es_recording_free(es_recording *recording);
-ES_DESTRUCTOR(es_recording, es_recording_free)
 
 /* Record without playing. */
 es_sound *es_recorder_listen(es_recorder *recorder, double seconds, es_error *error);

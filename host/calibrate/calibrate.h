@@ -6,8 +6,9 @@
 #include "earshot/estimate.h"
 #include "earshot/operator.h"
 #include "formats/calibration.h"
+#include "process/recording.h"
 
-/* Where the sound comes from: live from `rig` or, if that is NULL, from files. */
+/* Where the sound comes from: from files or, for acquire/calibration.h, live from `rig`. */
 typedef struct {
     const char *rig;
     const char *sweep;
@@ -17,7 +18,12 @@ typedef struct {
     const es_operator *person;
 } es_origin;
 
-/* `distance_m` is the loudspeaker's, for the advice; zero for the rig's, or else 1.5 m. */
+/* One of the origin's recordings, with its first `ears` channels. */
+es_recording *es_origin_recording(const es_origin *origin, size_t index, int ears,
+                                  es_inverse_sweep *inverse, es_error *error);
+
+/* `distance_m` is the loudspeaker's, for the advice. From a file, zero stands for 1.5 m. */
+json_t *es_room_calibration(const es_recording *made, const es_sound *sweep, double distance_m);
 json_t *es_calibrate_room(const es_origin *origin, double distance_m, es_error *error);
 
 typedef struct {
@@ -27,11 +33,30 @@ typedef struct {
     double calibrator_db;   /* SPL */
 } es_reference_options;
 
-json_t *es_calibrate_reference(const es_origin *origin, const es_reference_options *options,
+/* What 94 dB SPL reads, from the calibrator's `tone` or, if that is NULL, from its file. */
+bool es_calibrator_sensitivity(const es_sound *tone, const es_origin *origin,
+                               const es_reference_options *options, double *sensitivity_db,
                                es_error *error);
 
-/* `seatings` counts only live; from files, each recording is one. */
-json_t *es_calibrate_headphones(const es_origin *origin, size_t seatings, es_error *error);
+/* Fills `folder` with a session of references, and finds the sensitivity if there is a calibrator.
+ */
+typedef bool es_reference_source(const es_origin *origin, const es_reference_options *options,
+                                 const char *folder, double *sensitivity_db, es_error *error);
+es_reference_source es_import_reference;
+
+json_t *es_calibrate_reference(const es_origin *origin, const es_reference_options *options,
+                               es_reference_source *source, es_error *error);
+
+/* The headphones' responses each time that they were put on. */
+typedef struct es_seatings es_seatings;
+es_seatings *es_seatings_new(void);
+void es_seatings_free(es_seatings *list);
+ES_DESTRUCTOR(es_seatings, es_seatings_free)
+void es_seatings_add(es_seatings *list, const es_recording *made);
+json_t *es_headphone_calibration(const es_seatings *list);
+
+/* Each of the origin's recordings is one seating. */
+json_t *es_calibrate_headphones(const es_origin *origin, es_error *error);
 
 typedef struct {
     es_options estimate;

@@ -1,5 +1,5 @@
 /* calibrate headphones: several seatings, averaged, to a regularised minimum-phase equaliser. */
-#include "calibrate/capture.h"
+#include "calibrate/calibrate.h"
 #include "dsp/vector.h"
 #include "session/import.h"
 
@@ -7,7 +7,6 @@
 #define LOW_HZ 50.0
 #define HIGH_HZ 16000.0
 #define MOST_BOOST_DB 12.0
-#define START_DB (-70.0)
 #define UNSTEADY_DB 3.0
 
 enum { FINE, BROAD, SMOOTHINGS };
@@ -18,21 +17,21 @@ typedef struct {
     es_curve *squares;
 } tally;
 
-typedef struct {
+struct es_seatings {
     tally ears[ES_EARS];
     size_t count;
     double rate_hz;
-} seating_list;
+};
 
-static seating_list *seating_list_new(void)
+es_seatings *es_seatings_new(void)
 {
-    seating_list *list = es_alloc(1, sizeof *list);
+    es_seatings *list = es_alloc(1, sizeof *list);
     for (int ear = 0; ear < ES_EARS; ear++)
         list->ears[ear] = (tally){{es_curve_flat(), es_curve_flat()}, es_curve_flat()};
     return list;
 }
 
-static void seating_list_free(seating_list *list)
+void es_seatings_free(es_seatings *list)
 {
     for (int ear = 0; ear < ES_EARS; ear++) {
         es_curve_free(list->ears[ear].sums[FINE]);
@@ -42,9 +41,7 @@ static void seating_list_free(seating_list *list)
     free(list);
 }
 
-ES_DESTRUCTOR(seating_list, seating_list_free)
-
-static void add_seating(seating_list *list, const es_recording *made)
+void es_seatings_add(es_seatings *list, const es_recording *made)
 {
     list->rate_hz = made->deconvolved->response->rate_hz;
     list->count++;
@@ -88,7 +85,7 @@ static es_curve *invert(const tally *own, double count, double level_db, double 
     return inverse;
 }
 
-static json_t *describe(const seating_list *list)
+json_t *es_headphone_calibration(const es_seatings *list)
 {
     double count = (double)list->count;
     double top_hz = fmin(HIGH_HZ, 0.42 * list->rate_hz);
@@ -118,75 +115,17 @@ static json_t *describe(const seating_list *list)
                   warnings, "equaliser", es_equaliser_json((es_curve *[]){left, right})));
 }
 
-/* The two sides take the place of the rig's loudspeakers. */
-static bool use_headphones(es_rig *rig, es_error *error)
+json_t *es_calibrate_headphones(const es_origin *origin, es_error *error)
 {
-    if (!rig->headphones.left_output || !rig->headphones.right_output)
-        return ES_FAIL(error, "%s: set left_output and right_output in [headphones]", rig->path);
-    rig->loudspeaker_count = ES_EARS;
-    rig->loudspeakers[ES_LEFT] = (es_loudspeaker){.output = rig->headphones.left_output};
-    rig->loudspeakers[ES_RIGHT] = (es_loudspeaker){.output = rig->headphones.right_output};
-    rig->audio.loopback_input = rig->audio.loopback_output = 0;
-    rig->level.start_db = fmin(rig->level.start_db, START_DB);
-    rig->level.ceiling_db = rig->headphones.ceiling_db;
-    return true;
-}
-
-static bool record_live(const es_origin *origin, size_t seatings, seating_list *list,
-                        es_error *error)
-{
-    ES_OWNED(es_rig) *rig = es_rig_read(origin->rig, error);
-    ES_OWNED(es_recorder) *recorder = rig && use_headphones(rig, error)
-                                          ? es_recorder_open(rig, origin->person, false, error)
-                                          : NULL;
-    if (!recorder)
-        return false;
-    ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
-    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(sweep);
-    es_take take =
-        es_recorder_lay_out(recorder, ES_TAKE_EARS, sweep, 0, ES_EARS,
-                            sweep->frames + es_samples(rig->sweep.decay_s, sweep->rate_hz), 1);
-    ES_OWNED(es_recording) *last = NULL;
-    while (list->count < seatings) {
-        ES_AUTO char *which = es_format("Seating %zu of %zu.", list->count + 1, seatings);
-        ES_OWNED(es_recording) *made = es_recorder_ask(recorder, ES_ASK_HEADPHONES, which, error)
-                                           ? es_capture_live(recorder, inverse, take, last, error)
-                                           : NULL;
-        if (!made)
-            return false;
-        for (int ear = 0; ear < ES_EARS; ear++)
-            if (es_deconvolved_peak(made->deconvolved, (size_t)ear, ear) <
-                2 * es_deconvolved_peak(made->deconvolved, (size_t)ear, !ear))
-                return ES_FAIL(error,
-                               "the %s output is not heard mainly in the %s ear; turn the "
-                               "headphones round, or check [headphones] in %s",
-                               es_ear_names[ear], es_ear_names[ear], rig->path);
-        add_seating(list, made);
-        es_recording_free(last);
-        last = es_steal(&made);
-    }
-    return true;
-}
-
-static bool read_files(const es_origin *origin, seating_list *list, es_error *error)
-{
+    ES_OWNED(es_seatings) *list = es_seatings_new();
     ES_OWNED(es_sound) *sweep = es_sweep_read(origin->sweep, error);
     ES_OWNED(es_inverse_sweep) *inverse = sweep ? es_inverse_sweep_new(sweep) : NULL;
     while (inverse && list->count < origin->recording_count) {
         ES_OWNED(es_recording) *made =
-            es_capture_file(origin, list->count, ES_EARS, inverse, error);
+            es_origin_recording(origin, list->count, ES_EARS, inverse, error);
         if (!made)
-            return false;
-        add_seating(list, made);
+            return NULL;
+        es_seatings_add(list, made);
     }
-    return inverse != NULL;
-}
-
-json_t *es_calibrate_headphones(const es_origin *origin, size_t seatings, es_error *error)
-{
-    ES_OWNED(seating_list) *list = seating_list_new();
-    return (origin->rig ? record_live(origin, seatings, list, error)
-                        : read_files(origin, list, error))
-               ? describe(list)
-               : NULL;
+    return inverse ? es_headphone_calibration(list) : NULL;
 }

@@ -1,15 +1,12 @@
 /* calibrate reference: the loudspeakers and microphones, for a day's sessions. */
 #include "process/reference.h"
-#include "acquire/references.h"
-#include "acquire/resume.h"
 #include "calibrate/calibrate.h"
 #include "dsp/loudness.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
 #include "formats/microphone.h"
-#include "session/import.h"
+#include "process/screen.h"
 
-#define TONE_S 1.5
 #define PURE_SHARE 0.95
 
 /* What the reading would be at 94 dB SPL, from the middle half of a calibrator's tone. */
@@ -39,20 +36,15 @@ static bool read_tone(const es_sound *tone, int channel, double tone_db, double 
                           "left microphone");
 }
 
-static bool find_sensitivity(const es_origin *origin, const es_reference_options *options,
-                             es_recorder *recorder, double *sensitivity_db, es_error *error)
+bool es_calibrator_sensitivity(const es_sound *tone, const es_origin *origin,
+                               const es_reference_options *options, double *sensitivity_db,
+                               es_error *error)
 {
-    *sensitivity_db = options->sensitivity_db;
-    if (!options->calibrator)
-        return true;
-    bool live = recorder && !strcmp(options->calibrator, "live");
-    if (live && !es_recorder_ask(recorder, ES_ASK_CALIBRATOR, NULL, error))
-        return false;
-    ES_OWNED(es_sound) *tone = live ? es_recorder_listen(recorder, TONE_S, error)
-                                    : es_sound_read(options->calibrator, error);
-    int channel = tone && !live && tone->channels > 1 ? ES_MAX(1, origin->channels[ES_LEFT]) : 1;
-    return tone && (read_tone(tone, channel, options->calibrator_db, sensitivity_db, error) ||
-                    ES_FAIL(error, "--calibrator %s: %s", options->calibrator, error->message));
+    ES_OWNED(es_sound) *file = tone ? NULL : es_sound_read(options->calibrator, error);
+    int channel = file && file->channels > 1 ? ES_MAX(1, origin->channels[ES_LEFT]) : 1;
+    return (tone || file) &&
+           (read_tone(tone ? tone : file, channel, options->calibrator_db, sensitivity_db, error) ||
+            ES_FAIL(error, "--calibrator %s: %s", options->calibrator, error->message));
 }
 
 static void remove_microphone(json_t *record, const es_curve *microphone, double rate_hz)
@@ -95,49 +87,29 @@ static json_t *describe(const es_session *session, const es_curve *microphone,
                   "loudspeakers", records));
 }
 
-static bool record_live(const es_origin *origin, const es_reference_options *options,
-                        const char *folder, double *sensitivity_db, es_error *error)
-{
-    ES_OWNED(es_rig) *rig = es_rig_read(origin->rig, error);
-    if (!rig)
-        return false;
-    memset(rig->calibrations, 0, sizeof rig->calibrations);
-    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, origin->person, false, error);
-    ES_OWNED(es_session) *session = recorder ? es_session_lock(folder, error) : NULL;
-    if (!session || !find_sensitivity(origin, options, recorder, sensitivity_db, error) ||
-        !es_session_adopt_rig(session, rig, &(es_measure_options){.rig = origin->rig},
-                              origin->person, error))
-        return false;
-    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
-    es_run run = {recorder, session, inverse, .level_db = NAN};
-    bool done = es_take_references(&run, error);
-    es_run_forget(&run);
-    return done;
-}
-
-static bool read_files(const es_origin *origin, const es_reference_options *options,
-                       const char *folder, double *sensitivity_db, es_error *error)
+bool es_import_reference(const es_origin *origin, const es_reference_options *options,
+                         const char *folder, double *sensitivity_db, es_error *error)
 {
     es_import_options files = {origin->sweep,
                                .references = {origin->recordings[0], origin->recording_count > 1
                                                                          ? origin->recordings[1]
                                                                          : NULL},
                                .channels = {origin->channels[ES_LEFT], origin->channels[ES_RIGHT]}};
-    return find_sensitivity(origin, options, NULL, sensitivity_db, error) &&
-           es_import_into(folder, &files, origin->person, error);
+    return (!options->calibrator ||
+            es_calibrator_sensitivity(NULL, origin, options, sensitivity_db, error)) &&
+           es_import_screened(folder, &files, origin->person, error);
 }
 
 json_t *es_calibrate_reference(const es_origin *origin, const es_reference_options *options,
-                               es_error *error)
+                               es_reference_source *source, es_error *error)
 {
     ES_OWNED(es_curve) *microphone =
         options->microphone ? es_microphone_read(options->microphone, error) : NULL;
     ES_AUTO char *folder = microphone || !options->microphone ? es_folder_temporary(error) : NULL;
     if (!folder)
         return NULL;
-    double sensitivity_db = NAN;
-    bool recorded =
-        (origin->rig ? record_live : read_files)(origin, options, folder, &sensitivity_db, error);
+    double sensitivity_db = options->sensitivity_db;
+    bool recorded = source(origin, options, folder, &sensitivity_db, error);
     ES_OWNED(es_session) *session = recorded ? es_session_open(folder, error) : NULL;
     json_t *calibration = session ? describe(session, microphone, sensitivity_db, error) : NULL;
     es_folder_remove(folder);

@@ -1,5 +1,5 @@
 /* calibrate room: what one sweep with the head absent says of the place. */
-#include "calibrate/capture.h"
+#include "calibrate/calibrate.h"
 #include "calibrate/decay.h"
 #include "dsp/loudness.h"
 #include "dsp/vector.h"
@@ -8,7 +8,6 @@
 #include "session/import.h"
 
 #define LATEST_ECHO_S 0.012
-#define LISTENING_S 2.0
 #define LONGEST_NOISE_S 0.3
 #define LONGEST_DECAY_S 3.0
 #define QUIET_SNR_DB 65.0
@@ -58,7 +57,7 @@ static json_t *advise(const es_echoes *echoes, double distance_m)
     return advice;
 }
 
-static json_t *describe(const es_recording *made, const es_sound *sweep, double distance_m)
+json_t *es_room_calibration(const es_recording *made, const es_sound *sweep, double distance_m)
 {
     const es_deconvolved *deconvolved = made->deconvolved;
     double rate_hz = sweep->rate_hz;
@@ -99,42 +98,13 @@ static json_t *describe(const es_recording *made, const es_sound *sweep, double 
                   "warnings", warnings));
 }
 
-static json_t *live(const es_origin *origin, double distance_m, es_error *error)
-{
-    ES_OWNED(es_rig) *rig = es_rig_read(origin->rig, error);
-    if (!rig)
-        return NULL;
-    double decay_s = rig->sweep.decay_s;
-    rig->sweep.decay_s = fmax(decay_s, LISTENING_S);
-    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, origin->person, false, error);
-    if (!recorder || !es_recorder_ask(recorder, ES_ASK_REFERENCE, NULL, error))
-        return NULL;
-    ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
-    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(sweep);
-    es_take all =
-        es_recorder_lay_out(recorder, ES_TAKE_REFERENCE, sweep, 0, rig->loudspeaker_count, 0, 1);
-    size_t level = es_take_level_source(&all);
-    ES_OWNED(es_recording) *made =
-        es_capture_live(recorder, inverse,
-                        es_recorder_lay_out(recorder, ES_TAKE_REFERENCE, sweep, level, 1, 0,
-                                            (size_t)rig->sweep.repeats),
-                        NULL, error);
-    json_t *room =
-        made ? describe(made, sweep, distance_m > 0 ? distance_m : all.sources[level].distance_m)
-             : NULL;
-    if (es_json_number(room, "rt60_s") > 1.2 * decay_s)
-        es_json_say(json_object_get(room, "warnings"),
-                    "The room rings for longer than the rig waits. Set decay_s to %.1f.",
-                    es_json_number(room, "rt60_s"));
-    return room;
-}
-
 json_t *es_calibrate_room(const es_origin *origin, double distance_m, es_error *error)
 {
-    if (origin->rig)
-        return live(origin, distance_m, error);
     ES_OWNED(es_sound) *sweep = es_sweep_read(origin->sweep, error);
     ES_OWNED(es_inverse_sweep) *inverse = sweep ? es_inverse_sweep_new(sweep) : NULL;
-    ES_OWNED(es_recording) *made = inverse ? es_capture_file(origin, 0, 1, inverse, error) : NULL;
-    return made ? describe(made, sweep, distance_m > 0 ? distance_m : ES_USUAL_DISTANCE_M) : NULL;
+    ES_OWNED(es_recording) *made =
+        inverse ? es_origin_recording(origin, 0, 1, inverse, error) : NULL;
+    return made
+               ? es_room_calibration(made, sweep, distance_m > 0 ? distance_m : ES_USUAL_DISTANCE_M)
+               : NULL;
 }

@@ -1,5 +1,5 @@
 /* earshot calibrate room|reference|headphones|against. */
-#include "calibrate/calibrate.h"
+#include "acquire/calibration.h"
 #include "cli/calibration_text.h"
 #include "cli/commands.h"
 #include "cli/estimation.h"
@@ -57,7 +57,8 @@ static int run_room(const cli_call *call)
                      : EXIT_USAGE;
     if (status != EXIT_SUCCESS)
         return status;
-    ES_OWNED(json_t) *calibration = es_calibrate_room(&origin, distance_m, &error);
+    ES_OWNED(json_t) *calibration =
+        (origin.rig ? es_measure_room : es_calibrate_room)(&origin, distance_m, &error);
     return finish(call, calibration, &error);
 }
 
@@ -76,7 +77,8 @@ static int run_reference(const cli_call *call)
     int status = read_origin(call, ES_EARS, recordings, &origin);
     if (status != EXIT_SUCCESS)
         return status;
-    ES_OWNED(json_t) *calibration = es_calibrate_reference(&origin, &options, &error);
+    ES_OWNED(json_t) *calibration = es_calibrate_reference(
+        &origin, &options, origin.rig ? es_record_reference : es_import_reference, &error);
     return finish(call, calibration, &error);
 }
 
@@ -102,9 +104,10 @@ static int run_headphones(const cli_call *call)
     if (status != EXIT_SUCCESS)
         return status;
     const char *filter = cli_value(call, "filter");
-    ES_OWNED(json_t) *calibration = !filter || cli_check_output(call, filter, &error)
-                                        ? es_calibrate_headphones(&origin, seatings, &error)
-                                        : NULL;
+    if (filter && !cli_check_output(call, filter, &error))
+        return cli_failure(&error);
+    ES_OWNED(json_t) *calibration = origin.rig ? es_measure_headphones(&origin, seatings, &error)
+                                               : es_calibrate_headphones(&origin, &error);
     return calibration && filter && !write_filter(calibration, filter, &error)
                ? cli_failure(&error)
                : finish(call, calibration, &error);

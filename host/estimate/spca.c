@@ -31,16 +31,6 @@ void es_spca_free(es_spca *spca)
     free(spca);
 }
 
-void es_spca_vector(const double *x, size_t length, size_t onset, double *vector)
-{
-    es_window(x, length, (long)onset, vector, ES_SPCA_LENGTH);
-    size_t peak = es_peak_index(vector, ES_SPCA_LENGTH);
-    for (size_t n = peak; n < ES_SPCA_LENGTH; n++) {
-        double turn = cos(M_PI * (double)(n - peak) / ES_SPCA_LENGTH);
-        vector[n] *= 0.21747 + turn * (0.45325 + turn * (0.28256 + turn * 0.04672));
-    }
-}
-
 size_t es_spca_count(const es_spca *spca, double share)
 {
     double wanted = share * es_mean(spca->variances, spca->length) * (double)spca->length;

@@ -16,10 +16,6 @@ es_spca *es_spca_new(const es_model *model, double rate_hz, es_error *error);
 void es_spca_free(es_spca *spca);
 ES_DESTRUCTOR(es_spca, es_spca_free)
 
-/* Takane 4.1: drop the initial delay, and apply the falling half of a Blackman-Harris window from
- * the response's peak on. The vector has ES_SPCA_LENGTH samples. */
-void es_spca_vector(const double *x, size_t length, size_t onset, double *vector);
-
 /* The fewest components that hold a share of the variance (Eq. 9). */
 size_t es_spca_count(const es_spca *spca, double share);
 

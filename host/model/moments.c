@@ -54,6 +54,16 @@ double *es_cell_moments(const es_cell *cell)
     return es_from_cholesky(factor, ES_CELL_LENGTH);
 }
 
+void es_spca_vector(const double *x, size_t length, size_t onset, double *vector)
+{
+    es_window(x, length, (long)onset, vector, ES_SPCA_LENGTH);
+    size_t peak = es_peak_index(vector, ES_SPCA_LENGTH);
+    for (size_t n = peak; n < ES_SPCA_LENGTH; n++) {
+        double turn = cos(M_PI * (double)(n - peak) / ES_SPCA_LENGTH);
+        vector[n] *= 0.21747 + turn * (0.45325 + turn * (0.28256 + turn * 0.04672));
+    }
+}
+
 bool es_cell_store(es_cell *cell, double *moments)
 {
     for (size_t n = 0; n < ES_CELL_LENGTH; n++)

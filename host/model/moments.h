@@ -11,6 +11,10 @@ size_t es_cell_nearest(es_direction direction);
 double *es_cell_moments(const es_cell *cell);
 double *es_model_covariance(const es_model *model);
 
+/* Takane 4.1: drop the initial delay, and apply the falling half of a Blackman-Harris window from
+ * the response's peak on. The vector has ES_SPCA_LENGTH samples. */
+void es_spca_vector(const double *x, size_t length, size_t onset, double *vector);
+
 /* Store second moments, which this overwrites. False if they are not positive definite. */
 bool es_cell_store(es_cell *cell, double *moments);
 

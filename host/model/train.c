@@ -5,7 +5,6 @@
 #include "dsp/onset.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
-#include "estimate/spca.h"
 #include "hrtf/common_phase.h"
 #include "model/moments.h"
 

@@ -8,7 +8,6 @@
 #include "earshot/session.h"
 #include "formats/csv.h"
 #include "formats/file.h"
-#include "process/readings.h"
 #include "rig/operator.h"
 #include "session/import.h"
 
@@ -16,7 +15,7 @@ typedef struct {
     const es_import_options *options;
     const es_operator *person;
     es_session *session;
-    es_inverse_sweep *inverse;
+    es_screen screen;
     json_t *names; /* of the original files */
 } importer;
 
@@ -62,15 +61,11 @@ static bool add_file(importer *in, const char *path, es_take take, int ear, es_e
     if (!raw)
         return false;
     choose_channels(in, raw, ear, &take);
-    ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve(in->inverse, &take, raw, error);
-    if (!deconvolved || !es_deconvolved_check(deconvolved, &take, in->session->sweep, error))
+    if (!in->screen.take(in->screen.user, in->session->sweep, &take, raw, error))
         return ES_FAIL(error, "%s: %s", path, error->message);
-    take.readings = es_read_take(&take, raw, deconvolved);
-    if (es_is_clipped(&take, raw)) {
-        take.verdict = ES_VERDICT_CLIPPED;
+    if (take.verdict == ES_VERDICT_CLIPPED)
         es_note(in->person, "warning: %s is clipped; record it again at a lower level if you can",
                 path);
-    }
     json_array_append_new(in->names, es_json_text(path));
     return es_keep_going(in->person, error) && es_session_add(in->session, take, NULL, path, error);
 }
@@ -153,14 +148,13 @@ static bool add_calibrations(importer *in, es_error *error)
 }
 
 bool es_import_into(const char *folder, const es_import_options *options, const es_operator *person,
-                    es_error *error)
+                    es_screen screen, es_error *error)
 {
     ES_OWNED(es_sound) *sweep = es_sweep_read(options->sweep, error);
     ES_OWNED(es_session) *session = sweep ? es_session_lock(folder, error) : NULL;
     if (!session || !es_session_begin(session, "imported", options->subject, sweep, error))
         return false;
-    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
-    importer in = {options, person, session, inverse, json_array()};
+    importer in = {options, person, session, screen, json_array()};
     json_object_set_new(session->about, "original_files", in.names);
     for (int ear = 0; ear < ES_EARS; ear++)
         if (options->references[ear] &&
@@ -169,18 +163,4 @@ bool es_import_into(const char *folder, const es_import_options *options, const 
             return false;
     return add_calibrations(&in, error) && (!options->takes || add_takes(&in, error)) &&
            es_session_save_about(session, error);
-}
-
-static bool fill(const char *draft, const void *contents, es_error *error)
-{
-    const importer *in = contents;
-    return es_import_into(draft, in->options, in->person, error);
-}
-
-bool es_import(const char *session, const es_import_options *options, const es_operator *person,
-               es_error *error)
-{
-    if (!options->sweep || !options->takes || !*session)
-        return ES_FAIL(error, "an import needs a folder, the sweep and the list of takes");
-    return es_folder_write(session, fill, &(importer){.options = options, .person = person}, error);
 }

@@ -1,0 +1,180 @@
+/* Record on the rig what the calibrations are made from. */
+#include "acquire/calibration.h"
+
+#include "acquire/level.h"
+#include "acquire/references.h"
+#include "acquire/resume.h"
+
+#define LISTENING_S 2.0
+#define TONE_S 1.5
+#define HEADPHONES_START_DB (-70.0)
+
+enum { MOST_TRIES = 3 };
+
+static const char *fault_of(const es_inverse_sweep *inverse, const es_recording *made,
+                            const es_recording *before)
+{
+    if (!made->deconvolved)
+        return "the sound card lost frames";
+    if (es_is_clipped(&made->take, made->raw))
+        return "the input is clipped; lower its gain";
+    if (made->take.readings.snr_db < ES_WEAKEST_SNR_DB)
+        return "too little signal; check the output, the amplifier and the microphones";
+    es_evidence evidence = {&made->take,
+                            made->raw,
+                            made->deconvolved,
+                            NULL,
+                            before ? &before->take : NULL,
+                            before ? before->deconvolved : NULL};
+    if (es_came_early(&evidence))
+        return "the sound card lost frames";
+    return es_has_burst(inverse->sweep, &evidence) ? "there was a burst of noise" : NULL;
+}
+
+/* Record `take` at the level of `last` and check it against that. With no `last`, the level is
+ * first found from below. A take that is spoilt is repeated a few times. */
+static es_recording *record_checked(es_recorder *recorder, es_inverse_sweep *inverse, es_take take,
+                                    const es_recording *last, es_error *error)
+{
+    if (es_rig_has_two_clocks(recorder->rig)) {
+        take.repeats = ES_MAX(take.repeats, 2);
+        take.drift_ppm = NAN;
+    }
+    ES_OWNED(es_recording) *own = last ? NULL : es_find_level(recorder, inverse, take, error);
+    const es_recording *before = last ? last : own;
+    if (!before)
+        return NULL;
+    take.level_db = before->take.level_db;
+    for (int tries = 1;; tries++) {
+        ES_OWNED(es_recording) *made = es_recorder_record(recorder, inverse, take, error);
+        const char *fault =
+            made ? fault_of(inverse, made, before->deconvolved ? before : NULL) : NULL;
+        if (!fault)
+            return es_steal(&made);
+        if (tries == MOST_TRIES)
+            return ES_FAIL_NULL(error, "the sweep failed %d times: %s", MOST_TRIES, fault);
+        es_note(recorder->person, "%s; trying again", fault);
+        es_recording_free(own);
+        before = own = es_steal(&made);
+    }
+}
+
+json_t *es_measure_room(const es_origin *origin, double distance_m, es_error *error)
+{
+    ES_OWNED(es_rig) *rig = es_rig_read(origin->rig, error);
+    if (!rig)
+        return NULL;
+    double decay_s = rig->sweep.decay_s;
+    rig->sweep.decay_s = fmax(decay_s, LISTENING_S);
+    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, origin->person, false, error);
+    if (!recorder || !es_recorder_ask(recorder, ES_ASK_REFERENCE, NULL, error))
+        return NULL;
+    ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(sweep);
+    es_take all =
+        es_recorder_lay_out(recorder, ES_TAKE_REFERENCE, sweep, 0, rig->loudspeaker_count, 0, 1);
+    size_t level = es_take_level_source(&all);
+    ES_OWNED(es_recording) *made =
+        record_checked(recorder, inverse,
+                       es_recorder_lay_out(recorder, ES_TAKE_REFERENCE, sweep, level, 1, 0,
+                                           (size_t)rig->sweep.repeats),
+                       NULL, error);
+    json_t *room =
+        made ? es_room_calibration(made, sweep,
+                                   distance_m > 0 ? distance_m : all.sources[level].distance_m)
+             : NULL;
+    if (es_json_number(room, "rt60_s") > 1.2 * decay_s)
+        es_json_say(json_object_get(room, "warnings"),
+                    "The room rings for longer than the rig waits. Set decay_s to %.1f.",
+                    es_json_number(room, "rt60_s"));
+    return room;
+}
+
+static bool find_sensitivity(const es_origin *origin, const es_reference_options *options,
+                             es_recorder *recorder, double *sensitivity_db, es_error *error)
+{
+    if (!options->calibrator)
+        return true;
+    if (strcmp(options->calibrator, "live") != 0)
+        return es_calibrator_sensitivity(NULL, origin, options, sensitivity_db, error);
+    ES_OWNED(es_sound) *tone = es_recorder_ask(recorder, ES_ASK_CALIBRATOR, NULL, error)
+                                   ? es_recorder_listen(recorder, TONE_S, error)
+                                   : NULL;
+    return tone && es_calibrator_sensitivity(tone, origin, options, sensitivity_db, error);
+}
+
+bool es_record_reference(const es_origin *origin, const es_reference_options *options,
+                         const char *folder, double *sensitivity_db, es_error *error)
+{
+    ES_OWNED(es_rig) *rig = es_rig_read(origin->rig, error);
+    if (!rig)
+        return false;
+    memset(rig->calibrations, 0, sizeof rig->calibrations);
+    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, origin->person, false, error);
+    ES_OWNED(es_session) *session = recorder ? es_session_lock(folder, error) : NULL;
+    if (!session || !find_sensitivity(origin, options, recorder, sensitivity_db, error) ||
+        !es_session_adopt_rig(session, rig, &(es_measure_options){.rig = origin->rig},
+                              origin->person, error))
+        return false;
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
+    es_run run = {recorder, session, inverse, .level_db = NAN};
+    bool done = es_take_references(&run, error);
+    es_run_forget(&run);
+    return done;
+}
+
+/* The two sides take the place of the rig's loudspeakers. */
+static bool use_headphones(es_rig *rig, es_error *error)
+{
+    if (!rig->headphones.left_output || !rig->headphones.right_output)
+        return ES_FAIL(error, "%s: set left_output and right_output in [headphones]", rig->path);
+    rig->loudspeaker_count = ES_EARS;
+    rig->loudspeakers[ES_LEFT] = (es_loudspeaker){.output = rig->headphones.left_output};
+    rig->loudspeakers[ES_RIGHT] = (es_loudspeaker){.output = rig->headphones.right_output};
+    rig->audio.loopback_input = rig->audio.loopback_output = 0;
+    rig->level.start_db = fmin(rig->level.start_db, HEADPHONES_START_DB);
+    rig->level.ceiling_db = rig->headphones.ceiling_db;
+    return true;
+}
+
+static bool record_seatings(const es_origin *origin, size_t seatings, es_seatings *list,
+                            es_error *error)
+{
+    ES_OWNED(es_rig) *rig = es_rig_read(origin->rig, error);
+    ES_OWNED(es_recorder) *recorder = rig && use_headphones(rig, error)
+                                          ? es_recorder_open(rig, origin->person, false, error)
+                                          : NULL;
+    if (!recorder)
+        return false;
+    ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(sweep);
+    es_take take =
+        es_recorder_lay_out(recorder, ES_TAKE_EARS, sweep, 0, ES_EARS,
+                            sweep->frames + es_samples(rig->sweep.decay_s, sweep->rate_hz), 1);
+    ES_OWNED(es_recording) *last = NULL;
+    for (size_t seating = 1; seating <= seatings; seating++) {
+        ES_AUTO char *which = es_format("Seating %zu of %zu.", seating, seatings);
+        ES_OWNED(es_recording) *made = es_recorder_ask(recorder, ES_ASK_HEADPHONES, which, error)
+                                           ? record_checked(recorder, inverse, take, last, error)
+                                           : NULL;
+        if (!made)
+            return false;
+        for (int ear = 0; ear < ES_EARS; ear++)
+            if (es_deconvolved_peak(made->deconvolved, (size_t)ear, ear) <
+                2 * es_deconvolved_peak(made->deconvolved, (size_t)ear, !ear))
+                return ES_FAIL(error,
+                               "the %s output is not heard mainly in the %s ear; turn the "
+                               "headphones round, or check [headphones] in %s",
+                               es_ear_names[ear], es_ear_names[ear], rig->path);
+        es_seatings_add(list, made);
+        es_recording_free(last);
+        last = es_steal(&made);
+    }
+    return true;
+}
+
+json_t *es_measure_headphones(const es_origin *origin, size_t seatings, es_error *error)
+{
+    ES_OWNED(es_seatings) *list = es_seatings_new();
+    return record_seatings(origin, seatings, list, error) ? es_headphone_calibration(list) : NULL;
+}
