@@ -29,7 +29,7 @@ objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 CLI_SOURCES := $(wildcard host/cli/*.c)
 RIG_SOURCES := $(filter-out %/main.c,$(wildcard host/virtual/*.c))
 LIB_SOURCES := $(filter-out host/cli/% host/virtual/%,$(wildcard host/*/*.c))
-LOADABLES := $(BUILD)/alsa_plugin.so $(BUILD)/serial_shim.so
+LOADABLES := $(BUILD)/alsa_plugin.so $(BUILD)/rig_shim.so
 
 .PHONY: all demo model clean
 all: $(BUILD)/earshot $(BUILD)/earshot-rig $(LOADABLES) firmware
@@ -55,10 +55,12 @@ $(BUILD)/earshot-rig: $(BUILD)/host/virtual/main.o $(BUILD)/libvirtual.a $(BUILD
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(RIG_LIBS) -o $@
 
 # These are loaded into other programs, so they take none of the caller's CFLAGS.
-$(BUILD)/%.so: host/virtual/loadable/%.c host/virtual/card_protocol.h host/virtual/names.h
+$(BUILD)/alsa_plugin.so: host/virtual/loadable/alsa_plugin.c
+$(BUILD)/rig_shim.so: $(wildcard host/virtual/loadable/*_shim.c)
+$(BUILD)/%.so: host/virtual/protocol.h host/virtual/names.h host/virtual/loadable/shim.h
 	@mkdir -p $(@D)
-	@echo "CC $<"
-	@$(CC) $(LANGUAGE) $(WARNINGS) -O2 -fPIC -DPIC -shared $< -Wl,--as-needed -lasound -lm -ldl -o $@
+	@echo "CC $@"
+	@$(CC) $(LANGUAGE) $(WARNINGS) -O2 -fPIC -DPIC -shared $(filter %.c,$^) -Wl,--as-needed -lasound -lm -ldl -o $@
 
 demo:
 	@config/install-packages build

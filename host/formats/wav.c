@@ -83,6 +83,8 @@ bool es_sound_write(const es_sound *sound, const char *path, es_error *error)
                     .channels = (int)sound->channels,
                     .format = SF_FORMAT_WAV | SF_FORMAT_FLOAT};
     SNDFILE *file = sf_open(draft, SFM_WRITE, &info);
+    if (file) /* that chunk holds the time, so the same samples would not give the same file */
+        sf_command(file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
     bool written = file && sf_writef_float(file, frames, (sf_count_t)sound->frames) ==
                                (sf_count_t)sound->frames;
     int cause = errno;

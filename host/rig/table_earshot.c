@@ -1,6 +1,5 @@
 /* The driver for earshot's own firmware; docs/protocol.md describes the lines. */
 #include <stdio.h>
-#include <unistd.h>
 
 #include "firmware/wire.h"
 #include "formats/text.h"
@@ -122,7 +121,7 @@ static bool open_table(es_table *table, es_error *error)
 {
     session *talk = table->state;
     /* A first number that differs from run to run is not mistaken for a repeat. */
-    talk->number = (uint16_t)(getpid() * 7919U + (unsigned)fmod(es_now_s() * 1e3, 65536));
+    talk->number = (uint16_t)fmod(es_now_s() * 1e3, 65536);
     table->link = es_link_open(table->rig->table.port, table->rig->table.baud, error);
     if (!table->link || !es_link_write(table->link, "*\n", error) ||
         !exchange(table, "id", BOOT_REPLY_S, BOOT_S, error))

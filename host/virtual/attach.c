@@ -32,10 +32,10 @@ static char *link_part(const char *name, const char *folder, es_error *error)
 }
 
 bool es_rig_attach(const es_rig_options *options, const char *folder, const char *socket,
-                   const char *port, es_error *error)
+                   const char *state, const char *port, es_error *error)
 {
     ES_AUTO char *plugin = link_part("alsa_plugin.so", folder, error);
-    ES_AUTO char *shim = plugin ? link_part("serial_shim.so", folder, error) : NULL;
+    ES_AUTO char *shim = plugin ? link_part("rig_shim.so", folder, error) : NULL;
     if (!shim)
         return false;
     ES_AUTO char *card = es_format("{ type earshot format %d channels %zu rate %.0f "
@@ -53,6 +53,7 @@ bool es_rig_attach(const es_rig_options *options, const char *folder, const char
     prepend("LD_PRELOAD", shim);
     prepend("PATH", programs);
     setenv(ES_SOCKET_VARIABLE, socket, 1);
+    setenv(ES_STATE_VARIABLE, state, 1);
     setenv(ES_TERMINAL_VARIABLE, port, 1);
     return es_file_write(path, text, strlen(text), error);
 }

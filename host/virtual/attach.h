@@ -9,6 +9,6 @@ char *es_rig_part(const char *name);
 
 /* Write an ALSA configuration into `folder` and set the environment. */
 bool es_rig_attach(const es_rig_options *options, const char *folder, const char *socket,
-                   const char *port, es_error *error);
+                   const char *state, const char *port, es_error *error);
 
 #endif

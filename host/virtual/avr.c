@@ -11,6 +11,9 @@
 
 enum { CLOCK_HZ = 16000000, EEPROM_SIZE = 1024, QUEUE_SIZE = 4096 };
 
+/* simavr runs this far without looking at its timers, unless one is due or an interrupt comes. */
+enum { UNBROKEN_CYCLES = 1000 };
+
 typedef struct {
     es_controller base;
     elf_firmware_t image;
@@ -113,6 +116,7 @@ static void reset(es_controller *self)
     avr_load_firmware(uno->chip, &uno->image);
     exchange_eeprom(uno, AVR_IOCTL_EEPROM_SET);
     uno->chip->sleep = do_not_sleep;
+    uno->chip->run_cycle_limit = UNBROKEN_CYCLES;
     /* simavr would poll D2 and D3 on every cycle while they are low, for interrupts that are off.
      */
     avr_extint_set_strict_lvl_trig(uno->chip, 0, 0);
@@ -173,7 +177,7 @@ es_controller *es_avr_new(const char *image, es_platter *platter, es_error *erro
         return ES_FAIL_NULL(error, "%s: cannot load the firmware image; 'make firmware' builds it",
                             image);
     uno->image.frequency = CLOCK_HZ;
-    uno->base = (es_controller){run, receive, reset, free_board, true, .platter = platter};
+    uno->base = (es_controller){run, receive, reset, free_board, .platter = platter};
     memset(uno->eeprom, 0xFF, EEPROM_SIZE);
     reset(&uno->base);
     return es_steal(&uno);

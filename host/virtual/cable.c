@@ -6,34 +6,34 @@
 #include <fcntl.h>
 #include <netinet/tcp.h>
 #include <poll.h>
-#include <pthread.h>
 #include <termios.h>
 #include <unistd.h>
 
-#include "core/random.h"
+#include "virtual/names.h"
+#include "virtual/protocol.h"
 
-/* Simulated time runs fast only this far past the board's last answer, and then slowly, so that
- * neither the simulation's speed nor a busy machine trips the firmware's one-second watchdog. */
-#define FAST_WINDOW_S 0.25
-#define SILENT_PACE 0.15
+#define PRESS_S 0.05 /* of the emergency button */
+#define RESTING_S 0.5
+#define PACKET_S 0.004 /* the longest that part of a line is held, as by a USB adapter */
 #define BYTE_FAULT_RATE (1.0 / 300)
 
 struct es_cable {
     es_controller *controller;
     const es_faults *faults;
-    double speed;
     char name[64];
     int listener;
     int file;
     bool connected;
-    pthread_t thread;
-    atomic_bool running;
     es_random random;
     char outgoing[4096];
     size_t outgoing_size;
+    double begun_s; /* when the first of them came */
     double held_until_s;
-    double fast_left_s;
+    double time_s;
+    double stepped_s;
+    bool hung_up;   /* since the last tick */
     int pressed_at; /* the sweep at which the button was last pressed */
+    double released_s;
 };
 
 static bool strikes(es_cable *cable, es_fault fault)
@@ -53,10 +53,10 @@ static bool carry(es_cable *cable, char *byte)
 static void on_send(void *user, char byte)
 {
     es_cable *cable = user;
-    if (byte == '*' || byte == '>') /* the end of a framed reply, or of GRBL's report */
-        cable->fast_left_s = FAST_WINDOW_S;
-    if (strikes(cable, ES_FAULT_LATE_BYTES) && es_now_s() > cable->held_until_s + 0.1)
-        cable->held_until_s = es_now_s() + 0.2;
+    if (strikes(cable, ES_FAULT_LATE_BYTES) && cable->time_s > cable->held_until_s + 0.1)
+        cable->held_until_s = cable->time_s + 0.2;
+    if (!cable->outgoing_size)
+        cable->begun_s = cable->time_s;
     if (cable->connected && carry(cable, &byte) && cable->outgoing_size < sizeof cable->outgoing)
         cable->outgoing[cable->outgoing_size++] = byte;
 }
@@ -66,6 +66,7 @@ static void hang_up(es_cable *cable)
     close(cable->file);
     cable->file = -1;
     cable->connected = false;
+    cable->hung_up = true;
 }
 
 /* Opening the pseudo-terminal resets the board, as it does an Arduino. A bridge does not. */
@@ -80,27 +81,21 @@ static void follow_connection(es_cable *cable, short events)
             cable->controller->reset(cable->controller);
         cable->connected = !(events & POLLHUP);
     }
-    if (cable->connected && es_fault_active(cable->faults, ES_FAULT_UNPLUG_TABLE))
-        hang_up(cable);
 }
 
-static void exchange(es_cable *cable)
+void es_cable_receive(es_cable *cable)
 {
     struct pollfd watch = {cable->file, POLLIN, 0};
-    if (cable->outgoing_size && es_now_s() >= cable->held_until_s &&
-        (!cable->connected || write(cable->file, cable->outgoing, cable->outgoing_size) > 0))
-        cable->outgoing_size = 0;
-    poll(&watch, 1, 1);
+    poll(&watch, 1, 0);
     follow_connection(cable, watch.revents);
     char bytes[256];
-    long count = watch.revents & POLLIN ? read(cable->file, bytes, sizeof bytes) : -1;
-    if (count <= 0 && (watch.revents & POLLIN) && cable->listener >= 0)
+    long count = 0;
+    while (cable->file >= 0 && (count = read(cable->file, bytes, sizeof bytes)) > 0)
+        for (long i = 0; i < count; i++)
+            if (carry(cable, &bytes[i]))
+                cable->controller->receive(cable->controller, bytes[i]);
+    if (cable->listener >= 0 && cable->file >= 0 && (count == 0 || errno != EAGAIN))
         hang_up(cable);
-    if (count <= 0 && watch.revents)
-        es_sleep_s(1e-3);
-    for (long i = 0; i < count; i++)
-        if (carry(cable, &bytes[i]))
-            cable->controller->receive(cable->controller, bytes[i]);
 }
 
 static void apply_faults(es_cable *cable)
@@ -108,35 +103,45 @@ static void apply_faults(es_cable *cable)
     es_controller *controller = cable->controller;
     int sweep = cable->faults->sweep;
     bool press = es_fault_active(cable->faults, ES_FAULT_EMERGENCY_STOP);
-    controller->emergency_pressed = press && (sweep == 0 || cable->pressed_at != sweep);
+    if (press && (sweep == 0 || cable->pressed_at != sweep))
+        cable->released_s = cable->time_s + PRESS_S;
     cable->pressed_at = press ? sweep : -1;
+    controller->emergency_pressed = cable->time_s < cable->released_s;
     controller->home_disconnected = es_fault_active(cable->faults, ES_FAULT_NO_HOME);
     controller->platter->jammed = es_fault_active(cable->faults, ES_FAULT_STALL);
+    if (cable->connected && es_fault_active(cable->faults, ES_FAULT_UNPLUG_TABLE))
+        hang_up(cable);
 }
 
-static void *serve(void *argument)
+bool es_cable_tick(es_cable *cable)
 {
-    es_cable *cable = argument;
-    double last_s = es_now_s();
-    double due_s = 0;
-    while (cable->running) {
-        exchange(cable);
-        double now_s = es_now_s();
-        double elapsed_s = fmin(now_s - last_s, 0.05);
-        double fast_s = fmin(cable->fast_left_s, elapsed_s * (cable->speed - 1));
-        last_s = now_s;
-        cable->fast_left_s -= fast_s;
-        due_s +=
-            fast_s +
-            elapsed_s * (cable->speed > 1 && cable->controller->minds_silence ? SILENT_PACE : 1);
-        double before_s = cable->controller->time_s;
-        if (due_s <= 0)
-            continue;
-        apply_faults(cable);
-        cable->controller->run(cable->controller, due_s);
-        due_s -= cable->controller->time_s - before_s;
-    }
-    return NULL;
+    long steps = cable->controller->platter->steps;
+    cable->hung_up = false;
+    apply_faults(cable);
+    cable->controller->run(cable->controller, ES_TICK_S);
+    cable->time_s += ES_TICK_S;
+    if (cable->controller->platter->steps != steps)
+        cable->stepped_s = cable->time_s;
+    bool due = cable->outgoing_size && cable->time_s >= cable->held_until_s &&
+               (cable->outgoing[cable->outgoing_size - 1] == '\n' ||
+                cable->time_s > cable->begun_s + PACKET_S);
+    if (!due || (cable->connected && write(cable->file, cable->outgoing, cable->outgoing_size) < 0))
+        return cable->hung_up;
+    cable->outgoing_size = 0;
+    return true;
+}
+
+double es_cable_run_out(es_cable *cable)
+{
+    es_cable_receive(cable);
+    for (double from_s = cable->time_s; cable->time_s < fmax(from_s, cable->stepped_s) + RESTING_S;)
+        es_cable_tick(cable);
+    return cable->stepped_s;
+}
+
+bool es_cable_is_connected(const es_cable *cable)
+{
+    return cable->connected;
 }
 
 static bool open_terminal(es_cable *cable)
@@ -162,38 +167,25 @@ static bool open_listener(es_cable *cable)
         listen(cable->listener, 1) != 0 ||
         getsockname(cable->listener, (struct sockaddr *)&address, &size) != 0)
         return false;
-    return snprintf(cable->name, sizeof cable->name, "tcp:127.0.0.1:%u", ntohs(address.sin_port)) >
-           0;
+    return snprintf(cable->name, sizeof cable->name, ES_BRIDGE_FORMAT, ntohs(address.sin_port)) > 0;
 }
 
-es_cable *es_cable_start(es_controller *controller, const es_faults *faults, double speed, bool tcp,
-                         es_error *error)
+es_cable *es_cable_new(es_controller *controller, const es_faults *faults, es_random random,
+                       bool tcp, es_error *error)
 {
-    es_cable *cable = es_alloc(1, sizeof *cable);
-    *cable = (es_cable){controller,
-                        faults,
-                        speed,
-                        .listener = -1,
-                        .file = -1,
-                        .running = true,
-                        .random = es_random_seeded(1)};
+    ES_OWNED(es_cable) *cable = es_alloc(1, sizeof *cable);
+    *cable = (es_cable){controller, faults, .listener = -1, .file = -1, .random = random};
     controller->user = cable;
     controller->on_send = on_send;
-    if ((tcp ? open_listener : open_terminal)(cable) &&
-        pthread_create(&cable->thread, NULL, serve, cable) == 0)
-        return cable;
-    es_error_set(error, "cannot make the table's port: %s", strerror(errno));
-    cable->running = false;
-    es_cable_stop(cable);
-    return NULL;
+    return (tcp ? open_listener : open_terminal)(cable)
+               ? es_steal(&cable)
+               : ES_FAIL_NULL(error, "cannot make the table's port: %s", strerror(errno));
 }
 
-void es_cable_stop(es_cable *cable)
+void es_cable_free(es_cable *cable)
 {
     if (!cable)
         return;
-    if (atomic_exchange(&cable->running, false))
-        pthread_join(cable->thread, NULL);
     close(cable->file);
     close(cable->listener);
     free(cable);

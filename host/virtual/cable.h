@@ -2,16 +2,26 @@
 #ifndef ES_VIRTUAL_CABLE_H
 #define ES_VIRTUAL_CABLE_H
 
+#include "core/random.h"
 #include "virtual/controller.h"
 #include "virtual/faults.h"
 
 typedef struct es_cable es_cable;
 
-/* Run the controller on a thread of its own, `speed` times faster than real time. */
-es_cable *es_cable_start(es_controller *controller, const es_faults *faults, double speed, bool tcp,
-                         es_error *error);
-void es_cable_stop(es_cable *cable);
-ES_DESTRUCTOR(es_cable, es_cable_stop)
+es_cable *es_cable_new(es_controller *controller, const es_faults *faults, es_random random,
+                       bool tcp, es_error *error);
+void es_cable_free(es_cable *cable);
+ES_DESTRUCTOR(es_cable, es_cable_free)
+
+/* See whether the port has been opened or closed, and pass on what was written to it. */
+void es_cable_receive(es_cable *cable);
+bool es_cable_is_connected(const es_cable *cable);
+
+/* Run the controller for ES_TICK_S. True if the far end has something new to see. */
+bool es_cable_tick(es_cable *cable);
+
+/* Run it until the platter rests. Gives the simulated time of its last step. */
+double es_cable_run_out(es_cable *cable);
 
 /* The pseudo-terminal's path, or "tcp:127.0.0.1:PORT". */
 const char *es_cable_name(const es_cable *cable);

@@ -1,11 +1,15 @@
 /* The virtual sound card: two streams of frames, a clock, latency and a loopback wire.
  *
- * The clock waits for a slow program instead of overrunning, so only a planned fault drops sound.
- */
+ * It waits for a program that does not keep up instead of overrunning, so only a planned fault
+ * drops sound. */
 #include "virtual/card.h"
 
 #include <soxr.h>
 #include <sys/resource.h>
+
+#include "virtual/process.h"
+
+#define BUSY_SHARE 0.3
 
 enum {
     MOST_FRAMES = 1 << 18,
@@ -18,6 +22,7 @@ typedef struct {
     int owner; /* a connection, or -1 */
     bool running;
     bool overrun;
+    bool flowing; /* a block has passed since it started */
     size_t buffer_frames;
     int64_t position;
     float *queue; /* interleaved */
@@ -28,20 +33,27 @@ struct es_card {
     es_card_setup setup;
     es_sound_field *field;
     const es_scene *scene;
+    es_rig_state *state;
     stream playback;
     stream capture;
     double rate_hz;
-    double clock_s; /* the real time up to which sound has been made */
+    double owed_frames; /* toward the next block */
     es_random random;
     soxr_t drift;
     int program; /* the process that records */
 };
 
-es_card *es_card_new(es_card_setup setup, es_sound_field *field, const es_scene *scene)
+es_card *es_card_new(es_card_setup setup, es_sound_field *field, const es_scene *scene,
+                     es_rig_state *state)
 {
     es_card *card = es_alloc(1, sizeof *card);
-    *card = (es_card){setup,         field,         scene,
-                      {.owner = -1}, {.owner = -1}, .random = es_random_seeded((uint64_t)getpid())};
+    *card = (es_card){setup,
+                      field,
+                      scene,
+                      state,
+                      {.owner = -1},
+                      {.owner = -1},
+                      .random = es_scene_random(scene, ES_RANDOM_CARD)};
     return card;
 }
 
@@ -81,6 +93,7 @@ static void run_block(es_card *card)
         es_alloc(ES_MAX(channels, card->scene->loudspeakers + ES_EARS), sizeof *played);
     ES_AUTO float *frames = es_alloc(ES_BLOCK * channels, sizeof *frames);
     double heard[2][ES_BLOCK];
+    card->state->card_changes++;
     if (out->running) {
         for (size_t i = 0; i < ES_BLOCK * channels; i++)
             played[i % channels][i / channels] = out->queue[i];
@@ -98,24 +111,48 @@ static void run_block(es_card *card)
         card->capture.overrun = true;
     if (es_sound_field_strikes(card->field, ES_FAULT_FULL_DISK))
         prlimit(card->program, RLIMIT_FSIZE, &(struct rlimit){4096, 4096}, NULL);
+    card->capture.flowing = card->capture.running;
     if (card->capture.running)
         record(card, frames,
                ES_BLOCK - (es_sound_field_strikes(card->field, ES_FAULT_GAP) ? GAP_FRAMES : 0));
 }
 
-static void catch_up(es_card *card)
+bool es_card_is_running(const es_card *card)
 {
-    double block_s = ES_BLOCK / card->rate_hz / card->setup.speed;
+    return card->playback.running || card->capture.running;
+}
+
+static bool can_run(const es_card *card)
+{
     const stream *out = &card->playback;
     const stream *in = &card->capture;
-    double now_s = es_now_s();
-    card->clock_s = fmax(card->clock_s, now_s - fmax(0.05, 4 * block_s));
-    while (card->clock_s + block_s <= now_s && (out->running || in->running) &&
-           (!out->running || out->queued >= ES_BLOCK) &&
-           (!in->running || in->queued + ES_BLOCK < in->buffer_frames)) {
-        run_block(card);
-        card->clock_s += block_s;
-    }
+    return es_card_is_running(card) && (!out->running || out->queued >= ES_BLOCK) &&
+           (!in->running || in->queued + ES_BLOCK < in->buffer_frames);
+}
+
+bool es_card_tick(es_card *card)
+{
+    if (!can_run(card))
+        return false;
+    card->owed_frames += ES_TICK_S * card->rate_hz;
+    if (card->owed_frames < ES_BLOCK)
+        return false;
+    card->owed_frames -= ES_BLOCK;
+    run_block(card);
+    return true;
+}
+
+/* On a busy computer, as much as a whole buffer may pass just before a position is read. */
+static int64_t read_position(es_card *card, const stream *own)
+{
+    bool busy =
+        card->capture.flowing && es_fault_active(card->scene->faults, ES_FAULT_BUSY_COMPUTER);
+    card->state->card_changes += busy;
+    if (busy && es_random_uniform(&card->random, 0, 1) < BUSY_SHARE)
+        while (can_run(card))
+            run_block(card);
+    size_t ready = own->flowing ? ES_MIN(own->queued, own->buffer_frames - 1) : 0;
+    return own->overrun ? -EPIPE : own->position + (int64_t)ready;
 }
 
 /* Like a USB card's, the latency differs each time that capture starts. */
@@ -131,7 +168,7 @@ static void start_capture(es_card *card)
                                   (unsigned)card->setup.channels, NULL, NULL, &quality, NULL);
 }
 
-static int64_t prepare(es_card *card, stream *own, const es_card_request *request)
+static int64_t prepare(es_card *card, stream *own, const es_rig_request *request)
 {
     const stream *other = own == &card->capture ? &card->playback : &card->capture;
     if (request->frames < 2 * ES_BLOCK || request->frames > MOST_FRAMES ||
@@ -148,17 +185,14 @@ static int64_t prepare(es_card *card, stream *own, const es_card_request *reques
 
 static int64_t claim(es_card *card, stream *own, int connection)
 {
-    struct ucred peer = {0};
-    socklen_t size = sizeof peer;
     if (own->owner >= 0)
         return -EBUSY;
     own->owner = connection;
-    getsockopt(connection, SOL_SOCKET, SO_PEERCRED, &peer, &size);
-    card->program = peer.pid;
+    card->program = es_socket_peer(connection);
     return 0;
 }
 
-static int64_t answer(es_card *card, int connection, es_card_request *request)
+static int64_t answer(es_card *card, int connection, es_rig_request *request)
 {
     stream *own = request->capture ? &card->capture : &card->playback;
     request->text[sizeof request->text - 1] = '\0';
@@ -172,53 +206,43 @@ static int64_t answer(es_card *card, int connection, es_card_request *request)
         return prepare(card, own, request);
     if (!own->queue)
         return -EBADFD;
-    if (request->operation == ES_CARD_POSITION) {
-        catch_up(card);
-        size_t ready = request->capture ? ES_MIN(own->queued, own->buffer_frames - 1) : 0;
-        return own->overrun ? -EPIPE : own->position + (int64_t)ready;
-    }
+    if (request->operation == ES_CARD_POSITION)
+        return read_position(card, own);
     own->running = request->operation == ES_CARD_START;
-    card->clock_s = es_now_s();
     if (own->running && request->capture)
         start_capture(card);
     return 0;
 }
 
-static bool transfer(es_card *card, int connection, const es_card_request *request)
+static bool transfer(es_card *card, int connection, const es_rig_request *request)
 {
     stream *own = request->capture ? &card->capture : &card->playback;
     size_t frame_size = card->setup.channels * sizeof(float);
-    int64_t done = 0;
     if (request->frames > (request->capture ? own->queued : own->buffer_frames - own->queued))
         return false;
     if (!request->capture) {
         float *end = own->queue + own->queued * card->setup.channels;
         own->queued += request->frames;
         return es_socket_move(connection, end, request->frames * frame_size, false) &&
-               es_socket_move(connection, &done, sizeof done, true);
+               es_rig_answer(connection, 0);
     }
-    bool sent = es_socket_move(connection, &done, sizeof done, true) &&
+    bool sent = es_rig_answer(connection, 0) &&
                 es_socket_move(connection, own->queue, request->frames * frame_size, true);
     dequeue(card, own, request->frames);
     own->position += request->frames;
     return sent;
 }
 
-static bool serve(es_card *card, int connection)
+bool es_card_serve(es_card *card, int connection, es_rig_request *request)
 {
-    es_card_request request;
-    if (!es_socket_move(connection, &request, sizeof request, false))
-        return false;
-    if (request.operation == ES_CARD_TRANSFER)
-        return transfer(card, connection, &request);
-    int64_t result = answer(card, connection, &request);
-    return es_socket_move(connection, &result, sizeof result, true);
+    card->state->card_changes += request->operation <= ES_CARD_STOP;
+    return request->operation == ES_CARD_TRANSFER
+               ? transfer(card, connection, request)
+               : es_rig_answer(connection, answer(card, connection, request));
 }
 
-bool es_card_serve(es_card *card, int connection)
+void es_card_hang_up(es_card *card, int connection)
 {
-    if (serve(card, connection))
-        return true;
     stream *both[] = {&card->playback, &card->capture};
     for (size_t i = 0; i < ES_COUNT(both); i++) {
         if (both[i]->owner == connection) {
@@ -226,5 +250,4 @@ bool es_card_serve(es_card *card, int connection)
             both[i]->running = false;
         }
     }
-    return false;
 }

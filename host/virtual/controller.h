@@ -14,8 +14,7 @@ struct es_controller {
     void (*reset)(es_controller *self);
     void (*free)(es_controller *self);
 
-    bool minds_silence; /* it stops when its host is silent */
-                        /* Set by the owner. */
+    /* Set by the owner. */
     es_platter *platter;
     bool emergency_pressed;
     bool home_disconnected;

@@ -32,6 +32,8 @@ static const struct {
     [ES_FAULT_DROPPED_BYTES] = {"dropped-bytes", FOR_GOOD, "one serial byte in 300 is lost"},
     [ES_FAULT_LATE_BYTES] = {"late-bytes", FOR_GOOD,
                              "the table's replies sometimes pause for 0.2 s"},
+    [ES_FAULT_BUSY_COMPUTER] = {"busy-computer", FOR_GOOD,
+                                "the card moves on while its position is read"},
 };
 
 bool es_faults_plan(es_faults *faults, const char *text, es_error *error)

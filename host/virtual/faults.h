@@ -2,7 +2,6 @@
 #ifndef ES_VIRTUAL_FAULTS_H
 #define ES_VIRTUAL_FAULTS_H
 
-#include <stdatomic.h>
 #include <stdio.h>
 
 #include "core/base.h"
@@ -28,20 +27,20 @@ typedef enum {
     ES_FAULT_GARBLED_BYTES,
     ES_FAULT_DROPPED_BYTES,
     ES_FAULT_LATE_BYTES,
+    ES_FAULT_BUSY_COMPUTER,
     ES_FAULT_COUNT
 } es_fault;
 
 enum { ES_MOST_FAULTS = 64 };
 
-/* Shared between the card's thread, which counts sweeps, and the table's. */
 typedef struct {
     struct {
         es_fault fault;
         int sweep; /* 0 for always */
     } planned[ES_MOST_FAULTS];
     size_t count;
-    atomic_int sweep;     /* how many have begun */
-    atomic_int mended_at; /* the count when the operator last saw to the rig */
+    int sweep;     /* how many have begun */
+    int mended_at; /* the count when the operator last saw to the rig */
 } es_faults;
 
 /* Plan "NAME" or "NAME:SWEEP". */

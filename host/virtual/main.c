@@ -7,9 +7,8 @@
 #include "core/parallel.h"
 #include "formats/file.h"
 #include "virtual/attach.h"
-#include "virtual/cable.h"
 
-enum { MOST_CONNECTIONS = 16, NOT_RUN = -1 };
+enum { MOST_CONNECTIONS = 256, NOT_RUN = -1 };
 
 static volatile sig_atomic_t command_process;
 
@@ -27,6 +26,7 @@ static void free_controller(es_controller *controller)
         controller->free(controller);
 }
 ES_DESTRUCTOR(es_controller, free_controller)
+ES_DESTRUCTOR(es_rig_state, es_rig_state_unmap)
 
 static es_controller *new_controller(const char *kind, es_platter *platter, es_error *error)
 {
@@ -35,17 +35,30 @@ static es_controller *new_controller(const char *kind, es_platter *platter, es_e
                                         : es_avr_new(image, platter, error);
 }
 
-/* Serve the card until the command ends; its exit status, as a shell would give it. */
-static int serve(es_card *card, int listener)
+static bool take_request(es_card *card, es_clock *clock, int connection)
+{
+    es_rig_request request;
+    if (es_socket_move(connection, &request, sizeof request, false) &&
+        (request.operation >= ES_CLOCK_JOIN ? es_clock_serve(clock, connection, &request)
+                                            : es_card_serve(card, connection, &request)))
+        return true;
+    es_card_hang_up(card, connection);
+    es_clock_hang_up(clock, connection);
+    return false;
+}
+
+/* Serve the card and the clock until the command ends; its exit status, as a shell would give it.
+ */
+static int serve(es_card *card, es_clock *clock, int listener)
 {
     struct pollfd watched[MOST_CONNECTIONS] = {{listener, POLLIN, 0}};
     size_t count = 1;
     int status = 0;
     while (waitpid(command_process, &status, WNOHANG) == 0) {
-        if (poll(watched, count, 5) <= 0)
+        if (poll(watched, count, es_clock_run(clock)) <= 0)
             continue;
         for (size_t i = count - 1; i > 0; i--) {
-            if (watched[i].revents && !es_card_serve(card, watched[i].fd)) {
+            if (watched[i].revents && !take_request(card, clock, watched[i].fd)) {
                 close(watched[i].fd);
                 watched[i] = watched[--count];
             }
@@ -58,7 +71,8 @@ static int serve(es_card *card, int listener)
     return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
-static int run_command(char **command, es_card *card, const char *socket_path, es_error *error)
+static int run_command(char **command, es_card *card, es_clock *clock, const char *socket_path,
+                       es_error *error)
 {
     struct sockaddr_un address = es_socket_address(socket_path);
     int listener = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
@@ -77,14 +91,18 @@ static int run_command(char **command, es_card *card, const char *socket_path, e
     command_process = child;
     if (cause)
         es_error_set(error, "cannot run %s: %s", command[0], strerror(cause));
-    int status = cause ? NOT_RUN : serve(card, listener);
+    int status = cause ? NOT_RUN : serve(card, clock, listener);
     close(listener);
     return status;
 }
 
-static bool write_records(const es_rig_options *options, es_sound_field *field, es_error *error)
+static bool write_records(const es_rig_options *options, es_sound_field *field, es_cable *cable,
+                          es_error *error)
 {
+    /* A table that is still turning does not stop because the command has ended. */
+    double rested_s = options->log ? es_cable_run_out(cable) : 0;
     ES_OWNED(json_t) *log = es_sound_field_log(field);
+    json_object_set_new(log, "rested_s", es_json_rounded(rested_s, 3));
     ES_OWNED(es_set) *truth = options->truth ? es_sound_field_truth(field) : NULL;
     return (!options->log || es_json_write(log, options->log, error)) &&
            (!truth || es_sofa_write(truth, options->truth, error));
@@ -102,25 +120,30 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
     options->scene.faults = &options->faults;
     options->scene.platter = &platter;
     ES_OWNED(es_sound_field) *field = es_sound_field_new(&options->scene);
-    ES_OWNED(es_card) *card = es_card_new(options->card, field, &options->scene);
-    ES_OWNED(es_cable) *cable =
-        es_cable_start(controller, &options->faults, options->card.speed, options->tcp, error);
-    ES_AUTO char *socket_path = es_format("%s/card", folder);
-    if (!cable || !es_rig_attach(options, folder, socket_path, es_cable_name(cable), error))
+    ES_AUTO char *state_path = es_format("%s/state", folder);
+    ES_OWNED(es_rig_state) *state = es_rig_state_map(state_path, true);
+    if (!state) {
+        es_error_set(error, "%s: cannot share it: %s", state_path, strerror(errno));
         return NOT_RUN;
-    int status = run_command(options->command, card, socket_path, error);
-    /* A table that is still turning does not stop because the command has ended. */
-    while (options->log && es_now_s() - platter.stepped_s < 0.1)
-        es_sleep_s(0.01);
-    es_cable_stop(es_steal(&cable));
-    return status == NOT_RUN || !write_records(options, field, error) ? NOT_RUN : status;
+    }
+    ES_OWNED(es_card) *card = es_card_new(options->card, field, &options->scene, state);
+    ES_OWNED(es_cable) *cable =
+        es_cable_new(controller, &options->faults,
+                     es_scene_random(&options->scene, ES_RANDOM_CABLE), options->tcp, error);
+    ES_AUTO char *socket_path = es_format("%s/socket", folder);
+    ES_OWNED(es_clock) *clock = es_clock_new(options->clock, card, cable, state);
+    if (!cable ||
+        !es_rig_attach(options, folder, socket_path, state_path, es_cable_name(cable), error))
+        return NOT_RUN;
+    int status = run_command(options->command, card, clock, socket_path, error);
+    return status == NOT_RUN || !write_records(options, field, cable, error) ? NOT_RUN : status;
 }
 
 static int operate(const char *text, es_error *error)
 {
-    es_card_request request = {.operation = ES_CARD_OPERATE};
+    es_rig_request request = {.operation = ES_CARD_OPERATE};
     snprintf(request.text, sizeof request.text, "%s", text);
-    int64_t answer = es_card_call(es_card_connect(), request, NULL, 0);
+    int64_t answer = es_rig_call(es_rig_connect(), request, NULL, 0);
     es_error_set(error, "--operator %s: %s", text,
                  answer == -EINVAL
                      ? "choose reference, subject, check, left-ear, calibrator or headphones"

@@ -4,6 +4,7 @@
 
 #define ES_VIRTUAL_CARD "earshot"
 #define ES_VIRTUAL_PORT "ttyEARSHOT"
+#define ES_BRIDGE_FORMAT "tcp:127.0.0.1:%u"
 #define ES_TERMINAL_VARIABLE "EARSHOT_RIG_PORT"
 
 #endif

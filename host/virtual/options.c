@@ -7,13 +7,16 @@
 #include "core/kemar.h"
 #include "formats/text.h"
 
-static const struct option known[] = {
-    {"room", 1, NULL, 'r'},       {"head", 1, NULL, 'H'},   {"fault", 1, NULL, 'f'},
-    {"speed", 1, NULL, 's'},      {"format", 1, NULL, 'F'}, {"channels", 1, NULL, 'c'},
-    {"rate", 1, NULL, 'R'},       {"drift", 1, NULL, 'd'},  {"loopback", 0, NULL, 'l'},
-    {"elevations", 1, NULL, 'e'}, {"table", 1, NULL, 't'},  {"tcp", 0, NULL, 'T'},
-    {"angle", 1, NULL, 'a'},      {"log", 1, NULL, 'L'},    {"truth", 1, NULL, 'u'},
-    {"operator", 1, NULL, 'o'},   {"help", 0, NULL, 'h'},   {0}};
+static const struct option known[] = {{"room", 1, NULL, 'r'},     {"head", 1, NULL, 'H'},
+                                      {"fault", 1, NULL, 'f'},    {"speed", 1, NULL, 's'},
+                                      {"format", 1, NULL, 'F'},   {"channels", 1, NULL, 'c'},
+                                      {"rate", 1, NULL, 'R'},     {"drift", 1, NULL, 'd'},
+                                      {"loopback", 0, NULL, 'l'}, {"elevations", 1, NULL, 'e'},
+                                      {"table", 1, NULL, 't'},    {"tcp", 0, NULL, 'T'},
+                                      {"angle", 1, NULL, 'a'},    {"log", 1, NULL, 'L'},
+                                      {"truth", 1, NULL, 'u'},    {"operator", 1, NULL, 'o'},
+                                      {"seed", 1, NULL, 'S'},     {"interrupt", 1, NULL, 'i'},
+                                      {"help", 0, NULL, 'h'},     {0}};
 
 void es_rig_options_help(FILE *out)
 {
@@ -22,7 +25,9 @@ void es_rig_options_help(FILE *out)
           "  --room office|wall|FILE  the room (office)\n"
           "  --head FILE.sofa         the subject (MIT's KEMAR)\n"
           "  --fault NAME[:SWEEP]     spoil one sweep, counted from 1, or all of them\n"
-          "  --speed N                how much faster than real time to run (40)\n"
+          "  --speed N                run at most N times faster than real time (no limit)\n"
+          "  --seed N                 of the noise, the sway and the card's latency (0)\n"
+          "  --interrupt SECONDS      press Ctrl-C at this time on the rig's clock\n"
           "  --format NAME            S16_LE, S24_LE, S24_3LE, S32_LE or FLOAT_LE (S24_3LE)\n"
           "  --channels N             inputs and outputs of the card (4)\n"
           "  --rate HZ                the card's only rate (any common one)\n"
@@ -46,6 +51,15 @@ static bool number(const char *name, const char *text, double lowest, double hig
 {
     return (es_text_number(text, value) && *value >= lowest && *value <= highest) ||
            ES_FAIL(error, "--%s %s: give a number from %g to %g", name, text, lowest, highest);
+}
+
+static bool seed(const char *text, uint64_t *value, es_error *error)
+{
+    double given = 0;
+    if (!es_text_number(text, &given) || given < 0 || given > 1e6 || given != round(given))
+        return ES_FAIL(error, "--seed %s: give a whole number from 0 to 1000000", text);
+    *value = (uint64_t)given;
+    return true;
 }
 
 static bool elevations(const char *text, es_scene *scene, es_error *error)
@@ -78,7 +92,11 @@ static bool take_value(int letter, const char *text, es_rig_options *options, es
     case 'f':
         return es_faults_plan(&options->faults, text, error);
     case 's':
-        return number("speed", text, 1, 1000, &options->card.speed, error);
+        return number("speed", text, 1, 1000, &options->clock.speed, error);
+    case 'i':
+        return number("interrupt", text, 0, 1e6, &options->clock.interrupt_s, error);
+    case 'S':
+        return seed(text, &options->scene.seed, error);
     case 'F':
         return format(text, &options->format, error);
     case 'R':
@@ -130,7 +148,7 @@ bool es_rig_options_parse(int count, char **arguments, es_rig_options *options, 
                                 .table = "earshot",
                                 .format = SND_PCM_FORMAT_S24_3LE,
                                 .start_deg = 23,
-                                .card = {.speed = 40},
+                                .clock = {INFINITY, INFINITY},
                                 .scene.loudspeakers = 1};
     opterr = 0;
     for (int letter = 0; (letter = getopt_long(count, arguments, "+h", known, NULL)) != -1;)

@@ -2,7 +2,7 @@
 #ifndef ES_VIRTUAL_OPTIONS_H
 #define ES_VIRTUAL_OPTIONS_H
 
-#include "virtual/card.h"
+#include "virtual/clock.h"
 
 typedef struct {
     const char *room;
@@ -16,6 +16,7 @@ typedef struct {
     int format;     /* an snd_pcm_format_t */
     double rate_hz; /* 0 for every common rate */
     double start_deg;
+    es_clock_setup clock;
     es_card_setup card;
     es_scene scene;
     es_faults faults;

@@ -2,8 +2,6 @@
 #ifndef ES_VIRTUAL_PLATTER_H
 #define ES_VIRTUAL_PLATTER_H
 
-#include <stdatomic.h>
-
 #include "core/base.h"
 #include "core/direction.h"
 
@@ -12,9 +10,10 @@
 #define ES_PLATTER_SLACK_DEG 0.6
 
 typedef struct {
-    _Atomic double angle_deg; /* read by the card's thread */
-    _Atomic double stepped_s; /* on es_now_s's clock */
-    double slack_deg;         /* how far the motor can go forward before the platter follows */
+    double angle_deg;
+    double stepped_s; /* on the machine's clock */
+    long steps;       /* that it has been given, either way */
+    double slack_deg; /* how far the motor can go forward before the platter follows */
     double farthest_deg;
     bool jammed;
 } es_platter;
@@ -26,7 +25,8 @@ static inline void es_platter_step(es_platter *platter, bool forward)
     double slack = platter->slack_deg + (forward ? -360.0 : 360.0) / ES_PLATTER_STEPS_PER_TURN;
     platter->slack_deg = es_clamp(slack, 0, ES_PLATTER_SLACK_DEG);
     platter->angle_deg = platter->angle_deg + platter->slack_deg - slack;
-    platter->farthest_deg = fmax(platter->farthest_deg, fabs((double)platter->angle_deg));
+    platter->steps++;
+    platter->farthest_deg = fmax(platter->farthest_deg, fabs(platter->angle_deg));
     platter->stepped_s = es_now_s();
 }
 

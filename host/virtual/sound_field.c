@@ -43,14 +43,13 @@ struct es_sound_field {
 es_sound_field *es_sound_field_new(const es_scene *scene)
 {
     es_sound_field *field = es_alloc(1, sizeof *field);
-    uint64_t seed = 4 * (uint64_t)scene->room.seed;
-    *field = (es_sound_field){
-        *scene,
-        .noise = {{es_random_seeded(seed + 1), 0}, {es_random_seeded(seed + 2), 0}},
-        .random = es_random_seeded(seed + 3),
-        .outputs = scene->loudspeakers,
-        .posed_deg = NAN,
-        .sounded_s = -1};
+    *field = (es_sound_field){*scene,
+                              .noise = {{es_scene_random(scene, ES_RANDOM_LEFT_NOISE), 0},
+                                        {es_scene_random(scene, ES_RANDOM_RIGHT_NOISE), 0}},
+                              .random = es_scene_random(scene, ES_RANDOM_SUBJECT),
+                              .outputs = scene->loudspeakers,
+                              .posed_deg = NAN,
+                              .sounded_s = -1};
     return field;
 }
 
@@ -129,7 +128,7 @@ static void watch(es_sound_field *field, double played[][ES_BLOCK])
     sweep *now = &field->sweeps[field->sweep_count - 1];
     now->peak = fmax(now->peak, peak);
     now->length_s = field->time_s - now->start_s;
-    now->moved |= fabs(now->table_deg) != fabs((double)field->scene.platter->angle_deg);
+    now->moved |= fabs(now->table_deg) != fabs(field->scene.platter->angle_deg);
     field->sounded_s = field->time_s;
     field->sounded_wall_s = es_now_s();
 }
@@ -236,8 +235,8 @@ json_t *es_sound_field_log(const es_sound_field *field)
                                         one->pose.seated, "moved", one->moved));
     const es_platter *platter = field->scene.platter;
     return json_pack("{so sf sf sf sf}", "sweeps", sweeps, "last_sound_s", field->sounded_wall_s,
-                     "last_step_s", (double)platter->stepped_s, "table_deg",
-                     (double)platter->angle_deg, "farthest_deg", platter->farthest_deg);
+                     "last_step_s", platter->stepped_s, "table_deg", platter->angle_deg,
+                     "farthest_deg", platter->farthest_deg);
 }
 
 es_set *es_sound_field_truth(es_sound_field *field)

@@ -18,7 +18,22 @@ typedef struct {
     size_t loudspeakers;
     es_faults *faults;
     const es_platter *platter;
+    uint64_t seed; /* of this run, where the room's own is of the place */
 } es_scene;
+
+/* Everything that is left to chance draws from one of these. */
+typedef enum {
+    ES_RANDOM_CARD,
+    ES_RANDOM_LEFT_NOISE,
+    ES_RANDOM_RIGHT_NOISE,
+    ES_RANDOM_SUBJECT,
+    ES_RANDOM_CABLE
+} es_random_use;
+
+static inline es_random es_scene_random(const es_scene *scene, es_random_use use)
+{
+    return es_random_seeded((scene->seed << 40) + 4 * (uint64_t)scene->room.seed + use);
+}
 
 typedef struct es_sound_field es_sound_field;
 

@@ -5,24 +5,27 @@
 
 #include <sys/timerfd.h>
 
-#include "virtual/card_protocol.h"
+#include "virtual/loadable/shim.h"
+#include "virtual/protocol.h"
 
-enum { WAKE_NS = 1000000 };
+enum { WAKE_NS = 1000000, DRAIN_NS = 100000000 };
 
 typedef struct {
     snd_pcm_ioplug_t io;
     int rig;
     snd_pcm_uframes_t boundary;
     snd_pcm_uframes_t wanted;
+    es_rig_state *state;
+    int64_t changes; /* when the position was last asked for */
+    int64_t position;
 } device;
 
-static int64_t call(snd_pcm_ioplug_t *io, es_card_operation operation, size_t frames,
-                    float *samples)
+static int64_t call(snd_pcm_ioplug_t *io, es_rig_operation operation, size_t frames, float *samples)
 {
-    es_card_request request = {(int32_t)operation, io->stream == SND_PCM_STREAM_CAPTURE, io->rate,
-                               (uint32_t)frames, ""};
-    return es_card_call(((device *)io->private_data)->rig, request, samples,
-                        samples ? frames * io->channels : 0);
+    es_rig_request request = {(int32_t)operation, io->stream == SND_PCM_STREAM_CAPTURE, io->rate,
+                              .frames = (uint32_t)frames};
+    return es_rig_call(((device *)io->private_data)->rig, request, samples,
+                       samples ? frames * io->channels : 0);
 }
 
 static int start(snd_pcm_ioplug_t *io)
@@ -50,8 +53,12 @@ static int set_software(snd_pcm_ioplug_t *io, snd_pcm_sw_params_t *parameters)
 
 static snd_pcm_sframes_t position(snd_pcm_ioplug_t *io)
 {
-    int64_t frames = call(io, ES_CARD_POSITION, 0, NULL);
-    return frames < 0 ? frames : frames % (int64_t)((device *)io->private_data)->boundary;
+    device *card = io->private_data;
+    if (card->changes != card->state->card_changes) {
+        card->changes = card->state->card_changes;
+        card->position = call(io, ES_CARD_POSITION, 0, NULL);
+    }
+    return card->position < 0 ? card->position : card->position % (int64_t)card->boundary;
 }
 
 /* Little-endian samples of `bits` (0 for float) in `width` bytes. They are converted here on their
@@ -105,8 +112,8 @@ static int events(snd_pcm_ioplug_t *io, struct pollfd *files, unsigned count, un
     (void)count;
     uint64_t ticks = 0;
     *ready = 0;
-    if (read(files->fd, &ticks, sizeof ticks) < 0)
-        return 0;
+    if (read(files->fd, &ticks, sizeof ticks) < 0 && errno != EAGAIN)
+        return -errno;
     snd_pcm_sframes_t available = snd_pcm_avail_update(io->pcm);
     if (available < 0)
         *ready = POLLERR;
@@ -120,7 +127,8 @@ static int drain(snd_pcm_ioplug_t *io)
 {
     snd_pcm_sframes_t before = -1;
     for (snd_pcm_sframes_t now = 0;
-         io->stream == SND_PCM_STREAM_PLAYBACK && (now = position(io)) > before; usleep(100000))
+         io->stream == SND_PCM_STREAM_PLAYBACK && (now = position(io)) > before;
+         nanosleep(&(struct timespec){0, DRAIN_NS}, NULL))
         before = now;
     return 0;
 }
@@ -128,8 +136,11 @@ static int drain(snd_pcm_ioplug_t *io)
 static int close_device(snd_pcm_ioplug_t *io)
 {
     device *card = io->private_data;
+    if (es_shim_use_card)
+        es_shim_use_card(io->poll_fd, false);
     close(card->rig);
     close(io->poll_fd);
+    es_rig_state_unmap(card->state);
     free(card);
     return 0;
 }
@@ -187,11 +198,16 @@ SND_PCM_PLUGIN_DEFINE_FUNC(earshot)
                       .callback = &callbacks,
                       .private_data = card,
                       .stream = stream},
-                     es_card_connect(),
+                     es_rig_connect(),
                      LONG_MAX,
-                     1};
+                     1,
+                     es_rig_state_map(getenv(ES_STATE_VARIABLE), false),
+                     .changes = -1};
+    /* For a thread that is not on the rig's clock, the file is ready once in every millisecond. */
     timerfd_settime(card->io.poll_fd, 0, &(struct itimerspec){{0, WAKE_NS}, {0, WAKE_NS}}, NULL);
-    int status = (int)call(&card->io, ES_CARD_CLAIM, 0, NULL);
+    if (es_shim_use_card)
+        es_shim_use_card(card->io.poll_fd, true);
+    int status = card->state ? (int)call(&card->io, ES_CARD_CLAIM, 0, NULL) : -ENODEV;
     if (status == 0)
         status = snd_pcm_ioplug_create(&card->io, name, stream, mode);
     if (status < 0) {

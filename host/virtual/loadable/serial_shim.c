@@ -3,7 +3,7 @@
  * libserialport looks a port up under /sys/class/tty and asks for its modem lines, and a
  * pseudo-terminal has neither. The C library's own declarations are left out, since they differ
  * between versions in ways that do not matter here. */
-#include <dlfcn.h>
+#include <arpa/inet.h>
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -12,9 +12,8 @@
 #include <sys/ioctl.h>
 #include <sys/types.h>
 
+#include "virtual/loadable/shim.h"
 #include "virtual/names.h"
-
-#define NEXT(name, result, ...) ((result(*)(__VA_ARGS__))dlsym(RTLD_NEXT, #name))
 
 static const char *terminal_for(const char *path)
 {
@@ -36,7 +35,7 @@ int shim_open_checked(const char *path, int flags) __asm__("__open_2");
 int shim_lstat(const char *path, void *status) __asm__("lstat");
 int shim_lstat_versioned(int version, const char *path, void *status) __asm__("__lxstat");
 ssize_t shim_readlink(const char *path, char *target, size_t size) __asm__("readlink");
-
+int shim_connect(int file, const void *address, socklen_t size) __asm__("connect");
 char *shim_realpath(const char *path, char *resolved) __asm__("realpath");
 
 /* A link to the port resolves, although no such file exists. */
@@ -51,7 +50,33 @@ char *shim_realpath(const char *path, char *resolved)
 
 int shim_open(const char *path, int flags, mode_t mode)
 {
-    return NEXT(open, int, const char *, int, ...)(terminal_for(path), flags, mode);
+    bool table = terminal_for(path) != path;
+    if (table)
+        es_shim_before_port();
+    int file = NEXT(open, int, const char *, int, ...)(terminal_for(path), flags, mode);
+    if (table)
+        es_shim_after_port(file);
+    return file;
+}
+
+static bool is_bridge(const struct sockaddr_in *address, socklen_t size)
+{
+    const char *port = getenv(ES_TERMINAL_VARIABLE);
+    char name[32];
+    if (!port || size < sizeof *address || address->sin_family != AF_INET ||
+        address->sin_addr.s_addr != htonl(INADDR_LOOPBACK))
+        return false;
+    snprintf(name, sizeof name, ES_BRIDGE_FORMAT, ntohs(address->sin_port));
+    return !strcmp(name, port);
+}
+
+int shim_connect(int file, const void *address, socklen_t size)
+{
+    if (is_bridge(address, size)) {
+        es_shim_before_port();
+        es_shim_after_port(file);
+    }
+    return NEXT(connect, int, int, const void *, socklen_t)(file, address, size);
 }
 
 int shim_open_checked(const char *path, int flags)

@@ -1,17 +1,21 @@
-/* What the ALSA plug-in and the operator's command say to earshot-rig over its local socket. */
-#ifndef ES_VIRTUAL_CARD_PROTOCOL_H
-#define ES_VIRTUAL_CARD_PROTOCOL_H
+/* What the ALSA plug-in, the shim and the operator's command say to earshot-rig over its socket. */
+#ifndef ES_VIRTUAL_PROTOCOL_H
+#define ES_VIRTUAL_PROTOCOL_H
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
 
 #define ES_SOCKET_VARIABLE "EARSHOT_RIG_SOCKET"
+#define ES_STATE_VARIABLE "EARSHOT_RIG_STATE"
+#define ES_TICK_S 1e-3
 
 typedef enum {
     ES_CARD_CLAIM,   /* take the stream for this connection */
@@ -20,8 +24,18 @@ typedef enum {
     ES_CARD_STOP,
     ES_CARD_POSITION, /* answered with the frames played or captured so far */
     ES_CARD_TRANSFER, /* interleaved floats follow the request (playback) or the answer (capture) */
-    ES_CARD_OPERATE   /* `text` is the request to the operator */
-} es_card_operation;
+    ES_CARD_OPERATE,  /* `text` is the request to the operator */
+
+    /* Each thread that is on the clock has a connection of its own for these. */
+    ES_CLOCK_JOIN,         /* answered with the thread's number */
+    ES_CLOCK_WAIT,         /* answered at the time `value`, or sooner at one of `wakes` */
+    ES_CLOCK_AWAIT_THREAD, /* answered when the thread with the number `value` has left */
+    ES_CLOCK_GO_AWAY,      /* until its next wait, it waits for a command that it started */
+    ES_CLOCK_OPEN_PORT,    /* before it does, so that the table sees that the port was closed */
+    ES_CLOCK_LEAVE
+} es_rig_operation;
+
+enum { ES_WAKE_CARD = 1, ES_WAKE_PORT = 2 };
 
 /* Each request is answered with an int64_t: zero or more, or minus an errno. */
 typedef struct {
@@ -30,7 +44,35 @@ typedef struct {
     uint32_t rate_hz;
     uint32_t frames;
     char text[16];
-} es_card_request;
+    int64_t value;
+    int64_t wakes;
+} es_rig_request;
+
+/* What programs can read without asking, from the file that ES_STATE_VARIABLE names. */
+typedef struct {
+    _Atomic int64_t now_ms;
+    _Atomic int64_t card_changes; /* goes up whenever a stream's position may have changed */
+} es_rig_state;
+
+/* NULL on failure. */
+static inline es_rig_state *es_rig_state_map(const char *path, bool create)
+{
+    int file = path ? open(path, O_RDWR | O_CLOEXEC | (create ? O_CREAT : 0), 0600) : -1;
+    if (file < 0)
+        return NULL;
+    void *state =
+        create && ftruncate(file, sizeof(es_rig_state)) != 0
+            ? MAP_FAILED
+            : mmap(NULL, sizeof(es_rig_state), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    close(file);
+    return state == MAP_FAILED ? NULL : state;
+}
+
+static inline void es_rig_state_unmap(es_rig_state *state)
+{
+    if (state)
+        munmap(state, sizeof *state);
+}
 
 /* Send or receive exactly `size` bytes. */
 static inline bool es_socket_move(int socket, void *bytes, size_t size, bool out)
@@ -47,6 +89,11 @@ static inline bool es_socket_move(int socket, void *bytes, size_t size, bool out
     return true;
 }
 
+static inline bool es_rig_answer(int connection, int64_t answer)
+{
+    return es_socket_move(connection, &answer, sizeof answer, true);
+}
+
 static inline struct sockaddr_un es_socket_address(const char *path)
 {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
@@ -55,7 +102,7 @@ static inline struct sockaddr_un es_socket_address(const char *path)
 }
 
 /* A connection to the rig that this process runs under, or -1. */
-static inline int es_card_connect(void)
+static inline int es_rig_connect(void)
 {
     struct sockaddr_un address = es_socket_address(getenv(ES_SOCKET_VARIABLE));
     int rig = address.sun_path[0] ? socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0) : -1;
@@ -66,7 +113,7 @@ static inline int es_card_connect(void)
     return rig;
 }
 
-static inline int64_t es_card_call(int rig, es_card_request request, float *samples, size_t count)
+static inline int64_t es_rig_call(int rig, es_rig_request request, float *samples, size_t count)
 {
     int64_t answer = 0;
     size_t size = count * sizeof *samples;

@@ -1,0 +1,24 @@
+/* What the preloaded shims and the ALSA plug-in share. */
+#ifndef ES_VIRTUAL_LOADABLE_SHIM_H
+#define ES_VIRTUAL_LOADABLE_SHIM_H
+
+#include <dlfcn.h>
+#include <stdbool.h>
+
+/* The C library's function of this name, looked up once. */
+#define NEXT(name, result, ...)                                                                    \
+    ({                                                                                             \
+        static void *_Atomic found_;                                                               \
+        found_ = found_ ? found_ : dlsym(RTLD_NEXT, #name);                                        \
+        (result(*)(__VA_ARGS__))(void *) found_;                                                   \
+    })
+
+/* The calling thread opens the card, and so joins the clock; or it closes it. `file` is what ALSA
+ * polls. A program that has not loaded the shim has no such function. */
+void es_shim_use_card(int file, bool used) __attribute__((weak));
+
+/* The calling thread is about to open the table's port, and so joins the clock; then it has. */
+void es_shim_before_port(void);
+void es_shim_after_port(int file);
+
+#endif

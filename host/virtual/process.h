@@ -1,0 +1,14 @@
+/* What the rig needs to know of the programs that use it. */
+#ifndef ES_VIRTUAL_PROCESS_H
+#define ES_VIRTUAL_PROCESS_H
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+/* The process at the other end of a local socket. */
+pid_t es_socket_peer(int connection);
+
+/* Whether none of its threads is running, ready to run, busy with a disk or stopped. */
+bool es_process_is_asleep(pid_t process);
+
+#endif
