@@ -3,6 +3,7 @@
 
 #include "acquire/level.h"
 #include "dsp/vector.h"
+#include "process/bass_noise.h"
 
 #define CLIP_STEP_DB 4.0
 #define SNAPPING_S 4.0
@@ -60,8 +61,8 @@ static bool find_level(es_run *run, const es_take *take, es_error *error)
     if (!last)
         return false;
     run->level_db = last->take.level_db;
-    double snr_db =
-        last->take.readings.snr_db + es_power_db((double)take->repeats / (double)probe.repeats);
+    double repeats_db = es_power_db((double)take->repeats / (double)probe.repeats);
+    double snr_db = last->take.readings.snr_db + repeats_db;
     if (!(snr_db >= ES_WEAKEST_SNR_DB))
         return true;
     double level_dba = run->level_db + run->recorder->full_scale_dba;
@@ -72,6 +73,12 @@ static bool find_level(es_run *run, const es_take *take, es_error *error)
             snr_db < rig->level.snr_db - 3
                 ? ": short of the target; a longer sweep or more repeats would help"
                 : "");
+    ES_AUTO char *bass =
+        take->kind != ES_TAKE_REFERENCE && es_sweep_lacks_bass(run->session->sweep)
+            ? es_bass_noise_warning(run->session->sweep, last->deconvolved, repeats_db)
+            : NULL;
+    if (bass)
+        es_note(run->recorder->person, "warning: %s", bass);
     name_stream(run, &last->take);
     if (!run->previous || run->previous->take.stream != last->take.stream)
         remember(&run->previous, es_steal(&last));

@@ -4,6 +4,7 @@
 #include "earshot/session.h"
 #include "estimate/result.h"
 #include "hrtf/interpolate.h"
+#include "process/bass_noise.h"
 #include "process/division.h"
 
 #define LOW_HZ 100.0
@@ -33,6 +34,19 @@ static void warn_of_takes(const es_session *session, es_result *result)
                     "%zu of the %zu planned azimuths have no good take; run 'earshot measure' "
                     "on the session again.",
                     missing, json_array_size(planned));
+}
+
+static bool warn_of_bass(es_inverse_sweep *inverse, const es_session *session, es_result *result,
+                         es_error *error)
+{
+    if (!es_sweep_lacks_bass(session->sweep))
+        return true;
+    ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve_stored(
+        inverse, session, es_session_newest(session, ES_TAKE_EARS, NAN, NULL), error);
+    ES_AUTO char *text = deconvolved ? es_bass_noise_warning(session->sweep, deconvolved, 0) : NULL;
+    if (text)
+        es_json_say(result->warnings, "%s", text);
+    return deconvolved != NULL;
 }
 
 static void annotate(const es_session *session, const es_time_base *time_base,
@@ -112,12 +126,12 @@ es_result *es_process(const char *session, const es_options *options, es_error *
     ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, store, error);
     ES_OWNED(es_divided_set) *divided =
         time_base ? es_divide_takes(inverse, store, time_base, low_hz, high_hz, error) : NULL;
-    es_result *result =
+    ES_OWNED(es_result) *result =
         divided ? es_estimate_divided(divided->set,
                                       divided->division.reference_count ? &divided->division : NULL,
                                       options, error)
                 : NULL;
-    if (!result)
+    if (!result || !warn_of_bass(inverse, store, result, error))
         return NULL;
     if (!json_is_null(correction))
         correct(result, correction);
@@ -126,5 +140,5 @@ es_result *es_process(const char *session, const es_options *options, es_error *
     annotate(store, time_base, divided, result);
     json_object_set_new(result->record, "band_hz",
                         json_pack("[ff]", low_hz, fmin(high_hz, store->sweep->rate_hz / 2)));
-    return result;
+    return es_steal(&result);
 }
