@@ -52,6 +52,8 @@ static int dispatch(int count, char **arguments)
     return EXIT_USAGE;
 }
 
+ES_START_ON_ONE_CORE;
+
 int main(int count, char **arguments)
 {
     signal(SIGXFSZ, SIG_IGN); /* a full quota is an error to report, like a full disk */

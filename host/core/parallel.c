@@ -46,16 +46,25 @@ void es_parallel(size_t count, void (*work)(void *context, size_t index, size_t 
         pthread_join(helpers[--started], NULL);
 }
 
-/* OpenBLAS starts threads as it loads, and they spin for a while on the cores that we need. It
- * exports this for fork(), and starts them again if it ever wants them. */
-extern int blas_thread_shutdown_(void) __attribute__((weak));
+static cpu_set_t usual_cores;
+
+void es_keep_to_one_core(void)
+{
+    int core = sched_getcpu();
+    if (core < 0 || sched_getaffinity(0, sizeof usual_cores, &usual_cores) != 0)
+        return;
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(core, &one);
+    sched_setaffinity(0, sizeof one, &one);
+}
 
 void es_tune_process(void)
 {
+    if (CPU_COUNT(&usual_cores))
+        sched_setaffinity(0, sizeof usual_cores, &usual_cores);
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
     mallopt(M_TRIM_THRESHOLD, 256 << 20);
     mallopt(M_ARENA_MAX, ES_MOST_WORKERS);
     openblas_set_num_threads(1);
-    if (blas_thread_shutdown_)
-        blas_thread_shutdown_();
 }

@@ -17,4 +17,12 @@ void es_parallel(size_t count, void (*work)(void *context, size_t index, size_t 
  * transforms that fill them, and keep OpenBLAS to the calling thread. */
 void es_tune_process(void);
 
+/* For such a program to state once, outside any function. As OpenBLAS loads it starts a thread for
+ * each core that it may use, and those spin for a while on the cores that we need. So the program
+ * keeps to one core from before its libraries load until es_tune_process. */
+#define ES_START_ON_ONE_CORE                                                                       \
+    __attribute__((used, section(".preinit_array"))) static void (*const start_on_one_core)(       \
+        void) = es_keep_to_one_core
+void es_keep_to_one_core(void);
+
 #endif

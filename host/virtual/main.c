@@ -116,20 +116,21 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
         head ? new_controller(options->table, &platter, error) : NULL;
     if (!controller || !es_room_read(options->room, &options->scene.room, error))
         return NOT_RUN;
-    options->scene.head = head;
-    options->scene.faults = &options->faults;
-    options->scene.platter = &platter;
-    ES_OWNED(es_sound_field) *field = es_sound_field_new(&options->scene);
+    es_scene scene = options->scene;
+    scene.head = head;
+    scene.faults = &options->faults;
+    scene.platter = &platter;
+    ES_OWNED(es_sound_field) *field = es_sound_field_new(&scene);
     ES_AUTO char *state_path = es_format("%s/state", folder);
     ES_OWNED(es_rig_state) *state = es_rig_state_map(state_path, true);
     if (!state) {
         es_error_set(error, "%s: cannot share it: %s", state_path, strerror(errno));
         return NOT_RUN;
     }
-    ES_OWNED(es_card) *card = es_card_new(options->card, field, &options->scene, state);
+    ES_OWNED(es_card) *card = es_card_new(options->card, field, &scene, state);
     ES_OWNED(es_cable) *cable =
-        es_cable_new(controller, &options->faults,
-                     es_scene_random(&options->scene, ES_RANDOM_CABLE), options->tcp, error);
+        es_cable_new(controller, &options->faults, es_scene_random(&scene, ES_RANDOM_CABLE),
+                     options->tcp, error);
     ES_AUTO char *socket_path = es_format("%s/socket", folder);
     ES_OWNED(es_clock) *clock = es_clock_new(options->clock, card, cable, state);
     if (!cable ||
@@ -160,6 +161,8 @@ static int run_in_scratch_folder(es_rig_options *options, es_error *error)
     es_folder_remove(folder);
     return status;
 }
+
+ES_START_ON_ONE_CORE;
 
 int main(int count, char **arguments)
 {

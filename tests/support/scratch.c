@@ -27,6 +27,8 @@ void give_up(const es_error *error)
     exit(EXIT_FAILURE);
 }
 
+ES_START_ON_ONE_CORE;
+
 void scratch_enter(void)
 {
     ES_AUTO char *programs = es_path_beside_program("..");
