@@ -52,7 +52,8 @@ static es_recording *record_checked(es_recorder *recorder, es_inverse_sweep *inv
         if (!fault)
             return es_steal(&made);
         if (tries == MOST_TRIES)
-            return ES_FAIL_NULL(error, "the sweep failed %d times: %s", MOST_TRIES, fault);
+            return ES_FAIL_AS_NULL(error, ES_ERROR_TAKE, "the sweep failed %d times: %s",
+                                   MOST_TRIES, fault);
         es_note(recorder->person, "%s; trying again", fault);
         es_recording_free(own);
         before = own = es_steal(&made);

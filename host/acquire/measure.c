@@ -215,8 +215,9 @@ bool es_measure(const char *session, const es_measure_options *options, const es
         !es_session_newest(store, ES_TAKE_EARS, NAN, NULL))
         es_folder_remove(session);
     else if (store->about)
-        es_error_set(error,
-                     "%s\nEvery finished take is safe in %s; run the same command again to resume.",
-                     error->message, session);
+        es_error_set_as(
+            error, es_error_code(error),
+            "%s\nEvery finished take is safe in %s; run the same command again to resume.",
+            error->message, session);
     return false;
 }

@@ -123,10 +123,11 @@ static void explain_mirroring(es_run *run, es_error *error)
         "the table turns the wrong way: a positive angle must turn the subject to their left; "
         "reverse the motor or the sign of its scale";
     if (fmax(left, right) > 2 * fmin(left, right))
-        es_error_set(error, "%s", right > left ? swapped : reversed);
+        es_error_set_as(error, ES_ERROR_TAKE, "%s", right > left ? swapped : reversed);
     else
-        es_error_set(error, "left and right are mirrored, and no snap was heard. Either %s; or %s",
-                     swapped, reversed);
+        es_error_set_as(error, ES_ERROR_TAKE,
+                        "left and right are mirrored, and no snap was heard. Either %s; or %s",
+                        swapped, reversed);
 }
 
 static bool remedy(es_run *run, const es_finding *finding, es_error *error)
@@ -137,10 +138,12 @@ static bool remedy(es_run *run, const es_finding *finding, es_error *error)
         return false;
     }
     if (verdict == ES_VERDICT_NOT_TURNED)
-        return ES_FAIL(error, "%s; free the platter and its cables", finding->text);
+        return ES_FAIL_AS(error, ES_ERROR_TABLE, "%s; free the platter and its cables",
+                          finding->text);
     if (run->failures >= MOST_TRIES)
-        return ES_FAIL(
-            error, "the take failed %d times: %s; mend that, or keep such takes with --accept %s",
+        return ES_FAIL_AS(
+            error, ES_ERROR_TAKE,
+            "the take failed %d times: %s; mend that, or keep such takes with --accept %s",
             MOST_TRIES, finding->text, es_verdict_names[verdict]);
     if (verdict == ES_VERDICT_CLIPPED)
         run->level_db -= CLIP_STEP_DB;

@@ -19,7 +19,7 @@ es_recording *es_origin_recording(const es_origin *origin, size_t index, int ear
     made->deconvolved = es_take_deconvolve(inverse, &made->take, made->raw, error);
     if (!made->deconvolved ||
         !es_deconvolved_check(made->deconvolved, &made->take, inverse->sweep, error))
-        return ES_FAIL_NULL(error, "%s: %s", path, error->message);
+        return ES_FAIL_AT_NULL(error, "%s", path);
     if (es_is_clipped(&made->take, made->raw))
         es_note(origin->person, "warning: %s is clipped; record it again at a lower level", path);
     made->take.readings = es_read_take(&made->take, made->raw, made->deconvolved);

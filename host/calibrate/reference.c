@@ -44,7 +44,7 @@ bool es_calibrator_sensitivity(const es_sound *tone, const es_origin *origin,
     int channel = file && file->channels > 1 ? ES_MAX(1, origin->channels[ES_LEFT]) : 1;
     return (tone || file) &&
            (read_tone(tone ? tone : file, channel, options->calibrator_db, sensitivity_db, error) ||
-            ES_FAIL(error, "--calibrator %s: %s", options->calibrator, error->message));
+            ES_FAIL_AT(error, "--calibrator %s", options->calibrator));
 }
 
 static void remove_microphone(json_t *record, const es_curve *microphone, double rate_hz)

@@ -1,4 +1,4 @@
-/* Errors, allocation and clocks. */
+/* Allocation and clocks. */
 #include "core/base.h"
 
 #include <stdarg.h>
@@ -58,24 +58,11 @@ char *es_format(const char *format, ...)
     return or_abort(length < 0 ? NULL : text);
 }
 
-void es_error_set(es_error *error, const char *format, ...)
+void es_replace_text(const char **place, const char *text)
 {
-    es_error fresh; /* the old message may be among the arguments */
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(fresh.message, sizeof fresh.message, format, arguments);
-    va_end(arguments);
-    *error = fresh;
-}
-
-void es_error_prefix(es_error *error, const char *format, ...)
-{
-    es_error place;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(place.message, sizeof place.message, format, arguments);
-    va_end(arguments);
-    es_error_set(error, "%s: %s", place.message, error->message);
+    char *copy = text ? es_format("%s", text) : NULL;
+    free((void *)*place);
+    *place = copy;
 }
 
 double es_now_s(void)

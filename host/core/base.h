@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "earshot/error.h"
+#include "core/error.h"
 
 #define ES_SPEED_OF_SOUND_M_S 343.0
 #define ES_HEAD_RADIUS_M 0.0875
@@ -18,7 +18,6 @@
 #define ES_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define ES_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define ES_MAX(a, b) ((a) > (b) ? (a) : (b))
-#define ES_PRINTF(text, first) __attribute__((format(printf, text, first)))
 
 /* Clean-up has one path, the end of the scope. ES_AUTO frees a plain allocation there, and
  * ES_OWNED(type) an object whose destructor was named with ES_DESTRUCTOR. */
@@ -42,14 +41,8 @@ double *es_doubles(size_t count) __attribute__((returns_nonnull));
 double *es_copy(const double *values, size_t count) __attribute__((returns_nonnull));
 char *es_format(const char *format, ...) ES_PRINTF(1, 2) __attribute__((returns_nonnull));
 
-void es_error_set(es_error *error, const char *format, ...) ES_PRINTF(2, 3);
-
-/* Put a place, such as a file and line, in front of the message already there. */
-void es_error_prefix(es_error *error, const char *format, ...) ES_PRINTF(2, 3);
-
-/* Set the message and yield false or NULL, for use in a return statement. */
-#define ES_FAIL(...) (es_error_set(__VA_ARGS__), false)
-#define ES_FAIL_NULL(...) (es_error_set(__VA_ARGS__), NULL)
+/* Free the text at `place`, and put a copy of `text` there, or NULL. */
+void es_replace_text(const char **place, const char *text);
 
 /* Seconds on a clock that never steps. */
 double es_now_s(void);

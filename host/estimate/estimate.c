@@ -9,13 +9,13 @@
 #include "estimate/expect.h"
 #include "estimate/peel.h"
 #include "estimate/result.h"
+#include "estimate/settings.h"
 #include "estimate/spca.h"
 #include "estimate/weigh.h"
 #include "hrtf/inspect.h"
 
 #define SPAN_S 15e-3  /* of each ring, beyond what is to be kept */
 #define OUTPUT_S 8e-3 /* after the latest onset, at least */
-#define LONGEST_KEEP_S 0.1
 #define COLOUR_S 2e-3
 #define PRECURSOR_S 0.12e-3
 #define PRECURSOR_SHARE 0.1 /* of the echo's delay, if that is less */
@@ -196,10 +196,10 @@ es_result *es_estimate_divided(const es_set *set, const es_division *division,
     size_t keep = options->keep_samples || options->keep_s <= 0
                       ? options->keep_samples
                       : ES_MAX(1, es_samples(options->keep_s, set->rate_hz));
-    if ((double)keep > LONGEST_KEEP_S * set->rate_hz || options->method > ES_METHOD_CUT)
+    if ((double)keep > ES_LONGEST_KEEP_S * set->rate_hz || options->method > ES_METHOD_CUT)
         return ES_FAIL_NULL(error,
                             "the method must be auto, spca or cut, and at most %g ms can be kept",
-                            1e3 * LONGEST_KEEP_S);
+                            1e3 * ES_LONGEST_KEEP_S);
     if (!(es_peak(set->samples, es_set_rows(set) * set->length) > 0))
         return ES_FAIL_NULL(error, "every response is silent");
     ES_OWNED(es_model) *shipped = options->model ? NULL : es_model_read(NULL, error);

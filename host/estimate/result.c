@@ -44,6 +44,74 @@ static double mean_expected_db(const es_result *result, int near)
     return count > 0 ? sum / count : NAN;
 }
 
+double es_result_mean_expected_sdr_db(const es_result *result)
+{
+    return mean_expected_db(result, -1);
+}
+
+static es_outcome outcome_at(const es_result *result, size_t index, int ear)
+{
+    return index < result->set->count && ear >= 0 && ear < ES_EARS
+               ? result->outcomes[index * ES_EARS + (size_t)ear]
+               : (es_outcome){.expected_sdr_db = NAN};
+}
+
+double es_result_expected_sdr_db(const es_result *result, size_t index, int ear)
+{
+    return outcome_at(result, index, ear).expected_sdr_db;
+}
+
+size_t es_result_kept_samples(const es_result *result, size_t index, int ear)
+{
+    return outcome_at(result, index, ear).keep;
+}
+
+size_t es_result_echo_count(const es_result *result)
+{
+    return json_array_size(result->echoes);
+}
+
+static double echo_figure(const es_result *result, size_t echo, const char *key)
+{
+    const json_t *value = json_object_get(json_array_get(result->echoes, echo), key);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+double es_result_echo_delay_s(const es_result *result, size_t echo)
+{
+    return 1e-3 * echo_figure(result, echo, "delay_ms");
+}
+
+double es_result_echo_level_db(const es_result *result, size_t echo)
+{
+    return echo_figure(result, echo, "level_db");
+}
+
+double es_result_echo_azimuth_deg(const es_result *result, size_t echo)
+{
+    return echo_figure(result, echo, "azimuth_deg");
+}
+
+double es_result_echo_loudspeaker_deg(const es_result *result, size_t echo)
+{
+    return echo_figure(result, echo, "loudspeaker_elevation_deg");
+}
+
+bool es_result_echo_is_subtracted(const es_result *result, size_t echo)
+{
+    return json_is_true(json_object_get(json_array_get(result->echoes, echo), "peeled"));
+}
+
+size_t es_result_warning_count(const es_result *result)
+{
+    return json_array_size(result->warnings);
+}
+
+const char *es_result_warning(const es_result *result, size_t warning)
+{
+    return json_string_value(json_array_get(result->warnings, warning));
+}
+
 void es_result_judge(es_result *result)
 {
     size_t poor = 0;

@@ -50,9 +50,10 @@ es_container *es_container_read(const es_container_format *format, const char *p
     if (memcmp(head.magic, format->magic, sizeof head.magic) != 0)
         return ES_FAIL_NULL(error, "%s: this is not %s", path ? path : "shipped", format->what);
     if (head.version > format->version)
-        return ES_FAIL_NULL(
-            error, "%s: format version %u is newer than this earshot reads (%u); update earshot",
-            path, head.version, format->version);
+        return ES_FAIL_AS_NULL(
+            error, ES_ERROR_NEWER_FORMAT,
+            "%s: format version %u is newer than this earshot reads (%u); update earshot", path,
+            head.version, format->version);
     if (size < sizeof head + head.about_size || (path && head.checksum != checksum(bytes, size)))
         return es_container_damaged(path, error);
     container->body = bytes + sizeof head;

@@ -16,7 +16,8 @@ bool es_file_check(const char *path, es_error *error)
 {
     struct stat status;
     if (stat(path, &status) != 0 || access(path, R_OK) != 0)
-        return ES_FAIL(error, "%s: cannot read it: %s", path, strerror(errno));
+        return ES_FAIL_AS(error, es_code_of_errno(errno), "%s: cannot read it: %s", path,
+                          strerror(errno));
     if (!S_ISREG(status.st_mode))
         return ES_FAIL(error, "%s: this is %s, not a file", path,
                        S_ISDIR(status.st_mode) ? "a folder" : "a device or pipe");
@@ -56,13 +57,15 @@ char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error
             limit >> 20);
     FILE *file = fopen(path, "rbe");
     if (!file)
-        return ES_FAIL_NULL(error, "%s: cannot read it: %s", path, strerror(errno));
+        return ES_FAIL_AS_NULL(error, es_code_of_errno(errno), "%s: cannot read it: %s", path,
+                               strerror(errno));
     ES_AUTO char *bytes = es_alloc((size_t)status.st_size + 1, 1);
     *size = fread(bytes, 1, (size_t)status.st_size, file);
     int cause = ferror(file) ? errno : 0;
     fclose(file);
     if (cause)
-        return ES_FAIL_NULL(error, "%s: cannot read it: %s", path, strerror(cause));
+        return ES_FAIL_AS_NULL(error, es_code_of_errno(cause), "%s: cannot read it: %s", path,
+                               strerror(cause));
     return es_steal(&bytes);
 }
 
@@ -72,7 +75,8 @@ static bool cannot_write(const char *path, es_error *error)
                              ? "; free some space and run the same command again"
                          : errno == ENOENT ? "; make its folder first"
                                            : "";
-    return ES_FAIL(error, "%s: cannot write it: %s%s", path, strerror(errno), advice);
+    return ES_FAIL_AS(error, es_code_of_errno(errno), "%s: cannot write it: %s%s", path,
+                      strerror(errno), advice);
 }
 
 char *es_draft_begin(const char *path, es_error *error)
@@ -80,7 +84,7 @@ char *es_draft_begin(const char *path, es_error *error)
     struct stat status;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
         return ES_FAIL_NULL(error, "%s: this is a folder or a device; name a file to write", path);
-    ES_AUTO char *draft = es_format("%s.%ld.part", path, (long)getpid());
+    ES_AUTO char *draft = es_format("%s.%ld.part", path, (long)gettid());
     int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0666);
     if (file < 0) {
         cannot_write(path, error);
@@ -140,7 +144,8 @@ bool es_folder_make(const char *path, es_error *error)
     for (char *slash = strchr(partial + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         if (mkdir(partial, 0777) != 0 && errno != EEXIST)
-            return ES_FAIL(error, "%s: cannot make this folder: %s", partial, strerror(errno));
+            return ES_FAIL_AS(error, es_code_of_errno(errno), "%s: cannot make this folder: %s",
+                              partial, strerror(errno));
         *slash = '/';
     }
     if (!es_is_folder(path))
@@ -209,9 +214,10 @@ json_t *es_json_read(const char *path, const char *format, int newest, es_error 
     if (strcmp(es_json_string(value, "format"), format) != 0 || version < 1)
         return ES_FAIL_NULL(error, "%s: this is not an %s file", path, format);
     if (version > newest)
-        return ES_FAIL_NULL(
-            error, "%s: format version %g is newer than this earshot reads (%d); update earshot",
-            path, version, newest);
+        return ES_FAIL_AS_NULL(
+            error, ES_ERROR_NEWER_FORMAT,
+            "%s: format version %g is newer than this earshot reads (%d); update earshot", path,
+            version, newest);
     return es_steal(&value);
 }
 
@@ -227,9 +233,10 @@ bool es_json_write(const json_t *value, const char *path, es_error *error)
 char *es_folder_temporary(es_error *error)
 {
     ES_AUTO char *folder = es_format("%s/earshot-XXXXXX", P_tmpdir);
-    return mkdtemp(folder) ? es_steal(&folder)
-                           : ES_FAIL_NULL(error, "%s: cannot make a folder there: %s", P_tmpdir,
-                                          strerror(errno));
+    return mkdtemp(folder)
+               ? es_steal(&folder)
+               : ES_FAIL_AS_NULL(error, es_code_of_errno(errno),
+                                 "%s: cannot make a folder there: %s", P_tmpdir, strerror(errno));
 }
 
 bool es_folder_write(const char *path,
@@ -241,10 +248,11 @@ bool es_folder_write(const char *path,
         folder[end - 1] = '\0';
     if (es_file_exists(folder) && !es_folder_is_empty(folder))
         return ES_FAIL(error, "%s: this exists already; name a new folder", folder);
-    ES_AUTO char *draft = es_format("%s.%ld.part", folder, (long)getpid());
+    ES_AUTO char *draft = es_format("%s.%ld.part", folder, (long)gettid());
     bool made = es_folder_make(draft, error) && fill(draft, contents, error) &&
                 (rename(draft, folder) == 0 ||
-                 ES_FAIL(error, "%s: cannot make this folder: %s", folder, strerror(errno)));
+                 ES_FAIL_AS(error, es_code_of_errno(errno), "%s: cannot make this folder: %s",
+                            folder, strerror(errno)));
     if (!made)
         es_folder_remove(draft);
     return made;
@@ -258,9 +266,10 @@ int es_folder_lock(const char *folder, es_error *error)
     int lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (lock >= 0 && flock(lock, LOCK_EX | LOCK_NB) == 0)
         return lock;
-    es_error_set(error, "%s: %s", folder,
-                 errno == EWOULDBLOCK ? "another program is writing here; wait for it, or stop it"
-                                      : strerror(errno));
+    es_error_set_as(error, es_code_of_errno(errno), "%s: %s", folder,
+                    errno == EWOULDBLOCK
+                        ? "another program is writing here; wait for it, or stop it"
+                        : strerror(errno));
     if (lock >= 0)
         close(lock);
     return -1;

@@ -169,7 +169,7 @@ bool es_ini_parse(const char *text, const char *name, const es_ini_key *keys, si
                        "%s, line %d: expected '[section]' or 'key = value'; begin a comment with #",
                        name, bad_line);
     if (in.failed_line)
-        return ES_FAIL(error, "%s, line %d: %s", name, in.failed_line, error->message);
+        return ES_FAIL_AT(error, "%s, line %d", name, in.failed_line);
     if (!json_object_size(seen))
         return ES_FAIL(error, "%s: the file holds no settings", name);
     return true;

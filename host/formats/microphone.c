@@ -70,7 +70,7 @@ es_curve *es_microphone_read(const char *path, es_error *error)
     size_t number = 1;
     for (char *rest = text; rest; number++)
         if (!add_point(curve, &columns, es_text_trim(strsep(&rest, "\n")), error))
-            return ES_FAIL_NULL(error, "%s, line %zu: %s", path, number, error->message);
+            return ES_FAIL_AT_NULL(error, "%s, line %zu", path, number);
     if (curve->count < 2 || curve->hz[curve->count - 1] < 1000)
         return ES_FAIL_NULL(
             error,

@@ -6,6 +6,7 @@
 #include "dsp/filter.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
+#include "formats/netcdf_lock.h"
 #include "formats/netcdf_read.h"
 #include "formats/sofa.h"
 
@@ -165,6 +166,7 @@ es_set *es_sofa_read_damaged(const char *path, size_t *damaged, es_error *error)
     /* netCDF would take some relative names for addresses on the network. */
     ES_AUTO char *absolute = realpath(path, NULL);
     int file = 0;
+    ES_LOCKED(es_netcdf_mutex());
     int status = absolute ? nc_open(absolute, NC_NOWRITE, &file) : NC_ENOTNC;
     if (status != NC_NOERR)
         return ES_FAIL_NULL(error, "%s: not a SOFA file, or a damaged one (%s)", path,

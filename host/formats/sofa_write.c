@@ -6,6 +6,7 @@
 
 #include "earshot/version.h"
 #include "formats/file.h"
+#include "formats/netcdf_lock.h"
 #include "formats/sofa.h"
 
 /* libmysofa, the reader inside most renderers, fails on long attributes and on very many. */
@@ -150,6 +151,7 @@ bool es_sofa_write_delayed(const es_set *set, const double *delays, const char *
 {
     if (!set->count || !set->length)
         return ES_FAIL(error, "%s: there are no responses to write", path);
+    ES_LOCKED(es_netcdf_mutex());
     ES_AUTO char *draft = es_draft_begin(path, error);
     if (!draft)
         return false;
@@ -162,7 +164,8 @@ bool es_sofa_write_delayed(const es_set *set, const double *delays, const char *
         note(&out, nc_close(out.file));
     }
     if (out.status != NC_NOERR)
-        es_error_set(error, "%s: cannot write it: %s", path, nc_strerror(out.status));
+        es_error_set_as(error, es_code_of_errno(out.status), "%s: cannot write it: %s", path,
+                        nc_strerror(out.status));
     return es_draft_finish(draft, path, out.status == NC_NOERR, error);
 }
 

@@ -91,8 +91,8 @@ bool es_sound_write(const es_sound *sound, const char *path, es_error *error)
     if (file && sf_close(file) != 0)
         written = false;
     if (!written)
-        es_error_set(error,
-                     "%s: cannot write it: %s; free some space and run the same command again",
-                     path, strerror(cause));
+        es_error_set_as(error, es_code_of_errno(cause),
+                        "%s: cannot write it: %s; free some space and run the same command again",
+                        path, strerror(cause));
     return es_draft_finish(draft, path, written, error);
 }

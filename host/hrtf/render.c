@@ -29,8 +29,7 @@ es_waypoint *es_path_read(const char *path, size_t *count, es_error *error)
             if ((i < 2 || *es_csv_cell(csv, row, columns[i])) &&
                 !es_csv_quantity(csv, row, columns[i], i ? ES_DEGREES : ES_SECONDS, &values[i],
                                  error))
-                return ES_FAIL_NULL(error, "%s, line %zu: %s", path, es_csv_line(csv, row),
-                                    error->message);
+                return ES_FAIL_AT_NULL(error, "%s, line %zu", path, es_csv_line(csv, row));
         points[row] = (es_waypoint){values[0], {values[1], values[2], 1}};
         if (row && values[0] < points[row - 1].time_s)
             return ES_FAIL_NULL(error, "%s, line %zu: the times must rise", path,

@@ -66,7 +66,7 @@ es_set *es_listener_store_sample(const char *path, const es_set *grid, es_error 
     if (!set)
         return NULL;
     if (!es_check_plain(set, error))
-        return ES_FAIL_NULL(error, "%s: %s", path, error->message);
+        return ES_FAIL_AT_NULL(error, "%s", path);
     for (const es_direction *from = grid->directions; from < grid->directions + grid->count; from++)
         if (es_set_gap_deg(set, *from) > WIDEST_GAP_DEG)
             return ES_FAIL_NULL(

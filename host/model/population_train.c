@@ -50,7 +50,7 @@ bool es_population_trainer_add(es_population_trainer *trainer, const es_set *set
 {
     size_t people = json_array_size(trainer->people);
     if (!es_check_plain(set, error))
-        return ES_FAIL(error, "%s: %s", name, error->message);
+        return ES_FAIL_AT(error, "%s", name);
     if (people == MOST_PEOPLE || set->count > ES_MOST_GRID)
         return ES_FAIL(error, "%s: a population can have %d people and %d directions", name,
                        MOST_PEOPLE, ES_MOST_GRID);

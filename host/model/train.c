@@ -131,7 +131,7 @@ bool es_trainer_add(es_trainer *trainer, const es_set *set, const char *name, es
 {
     ES_OWNED(es_set) *part = anechoic_part(set, error);
     if (!part)
-        return ES_FAIL(error, "%s: %s", name, error->message);
+        return ES_FAIL_AT(error, "%s", name);
     ES_OWNED(es_set) *stripped =
         trainer->as_measured ? NULL : es_strip_common_phase(part, es_samples(1e-3, set->rate_hz));
     ES_OWNED(es_set) *ready = es_set_resample(stripped ? stripped : part, ES_MODEL_RATE_HZ);

@@ -92,7 +92,7 @@ json_t *es_measures_read(const char *path, const char *only, es_error *error)
                               "line", (json_int_t)es_csv_line(csv, row), "left", "right", "text"));
     for (int column = 0; column < es_csv_columns(csv); column++)
         if (column != id && !read_column(csv, column, only, people, error))
-            return ES_FAIL_NULL(error, "%s: %s", path, error->message);
+            return ES_FAIL_AT_NULL(error, "%s", path);
     return es_steal(&people);
 }
 

@@ -9,7 +9,8 @@
 #define LACK_DB 6.0
 #define DIRECT_S 5e-3
 #define NOISE_S 0.08
-/* Below this the ITD is off by half a microsecond or more; docs/accuracy.md has the figures. */
+/* Below this the ITD is off by about half a microsecond or more; docs/accuracy.md has the figures.
+ */
 #define ENOUGH_DB 40.0
 
 static double band_energy(const double *x, size_t length, size_t size, double rate_hz)

@@ -155,7 +155,7 @@ es_deconvolved *es_take_deconvolve_stored(es_inverse_sweep *inverse, const es_se
     ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve(inverse, take, raw, error);
     if (!deconvolved || (take->verdict == ES_VERDICT_OK &&
                          !es_deconvolved_check(deconvolved, take, inverse->sweep, error)))
-        return ES_FAIL_NULL(error, "%s: %s", path, error->message);
+        return ES_FAIL_AT_NULL(error, "%s", path);
     return es_steal(&deconvolved);
 }
 

@@ -172,7 +172,9 @@ static bool divide_takes(division_job *in, const es_inverse_sweep *inverse, es_e
     es_parallel(in->session->take_count, divide_take, in);
     for (const workplace *own = in->workers; own < in->workers + ES_MOST_WORKERS; own++)
         first = own->failed && (!first || own->failed < first->failed) ? own : first;
-    return !first || ES_FAIL(error, "%s", first->error.message);
+    if (first)
+        *error = first->error;
+    return !first;
 }
 
 static double scatter_of(const double *x, size_t count)

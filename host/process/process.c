@@ -3,6 +3,7 @@
 #include "dsp/vector.h"
 #include "earshot/session.h"
 #include "estimate/result.h"
+#include "estimate/settings.h"
 #include "hrtf/interpolate.h"
 #include "process/bass_noise.h"
 #include "process/division.h"
@@ -114,8 +115,8 @@ es_result *es_process(const char *session, const es_options *options, es_error *
 {
     double low_hz = options->low_hz > 0 ? options->low_hz : LOW_HZ;
     double high_hz = options->high_hz > 0 ? options->high_hz : HIGH_HZ;
-    if (low_hz < 20 || low_hz > 300 || high_hz < 3000)
-        return ES_FAIL_NULL(error, "the band must start between 20 and 300 Hz and end above 3 kHz");
+    if (!es_check_band(low_hz, high_hz, error))
+        return NULL;
     low_hz = fmin(low_hz, HIGHEST_LOW_HZ);
     ES_OWNED(es_session) *store = es_session_open(session, error);
     ES_OWNED(json_t) *correction =
@@ -141,4 +142,10 @@ es_result *es_process(const char *session, const es_options *options, es_error *
     json_object_set_new(result->record, "band_hz",
                         json_pack("[ff]", low_hz, fmin(high_hz, store->sweep->rate_hz / 2)));
     return es_steal(&result);
+}
+
+es_result *es_process_with(const char *session, const es_estimate_settings *settings,
+                           es_error *error)
+{
+    return es_process(session, es_estimate_options(settings), error);
 }

@@ -141,7 +141,7 @@ bool es_report_set(const es_set *set, const char *name, const char *command, con
 {
     ES_OWNED(es_result) *result = es_estimate(set, &(es_options){.method = ES_METHOD_CUT}, error);
     if (!result)
-        return ES_FAIL(error, "%s: %s", name, error->message);
+        return ES_FAIL_AT(error, "%s", name);
     const char *subject = es_set_attribute(set, "ListenerShortName");
     ES_OWNED(json_t) *data =
         begin(set, NULL, (const char *[]){name, ""}, *subject ? subject : name, command);

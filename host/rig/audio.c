@@ -189,7 +189,9 @@ es_audio *es_audio_open(const es_rig *rig, es_error *error)
     pthread_sigmask(SIG_SETMASK, &all, &before);
     audio->running = pthread_create(&audio->thread, NULL, stream, audio) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return audio->running ? es_steal(&audio) : ES_FAIL_NULL(error, "cannot start the sound thread");
+    return audio->running
+               ? es_steal(&audio)
+               : ES_FAIL_AS_NULL(error, ES_ERROR_SOUND_CARD, "cannot start the sound thread");
 }
 
 void es_audio_close(es_audio *audio)
@@ -275,9 +277,9 @@ bool es_audio_check(es_audio *audio, es_error *error)
     pthread_mutex_lock(&audio->lock);
     int fault = audio->fault;
     pthread_mutex_unlock(&audio->lock);
-    return !fault ||
-           ES_FAIL(error, "sound card '%s' stopped working (%s); check its cable and power",
-                   audio->rig->audio.device, snd_strerror(fault));
+    return !fault || ES_FAIL_AS(error, ES_ERROR_SOUND_CARD,
+                                "sound card '%s' stopped working (%s); check its cable and power",
+                                audio->rig->audio.device, snd_strerror(fault));
 }
 
 int es_audio_restarts(es_audio *audio)

@@ -136,7 +136,7 @@ es_rig *es_rig_read(const char *path, es_error *error)
     if (!rig->text || !es_ini_parse(rig->text, path, keys, ES_COUNT(keys), rig, error))
         return NULL;
     if (!check(rig, error))
-        return ES_FAIL_NULL(error, "%s: %s", path, error->message);
+        return ES_FAIL_AT_NULL(error, "%s", path);
     return es_steal(&rig);
 }
 

@@ -21,7 +21,7 @@ es_link *es_link_open(const char *port, int baud, es_error *error)
     const es_transport *transport = tcp ? &es_tcp_transport : &es_serial_transport;
     void *handle = transport->open(tcp ? port + 4 : port, baud, error);
     if (!handle)
-        return ES_FAIL_NULL(error, "table port %s: %s", port, error->message);
+        return ES_FAIL_AT_NULL(error, "table port %s", port);
     es_link *link = es_alloc(1, sizeof *link);
     link->transport = transport;
     link->handle = handle;
@@ -40,9 +40,10 @@ void es_link_close(es_link *link)
 
 static bool broken(const es_link *link, es_error *error)
 {
-    return ES_FAIL(error,
-                   "table port %s: the connection was lost (%s); check the table's cable and power",
-                   link->port, strerror(errno));
+    return ES_FAIL_AS(
+        error, ES_ERROR_TABLE,
+        "table port %s: the connection was lost (%s); check the table's cable and power",
+        link->port, strerror(errno));
 }
 
 bool es_link_write(es_link *link, const char *text, es_error *error)

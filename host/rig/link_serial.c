@@ -22,14 +22,15 @@ static int descriptor(const struct sp_port *port)
 static bool configure(struct sp_port *port, int baud, es_error *error)
 {
     if (sp_open(port, SP_MODE_READ_WRITE) != SP_OK)
-        return ES_FAIL(error, "cannot open it: %s%s", strerror(errno),
-                       errno == EACCES ? "; join the group 'dialout'" : "");
+        return ES_FAIL_AS(error, ES_ERROR_TABLE, "cannot open it: %s%s", strerror(errno),
+                          errno == EACCES ? "; join the group 'dialout'" : "");
     if (flock(descriptor(port), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        return ES_FAIL(error, "another program is using it");
+        return ES_FAIL_AS(error, ES_ERROR_TABLE, "another program is using it");
     if (sp_set_baudrate(port, baud) != SP_OK || sp_set_bits(port, 8) != SP_OK ||
         sp_set_parity(port, SP_PARITY_NONE) != SP_OK || sp_set_stopbits(port, 1) != SP_OK ||
         sp_set_flowcontrol(port, SP_FLOWCONTROL_NONE) != SP_OK)
-        return ES_FAIL(error, "cannot set it to %d baud, 8N1; check baud in rig.ini", baud);
+        return ES_FAIL_AS(error, ES_ERROR_TABLE,
+                          "cannot set it to %d baud, 8N1; check baud in rig.ini", baud);
     sp_flush(port, SP_BUF_INPUT);
     return true;
 }
@@ -41,8 +42,9 @@ static void *open_port(const char *name, int baud, es_error *error)
     int cause = errno;
     struct sp_port *port = NULL;
     if (sp_get_port_by_name(real ? real : name, &port) != SP_OK)
-        return ES_FAIL_NULL(
-            error, "%s; check that the table is plugged in; 'earshot devices' lists the ports",
+        return ES_FAIL_AS_NULL(
+            error, ES_ERROR_TABLE,
+            "%s; check that the table is plugged in; 'earshot devices' lists the ports",
             real ? "this is not a serial port" : strerror(cause));
     if (configure(port, baud, error))
         return port;

@@ -38,7 +38,8 @@ static void *open_socket(const char *name, int baud, es_error *error)
     int status =
         getaddrinfo(host, colon + 1, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
     if (status != 0)
-        return ES_FAIL_NULL(error, "cannot look it up: %s", gai_strerror(status));
+        return ES_FAIL_AS_NULL(error, ES_ERROR_TABLE, "cannot look it up: %s",
+                               gai_strerror(status));
     ES_AUTO int *file = es_alloc(1, sizeof *file);
     *file = -1;
     for (const struct addrinfo *address = found; address && *file < 0; address = address->ai_next)
@@ -46,8 +47,9 @@ static void *open_socket(const char *name, int baud, es_error *error)
     int cause = errno;
     freeaddrinfo(found);
     return *file >= 0 ? es_steal(&file)
-                      : ES_FAIL_NULL(error, "cannot connect: %s; check that the bridge is running",
-                                     strerror(cause));
+                      : ES_FAIL_AS_NULL(error, ES_ERROR_TABLE,
+                                        "cannot connect: %s; check that the bridge is running",
+                                        strerror(cause));
 }
 
 static long read_socket(void *handle, char *bytes, size_t size, int timeout_ms)

@@ -25,7 +25,7 @@ void es_note(const es_operator *person, const char *format, ...)
 bool es_keep_going(const es_operator *person, es_error *error)
 {
     if (person->interrupted && person->interrupted(person->user))
-        return ES_FAIL(error, "stopped");
+        return ES_FAIL_AS(error, ES_ERROR_INTERRUPTED, "stopped");
     return true;
 }
 
@@ -35,9 +35,9 @@ bool es_ask(const es_operator *person, const char *text, double countdown_s, es_
         return true;
     if (!es_keep_going(person, error))
         return false;
-    return ES_FAIL(error,
-                   "nobody answered \"%s\"; run this from a terminal, or name a command in rig.ini",
-                   text);
+    return ES_FAIL_AS(
+        error, ES_ERROR_OPERATOR,
+        "nobody answered \"%s\"; run this from a terminal, or name a command in rig.ini", text);
 }
 
 /* Start the program in a process group of its own, so that all of it can be stopped. */
@@ -72,8 +72,8 @@ bool es_run_command(const char *command, const char *argument, const es_operator
 {
     wordexp_t words = {0};
     if (wordexp(command, &words, WRDE_NOCMD) != 0 || !words.we_wordc)
-        return ES_FAIL(
-            error,
+        return ES_FAIL_AS(
+            error, ES_ERROR_OPERATOR,
             "cannot run '%s': give a program and its arguments; put pipes and the like in a script",
             command);
     ES_AUTO char **arguments = es_alloc(words.we_wordc + 2, sizeof *arguments);
@@ -84,8 +84,9 @@ bool es_run_command(const char *command, const char *argument, const es_operator
     int cause = spawn(arguments, &child);
     wordfree(&words);
     if (cause)
-        return ES_FAIL(error, "cannot run '%s': %s; check the command in rig.ini", command,
-                       strerror(cause));
+        return ES_FAIL_AS(error, ES_ERROR_OPERATOR,
+                          "cannot run '%s': %s; check the command in rig.ini", command,
+                          strerror(cause));
     int status = 0;
     pid_t ended = 0;
     while ((ended = waitpid(child, &status, WNOHANG)) == 0) {
@@ -96,10 +97,11 @@ bool es_run_command(const char *command, const char *argument, const es_operator
         es_sleep_s(0.002);
     }
     if (ended < 0)
-        return ES_FAIL(error, "lost track of '%s': %s", command, strerror(errno));
+        return ES_FAIL_AS(error, ES_ERROR_OPERATOR, "lost track of '%s': %s", command,
+                          strerror(errno));
     if (!WIFEXITED(status) || WEXITSTATUS(status))
-        return ES_FAIL(error, "'%s %s' failed with %s %d", command, argument,
-                       WIFEXITED(status) ? "exit status" : "signal",
-                       WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status));
+        return ES_FAIL_AS(error, ES_ERROR_OPERATOR, "'%s %s' failed with %s %d", command, argument,
+                          WIFEXITED(status) ? "exit status" : "signal",
+                          WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status));
     return true;
 }

@@ -18,4 +18,7 @@ bool es_ask(const es_operator *person, const char *text, double countdown_s, es_
 bool es_run_command(const char *command, const char *argument, const es_operator *person,
                     es_error *error);
 
+/* Nobody, if `callbacks` is NULL. */
+const es_operator *es_callbacks_operator(const es_callbacks *callbacks);
+
 #endif

@@ -29,14 +29,16 @@ static bool choose_layout(es_pcm *pcm, snd_pcm_hw_params_t *choices, es_error *e
     pcm->mapped = snd_pcm_hw_params_set_access(handle, choices, SND_PCM_ACCESS_RW_INTERLEAVED) < 0;
     if (pcm->mapped &&
         snd_pcm_hw_params_set_access(handle, choices, SND_PCM_ACCESS_MMAP_INTERLEAVED) < 0)
-        return ES_FAIL(error, "it does not interleave its channels; name it as plughw: in rig.ini");
+        return ES_FAIL_AS(error, ES_ERROR_SOUND_CARD,
+                          "it does not interleave its channels; name it as plughw: in rig.ini");
     unsigned channels = (unsigned)pcm->channels;
     unsigned most = 0;
     snd_pcm_hw_params_get_channels_max(choices, &most);
     if (snd_pcm_hw_params_set_channels_min(handle, choices, &channels) < 0 ||
         snd_pcm_hw_params_set_channels_first(handle, choices, &channels) < 0)
-        return ES_FAIL(error, "it has %u channel(s), but rig.ini uses channel %zu", most,
-                       pcm->channels);
+        return ES_FAIL_AS(error, ES_ERROR_SOUND_CARD,
+                          "it has %u channel(s), but rig.ini uses channel %zu", most,
+                          pcm->channels);
     pcm->channels = channels;
     for (size_t i = 0; i < ES_COUNT(formats); i++) {
         pcm->format = formats[i];
@@ -44,8 +46,8 @@ static bool choose_layout(es_pcm *pcm, snd_pcm_hw_params_t *choices, es_error *e
         if (snd_pcm_hw_params_set_format(handle, choices, formats[i]) == 0)
             return true;
     }
-    return ES_FAIL(error,
-                   "it offers none of S16, S24, S32 and float; name it as plughw: in rig.ini");
+    return ES_FAIL_AS(error, ES_ERROR_SOUND_CARD,
+                      "it offers none of S16, S24, S32 and float; name it as plughw: in rig.ini");
 }
 
 static bool set_hardware(es_pcm *pcm, unsigned rate_hz, es_error *error)
@@ -59,10 +61,11 @@ static bool set_hardware(es_pcm *pcm, unsigned rate_hz, es_error *error)
     snd_pcm_hw_params_get_rate_min(choices, &lowest, NULL);
     snd_pcm_hw_params_get_rate_max(choices, &highest, NULL);
     if (snd_pcm_hw_params_set_rate(handle, choices, rate_hz, 0) < 0)
-        return ES_FAIL(error,
-                       "it cannot run at %u Hz without resampling (its rates go from %u to %u Hz); "
-                       "change rate_hz in rig.ini",
-                       rate_hz, lowest, highest);
+        return ES_FAIL_AS(
+            error, ES_ERROR_SOUND_CARD,
+            "it cannot run at %u Hz without resampling (its rates go from %u to %u Hz); "
+            "change rate_hz in rig.ini",
+            rate_hz, lowest, highest);
     if (!choose_layout(pcm, choices, error))
         return false;
     snd_pcm_uframes_t buffer = es_samples(BUFFER_S, rate_hz);
@@ -71,7 +74,8 @@ static bool set_hardware(es_pcm *pcm, unsigned rate_hz, es_error *error)
     snd_pcm_hw_params_set_buffer_size_near(handle, choices, &buffer);
     int status = snd_pcm_hw_params(handle, choices);
     if (status < 0)
-        return ES_FAIL(error, "it refuses its own settings: %s", snd_strerror(status));
+        return ES_FAIL_AS(error, ES_ERROR_SOUND_CARD, "it refuses its own settings: %s",
+                          snd_strerror(status));
     snd_pcm_hw_params_get_buffer_size(choices, &buffer);
     pcm->buffer_frames = buffer;
     return true;
@@ -86,7 +90,8 @@ static bool set_software(es_pcm *pcm, es_error *error)
     snd_pcm_sw_params_get_boundary(choices, &never);
     snd_pcm_sw_params_set_start_threshold(pcm->handle, choices, never);
     int status = snd_pcm_sw_params(pcm->handle, choices);
-    return status == 0 || ES_FAIL(error, "it refuses its own settings: %s", snd_strerror(status));
+    return status == 0 || ES_FAIL_AS(error, ES_ERROR_SOUND_CARD, "it refuses its own settings: %s",
+                                     snd_strerror(status));
 }
 
 /* A sound server or a rate plug-in accepts any rate and converts out of sight. */
@@ -95,7 +100,7 @@ static bool check_direct(const es_pcm *pcm, es_error *error)
     static const char *const converters[] = {"Rate conversion", "PulseAudio", "PipeWire"};
     snd_output_t *output = NULL;
     if (snd_output_buffer_open(&output) < 0)
-        return ES_FAIL(error, "ALSA cannot describe it");
+        return ES_FAIL_AS(error, ES_ERROR_SOUND_CARD, "ALSA cannot describe it");
     char *chain = NULL;
     snd_pcm_dump(pcm->handle, output);
     size_t size = snd_output_buffer_string(output, &chain);
@@ -104,10 +109,10 @@ static bool check_direct(const es_pcm *pcm, es_error *error)
         if (memmem(chain, size, converters[i], strlen(converters[i])))
             found = converters[i];
     snd_output_close(output);
-    return !found || ES_FAIL(error,
-                             "it goes through %s, which may resample; name the card itself "
-                             "(hw:...), as 'earshot devices' lists it",
-                             found);
+    return !found || ES_FAIL_AS(error, ES_ERROR_SOUND_CARD,
+                                "it goes through %s, which may resample; name the card itself "
+                                "(hw:...), as 'earshot devices' lists it",
+                                found);
 }
 
 es_pcm *es_pcm_open(const char *device, snd_pcm_stream_t stream, size_t channels, unsigned rate_hz,
@@ -118,11 +123,11 @@ es_pcm *es_pcm_open(const char *device, snd_pcm_stream_t stream, size_t channels
     es_alsa_quiet();
     int status = snd_pcm_open(&pcm->handle, device, stream, SND_PCM_NONBLOCK);
     if (status < 0)
-        es_error_set(error, "cannot open it: %s; %s", snd_strerror(status),
-                     status == -EBUSY ? "close the program that is using it"
-                     : status == -EACCES
-                         ? "join the group 'audio'"
-                         : "check that it is plugged in; 'earshot devices' lists the cards");
+        es_error_set_as(error, ES_ERROR_SOUND_CARD, "cannot open it: %s; %s", snd_strerror(status),
+                        status == -EBUSY ? "close the program that is using it"
+                        : status == -EACCES
+                            ? "join the group 'audio'"
+                            : "check that it is plugged in; 'earshot devices' lists the cards");
     if (status < 0 || !set_hardware(pcm, rate_hz, error) || !set_software(pcm, error) ||
         !check_direct(pcm, error)) {
         es_error_prefix(error, "sound card '%s' (%s)", device,

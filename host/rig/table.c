@@ -38,7 +38,8 @@ static bool healthy_status(es_table *table, es_table_status *status, es_error *e
         return false;
     if (table->person->angle && status->homed && !isnan(status->angle_deg))
         table->person->angle(table->person->user, status->angle_deg);
-    return (!*status->alarm || ES_FAIL(error, "the table stopped: %s", status->alarm));
+    return (!*status->alarm ||
+            ES_FAIL_AS(error, ES_ERROR_TABLE, "the table stopped: %s", status->alarm));
 }
 
 bool es_table_check(es_table *table, es_error *error)
@@ -60,17 +61,18 @@ static bool arrive(es_table *table, double angle_deg, es_error *error)
             changed_s = es_now_s();
         last_deg = status.angle_deg;
         if (es_now_s() - changed_s > STUCK_S)
-            return ES_FAIL(
-                error,
+            return ES_FAIL_AS(
+                error, ES_ERROR_TABLE,
                 "the table has been stuck at %.1f degrees for %g seconds; check its controller",
                 last_deg, STUCK_S);
     } while (status.moving);
     if (!status.homed)
-        return ES_FAIL(error,
-                       "the table has lost its position, as after a reset; check its power supply");
+        return ES_FAIL_AS(
+            error, ES_ERROR_TABLE,
+            "the table has lost its position, as after a reset; check its power supply");
     if (fabs(status.angle_deg - angle_deg) > TOLERANCE_DEG)
-        return ES_FAIL(error, "the table stopped at %.2f degrees, not at %.2f", status.angle_deg,
-                       angle_deg);
+        return ES_FAIL_AS(error, ES_ERROR_TABLE, "the table stopped at %.2f degrees, not at %.2f",
+                          status.angle_deg, angle_deg);
     return true;
 }
 

@@ -11,7 +11,11 @@ static bool open_table(es_table *table, es_error *error)
 static bool turn(es_table *table, double angle_deg, es_error *error)
 {
     ES_AUTO char *angle = es_format("%.6g", angle_deg);
-    return es_run_command(table->rig->table.command, angle, table->person, error);
+    if (es_run_command(table->rig->table.command, angle, table->person, error))
+        return true;
+    if (es_error_code(error) == ES_ERROR_OPERATOR)
+        es_error_set_as(error, ES_ERROR_TABLE, "%s", error->message);
+    return false;
 }
 
 const es_table_driver es_command_table = {.open = open_table, .turn = turn};

@@ -69,10 +69,10 @@ static bool exchange(es_table *table, const char *command, double reply_s, doubl
         if (strcmp(command, "stop") != 0 && !es_keep_going(table->person, error))
             return false;
     }
-    return ES_FAIL(error,
-                   "table port %s: no answer; check the cable, the power, and that 'make flash' "
-                   "has put the firmware on it",
-                   table->rig->table.port);
+    return ES_FAIL_AS(error, ES_ERROR_TABLE,
+                      "table port %s: no answer; check the cable, the power, and that 'make flash' "
+                      "has put the firmware on it",
+                      table->rig->table.port);
 }
 
 /* The value of " name=" in a reply, or NAN. */
@@ -96,7 +96,7 @@ static bool get_status(es_table *table, es_table_status *status, es_error *error
     status->homed = field(reply, "homed") == 1;
     status->angle_deg = field(reply, "angle");
     if (!(alarm >= 0) || isnan(status->angle_deg))
-        return ES_FAIL(error, "the table's status makes no sense: '%s'", reply);
+        return ES_FAIL_AS(error, ES_ERROR_TABLE, "the table's status makes no sense: '%s'", reply);
     size_t known = ES_COUNT(alarms);
     snprintf(status->alarm, sizeof status->alarm, "%s",
              alarm < (double)known ? alarms[(int)alarm]
@@ -111,7 +111,7 @@ static bool order(es_table *table, const char *command, es_error *error)
         return false;
     if (!strncmp(reply, "ok", 2))
         return true;
-    es_error_set(error, "the table refused '%s': %s", command, reply);
+    es_error_set_as(error, ES_ERROR_TABLE, "the table refused '%s': %s", command, reply);
     if (strncmp(reply, "error ", 6) == 0 && strtol(reply + 6, NULL, 10) == WIRE_ERROR_ALARM)
         es_table_check(table, error); /* names the alarm */
     return false;
@@ -127,8 +127,9 @@ static bool open_table(es_table *table, es_error *error)
         !exchange(table, "id", BOOT_REPLY_S, BOOT_S, error))
         return false;
     if (!(field(talk->reply, "protocol") >= WIRE_VERSION))
-        return ES_FAIL(error, "table port %s: this is not earshot's firmware; it said '%s'",
-                       table->rig->table.port, talk->reply);
+        return ES_FAIL_AS(error, ES_ERROR_TABLE,
+                          "table port %s: this is not earshot's firmware; it said '%s'",
+                          table->rig->table.port, talk->reply);
     return true;
 }
 

@@ -110,8 +110,9 @@ static bool listen_for(es_table *table, line_kind wanted, double seconds, bool *
 
 static bool no_answer(const es_table *table, es_error *error)
 {
-    return ES_FAIL(
-        error, "table port %s: no answer from GRBL; check the cable, the power and baud in rig.ini",
+    return ES_FAIL_AS(
+        error, ES_ERROR_TABLE,
+        "table port %s: no answer from GRBL; check the cable, the power and baud in rig.ini",
         table->rig->table.port);
 }
 
@@ -130,16 +131,17 @@ static bool order(es_table *table, const char *command, double seconds, es_error
         !listen_for(table, ACCEPTED, seconds, &came, error))
         return false;
     if (grbl->alarm) {
-        describe_alarm(grbl, error->message, sizeof error->message);
-        return false;
+        char text[sizeof error->message];
+        describe_alarm(grbl, text, sizeof text);
+        return ES_FAIL_AS(error, ES_ERROR_TABLE, "%s", text);
     }
     if (!came)
         return no_answer(table, error);
     if (!strcmp(grbl->line, "ok"))
         return true;
     size_t code = strtoul(grbl->line + 6, NULL, 10);
-    return ES_FAIL(error, "GRBL refused '%s' with error %zu%s", command, code,
-                   code < ES_COUNT(hints) && hints[code] ? hints[code] : "");
+    return ES_FAIL_AS(error, ES_ERROR_TABLE, "GRBL refused '%s' with error %zu%s", command, code,
+                      code < ES_COUNT(hints) && hints[code] ? hints[code] : "");
 }
 
 static bool reset(es_table *table, es_error *error)
@@ -160,8 +162,9 @@ static bool open_table(es_table *table, es_error *error)
         return false;
     const char *version = strstr(grbl->line, "Grbl ") + 5;
     if (strverscmp(version, "1.1") < 0)
-        return ES_FAIL(error, "table port %s: this is GRBL %.4s; earshot needs 1.1",
-                       table->rig->table.port, version);
+        return ES_FAIL_AS(error, ES_ERROR_TABLE,
+                          "table port %s: this is GRBL %.4s; earshot needs 1.1",
+                          table->rig->table.port, version);
     grbl->alarm = 0;
     return order(table, "$$", REPLY_S, error);
 }
@@ -199,9 +202,10 @@ static bool get_status(es_table *table, es_table_status *status, es_error *error
     /* G-code has no checksum, so a damaged digit shows only as a table that goes too far. */
     if (grbl->jogging && status->moving &&
         (status->angle_deg < grbl->low_deg || status->angle_deg > grbl->high_deg))
-        return ES_FAIL(error,
-                       "the table ran off course to %.1f degrees; check the cable for interference",
-                       status->angle_deg);
+        return ES_FAIL_AS(
+            error, ES_ERROR_TABLE,
+            "the table ran off course to %.1f degrees; check the cable for interference",
+            status->angle_deg);
     return true;
 }
 

@@ -62,7 +62,7 @@ static bool add_file(importer *in, const char *path, es_take take, int ear, es_e
         return false;
     choose_channels(in, raw, ear, &take);
     if (!in->screen.take(in->screen.user, in->session->sweep, &take, raw, error))
-        return ES_FAIL(error, "%s: %s", path, error->message);
+        return ES_FAIL_AT(error, "%s", path);
     if (take.verdict == ES_VERDICT_CLIPPED)
         es_note(in->person, "warning: %s is clipped; record it again at a lower level if you can",
                 path);
@@ -132,7 +132,7 @@ static bool add_takes(importer *in, es_error *error)
                 ES_USUAL_DISTANCE_M);
     for (size_t row = 0; row < es_csv_rows(csv); row++)
         if (!add_row(in, csv, row, places, error))
-            return ES_FAIL(error, "%s, line %zu: %s", path, es_csv_line(csv, row), error->message);
+            return ES_FAIL_AT(error, "%s, line %zu", path, es_csv_line(csv, row));
     return true;
 }
 

@@ -35,7 +35,7 @@ static bool read_take(es_session *session, const char *name, es_error *error)
         return false;
     es_take *take = &session->takes[session->take_count++];
     if (!es_take_parse(record, take, error))
-        return ES_FAIL(error, "%s: %s", path, error->message);
+        return ES_FAIL_AT(error, "%s", path);
     return (take->number == strtol(name, NULL, 10) && take->number < 1000000) ||
            ES_FAIL(error, "%s: it holds take %d; give it its own name back", path, take->number);
 }
@@ -46,7 +46,8 @@ static bool read_takes(es_session *session, es_error *error)
     ES_AUTO struct dirent **names = NULL;
     int count = scandir(folder, &names, is_record, versionsort);
     if (count < 0)
-        return errno == ENOENT || ES_FAIL(error, "%s: cannot read it: %s", folder, strerror(errno));
+        return errno == ENOENT || ES_FAIL_AS(error, es_code_of_errno(errno),
+                                             "%s: cannot read it: %s", folder, strerror(errno));
     session->takes = es_alloc((size_t)count, sizeof(es_take));
     bool whole = true;
     for (int i = 0; i < count; i++) {
@@ -92,8 +93,9 @@ static bool load(es_session *session, es_error *error)
     ES_AUTO char *about = path_in(session, "session.json");
     ES_AUTO char *sweep = path_in(session, "sweep.wav");
     if (!es_file_exists(about))
-        return ES_FAIL(
-            error, "%s: %s; 'earshot measure' or 'earshot import' makes a session", session->folder,
+        return ES_FAIL_AS(
+            error, es_file_exists(session->folder) ? ES_ERROR_INPUT : ES_ERROR_NOT_FOUND,
+            "%s: %s; 'earshot measure' or 'earshot import' makes a session", session->folder,
             es_file_exists(session->folder) ? "this is not a session (it has no session.json)"
                                             : "there is no such folder");
     session->about = es_session_about(session->folder, error);

@@ -1,5 +1,6 @@
 /* The package, unpacked far from the checkout and used by someone who is not root. */
-#include "tests/support/check.h"
+#include "earshot/version.h"
+#include "tests/support/measuring.h"
 
 #define AS_USER                                                                                    \
     "PATH=$PWD/root/usr/bin:/usr/bin:/bin; as=; [ $(id -u) != 0 ] || as='setpriv --reuid 65534 "   \
@@ -8,7 +9,8 @@
 static void unpack(void)
 {
     if (!es_file_exists("root"))
-        succeeds("make -C \"$SOURCE\" deb > log && cp \"$SOURCE\"/build/earshot_*.deb e.deb && "
+        succeeds("make -C \"$SOURCE\" deb > log && cp \"$SOURCE\"/build/earshot_" ES_VERSION
+                 "_*.deb e.deb && "
                  "dpkg-deb -x e.deb root && mkdir -m 777 home && chmod 755 .");
 }
 
@@ -33,9 +35,8 @@ TEST(the_manuals_example_compiles_against_the_installed_library)
         "PKG_CONFIG_PATH=$lib/pkgconfig pkg-config --cflags --libs earshot) && "
         "readelf -d example | grep -F '[libearshot.so.0]' && LD_LIBRARY_PATH=$lib ./example "
         "\"$SOURCE/tests/formats/samples/session-1\" out.sofa");
-    assert_between(
-        compare_files("out.sofa", source_path("tests/formats/samples/session-1.sofa")).all.sdr_db,
-        25, 150);
+    const char *released = source_path("tests/formats/samples/results-0.1.0/processed.sofa");
+    assert_between(compare_files("out.sofa", released).all.sdr_db, 70, 300);
 }
 
 /* symbols.txt only ever grows. */

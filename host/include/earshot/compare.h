@@ -37,4 +37,19 @@ typedef struct {
 bool es_compare(const es_set *set, const es_set *truth, const es_compare_options *options,
                 es_comparison *comparison, es_error *error);
 
+/* What es_compare_options holds, with the same defaults. Setters fail with ES_ERROR_INPUT. */
+typedef struct es_compare_settings es_compare_settings;
+es_compare_settings *es_compare_settings_new(void);
+void es_compare_settings_free(es_compare_settings *settings);
+
+/* The band must start above zero, and end higher still. */
+bool es_compare_set_band(es_compare_settings *settings, double low_hz, double high_hz,
+                         es_error *error);
+void es_compare_set_fit(es_compare_settings *settings, bool fit);
+void es_compare_set_align(es_compare_settings *settings, bool align);
+
+/* As es_compare; `settings` may be NULL. */
+bool es_compare_with(const es_set *set, const es_set *truth, const es_compare_settings *settings,
+                     es_comparison *comparison, es_error *error);
+
 #endif

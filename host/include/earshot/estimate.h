@@ -10,7 +10,7 @@ typedef enum {
     ES_METHOD_CUT   /* silence after the clean samples */
 } es_method;
 
-/* Zero the structure for the defaults, then set what you need. */
+/* Zero the structure for the defaults, then set what you need; or see es_estimate_settings. */
 typedef struct {
     es_method method;
     /* Trust this much from each onset on and ignore the rest: in samples or, if that is zero, in
@@ -39,5 +39,51 @@ const es_set *es_result_set(const es_result *result);
 /* The echoes, the warnings and each response's K and expected error, as the JSON text that
  * `earshot estimate --json` prints. The caller frees it. */
 char *es_result_json(const es_result *result);
+
+/* The early echoes that were found, the earliest first. For an index past the last, the figures are
+ * NAN and the answer is false. */
+size_t es_result_echo_count(const es_result *result);
+double es_result_echo_delay_s(const es_result *result, size_t echo);  /* after the direct sound */
+double es_result_echo_level_db(const es_result *result, size_t echo); /* re the direct sound */
+/* Counter-clockwise from the loudspeaker; NAN if unknown. */
+double es_result_echo_azimuth_deg(const es_result *result, size_t echo);
+/* The elevation of the loudspeaker whose echo it is; NAN if it is of several. */
+double es_result_echo_loudspeaker_deg(const es_result *result, size_t echo);
+/* Whether it was subtracted. If not, the responses were cut before it. */
+bool es_result_echo_is_subtracted(const es_result *result, size_t echo);
+
+/* The SDR to expect of one response, from 200 Hz to 16 kHz, and the mean of all that have one. It
+ * is NAN for a response that was left as it was, and for an index or an ear that the set lacks. */
+double es_result_expected_sdr_db(const es_result *result, size_t index, int ear);
+double es_result_mean_expected_sdr_db(const es_result *result);
+
+/* K: how many samples from its onset on come before the first echo. Zero if there is no such
+ * response. */
+size_t es_result_kept_samples(const es_result *result, size_t index, int ear);
+
+/* Sentences that the user should see. The result owns them; NULL past the last. */
+size_t es_result_warning_count(const es_result *result);
+const char *es_result_warning(const es_result *result, size_t warning);
+
+/* What es_options holds, with the same defaults. Setters fail with ES_ERROR_INPUT. */
+typedef struct es_estimate_settings es_estimate_settings;
+es_estimate_settings *es_estimate_settings_new(void);
+void es_estimate_settings_free(es_estimate_settings *settings);
+
+bool es_estimate_set_method(es_estimate_settings *settings, es_method method, es_error *error);
+/* Each of these two replaces the other. Zero finds the first echo; the most is 100 ms. */
+void es_estimate_set_keep_samples(es_estimate_settings *settings, size_t samples);
+bool es_estimate_set_keep_s(es_estimate_settings *settings, double seconds, es_error *error);
+/* The model is not copied, and must live as long as the settings are used. */
+void es_estimate_set_model(es_estimate_settings *settings, const es_model *model);
+/* These two are for es_process_with. The band starts from 20 to 300 Hz, and ends at 3 kHz or more.
+ */
+bool es_estimate_set_band(es_estimate_settings *settings, double low_hz, double high_hz,
+                          es_error *error);
+void es_estimate_set_correction(es_estimate_settings *settings, const char *path);
+
+/* As es_estimate; `settings` may be NULL. Also fails if they hold a band or a correction. */
+es_result *es_estimate_with(const es_set *set, const es_estimate_settings *settings,
+                            es_error *error);
 
 #endif

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* The library allocates this, and may add members at its end. */
 typedef struct {
     size_t done;
     size_t total;
@@ -30,5 +31,21 @@ typedef struct {
     bool (*paused)(void *user);
     bool (*retake)(void *user, double *azimuth_deg);
 } es_operator;
+
+/* The same callbacks, each of which gets `user`. None is set at first, and NULL takes one away. */
+typedef struct es_callbacks es_callbacks;
+es_callbacks *es_callbacks_new(void *user);
+void es_callbacks_free(es_callbacks *callbacks);
+
+void es_callbacks_set_note(es_callbacks *callbacks, void (*note)(void *user, const char *text));
+void es_callbacks_set_progress(es_callbacks *callbacks,
+                               void (*progress)(void *user, const es_progress *progress));
+void es_callbacks_set_ask(es_callbacks *callbacks,
+                          bool (*ask)(void *user, const char *text, double countdown_s));
+void es_callbacks_set_interrupted(es_callbacks *callbacks, bool (*interrupted)(void *user));
+void es_callbacks_set_angle(es_callbacks *callbacks, void (*angle)(void *user, double table_deg));
+void es_callbacks_set_paused(es_callbacks *callbacks, bool (*paused)(void *user));
+void es_callbacks_set_retake(es_callbacks *callbacks,
+                             bool (*retake)(void *user, double *azimuth_deg));
 
 #endif

@@ -44,4 +44,37 @@ bool es_import(const char *session, const es_import_options *options, const es_o
  * missing, damaged or of a newer format. */
 es_result *es_process(const char *session, const es_options *options, es_error *error);
 
+/* As es_process; `settings` may be NULL. */
+es_result *es_process_with(const char *session, const es_estimate_settings *settings,
+                           es_error *error);
+
+/* What es_measure_options holds. `rig` is the path of rig.ini. */
+typedef struct es_measure_settings es_measure_settings;
+es_measure_settings *es_measure_settings_new(const char *rig);
+void es_measure_settings_free(es_measure_settings *settings);
+
+void es_measure_set_subject(es_measure_settings *settings, const char *name);
+void es_measure_set_accept(es_measure_settings *settings, const char *checks);
+void es_measure_add_retake(es_measure_settings *settings, double azimuth_deg);
+
+/* As es_measure; `callbacks` may be NULL. */
+bool es_measure_with(const char *session, const es_measure_settings *settings,
+                     const es_callbacks *callbacks, es_error *error);
+
+/* What es_import_options holds. Setters fail with ES_ERROR_INPUT. */
+typedef struct es_import_settings es_import_settings;
+es_import_settings *es_import_settings_new(const char *sweep, const char *takes);
+void es_import_settings_free(es_import_settings *settings);
+
+/* One file for both ears if `right` is NULL, or else one for each. */
+void es_import_set_references(es_import_settings *settings, const char *left, const char *right);
+/* Two different channels, counted from 1. */
+bool es_import_set_channels(es_import_settings *settings, int left, int right, es_error *error);
+void es_import_set_subject(es_import_settings *settings, const char *name);
+void es_import_add_calibration(es_import_settings *settings, const char *path);
+
+/* As es_import; `callbacks` may be NULL. */
+bool es_import_with(const char *session, const es_import_settings *settings,
+                    const es_callbacks *callbacks, es_error *error);
+
 #endif
