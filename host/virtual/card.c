@@ -9,7 +9,7 @@
 
 #include "virtual/process.h"
 
-#define BUSY_SHARE 0.3
+#define BUSY_SHARE 0.1
 
 enum {
     MOST_FRAMES = 1 << 18,

@@ -5,7 +5,7 @@
 
 #include "virtual/process.h"
 
-#define MOST_LAG_S 0.05 /* that a paced clock makes up for */
+#define MOST_LAG_S 0.005 /* that a paced clock makes up for; a program's thinking is not hidden */
 #define LOOK_S 0.05
 
 enum { MOST_TICKS_AT_ONCE = 20, IDLE_MS = 5, LOOKS = 20 };

@@ -8,7 +8,7 @@
 /* The process at the other end of a local socket. */
 pid_t es_socket_peer(int connection);
 
-/* Whether none of its threads is running, ready to run, busy with a disk or stopped. */
+/* Whether no thread of it or of its children is running, ready to run, at a disk or stopped. */
 bool es_process_is_asleep(pid_t process);
 
 #endif

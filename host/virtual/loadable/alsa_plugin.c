@@ -8,7 +8,7 @@
 #include "virtual/loadable/shim.h"
 #include "virtual/protocol.h"
 
-enum { WAKE_NS = 1000000, DRAIN_NS = 100000000 };
+enum { WAKE_NS = 1000000, DRAIN_NS = 100000000, MOST_LOOKS = 200 };
 
 typedef struct {
     snd_pcm_ioplug_t io;
@@ -18,6 +18,7 @@ typedef struct {
     es_rig_state *state;
     int64_t changes; /* when the position was last asked for */
     int64_t position;
+    int looks; /* at it since then */
 } device;
 
 static int64_t call(snd_pcm_ioplug_t *io, es_rig_operation operation, size_t frames, float *samples)
@@ -51,10 +52,14 @@ static int set_software(snd_pcm_ioplug_t *io, snd_pcm_sw_params_t *parameters)
     return snd_pcm_sw_params_get_boundary(parameters, &card->boundary);
 }
 
+/* To ask again and again is also a way to wait. */
 static snd_pcm_sframes_t position(snd_pcm_ioplug_t *io)
 {
     device *card = io->private_data;
+    if (++card->looks > MOST_LOOKS)
+        nanosleep(&(struct timespec){0, WAKE_NS}, NULL);
     if (card->changes != card->state->card_changes) {
+        card->looks = 0;
         card->changes = card->state->card_changes;
         card->position = call(io, ES_CARD_POSITION, 0, NULL);
     }

@@ -12,7 +12,13 @@
 #include "virtual/loadable/shim.h"
 #include "virtual/protocol.h"
 
-enum { NS_PER_MS = 1000000, MOST_CARD_FILES = 1024, POLL_SLICE_MS = 20, CONDITION_SLICE_MS = 5 };
+enum {
+    NS_PER_MS = 1000000,
+    MOST_CARD_FILES = 1024,
+    POLL_SLICE_MS = 20,
+    CONDITION_SLICE_MS = 5,
+    MOST_READINGS = 10000
+};
 
 typedef struct started {
     struct started *next;
@@ -22,6 +28,8 @@ typedef struct started {
 
 static _Thread_local int rig = -1; /* this thread's connection, while it is on the clock */
 static _Thread_local enum { NO_CHILD, CHILD_AT_WORK, CHILD_SIGNALLED } child;
+
+static _Thread_local int readings; /* of the time, since the thread last spoke to the rig */
 
 static const _Atomic int64_t *now_ms;
 static pthread_key_t leaving;
@@ -41,6 +49,7 @@ static void go_off_the_clock(void)
 static void ask(es_rig_operation operation, int64_t value, uint32_t wakes)
 {
     int cause = errno;
+    readings = 0;
     es_rig_request request = {.operation = (int32_t)operation, .wakes = wakes, .value = value};
     if (rig >= 0 && es_rig_call(rig, request, NULL, 0) < 0)
         go_off_the_clock();
@@ -129,10 +138,13 @@ static int64_t whole_ms(const struct timespec *time)
                : time->tv_sec * 1000 + (time->tv_nsec + NS_PER_MS - 1) / NS_PER_MS;
 }
 
+/* To watch the clock is also a way to wait. */
 int shim_time(clockid_t which, struct timespec *time)
 {
     if (rig < 0 || which != CLOCK_MONOTONIC)
         return NEXT(clock_gettime, int, clockid_t, struct timespec *)(which, time);
+    if (++readings > MOST_READINGS)
+        ask(ES_CLOCK_WAIT, *now_ms + 1, 0);
     int64_t ms = *now_ms;
     *time = (struct timespec){ms / 1000, ms % 1000 * NS_PER_MS};
     return 0;
@@ -163,11 +175,7 @@ int shim_sleep_on(clockid_t which, int flags, const struct timespec *time, struc
 
 pid_t shim_waitpid(pid_t process, int *status, int options)
 {
-    if (!(options & WNOHANG))
-        ask(ES_CLOCK_GO_AWAY, 0, 0);
     pid_t ended = NEXT(waitpid, pid_t, pid_t, int *, int)(process, status, options);
-    if (!(options & WNOHANG))
-        ask(ES_CLOCK_WAIT, 0, 0);
     child = ended != 0 ? NO_CHILD : child == NO_CHILD ? CHILD_AT_WORK : child;
     return ended;
 }
