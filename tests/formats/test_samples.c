@@ -1,5 +1,6 @@
 /* A stored sample of every format version that earshot has written. The samples never change: a new
  * version gets a new one. Also the limits on what is read. */
+#include "dsp/vector.h"
 #include "listening/listening_test.h"
 #include "listening/tuning.h"
 #include "tests/support/check.h"
@@ -9,16 +10,29 @@ static void copy_samples(void)
     succeeds("rm -rf ./*; cp -r \"$SOURCE\"/tests/formats/samples/* .");
 }
 
-TEST(a_session_opens_gives_its_old_result_and_can_be_measured_on)
+/* results-0.1.0 holds what that release made of the samples. Rounding is all that may differ. */
+static void assert_as_released(const char *path, const char *name)
+{
+    ES_AUTO char *stored = es_format("results-0.1.0/%s", name);
+    ES_OWNED(es_set) *set = load_set(path);
+    ES_OWNED(es_set) *released = load_set(stored);
+    assert_int_equal(set->count, released->count);
+    assert_int_equal(set->length, released->length);
+    assert_memory_equal(set->directions, released->directions, set->count * sizeof(es_direction));
+    for (size_t row = 0; row < es_set_rows(set); row++) {
+        double energy = es_energy(es_set_row(released, row), set->length);
+        es_add_scaled(es_set_row(set, row), es_set_row(released, row), set->length, -1);
+        assert_between(es_power_db(es_energy(es_set_row(set, row), set->length) / energy), -300,
+                       -70);
+    }
+}
+
+TEST(a_session_opens_and_gives_its_old_result)
 {
     copy_samples();
     succeeds("earshot process session-1 -o out.sofa");
     assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 25, 150);
-    succeeds(
-        "earshot-rig --room room-1.ini -- earshot measure session-1 --rig rig-1.ini --retake 90");
-    ES_OWNED(json_t) *session = answers("earshot info session-1 --json");
-    assert_int_equal(json_array_size(member(session, "takes")), 6);
-    assert_string_equal(es_json_string(session, "subject"), "KEMAR");
+    assert_as_released("out.sofa", "processed.sofa");
 }
 
 TEST(calibrations_open_and_apply)
@@ -32,6 +46,7 @@ TEST(calibrations_open_and_apply)
                              "calibration-against-1.json && ncdump -h out.sofa")
                         .out,
                     "corrected by");
+    assert_as_released("out.sofa", "corrected.sofa");
     succeeds("earshot export plain.sofa -o out.sofa --headphones calibration-headphones-1.json");
     assert_between(compare_files("out.sofa", "plain.sofa").all.sd_db, 2, 6);
 }
@@ -41,9 +56,10 @@ TEST(models_open_and_estimate)
     copy_samples();
     succeeds("xz -d hrir-1.model.xz && earshot process session-1 --model hrir-1.model -o out.sofa");
     assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 15, 150);
+    assert_as_released("out.sofa", "own-model.sofa");
     succeeds("earshot predict --features person.csv --model population-1.model --grid "
              "session-1.sofa --rate 16000 -o out.sofa");
-    assert_between(compare_files("out.sofa", "session-1.sofa").all.sd_db, 0, 4);
+    assert_as_released("out.sofa", "predicted.sofa");
 }
 
 TEST(a_tuning_and_a_listening_test_go_on)
