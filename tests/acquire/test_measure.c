@@ -37,18 +37,27 @@ TEST(every_format_and_channel_count_gives_the_same_head)
     }
 }
 
-TEST(other_sweeps_repeats_and_rates_work)
+TEST(repeats_and_other_rates_work)
 {
-    /* A time-stretched pulse is weak in the bass, where the ITD is read, so it gets more signal. */
-    static const char *const rigs[] = {"sweep.type=tsp sweep.length_s=1.5 level.snr_db=88",
-                                       "sweep.repeats=3", "audio.rate_hz=44100",
+    static const char *const rigs[] = {"sweep.repeats=3", "audio.rate_hz=44100",
                                        "audio.rate_hz=96000", "audio.rate_hz=16000"};
     for (size_t i = 0; i < ES_COUNT(rigs); i++) {
         ES_AUTO char *changes = es_format("plan.step_deg=60 %s", rigs[i]);
         write_rig(changes);
-        succeeds(MEASURE, "");
+        assert_lacks(succeeds(MEASURE, "").err, "warning");
         assert_clean(3, i + 1 < ES_COUNT(rigs) ? 30 : 24);
     }
+}
+
+TEST(a_time_stretched_pulse_works_at_the_usual_settings_and_its_weak_bass_is_told)
+{
+    write_rig("plan.step_deg=60 sweep.type=tsp");
+    for (int seed = 0; seed < 2; seed++) {
+        ES_AUTO char *option = es_format("--seed %d", seed);
+        assert_contains(succeeds(MEASURE, option).err, "warning: The sweep is weak in the bass");
+        assert_clean(3, 30);
+    }
+    assert_contains(succeeds("earshot process s -o s.sofa").err, "the ITD may be off");
 }
 
 TEST(nothing_is_resampled_unnoticed)
