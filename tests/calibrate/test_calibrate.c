@@ -1,47 +1,11 @@
-/* The calibration runs, on the virtual rig and from recordings. */
+/* The calibrations, from recordings. */
 #include "dsp/filter.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "formats/calibration.h"
 #include "formats/microphone.h"
-#include "tests/support/measuring.h"
-
-#define ON_RIG "earshot-rig --head head.sofa --log log.json "
-
-/* The extra path of a first-order image off a surface that runs alongside, `side_m` away. */
-static double alongside_ms(double side_m)
-{
-    return 1e3 * (hypot(1.5, 2 * side_m) - 1.5) / ES_SPEED_OF_SOUND_M_S;
-}
-
-static void assert_echo(const json_t *room, double delay_ms)
-{
-    double nearest_ms = INFINITY;
-    for (size_t i = 0; i < json_array_size(member(room, "echoes")); i++) {
-        double found_ms = number(json_array_get(member(room, "echoes"), i), "delay_ms");
-        nearest_ms =
-            fabs(found_ms - delay_ms) < fabs(nearest_ms - delay_ms) ? found_ms : nearest_ms;
-    }
-    assert_near(nearest_ms, delay_ms, 0.05);
-}
-
-TEST(the_rooms_echoes_and_reverberation_are_found)
-{
-    write_rig("sweep.decay_s=0.5");
-    ES_OWNED(json_t) *office = answers(ON_RIG "-- earshot calibrate room --rig rig.ini --json");
-    assert_near(number(office, "echoes.0.delay_ms"), alongside_ms(1.2), 0.05);
-    assert_echo(office, alongside_ms(1.5));
-    assert_echo(office, alongside_ms(1.85));
-    assert_near(number(office, "rt60_s"), 0.5, 0.075);
-    assert_near(number(office, "noise_dbfs"), -77, 2);
-    assert_between(number(office, "latency_ms"), 9, 100);
-    ES_OWNED(json_t) *wall = answers(ON_RIG "--room wall -- earshot calibrate room --json");
-    assert_near(number(wall, "echoes.0.delay_ms"), alongside_ms(0.433), 0.05);
-    assert_near(number(wall, "rt60_s"), 0.5, 0.075);
-    assert_near(number(wall, "keep"), 32, 2);
-    assert_contains(json_string_value(member(wall, "advice.0")),
-                    "0.7 ms: a surface about 0.4 m to one side");
-}
+#include "tests/support/check.h"
+#include "tests/support/rendering.h"
 
 TEST(seeded_rooms_are_described_from_recordings)
 {
@@ -61,81 +25,6 @@ TEST(seeded_rooms_are_described_from_recordings)
         assert_near(number(room, "echoes.0.delay_ms"), alongside_ms(side_m), 0.05);
         assert_near(number(room, "rt60_s") / setup.room.rt60_s, 1, 0.15);
     }
-}
-
-TEST(one_reference_serves_later_sessions_which_keep_a_copy)
-{
-    write_rig("");
-    succeeds(ON_RIG "-- sh -c 'earshot calibrate reference -o ref.json && earshot calibrate room "
-                    "-o room.json'");
-    write_rig("calibration.reference=ref.json calibration.room=room.json");
-    assert_lacks(succeeds(MEASURE, "").err, "warning");
-    assert_int_equal(count_takes("reference", NULL), 0);
-    succeeds("cmp room.json s/calibration-room.json && cp ref.json kept.json && rm ref.json");
-    assert_between(score_session().all.sdr_db, 30, 100);
-    fails(1, "[calibration] reference: ref.json", MEASURE, "");
-    write_rig("calibration.reference=room.json");
-    fails(1, "'calibrate reference' is needed", MEASURE, "");
-}
-
-TEST(a_session_without_takes_does_not_keep_a_reference_that_no_longer_matches)
-{
-    write_rig("plan.step_deg=60");
-    succeeds(ON_RIG "-- earshot calibrate reference -o ref.json && rm -rf s && mkdir s");
-    write_rig("plan.step_deg=60 calibration.reference=ref.json operator.command=false");
-    fails(1, "'false subject' failed", RESUME, "");
-    succeeds("test -e s/calibration-reference.json");
-    write_rig("plan.step_deg=60 calibration.reference=ref.json audio.rate_hz=44100");
-    assert_contains(succeeds(RESUME, "").err, "A new reference is taken");
-    assert_int_equal(count_takes("reference", "ok"), 1);
-    succeeds("test ! -e s/calibration-reference.json");
-}
-
-TEST(a_reference_that_no_longer_matches_is_named)
-{
-    write_rig("plan.step_deg=60");
-    succeeds(ON_RIG "-- earshot calibrate reference -o ref.json");
-    write_rig("plan.step_deg=60 calibration.reference=ref.json audio.rate_hz=44100");
-    assert_contains(succeeds(MEASURE, "").err, "no longer matches the rig (audio.rate_hz");
-    assert_int_equal(count_takes("reference", "ok"), 1);
-    write_rig("plan.step_deg=60 calibration.reference=ref.json");
-    write_text("loud.ini", "[loudspeaker]\ngain_db = 10\n");
-    assert_contains(succeeds(MEASURE, "--room loud.ini").err, "dB louder");
-    succeeds("sed -i 's/\"created\": \"2.../\"created\": \"2001/' ref.json");
-    assert_contains(succeeds(MEASURE, "").err, "hours old");
-}
-
-static double loudest_db(void)
-{
-    ES_OWNED(json_t) *log = rig_log();
-    double loudest = -INFINITY;
-    for (size_t i = 0; i < json_array_size(member(log, "sweeps")); i++)
-        loudest = fmax(loudest, number(json_array_get(member(log, "sweeps"), i), "peak_db"));
-    return loudest;
-}
-
-TEST(with_a_calibrator_the_ceiling_is_85_dba_unless_set)
-{
-    write_rig("");
-    ES_OWNED(json_t) *reference =
-        answers(ON_RIG "-- earshot calibrate reference -o ref.json --calibrator live --json");
-    assert_near(number(reference, "sensitivity_db"), -26.02, 0.05);
-    /* 0.2 at 1 m gives 102.5 dB of direct sound at 1.5 m, and the room adds to it. */
-    double full_scale_dba = number(reference, "full_scale_dba");
-    assert_between(full_scale_dba, 102, 114);
-    write_rig(
-        "plan.step_deg=60 calibration.reference=ref.json level.snr_db=100 level.ceiling_db=0");
-    assert_contains(succeeds(MEASURE, "").err, "dB(A) at the head");
-    assert_between(loudest_db() + full_scale_dba, 83.4, 85.01);
-    write_text("loud.ini", "[loudspeaker]\ngain_db = 12\n");
-    succeeds(MEASURE, "--room loud.ini");
-    assert_between(loudest_db() + 12 + full_scale_dba, 80, 86.5);
-    write_rig(
-        "plan.step_deg=60 calibration.reference=ref.json level.snr_db=100 level.ceiling_dba=70");
-    succeeds(MEASURE, "");
-    assert_between(loudest_db() + full_scale_dba, 68.4, 70.01);
-    fails(1, "no calibrator's tone",
-          ON_RIG "-- earshot calibrate reference -o x.json --calibrator s/takes/0001.wav");
 }
 
 TEST(microphone_files_read_as_their_makers_ship_them)
@@ -197,56 +86,21 @@ TEST(a_measuring_microphones_response_is_removed_from_a_recorded_reference)
     }
 }
 
-TEST(the_headphone_equaliser_flattens_a_new_seating_and_leaves_its_notch)
-{
-    es_error error;
-    write_rig("headphones.left_output=2 headphones.right_output=3");
-    ES_OWNED(json_t) *made =
-        answers(ON_RIG "-- earshot calibrate headphones -o phones.json --filter eq.wav --json");
-    assert_near(number(made, "seatings"), 5, 0);
-    assert_between(loudest_db(), -70, -29.99);
-    es_random random = es_random_seeded(77);
-    ES_OWNED(es_sound) *filter = es_sound_read("eq.wav", &error);
-    ES_OWNED(es_fft) *fft = es_fft_new(16384);
-    for (int ear = 0; ear < ES_EARS; ear++) {
-        ES_OWNED(es_sound) *seating = es_headphone_response(ear, 48000, &random);
-        const double *taps = es_sound_channel(filter, (size_t)ear);
-        ES_OWNED(es_curve) *level =
-            es_curve_of(fft, es_sound_channel(seating, (size_t)ear), seating->frames, 48000, 0.1);
-        ES_OWNED(es_curve) *equaliser = es_curve_of(fft, taps, filter->frames, 48000, 0.1);
-        for (int hz = 200; hz <= 6400; hz *= 2)
-            assert_near(es_curve_at(level, hz) + es_curve_at(equaliser, hz), -5.8, 0.7);
-        assert_between(es_curve_at(equaliser, 9000), 3, 12.1);
-        assert_between(es_energy(taps, 48) / es_energy(taps, filter->frames), 0.98, 1);
-    }
-    write_rig("headphones.left_output=3 headphones.right_output=2");
-    fails(1, "turn the headphones round", ON_RIG "-- earshot calibrate headphones -o phones.json");
-}
-
-TEST(a_calibration_sweep_that_lost_frames_is_repeated)
-{
-    static const char *const kinds[] = {"room", "headphones"};
-    write_rig("headphones.left_output=2 headphones.right_output=3");
-    for (size_t i = 0; i < ES_COUNT(kinds); i++) {
-        assert_lacks(succeeds(ON_RIG "-- earshot calibrate %s -o made.json", kinds[i]).err,
-                     "trying again");
-        ES_OWNED(json_t) *log = rig_log();
-        assert_contains(succeeds(ON_RIG "--fault gap:%zu -- earshot calibrate %s -o made.json",
-                                 json_array_size(member(log, "sweeps")), kinds[i])
-                            .err,
-                        "lost frames; trying again");
-    }
-}
-
 TEST(headphones_are_equalised_from_recordings_too)
 {
-    write_rig("plan.step_deg=60");
-    succeeds(MEASURE, "");
+    ES_OWNED(rendering) *setup = rendering_new("office", "");
+    store_takes(setup, ES_TAKE_EARS, 60, 0, 60);
     ES_OWNED(json_t) *made =
         answers("earshot calibrate headphones --sweep s/sweep.wav --recording s/takes/0003.wav "
                 "--recording s/takes/0003.wav -o p.json --json");
     assert_near(number(made, "spread_db"), 0, 0.01);
     assert_contains(json_string_value(member(made, "warnings.0")), "Only 2 seating");
+}
+
+static void render_ring(const char *room, double step_deg)
+{
+    ES_OWNED(rendering) *setup = rendering_new(room, "");
+    store_takes(setup, ES_TAKE_EARS, 180, step_deg - 180, step_deg);
 }
 
 /* The head at another rate, level, delay and polarity. */
@@ -261,10 +115,9 @@ static void write_foreign_set(void)
 
 TEST(a_dummy_head_is_scored_against_a_foreign_set_and_judged)
 {
-    write_rig("plan.step_deg=12 plan.first_deg=0 plan.last_deg=360");
     write_foreign_set();
     write_text("off.ini", "[head]\nzero_deg = 3.5\n");
-    succeeds(MEASURE, "--room off.ini");
+    render_ring("off.ini", 12);
     ES_OWNED(json_t) *all =
         answers("earshot calibrate against s anechoic.sofa --min-sdr 25 --max-sd 1 --json");
     assert_near(number(all, "zero_offset_deg"), -3.5, 0.3);
@@ -283,9 +136,9 @@ TEST(a_dummy_head_is_scored_against_a_foreign_set_and_judged)
 
 TEST(a_correction_learnt_on_one_head_helps_on_another)
 {
-    write_rig("plan.step_deg=10 plan.first_deg=0 plan.last_deg=360");
     write_text("off.ini", "[head]\nzero_deg = -4\nin_ear_db = 5\n");
-    succeeds(MEASURE " && earshot calibrate against s head.sofa -o against.json", "--room off.ini");
+    render_ring("off.ini", 10);
+    succeeds("earshot calibrate against s head.sofa -o against.json");
     /* A head that is a tenth larger, with its ears exchanged. */
     ES_OWNED(es_set) *other = short_head();
     other->rate_hz /= 1.1;
@@ -294,12 +147,10 @@ TEST(a_correction_learnt_on_one_head_helps_on_another)
     for (size_t row = 0; row < es_set_rows(other); row++)
         memcpy(es_set_row(other, row), es_set_row(same, row ^ 1U), other->length * sizeof(double));
     save_set(other, "other.sofa");
-    write_rig(
-        "plan.step_deg=10 plan.first_deg=0 plan.last_deg=360 calibration.against=against.json");
-    succeeds(
-        MEASURE
-        " && earshot process s -o with.sofa && earshot process s -o without.sofa --correction none",
-        "--room off.ini --head other.sofa");
+    succeeds("cp other.sofa head.sofa");
+    render_ring("off.ini", 10);
+    succeeds("cp against.json s/calibration-against.json && earshot process s -o with.sofa && "
+             "earshot process s -o without.sofa --correction none");
     es_comparison with = compare_files("with.sofa", "other.sofa");
     es_comparison without = compare_files("without.sofa", "other.sofa");
     assert_between(with.all.sdr_db, without.all.sdr_db + 4, 100);

@@ -6,14 +6,6 @@
 #include "estimate/result.h"
 #include "tests/support/check.h"
 
-static es_result *estimate(const es_set *set, es_options options)
-{
-    es_error error;
-    es_result *result = es_estimate(set, &options, &error);
-    require(result, &error);
-    return result;
-}
-
 static double sdr_db(const es_set *set, const es_set *truth)
 {
     return compare_sets(set, truth, (es_compare_options){0}).all.sdr_db;

@@ -16,9 +16,7 @@ static es_set *record(double bass_hz, double noise_db, int seed)
 
 static double sdr_db(es_options options, const es_set *truth)
 {
-    es_error error;
-    ES_OWNED(es_result) *result = es_process("s", &options, &error);
-    require(result, &error);
+    ES_OWNED(es_result) *result = process(options);
     return compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db;
 }
 

@@ -1,138 +1,132 @@
-/* Good takes are spoilt at seeded instants and judged again, since a verdict must not depend on
- * where in the sweep a mishap falls. */
-#include "dsp/filter.h"
+/* Each check is shown the one fault that it is there for, in a rendered take, and must name it. */
 #include "dsp/vector.h"
-#include "process/checks.h"
-#include "tests/support/measuring.h"
+#include "tests/support/check.h"
+#include "tests/support/rendering.h"
 
-enum { TRIALS = 150 };
-
-/* Spoils a recording whose last sweep arrives at the frame `start` and rises to 18 kHz in
- * `sweep_frames`. */
-typedef void mishap(es_sound *raw, size_t start, size_t sweep_frames, es_random *random);
-
-/* From 0.6 to 10 ms go missing, anywhere below 18 kHz. */
-static void gap(es_sound *raw, size_t start, size_t sweep_frames, es_random *random)
+/* Three good takes, so that the next is at azimuth 15. */
+static rendering *begin(const char *changes)
 {
-    size_t lost = es_samples(0.6e-3 * pow(16, es_random_uniform(random, 0, 1)), raw->rate_hz);
-    size_t at = (size_t)es_random_uniform(random, 0, (double)(start + sweep_frames - lost));
-    for (size_t channel = 0; channel < raw->channels; channel++) {
-        double *x = es_sound_channel(raw, channel) + at;
-        memmove(x, x + lost, (raw->frames - at - lost) * sizeof *x);
+    rendering *setup = rendering_new("office", changes);
+    store_takes(setup, ES_TAKE_EARS, 60, 30, 15);
+    return setup;
+}
+
+static void assert_finding(const rendering *setup, const es_recording *made, const char *verdict,
+                           const char *words)
+{
+    es_finding finding = judge_take(setup, made);
+    assert_contains(finding.text, words);
+    assert_string_equal(es_verdict_names[finding.verdict], verdict);
+}
+
+#define FINDS(name, fault, verdict, words)                                                         \
+    TEST(name)                                                                                     \
+    {                                                                                              \
+        ES_OWNED(rendering) *setup = begin("");                                                    \
+        plan_fault(setup, fault);                                                                  \
+        ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 15);                       \
+        assert_finding(setup, made, verdict, words);                                               \
+    }
+
+FINDS(an_overloaded_input_is_clipped, "clip", "clipped", "the input is clipped")
+FINDS(a_dead_microphone_is_named, "dead-mic", "dead-mic", "the right microphone is silent")
+FINDS(a_cough_raises_the_noise, "cough", "noise", "dB above the usual")
+FINDS(a_lost_signal_is_weak, "quiet", "weak", "silent or nearly so")
+FINDS(a_slipped_microphone_is_named, "slipped-mic", "slipped-mic",
+      "the left microphone may have slipped")
+FINDS(a_lean_is_measured, "head-moved", "head-moved", "moved 4 cm toward the loudspeaker")
+
+TEST(every_take_of_a_clean_ring_passes)
+{
+    for (int wall = 0; wall < 2; wall++) {
+        ES_OWNED(rendering) *setup = rendering_new(wall ? "wall" : "office", "");
+        for (int azimuth_deg = 180; azimuth_deg > -180; azimuth_deg -= 30) {
+            ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, azimuth_deg);
+            assert_finding(setup, made, "ok", "ok");
+            store_takes(setup, ES_TAKE_EARS, azimuth_deg, azimuth_deg, 1);
+        }
     }
 }
 
-/* Anything from a thud to a hiss, at a tenth to a third of the recording's peak. */
-static void burst(es_sound *raw, size_t start, size_t sweep_frames, es_random *random)
+TEST(a_drop_in_level_is_measured)
 {
-    size_t length = es_samples(0.06, raw->rate_hz);
-    size_t at = start + (size_t)es_random_uniform(random, 0, (double)sweep_frames);
-    double hz = 100 * pow(50, es_random_uniform(random, 0, 1));
-    double size = es_random_uniform(random, 0.1, 0.33) * es_peak(raw->samples, raw->frames);
+    ES_OWNED(rendering) *setup = begin("");
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 15);
+    es_scale(made->raw->samples, ES_EARS * made->raw->frames, es_db_gain(-10));
+    reread(setup, made);
+    assert_finding(setup, made, "weak", "both ears are 10 dB quieter");
+}
+
+TEST(a_burst_after_the_sweep_has_passed_its_pitch_is_noise)
+{
+    ES_OWNED(rendering) *setup = begin("");
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 15);
+    for (size_t n = 0; n < 2400; n++)
+        made->raw->samples[2400 + n] +=
+            0.05 * sin(0.5 * (double)n) * es_ramp((double)n / 1200) * es_ramp(2 - (double)n / 1200);
+    reread(setup, made);
+    assert_finding(setup, made, "noise", "a burst of noise");
+}
+
+TEST(frames_lost_in_the_sweep_bring_its_end_early)
+{
+    ES_OWNED(rendering) *setup = begin("");
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 15);
+    size_t at = es_samples(0.45, made->raw->rate_hz);
     for (size_t ear = 0; ear < ES_EARS; ear++) {
-        ES_AUTO double *x = noise_of(random, length);
-        es_butterworth(ES_LOW_PASS, 2, hz, raw->rate_hz, x, length);
-        es_add_scaled(es_sound_channel(raw, ear) + at, x, length,
-                      size / sqrt(es_energy(x, length) / (double)length));
+        double *x = es_sound_channel(made->raw, ear) + at;
+        memmove(x, x + 144, (made->raw->frames - at - 144) * sizeof *x);
+    }
+    reread(setup, made);
+    assert_finding(setup, made, "dropout", "came too early");
+}
+
+TEST(frames_added_before_the_sweep_are_a_jump)
+{
+    ES_OWNED(rendering) *setup = begin("");
+    setup->latency_frames += 96;
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 15);
+    assert_finding(setup, made, "dropout", "jumped by 2.0 ms");
+}
+
+TEST(a_loopback_shows_a_jump_too_small_for_the_ears)
+{
+    ES_OWNED(rendering) *setup = begin("audio.loopback_output=4 audio.loopback_input=4");
+    setup->latency_frames += 10;
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 15);
+    assert_finding(setup, made, "dropout", "jumped by 0.2 ms");
+}
+
+TEST(swapped_ears_and_a_reversed_table_are_mirrored)
+{
+    for (int table = 0; table < 2; table++) {
+        ES_OWNED(rendering) *setup = rendering_new("office", "");
+        plan_fault(setup, table ? "reversed-table" : "swapped-ears");
+        ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 60);
+        assert_finding(setup, made, "mirrored", "left and right are mirrored");
     }
 }
 
-/* A tone of 18 kHz changes sign 36 times in a millisecond. */
-static size_t frames_to_18_khz(const es_sound *sweep)
+TEST(a_microphone_that_was_never_in_the_ear_is_duller_than_the_other)
 {
-    size_t block = es_samples(1e-3, sweep->rate_hz);
-    size_t at = sweep->frames / 2;
-    for (int changes = 0; changes < 36 && at + block < sweep->frames; at += block) {
-        changes = 0;
-        for (size_t n = at; n < at + block; n++)
-            changes += sweep->samples[n] * sweep->samples[n + 1] < 0;
-    }
-    return at - block;
+    ES_OWNED(rendering) *setup = rendering_new("office", "");
+    plan_fault(setup, "slipped-mic");
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 0);
+    assert_finding(setup, made, "slipped-mic", "duller than the other");
 }
 
-/* How much of the first 5 ms has changed, at the ear where it is most. */
-static double harm_db(const es_deconvolved *deconvolved, const es_deconvolved *whole)
+TEST(a_table_that_stayed_is_noticed)
 {
-    size_t length = es_samples(5e-3, whole->response->rate_hz);
-    double worst = 0;
-    for (size_t ear = 0; ear < ES_EARS; ear++) {
-        const double *x = es_sound_channel(whole->response, ear) + whole->arrivals[0];
-        ES_AUTO double *change =
-            es_copy(es_sound_channel(deconvolved->response, ear) + whole->arrivals[0], length);
-        es_add_scaled(change, x, length, -1);
-        worst = fmax(worst, es_energy(change, length) / es_energy(x, length));
-    }
-    return es_power_db(worst);
+    ES_OWNED(rendering) *setup = begin("");
+    setup->table_is_stuck = true;
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 15);
+    assert_finding(setup, made, "not-turned", "did not turn");
 }
 
-static es_finding judge_spoilt(es_inverse_sweep *inverse, const es_session *session,
-                               const es_take *good, mishap *spoil, es_random *random,
-                               double *harmed_db)
+TEST(a_head_that_looks_aside_is_measured)
 {
-    es_error error;
-    ES_AUTO char *path = es_session_take_path(session, good);
-    ES_OWNED(es_sound) *raw = es_sound_read(path, &error);
-    ES_OWNED(es_deconvolved) *whole = es_take_deconvolve_stored(inverse, session, good, &error);
-    ES_OWNED(es_deconvolved) *before =
-        es_take_deconvolve_stored(inverse, session, good - 1, &error);
-    require(raw && whole && before, &error);
-    spoil(raw, whole->arrivals[good->source_count - 1] - session->sweep->frames,
-          frames_to_18_khz(session->sweep), random);
-    es_take take = *good;
-    ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve(inverse, &take, raw, &error);
-    require(deconvolved, &error);
-    *harmed_db = harm_db(deconvolved, whole);
-    take.readings = es_read_take(&take, raw, deconvolved);
-    return es_check_take(&(es_evidence){&take, raw, deconvolved, session, good - 1, before}, 0);
-}
-
-/* How many trials get this verdict. One that passes must have left the response as it was. */
-static size_t count_verdicts(mishap *spoil, es_verdict wanted)
-{
-    es_error error;
-    es_random random = es_random_seeded(4);
-    ES_OWNED(es_session) *session = es_session_open("s", &error);
-    require(session, &error);
-    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
-    size_t count = 0;
-    /* The last four takes: three of the ears, and the closing one after its long turn. */
-    for (size_t trial = 0; trial < TRIALS; trial++) {
-        const es_take *good = session->takes + session->take_count - 1 - trial % 4;
-        double harmed_db = 0;
-        es_finding finding = judge_spoilt(inverse, session, good, spoil, &random, &harmed_db);
-        if (finding.verdict == ES_VERDICT_OK)
-            assert_between(harmed_db, -INFINITY, -28);
-        count += finding.verdict == wanted;
-    }
-    return count;
-}
-
-TEST(a_gap_is_a_dropout_and_a_harmful_burst_is_rejected_wherever_they_fall)
-{
-    write_rig("plan.step_deg=30");
-    succeeds(MEASURE, "");
-    assert_int_equal(count_verdicts(gap, ES_VERDICT_DROPOUT), TRIALS);
-    assert_between((double)count_verdicts(burst, ES_VERDICT_NOISE), 0.95 * TRIALS, TRIALS);
-}
-
-TEST(a_gap_is_found_beside_a_wall_and_with_a_loopback)
-{
-    write_rig("plan.step_deg=30 audio.loopback_output=4 audio.loopback_input=4");
-    succeeds(MEASURE, "--loopback --room wall");
-    assert_int_equal(count_verdicts(gap, ES_VERDICT_DROPOUT), TRIALS);
-}
-
-TEST(a_gap_is_found_in_a_time_stretched_pulse)
-{
-    write_rig("plan.step_deg=30 sweep.type=tsp");
-    succeeds(MEASURE, "");
-    assert_int_equal(count_verdicts(gap, ES_VERDICT_DROPOUT), TRIALS);
-}
-
-TEST(a_gap_is_found_in_a_later_loudspeakers_sweep)
-{
-    write_rig("plan.step_deg=30");
-    succeeds("printf '[loudspeaker 2]\\noutput = 2\\nelevation_deg = 30\\n' >> rig.ini");
-    succeeds(MEASURE, "--elevations 0,30");
-    assert_int_equal(count_verdicts(gap, ES_VERDICT_DROPOUT), TRIALS);
+    ES_OWNED(rendering) *setup = begin("");
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 0);
+    made->take.azimuth_deg = 20;
+    assert_finding(setup, made, "head-moved", "degrees aside");
 }

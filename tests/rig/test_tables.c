@@ -36,7 +36,7 @@ TEST(settings_are_stored_in_the_table)
 TEST(grbl_measures_with_a_home_switch)
 {
     write_rig("table.driver=grbl table.grbl_homing=yes plan.step_deg=60");
-    succeeds(MEASURE, "--table grbl");
+    succeeds(MEASURE_AS_SHIPPED, "--table grbl");
     assert_between(score_session().all.sdr_db, 20, 100);
 }
 

@@ -108,6 +108,28 @@ es_comparison compare_files(const char *path, const char *truth)
     return compare_sets(ours, theirs, (es_compare_options){0});
 }
 
+es_result *estimate(const es_set *set, es_options options)
+{
+    es_error error;
+    es_result *result = es_estimate(set, &options, &error);
+    require(result, &error);
+    return result;
+}
+
+es_result *process(es_options options)
+{
+    es_error error;
+    es_result *result = es_process("s", &options, &error);
+    require(result, &error);
+    return result;
+}
+
+es_comparison score_session(void)
+{
+    succeeds("earshot process s -o s.sofa --no-report");
+    return compare_files("s.sofa", "truth.sofa");
+}
+
 void assert_renders_on_the_left(const char *path, int elevation_deg)
 {
     es_error error;
@@ -141,7 +163,10 @@ void write_rig(const char *changes)
     for (void *at = json_object_iter(keys); at; at = json_object_iter_next(keys, at)) {
         const char *key = json_object_iter_key(at);
         int length = (int)strcspn(key, ".");
-        fprintf(file, "[%.*s]\n%s = %s\n", length, key, key + length + 1,
+        ES_AUTO char *section = es_format("%.*s", length, key);
+        if (strchr(section, '_'))
+            *strchr(section, '_') = ' ';
+        fprintf(file, "[%s]\n%s = %s\n", section, key + length + 1,
                 json_string_value(json_object_iter_value(at)));
     }
     fclose(file);

@@ -68,11 +68,19 @@ void save_set(const es_set *set, const char *path);
 es_comparison compare_sets(const es_set *set, const es_set *truth, es_compare_options options);
 es_comparison compare_files(const char *path, const char *truth);
 
+/* These end the program if they fail. The second works on the session "s". */
+es_result *estimate(const es_set *set, es_options options);
+es_result *process(es_options options);
+
+/* Process the session "s", and score it against truth.sofa. */
+es_comparison score_session(void);
+
 /* libmysofa accepts the file, and ffmpeg plays a sound from 90 degrees louder in the left ear. */
 void assert_renders_on_the_left(const char *path, int elevation_deg);
 
 /* Write rig.ini for a short virtual measurement, from -60 to 60 degrees in steps of 15, and the
- * short head as head.sofa. `changes` holds "section.key=value" words. */
+ * short head as head.sofa. `changes` holds "section.key=value" words; "loudspeaker_2" stands for
+ * that section. */
 void write_rig(const char *changes);
 
 /* `count` normally distributed values; the caller frees them. */

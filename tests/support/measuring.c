@@ -18,12 +18,6 @@ size_t count_takes(const char *kind, const char *verdict)
     return count;
 }
 
-es_comparison score_session(void)
-{
-    succeeds("earshot process s -o s.sofa --no-report");
-    return compare_files("s.sofa", "truth.sofa");
-}
-
 int sweep_of_take(size_t index)
 {
     static int first;

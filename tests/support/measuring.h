@@ -4,19 +4,22 @@
 
 #include "tests/support/check.h"
 
-/* A format for `succeeds` and `fails`, whose one argument is earshot-rig's options. */
-#define RESUME                                                                                     \
-    "earshot-rig --head head.sofa --log log.json --truth truth.sofa %s -- earshot measure s"
-#define MEASURE "rm -rf s && " RESUME
+#define ON_RIG "earshot-rig --angle 2 --head head.sofa --log log.json --truth truth.sofa "
+#define BRISKLY "\"$SOURCE/tests/support/brisk\" "
+
+/* Formats for `succeeds` and `fails`, whose one argument is earshot-rig's options. A resumed run
+ * has a seed of its own, and so another latency. Only the last leaves the table at its usual speed,
+ * and has it seek its home from afar.
+ */
+#define MEASURE "rm -rf s && " ON_RIG "%s -- " BRISKLY "earshot measure s"
+#define RESUME ON_RIG "--seed 1 %s -- " BRISKLY "earshot measure s"
+#define MEASURE_AS_SHIPPED "rm -rf s && " ON_RIG "--angle 23 %s -- earshot measure s"
 
 /* What the rig saw during the last run. */
 json_t *rig_log(void);
 
 /* How many of the session's takes have this kind and verdict; NULL matches any. */
 size_t count_takes(const char *kind, const char *verdict);
-
-/* Process the session, and score it against the head as it stood. */
-es_comparison score_session(void);
 
 /* The number of the sweep that the ears' take at `index` had in a clean run. */
 int sweep_of_take(size_t index);

@@ -122,3 +122,8 @@ es_set *studio_room_set(const studio *setup, size_t length)
     }
     return set;
 }
+
+double alongside_ms(double side_m)
+{
+    return 1e3 * (hypot(1.5, 2 * side_m) - 1.5) / ES_SPEED_OF_SOUND_M_S;
+}

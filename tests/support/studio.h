@@ -29,6 +29,10 @@ es_set *studio_session(const studio *setup, const char *session);
  * direct sound. */
 es_set *studio_room_set(const studio *setup, size_t length);
 
+/* How much later the usual loudspeaker is heard off a surface that runs alongside, `side_m` away.
+ */
+double alongside_ms(double side_m);
+
 /* Read a SOFA file or end the program. */
 es_set *load_set(const char *path);
 
