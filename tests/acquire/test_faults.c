@@ -17,34 +17,48 @@ static void assert_whole(void)
     assert_between(score.all.sdr_db, 28, 100);
 }
 
-static void assert_repeated(const char *fault, const char *verdict)
+/* One run has the fault at three takes, early, midway and late. Each costs about `cost` sweeps. */
+static void assert_repeated(const char *fault, const char *verdict, int cost)
 {
-    for (size_t take = 1; take < 9; take += 3) {
-        ES_AUTO char *option = fault_at(fault, take);
-        ES_AUTO char *said = es_format("%s", succeeds(MEASURE, option).err);
-        size_t rejected = count_takes(NULL, verdict);
-        if (rejected < 1 || rejected > 2 ||
-            count_takes(NULL, "ok") + rejected != count_takes(NULL, NULL))
-            fail_msg("%s should cost one or two takes, as '%s':\n%s", option, verdict, said);
-        assert_whole();
+    write_rig("");
+    ES_AUTO char *options =
+        es_format("--fault %s:%d --fault %s:%d --fault %s:%d", fault, sweep_of_take(1), fault,
+                  sweep_of_take(4) + cost, fault, sweep_of_take(7) + 2 * cost);
+    ES_AUTO char *said = es_format("%s", succeeds(MEASURE, options).err);
+    ES_OWNED(json_t) *session = answers("earshot info s --json");
+    const json_t *takes = member(session, "takes");
+    int rejected[9] = {0};
+    int places = 0;
+    for (size_t i = 0; i < json_array_size(takes); i++) {
+        const json_t *take = json_array_get(takes, i);
+        if (!strcmp(es_json_string(take, "verdict"), "ok"))
+            continue;
+        int *count = &rejected[lround(4 - es_wrap_180(number(take, "azimuth_deg")) / 15)];
+        places += !*count;
+        if (strcmp(es_json_string(take, "verdict"), verdict) != 0 || ++*count > 2)
+            fail_msg("%s should cost one or two takes each, as '%s':\n%s", options, verdict, said);
     }
+    assert_int_equal(places, 3);
+    assert_whole();
 }
 
-#define REPEATED(name, fault, verdict)                                                             \
+#define REPEATED(name, fault, verdict, cost)                                                       \
     TEST(name)                                                                                     \
     {                                                                                              \
-        assert_repeated(fault, verdict);                                                           \
+        assert_repeated(fault, verdict, cost);                                                     \
     }
 
-REPEATED(a_dropout_is_repeated, "dropout", "dropout")
-REPEATED(a_silent_gap_is_repeated, "gap", "dropout")
-REPEATED(clipping_is_repeated, "clip", "clipped")
-REPEATED(a_cough_is_repeated, "cough", "noise")
-REPEATED(a_door_is_repeated, "door", "noise")
-REPEATED(a_moved_head_is_repeated, "head-moved", "head-moved")
-REPEATED(a_quiet_take_is_repeated, "quiet", "weak")
-REPEATED(a_dead_microphone_is_repeated, "dead-mic", "dead-mic")
-REPEATED(a_slipped_microphone_is_repeated, "slipped-mic", "slipped-mic")
+/* After a dropout there is a link take too. A fault that lasts fails twice, and once the operator
+ * has mended it the level is found anew. */
+REPEATED(a_dropout_is_repeated, "dropout", "dropout", 2)
+REPEATED(a_silent_gap_is_repeated, "gap", "dropout", 2)
+REPEATED(clipping_is_repeated, "clip", "clipped", 1)
+REPEATED(a_cough_is_repeated, "cough", "noise", 1)
+REPEATED(a_door_is_repeated, "door", "noise", 1)
+REPEATED(a_moved_head_is_repeated, "head-moved", "head-moved", 1)
+REPEATED(a_quiet_take_is_repeated, "quiet", "weak", 5)
+REPEATED(a_dead_microphone_is_repeated, "dead-mic", "dead-mic", 5)
+REPEATED(a_slipped_microphone_is_repeated, "slipped-mic", "slipped-mic", 5)
 
 TEST(mirroring_is_named_within_the_first_takes)
 {
@@ -147,7 +161,7 @@ TEST(a_drifting_subject_shows_in_the_closing_take)
 TEST(two_programs_cannot_write_one_session)
 {
     write_rig("operator.command=./wait");
-    write_text("wait", "#!/bin/sh\ntouch waiting; sleep 20\n");
+    write_text("wait", "#!/bin/sh\ntouch waiting; sleep 1000\n");
     fails(1, "another program is writing",
           "rm -rf s; chmod +x wait; earshot-rig -- earshot measure s & "
           "while [ ! -e waiting ]; do sleep 0.05; done; earshot-rig -- earshot measure s; code=$?; "
@@ -162,25 +176,32 @@ TEST(another_commands_folder_is_not_made_a_session)
     assert_string_equal(succeeds("ls tuned").out, "tuning.json\n");
 }
 
-/* At real speed, so that the rig's log shows what went on after the signal. */
-static json_t *interrupt(const char *after, double delay_s)
+static json_t *interrupt(double at_s)
 {
-    write_text("interrupt",
-               "exec 2>news; earshot measure s & until %s; do sleep 0.02; done; sleep %g; "
-               "kill -INT $!; wait $!; echo $? >code; sleep 1",
-               after, delay_s);
-    succeeds("rm -rf s news; earshot-rig --speed 1 --angle 1 --log log.json -- sh interrupt");
-    assert_string_equal(succeeds("cat code").out, "1\n");
+    ES_AUTO char *options = es_format("--angle 1 --interrupt %g", at_s);
+    fails(1, "earshot: stopped", MEASURE_AS_SHIPPED, options);
     return rig_log();
 }
 
+/* From 20 degrees a second the table brakes in a sixth of a second. */
 TEST(ctrl_c_stops_the_table_and_the_sound)
 {
     write_rig("plan.first_deg=170 plan.last_deg=170 level.snr_db=50");
-    ES_OWNED(json_t) *turning = interrupt("[ -e s/takes/0001.json ]", 2);
-    assert_between(number(turning, "table_deg"), -60, -1);
+    ES_OWNED(json_t) *turning = interrupt(7);
+    assert_between(number(turning, "table_deg"), -100, -20);
+    assert_between(number(turning, "rested_s"), 7.1, 7.3);
     write_rig("table.driver=command table.command=true sweep.length_s=8");
-    ES_OWNED(json_t) *sounding = interrupt("[ -e s/session.json ]", 2);
+    ES_OWNED(json_t) *sounding = interrupt(2);
     assert_int_equal(json_array_size(member(sounding, "sweeps")), 1);
-    assert_between(number(sounding, "sweeps.0.length_s"), 0.3, 4);
+    assert_near(number(sounding, "sweeps.0.start_s") + number(sounding, "sweeps.0.length_s"), 2,
+                0.06);
+}
+
+TEST(a_command_that_will_not_end_is_killed)
+{
+    write_rig("operator.command=./stubborn");
+    write_text("stubborn",
+               "#!/bin/sh\ntrap '' TERM; echo $$ > pid; kill -INT $PPID; exec sleep 1000\n");
+    fails(1, "earshot: stopped", "chmod +x stubborn; " MEASURE, "");
+    succeeds("! kill -0 $(cat pid)");
 }

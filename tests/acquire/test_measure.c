@@ -14,7 +14,9 @@ TEST(a_whole_ring_has_no_retake_and_the_table_rests_during_sweeps)
 {
     for (int room = 0; room < 2; room++) {
         write_rig("plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
-        assert_contains(succeeds(MEASURE, room ? "--room wall" : "").err, " left\n");
+        assert_contains(
+            (room ? succeeds(MEASURE, "--room wall") : succeeds(MEASURE_AS_SHIPPED, "")).err,
+            " left\n");
         assert_clean(36, room ? 18 : 30);
         assert_int_equal(count_takes("closing", "ok"), 1);
         ES_OWNED(json_t) *log = rig_log();
@@ -120,13 +122,12 @@ TEST(drift_between_two_clocks_is_measured_and_removed)
     }
 }
 
-/* At this speed the cards always wait for the program, so a whole buffer may pass between two
- * readings of their positions. */
+/* A whole buffer may pass between two readings of the cards' positions. */
 TEST(each_recording_follows_the_second_clock_on_a_busy_computer)
 {
-    write_rig("audio.capture_device=earshot_in plan.step_deg=30");
-    succeeds(MEASURE, "--drift 200 --speed 1000");
-    assert_clean(5, 30);
+    write_rig("audio.capture_device=earshot_in");
+    succeeds(MEASURE, "--drift 200 --fault busy-computer");
+    assert_clean(9, 30);
     ES_OWNED(json_t) *session = answers("earshot info s --json");
     for (size_t i = 0; i < json_array_size(member(session, "takes")); i++) {
         const json_t *take = json_array_get(member(session, "takes"), i);
@@ -150,7 +151,8 @@ TEST(a_loopback_carries_the_time_base_across_runs)
     write_rig("audio.loopback_output=4 audio.loopback_input=4");
     write_text("still.ini", "[head]\nsway_mm = 0\n");
     succeeds(MEASURE, "--loopback --room still.ini");
-    succeeds("earshot-rig --head head.sofa --loopback --room still.ini -- earshot measure s "
+    succeeds("earshot-rig --head head.sofa --seed 1 --loopback --room still.ini -- " BRISKLY
+             "earshot measure s "
              "--retake 0,15,30");
     assert_int_equal(count_takes("link", NULL), 0);
     assert_between(score_session().all.sdr_db, 30, 100);
@@ -162,10 +164,20 @@ TEST(retakes_join_the_session_and_old_takes_stay)
     succeeds(MEASURE " && cksum s/takes/* > before", "");
     assert_contains(succeeds("earshot-rig -- earshot measure s").err, "is complete");
     fails(1, "no take at azimuth 7", "earshot-rig -- earshot measure s --retake 7");
-    succeeds("earshot-rig --head head.sofa -- earshot measure s --retake 30,-15,0,45");
+    succeeds("earshot-rig --head head.sofa --seed 1 -- " BRISKLY
+             "earshot measure s --retake 30,-15,0,45");
     assert_int_equal(count_takes("ears", "ok"), 13);
     succeeds("cksum s/takes/* | head -n $(wc -l < before) | cmp - before");
     assert_between(score_session().all.sdr_db, 30, 100);
+}
+
+TEST(a_session_of_the_first_format_can_be_measured_on)
+{
+    succeeds("mkdir old && cd old && cp -r \"$SOURCE\"/tests/formats/samples/*-1* . && earshot-rig "
+             "--room room-1.ini -- earshot measure session-1 --rig rig-1.ini --retake 90");
+    ES_OWNED(json_t) *session = answers("earshot info old/session-1 --json");
+    assert_int_equal(json_array_size(member(session, "takes")), 6);
+    assert_string_equal(es_json_string(session, "subject"), "KEMAR");
 }
 
 TEST(a_changed_rig_file_is_noticed)

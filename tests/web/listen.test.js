@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { copyFileSync, readFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { KEMAR, TABLET, assertFitsAndCanBeTouched, dot, levelDb, open, picture, run, serve } from "./support.js";
+import { KEMAR, TABLET, assertFitsAndCanBeTouched, dot, levelDb, listen, open, picture, run, serve, sounds } from "./support.js";
 
 const record = (folder) => JSON.parse(readFileSync(`${folder}/listening.json`));
 const results = (folder) => JSON.parse(run("earshot", "listen", folder, "--results", "--json"));
@@ -18,19 +18,21 @@ async function script(url, folder, rule, first, end) {
   }
 }
 
+/** A trial's sound, up to its end. No answer is taken before that. */
 async function playTrial(page, start) {
-  await page.evaluate(() => window.played.forEach((ear) => ear.splice(0)));
+  const before = await sounds(page);
   await start();
   await page.locator("#choices button:disabled").first().waitFor();
+  const played = await listen(page, 44100 * 4, before);
   await page.locator("#choices button:enabled").first().waitFor();
-  return page.evaluate(() => window.played);
+  return played.map((ear) => ear.slice(0, played[0].findLastIndex((sample) => Math.abs(sample) > 1e-7)));
 }
 
 test("a horizontal test is played, answered by keyboard, resumed and scored", async () => {
   const server = await serve("earshot", "listen", "h", KEMAR, ODD_NAME, "--repeats", "1");
   const { page, problems } = await open(server.url);
   await page.getByText("Trial 1 of 24").waitFor();
-  assert.equal(await page.evaluate(() => window.played[0].length), 0);
+  assert.equal(await sounds(page), 0);
   const rule = (set, angle) => (set ? (18 - angle) % 12 : angle);
   let start = () => page.keyboard.press("p");
   for (const [set, angle] of record("h").trials.slice(0, 4)) {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { statSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { KEMAR, MARKUP, levelDb, listen, open, picture, run, writeRig } from "./support.js";
+import { BRISKLY, KEMAR, MARKUP, levelDb, listen, open, picture, run, writeRig } from "./support.js";
 
 async function assertDrawn(page) {
   const colours = await page.locator("canvas:visible").evaluateAll((all) => all.map((canvas) =>
@@ -13,7 +13,7 @@ async function assertDrawn(page) {
 
 test("the report of 72 directions is small, whole, offline and safe, and circles the head", async () => {
   writeRig("[plan]\nstep_deg = 5\n[operator]\ncommand = earshot-rig --operator\n");
-  run("earshot-rig", "--room", "wall", "--fault", "cough:20", "--", "earshot", "measure", "s", "--subject", MARKUP, "-o", "s.sofa");
+  run("earshot-rig", "--room", "wall", "--fault", "cough:20", "--", BRISKLY, "earshot", "measure", "s", "--subject", MARKUP, "-o", "s.sofa");
   assert.ok(statSync("s.html").size < 5e6);
   const { page, problems } = await open(pathToFileURL("s.html").href, { offline: true });
   assert.equal(await page.textContent("h1"), MARKUP);

@@ -1,28 +1,40 @@
 import assert from "node:assert/strict";
-import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { test } from "node:test";
 import { MARKUP, TABLET, assertFitsAndCanBeTouched, open, picture, readSofa, run, serve, writeRig } from "./support.js";
 
 const takes = () => JSON.parse(run("earshot", "info", "day/anna", "--json")).takes;
 
+/** The table makes this many turns in all, and then waits for the test. */
+function allowTurns(count) {
+  writeFileSync("allowed.new", `${count}\n`);
+  renameSync("allowed.new", "allowed");
+}
+
 test("a measurement is watched, paused, retaken, stopped, resumed and reported", async () => {
-  writeRig("[plan]\nstep_deg = 15\nfirst_deg = -90\nlast_deg = 90\n[operator]\ncommand = earshot-rig --operator\n");
-  const server = await serve("earshot-rig", "--speed", "4", "--angle", "2", "--", "earshot", "serve", "day");
+  writeRig("[plan]\nstep_deg = 15\nfirst_deg = -90\nlast_deg = 90\n[operator]\ncommand = earshot-rig --operator\n[table]\ndriver = command\ncommand = sh turn\n");
+  writeFileSync("turn", `set -e; echo >> turns
+    while [ "$(wc -l < turns)" -gt "$(cat allowed)" ]; do sleep 0.02; done
+    printf '[audio]\\ndevice = earshot\\n[table]\\nport = %s\\n' "$EARSHOT_RIG_PORT" > table.ini
+    exec earshot table turn "$1" --rig table.ini`);
+  allowTurns(4);
+  const server = await serve("earshot-rig", "--tcp", "--angle", "2", "--", "earshot", "serve", "day");
   const { page, problems } = await open(server.url, TABLET);
   await page.fill("#session", "anna");
   await page.fill("#subject", MARKUP);
   await page.keyboard.press("Enter");
-  await page.getByText(/^[2-9] of 14$/).waitFor();
+  await page.getByText("3 of 14").waitFor();
   assert.match(await page.textContent("#left"), /^\d+:\d\d$/);
   assert.match(await page.textContent("#angle"), /^-?\d+\.\d°$/);
   await page.tap("#pause");
   await page.getByRole("button", { name: "Retake azimuth 90" }).tap();
   await page.getByText("To be retaken: 90°").waitFor();
-  await page.waitForTimeout(3000);
-  const paused = takes().length;
-  await page.waitForTimeout(1500);
-  assert.equal(takes().length, paused);
+  await page.getByRole("button", { name: "Go on" }).waitFor();
+  allowTurns(6);
+  await page.getByText("4 of 14").waitFor();
+  await page.waitForTimeout(1000);
+  assert.equal(readFileSync("turns", "utf8").length, 5);
   assert.match(await page.textContent("#level"), /^-\d+ dBFS$/);
   await assertFitsAndCanBeTouched(page);
   await picture(page, "serve");
@@ -31,6 +43,7 @@ test("a measurement is watched, paused, retaken, stopped, resumed and reported",
   await page.keyboard.press("Escape");
   await page.getByText("Every finished take is safe").waitFor();
   assert.ok(!takes().some((take) => take.kind === "closing"));
+  allowTurns(100);
   await page.tap("#start");
   await page.getByText("Finished.").waitFor();
   assert.equal(takes().filter((take) => take.kind === "ears" && take.kept).length, 14);
@@ -47,6 +60,7 @@ test("a measurement is watched, paused, retaken, stopped, resumed and reported",
 
 test("nothing moves or sounds until the operator is ready, and the stop button ends a sweep", async () => {
   writeRig("repeats = 16\n");
+  writeFileSync("rig.ini", readFileSync("rig.ini", "utf8").replace("decay_s = 0.3", "decay_s = 5") + "[level]\nstart_db = -30\nsnr_db = 50\n");
   const server = await serve("earshot-rig", "--speed", "1", "--angle", "2", "--log", "log.json", "--", "earshot", "serve", "day");
   const { page } = await open(server.url);
   await page.fill("#session", "ben");

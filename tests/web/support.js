@@ -14,6 +14,8 @@ export const MARKUP = "</script><img src=x onerror=alert(1)> {{data}} & \"Jörg\
 
 const pictures = process.env.PICTURES && resolve(process.env.PICTURES);
 process.env.PATH = `${resolve(process.env.BUILD ?? "build")}${delimiter}${process.env.PATH}`;
+process.env.SOURCE = resolve(".");
+export const BRISKLY = resolve("tests/support/brisk");
 const folder = mkdtempSync(join(tmpdir(), "earshot-test-"));
 process.chdir(folder);
 const servers = [];
@@ -44,18 +46,47 @@ export async function serve(program, ...words) {
   return server;
 }
 
-/** Runs in the page: whatever reaches the loudspeakers is also kept in `window.played`. */
-function record() {
-  window.played = [[], []];
-  const { connect } = AudioNode.prototype;
-  AudioNode.prototype.connect = function (target, ...rest) {
-    if (target instanceof AudioDestinationNode) {
-      const tap = this.context.createScriptProcessor(2048, 2, 2);
-      tap.onaudioprocess = ({ inputBuffer }) => window.played.forEach((ear, i) => ear.push(...inputBuffer.getChannelData(i)));
-      connect.call(this, tap);
-      connect.call(tap, target);
+/**
+ * Runs in the page. Its sound is rendered by the browser as ever, but on a clock that moves only in
+ * `window.render`, so a busy machine loses no sample. Its noise is seeded.
+ */
+function simulateTheSoundCard() {
+  const STEP = 2048;
+  let seed = 1;
+  Math.random = () => (seed = seed * 48271 % 2147483647) / 2147483647;
+  window.sounds = 0;
+  const { start } = AudioBufferSourceNode.prototype;
+  AudioBufferSourceNode.prototype.start = function (...times) {
+    window.sounds++;
+    start.apply(this, times);
+  };
+  window.AudioContext = class extends OfflineAudioContext {
+    constructor({ sampleRate }) {
+      super(2, 30 * sampleRate, sampleRate);
+      const splitter = new ChannelSplitterNode(this, { numberOfOutputs: 2 });
+      const output = new GainNode(this, { channelCount: 2, channelCountMode: "explicit" });
+      const taps = [0, 1].map((ear) => splitter.connect(new AnalyserNode(this, { fftSize: STEP }), ear));
+      output.connect(splitter);
+      output.connect(this.destination);
+      Object.defineProperty(this, "destination", { value: output });
+      let steps = 0;
+      window.render = async (count) => {
+        const played = [[], []];
+        const block = new Float32Array(STEP);
+        while (played[0].length < count) {
+          const reached = this.suspend((++steps * STEP - 64) / sampleRate);
+          steps === 1 ? this.startRendering() : this.resume();
+          await reached;
+          taps.forEach((tap, ear) => {
+            tap.getFloatTimeDomainData(block);
+            played[ear].push(...block);
+          });
+        }
+        return JSON.stringify(played.map((ear) => ear.slice(0, count)));
+      };
     }
-    return connect.call(this, target, ...rest);
+
+    async close() {}
   };
 }
 
@@ -74,7 +105,7 @@ export async function open(url, options = {}) {
   page.on("pageerror", (error) => problems.push(error.message));
   page.on("dialog", (dialog) => problems.push(dialog.message()));
   page.on("request", (request) => request.url().startsWith(url) || problems.push(request.url()));
-  await page.addInitScript(record);
+  await page.addInitScript(simulateTheSoundCard);
   await page.goto(url);
   return { page, problems };
 }
@@ -91,11 +122,13 @@ export async function assertFitsAndCanBeTouched(page) {
   for (const control of await page.locator("button:visible, input:visible").all()) assert.ok((await control.boundingBox()).height >= 44);
 }
 
-/** The next `count` samples that the page plays. */
-export async function listen(page, count) {
-  await page.evaluate(() => window.played.forEach((ear) => ear.splice(0)));
-  while (await page.evaluate(() => window.played[1].length) < count) await page.waitForTimeout(50);
-  return page.evaluate((wanted) => window.played.map((ear) => ear.slice(0, wanted)), count);
+/** How many sounds the page has started. */
+export const sounds = (page) => page.evaluate(() => window.sounds);
+
+/** The next `count` samples that the page plays, once it has started more than `before` sounds. */
+export async function listen(page, count, before = 0) {
+  while (await sounds(page) <= before) await page.waitForTimeout(20);
+  return JSON.parse(await page.evaluate((wanted) => window.render(wanted), count));
 }
 
 export function dot(a, b, lag = 0) {

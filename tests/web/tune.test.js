@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { KEMAR, TABLET, assertFitsAndCanBeTouched, colourGap, dot, levelDb, listen, open, picture, readSofa, run, serve } from "./support.js";
+import { KEMAR, TABLET, assertFitsAndCanBeTouched, colourGap, dot, levelDb, listen, open, picture, readSofa, run, serve, sounds } from "./support.js";
 
 const SECOND = 44100;
 
@@ -9,7 +9,7 @@ test("a slider is heard at once, can be compared with the start, and is saved as
   const server = await serve("earshot", "tune", "t");
   const { page, problems } = await open(server.url);
   await page.getByRole("button", { name: "60°", exact: true }).press("Enter");
-  assert.equal(await page.evaluate(() => window.played[0].length), 0);
+  assert.equal(await sounds(page), 0);
   await page.keyboard.press("p");
   const [before] = await listen(page, SECOND);
   assert.ok(levelDb(before) < -40 && levelDb(before) > -60);
