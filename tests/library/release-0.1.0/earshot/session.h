@@ -1,0 +1,47 @@
+/* A session is a folder of raw takes, measured here or imported. Takes are never changed. */
+#ifndef EARSHOT_SESSION_H
+#define EARSHOT_SESSION_H
+
+#include "earshot/estimate.h"
+#include "earshot/operator.h"
+
+/* Zero the structure, then set what you need. */
+typedef struct {
+    const char *rig;     /* the path of rig.ini; required */
+    const char *subject; /* a name for the files; may be NULL */
+    /* Azimuths to measure again. The old takes stay, and the newest good one is used. */
+    const double *retake_deg;
+    size_t retake_count;
+    /* Checks whose failure is only recorded, separated by commas; may be NULL. */
+    const char *accept;
+} es_measure_options;
+
+/* Measure whatever the session still lacks. Fails if rig.ini, the card, the table or the disk does,
+ * if a take keeps failing its checks, if another program has the session, or if interrupted. The
+ * loudspeaker is then silent, the table is stopped, and the same call resumes. */
+bool es_measure(const char *session, const es_measure_options *options, const es_operator *person,
+                es_error *error);
+
+/* Zero the structure, then set what you need. */
+typedef struct {
+    const char *sweep; /* the sound file that was played; required */
+    const char
+        *takes; /* a CSV file with file, azimuth and perhaps elevation and distance; required */
+    /* Recorded with the head absent: none, one file of one or two channels, or one for each ear. */
+    const char *references[ES_EARS];
+    int channels[ES_EARS]; /* of the ears in each file, from 1; zero for the first two */
+    const char *subject;
+    const char *const *calibrations; /* files from `earshot calibrate`, to keep with the session */
+    size_t calibration_count;
+} es_import_options;
+
+/* Make a session from recordings, whole or not at all. Fails if the folder is not empty, or a file
+ * is missing, damaged, silent or not a recording of the sweep. */
+bool es_import(const char *session, const es_import_options *options, const es_operator *person,
+               es_error *error);
+
+/* Deconvolve, divide by the reference and estimate. Fails if the session or a take that it needs is
+ * missing, damaged or of a newer format. */
+es_result *es_process(const char *session, const es_options *options, es_error *error);
+
+#endif
