@@ -1,6 +1,8 @@
 # make            build/earshot, the virtual rig and the firmware
 # make demo       install what is missing, then run the whole job on the virtual rig
-# make test       install what is missing, then run the tests
+# make quick      each stage's own tests, without the virtual rig
+# make test       install what is missing, then run all the tests
+# make release-check   what is too long for .ci/run: make kills, skips, accuracy, bench and fuzz
 # make accuracy   score the estimators on public data in $(DATA)
 # make model      rebuild the shipped models from $(DATA)
 # make install    to $(DESTDIR)$(PREFIX); make deb packs the same

@@ -1,8 +1,14 @@
 # Each tests/*/test_*.c is a cmocka program, and each tests/web/*.test.js drives a browser.
 # tests/accuracy, tests/bench and tests/fuzz are one program each.
+name_of = $(patsubst test_%,%,$(basename $(notdir $(1))))
 TEST_SOURCES := $(wildcard tests/*/test_*.c)
-TEST_NAMES := $(patsubst test_%,%,$(basename $(notdir $(TEST_SOURCES))))
-PAGE_NAMES := $(patsubst tests/web/%.test.js,%,$(wildcard tests/web/*.test.js))
+# The programs that need the virtual rig are those that include measuring.h.
+LIVE_NAMES := $(call name_of,$(shell grep -l support/measuring.h $(TEST_SOURCES)))
+QUICK_NAMES := $(filter-out $(LIVE_NAMES),$(call name_of,$(TEST_SOURCES)))
+PAGE_NAMES := $(notdir $(wildcard tests/web/*.test.js))
+# The long ones go first, so that no core is left with one at the end.
+TEST_NAMES := $(LIVE_NAMES) $(PAGE_NAMES) $(QUICK_NAMES)
+test_programs = $(addprefix $(BUILD)/tests/test_,$(filter-out %.js,$(1)))
 SUPPORT := $(call objects,$(wildcard tests/support/*.c)) $(BUILD)/libvirtual.a $(BUILD)/libearshot.a
 
 define test_program
@@ -14,27 +20,42 @@ $(foreach source,$(TEST_SOURCES),$(eval $(call test_program,$(basename $(notdir 
 $(eval $(call test_program,score,$(wildcard tests/accuracy/*.c)))
 $(eval $(call test_program,time,$(wildcard tests/bench/*.c)))
 $(eval $(call test_program,fuzzer,$(wildcard tests/fuzz/*.c) $(filter-out %/main.c,$(wildcard firmware/*.c)),-fsanitize=fuzzer))
+$(BUILD)/tests/kill_at.so: tests/support/loadable/kill_at.c
 $(BUILD)/firmware/%.o $(BUILD)/tests/fuzz/%.o: CPPFLAGS += -Ifirmware
 
 node_modules/.package-lock.json: package-lock.json
 	@config/install-packages test
 	npm ci --no-audit --no-fund
 
-.PHONY: test run-tests sanitize fuzz accuracy bench lint
+.PHONY: quick run-quick test run-tests sanitize skips run-skips fuzz accuracy bench lint release-check
+quick:
+	@config/install-packages build test
+	@$(AGAIN) run-quick
+
+run-quick: $(BUILD)/earshot firmware $(call test_programs,$(QUICK_NAMES))
+	@tests/run $(BUILD) $(QUICK_NAMES)
+
 test: node_modules/.package-lock.json
 	@config/install-packages build test package
 	@$(AGAIN) run-tests
 
-run-tests: all $(addprefix $(BUILD)/tests/test_,$(TEST_NAMES))
-	@tests/run $(BUILD) $(TEST_NAMES) -- $(PAGE_NAMES)
+run-tests: all $(SHARED) $(BUILD)/tests/kill_at.so $(call test_programs,$(TEST_NAMES))
+	@PINNED='$(filter-out clock demo install,$(LIVE_NAMES))' tests/run $(BUILD) $(TEST_NAMES)
 
 # The package is built without sanitizers anyway, and a killed program reports nothing.
 SANITIZERS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize: node_modules/.package-lock.json
 	@config/install-packages build test
-	@ASAN_OPTIONS=verify_asan_link_order=0:exitcode=99 UBSAN_OPTIONS=exitcode=99 \
+	@ASAN_OPTIONS=verify_asan_link_order=0:exitcode=99 UBSAN_OPTIONS=exitcode=99 SANITIZE='$(SANITIZERS)' \
 		LSAN_OPTIONS=suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0 \
 		$(AGAIN) run-tests BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' TEST_NAMES='$(filter-out install kills,$(TEST_NAMES))'
+
+skips:
+	@config/install-packages build test
+	@$(AGAIN) run-skips
+
+run-skips: $(BUILD)/earshot $(call test_programs,$(QUICK_NAMES))
+	@COMPILE='$(COMPILE)' LINK='$(BUILD)/tests/main.o $(SUPPORT) -lcmocka $(RIG_LIBS)' tests/skips $(BUILD)
 
 # Ten minutes for each parser. CI sets FUZZ='-runs=N -seed=1' instead.
 FUZZ ?= -max_total_time=600
@@ -43,18 +64,31 @@ fuzz:
 	@$(AGAIN) $(BUILD)/fuzz/tests/fuzzer BUILD=$(BUILD)/fuzz CC=clang TUNING= CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link'
 	@tests/fuzz/run $(BUILD)/fuzz $(FUZZ)
 
+# FEW=SEED scores a few cases of each part. STORE=NAME makes the figures those of a release.
 accuracy:
 	@config/install-packages build test
 	@$(AGAIN) all $(BUILD)/tests/score
-	$(BUILD)/tests/score $(DATA) $(PARTS)
+	$(BUILD)/tests/score $(DATA) $(if $(FEW),--few $(FEW)) $(if $(STORE),--store '$(STORE)') $(PARTS)
 
 bench:
 	@config/install-packages build test bench
 	@$(AGAIN) all $(BUILD)/tests/time
 	$(BUILD)/tests/time $(DATA) $(PARTS)
 
-C_FILES = $(shell find host firmware tests -name '*.[ch]')
-SCRIPTS := .ci/run calibration/train-model config/install-packages config/package/describe config/package/make-deb tests/run tests/fuzz/run tests/layers
+# What is too long for .ci/run. Every part runs, one at a time, and those that failed are named.
+release-check:
+	@failed=; for part in kills skips accuracy bench fuzz; do \
+		$(MAKE) --no-print-directory $$part || failed="$$failed $$part"; done; \
+	echo "release-check: $${failed:+failed:}$${failed:-passed}"; [ -z "$$failed" ]
+
+.PHONY: kills
+kills:
+	@config/install-packages build test
+	@KILLS=200 $(AGAIN) run-tests TEST_NAMES=kills
+
+C_FILES = $(shell find host firmware tests -name '*.[ch]' ! -path 'tests/library/release-*')
+SCRIPTS := .ci/run calibration/train-model config/install-packages config/package/describe config/package/make-deb tests/run tests/fuzz/run \
+	tests/layers tests/skips tests/support/brisk
 AVR_FILES := firmware/avr/board.c
 # Clang rejects assembly in avr/wdt.h that this chip never runs, so the linter sees stand-ins for it.
 AVR_WATCHDOG := -D_AVR_WDT_H_ '-Dwdt_enable(period)=' '-Dwdt_reset()='

@@ -67,8 +67,14 @@ int main(int count, char **arguments)
     bool has_data = count >= 2 && realpath(arguments[1], data);
     setvbuf(stdout, NULL, _IOLBF, 0);
     scratch_enter();
+    if (count == 3 && !strcmp(arguments[2], "few")) {
+        bench_process(1);
+        puts("\nThese are single runs, to show that the benchmarks work; a miss here fails "
+             "nothing.");
+        return 0;
+    }
     if (is_wanted("process", count, arguments))
-        bench_process();
+        bench_process(5);
     if (is_wanted("train", count, arguments) && has_data)
         bench_train(data);
     else if (is_wanted("train", count, arguments))

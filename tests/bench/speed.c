@@ -35,18 +35,18 @@ static void print_stages(es_method method)
            times_s[4] - times_s[3]);
 }
 
-void bench_process(void)
+void bench_process(int runs)
 {
     static const char *const rooms[] = {"office", "wall"};
     for (size_t i = 0; i < ES_COUNT(rooms); i++) {
         printf("\nprocess, 72 one-second takes, %s, no report\n", rooms[i]);
         record(rooms[i], 5, "s");
-        cost script = time_script(5, "process takes script.sofa");
-        cost start = time_command(5, "earshot --version");
+        cost script = time_script(runs, "process takes script.sofa");
+        cost start = time_command(runs, "earshot --version");
         for (es_method method = ES_METHOD_AUTO; method <= ES_METHOD_CUT; method += ES_METHOD_CUT) {
             ES_AUTO char *command = es_format("earshot process s -o s.sofa --no-report --method %s",
                                               es_method_names[method]);
-            cost own = time_command(5, command);
+            cost own = time_command(runs, command);
             printf("  earshot, %-6s %6.3f s  %4.0f MB  start-up %.3f;", es_method_names[method],
                    own.seconds, own.megabytes, start.seconds);
             print_stages(method);
