@@ -39,6 +39,7 @@ void show_methods(const char *name, const es_comparison scores[METHODS]);
 void score_paper(void);
 void score_rooms(void);
 void score_rig(void);
+void score_pulse(void);
 void score_moved_wall(void);
 void score_random_rooms(void);
 void score_labs(void);

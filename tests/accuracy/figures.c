@@ -15,7 +15,6 @@ static const char *const marks[STANDINGS] = {"", " BETTER", " WORSE", " CHANGED"
 static json_t *released;
 static json_t *scored;
 static const char *current_part;
-static double leeway = 1;
 static int standings[STANDINGS];
 static int met;
 static int missed;
@@ -37,11 +36,6 @@ void figures_begin_part(const char *part)
     current_part = part;
 }
 
-void set_leeway(double times)
-{
-    leeway = times;
-}
-
 /* File a figure, and give the release's or NAN. */
 static double enter(const char *name, figure one, standing *stands)
 {
@@ -52,11 +46,16 @@ static double enter(const char *name, figure one, standing *stands)
     const json_t *stored = json_object_get(json_object_get(released, "figures"), key);
     double before = json_is_number(stored) ? json_number_value(stored) : NAN;
     double change = one.value - before;
-    *stands = isnan(before)                                           ? NEW
-              : fabs(change) <= leeway * 0.5 * pow(10, -one.decimals) ? AGREES
-              : change * one.better > 0                               ? BETTER
-              : one.better == NEITHER_IS_BETTER && !isnan(change)     ? CHANGED
-                                                                      : WORSE;
+    /* "spread" lists the figures that differed between the release's own runs, and by how much. */
+    double tolerance =
+        0.5 * pow(10, -one.decimals) + es_json_number(json_object_get(released, "spread"), key);
+    *stands = isnan(before)                                       ? NEW
+              : fabs(change) <= tolerance                         ? AGREES
+              : change * one.better > 0                           ? BETTER
+              : one.better == NEITHER_IS_BETTER && !isnan(change) ? CHANGED
+                                                                  : WORSE;
+    if (json_is_null(stored) && isnan(one.value)) /* such as the far ears of the median plane */
+        *stands = AGREES;
     standings[*stands]++;
     return before;
 }
@@ -70,6 +69,10 @@ void show_row(const char *name, const figure *figures, size_t count)
         before[i] = enter(name, figures[i], &stands[i]);
         printf("  %s %5.*f%s", figures[i].name, figures[i].decimals, figures[i].value,
                marks[stands[i]]);
+    }
+    if (stands[0] == NEW) {
+        putchar('\n');
+        return;
     }
     printf("\n  %-*s", ES_MAX(NAME_WIDTH, (int)strlen(name)), "  release");
     for (size_t i = 0; i < count; i++)

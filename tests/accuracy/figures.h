@@ -25,9 +25,6 @@ void figures_begin_part(const char *part);
 #define SHOW(name, ...) show_row(name, (figure[]){__VA_ARGS__}, ES_COUNT(((figure[]){__VA_ARGS__})))
 void show_row(const char *name, const figure *figures, size_t count);
 
-/* Until the next call, figures agree within this many times the usual tolerance. */
-void set_leeway(double times);
-
 /* Print a figure against its target and count a miss. */
 void at_least(const char *what, double value, double target);
 void at_most(const char *what, double value, double target);

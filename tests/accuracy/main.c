@@ -115,6 +115,7 @@ static const struct {
 } parts[] = {{"paper", score_paper},
              {"rooms", score_rooms},
              {"rig", score_rig},
+             {"pulse", score_pulse},
              {"moved-wall", score_moved_wall},
              {"labs", score_labs},
              {"real-rooms", score_real_rooms},
