@@ -18,7 +18,7 @@ void es_error_prefix(es_error *error, const char *format, ...) ES_PRINTF(2, 3);
 /* The code for what the system said of a file, as an errno. */
 es_code es_code_of_errno(int cause);
 
-/* The same, yielding false or NULL, for use in a return statement. */
+/* Set or prefix the message and yield false or NULL, for use in a return statement. */
 #define ES_FAIL(...) (es_error_set(__VA_ARGS__), false)
 #define ES_FAIL_NULL(...) (es_error_set(__VA_ARGS__), NULL)
 #define ES_FAIL_AS(...) (es_error_set_as(__VA_ARGS__), false)

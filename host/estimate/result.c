@@ -124,15 +124,10 @@ void es_result_judge(es_result *result)
     double mean_db = mean_expected_db(result, -1);
     if (!(mean_db < ES_GOOD_SDR_DB) && 10 * poor <= rows)
         return;
-    const json_t *echo = json_array_get(result->echoes, 0);
-    double distance_m = result->set->directions[0].distance_m;
-    const json_t *azimuth = json_object_get(echo, "azimuth_deg");
-    ES_AUTO char *advice =
-        echo ? es_placement_advice(
-                   (es_echo){1e-3 * es_json_number(echo, "delay_ms"), 0,
-                             json_is_number(azimuth) ? json_number_value(azimuth) : NAN},
-                   distance_m)
-             : es_format("Keep more samples if the room allows it.");
+    es_echo first = {es_result_echo_delay_s(result, 0), 0, es_result_echo_azimuth_deg(result, 0)};
+    ES_AUTO char *advice = es_result_echo_count(result)
+                               ? es_placement_advice(first, result->set->directions[0].distance_m)
+                               : es_format("Keep more samples if the room allows it.");
     es_json_say(result->warnings,
                 "The room leaves too little: the expected SDR is %.0f dB, and under %.0f dB for "
                 "%zu of %zu responses. %s%s",

@@ -12,12 +12,17 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+static bool cannot_read(const char *path, int cause, es_error *error)
+{
+    return ES_FAIL_AS(error, es_code_of_errno(cause), "%s: cannot read it: %s", path,
+                      strerror(cause));
+}
+
 bool es_file_check(const char *path, es_error *error)
 {
     struct stat status;
     if (stat(path, &status) != 0 || access(path, R_OK) != 0)
-        return ES_FAIL_AS(error, es_code_of_errno(errno), "%s: cannot read it: %s", path,
-                          strerror(errno));
+        return cannot_read(path, errno, error);
     if (!S_ISREG(status.st_mode))
         return ES_FAIL(error, "%s: this is %s, not a file", path,
                        S_ISDIR(status.st_mode) ? "a folder" : "a device or pipe");
@@ -56,17 +61,15 @@ char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error
             "%s: too large for this kind of file (the limit is %zu MB); is it the right one?", path,
             limit >> 20);
     FILE *file = fopen(path, "rbe");
-    if (!file)
-        return ES_FAIL_AS_NULL(error, es_code_of_errno(errno), "%s: cannot read it: %s", path,
-                               strerror(errno));
+    if (!file) {
+        cannot_read(path, errno, error);
+        return NULL;
+    }
     ES_AUTO char *bytes = es_alloc((size_t)status.st_size + 1, 1);
     *size = fread(bytes, 1, (size_t)status.st_size, file);
     int cause = ferror(file) ? errno : 0;
     fclose(file);
-    if (cause)
-        return ES_FAIL_AS_NULL(error, es_code_of_errno(cause), "%s: cannot read it: %s", path,
-                               strerror(cause));
-    return es_steal(&bytes);
+    return !cause || cannot_read(path, cause, error) ? es_steal(&bytes) : NULL;
 }
 
 static bool cannot_write(const char *path, es_error *error)
