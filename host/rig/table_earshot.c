@@ -120,9 +120,10 @@ static bool order(es_table *table, const char *command, es_error *error)
 static bool open_table(es_table *table, es_error *error)
 {
     session *talk = table->state;
-    /* A first number that differs from run to run is not mistaken for a repeat. */
-    talk->number = (uint16_t)fmod(es_now_s() * 1e3, 65536);
     table->link = es_link_open(table->rig->table.port, table->rig->table.baud, error);
+    /* Numbering from the time at which the port was opened, the first frame is not mistaken for a
+     * repeat of the last run's. */
+    talk->number = (uint16_t)fmod(es_now_s() * 1e3, 65536);
     if (!table->link || !es_link_write(table->link, "*\n", error) ||
         !exchange(table, "id", BOOT_REPLY_S, BOOT_S, error))
         return false;
