@@ -31,15 +31,16 @@ static bool clear_session(const char *path, es_error *error)
     return true;
 }
 
-static bool measure(const char *room, const char *session, es_error *error)
+static bool measure(const char *room, const char *session, const char *truth, es_error *error)
 {
     ES_AUTO char *rig_program = es_path_beside_program("earshot-rig");
     ES_AUTO char *rig = es_path_beside(session, "virtual.ini");
     char self[PATH_MAX] = "";
     if (!es_file_write(rig, demo_rig, strlen(demo_rig), error))
         return false;
-    const char *words[] = {rig_program, "--room",    room,    "--", self,    "measure", "--rig",
-                           rig,         "--subject", subject, "--", session, NULL};
+    const char *words[] = {rig_program, "--room", room,      "--truth", truth,
+                           "--",        self,     "measure", "--rig",   rig,
+                           "--subject", subject,  "--",      session,   NULL};
     pid_t child = 0;
     int status = 0;
     int cause = realpath("/proc/self/exe", self)
@@ -52,11 +53,11 @@ static bool measure(const char *room, const char *session, es_error *error)
 }
 
 static bool print_scores(const cli_call *call, const es_result *result, const char *session,
-                         es_error *error)
+                         const char *truth_path, es_error *error)
 {
     es_comparison ours;
     es_comparison plain;
-    ES_OWNED(es_set) *truth = es_sofa_read(ES_KEMAR_PATH, error);
+    ES_OWNED(es_set) *truth = es_sofa_read(truth_path, error);
     ES_OWNED(es_result) *cut =
         truth ? es_process(session, &(es_options){.method = ES_METHOD_CUT}, error) : NULL;
     if (!cut || !es_compare(result->set, truth, &(es_compare_options){0}, &ours, error) ||
@@ -69,7 +70,7 @@ static bool print_scores(const cli_call *call, const es_result *result, const ch
         return true;
     }
     cli_print_result(call, result);
-    printf("\nError against the true head, ");
+    printf("\nError against the true head as it stood, ");
     cli_print_comparison(&ours);
     printf("Plain cutting gives SDR %.1f dB and SD %.2f dB.\n", plain.all.sdr_db, plain.all.sd_db);
     return true;
@@ -82,15 +83,16 @@ static int run(const cli_call *call)
     ES_AUTO char *session = es_format("%s/session", folder);
     ES_AUTO char *sofa = es_format("%s/hrir.sofa", folder);
     ES_AUTO char *report = es_format("%s/report.html", folder);
+    ES_AUTO char *truth = es_format("%s/truth.sofa", folder);
     es_error error;
     fprintf(stderr, "Measuring MIT's KEMAR in the virtual room '%s', faster than real time.\n",
             room);
     bool measured = es_file_check(ES_KEMAR_PATH, &error) && es_folder_make(folder, &error) &&
-                    clear_session(session, &error) && measure(room, session, &error);
+                    clear_session(session, &error) && measure(room, session, truth, &error);
     ES_OWNED(es_result) *result = measured ? es_process(session, &(es_options){0}, &error) : NULL;
     if (!result || !es_sofa_write(result->set, sofa, &error) ||
         !es_report_result(result, call->line, report, &error) ||
-        !print_scores(call, result, session, &error))
+        !print_scores(call, result, session, truth, &error))
         return cli_failure(&error);
     fflush(stdout);
     fprintf(stderr, "\nWrote %s and %s.\n", sofa, report);
@@ -104,6 +106,7 @@ const cli_command cli_demo = {
     0,
     0,
     run,
-    .options = {{"output", "DIR", "where to write the session, hrir.sofa and report.html", true},
-                {"room", "wall|office|FILE", "the virtual room (wall)", false},
+    .options = {{"output", "DIR",
+                 "where to write the session, hrir.sofa, truth.sofa and report.html", true},
+                {"room", "wall|office|desk|FILE", "the virtual room (wall)", false},
                 CLI_JSON_OPTION}};

@@ -9,12 +9,21 @@
 #define GAIN_AT_1_M 0.2
 #define HEADPHONE_GAIN 0.5
 #define BEAMING_HZ 2000.0
+#define SCATTER_BASS 0.3 /* small things scatter little of it */
+
+enum { SCATTERERS = 16 };
+
+typedef struct {
+    double place_m[3];
+    double gain;
+} scatterer;
 
 struct es_acoustics {
     es_room room;
     es_head *head;
     double rate_hz;
     size_t length;
+    scatterer scatterers[SCATTERERS];
     es_sound *tails; /* one with the head absent, then two for each ear */
 };
 
@@ -63,11 +72,36 @@ static void make_tails(es_acoustics *acoustics)
     }
 }
 
+static double apart_m(const double a[3], const double b[3])
+{
+    return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]);
+}
+
+/* They stand within arm's length of the subject, and clear of the direct path. */
+static void place_scatterers(es_acoustics *acoustics)
+{
+    const es_room *room = &acoustics->room;
+    es_random random = es_random_seeded((uint64_t)room->seed + 1000);
+    double source[3];
+    es_room_loudspeaker(room, 0, source);
+    for (scatterer *one = acoustics->scatterers; one < acoustics->scatterers + SCATTERERS;) {
+        for (int axis = 0; axis < 3; axis++)
+            one->place_m[axis] = room->head_m[axis] + es_random_uniform(&random, -0.6, 0.6);
+        one->gain = es_db_gain(room->scatter_db) / sqrt(SCATTERERS) / room->distance_m *
+                    es_random_normal(&random);
+        double near_m = apart_m(one->place_m, room->head_m);
+        one += near_m > 0.3 && near_m + apart_m(one->place_m, source) > room->distance_m + 0.15;
+    }
+}
+
 es_acoustics *es_acoustics_new(const es_room *room, const es_set *head, double rate_hz)
 {
     es_acoustics *acoustics = es_alloc(1, sizeof *acoustics);
-    *acoustics = (es_acoustics){*room, es_head_new(head, rate_hz), rate_hz,
-                                es_samples(0.1 + 1.1 * room->rt60_s, rate_hz), NULL};
+    *acoustics = (es_acoustics){.room = *room,
+                                .head = es_head_new(head, rate_hz),
+                                .rate_hz = rate_hz,
+                                .length = es_samples(0.1 + 1.1 * room->rt60_s, rate_hz)};
+    place_scatterers(acoustics);
     make_tails(acoustics);
     return acoustics;
 }
@@ -88,40 +122,93 @@ es_pose es_pose_draw(const es_room *room, double table_deg, es_random *random)
     for (int axis = 0; axis < 3; axis++)
         pose.offset_m[axis] =
             1e-3 * (axis ? room->sway_mm : room->surge_mm) * es_random_normal(random);
+    double turn = es_radians(table_deg);
+    pose.offset_m[0] +=
+        1e-3 * (cos(turn) * room->off_axis_mm[0] - sin(turn) * room->off_axis_mm[1]);
+    pose.offset_m[1] +=
+        1e-3 * (sin(turn) * room->off_axis_mm[0] + cos(turn) * room->off_axis_mm[1]);
     return pose;
 }
 
-/* One image source, `order` rooms away along each axis. */
+/* Where one sound comes from. */
 typedef struct {
-    es_direction from; /* as the head sees it */
+    es_direction from; /* as the head sees it, with the whole length of the path */
     double gain;
     double treble;
 } image;
 
-static image find_image(const es_room *room, es_pose pose, double elevation_deg, const int order[3])
+static es_direction seen_from_head(const es_room *room, es_pose pose, const double place_m[3])
 {
-    double source[3];
-    double path[3];
     double bearing = es_radians(room->bearing_deg);
     const double offset[3] = {cos(bearing) * pose.offset_m[0] - sin(bearing) * pose.offset_m[1],
                               sin(bearing) * pose.offset_m[0] + cos(bearing) * pose.offset_m[1],
                               pose.offset_m[2]};
-    double on_axis = 0;
+    double path[3];
+    for (int axis = 0; axis < 3; axis++)
+        path[axis] = place_m[axis] - room->head_m[axis] - offset[axis];
+    es_direction from = es_vector_direction(path);
+    from.azimuth_deg -= room->bearing_deg + pose.facing_deg;
+    return from;
+}
+
+/* The loudspeaker mirrored to `place_m`; `aim` is the mirrored way from the head to it. */
+static image mirrored_to(const es_room *room, es_pose pose, const double place_m[3],
+                         const double aim[3])
+{
+    image found = {.from = seen_from_head(room, pose, place_m)};
+    es_direction in_room = found.from;
+    double path[3];
+    in_room.azimuth_deg += room->bearing_deg + pose.facing_deg;
+    es_direction_vector(in_room, path);
+    found.gain = 1 / found.from.distance_m;
+    found.treble =
+        fmax(0.05, pow(0.5 + 0.5 * es_dot(path, aim, 3) / room->distance_m, room->beaming));
+    return found;
+}
+
+/* The image source that is `order` rooms away along each axis. */
+static image find_image(const es_room *room, es_pose pose, double elevation_deg, const int order[3])
+{
+    double source[3];
+    double place[3];
+    double aim[3];
     int bounces = 0;
     es_room_loudspeaker(room, elevation_deg, source);
     for (int axis = 0; axis < 3; axis++) {
         bool mirrored = order[axis] % 2 != 0;
-        double place = order[axis] * room->size_m[axis] +
-                       (mirrored ? room->size_m[axis] - source[axis] : source[axis]);
-        path[axis] = place - room->head_m[axis] - offset[axis];
-        on_axis += (mirrored ? -1 : 1) * path[axis] * (source[axis] - room->head_m[axis]);
+        place[axis] = order[axis] * room->size_m[axis] +
+                      (mirrored ? room->size_m[axis] - source[axis] : source[axis]);
+        aim[axis] = (mirrored ? -1 : 1) * (source[axis] - room->head_m[axis]);
         bounces += abs(order[axis]);
     }
-    image found = {.from = es_vector_direction(path)};
-    found.from.azimuth_deg -= room->bearing_deg + pose.facing_deg;
-    found.gain = pow(room->reflection, bounces) / found.from.distance_m;
-    found.treble = fmax(
-        0.05, pow(0.5 + 0.5 * on_axis / found.from.distance_m / room->distance_m, room->beaming));
+    image found = mirrored_to(room, pose, place, aim);
+    found.gain *= pow(room->reflection, bounces);
+    found.treble *= pow(room->treble_share, bounces);
+    return found;
+}
+
+/* A loudspeaker that is not above the desk has no image in it. */
+static image find_desk(const es_room *room, es_pose pose, double elevation_deg)
+{
+    double place[3];
+    es_room_loudspeaker(room, elevation_deg, place);
+    const double aim[3] = {place[0] - room->head_m[0], place[1] - room->head_m[1],
+                           room->head_m[2] - place[2]};
+    double above_m = place[2] - room->head_m[2] + room->desk_below_m;
+    place[2] -= 2 * above_m;
+    image found = mirrored_to(room, pose, place, aim);
+    found.gain *= room->desk_below_m > 0 && above_m > 0.1 ? room->desk_reflection : 0;
+    return found;
+}
+
+static image find_scatter(const es_room *room, es_pose pose, double elevation_deg,
+                          const scatterer *one)
+{
+    double source[3];
+    es_room_loudspeaker(room, elevation_deg, source);
+    image found = {seen_from_head(room, pose, one->place_m), SCATTER_BASS * one->gain,
+                   1 / SCATTER_BASS};
+    found.from.distance_m += apart_m(source, one->place_m);
     return found;
 }
 
@@ -142,6 +229,14 @@ static void add_image(es_acoustics *acoustics, bool seated, image source, double
     }
 }
 
+static void add_arrival(es_acoustics *acoustics, es_pose pose, image source, es_sound *out)
+{
+    double delay_s = CONVERTER_DELAY_S + source.from.distance_m / ES_SPEED_OF_SOUND_M_S;
+    if (fabs(source.gain) > 1e-9)
+        add_image(acoustics, pose.seated, source, delay_s * acoustics->rate_hz,
+                  es_sound_channel(out, 0), es_sound_channel(out, 1), out->frames);
+}
+
 static void add_images(es_acoustics *acoustics, es_pose pose, double elevation_deg, es_sound *out)
 {
     const es_room *room = &acoustics->room;
@@ -154,13 +249,15 @@ static void add_images(es_acoustics *acoustics, es_pose pose, double elevation_d
         for (order[1] = -reach[1]; order[1] <= reach[1]; order[1]++) {
             for (order[2] = -reach[2]; order[2] <= reach[2]; order[2]++) {
                 image source = find_image(room, pose, elevation_deg, order);
-                double delay_s = CONVERTER_DELAY_S + source.from.distance_m / ES_SPEED_OF_SOUND_M_S;
-                if (source.from.distance_m < farthest_m && source.gain > 0)
-                    add_image(acoustics, pose.seated, source, delay_s * acoustics->rate_hz,
-                              es_sound_channel(out, 0), es_sound_channel(out, 1), out->frames);
+                if (source.from.distance_m < farthest_m)
+                    add_arrival(acoustics, pose, source, out);
             }
         }
     }
+    add_arrival(acoustics, pose, find_desk(room, pose, elevation_deg), out);
+    for (size_t i = 0; i < SCATTERERS; i++)
+        add_arrival(acoustics, pose,
+                    find_scatter(room, pose, elevation_deg, &acoustics->scatterers[i]), out);
 }
 
 /* The loudspeaker on its axis, then that ear's microphone. */

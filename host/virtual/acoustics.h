@@ -20,7 +20,8 @@ es_acoustics *es_acoustics_new(const es_room *room, const es_set *head, double r
 void es_acoustics_free(es_acoustics *acoustics);
 ES_DESTRUCTOR(es_acoustics, es_acoustics_free)
 
-/* A seated subject on a platter at `table_deg`, with the room's sway, surge and yaw. */
+/* A seated subject on a platter at `table_deg`, off its axis as the room has it, and with
+ * the room's sway, surge and yaw. */
 es_pose es_pose_draw(const es_room *room, double table_deg, es_random *random);
 
 /* The two-channel impulse response for the loudspeaker at an elevation. */

@@ -7,6 +7,7 @@
 #include "core/parallel.h"
 #include "formats/file.h"
 #include "virtual/attach.h"
+#include "virtual/kemar.h"
 
 enum { MOST_CONNECTIONS = 256, NOT_RUN = -1 };
 
@@ -111,7 +112,8 @@ static bool write_records(const es_rig_options *options, es_sound_field *field, 
 static int run(es_rig_options *options, const char *folder, es_error *error)
 {
     es_platter platter = {.angle_deg = options->start_deg};
-    ES_OWNED(es_set) *head = es_sofa_read(options->head, error);
+    ES_OWNED(es_set) *head =
+        options->head ? es_sofa_read(options->head, error) : es_kemar_read(error);
     ES_OWNED(es_controller) *controller =
         head ? new_controller(options->table, &platter, error) : NULL;
     if (!controller || !es_room_read(options->room, &options->scene.room, error))

@@ -8,6 +8,12 @@
 
 ES_EMBED(office_ini, "config/rooms/office.ini");
 ES_EMBED(wall_ini, "config/rooms/wall.ini");
+ES_EMBED(desk_ini, "config/rooms/desk.ini");
+
+/* How the office of version 1 differs: it is bare, and its subject neither turns nor leans. */
+static const char version_1_ini[] =
+    "[room]\ntreble_share = 1\nscatter_db = -200\n"
+    "[head]\nforward_mm = 0\nleft_mm = 0\nsurge_mm = 0\nyaw_deg = 0\n";
 
 #define KEY(section, name, type, field, lowest, highest)                                           \
     {                                                                                              \
@@ -17,22 +23,28 @@ ES_EMBED(wall_ini, "config/rooms/wall.ini");
     KEY(section, name, ES_INI_NUMBER, field, lowest, highest)
 
 static const es_ini_key keys[] = {
-    KEY("room", "version", ES_INI_WHOLE, version, 1, 1),
+    KEY("room", "version", ES_INI_WHOLE, version, 1, 2),
     NUMBER("room", "length_m", size_m[0], 2, 50),
     NUMBER("room", "width_m", size_m[1], 2, 50),
     NUMBER("room", "height_m", size_m[2], 2, 50),
     NUMBER("room", "reflection", reflection, 0, 0.99),
+    NUMBER("room", "treble_share", treble_share, 0, 1),
+    NUMBER("room", "scatter_db", scatter_db, -200, -10),
     NUMBER("room", "rt60_s", rt60_s, 0, 3),
     NUMBER("room", "noise_db", noise_db, -200, -10),
     KEY("room", "seed", ES_INI_WHOLE, seed, 0, 1e9),
     NUMBER("head", "x_m", head_m[0], 0.1, 50),
     NUMBER("head", "y_m", head_m[1], 0.1, 50),
     NUMBER("head", "z_m", head_m[2], 0.1, 50),
+    NUMBER("head", "forward_mm", off_axis_mm[0], -150, 150),
+    NUMBER("head", "left_mm", off_axis_mm[1], -150, 150),
     NUMBER("head", "sway_mm", sway_mm, 0, 30),
     NUMBER("head", "surge_mm", surge_mm, 0, 30),
     NUMBER("head", "yaw_deg", yaw_deg, 0, 10),
     NUMBER("head", "zero_deg", zero_deg, -30, 30),
     NUMBER("head", "in_ear_db", in_ear_db, -12, 12),
+    NUMBER("desk", "below_m", desk_below_m, 0, 2),
+    NUMBER("desk", "reflection", desk_reflection, 0, 1),
     NUMBER("loudspeaker", "distance_m", distance_m, 0.5, 10),
     NUMBER("loudspeaker", "bearing_deg", bearing_deg, -360, 360),
     NUMBER("loudspeaker", "gain_db", gain_db, -40, 40),
@@ -51,13 +63,28 @@ void es_room_loudspeaker(const es_room *room, double elevation_deg, double place
         place_m[axis] = room->head_m[axis] + room->distance_m * place_m[axis];
 }
 
+static char *text_of(const char *name, es_error *error)
+{
+    const char *const built_in[][2] = {
+        {"office", office_ini}, {"wall", wall_ini}, {"desk", desk_ini}};
+    for (size_t i = 0; i < ES_COUNT(built_in); i++)
+        if (!strcmp(name, built_in[i][0]))
+            return es_format("%s", built_in[i][1]);
+    return es_text_read(name, error);
+}
+
+static bool parse(const char *text, const char *name, es_room *room, es_error *error)
+{
+    return es_ini_parse(text, name, keys, ES_COUNT(keys), room, error);
+}
+
 bool es_room_read(const char *name, es_room *room, es_error *error)
 {
-    bool built_in = !strcmp(name, "office") || !strcmp(name, "wall");
-    ES_AUTO char *text = built_in ? es_format("%s", *name == 'w' ? wall_ini : office_ini)
-                                  : es_text_read(name, error);
-    if (!text || !es_ini_parse(office_ini, "office", keys, ES_COUNT(keys), room, error) ||
-        !es_ini_parse(text, name, keys, ES_COUNT(keys), room, error))
+    ES_AUTO char *text = text_of(name, error);
+    es_room stated = {.version = 1};
+    if (!text || !parse(text, name, &stated, error) || !parse(office_ini, "office", room, error) ||
+        (stated.version == 1 && !parse(version_1_ini, "office", room, error)) ||
+        !parse(text, name, room, error))
         return false;
     double loudspeaker_m[3];
     es_room_loudspeaker(room, 0, loudspeaker_m);

@@ -8,15 +8,20 @@ typedef struct {
     int version;
     double size_m[3];
     double reflection;
+    double treble_share; /* of `reflection`, above 2 kHz */
+    double scatter_db;   /* all that stands and cables scatter, re the direct sound */
     double rt60_s;
     double noise_db; /* rms at the inputs, re full scale */
     int seed;
     double head_m[3];
-    double sway_mm;   /* rms, across the loudspeaker's axis */
-    double surge_mm;  /* rms, along it */
-    double yaw_deg;   /* rms */
-    double zero_deg;  /* how far to the left the subject faces when the table reads zero */
+    double off_axis_mm[2]; /* from the table's axis: toward the nose, and toward the left ear */
+    double sway_mm;        /* rms, across the loudspeaker's axis */
+    double surge_mm;       /* rms, along it */
+    double yaw_deg;        /* rms */
+    double zero_deg;       /* how far to the left the subject faces when the table reads zero */
     double in_ear_db; /* how the microphones' treble changes in an ear, which no reference shows */
+    double desk_below_m; /* the ears; zero for no desk */
+    double desk_reflection;
     double distance_m;
     double bearing_deg; /* of the loudspeaker from the head, counter-clockwise from the x axis */
     double gain_db;
@@ -28,7 +33,8 @@ typedef struct {
     double distortion; /* of the second and third order, at full scale */
 } es_room;
 
-/* Read "office", "wall" or a file. Keys that a file leaves out keep the office's values. */
+/* Read "office", "wall", "desk" or a file. Keys that a file leaves out keep the office's values, as
+ * they were in that file's version. */
 bool es_room_read(const char *name, es_room *room, es_error *error);
 
 /* Where the loudspeaker at an elevation stands. */
