@@ -6,7 +6,7 @@ enum { PEOPLE = 6 };
 static void measure(const char *path, int seed)
 {
     ES_OWNED(es_set) *head = load_set(path);
-    studio setup = studio_in("office", head);
+    studio setup = studio_in("plain-office", head);
     setup.room.seed = seed;
     setup.room.zero_deg = 3;
     setup.room.in_ear_db = 3;

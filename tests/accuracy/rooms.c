@@ -3,6 +3,7 @@
 #include "estimate/result.h"
 #include "hrtf/compare.h"
 #include "tests/accuracy/accuracy.h"
+#include "tests/accuracy/draw.h"
 
 enum { RANDOM_ROOMS = 50 };
 
@@ -90,7 +91,8 @@ static assessment measure_people(const char *room, double surge_mm, size_t peopl
         if (!is_drawn(i, people, 1))
             continue;
         ES_OWNED(es_set) *head = load_set(held_out_path(i));
-        studio setup = studio_in(room, head);
+        ES_AUTO char *plain = es_format("plain-%s", room);
+        studio setup = studio_in(plain, head);
         setup.room.seed += (int)i;
         setup.room.surge_mm = surge_mm;
         assessment one = measure(&setup, head, (es_compare_options){.align = surge_mm > 0});
@@ -120,7 +122,8 @@ static es_comparison measure_on_rig(const char *room)
         if (!is_drawn(i, PEOPLE, 1))
             continue;
         outcome run =
-            shell("rm -rf s && earshot-rig --room %s --head '%s' -- earshot measure s --rig "
+            shell("rm -rf s && earshot-rig --room \"$SOURCE/tests/support/rooms/plain-%s.ini\" "
+                  "--head '%s' -- earshot measure s --rig "
                   "\"$SOURCE/config/virtual.ini\" && earshot process s -o s.sofa --model %s",
                   room, held_out_path(i), model_path(HUTUBS_AND_CIPIC));
         require(run.status == 0 || fputs(run.err, stderr) < 0,
@@ -175,10 +178,9 @@ void score_moved_wall(void)
     for (size_t i = 0; i < ES_COUNT(angles_deg); i++) {
         if (!is_drawn(i, ES_COUNT(angles_deg), 1))
             continue;
-        studio setup = studio_in("wall", head);
+        studio setup = studio_in("plain-wall", head);
         setup.step_deg = 5;
-        setup.room.head_m[1] =
-            setup.room.size_m[1] - setup.room.distance_m / 2 * tan(es_radians(angles_deg[i]));
+        move_wall(&setup.room, angles_deg[i]);
         assessment one = measure(&setup, head, (es_compare_options){0});
         ES_AUTO char *name = es_format("echo from %g degrees", angles_deg[i]);
         show_methods(name, one.scores);
@@ -186,48 +188,6 @@ void score_moved_wall(void)
         at_least(what, one.scores[ES_METHOD_AUTO].all.sdr_db - one.scores[ES_METHOD_CUT].all.sdr_db,
                  0);
     }
-}
-
-static bool fits(const es_room *room)
-{
-    double place_m[3];
-    es_room_loudspeaker(room, 0, place_m);
-    return place_m[0] > 0.3 && place_m[1] > 0.3 && place_m[0] < room->size_m[0] - 0.3 &&
-           place_m[1] < room->size_m[1] - 0.3;
-}
-
-/* Half of the rigs stand within 0.9 m of a wall, as they would in a crowded room. */
-static void draw_room(es_room *room, int seed)
-{
-    es_random random = es_random_seeded((uint64_t)seed);
-    const struct {
-        double *value;
-        double low;
-        double high;
-    } ranges[] = {{&room->size_m[0], 3, 8},
-                  {&room->size_m[1], 3, 6},
-                  {&room->size_m[2], 2.3, 3.5},
-                  {&room->reflection, 0.6, 0.95},
-                  {&room->rt60_s, 0.25, 0.8},
-                  {&room->noise_db, -85, -70},
-                  {&room->head_m[2], 1, 1.4},
-                  {&room->distance_m, 1, 2},
-                  {&room->bass_hz, 50, 140},
-                  {&room->crossover_hz, 1500, 4000},
-                  {&room->resonance_hz, 1500, 9000},
-                  {&room->resonance_db, -5, 5},
-                  {&room->beaming, 1, 7},
-                  {&room->distortion, 0, 0.05}};
-    for (size_t i = 0; i < ES_COUNT(ranges); i++)
-        *ranges[i].value = es_random_uniform(&random, ranges[i].low, ranges[i].high);
-    do {
-        room->head_m[0] = es_random_uniform(&random, 0.4, room->size_m[0] - 0.4);
-        room->head_m[1] = es_random_uniform(&random, 0.4, seed % 2 ? 0.9 : room->size_m[1] - 0.4);
-        room->bearing_deg = es_random_uniform(&random, -180, 180);
-    } while (!fits(room));
-    room->seed = seed;
-    room->surge_mm = room->sway_mm;
-    room->yaw_deg = 1;
 }
 
 void score_random_rooms(void)
@@ -243,8 +203,7 @@ void score_random_rooms(void)
         size_t who = (size_t)i % (HELD_OUT + ES_COUNT(others));
         ES_OWNED(es_set) *head =
             load_set(who < HELD_OUT ? held_out_path(who) : data_path(others[who - HELD_OUT]));
-        studio setup = studio_in("office", head);
-        draw_room(&setup.room, 1 + i);
+        studio setup = draw_bare_studio(head, 1 + i);
         assessment one = measure(&setup, NULL, (es_compare_options){0});
         gains_db[i] = one.scores[ES_METHOD_AUTO].all.sdr_db - one.scores[ES_METHOD_CUT].all.sdr_db;
         add_assessment(&mean, &one, 1.0 / RANDOM_ROOMS);

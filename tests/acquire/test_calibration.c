@@ -24,7 +24,8 @@ TEST(the_rooms_echoes_and_reverberation_are_found)
     assert_near(number(office, "rt60_s"), 0.5, 0.075);
     assert_near(number(office, "noise_dbfs"), -77, 2);
     assert_between(number(office, "latency_ms"), 9, 100);
-    ES_OWNED(json_t) *wall = answers(ON_RIG "--room wall -- earshot calibrate room --json");
+    ES_OWNED(json_t) *wall =
+        answers(ON_RIG "--room " PLAIN("wall") " -- earshot calibrate room --json");
     assert_near(number(wall, "echoes.0.delay_ms"), alongside_ms(0.433), 0.05);
     assert_near(number(wall, "rt60_s"), 0.5, 0.075);
     assert_near(number(wall, "keep"), 32, 2);

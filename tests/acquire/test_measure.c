@@ -15,7 +15,8 @@ TEST(a_whole_ring_has_no_retake_and_the_table_rests_during_sweeps)
     for (int room = 0; room < 2; room++) {
         write_rig("plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
         assert_contains(
-            (room ? succeeds(MEASURE, "--room wall") : succeeds(MEASURE_AS_SHIPPED, "")).err,
+            (room ? succeeds(MEASURE, "--room " PLAIN("wall")) : succeeds(MEASURE_AS_SHIPPED, ""))
+                .err,
             " left\n");
         assert_clean(36, room ? 18 : 30);
         assert_int_equal(count_takes("closing", "ok"), 1);

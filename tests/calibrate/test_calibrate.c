@@ -12,7 +12,7 @@ TEST(seeded_rooms_are_described_from_recordings)
     es_random random = es_random_seeded(3);
     ES_OWNED(es_set) *head = kemar_ring(90);
     for (int round = 0; round < 8; round++) {
-        studio setup = studio_in("office", head);
+        studio setup = studio_in("plain-office", head);
         double side_m = es_random_uniform(&random, 0.35, 1.0);
         setup.room.rt60_s = es_random_uniform(&random, 0.25, 1.0);
         setup.room.head_m[1] = side_m;
@@ -61,7 +61,7 @@ TEST(a_measuring_microphones_response_is_removed_from_a_recorded_reference)
 {
     es_error error;
     ES_OWNED(es_set) *head = short_head();
-    studio setup = studio_in("office", head);
+    studio setup = studio_in("plain-office", head);
     setup.step_deg = 90;
     ES_OWNED(es_set) *truth = studio_record(&setup, "t");
     save_set(truth, "truth.sofa");
@@ -88,7 +88,7 @@ TEST(a_measuring_microphones_response_is_removed_from_a_recorded_reference)
 
 TEST(headphones_are_equalised_from_recordings_too)
 {
-    ES_OWNED(rendering) *setup = rendering_new("office", "");
+    ES_OWNED(rendering) *setup = rendering_new("plain-office", "");
     store_takes(setup, ES_TAKE_EARS, 60, 0, 60);
     ES_OWNED(json_t) *made =
         answers("earshot calibrate headphones --sweep s/sweep.wav --recording s/takes/0003.wav "

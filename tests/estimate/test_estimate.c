@@ -35,7 +35,7 @@ TEST(scores_have_their_defined_values)
 TEST(a_wall_is_found_and_peeled_without_a_reference)
 {
     ES_OWNED(es_set) *head = short_head();
-    studio setup = studio_in("wall", head);
+    studio setup = studio_in("plain-wall", head);
     ES_OWNED(es_set) *room = studio_room_set(&setup, 2048);
     ES_OWNED(es_result) *peeled = estimate(room, (es_options){0});
     ES_OWNED(es_result) *cut = estimate(room, (es_options){.method = ES_METHOD_CUT});
@@ -49,7 +49,7 @@ TEST(one_late_onset_does_not_let_the_echo_in)
 {
     enum { LATE = 9, ECHO = 180, BY = 21 };
     ES_OWNED(es_set) *head = short_head();
-    studio setup = studio_in("office", head);
+    studio setup = studio_in("plain-office", head);
     ES_OWNED(es_set) *like = studio_room_set(&setup, 1024);
     ES_OWNED(es_set) *room = es_set_like(like, like->length, head->rate_hz);
     ES_OWNED(es_set) *truth = es_set_like(room, room->length, room->rate_hz);
@@ -162,7 +162,7 @@ TEST(a_model_of_the_same_head_helps_both_estimators)
 TEST(a_room_that_leaves_too_little_gets_a_warning_with_advice)
 {
     ES_OWNED(es_set) *head = load_set(ES_KEMAR_PATH);
-    studio setup = studio_in("wall", head);
+    studio setup = studio_in("plain-wall", head);
     setup.room.head_m[2] = 0.4;
     setup.step_deg = 90;
     es_set_free(studio_session(&setup, "s"));

@@ -5,7 +5,7 @@
 static es_set *record(double bass_hz, double noise_db, int seed)
 {
     ES_OWNED(es_set) *head = short_head();
-    studio setup = studio_in("office", head);
+    studio setup = studio_in("plain-office", head);
     setup.step_deg = 30;
     setup.sweep_s = 0.5;
     setup.room.bass_hz = bass_hz;

@@ -120,14 +120,14 @@ static double misjudged_db(const char *room, double noise_db, es_method method)
 /* Where noise is all that is wrong, it errs on the safe side. */
 TEST(the_expected_error_follows_the_noise)
 {
-    double quieter_db = misjudged_db("office", -65, ES_METHOD_AUTO);
+    double quieter_db = misjudged_db("plain-office", -65, ES_METHOD_AUTO);
     assert_between(quieter_db, -5, 1);
-    assert_near(misjudged_db("office", -50, ES_METHOD_AUTO), quieter_db, 1);
+    assert_near(misjudged_db("plain-office", -50, ES_METHOD_AUTO), quieter_db, 1);
 }
 
 TEST(the_expected_error_of_a_cut_counts_the_tail_that_it_loses)
 {
-    assert_near(misjudged_db("wall", -80, ES_METHOD_CUT), 0, 3);
+    assert_near(misjudged_db("plain-wall", -80, ES_METHOD_CUT), 0, 3);
 }
 
 /* A sphere: a delay and a shelf for each ear, and a gain of 1 in the bass. */
@@ -156,7 +156,7 @@ TEST(the_bass_is_restored_where_the_loudspeaker_has_none)
 {
     es_error error;
     ES_OWNED(es_set) *head = sphere();
-    studio setup = studio_in("office", head);
+    studio setup = studio_in("plain-office", head);
     setup.step_deg = 30;
     setup.sweep_s = 0.5;
     setup.room.bass_hz = 200;

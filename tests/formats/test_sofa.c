@@ -181,7 +181,7 @@ TEST(what_is_written_reads_back_whole_and_others_accept_it)
 TEST(every_command_takes_repeated_directions)
 {
     ES_OWNED(es_set) *head = short_head();
-    studio setup = studio_in("wall", head);
+    studio setup = studio_in("plain-wall", head);
     ES_OWNED(es_set) *once = studio_room_set(&setup, 512);
     ES_OWNED(es_set) *twice = es_set_join(once, once);
     save_set(once, "once.sofa");

@@ -96,7 +96,7 @@ TEST(a_comparison_follows_its_settings)
 TEST(the_accessors_say_what_the_json_says)
 {
     ES_OWNED(es_set) *head = short_head();
-    studio setup = studio_in("wall", head);
+    studio setup = studio_in("plain-wall", head);
     ES_OWNED(es_set) *room = studio_room_set(&setup, 2048);
     ES_OWNED(es_result) *result = es_estimate_with(room, NULL, &error);
     ES_OWNED(json_t) *all = es_result_describe(result);

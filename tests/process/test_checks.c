@@ -6,7 +6,7 @@
 /* Three good takes, so that the next is at azimuth 15. */
 static rendering *begin(const char *changes)
 {
-    rendering *setup = rendering_new("office", changes);
+    rendering *setup = rendering_new("plain-office", changes);
     store_takes(setup, ES_TAKE_EARS, 60, 30, 15);
     return setup;
 }
@@ -39,7 +39,7 @@ FINDS(a_lean_is_measured, "head-moved", "head-moved", "moved 4 cm toward the lou
 TEST(every_take_of_a_clean_ring_passes)
 {
     for (int wall = 0; wall < 2; wall++) {
-        ES_OWNED(rendering) *setup = rendering_new(wall ? "wall" : "office", "");
+        ES_OWNED(rendering) *setup = rendering_new(wall ? "plain-wall" : "plain-office", "");
         for (int azimuth_deg = 180; azimuth_deg > -180; azimuth_deg -= 30) {
             ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, azimuth_deg);
             assert_finding(setup, made, "ok", "ok");
@@ -100,7 +100,7 @@ TEST(a_loopback_shows_a_jump_too_small_for_the_ears)
 TEST(swapped_ears_and_a_reversed_table_are_mirrored)
 {
     for (int table = 0; table < 2; table++) {
-        ES_OWNED(rendering) *setup = rendering_new("office", "");
+        ES_OWNED(rendering) *setup = rendering_new("plain-office", "");
         plan_fault(setup, table ? "reversed-table" : "swapped-ears");
         ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 60);
         assert_finding(setup, made, "mirrored", "left and right are mirrored");
@@ -109,7 +109,7 @@ TEST(swapped_ears_and_a_reversed_table_are_mirrored)
 
 TEST(a_microphone_that_was_never_in_the_ear_is_duller_than_the_other)
 {
-    ES_OWNED(rendering) *setup = rendering_new("office", "");
+    ES_OWNED(rendering) *setup = rendering_new("plain-office", "");
     plan_fault(setup, "slipped-mic");
     ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 0);
     assert_finding(setup, made, "slipped-mic", "duller than the other");

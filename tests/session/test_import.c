@@ -10,7 +10,7 @@ static void record(void)
 {
     ES_OWNED(es_set) *head = es_file_exists("clean") ? NULL : short_head();
     if (head) {
-        studio setup = studio_in("office", head);
+        studio setup = studio_in("plain-office", head);
         setup.step_deg = 90;
         setup.sweep_s = 0.5;
         ES_OWNED(es_set) *truth = studio_record(&setup, "clean");
@@ -78,7 +78,7 @@ TEST(takes_are_realigned_for_a_loose_time_base_but_not_for_faint_beginnings)
         if (lround(head->directions[row / ES_EARS].azimuth_deg) % 60 == 0)
             x[es_onset(x, head->length, head->length) - 15] += 0.2 * es_peak(x, head->length);
     }
-    studio setup = studio_in("office", head);
+    studio setup = studio_in("plain-office", head);
     setup.step_deg = 30;
     setup.sweep_s = 0.5;
     ES_OWNED(es_set) *truth = studio_session(&setup, "steady");

@@ -4,7 +4,10 @@
 
 #include "tests/support/check.h"
 
-#define ON_RIG "earshot-rig --angle 2 --head head.sofa --log log.json --truth truth.sofa "
+#define PLAIN(room) "\"$SOURCE/tests/support/rooms/plain-" room ".ini\""
+#define ON_RIG                                                                                     \
+    "earshot-rig --room " PLAIN(                                                                   \
+        "office") " --angle 2 --head head.sofa --log log.json --truth truth.sofa "
 #define BRISKLY "\"$SOURCE/tests/support/brisk\" "
 
 /* Formats for `succeeds` and `fails`, whose one argument is earshot-rig's options. A resumed run

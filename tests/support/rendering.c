@@ -98,14 +98,14 @@ rendering *rendering_new(const char *room, const char *changes)
     *setup = (rendering){es_rig_read("rig.ini", &error), load_set("head.sofa"), .level_db = -25,
                          .latency_frames = 400, .stream = 1};
     require(setup->rig, &error);
-    es_scene scene = {.head = setup->head,
+    es_scene scene = {.room = read_room(room),
+                      .head = setup->head,
                       .elevations_deg = {0, 30},
                       .loudspeakers = setup->rig->loudspeaker_count,
                       .faults = &setup->faults,
                       .platter = &setup->platter};
     ES_OWNED(es_sound) *sweep = es_rig_sweep(setup->rig);
-    require(es_room_read(room, &scene.room, &error) &&
-                (setup->session = es_session_lock("s", &error)) &&
+    require((setup->session = es_session_lock("s", &error)) &&
                 es_session_begin(setup->session, "measured", NULL, sweep, &error) &&
                 es_session_save_about(setup->session, &error),
             &error);

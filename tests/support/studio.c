@@ -19,12 +19,27 @@ es_set *load_set(const char *path)
     return set;
 }
 
-studio studio_in(const char *room, const es_set *head)
+es_room read_room(const char *name)
 {
     es_error error;
-    studio setup = {.head = head, .rate_hz = 48000, .step_deg = 10, .sweep_s = 1, .decay_s = 0.3};
-    require(es_room_read(room, &setup.room, &error), &error);
-    return setup;
+    es_room room;
+    ES_AUTO char *own = es_format("tests/support/rooms/%s.ini", name);
+    require(es_room_read(es_file_exists(source_path(own)) ? source_path(own) : name, &room, &error),
+            &error);
+    return room;
+}
+
+studio studio_in(const char *room, const es_set *head)
+{
+    return (studio){read_room(room), head,           .rate_hz = 48000, .step_deg = 10,
+                    .sweep_s = 1,    .decay_s = 0.3, .loudspeakers = 1};
+}
+
+void studio_arc(studio *setup, double lowest_deg, double step_deg, size_t count)
+{
+    setup->loudspeakers = count;
+    for (size_t i = 0; i < count; i++)
+        setup->elevations_deg[i] = lowest_deg + (double)i * step_deg;
 }
 
 static void save(const es_sound *sound, const char *folder, const char *name)
@@ -35,9 +50,10 @@ static void save(const es_sound *sound, const char *folder, const char *name)
 }
 
 static void record(const studio *setup, es_acoustics *acoustics, const es_sound *sweep,
-                   es_pose pose, es_noise *noise, const char *folder, const char *name)
+                   es_pose pose, double elevation_deg, es_noise *noise, const char *folder,
+                   const char *name)
 {
-    ES_OWNED(es_sound) *response = es_acoustics_response(acoustics, pose, 0);
+    ES_OWNED(es_sound) *response = es_acoustics_response(acoustics, pose, elevation_deg);
     size_t delay =
         es_samples(0.01 + es_random_uniform(&noise->random, 0, setup->jitter_s), setup->rate_hz);
     size_t length = sweep->frames + es_samples(setup->decay_s, setup->rate_hz);
@@ -69,20 +85,30 @@ es_set *studio_record(const studio *setup, const char *folder)
     ES_OWNED(es_acoustics) *acoustics = es_acoustics_new(&setup->room, setup->head, setup->rate_hz);
     es_noise noise = {es_random_seeded((uint64_t)setup->room.seed + 100), 0};
     es_random random = es_random_seeded((uint64_t)setup->room.seed + 200);
-    record(setup, acoustics, &sweep, (es_pose){0}, &noise, folder, "reference.wav");
-
-    size_t count = (size_t)lround(360 / setup->step_deg);
+    es_random labels = es_random_seeded((uint64_t)setup->room.seed + 300);
+    bool arc = setup->loudspeakers > 1;
+    size_t steps = (size_t)lround(360 / setup->step_deg);
+    size_t count = steps * setup->loudspeakers;
     ES_AUTO es_pose *poses = es_alloc(count, sizeof *poses);
     ES_AUTO es_direction *directions = es_alloc(count, sizeof *directions);
-    ES_AUTO char *list = es_format("file,azimuth,elevation,distance\n");
+    ES_AUTO char *list = es_format("file,azimuth,elevation,distance%s\n", arc ? ",reference" : "");
     for (size_t i = 0; i < count; i++) {
-        directions[i] = (es_direction){(double)i * setup->step_deg, 0, setup->room.distance_m};
-        poses[i] = es_pose_draw(&setup->room, -directions[i].azimuth_deg, &random);
+        es_direction from = directions[i] =
+            (es_direction){(double)(i % steps) * setup->step_deg, setup->elevations_deg[i / steps],
+                           setup->room.distance_m};
+        ES_AUTO char *reference =
+            arc ? es_format("reference-%zu.wav", 1 + i / steps) : es_format("reference.wav");
+        if (i % steps == 0)
+            record(setup, acoustics, &sweep, (es_pose){0}, from.elevation_deg, &noise, folder,
+                   reference);
+        poses[i] =
+            i < steps ? es_pose_draw(&setup->room, -from.azimuth_deg, &random) : poses[i % steps];
         ES_AUTO char *name = es_format("%03zu.wav", i);
         ES_AUTO char *before = list;
-        record(setup, acoustics, &sweep, poses[i], &noise, folder, name);
-        list = es_format("%s%s,%g,0,%g\n", before, name, directions[i].azimuth_deg,
-                         directions[i].distance_m);
+        record(setup, acoustics, &sweep, poses[i], from.elevation_deg, &noise, folder, name);
+        list = es_format("%s%s,%g,%g,%g%s%s\n", before, name, from.azimuth_deg,
+                         from.elevation_deg + setup->label_error_deg * es_random_normal(&labels),
+                         from.distance_m, arc ? "," : "", arc ? reference : "");
     }
     ES_AUTO char *path = es_format("%s/takes.csv", folder);
     write_text(path, "%s", list);
@@ -93,9 +119,10 @@ es_set *studio_session(const studio *setup, const char *session)
 {
     es_error error;
     es_set *truth = studio_record(setup, "takes");
-    es_import_options options = {.sweep = "takes/sweep.wav",
-                                 .takes = "takes/takes.csv",
-                                 .references = {"takes/reference.wav"}};
+    es_import_options options = {
+        .sweep = "takes/sweep.wav",
+        .takes = "takes/takes.csv",
+        .references = {setup->loudspeakers > 1 ? NULL : "takes/reference.wav"}};
     es_folder_remove(session);
     require(es_import(session, &options, &(es_operator){0}, &error), &error);
     return truth;

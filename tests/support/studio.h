@@ -5,6 +5,8 @@
 #include "earshot/session.h"
 #include "virtual/acoustics.h"
 
+enum { MOST_IN_STUDIO = 12 };
+
 typedef struct {
     es_room room;
     const es_set *head;
@@ -13,17 +15,26 @@ typedef struct {
     double sweep_s;
     double decay_s;
     double jitter_s; /* up to this much silence before each take */
+    size_t loudspeakers;
+    double elevations_deg[MOST_IN_STUDIO];
+    double label_error_deg; /* rms, of the elevations in takes.csv */
 } studio;
 
-/* A studio in "office" or "wall", with steps of 10 degrees and a sweep of a second at 48 kHz. */
+/* One of tests/support/rooms by its name, or else whatever es_room_read takes. */
+es_room read_room(const char *name);
+
+/* A studio with one level loudspeaker, steps of 10 degrees and a sweep of a second at 48 kHz. */
 studio studio_in(const char *room, const es_set *head);
 
 /* Write sweep.wav, reference.wav, the takes and takes.csv into a folder. Gives the head as it stood
- * at each take. */
+ * at each take. Several loudspeakers have a reference-N.wav each, which takes.csv names. */
 es_set *studio_record(const studio *setup, const char *folder);
 
 /* Record into "takes", import as `session` in place of any older one, and give the same truth. */
 es_set *studio_session(const studio *setup, const char *session);
+
+/* Put loudspeakers at `count` elevations, `step_deg` apart. */
+void studio_arc(studio *setup, double lowest_deg, double step_deg, size_t count);
 
 /* The responses with the room in them but no loudspeaker, `length` samples from just before the
  * direct sound. */
