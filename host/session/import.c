@@ -16,17 +16,21 @@ typedef struct {
     const es_operator *person;
     es_session *session;
     es_screen screen;
-    json_t *names; /* of the original files */
+    json_t *names;        /* of the original files */
+    json_t *loudspeakers; /* each one's number, by the path of its reference */
 } importer;
 
-enum { FILE_NAME, AZIMUTH, ELEVATION, DISTANCE, COLUMNS };
+enum { FILE_NAME, AZIMUTH, ELEVATION, DISTANCE, REFERENCE, COLUMNS };
 
 static const struct {
     const char *name;
     double lowest;
     double highest;
-} columns[COLUMNS] = {
-    {"file", 0, 0}, {"azimuth", -360, 360}, {"elevation", -90, 90}, {"distance", 0.05, 30}};
+} columns[COLUMNS] = {{"file", 0, 0},
+                      {"azimuth", -360, 360},
+                      {"elevation", -90, 90},
+                      {"distance", 0.05, 30},
+                      {"reference", 0, 0}};
 
 es_sound *es_sweep_read(const char *path, es_error *error)
 {
@@ -74,7 +78,7 @@ static bool read_direction(const es_csv *csv, size_t row, const int *places, es_
                            es_error *error)
 {
     double values[COLUMNS] = {0, 0, 0, ES_USUAL_DISTANCE_M};
-    for (size_t i = AZIMUTH; i < COLUMNS; i++) {
+    for (size_t i = AZIMUTH; i <= DISTANCE; i++) {
         const char *cell = es_csv_cell(csv, row, places[i]);
         if (!*cell && i != AZIMUTH)
             continue;
@@ -92,17 +96,61 @@ static bool read_direction(const es_csv *csv, size_t row, const int *places, es_
     return true;
 }
 
+/* A file that the list names; the caller frees the path. */
+static char *listed_path(const importer *in, const char *name)
+{
+    char *path = es_path_beside(in->options->takes, name);
+    if (!es_file_exists(path)) /* as Windows writes folders */
+        for (char *slash = strchr(path, '\\'); slash; slash = strchr(slash, '\\'))
+            *slash = '/';
+    return path;
+}
+
+/* Whether loudspeaker 1 is taken, by --reference or a reference calibration. */
+static bool has_own_reference(const importer *in)
+{
+    return in->options->references[ES_LEFT] || in->options->references[ES_RIGHT] ||
+           in->session->calibrations[ES_CALIBRATION_REFERENCE];
+}
+
+/* Rows that name one reference share a loudspeaker, and the first of them brings the file in. */
+static bool place_by_reference(importer *in, const char *name, es_take *take, es_error *error)
+{
+    if (!*name)
+        return has_own_reference(in) ||
+               ES_FAIL(error, "the reference is missing; name one in every row, or give "
+                              "--reference for the rows that name none");
+    ES_AUTO char *path = listed_path(in, name);
+    ES_AUTO char *whole = realpath(path, NULL);
+    const char *key = whole ? whole : path;
+    const json_t *known = json_object_get(in->loudspeakers, key);
+    es_source *source = take->sources;
+    source->loudspeaker = known
+                              ? (int)json_integer_value(known)
+                              : (int)json_object_size(in->loudspeakers) + 1 + has_own_reference(in);
+    if (known)
+        return true;
+    if (source->loudspeaker > ES_MOST_LOUDSPEAKERS)
+        return ES_FAIL(error,
+                       "a session holds at most %d references; give one for each loudspeaker, not "
+                       "one for each take",
+                       ES_MOST_LOUDSPEAKERS);
+    json_object_set_new_nocheck(in->loudspeakers, key, json_integer(source->loudspeaker));
+    es_take reference = es_take_blank(ES_TAKE_REFERENCE);
+    reference.sources[0] = *source;
+    return add_file(in, path, reference, ES_EARS, error);
+}
+
 static bool add_row(importer *in, const es_csv *csv, size_t row, const int *places, es_error *error)
 {
     es_take take = es_take_blank(ES_TAKE_EARS);
     const char *name = es_csv_cell(csv, row, places[FILE_NAME]);
     if (!*name)
         return ES_FAIL(error, "the file name is missing");
-    ES_AUTO char *path = es_path_beside(in->options->takes, name);
-    if (!es_file_exists(path)) /* as Windows writes folders */
-        for (char *slash = strchr(path, '\\'); slash; slash = strchr(slash, '\\'))
-            *slash = '/';
-    if (!read_direction(csv, row, places, &take, error))
+    ES_AUTO char *path = listed_path(in, name);
+    if (!read_direction(csv, row, places, &take, error) ||
+        (in->loudspeakers &&
+         !place_by_reference(in, es_csv_cell(csv, row, places[REFERENCE]), &take, error)))
         return false;
     for (size_t i = 0; i < in->session->take_count; i++) {
         const es_take *other = &in->session->takes[i];
@@ -130,6 +178,10 @@ static bool add_takes(importer *in, es_error *error)
     if (places[DISTANCE] < 0)
         es_note(in->person, "%s has no distance column; %g m is assumed", path,
                 ES_USUAL_DISTANCE_M);
+    ES_OWNED(json_t) *loudspeakers = json_object();
+    for (size_t row = 0; row < es_csv_rows(csv); row++)
+        if (*es_csv_cell(csv, row, places[REFERENCE]))
+            in->loudspeakers = loudspeakers;
     for (size_t row = 0; row < es_csv_rows(csv); row++)
         if (!add_row(in, csv, row, places, error))
             return ES_FAIL_AT(error, "%s, line %zu", path, es_csv_line(csv, row));
@@ -154,7 +206,7 @@ bool es_import_into(const char *folder, const es_import_options *options, const 
     ES_OWNED(es_session) *session = sweep ? es_session_lock(folder, error) : NULL;
     if (!session || !es_session_begin(session, "imported", options->subject, sweep, error))
         return false;
-    importer in = {options, person, session, screen, json_array()};
+    importer in = {options, person, session, screen, json_array(), NULL};
     json_object_set_new(session->about, "original_files", in.names);
     for (int ear = 0; ear < ES_EARS; ear++)
         if (options->references[ear] &&
