@@ -3,6 +3,7 @@
 
 #include "core/kemar.h"
 #include "dsp/fft.h"
+#include "dsp/matrix.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "hrtf/common_phase.h"
@@ -10,6 +11,9 @@
 #define TRUE_FROM_HZ 350.0 /* the loudspeaker is flat from here up */
 #define LEAD_S 0.5e-3
 #define LASTS_S 6e-3 /* what follows is the loudspeaker's bass and the chamber */
+#define PROBE_STEP_HZ 50.0
+
+enum { PROBES = 16, PULSES = 8 };
 
 /* The minimum-phase filter that makes the set's mean level 0 dB up to TRUE_FROM_HZ, and leaves the
  * shape above that. */
@@ -29,17 +33,58 @@ static double complex *bass_equaliser(es_fft *fft, const es_set *set)
     return equaliser;
 }
 
-/* End the response, and add the slow pulse that gives it a gain of 1 at 0 Hz. */
+/* A response's spectrum at one frequency, with time counted from sample `origin`. */
+static double complex gain_at(const double *x, size_t length, size_t origin, double cycles)
+{
+    double complex sum = 0;
+    const double complex step = cexp(-2 * I * M_PI * cycles);
+    double complex turn = cexp(2 * I * M_PI * cycles * (double)origin);
+    for (size_t n = 0; n < length; n++) {
+        sum += x[n] * turn;
+        turn *= step;
+    }
+    return sum;
+}
+
+/* End the response, and add the slow pulses that take it closest to a plain delay at 0 Hz, to what
+ * it is from TRUE_FROM_HZ up, and smoothly from one to the other. */
 static void settle(double *x, size_t length, double rate_hz)
 {
     size_t onset = es_onset(x, length, length);
     size_t count = ES_MIN(es_samples(LASTS_S, rate_hz), length - onset);
     es_fade(x + onset, count, 0, count / 2);
     memset(x + onset + count, 0, (length - onset - count) * sizeof *x);
-    double missing = 1 - es_mean(x, length) * (double)length;
-    double decay = 1e-3 * rate_hz;
-    for (size_t n = 0; n < count; n++)
-        x[onset + n] += missing * (double)n / (decay * decay) * exp(-(double)n / decay);
+    ES_AUTO double *pulses = es_doubles(PULSES * count);
+    for (size_t i = 0; i < PULSES * count; i++) {
+        double place = (double)(i % count) / (double)count;
+        size_t order = i / count + 1;
+        pulses[i] = sin(M_PI * (double)order * place) * (1 - place) / (double)count;
+    }
+    double complex edge = gain_at(x, length, onset, TRUE_FROM_HZ / rate_hz);
+    double moments[PULSES * PULSES] = {0};
+    double sizes[PULSES] = {0};
+    for (int probe = 0; probe < PROBES; probe++) {
+        double hz = probe * PROBE_STEP_HZ;
+        double share = hz / TRUE_FROM_HZ;
+        double complex missing =
+            share < 1 ? pow(cabs(edge), share * share) * cexp(I * share * carg(edge)) -
+                            gain_at(x, length, onset, hz / rate_hz)
+                      : 0;
+        double weight = share < 0.5 ? 10 : 1;
+        double gains[2][PULSES];
+        for (size_t i = 0; i < PULSES; i++) {
+            double complex gain = gain_at(pulses + i * count, count, 0, hz / rate_hz);
+            gains[0][i] = creal(gain);
+            gains[1][i] = cimag(gain);
+        }
+        es_add_moments(moments, gains[0], 2, PULSES, weight);
+        es_add_scaled(sizes, gains[0], PULSES, weight * creal(missing));
+        es_add_scaled(sizes, gains[1], PULSES, weight * cimag(missing));
+    }
+    es_cholesky(moments, PULSES);
+    es_cholesky_solve(moments, PULSES, sizes);
+    for (size_t i = 0; i < PULSES; i++)
+        es_add_scaled(x + onset, pulses + i * count, count, sizes[i]);
 }
 
 es_set *es_kemar_read(es_error *error)
@@ -55,6 +100,7 @@ es_set *es_kemar_read(es_error *error)
                       level->length);
     ES_OWNED(es_set) *stripped = es_strip_common_phase(level, es_samples(LEAD_S, level->rate_hz));
     es_set *set = es_set_slice(stripped, 0, published->length);
+    es_scale(set->samples, es_set_rows(set) * set->length, -1); /* it was published inverted */
     for (size_t row = 0; row < es_set_rows(set); row++)
         settle(es_set_row(set, row), set->length, set->rate_hz);
     return set;
