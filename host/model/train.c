@@ -10,6 +10,7 @@
 
 #define KERNEL_DEG 12.0 /* with the cells' own width, about 13 degrees */
 #define FAR_WEIGHT 1e-6 /* lets a cell that saw nothing fall back on all others */
+#define LEAST_EARLY 0.6 /* of a response's energy */
 #define USED_S 0.012
 
 enum { CELL_SIZE = ES_CELL_LENGTH * ES_CELL_LENGTH, SPCA_SIZE = ES_SPCA_LENGTH * ES_SPCA_LENGTH };
@@ -93,7 +94,9 @@ static void learn(void *context, size_t job, size_t worker)
         double *vector = vectors + count * ES_CELL_LENGTH;
         es_window(es_set_row(set, row), set->length, (long)in->onsets[row] - ES_CELL_LEAD, vector,
                   ES_CELL_LENGTH);
-        double early = es_energy(vector + ES_CELL_LEAD, ES_EARLY_LENGTH);
+        /* A response whose onset was found too soon would swamp its cell if scaled by that. */
+        double early = fmax(es_energy(vector + ES_CELL_LEAD, ES_EARLY_LENGTH),
+                            LEAST_EARLY * es_energy(vector, ES_CELL_LENGTH));
         es_scale(vector, ES_CELL_LENGTH, early > 0 ? 1 / sqrt(early) : 0);
         count += early > 0;
     }
