@@ -74,16 +74,22 @@ json_t *es_measure_room(const es_origin *origin, double distance_m, es_error *er
     ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(sweep);
     es_take all =
         es_recorder_lay_out(recorder, ES_TAKE_REFERENCE, sweep, 0, rig->loudspeaker_count, 0, 1);
-    size_t level = es_take_level_source(&all);
-    ES_OWNED(es_recording) *made =
-        record_checked(recorder, inverse,
-                       es_recorder_lay_out(recorder, ES_TAKE_REFERENCE, sweep, level, 1, 0,
-                                           (size_t)rig->sweep.repeats),
-                       NULL, error);
-    json_t *room =
-        made ? es_room_calibration(made, sweep,
-                                   distance_m > 0 ? distance_m : all.sources[level].distance_m)
-             : NULL;
+    ES_OWNED(json_t) *rooms = json_array();
+    for (size_t i = 0; i < rig->loudspeaker_count; i++) {
+        ES_OWNED(es_recording) *made =
+            record_checked(recorder, inverse,
+                           es_recorder_lay_out(recorder, ES_TAKE_REFERENCE, sweep, i, 1, 0,
+                                               (size_t)rig->sweep.repeats),
+                           NULL, error);
+        if (!made)
+            return rig->loudspeaker_count > 1 ? ES_FAIL_AT_NULL(error, "loudspeaker %zu", i + 1)
+                                              : NULL;
+        json_t *one = es_room_calibration(made, sweep,
+                                          distance_m > 0 ? distance_m : all.sources[i].distance_m);
+        json_object_set_new(one, "elevation_deg", json_real(all.sources[i].elevation_deg));
+        json_array_append_new(rooms, one);
+    }
+    json_t *room = es_room_survey(rooms);
     if (es_json_number(room, "rt60_s") > 1.2 * decay_s)
         es_json_say(json_object_get(room, "warnings"),
                     "The room rings for longer than the rig waits. Set decay_s to %.1f.",

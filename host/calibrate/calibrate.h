@@ -24,6 +24,12 @@ es_recording *es_origin_recording(const es_origin *origin, size_t index, int ear
 
 /* `distance_m` is the loudspeaker's, for the advice. From a file, zero stands for 1.5 m. */
 json_t *es_room_calibration(const es_recording *made, const es_sound *sweep, double distance_m);
+
+/* One calibration from a list with one for each loudspeaker. Its own figures are those of the
+ * loudspeaker whose first echo comes soonest. */
+json_t *es_room_survey(const json_t *rooms);
+
+/* Each of the origin's recordings is of one loudspeaker. */
 json_t *es_calibrate_room(const es_origin *origin, double distance_m, es_error *error);
 
 typedef struct {

@@ -2,6 +2,7 @@
 #include "calibrate/calibrate.h"
 #include "calibrate/decay.h"
 #include "dsp/loudness.h"
+#include "dsp/sweep.h"
 #include "dsp/vector.h"
 #include "estimate/advice.h"
 #include "process/reference.h"
@@ -48,7 +49,8 @@ static json_t *advise(const es_echoes *echoes, double distance_m)
     for (size_t i = 0;
          i < echoes->count && i < 3 && (!i || echoes->items[i].delay_s < ES_HARMLESS_DELAY_S);
          i++) {
-        ES_AUTO char *text = es_placement_advice(echoes->items[i], distance_m);
+        ES_AUTO char *text =
+            es_placement_advice(echoes->items[i], (es_direction){0, 0, distance_m}, true);
         es_json_say(advice, "%s", text);
     }
     if (!echoes->count)
@@ -69,7 +71,8 @@ json_t *es_room_calibration(const es_recording *made, const es_sound *sweep, dou
                                    (deconvolved->response->frames - deconvolved->arrivals[0]) / 2));
     ES_AUTO double *x = es_doubles(length);
     es_deconvolved_excerpt(deconvolved, 0, ES_LEFT, -ES_BEFORE_S, x, length);
-    es_echoes echoes = es_reference_echoes(x, length, rate_hz, LATEST_ECHO_S);
+    es_echoes echoes = es_reference_echoes(
+        x, length, rate_hz, es_sweep_top_hz(sweep->samples, sweep->frames, rate_hz), LATEST_ECHO_S);
     /* An ear can be a head's radius nearer the surface, and as much further from the loudspeaker.
      */
     double keep_s = echoes.count ? echoes.items[0].delay_s : LATEST_ECHO_S;
@@ -98,13 +101,53 @@ json_t *es_room_calibration(const es_recording *made, const es_sound *sweep, dou
                   "warnings", warnings));
 }
 
+json_t *es_room_survey(const json_t *rooms)
+{
+    static const char *const own_keys[] = {"elevation_deg", "snr_db",        "echoes", "keep_ms",
+                                           "keep",          "least_keep_ms", "advice"};
+    size_t worst = 0;
+    json_t *loudspeakers = json_array();
+    json_t *warnings = json_array();
+    for (size_t i = 0; i < json_array_size(rooms); i++) {
+        const json_t *room = json_array_get(rooms, i);
+        json_t *one = json_pack("{sI}", "loudspeaker", (json_int_t)i + 1);
+        for (size_t key = 0; key < ES_COUNT(own_keys); key++) {
+            json_t *value = json_object_get(room, own_keys[key]);
+            json_object_set(one, own_keys[key], value ? value : json_null());
+        }
+        json_array_append_new(loudspeakers, one);
+        ES_AUTO char *name =
+            json_array_size(rooms) > 1 ? es_format("Loudspeaker %zu: ", i + 1) : NULL;
+        const json_t *said = json_object_get(room, "warnings");
+        for (size_t line = 0; line < json_array_size(said); line++)
+            es_json_say(warnings, "%s%s", name ? name : "",
+                        json_string_value(json_array_get(said, line)));
+        if (es_json_number(room, "keep_ms") <
+            es_json_number(json_array_get(rooms, worst), "keep_ms"))
+            worst = i;
+    }
+    json_t *survey = json_deep_copy(json_array_get(rooms, worst));
+    json_object_del(survey, "elevation_deg");
+    json_object_update_new(survey,
+                           json_pack("{sI so so}", "worst_loudspeaker", (json_int_t)worst + 1,
+                                     "loudspeakers", loudspeakers, "warnings", warnings));
+    return survey;
+}
+
 json_t *es_calibrate_room(const es_origin *origin, double distance_m, es_error *error)
 {
     ES_OWNED(es_sound) *sweep = es_sweep_read(origin->sweep, error);
-    ES_OWNED(es_inverse_sweep) *inverse = sweep ? es_inverse_sweep_new(sweep) : NULL;
-    ES_OWNED(es_recording) *made =
-        inverse ? es_origin_recording(origin, 0, 1, inverse, error) : NULL;
-    return made
-               ? es_room_calibration(made, sweep, distance_m > 0 ? distance_m : ES_USUAL_DISTANCE_M)
-               : NULL;
+    if (!sweep)
+        return NULL;
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(sweep);
+    ES_OWNED(json_t) *rooms = json_array();
+    for (size_t i = 0; i < origin->recording_count; i++) {
+        ES_OWNED(es_recording) *made = es_origin_recording(origin, i, 1, inverse, error);
+        if (!made)
+            return NULL;
+        json_array_append_new(
+            rooms,
+            es_room_calibration(made, sweep, distance_m > 0 ? distance_m : ES_USUAL_DISTANCE_M));
+    }
+    return es_room_survey(rooms);
 }

@@ -53,7 +53,7 @@ static int run_room(const cli_call *call)
     es_error error;
     double distance_m = 0;
     int status = cli_number(call, "distance", 0.2, 10, &distance_m)
-                     ? read_origin(call, 1, recordings, &origin)
+                     ? read_origin(call, ES_MOST_LOUDSPEAKERS, recordings, &origin)
                      : EXIT_USAGE;
     if (status != EXIT_SUCCESS)
         return status;
@@ -148,7 +148,7 @@ static const cli_command room = {
     0,
     run_room,
     .options = {
-        ORIGIN_OPTIONS("made with the head absent"),
+        ORIGIN_OPTIONS("made with the head absent; one for each loudspeaker"),
         {"distance", "METRES", "of the loudspeaker, for the advice (the rig's, or 1.5)", false},
         {"output", "FILE", "keep the result", false},
         CLI_JSON_OPTION}};

@@ -5,8 +5,32 @@
 
 #define NUMBER(key) es_json_number(all, key)
 
+static void print_loudspeakers(const json_t *all)
+{
+    const json_t *list = json_object_get(all, "loudspeakers");
+    if (json_array_size(list) < 2)
+        return;
+    puts("loudspeaker  elevation  first echo");
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *one = json_array_get(list, i);
+        const json_t *echo = json_array_get(json_object_get(one, "echoes"), 0);
+        ES_AUTO char *height = json_is_number(json_object_get(one, "elevation_deg"))
+                                   ? es_format("%g", es_json_number(one, "elevation_deg"))
+                                   : NULL;
+        printf("%11zu  %9s  ", i + 1, height ? height : "-");
+        if (echo)
+            printf("%5.2f ms, %3.0f dB\n", es_json_number(echo, "delay_ms"),
+                   es_json_number(echo, "level_db"));
+        else
+            puts("none");
+    }
+    printf("\nLoudspeaker %g is the worst, and what follows is of that one.\n",
+           NUMBER("worst_loudspeaker"));
+}
+
 static void print_room(const json_t *all)
 {
+    print_loudspeakers(all);
     printf("noise floor    %.0f dBFS; the response is %.0f dB above it\n", NUMBER("noise_dbfs"),
            NUMBER("snr_db"));
     if (NUMBER("rt60_s") > 0)

@@ -5,6 +5,8 @@
 
 #include "formats/text.h"
 
+#define LEVEL_DEG 12.0
+
 static bool parse_keep(const char *text, es_options *options)
 {
     size_t length = strlen(text);
@@ -50,8 +52,14 @@ static void print_summary(const json_t *summary)
     if (echo) {
         printf("first echo    %.2f ms, %.0f dB", es_json_number(echo, "delay_ms"),
                es_json_number(echo, "level_db"));
-        if (json_is_true(json_object_get(echo, "peeled")))
-            printf(", from %.0f degrees", es_json_number(echo, "azimuth_deg"));
+        double elevation_deg = es_json_number(echo, "elevation_deg");
+        if (json_is_number(json_object_get(echo, "azimuth_deg")))
+            printf(", from %.0f degrees", round(es_json_number(echo, "azimuth_deg")) + 0.0);
+        if (fabs(elevation_deg) > LEVEL_DEG)
+            printf(", %.0f degrees %s the horizon", fabs(elevation_deg),
+                   json_is_true(json_object_get(echo, "above_or_below")) ? "below or above"
+                   : elevation_deg > 0                                   ? "above"
+                                                                         : "below");
         putchar('\n');
     }
     if (!json_is_number(json_object_get(expected, "mean"))) {

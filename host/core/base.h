@@ -19,6 +19,13 @@
 #define ES_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define ES_MAX(a, b) ((a) > (b) ? (a) : (b))
 
+/* On a hot loop: compile it a second time for processors with wider vectors. */
+#ifdef __x86_64__
+#define ES_WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define ES_WIDE
+#endif
+
 /* Clean-up has one path, the end of the scope. ES_AUTO frees a plain allocation there, and
  * ES_OWNED(type) an object whose destructor was named with ES_DESTRUCTOR. */
 #define ES_AUTO __attribute__((cleanup(es_free_indirect)))

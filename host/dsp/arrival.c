@@ -5,6 +5,7 @@
 #include "dsp/vector.h"
 
 #define DIRECT_S 0.7e-3
+#define RISE_WITHIN_S 2.5e-3
 #define LOOK_BACK_S 0.03
 #define CLEAR_LEAD_S 50e-6
 
@@ -49,8 +50,9 @@ double es_centre_rise(const es_set *set, size_t index)
 {
     const double *left = es_set_response(set, index, ES_LEFT);
     const double *right = es_set_response(set, index, ES_RIGHT);
-    double half = fmax(es_peak(left, set->length), es_peak(right, set->length)) / 2;
-    size_t rise = 0;
+    size_t rise = es_first_arrival(left, right, set->length, set->rate_hz);
+    size_t count = ES_MIN(es_samples(RISE_WITHIN_S, set->rate_hz), set->length - rise);
+    double half = fmax(es_peak(left + rise, count), es_peak(right + rise, count)) / 2;
     while (rise + 1 < set->length && fmax(fabs(left[rise]), fabs(right[rise])) < half)
         rise++;
     return (double)rise - near_ear_delay(set, index);

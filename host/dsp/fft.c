@@ -132,6 +132,16 @@ double es_peak_power(const double complex *spectrum, size_t bins)
     return peak;
 }
 
+void es_delay_spectrum(double complex *spectrum, size_t bins, double samples)
+{
+    const double complex step = cexp(-I * M_PI * samples / (double)(bins - 1));
+    double complex turn = 1;
+    for (size_t bin = 0; bin < bins; bin++) {
+        spectrum[bin] *= turn;
+        turn *= step;
+    }
+}
+
 void es_minimum_phase(es_fft *fft, double complex *spectrum, size_t smooth_samples)
 {
     double floor = 1e-12 * es_peak_power(spectrum, fft->bins) + 1e-300;

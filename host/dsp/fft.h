@@ -39,6 +39,9 @@ double es_fft_hz(const es_fft *fft, size_t bin, double rate_hz);
 /* The spectrum of a delay by any number of samples, at one bin. */
 double complex es_fft_delay(const es_fft *fft, size_t bin, double samples);
 
+/* Delay a whole spectrum, in place. */
+void es_delay_spectrum(double complex *spectrum, size_t bins, double samples);
+
 /* Replace a spectrum by the minimum-phase one of the same magnitude. A non-zero `smooth_samples`
  * also smooths the level, so that it holds no ripple of an echo later than that. */
 void es_minimum_phase(es_fft *fft, double complex *spectrum, size_t smooth_samples);

@@ -71,12 +71,8 @@ typedef double quad
 
 /* A block of outputs stays in registers while the taps pass. `x` reaches (count - 1) * spacing
  * samples before its first, and both arrays fill whole blocks. */
-#ifdef __x86_64__
-__attribute__((target_clones("avx2", "default")))
-#endif
-static void
-filter_blocks(double *out, size_t length, const double *x, const double *taps, size_t count,
-              size_t spacing)
+ES_WIDE static void filter_blocks(double *out, size_t length, const double *x, const double *taps,
+                                  size_t count, size_t spacing)
 {
     for (size_t first = 0; first < length; first += BLOCK) {
         quad sums[BLOCK / 4] = {0};

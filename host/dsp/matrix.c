@@ -44,13 +44,6 @@ double *es_from_cholesky(const double *factor, size_t size)
     return matrix;
 }
 
-void es_multiply_lower(const double *lower, double *matrix, size_t size)
-{
-    int n = (int)size;
-    cblas_dtrmm(CblasRowMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, n, n, 1, lower, n,
-                matrix, n);
-}
-
 void es_whiten(const double *factor, size_t stride, size_t size, double *vectors, size_t count)
 {
     if (count == 1)
@@ -61,15 +54,36 @@ void es_whiten(const double *factor, size_t stride, size_t size, double *vectors
                     (int)size, 1, factor, (int)stride, vectors, (int)stride);
 }
 
-double *es_times_lower(const double *matrix, const double *lower, size_t stride, size_t size)
+void es_whiten_transposed(const double *factor, size_t size, double *b)
+{
+    cblas_dtrsv(CblasRowMajor, CblasLower, CblasTrans, CblasNonUnit, (int)size, factor, (int)size,
+                b, 1);
+}
+
+double *es_times_lower(const double *matrix, size_t rows, const double *lower, size_t size)
 {
     int n = (int)size;
-    double *product = es_doubles(size * size);
-    for (size_t row = 0; row < size; row++)
-        memcpy(product + row * size, matrix + row * stride, size * sizeof *product);
-    cblas_dtrmm(CblasRowMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, n, n, 1, lower,
-                (int)stride, product, n);
+    double *product = es_copy(matrix, rows * size);
+    cblas_dtrmm(CblasRowMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, (int)rows, n, 1,
+                lower, n, product, n);
     return product;
+}
+
+void es_symmetric_times(const double *lower, size_t size, const double *x, double *out)
+{
+    cblas_dsymv(CblasRowMajor, CblasLower, (int)size, 1, lower, (int)size, x, 1, 0, out, 1);
+}
+
+void es_subtract_gram(double *lower, const double *a, size_t size, size_t inner)
+{
+    cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, (int)size, (int)inner, -1, a, (int)inner,
+                1, lower, (int)size);
+}
+
+bool es_solve_banded(double *bands, size_t size, size_t reach, double *b)
+{
+    return LAPACKE_dpbsv_work(LAPACK_COL_MAJOR, 'L', (int)size, (int)reach, 1, bands,
+                              (int)reach + 1, b, (int)size) == 0;
 }
 
 void es_cholesky_solve(const double *factor, size_t size, double *b)

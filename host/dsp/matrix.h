@@ -22,15 +22,23 @@ bool es_cholesky(double *matrix, size_t size);
 /* L L^T; the caller frees it. */
 double *es_from_cholesky(const double *factor, size_t size);
 
-/* Replace a square matrix by its product with a lower triangular one on its left. */
-void es_multiply_lower(const double *lower, double *matrix, size_t size);
-
 /* Apply the inverse of the leading `size` rows of a factor, whose rows are `stride` long, to each
  * of `count` vectors that lie `stride` apart. */
 void es_whiten(const double *factor, size_t stride, size_t size, double *vectors, size_t count);
 
-/* A new matrix, `size` square and not empty: the product of two whose rows lie `stride` apart. */
-double *es_times_lower(const double *matrix, const double *lower, size_t stride, size_t size);
+/* Solve L^T x = b in place. */
+void es_whiten_transposed(const double *factor, size_t size, double *b);
+
+/* A L, for A of `rows` by `size` and a lower triangular L; the caller frees it. */
+double *es_times_lower(const double *matrix, size_t rows, const double *lower, size_t size);
+
+/* For a symmetric S of which only the lower triangle is kept: out = S x, and S -= A A^T. */
+void es_symmetric_times(const double *lower, size_t size, const double *x, double *out);
+void es_subtract_gram(double *lower, const double *a, size_t size, size_t inner);
+
+/* Solve a positive definite system in place. Row i of `bands` holds the matrix from its diagonal to
+ * `reach` places right of it, and is overwritten. */
+bool es_solve_banded(double *bands, size_t size, size_t reach, double *b);
 
 /* Solve L L^T x = b in place. */
 void es_cholesky_solve(const double *factor, size_t size, double *b);

@@ -50,3 +50,22 @@ double *es_sweep_make(es_sweep_kind kind, size_t length, double rate_hz)
     es_scale(x, length, 1 / es_peak(x, length));
     return x;
 }
+
+/* The top of the highest narrow band whose energy is within 10 dB of the usual one. */
+double es_sweep_top_hz(const double *sweep, size_t length, double rate_hz)
+{
+    enum { BANDS = 72, OCTAVE = 24 };
+    ES_OWNED(es_fft) *fft = es_fft_new(length);
+    ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
+    double energies[BANDS + OCTAVE];
+    es_fft_forward(fft, sweep, length, spectrum);
+    for (size_t band = 0; band < ES_COUNT(energies); band++) {
+        double hz = rate_hz / 2 * exp2(-(double)band / OCTAVE);
+        energies[band] = es_band_energy(fft, spectrum, hz * exp2(-1.0 / OCTAVE), hz, rate_hz);
+    }
+    double usual = es_quantile(energies, ES_COUNT(energies), 0.8);
+    size_t band = 0;
+    while (band < BANDS && energies[band] < 0.1 * usual)
+        band++;
+    return rate_hz / 2 * exp2(-(double)band / OCTAVE);
+}

@@ -9,6 +9,9 @@ typedef enum { ES_SWEEP_EXPONENTIAL, ES_SWEEP_TSP } es_sweep_kind;
 /* A rising sweep with a peak of 1 that starts and ends without a click; the caller frees it. */
 double *es_sweep_make(es_sweep_kind kind, size_t length, double rate_hz);
 
+/* The highest frequency that any sweep excites. */
+double es_sweep_top_hz(const double *sweep, size_t length, double rate_hz);
+
 /* How long before the response the exponential sweep's `harmonic` appears after deconvolution. */
 double es_sweep_harmonic_lead_s(size_t length, double rate_hz, int harmonic);
 

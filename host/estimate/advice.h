@@ -7,7 +7,8 @@
 /* An echo at least this late costs little. */
 #define ES_HARMLESS_DELAY_S 3.5e-3
 
-/* Sentences for the operator, given the loudspeaker's distance; the caller frees them. */
-char *es_placement_advice(es_echo echo, double distance_m);
+/* Sentences for the operator; the caller frees them. `above_or_below` says that the sign of the
+ * echo's elevation is not known. */
+char *es_placement_advice(es_echo echo, es_direction loudspeaker, bool above_or_below);
 
 #endif

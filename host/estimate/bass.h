@@ -2,17 +2,19 @@
  *
  * Below about 150 Hz a head is too small to matter, so a response that was divided by the
  * head-absent reference has a gain of 1 there, but for a slight rise at the ear nearer the
- * loudspeaker. Two things can spoil that: rumble, which the division amplifies below the
- * loudspeaker's range into a slow drift, and the unknown part of the tail. The shapes that both can
- * take are known, so the likeliest mixture of them that explains the missing gain is taken out (a
- * Kalman update). Bass that was measured well is left alone, and the onsets, and with them the ITD,
- * do not move. */
+ * loudspeaker. That is one more observation of each row, and the posterior takes it in by a Kalman
+ * update: of rumble and unknown tail, the likeliest mixture that explains the missing gain is taken
+ * out. Bass that was measured well is left alone. */
 #ifndef ES_ESTIMATE_BASS_H
 #define ES_ESTIMATE_BASS_H
 
-#include "estimate/tail.h"
+#include "estimate/scene.h"
 
-/* Correct `out`, a set like the ring's. The ring must have a reference and its noise. */
-void es_restore_bass(const es_ring *ring, es_prior *prior, const es_tails *tails, es_set *out);
+/* [probe][sample]: waves whose product with a row is its gain in phase with the onset. The caller
+ * frees them. */
+double *es_bass_probes(const es_scene *scene);
+
+/* Correct the estimates of the placements that have a reference. */
+void es_restore_bass(es_scene *scene);
 
 #endif

@@ -3,14 +3,13 @@
 
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
+#include "estimate/parameters.h"
 
 #define PREDICTOR_S 0.25e-3
 #define FLOOR 3e-3 /* white noise, which keeps empty bands out of the fit */
+#define USED_S 2e-3
 
-/* People differ from the model by up to 2 dB in what its predictor leaves, and do best without. */
-#define UNUSUAL_DB 2.5
-
-enum { MOST_CELLS = 24 };
+enum { MOST_CELLS = 8 };
 
 /* The taps of the prediction-error filter, which has minimum phase; the caller frees them. */
 static double *whitening_filter(const double *correlation, size_t order)
@@ -29,14 +28,15 @@ static double *whitening_filter(const double *correlation, size_t order)
 }
 
 /* The model's expectation of the same sums that `add_measured` forms. */
-static void add_expected(es_prior *prior, size_t cell, size_t span, size_t order,
+static void add_expected(const es_prior *prior, size_t cell, size_t span, size_t order,
                          double *correlation)
 {
-    const double *factor = es_prior_factor(prior, cell);
-    double energy = es_energy(factor, span * prior->length);
-    for (size_t lag = 0; lag <= order && lag < span; lag++)
-        correlation[lag] +=
-            es_dot(factor, factor + lag * prior->length, (span - lag) * prior->length) / energy;
+    ES_AUTO double *moments = es_prior_moments(prior, cell);
+    ES_AUTO double *sums = es_doubles(order + 1);
+    for (size_t lag = 0; lag <= order; lag++)
+        for (size_t n = lag; n < span; n++)
+            sums[lag] += moments[n * prior->length + n - lag];
+    es_add_scaled(correlation, sums, order + 1, 1 / (sums[0] + 1e-300));
 }
 
 /* The energy that a prediction-error filter leaves of a signal with this correlation. */
@@ -57,37 +57,55 @@ static void add_measured(const double *window, size_t span, size_t order, double
         correlation[lag] += es_dot(window, window + lag, span - lag) / energy;
 }
 
-void es_match_colour(es_ring *const *rings, size_t usable, es_prior *prior)
+/* An echo in a reference makes the quotient ring, which is no colour of the ear's, until
+ * its path is subtracted. */
+static double clear_s(const es_scene *scene)
 {
-    size_t order = es_samples(PREDICTOR_S, rings[0]->set->rate_hz) + 1;
+    double soonest_s = USED_S;
+    for (const es_spot *spot = scene->spots; spot < scene->spots + scene->spot_count; spot++) {
+        const es_reference *reference = spot->placement->reference;
+        if (reference && reference->echoes[ES_LEFT].count && !spot->path_count)
+            soonest_s = fmin(soonest_s, reference->echoes[ES_LEFT].items[0].delay_s);
+    }
+    return soonest_s;
+}
+
+static double *find_colour(const es_scene *scene)
+{
+    const es_prior *prior = scene->ears->prior;
+    size_t order = es_samples(PREDICTOR_S, scene->rate_hz) + 1;
+    size_t usable = scene->keep ? scene->keep : es_samples(clear_s(scene), scene->rate_hz);
+    if (!scene->keep && usable < 2 * order)
+        return NULL;
     size_t span = ES_MIN(prior->length, prior->lead + usable);
     ES_AUTO double *measured = es_doubles(order + 1);
     ES_AUTO double *expected = es_doubles(order + 1);
-    ES_AUTO double *window = es_doubles(prior->length);
-    size_t rows = 0;
-    for (es_ring *const *ring = rings; *ring; ring++)
-        rows += es_set_rows((*ring)->set);
-    size_t stride = (rows / MOST_CELLS) | 1; /* odd, so that it meets both ears */
-    size_t seen = 0;
-    for (es_ring *const *ring = rings; *ring; ring++) {
-        for (size_t row = 0; row < es_set_rows((*ring)->set); row++) {
-            es_ring_window(*ring, prior, (*ring)->set, row, window);
-            add_measured(window, span, order, measured);
-            if (seen++ % stride == 0)
-                add_expected(prior, (*ring)->rows[row].cell, span, order, expected);
-        }
+    size_t stride = (scene->row_count / MOST_CELLS) | 1; /* odd, so that it meets both ears */
+    for (size_t row = 0; row < scene->row_count; row++) {
+        add_measured(scene->rows[row].rest + scene->from, span, order, measured);
+        if (row % stride == 0)
+            add_expected(prior, scene->rows[row].cell, span, order, expected);
     }
     ES_AUTO double *zeros = whitening_filter(expected, order);
     ES_AUTO double *poles = whitening_filter(measured, order);
     double mismatch_db =
         es_power_db(residue(zeros, measured, order) / residue(poles, measured, order));
-    if (!(mismatch_db > UNUSUAL_DB))
-        return;
-    ES_AUTO double *colour = es_doubles(prior->length);
+    if (!(mismatch_db > es_tuned.ear.unusual_db))
+        return NULL;
+    double *colour = es_doubles(prior->length);
     for (size_t n = 0; n < prior->length; n++) {
         colour[n] = n <= order ? zeros[n] : 0;
         for (size_t lag = 1; lag <= ES_MIN(n, order); lag++)
             colour[n] -= poles[lag] * colour[n - lag];
     }
-    es_prior_set_colour(prior, colour);
+    return colour;
+}
+
+void es_match_colour(es_scene *scene)
+{
+    bool wanted[ES_CELLS] = {false};
+    for (size_t row = 0; row < scene->row_count; row++)
+        wanted[scene->rows[row].cell] = true;
+    es_ears_set_colour(scene->ears, find_colour(scene));
+    es_ears_prepare(scene->ears, wanted);
 }

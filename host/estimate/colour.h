@@ -3,11 +3,11 @@
 #ifndef ES_ESTIMATE_COLOUR_H
 #define ES_ESTIMATE_COLOUR_H
 
-#include "estimate/ring.h"
+#include "estimate/scene.h"
 
-/* If it is unusual, give the prior the set's mean spectrum, as linear prediction of low order sees
- * it in the first `usable` samples from each onset. An echo is too late for so short a predictor to
- * notice. */
-void es_match_colour(es_ring *const *rings, size_t usable, es_prior *prior);
+/* If the mean spectrum of the rows' rests is unusual, lend it to the prior. It is read by linear
+ * prediction of low order, for an echo is too late for so short a predictor to notice. Then make
+ * the cells that the rows need. */
+void es_match_colour(es_scene *scene);
 
 #endif

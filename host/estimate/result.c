@@ -92,6 +92,11 @@ double es_result_echo_azimuth_deg(const es_result *result, size_t echo)
     return echo_figure(result, echo, "azimuth_deg");
 }
 
+double es_result_echo_elevation_deg(const es_result *result, size_t echo)
+{
+    return echo_figure(result, echo, "elevation_deg");
+}
+
 double es_result_echo_loudspeaker_deg(const es_result *result, size_t echo)
 {
     return echo_figure(result, echo, "loudspeaker_elevation_deg");
@@ -112,6 +117,25 @@ const char *es_result_warning(const es_result *result, size_t warning)
     return json_string_value(json_array_get(result->warnings, warning));
 }
 
+static char *advise(const es_result *result)
+{
+    if (result->kept_room)
+        return es_format("The reference shows an echo within what is kept. Keep fewer samples, or "
+                         "let earshot choose.");
+    if (!es_result_echo_count(result))
+        return es_format(result->vouched
+                             ? "Keep more samples if the room allows it."
+                             : "No single echo stands out. Clear stands and furniture "
+                               "from around the head, or bring the loudspeaker closer.");
+    es_echo first = {es_result_echo_delay_s(result, 0), 0, es_result_echo_azimuth_deg(result, 0),
+                     es_result_echo_elevation_deg(result, 0)};
+    es_direction loudspeaker = {0, es_result_echo_loudspeaker_deg(result, 0),
+                                echo_figure(result, 0, "loudspeaker_distance_m")};
+    return es_placement_advice(
+        first, loudspeaker,
+        json_is_true(json_object_get(json_array_get(result->echoes, 0), "above_or_below")));
+}
+
 void es_result_judge(es_result *result)
 {
     size_t poor = 0;
@@ -124,10 +148,7 @@ void es_result_judge(es_result *result)
     double mean_db = mean_expected_db(result, -1);
     if (!(mean_db < ES_GOOD_SDR_DB) && 10 * poor <= rows)
         return;
-    es_echo first = {es_result_echo_delay_s(result, 0), 0, es_result_echo_azimuth_deg(result, 0)};
-    ES_AUTO char *advice = es_result_echo_count(result)
-                               ? es_placement_advice(first, result->set->directions[0].distance_m)
-                               : es_format("Keep more samples if the room allows it.");
+    ES_AUTO char *advice = advise(result);
     es_json_say(result->warnings,
                 "The room leaves too little: the expected SDR is %.0f dB, and under %.0f dB for "
                 "%zu of %zu responses. %s%s",

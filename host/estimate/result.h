@@ -3,7 +3,8 @@
 #define ES_ESTIMATE_RESULT_H
 
 #include "earshot/estimate.h"
-#include "estimate/ring.h"
+#include "estimate/observation.h"
+#include "model/model.h"
 
 /* Below this mean expected SDR, a result comes with a warning. */
 #define ES_GOOD_SDR_DB 20.0
@@ -19,18 +20,21 @@ struct es_result {
     es_set *set;
     es_set *measured; /* the input's first milliseconds */
     es_method method;
+    bool vouched;         /* the user said how many samples to keep */
+    bool kept_room;       /* and those hold enough of the room to spoil them */
+    bool anechoic;        /* no room was found, and the responses are as they came */
     char model[64];       /* enough to tell it from another */
     es_outcome *outcomes; /* one for each row */
-    json_t *echoes;       /* [{elevation_deg, delay_ms, level_db, azimuth_deg, peeled}] */
+    json_t *echoes;       /* as docs/commands.md lists them */
     json_t *warnings;
     json_t *record; /* where the input came from, and the takes' checks; may be NULL */
 };
 
 ES_DESTRUCTOR(es_result, es_result_free)
 
-/* As es_estimate, for a set that was divided by its references; `division` may be NULL. */
-es_result *es_estimate_divided(const es_set *set, const es_division *division,
-                               const es_options *options, es_error *error);
+/* As es_estimate, with all that is known of how the responses were observed. */
+es_result *es_estimate_observed(const es_observations *observations, const es_options *options,
+                                es_error *error);
 
 extern const char *const es_method_names[3];
 

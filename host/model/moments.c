@@ -44,13 +44,19 @@ size_t es_cell_nearest(es_direction direction)
     return nearest;
 }
 
-double *es_cell_moments(const es_cell *cell)
+double *es_cell_factor(const es_cell *cell)
 {
-    ES_AUTO double *factor = es_doubles((size_t)ES_CELL_LENGTH * ES_CELL_LENGTH);
+    double *factor = es_doubles((size_t)ES_CELL_LENGTH * ES_CELL_LENGTH);
     const int8_t *packed = cell->factor;
     for (size_t row = 0; row < ES_CELL_LENGTH; row++)
         for (size_t column = 0; column <= row; column++)
             factor[row * ES_CELL_LENGTH + column] = (double)cell->row_scale[row] * *packed++;
+    return factor;
+}
+
+double *es_cell_moments(const es_cell *cell)
+{
+    ES_AUTO double *factor = es_cell_factor(cell);
     return es_from_cholesky(factor, ES_CELL_LENGTH);
 }
 

@@ -8,6 +8,7 @@ es_direction es_cell_direction(size_t cell);
 size_t es_cell_nearest(es_direction direction);
 
 /* Full square matrices; the caller frees them. */
+double *es_cell_factor(const es_cell *cell);
 double *es_cell_moments(const es_cell *cell);
 double *es_model_covariance(const es_model *model);
 

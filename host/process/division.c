@@ -2,17 +2,14 @@
 #include "process/division.h"
 
 #include "core/parallel.h"
-#include "dsp/arrival.h"
 #include "dsp/divide.h"
 #include "dsp/filter.h"
 #include "dsp/vector.h"
+#include "process/placing.h"
 #include "process/reference.h"
 
 #define DIVIDED_S 8e-3
 #define UNDIVIDED_S 0.025
-#define CENTRE_S 1.1e-3 /* where the direct sound passes the head's centre in the result */
-#define SCATTER_S 0.1e-3
-#define STRAY_S 1e-3
 
 /* One loudspeaker's reference. */
 typedef struct {
@@ -43,6 +40,8 @@ typedef struct {
     es_set *excerpts;
     es_set *noise;
     double *times;
+    bool divided; /* any loudspeaker has a reference */
+    double reference_times[ES_MOST_LOUDSPEAKERS];
     workplace workers[ES_MOST_WORKERS];
 } division_job;
 
@@ -70,14 +69,18 @@ static bool prepare_divisor(division_job *in, es_inverse_sweep *inverse, int lou
     if (!record)
         return false;
     double rate_hz = in->session->sweep->rate_hz;
-    es_reference *reference = &out->division.references[out->division.reference_count++];
-    reference->elevation_deg = es_json_number(record, "elevation_deg");
     ES_AUTO double *pair = es_doubles(ES_EARS * in->length);
     for (size_t ear = 0; ear < ES_EARS; ear++) {
         ES_AUTO double *x = es_json_doubles(json_object_get(record, es_ear_names[ear]));
         memcpy(pair + ear * in->length, x, in->length * sizeof *x);
-        reference->echoes[ear] = es_reference_echoes(x, in->length, rate_hz, DIVIDED_S);
     }
+    es_reference *reference = out->references[loudspeaker - 1] =
+        es_reference_new(pair, in->length, rate_hz, high_hz, DIVIDED_S);
+    reference->elevation_deg = es_json_number(record, "elevation_deg");
+    in->divided = true;
+    in->reference_times[loudspeaker - 1] = json_is_number(json_object_get(record, "arrival_s"))
+                                               ? es_json_number(record, "arrival_s") * rate_hz
+                                               : NAN;
     for (size_t worker = 0; worker < es_worker_count(); worker++)
         in->workers[worker].divisors[loudspeaker - 1] =
             (divisor){es_divider_new(pair, in->length, rate_hz, low_hz, high_hz),
@@ -177,44 +180,6 @@ static bool divide_takes(division_job *in, const es_inverse_sweep *inverse, es_e
     return !first;
 }
 
-static double scatter_of(const double *x, size_t count)
-{
-    return (es_quantile(x, count, 0.8) - es_quantile(x, count, 0.2)) / 2;
-}
-
-/* Turn the excerpts' times, from `first` up to `end` (one ring), into shifts that put the head's
- * centre at CENTRE_S. Takes keep their delays unless those scatter too widely to be a head's.
- * A loose time base scatters both onsets and rises; a head with faint beginnings only the onsets.
- */
-static size_t place_ring(const es_set *excerpts, size_t first, size_t end, double *times)
-{
-    double rate_hz = excerpts->rate_hz;
-    ES_AUTO double *centres = es_doubles(excerpts->count);
-    ES_AUTO double *known = es_doubles(end - first);
-    ES_AUTO double *rises = es_doubles(end - first);
-    size_t count = 0;
-    double start = NAN;
-    for (size_t index = first; index < end; index++) {
-        centres[index] = es_centre_arrival(excerpts, index);
-        start = isnan(start) ? times[index] : start;
-        if (isnan(times[index]))
-            continue;
-        known[count] = times[index] - start + centres[index];
-        rises[count++] = times[index] - start + es_centre_rise(excerpts, index);
-    }
-    double usual = es_quantile(known, count, 0.5);
-    double scatter = fmin(scatter_of(known, count), scatter_of(rises, count));
-    size_t realigned = 0;
-    for (size_t index = first; index < end; index++) {
-        bool stray = !(fabs(times[index] - start + centres[index] - usual) < STRAY_S * rate_hz) ||
-                     scatter > SCATTER_S * rate_hz;
-        times[index] = stray ? round(CENTRE_S * rate_hz - centres[index])
-                             : times[index] - start + round(CENTRE_S * rate_hz - usual);
-        realigned += stray;
-    }
-    return realigned;
-}
-
 static es_set *shift_all(const es_set *excerpts, const double *shifts, size_t length)
 {
     es_set *set = es_set_like(excerpts, length, excerpts->rate_hz);
@@ -224,22 +189,24 @@ static es_set *shift_all(const es_set *excerpts, const double *shifts, size_t le
     return set;
 }
 
-static void assemble(const es_set *excerpts, const es_set *noise, double *times,
-                     es_divided_set *out)
+static void assemble(const division_job *in, es_divided_set *out)
 {
-    size_t length =
-        es_samples(out->division.reference_count ? DIVIDED_S : UNDIVIDED_S - 2 * ES_BEFORE_S,
-                   excerpts->rate_hz);
+    double rate_hz = in->excerpts->rate_hz;
+    size_t length = es_samples(in->divided ? DIVIDED_S : UNDIVIDED_S - 2 * ES_BEFORE_S, rate_hz);
     ES_OWNED(es_set) *direct =
-        es_set_slice(excerpts, 0, es_samples(ES_BEFORE_S + ES_DIRECT_WITHIN_S, excerpts->rate_hz));
-    for (size_t first = 0, end = 0; first < excerpts->count; first = end) {
-        while (end < excerpts->count &&
-               excerpts->directions[end].elevation_deg == excerpts->directions[first].elevation_deg)
-            end++;
-        out->realigned += place_ring(direct, first, end, times);
-    }
-    out->set = shift_all(excerpts, times, (length + 31) / 32 * 32);
-    out->division.noise = shift_all(noise, times, out->set->length);
+        es_set_slice(in->excerpts, 0, es_samples(ES_BEFORE_S + ES_DIRECT_WITHIN_S, rate_hz));
+    ES_AUTO int *loudspeakers = es_alloc(in->count, sizeof *loudspeakers);
+    for (size_t i = 0; i < in->count; i++)
+        loudspeakers[i] = in->picks[i].take->sources[in->picks[i].source].loudspeaker;
+    out->observations = es_observations_new(direct, loudspeakers);
+    for (int loudspeaker = 1; loudspeaker <= ES_MOST_LOUDSPEAKERS; loudspeaker++)
+        if (out->references[loudspeaker - 1])
+            es_observations_set_reference(out->observations, loudspeaker,
+                                          out->references[loudspeaker - 1]);
+    out->realigned = es_place_in_time(out->observations, in->reference_times, in->times);
+    out->observations->responses = out->set =
+        shift_all(in->excerpts, in->times, (length + 31) / 32 * 32);
+    out->observations->noise = out->noise = shift_all(in->noise, in->times, out->set->length);
 }
 
 es_divided_set *es_divide_takes(es_inverse_sweep *inverse, const es_session *session,
@@ -252,7 +219,6 @@ es_divided_set *es_divide_takes(es_inverse_sweep *inverse, const es_session *ses
     in->session = session;
     in->time_base = time_base;
     in->length = es_samples(ES_EXCERPT_S, rate_hz);
-    out->division.references = es_alloc(ES_MOST_LOUDSPEAKERS, sizeof(es_reference));
     in->picks = choose(session, &in->count);
     if (!in->count)
         return ES_FAIL_NULL(
@@ -262,15 +228,13 @@ es_divided_set *es_divide_takes(es_inverse_sweep *inverse, const es_session *ses
         if (!prepare_divisor(in, inverse, loudspeaker, low_hz, high_hz, out, error))
             return NULL;
     in->excerpts = es_set_new(
-        in->count,
-        es_samples(out->division.reference_count ? DIVIDED_S + 2 * ES_BEFORE_S : UNDIVIDED_S,
-                   rate_hz),
+        in->count, es_samples(in->divided ? DIVIDED_S + 2 * ES_BEFORE_S : UNDIVIDED_S, rate_hz),
         rate_hz);
     in->noise = es_set_like(in->excerpts, in->excerpts->length, rate_hz);
     in->times = es_doubles(in->count);
     if (!divide_takes(in, inverse, error))
         return NULL;
-    assemble(in->excerpts, in->noise, in->times, out);
+    assemble(in, out);
     return es_steal(&out);
 }
 
@@ -279,7 +243,9 @@ void es_divided_set_free(es_divided_set *divided)
     if (!divided)
         return;
     es_set_free(divided->set);
-    es_set_free(divided->division.noise);
-    free(divided->division.references);
+    es_set_free(divided->noise);
+    es_observations_free(divided->observations);
+    for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++)
+        es_reference_free(divided->references[i]);
     free(divided);
 }

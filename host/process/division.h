@@ -2,13 +2,15 @@
 #ifndef ES_PROCESS_DIVISION_H
 #define ES_PROCESS_DIVISION_H
 
-#include "estimate/ring.h"
+#include "estimate/observation.h"
 #include "process/time_base.h"
 
 typedef struct {
-    es_set *set;          /* in order of elevation, then azimuth */
-    es_division division; /* without references if the session has none */
-    size_t realigned;     /* takes that had no time base in common with the rest */
+    es_set *set; /* in order of elevation, then azimuth */
+    es_set *noise;
+    es_reference *references[ES_MOST_LOUDSPEAKERS]; /* NULL where a loudspeaker has none */
+    es_observations *observations;                  /* of these three */
+    size_t realigned; /* takes that had no time base in common with the rest */
 } es_divided_set;
 
 /* The newest trusted take of each direction. Each core has only one recording in memory at a time.

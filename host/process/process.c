@@ -1,5 +1,6 @@
 /* From a session's raw takes to responses free of the room. */
 #include "dsp/filter.h"
+#include "dsp/sweep.h"
 #include "dsp/vector.h"
 #include "earshot/session.h"
 #include "estimate/result.h"
@@ -54,7 +55,7 @@ static void annotate(const es_session *session, const es_time_base *time_base,
                      const es_divided_set *divided, es_result *result)
 {
     warn_of_takes(session, result);
-    if (!divided->division.reference_count)
+    if (!divided->observations->placements->reference)
         es_json_say(result->warnings, "There is no head-absent reference, so the loudspeaker and "
                                       "microphones are still in the result.");
     if (divided->realigned)
@@ -123,15 +124,15 @@ es_result *es_process(const char *session, const es_options *options, es_error *
         store ? choose_correction(store, options->correction, error) : NULL;
     if (!correction)
         return NULL;
+    double top_hz =
+        es_sweep_top_hz(store->sweep->samples, store->sweep->frames, store->sweep->rate_hz);
+    high_hz = top_hz < 0.44 * store->sweep->rate_hz ? fmin(high_hz, 0.95 * top_hz) : high_hz;
     ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(store->sweep);
     ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, store, error);
     ES_OWNED(es_divided_set) *divided =
         time_base ? es_divide_takes(inverse, store, time_base, low_hz, high_hz, error) : NULL;
     ES_OWNED(es_result) *result =
-        divided ? es_estimate_divided(divided->set,
-                                      divided->division.reference_count ? &divided->division : NULL,
-                                      options, error)
-                : NULL;
+        divided ? es_estimate_observed(divided->observations, options, error) : NULL;
     if (!result || !warn_of_bass(inverse, store, result, error))
         return NULL;
     if (!json_is_null(correction))

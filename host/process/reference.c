@@ -94,6 +94,7 @@ json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session
         es_deconvolved_excerpt(ear && second ? second : first, 0, ear, -ES_BEFORE_S, x, length);
         json_object_set_new(record, es_ear_names[ear], es_json_numbers(x, length, DECIMALS));
     }
+    json_object_set_new(record, "arrival_s", es_json_rounded(first->times[0] / rate_hz, DECIMALS));
     json_object_set_new(
         record, "skew_s",
         es_json_rounded(second ? skew_s(pair, pair + length, rate_hz) : 0, DECIMALS));

@@ -32,12 +32,24 @@ interface Session {
   calibrations?: string[];
 }
 
+interface Echo {
+  delay_ms: number;
+  level_db: number;
+  azimuth_deg: number | null;
+  elevation_deg: number | null;
+  above_or_below: boolean;
+  peeled: boolean;
+  loudspeaker: number | null;
+  loudspeaker_elevation_deg: number;
+  loudspeaker_distance_m: number;
+}
+
 interface Estimate {
   method: string;
   model: string;
   keep_ms: { least: number; most: number };
   expected_sdr_db: { near: number | null; far: number | null };
-  echoes: { delay_ms: number; level_db: number; azimuth_deg: number | null; peeled: boolean }[];
+  echoes: Echo[];
   responses: { onset: number; keep: number; expected_sdr_db: number | null }[];
   session?: Session;
 }

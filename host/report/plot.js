@@ -64,11 +64,12 @@ class Plot {
    */
   static ticks(axis) {
     if (axis.log) return [0.1, 0.2, 0.5, 1, 2, 5, 10].filter((tick) => tick >= axis.low && tick <= axis.high);
-    const rough = (axis.high - axis.low) / 7;
+    const [low, high] = [axis.low, axis.high].sort((a, b) => a - b);
+    const rough = (high - low) / 7;
     const decade = 10 ** Math.floor(Math.log10(rough));
     const step = axis.step ?? decade * ([1, 2, 5].find((factor) => factor * decade >= rough) ?? 10);
-    const first = Math.ceil(axis.low / step - 1e-9);
-    const count = Math.floor(axis.high / step + 1e-9) - first + 1;
+    const first = Math.ceil(low / step - 1e-9);
+    const count = Math.floor(high / step + 1e-9) - first + 1;
     return Array.from({ length: count }, (_, i) => Number(((first + i) * step).toPrecision(6)));
   }
 
@@ -227,12 +228,14 @@ class Plot {
    * @param {number} x
    * @param {number} y
    * @param {number} radius in pixels
+   * @param {{colour?: string, hollow?: boolean}} look
    */
-  disc(x, y, radius) {
-    this.pen.fillStyle = BLUE;
+  disc(x, y, radius, { colour = BLUE, hollow } = {}) {
+    Object.assign(this.pen, { fillStyle: colour, strokeStyle: colour, lineWidth: 2 });
     this.pen.beginPath();
     this.pen.arc(this.across(x), this.down(y), radius, 0, 2 * Math.PI);
-    this.pen.fill();
+    if (hollow) this.pen.stroke();
+    else this.pen.fill();
   }
 
   /** @param {(x: number, y: number) => void} act given the clicked place on linear axes */

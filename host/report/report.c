@@ -147,12 +147,15 @@ bool es_report_set(const es_set *set, const char *name, const char *command, con
         begin(set, NULL, (const char *[]){name, ""}, *subject ? subject : name, command);
     ES_OWNED(json_t) *warnings = json_array();
     es_inspect_faults(set, warnings);
-    if (json_array_size(result->echoes)) {
+    if (!result->anechoic) {
+        ES_AUTO char *since =
+            es_result_echo_count(result)
+                ? es_format(", from %.1f ms on", 1e3 * es_result_echo_delay_s(result, 0))
+                : NULL;
         json_object_set_new(data, "estimate", es_result_describe(result));
-        json_array_append_new(
-            warnings, json_sprintf("The room is still in these responses, from %.1f ms on; "
-                                   "'earshot estimate' removes it.",
-                                   es_json_number(json_array_get(result->echoes, 0), "delay_ms")));
+        es_json_say(warnings,
+                    "The room is still in these responses%s; 'earshot estimate' removes it.",
+                    since ? since : "");
     }
     bool warned = json_array_size(warnings) > 0;
     size_t predicted = es_set_predicted_count(set);

@@ -1,5 +1,5 @@
 // Draws the report for the chosen ring and direction.
-/* global Plot, BLUE, ORANGE, GREY, scheduleCircle, fillTables, part, append */
+/* global Plot, BLUE, ORANGE, GREY, scheduleCircle, fillTables, showEchoes, part, append */
 "use strict";
 
 /** @type {ReportData} */
@@ -45,7 +45,7 @@ function azimuths() {
 /**
  * @param {number} index of a direction
  * @param {number} ear
- * @returns {number | null} when the samples that were kept end, in ms
+ * @returns {number | null} when the room takes over, in ms
  */
 function cutMs(index, ear) {
   const response = data.estimate?.responses[2 * index + ear];
@@ -127,7 +127,7 @@ function drawErrors() {
     drawForEars("errors-1", "Spectrum", "SD (dB)", (index, ear) => scores[index][ear].sd_db);
   } else if (estimate) {
     drawForEars("errors-0", "Expected SDR", "SDR (dB)", (index, ear) => estimate.responses[2 * index + ear].expected_sdr_db);
-    drawForEars("errors-1", "Kept as measured", "K (ms)", (index, ear) => toMs(estimate.responses[2 * index + ear].keep));
+    drawForEars("errors-1", "Before the room takes over", "K (ms)", (index, ear) => toMs(estimate.responses[2 * index + ear].keep));
   }
 }
 
@@ -204,13 +204,14 @@ function start() {
   ringChoice.value = String(elevations.reduce((best, one) => (Math.abs(one) < Math.abs(best) ? one : best)));
   part("ring-label").hidden = elevations.length === 1;
   part("echo-note").textContent = data.estimate && data.other
-    ? "The responses as measured. What lies left of the cut is kept; the rest is rebuilt. Click to pick a direction."
+    ? "The responses as measured. Right of the cut, the room is louder than the ear. Click to pick a direction."
     : "Click to pick a direction.";
   ringChoice.onchange = drawRing;
   azimuthChoice.oninput = drawDirection;
   volume.oninput = () => playing?.gain.gain.setTargetAtTime(10 ** (Number(volume.value) / 20), 0, 0.02);
   part("play").onclick = () => (playing ? stopSound() : playSound());
   fillTables(data);
+  showEchoes(data);
   drawRing();
 }
 

@@ -56,7 +56,7 @@ function fillFacts({ estimate, directions, rate_hz: rate }) {
   if (estimate) {
     const { keep_ms: keep, expected_sdr_db: expected, echoes: [first] } = estimate;
     facts.push(["First echo", first ? `${fixed(first.delay_ms, 2)} ms` : "none"]);
-    facts.push(["Kept as measured", `${fixed(keep.least, 1)} to ${fixed(keep.most, 1)} ms`]);
+    facts.push(["Before the room takes over", `${fixed(keep.least, 1)} to ${fixed(keep.most, 1)} ms`]);
     facts.push(["Expected SDR, near / far ear", `${fixed(expected.near, 0)} / ${fixed(expected.far, 0)} dB`]);
   }
   const drift = estimate?.session?.drift;
@@ -97,11 +97,6 @@ function fillRecipe({ command, program, written, estimate, attributes }) {
 /** @param {ReportData} data */
 function fillTables(data) {
   fillFacts(data);
-  fillTable("echo-table", ["Echo (ms)", "Level (dB)", "From (° left of the loudspeaker)", "Treatment"],
-    (data.estimate?.echoes ?? []).slice(0, 6).map((echo) => [
-      fixed(echo.delay_ms, 2), fixed(echo.level_db, 0), fixed(echo.azimuth_deg, 0),
-      !data.other ? "still in the file" : echo.peeled && data.estimate?.method === "auto" ? "subtracted" : "cut off",
-    ]));
   fillTakes(data.estimate?.session?.takes ?? []);
   fillRecipe(data);
 }

@@ -179,9 +179,15 @@ static bool add_takes(importer *in, es_error *error)
         es_note(in->person, "%s has no distance column; %g m is assumed", path,
                 ES_USUAL_DISTANCE_M);
     ES_OWNED(json_t) *loudspeakers = json_object();
+    size_t named = 0;
     for (size_t row = 0; row < es_csv_rows(csv); row++)
-        if (*es_csv_cell(csv, row, places[REFERENCE]))
-            in->loudspeakers = loudspeakers;
+        named += *es_csv_cell(csv, row, places[REFERENCE]) != '\0';
+    in->loudspeakers = named ? loudspeakers : NULL;
+    if (named == es_csv_rows(csv) && has_own_reference(in))
+        es_note(
+            in->person,
+            "warning: every row of %s names its reference, so the one given beside it is not used",
+            path);
     for (size_t row = 0; row < es_csv_rows(csv); row++)
         if (!add_row(in, csv, row, places, error))
             return ES_FAIL_AT(error, "%s, line %zu", path, es_csv_line(csv, row));

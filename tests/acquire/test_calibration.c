@@ -157,3 +157,17 @@ TEST(a_session_keeps_the_correction_that_the_rig_names)
     assert_contains(succeeds("earshot process s -o s.sofa && ncdump -h s.sofa").out,
                     "corrected by");
 }
+
+TEST(every_loudspeaker_is_surveyed_and_the_worst_is_named)
+{
+    write_rig("loudspeaker_2.output=2 loudspeaker_2.elevation_deg=60 loudspeaker_3.output=3 "
+              "loudspeaker_3.elevation_deg=30");
+    const char *said =
+        succeeds(ON_RIG "--elevations 0,60,30 -- earshot calibrate room -o room.json").out;
+    assert_contains(said, "Loudspeaker 2 is the worst");
+    ES_OWNED(json_t) *room = answers("cat room.json");
+    assert_near(number(room, "worst_loudspeaker"), 2, 0);
+    assert_near(number(room, "keep_ms"), 1.05, 0.03);
+    assert_near(number(room, "loudspeakers.1.elevation_deg"), 60, 0);
+    assert_near(number(room, "loudspeakers.0.echoes.0.delay_ms"), alongside_ms(1.2), 0.05);
+}

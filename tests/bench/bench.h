@@ -19,6 +19,7 @@ cost time_script(int runs, const char *arguments);
 void ratio(const char *what, double value, double low, double high);
 
 void bench_process(int runs);
+void bench_arc(void);
 void bench_train(const char *data);
 void bench_growth(void);
 void bench_subject(void);

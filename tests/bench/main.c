@@ -18,10 +18,14 @@ cost time_command(int runs, const char *command)
     return best;
 }
 
+/* Where fresh pages are dear, as in many virtual machines, the script would spend most of its time
+ * on them. So glibc's allocator is set for it as earshot sets it for itself. */
 cost time_script(int runs, const char *arguments)
 {
     ES_AUTO char *command =
-        es_format("/usr/bin/python3 \"$SOURCE/tests/bench/script.py\" %s", arguments);
+        es_format("env MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 "
+                  "/usr/bin/python3 \"$SOURCE/tests/bench/script.py\" %s",
+                  arguments);
     ES_OWNED(json_t) *best = NULL;
     for (int run = 0; run < runs; run++) {
         ES_OWNED(json_t) *times = answers("%s", command);
@@ -36,12 +40,7 @@ cost time_script(int runs, const char *arguments)
          at = json_object_iter_next(member(best, "stages"), at))
         printf(" %s %.3f;", json_object_iter_key(at),
                json_number_value(json_object_iter_value(at)));
-    /* Where fresh pages are dear, as in many virtual machines, the script spends most of its time
-     * on them. */
-    ES_OWNED(json_t) *tuned =
-        answers("MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 %s", command);
-    printf("\n  (with glibc's allocator set as earshot sets it, the script takes %.3f s)\n",
-           number(tuned, "seconds"));
+    putchar('\n');
     return own;
 }
 
@@ -75,6 +74,8 @@ int main(int count, char **arguments)
     }
     if (is_wanted("process", count, arguments))
         bench_process(5);
+    if (is_wanted("arc", count, arguments))
+        bench_arc();
     if (is_wanted("train", count, arguments) && has_data)
         bench_train(data);
     else if (is_wanted("train", count, arguments))

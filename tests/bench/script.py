@@ -9,6 +9,7 @@ import csv
 import json
 import sys
 import time
+from itertools import groupby
 from pathlib import Path
 
 import netCDF4
@@ -44,15 +45,11 @@ def write_sofa(path, responses, positions, rate):
         sources.Type = "spherical"
 
 
-def process(folder, output):
-    folder = Path(folder)
-    rate, sweep = wavfile.read(folder / "sweep.wav")
-    with open(folder / "takes.csv", newline="") as table:
-        rows = list(csv.DictReader(table))
+def divide_ring(folder, sweep, rate, reference, names):
     lead, length = rate // 1000, 2048
     inverse = None
     excerpts = []
-    for name in ["reference.wav"] + [row["file"] for row in rows]:
+    for name in [reference] + names:
         recording = wavfile.read(folder / name)[1].T.astype(float)
         lap("read")
         if inverse is None:
@@ -74,8 +71,18 @@ def process(folder, output):
     delay = np.exp(-2j * np.pi * hz * lead / rate)
     responses = fft.irfft(spectra[1:] * spectra[0].conj() / (np.abs(spectra[0]) ** 2 + floor) * delay)
     lap("divide and cut")
+    return responses[..., :384]
+
+
+def process(folder, output):
+    folder = Path(folder)
+    rate, sweep = wavfile.read(folder / "sweep.wav")
+    with open(folder / "takes.csv", newline="") as table:
+        rows = list(csv.DictReader(table))
+    rings = groupby(rows, lambda row: row.get("reference", "reference.wav"))
+    responses = [divide_ring(folder, sweep, rate, reference, [row["file"] for row in ring]) for reference, ring in rings]
     positions = [[float(row[key]) for key in ("azimuth", "elevation", "distance")] for row in rows]
-    write_sofa(output, responses[..., :384], positions, rate)
+    write_sofa(output, np.concatenate(responses), positions, rate)
     lap("write")
 
 

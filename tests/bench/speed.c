@@ -1,19 +1,27 @@
 /* earshot beside the script, and at ten times the size. */
+#include "dsp/vector.h"
 #include "estimate/result.h"
+#include "hrtf/interpolate.h"
 #include "process/division.h"
 #include "report/report.h"
 #include "tests/bench/bench.h"
+#include "virtual/kemar.h"
 
-static void record(const char *room, double step_deg, const char *session)
+static void record(const char *room, double step_deg, size_t rings, const char *session)
 {
-    ES_OWNED(es_set) *head = load_set(ES_KEMAR_PATH);
+    es_error error;
+    ES_OWNED(es_set) *head = es_kemar_read(&error);
+    require(head, &error);
     studio setup = studio_in(room, head);
     setup.step_deg = step_deg;
+    if (rings > 1)
+        studio_arc(&setup, -30, 15, rings);
     es_folder_remove("takes");
-    es_set_free(studio_session(&setup, session));
+    ES_OWNED(es_set) *truth = studio_session(&setup, session);
+    save_set(truth, "truth.sofa");
 }
 
-static void print_stages(es_method method)
+static void print_stages(es_options options)
 {
     es_error error;
     double times_s[5] = {es_now_s()};
@@ -23,8 +31,7 @@ static void print_stages(es_method method)
     ES_OWNED(es_divided_set) *divided =
         es_divide_takes(inverse, session, time_base, 100, 18000, &error);
     times_s[1] = es_now_s();
-    ES_OWNED(es_result) *result = es_estimate_divided(divided->set, &divided->division,
-                                                      &(es_options){.method = method}, &error);
+    ES_OWNED(es_result) *result = es_estimate_observed(divided->observations, &options, &error);
     times_s[2] = es_now_s();
     save_set(result->set, "s.sofa");
     times_s[3] = es_now_s();
@@ -35,28 +42,39 @@ static void print_stages(es_method method)
            times_s[4] - times_s[3]);
 }
 
+static cost time_process(int runs, const char *name, const char *flags, es_options options)
+{
+    ES_AUTO char *command = es_format("earshot process s -o s.sofa --no-report %s", flags);
+    cost own = time_command(runs, command);
+    printf("  earshot, %-6s %6.3f s  %4.0f MB  SDR %.1f dB;", name, own.seconds, own.megabytes,
+           compare_files("s.sofa", "truth.sofa").all.sdr_db);
+    print_stages(options);
+    return own;
+}
+
 void bench_process(int runs)
 {
     static const char *const rooms[] = {"office", "wall"};
     for (size_t i = 0; i < ES_COUNT(rooms); i++) {
         printf("\nprocess, 72 one-second takes, %s, no report\n", rooms[i]);
-        record(rooms[i], 5, "s");
+        record(rooms[i], 5, 1, "s");
         cost script = time_script(runs, "process takes script.sofa");
-        cost start = time_command(runs, "earshot --version");
-        for (es_method method = ES_METHOD_AUTO; method <= ES_METHOD_CUT; method += ES_METHOD_CUT) {
-            ES_AUTO char *command = es_format("earshot process s -o s.sofa --no-report --method %s",
-                                              es_method_names[method]);
-            cost own = time_command(runs, command);
-            printf("  earshot, %-6s %6.3f s  %4.0f MB  start-up %.3f;", es_method_names[method],
-                   own.seconds, own.megabytes, start.seconds);
-            print_stages(method);
-            ratio("the script's time over earshot's", script.seconds / own.seconds,
-                  method == ES_METHOD_CUT ? 3 : 1, INFINITY);
-        }
-        printf("  SDR against the head: script %.1f dB, cut %.1f dB\n",
-               compare_files("script.sofa", ES_KEMAR_PATH).all.sdr_db,
-               compare_files("s.sofa", ES_KEMAR_PATH).all.sdr_db);
+        cost cut = time_process(runs, "cut", "--method cut --keep 3ms",
+                                (es_options){ES_METHOD_CUT, .keep_s = 3e-3});
+        cost own = time_process(runs, "auto", "", (es_options){0});
+        ratio("cut --keep 3ms: its time over the script's", cut.seconds / script.seconds, 0, 1);
+        ratio("auto: its time over the script's", own.seconds / script.seconds, 0, 5);
     }
+}
+
+void bench_arc(void)
+{
+    puts("\nprocess, 7 rings of 72 one-second takes, wall, no report");
+    record("wall", 5, 7, "s");
+    cost script = time_script(2, "process takes script.sofa");
+    cost own = time_process(2, "auto", "", (es_options){0});
+    ratio("auto: its time over the script's", own.seconds / script.seconds, 0, 10);
+    ratio("its peak memory in GB", own.megabytes / 1024, 0, 1);
 }
 
 void bench_train(const char *data)
@@ -85,22 +103,40 @@ static void grow(const char *what, const char *small, const char *large, const c
               -INFINITY, 0.5);
 }
 
+/* A head at directions spread evenly from -40 degrees up, with an echo from 40 degrees to the left.
+ */
+static void save_dense(const es_set *head, size_t count, const char *path)
+{
+    enum { ECHO_SAMPLES = 70, LENGTH = 256 };
+    ES_OWNED(es_set) *shorter = es_set_slice(head, 0, LENGTH);
+    ES_OWNED(es_set) *grid = es_set_new(count, 1, head->rate_hz);
+    for (size_t i = 0; i < count; i++)
+        grid->directions[i] =
+            (es_direction){es_wrap_360(137.508 * (double)i),
+                           es_degrees(asin(1 - 1.64 * ((double)i + 0.5) / (double)count)), 1.5};
+    ES_OWNED(es_set) *set = es_set_interpolate(shorter, grid, 0);
+    ES_OWNED(es_set) *echo = es_set_interpolate(shorter, grid, 40);
+    for (size_t row = 0; row < es_set_rows(set); row++)
+        es_add_scaled(es_set_row(set, row) + ECHO_SAMPLES, es_set_row(echo, row),
+                      LENGTH - ECHO_SAMPLES, 0.5);
+    save_set(set, path);
+}
+
 void bench_growth(void)
 {
     puts("\nTen times the size");
-    record("wall", 5, "few");
-    record("wall", 0.5, "many");
+    record("wall", 5, 1, "few");
+    record("wall", 0.5, 1, "many");
     grow("process, 72 and 720 takes", "earshot process few -o s.sofa",
          "earshot process many -o s.sofa", "many");
     ES_OWNED(es_set) *kemar = load_set(ES_KEMAR_PATH);
-    ES_AUTO size_t *indexes = es_alloc(kemar->count, sizeof *indexes);
-    for (size_t i = 0; i < kemar->count / 10; i++)
-        indexes[i] = 10 * i;
-    ES_OWNED(es_set) *tenth = es_set_pick(kemar, indexes, kemar->count / 10);
-    save_set(tenth, "tenth.sofa");
     save_set(kemar, "all.sofa");
-    grow("estimate, 71 and 710 directions", "earshot estimate tenth.sofa --keep 30 -o s.sofa",
-         "earshot estimate all.sofa --keep 30 -o s.sofa", NULL);
+    save_dense(kemar, 1195, "few.sofa");
+    save_dense(kemar, 11950, "many.sofa");
+    grow("estimate, 1,195 and 11,950 directions with an echo",
+         "earshot estimate few.sofa -o s.sofa", "earshot estimate many.sofa -o s.sofa", NULL);
+    grow("the same with --keep 30", "earshot estimate few.sofa --keep 30 -o s.sofa",
+         "earshot estimate many.sofa --keep 30 -o s.sofa", NULL);
     succeeds("for i in 0 1 2 3 4 5 6 7 8 9; do for j in 0 1 2 3 4 5 6 7; do ln -s all.sofa "
              "set$i$j.sofa; done; done");
     grow("train, 8 and 80 subjects", "earshot train -o m set0?.sofa",

@@ -53,7 +53,8 @@ TEST(each_loudspeaker_is_divided_by_its_own_reference)
     store_takes(setup, ES_TAKE_EARS, 90, -90, 90);
     ES_OWNED(es_divided_set) *divided = divide(setup);
     assert_int_equal(divided->set->count, 6);
-    assert_int_equal(divided->division.reference_count, 2);
+    assert_int_equal(divided->observations->placement_count, 2);
+    assert_ptr_equal(divided->observations->placements[1].reference, divided->references[1]);
     assert_near(assert_is_the_head(setup, divided->set), 0, 0.05);
 }
 

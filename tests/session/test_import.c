@@ -133,3 +133,27 @@ TEST(a_damaged_or_newer_session_is_named)
     fails(1, "newer", "earshot process s -o s.sofa");
     assert_false(es_file_exists("s.sofa"));
 }
+
+TEST(rows_that_name_one_reference_share_a_loudspeaker)
+{
+    record();
+    succeeds("cp t/reference.wav 't/other one.wav'");
+    write_text("t/takes.csv", "Azimuth;File;Elevation;Reference\n0;000.wav;0;reference.wav\n90;001."
+                              "wav;0;./reference.wav\n"
+                              "180;002.wav;30;other one.wav\n270;003.wav;30;other one.wav\n");
+    ES_OWNED(json_t) *result = answers(IMPORT PROCESS " --json");
+    static const double loudspeakers[] = {1, 1, 1, 2, 2, 2};
+    const json_t *takes = member(result, "session.takes");
+    assert_int_equal(json_array_size(takes), ES_COUNT(loudspeakers));
+    for (size_t i = 0; i < ES_COUNT(loudspeakers); i++)
+        assert_near(number(json_array_get(takes, i), "sources.0.loudspeaker"), loudspeakers[i], 0);
+    write_text("t/takes.csv", "file,azimuth,reference\n000.wav,0,reference.wav\n001.wav,90,\n");
+    fails(1, "line 3: the reference is missing", IMPORT);
+    succeeds(IMPORT "--reference t/reference.wav" PROCESS);
+    assert_head(30);
+    write_text("t/takes.csv", "file,azimuth,reference\n000.wav,0,reference.wav\n");
+    assert_contains(succeeds(IMPORT "--reference t/reference.wav").err, "is not used");
+    write_text("t/takes.csv", "file,azimuth,reference\n000.wav,0,lost.wav\n");
+    fails(1, "lost.wav", IMPORT);
+    assert_false(es_file_exists("s"));
+}

@@ -22,7 +22,7 @@ typedef struct {
     bool table_is_stuck;
 } rendering;
 
-/* With write_rig's settings and `changes`, in "office", "wall" or a room file. There is a second
+/* With write_rig's settings and `changes`, in a room that read_room knows. There is a second
  * loudspeaker, 30 degrees up and 3 dB quieter, if `changes` give it an output. The references are
  * taken at once. */
 rendering *rendering_new(const char *room, const char *changes);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "dsp/divide.h"
+#include "dsp/filter.h"
 #include "dsp/sweep.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
@@ -81,13 +82,15 @@ es_set *studio_record(const studio *setup, const char *folder)
     ES_AUTO double *samples = es_sweep_make(ES_SWEEP_EXPONENTIAL, frames, setup->rate_hz);
     es_sound sweep = {1, frames, setup->rate_hz, samples};
     es_scale(samples, frames, LEVEL);
+    if (setup->top_hz > 0)
+        es_low_pass_linear(samples, frames, setup->top_hz, setup->rate_hz);
     save(&sweep, folder, "sweep.wav");
     ES_OWNED(es_acoustics) *acoustics = es_acoustics_new(&setup->room, setup->head, setup->rate_hz);
     es_noise noise = {es_random_seeded((uint64_t)setup->room.seed + 100), 0};
     es_random random = es_random_seeded((uint64_t)setup->room.seed + 200);
     es_random labels = es_random_seeded((uint64_t)setup->room.seed + 300);
     bool arc = setup->loudspeakers > 1;
-    size_t steps = (size_t)lround(360 / setup->step_deg);
+    size_t steps = ES_MAX(1, (size_t)lround(360 / setup->step_deg));
     size_t count = steps * setup->loudspeakers;
     ES_AUTO es_pose *poses = es_alloc(count, sizeof *poses);
     ES_AUTO es_direction *directions = es_alloc(count, sizeof *directions);

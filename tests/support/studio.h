@@ -15,6 +15,7 @@ typedef struct {
     double sweep_s;
     double decay_s;
     double jitter_s; /* up to this much silence before each take */
+    double top_hz;   /* where the sweep ends; zero for the usual */
     size_t loudspeakers;
     double elevations_deg[MOST_IN_STUDIO];
     double label_error_deg; /* rms, of the elevations in takes.csv */

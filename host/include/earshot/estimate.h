@@ -47,6 +47,8 @@ double es_result_echo_delay_s(const es_result *result, size_t echo);  /* after t
 double es_result_echo_level_db(const es_result *result, size_t echo); /* re the direct sound */
 /* Counter-clockwise from the loudspeaker; NAN if unknown. */
 double es_result_echo_azimuth_deg(const es_result *result, size_t echo);
+/* Above the horizon, as the head sees it; NAN if unknown. Since 0.2.0. */
+double es_result_echo_elevation_deg(const es_result *result, size_t echo);
 /* The elevation of the loudspeaker whose echo it is; NAN if it is of several. */
 double es_result_echo_loudspeaker_deg(const es_result *result, size_t echo);
 /* Whether it was subtracted. If not, the responses were cut before it. */
