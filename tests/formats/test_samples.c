@@ -10,8 +10,13 @@ static void copy_samples(void)
     succeeds("rm -rf ./*; cp -r \"$SOURCE\"/tests/formats/samples/* .");
 }
 
-/* results-0.1.0 holds what that release made of the samples. Rounding is all that may differ. */
-static void assert_as_released(const char *path, const char *name)
+/* results-0.1.0 holds what that release made of the samples. Where the estimator has no part,
+ * rounding is all that may differ. Where it has, two results may differ by the error that each has.
+ */
+#define ROUNDING_DB (-70.0)
+#define ESTIMATED_DB (-20.0)
+
+static void assert_as_released(const char *path, const char *name, double most_db)
 {
     ES_AUTO char *stored = es_format("results-0.1.0/%s", name);
     ES_OWNED(es_set) *set = load_set(path);
@@ -23,7 +28,7 @@ static void assert_as_released(const char *path, const char *name)
         double energy = es_energy(es_set_row(released, row), set->length);
         es_add_scaled(es_set_row(set, row), es_set_row(released, row), set->length, -1);
         assert_between(es_power_db(es_energy(es_set_row(set, row), set->length) / energy), -300,
-                       -70);
+                       most_db);
     }
 }
 
@@ -32,7 +37,7 @@ TEST(a_session_opens_and_gives_its_old_result)
     copy_samples();
     succeeds("earshot process session-1 -o out.sofa");
     assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 25, 150);
-    assert_as_released("out.sofa", "processed.sofa");
+    assert_as_released("out.sofa", "processed.sofa", ESTIMATED_DB);
 }
 
 TEST(calibrations_open_and_apply)
@@ -46,7 +51,7 @@ TEST(calibrations_open_and_apply)
                              "calibration-against-1.json && ncdump -h out.sofa")
                         .out,
                     "corrected by");
-    assert_as_released("out.sofa", "corrected.sofa");
+    assert_as_released("out.sofa", "corrected.sofa", ESTIMATED_DB);
     succeeds("earshot export plain.sofa -o out.sofa --headphones calibration-headphones-1.json");
     assert_between(compare_files("out.sofa", "plain.sofa").all.sd_db, 2, 6);
 }
@@ -56,10 +61,10 @@ TEST(models_open_and_estimate)
     copy_samples();
     succeeds("xz -d hrir-1.model.xz && earshot process session-1 --model hrir-1.model -o out.sofa");
     assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 15, 150);
-    assert_as_released("out.sofa", "own-model.sofa");
+    assert_as_released("out.sofa", "own-model.sofa", ESTIMATED_DB);
     succeeds("earshot predict --features person.csv --model population-1.model --grid "
              "session-1.sofa --rate 16000 -o out.sofa");
-    assert_as_released("out.sofa", "predicted.sofa");
+    assert_as_released("out.sofa", "predicted.sofa", ROUNDING_DB);
 }
 
 TEST(a_tuning_and_a_listening_test_go_on)

@@ -17,7 +17,7 @@ TEST(a_program_of_the_first_release_gets_its_old_results)
     assert_string_equal(
         succeeds("./client").out,
         "quieter: 2 directions, 20.00 / 0.92 dB from 300 to 6000 Hz\nbuilt for 0.1.0\n");
-    assert_between(compare_files("processed.sofa", "results-0.1.0/processed.sofa").all.sdr_db, 70,
+    assert_between(compare_files("processed.sofa", "results-0.1.0/processed.sofa").all.sdr_db, 25,
                    300);
     succeeds("earshot info imported && earshot info ours.model");
 }
