@@ -38,7 +38,7 @@ TEST(it_is_not_taken_for_the_direct_sound)
 
 TEST(the_warning_names_noise_when_it_is_a_cause)
 {
-    es_set_free(record(230, -38, 1));
+    es_set_free(record(230, -32, 1));
     assert_contains(succeeds("earshot process s -o s.sofa --no-report").err, "Noise costs much");
     es_set_free(record(70, -80, 1));
     const char *quiet = succeeds("earshot process s -o s.sofa --no-report --keep 12").err;
