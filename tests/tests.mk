@@ -65,10 +65,12 @@ fuzz:
 	@tests/fuzz/run $(BUILD)/fuzz $(FUZZ)
 
 # FEW=SEED scores a few cases of each part. STORE=NAME makes the figures those of a release.
+# RELEASE=PROGRAM measures the last release in the cases that it did not have.
 accuracy:
 	@config/install-packages build test
 	@$(AGAIN) all $(BUILD)/tests/score
-	$(BUILD)/tests/score $(DATA) $(if $(FEW),--few $(FEW)) $(if $(STORE),--store '$(STORE)') $(PARTS)
+	$(BUILD)/tests/score $(DATA) $(if $(FEW),--few $(FEW)) $(if $(STORE),--store '$(STORE)') \
+		$(if $(RELEASE),--release '$(RELEASE)') $(PARTS)
 
 bench:
 	@config/install-packages build test bench

@@ -10,7 +10,7 @@
 #include "tests/accuracy/figures.h"
 #include "tests/support/check.h"
 
-enum { METHODS = 3, HELD_OUT = 12 };
+enum { METHODS = 3, HELD_OUT = 12, REFIT_PEOPLE = 8 };
 
 /* A file in the public data; valid until the next call. */
 const char *data_path(const char *name);
@@ -19,10 +19,18 @@ const char *data_path(const char *name);
  * person who was measured twice. */
 const char *held_out_path(size_t index);
 
-typedef enum { HUTUBS_AND_CIPIC, ONLY_HUTUBS, ONLY_CIPIC } training;
+/* Other people, on whom the estimator's parameters are fitted. FOR_REFIT leaves these out instead.
+ */
+const char *refit_path(size_t index);
+
+/* The last release's `earshot`, if this run is to measure that release's figures; otherwise NULL.
+ */
+const char *release_program(void);
+
+typedef enum { HUTUBS_AND_CIPIC, ONLY_HUTUBS, ONLY_CIPIC, FOR_REFIT } training;
 
 /* A model from the shipped one's recipe, less the held-out people. It is also written to a file
- * named after the choice, for the commands. */
+ * named after the choice, for the commands; the same name with .txt lists its sets. */
 const es_model *model_from(training choice);
 const char *model_path(training choice);
 
@@ -42,6 +50,12 @@ void score_rig(void);
 void score_pulse(void);
 void score_moved_wall(void);
 void score_random_rooms(void);
+void score_furnished(void);
+void score_arcs(void);
+void score_live_arc(void);
+void score_labels(void);
+void score_furnished_rooms(void);
+void refit(void);
 void score_labs(void);
 void score_real_rooms(void);
 void score_correction(void);

@@ -15,6 +15,11 @@ static const char *const marks[STANDINGS] = {"", " BETTER", " WORSE", " CHANGED"
 static json_t *released;
 static json_t *scored;
 static const char *current_part;
+static bool estimating;
+static int failed;
+static int cases;
+static int cases_below;
+static double largest_loss_db;
 static int standings[STANDINGS];
 static int met;
 static int missed;
@@ -31,9 +36,45 @@ void figures_open(const char *release_path)
            es_json_string(released, "release"));
 }
 
-void figures_begin_part(const char *part)
+void figures_begin_part(const char *part, bool estimates)
 {
     current_part = part;
+    estimating = estimates;
+}
+
+double released_figure(const char *name)
+{
+    ES_AUTO char *key = es_format("%s: %s", current_part, name);
+    const json_t *stored = json_object_get(json_object_get(released, "by_program"), key);
+    require(
+        json_is_number(stored),
+        &(es_error){"the release has no figure for this case; see RELEASE in docs/accuracy.md"});
+    return json_number_value(stored);
+}
+
+void remember_figure(const char *name, double value)
+{
+    ES_AUTO char *key = es_format("%s: %s", current_part, name);
+    if (!json_object_get(released, "by_program"))
+        json_object_set_new(released, "by_program", json_object());
+    json_object_set_new(json_object_get(released, "by_program"), key,
+                        es_json_rounded(value, STORED_DECIMALS));
+}
+
+void figures_write_remembered(const char *path)
+{
+    es_error error;
+    require(es_json_write(released, path, &error), &error);
+}
+
+static void hold_to_release(figure one, double loss, standing stands)
+{
+    failed += !estimating && stands == WORSE;
+    if (!estimating || stands == NEW || strcmp(one.name, "SDR") != 0)
+        return;
+    cases++;
+    cases_below += loss > ALLOWED_LOSS_DB;
+    largest_loss_db = fmax(largest_loss_db, loss);
 }
 
 /* File a figure, and give the release's or NAN. */
@@ -57,6 +98,8 @@ static double enter(const char *name, figure one, standing *stands)
     if (json_is_null(stored) && isnan(one.value)) /* such as the far ears of the median plane */
         *stands = AGREES;
     standings[*stands]++;
+    hold_to_release(one, -change - es_json_number(json_object_get(released, "spread"), key),
+                    *stands);
     return before;
 }
 
@@ -111,12 +154,18 @@ void short_of(const char *what, double value, double target, double reached)
 
 bool figures_summarise(void)
 {
+    if (cases) {
+        figures_begin_part("all", true);
+        printf("\n%d of %d cases have an SDR more than %g dB below the release's\n", cases_below,
+               cases, ALLOWED_LOSS_DB);
+        at_least("SDR above the release's, in the worst case", -largest_loss_db, -ALLOWED_LOSS_DB);
+    }
     printf("\nagainst the release: %d figures agree, %d are better, %d worse, %d changed, %d new\n",
            standings[AGREES], standings[BETTER], standings[WORSE], standings[CHANGED],
            standings[NEW]);
-    printf("accuracy: %d passed, %d failed, %d known to miss\n", met, missed + standings[WORSE],
+    printf("accuracy: %d passed, %d failed, %d known to miss\n", met, missed + failed,
            known_misses);
-    return !missed && !standings[WORSE] && json_object_size(scored);
+    return !missed && !failed && json_object_size(scored);
 }
 
 void figures_write(const char *path, const char *release)

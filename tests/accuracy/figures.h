@@ -17,9 +17,18 @@ typedef struct {
 #define LOSS(name, value, decimals) ((figure){name, value, decimals, LOWER_IS_BETTER})
 #define FACT(name, value, decimals) ((figure){name, value, decimals, NEITHER_IS_BETTER})
 
-/* Read the release's figures. What follows is filed under `part`. */
+/* By how much the SDR of `auto` may be below the release's. */
+#define ALLOWED_LOSS_DB 0.3
+
+/* Read the release's figures. What follows is filed under `part`. If that `estimates`, only a
+ * case's figure "SDR" is held to the release's; elsewhere every figure is. */
 void figures_open(const char *release_path);
-void figures_begin_part(const char *part);
+void figures_begin_part(const char *part, bool estimates);
+
+/* A figure of the release's in the present part, which must be stored; and storing one anew. */
+double released_figure(const char *name);
+void remember_figure(const char *name, double value);
+void figures_write_remembered(const char *path);
 
 /* Print the figures of one case in a row, and the release's beneath them. */
 #define SHOW(name, ...) show_row(name, (figure[]){__VA_ARGS__}, ES_COUNT(((figure[]){__VA_ARGS__})))

@@ -1,7 +1,9 @@
-/* score DATA_FOLDER [--few SEED] [--store RELEASE] [PART]...
+/* score DATA_FOLDER [--few SEED] [--store RELEASE] [--release PROGRAM] [PART]...
  *
  * Print the figures; fail if a target is missed or a figure is worse than the last release's.
- * --few scores a few cases of each part. --store makes this run's figures those of RELEASE. */
+ * --few scores a few cases of each part. --store makes this run's figures those of RELEASE.
+ * --release measures anew, with the last release's program, the figures that it has in new cases.
+ */
 #include <getopt.h>
 #include <glob.h>
 #include <limits.h>
@@ -13,8 +15,11 @@
 
 static char data[PATH_MAX];
 static const char *few_seed;
+static char program[PATH_MAX];
 
 static const int held_out[HELD_OUT] = {3, 11, 19, 27, 35, 43, 51, 59, 67, 75, 83, 91};
+
+static const int refitted[REFIT_PEOPLE] = {5, 13, 21, 29, 37, 45, 53, 61};
 
 const char *data_path(const char *name)
 {
@@ -29,23 +34,35 @@ const char *held_out_path(size_t index)
     return data_path(name);
 }
 
-static bool is_left_out(const char *path)
+const char *refit_path(size_t index)
 {
-    for (size_t i = 0; i < HELD_OUT; i++)
-        if (!strcmp(path, held_out_path(i)))
+    ES_AUTO char *name = es_format("hutubs/pp%d_HRIRs_measured.sofa", refitted[index]);
+    return data_path(name);
+}
+
+const char *release_program(void)
+{
+    return *program ? program : NULL;
+}
+
+static bool is_left_out(const char *path, training choice)
+{
+    bool other = choice == FOR_REFIT;
+    for (size_t i = 0; i < (other ? REFIT_PEOPLE : HELD_OUT); i++)
+        if (!strcmp(path, other ? refit_path(i) : held_out_path(i)))
             return true;
-    return strstr(path, "subject_021") != NULL;
+    return strstr(path, "subject_021") || (other && strstr(path, "subject_009"));
 }
 
 const char *model_path(training choice)
 {
-    static const char *const names[] = {"both.model", "hutubs.model", "cipic.model"};
+    static const char *const names[] = {"both.model", "hutubs.model", "cipic.model", "refit.model"};
     return names[choice];
 }
 
 const es_model *model_from(training choice)
 {
-    static es_model *models[3];
+    static es_model *models[FOR_REFIT + 1];
     if (models[choice])
         return models[choice];
     es_error error;
@@ -54,11 +71,18 @@ const es_model *model_from(training choice)
         glob(data_path("hutubs/*.sofa"), 0, NULL, &files);
     if (choice != ONLY_HUTUBS)
         glob(data_path("cipic/*.sofa"), files.gl_pathc ? GLOB_APPEND : 0, NULL, &files);
+    ES_AUTO char *list_path = es_format("%s.txt", model_path(choice));
+    FILE *list = fopen(list_path, "we");
+    require(list, &(es_error){"cannot list the model's sets"});
     ES_OWNED(es_trainer) *trainer = es_trainer_new(NULL, false);
     for (size_t i = 0; i < files.gl_pathc; i++) {
-        ES_OWNED(es_set) *set = is_left_out(files.gl_pathv[i]) ? NULL : load_set(files.gl_pathv[i]);
+        ES_OWNED(es_set) *set =
+            is_left_out(files.gl_pathv[i], choice) ? NULL : load_set(files.gl_pathv[i]);
+        if (set)
+            fprintf(list, "%s\n", files.gl_pathv[i]);
         require(!set || es_trainer_add(trainer, set, files.gl_pathv[i], &error), &error);
     }
+    fclose(list);
     globfree(&files);
     models[choice] = es_trainer_finish(trainer, &error);
     require(models[choice] && es_model_write(models[choice], model_path(choice), &error), &error);
@@ -109,22 +133,30 @@ void show_methods(const char *name, const es_comparison scores[METHODS])
          LOSS("far SD", best->far.sd_db, 2));
 }
 
+/* `refit` runs only when it is asked for. */
 static const struct {
     const char *name;
     void (*run)(void);
-} parts[] = {{"paper", score_paper},
-             {"rooms", score_rooms},
-             {"rig", score_rig},
-             {"pulse", score_pulse},
-             {"moved-wall", score_moved_wall},
-             {"labs", score_labs},
-             {"real-rooms", score_real_rooms},
-             {"random-rooms", score_random_rooms},
-             {"correction", score_correction},
-             {"fill", score_fill},
-             {"predict", score_predict},
-             {"factor", score_factor},
-             {"median", score_median}};
+    bool estimates; /* its figures depend on the estimator */
+} parts[] = {{"paper", score_paper, false},
+             {"rooms", score_rooms, true},
+             {"rig", score_rig, true},
+             {"pulse", score_pulse, true},
+             {"moved-wall", score_moved_wall, true},
+             {"labs", score_labs, true},
+             {"real-rooms", score_real_rooms, true},
+             {"random-rooms", score_random_rooms, true},
+             {"furnished", score_furnished, true},
+             {"arcs", score_arcs, true},
+             {"live-arc", score_live_arc, true},
+             {"labels", score_labels, true},
+             {"furnished-rooms", score_furnished_rooms, true},
+             {"correction", score_correction, true},
+             {"fill", score_fill, false},
+             {"predict", score_predict, false},
+             {"factor", score_factor, false},
+             {"median", score_median, false},
+             {"refit", refit, true}};
 
 static size_t part_named(const char *name)
 {
@@ -138,12 +170,18 @@ static size_t part_named(const char *name)
 
 int main(int count, char **arguments)
 {
-    static const struct option options[] = {
-        {"few", required_argument, NULL, 'f'}, {"store", required_argument, NULL, 's'}, {0}};
+    static const struct option options[] = {{"few", required_argument, NULL, 'f'},
+                                            {"store", required_argument, NULL, 's'},
+                                            {"release", required_argument, NULL, 'r'},
+                                            {0}};
     const char *release = NULL;
     for (int option = 0; (option = getopt_long(count, arguments, "", options, NULL)) != -1;) {
-        require(option != '?', &(es_error){"the options are --few SEED and --store RELEASE"});
-        *(option == 'f' ? &few_seed : &release) = optarg;
+        require(option != '?',
+                &(es_error){"the options are --few SEED, --store RELEASE and --release PROGRAM"});
+        if (option == 'r')
+            require(realpath(optarg, program), &(es_error){"--release: there is no such program"});
+        else
+            *(option == 'f' ? &few_seed : &release) = optarg;
     }
     require(optind < count && realpath(arguments[optind++], data),
             &(es_error){"give the folder of public data; docs/accuracy.md says what it holds"});
@@ -156,11 +194,13 @@ int main(int count, char **arguments)
     scratch_enter();
     figures_open(source_path(RELEASE_FILE));
     for (size_t i = 0; i < ES_COUNT(parts); i++) {
-        figures_begin_part(parts[i].name);
-        if (wanted[i] || optind == count)
+        figures_begin_part(parts[i].name, parts[i].estimates);
+        if (wanted[i] || (optind == count && parts[i].run != refit))
             parts[i].run();
     }
     if (release)
         figures_write(source_path(RELEASE_FILE), release);
+    else if (release_program())
+        figures_write_remembered(source_path(RELEASE_FILE));
     return !figures_summarise();
 }

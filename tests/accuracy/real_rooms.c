@@ -1,6 +1,7 @@
 /* Recordings from real rooms, through the commands. */
 #include "estimate/result.h"
 #include "tests/accuracy/accuracy.h"
+#include "tests/accuracy/window.h"
 
 static void score_surrey(void)
 {
@@ -17,6 +18,48 @@ static void score_surrey(void)
     show_methods("Surrey office, 200 Hz to 7 kHz", scores);
     SHOW("Surrey office, untreated", FACT("SD", compare_sets(office, truth, band).all.sd_db, 2));
     at_most("Surrey office: SD against the anechoic set", scores[ES_METHOD_AUTO].all.sd_db, 4.5);
+}
+
+static void score_beside_windows(const char *room, double target_db)
+{
+    ES_AUTO char *file = es_format("rooms/surrey/%s_16k.sofa", room);
+    ES_OWNED(es_set) *truth = load_set(data_path("rooms/surrey/anechoic_16k.sofa"));
+    ES_OWNED(es_set) *measured = load_set(data_path(file));
+    ES_OWNED(es_result) *result = estimate(measured, (es_options){0});
+    static const double lengths_ms[] = {1, 1.5, 2, 4};
+    double windows_db[ES_COUNT(lengths_ms)];
+    for (size_t i = 0; i < ES_COUNT(lengths_ms); i++) {
+        ES_OWNED(es_set) *windowed = fixed_window(measured, 1e-3 * lengths_ms[i]);
+        windows_db[i] = equalised_sd_db(windowed, truth);
+    }
+    double sd_db = equalised_sd_db(result->set, truth);
+    ES_AUTO char *name = es_format("Surrey %s, equalised", room);
+    ES_AUTO char *what = es_format("Surrey %s: SD, at most 0.1 dB above a window of 1.5 ms", room);
+    SHOW(name, LOSS("SD", sd_db, 2), FACT("window of 1 ms", windows_db[0], 2),
+         FACT("1.5 ms", windows_db[1], 2), FACT("2 ms", windows_db[2], 2),
+         FACT("4 ms", windows_db[3], 2),
+         FACT("expected SDR", es_result_mean_expected_sdr_db(result), 1),
+         FACT("first echo in ms", 1e3 * es_result_echo_delay_s(result, 0), 2));
+    at_most(what, sd_db, fmin(target_db, windows_db[1]) + 0.1);
+}
+
+static void score_stairway(int distance_m, double published_ms)
+{
+    ES_AUTO char *file = es_format("rooms/stairway/%dm.sofa", distance_m);
+    ES_OWNED(es_set) *measured = load_set(data_path(file));
+    ES_OWNED(es_result) *result = estimate(measured, (es_options){0});
+    double delay_s = es_result_echo_delay_s(result, 0);
+    double elevation_deg = es_result_echo_elevation_deg(result, 0);
+    ES_AUTO char *name = es_format("stairway at %d m", distance_m);
+    ES_AUTO char *when = es_format("%s: ms between its first echo and the published", name);
+    ES_AUTO char *where = es_format("%s: degrees that it is off the horizon", name);
+    SHOW(name, FACT("first echo in ms", 1e3 * delay_s, 2),
+         FACT("azimuth", es_result_echo_azimuth_deg(result, 0), 0),
+         FACT("elevation", elevation_deg, 0),
+         FACT("a floor's would be",
+              -es_degrees(acos(distance_m / (distance_m + ES_SPEED_OF_SOUND_M_S * delay_s))), 0));
+    at_most(when, fabs(1e3 * delay_s - published_ms), 0.4);
+    at_least(where, fabs(elevation_deg), 20);
 }
 
 static void score_calibrations(void)
@@ -66,6 +109,10 @@ void score_real_rooms(void)
 {
     puts("\nReal rooms");
     score_surrey();
+    score_beside_windows("office", 3.09);
+    score_beside_windows("classroom", 2.10);
+    score_stairway(2, 3.7);
+    score_stairway(3, 2.8);
     score_living_room();
     score_calibrations();
 }

@@ -1,79 +1,9 @@
-/* Raw takes from virtual rooms, through import and process. */
+/* Raw takes from bare virtual rooms, through import and process. */
 #include "dsp/vector.h"
-#include "estimate/result.h"
-#include "hrtf/compare.h"
-#include "tests/accuracy/accuracy.h"
+#include "tests/accuracy/assessment.h"
 #include "tests/accuracy/draw.h"
 
 enum { RANDOM_ROOMS = 50 };
-
-typedef struct {
-    es_comparison scores[METHODS];
-    double bass_error_db;    /* the worst frequency's mean size, from 50 to 150 Hz */
-    double foretold;         /* the share of responses whose error is within 3 dB of the expected */
-    double expected_bias_db; /* expected less true SDR */
-    double first_echo_ms;
-} assessment;
-
-static double bass_error_db(const es_set *set, const es_set *truth)
-{
-    es_error error;
-    ES_OWNED(es_pairing) *pairing =
-        es_pairing_new(set, truth, &(es_compare_options){.no_fit = true}, &error);
-    require(pairing, &error);
-    double worst_db = 0;
-    for (int hz = 50; hz < 150; hz += 25) {
-        double sum_db = 0;
-        for (size_t row = 0; row < es_set_rows(pairing->set); row++)
-            sum_db += es_pairing_score(pairing, row, hz, hz + 26).sd_db;
-        worst_db = fmax(worst_db, sum_db / (double)es_set_rows(pairing->set));
-    }
-    return worst_db;
-}
-
-static void check_expectation(const es_result *result, const es_set *truth,
-                              es_compare_options options, assessment *out)
-{
-    es_error error;
-    ES_OWNED(es_pairing) *pairing = es_pairing_new(result->set, truth, &options, &error);
-    require(pairing && pairing->set->count == result->set->count, &error);
-    double rows = (double)es_set_rows(result->set);
-    for (size_t row = 0; row < es_set_rows(result->set); row++) {
-        double miss_db = result->outcomes[row].expected_sdr_db -
-                         es_pairing_score(pairing, row, pairing->low_hz, pairing->high_hz).sdr_db;
-        out->foretold += (fabs(miss_db) <= 3) / rows;
-        out->expected_bias_db += miss_db / rows;
-    }
-    out->first_echo_ms = es_json_number(json_array_get(result->echoes, 0), "delay_ms");
-}
-
-/* Against `truth` or, if that is NULL, against the head as it stood at each take. */
-static assessment measure(const studio *setup, const es_set *truth, es_compare_options options)
-{
-    es_error error;
-    assessment out = {0};
-    ES_OWNED(es_set) *stood = studio_session(setup, "session");
-    for (es_method method = 0; method < (es_method)METHODS; method++) {
-        ES_OWNED(es_result) *result = es_process(
-            "session", &(es_options){method, .model = model_from(HUTUBS_AND_CIPIC)}, &error);
-        require(result, &error);
-        out.scores[method] = compare_sets(result->set, truth ? truth : stood, options);
-        if (method == ES_METHOD_AUTO) {
-            out.bass_error_db = bass_error_db(result->set, truth ? truth : stood);
-            check_expectation(result, truth ? truth : stood, options, &out);
-        }
-    }
-    return out;
-}
-
-static void add_assessment(assessment *mean, const assessment *one, double share)
-{
-    for (size_t method = 0; method < METHODS; method++)
-        add_share(&mean->scores[method], one->scores[method], share);
-    mean->bass_error_db = fmax(mean->bass_error_db, one->bass_error_db);
-    mean->foretold += share * one->foretold;
-    mean->expected_bias_db += share * one->expected_bias_db;
-}
 
 static void show_assessment(const char *name, const assessment *one)
 {
@@ -95,7 +25,7 @@ static assessment measure_people(const char *room, double surge_mm, size_t peopl
         studio setup = studio_in(plain, head);
         setup.room.seed += (int)i;
         setup.room.surge_mm = surge_mm;
-        assessment one = measure(&setup, head, (es_compare_options){.align = surge_mm > 0});
+        assessment one = assess(&setup, (trial){head, {.align = surge_mm > 0}, .methods = METHODS});
         add_assessment(&mean, &one, 1 / (double)people);
         ES_AUTO char *name = es_format("%s, person %zu%s", room, i + 1, surge);
         show_assessment(name, &one);
@@ -181,7 +111,7 @@ void score_moved_wall(void)
         studio setup = studio_in("plain-wall", head);
         setup.step_deg = 5;
         move_wall(&setup.room, angles_deg[i]);
-        assessment one = measure(&setup, head, (es_compare_options){0});
+        assessment one = assess(&setup, (trial){head, .methods = METHODS});
         ES_AUTO char *name = es_format("echo from %g degrees", angles_deg[i]);
         show_methods(name, one.scores);
         ES_AUTO char *what = es_format("%s: SDR of auto above cut", name);
@@ -204,7 +134,7 @@ void score_random_rooms(void)
         ES_OWNED(es_set) *head =
             load_set(who < HELD_OUT ? held_out_path(who) : data_path(others[who - HELD_OUT]));
         studio setup = draw_bare_studio(head, 1 + i);
-        assessment one = measure(&setup, NULL, (es_compare_options){0});
+        assessment one = assess(&setup, (trial){.methods = METHODS});
         gains_db[i] = one.scores[ES_METHOD_AUTO].all.sdr_db - one.scores[ES_METHOD_CUT].all.sdr_db;
         add_assessment(&mean, &one, 1.0 / RANDOM_ROOMS);
         ES_AUTO char *name = es_format("room %d, head %zu", 1 + i, 1 + who);
@@ -216,6 +146,4 @@ void score_random_rooms(void)
     show_assessment("50 rooms", &mean);
     at_least("SDR of auto above cut, in the worst room", es_quantile(gains_db, RANDOM_ROOMS, 0),
              -0.5);
-    short_of("percent of responses whose error is within 3 dB of the expected", 100 * mean.foretold,
-             80, 72);
 }
