@@ -66,7 +66,7 @@ static void print_summary(const json_t *summary)
         puts("no echo found; the responses are unchanged");
         return;
     }
-    printf("kept          %.2f to %.2f ms, median %.2f\n", es_json_number(keep, "least"),
+    printf("clear for     %.2f to %.2f ms, median %.2f\n", es_json_number(keep, "least"),
            es_json_number(keep, "most"), es_json_number(keep, "median"));
     printf("expected SDR  %.0f dB", es_json_number(expected, "mean"));
     if (json_is_number(json_object_get(expected, "far")))

@@ -6,7 +6,7 @@
 #include "estimate/result.h"
 
 #define CLI_ESTIMATE_OPTIONS                                                                       \
-    {"method", "auto|spca|cut", "how to rebuild what follows the first echo (auto)", false},       \
+    {"method", "auto|spca|cut", "how to remove the room (auto)", false},                           \
         {"keep", "K", "trust K samples from each onset, or a time such as 0.8ms", false},          \
     {                                                                                              \
         "model", "MODEL", "one made by 'earshot train' (the shipped one)", false                   \

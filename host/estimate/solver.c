@@ -97,6 +97,13 @@ static void shape_spot(void *context, size_t spot, size_t worker)
     es_shape_diffuse(scene, &scene->spots[spot]);
 }
 
+/* Bring all that rests on the estimates' timing up to date. */
+static void realign(es_scene *scene)
+{
+    es_timing_align(scene);
+    es_parallel(scene->spot_count, shape_spot, scene);
+}
+
 static void improve(es_scene *scene, int passes)
 {
     for (int i = 0; i < passes; i++) {
@@ -153,8 +160,7 @@ static size_t find_paths(es_scene *scene, int *passes)
             break;
         if (round == 0 && has_early_path(scene))
             es_match_colour(scene);
-        es_timing_align(scene);
-        es_parallel(scene->spot_count, shape_spot, scene);
+        realign(scene);
     }
     return count;
 }
@@ -181,15 +187,13 @@ bool es_solve(es_scene *scene, bool may_be_anechoic)
     if (scene->keep) {
         improve(scene, 1);
     } else {
-        es_timing_align(scene);
-        es_parallel(scene->spot_count, shape_spot, scene);
+        realign(scene);
         int passes = 0;
-        improve(scene,
-                scene->surveyed ? 1 : 2); /* without a reference, the first only finds the room */
+        /* Without a reference, the first pass only finds the room. */
+        improve(scene, scene->surveyed ? 1 : 2);
         if (may_be_anechoic && room_share_db(scene) < es_tuned.chamber.least_db)
             return false;
-        es_timing_align(scene);
-        es_parallel(scene->spot_count, shape_spot, scene);
+        realign(scene);
         if (!find_paths(scene, &passes) && may_be_anechoic &&
             room_share_db(scene) < es_tuned.chamber.plain_db)
             return false;

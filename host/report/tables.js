@@ -28,7 +28,7 @@ function append(parent, tag, text = "") {
  * @returns {string}
  */
 function fixed(value, decimals) {
-  return value === null || value === undefined ? "–" : value.toFixed(decimals);
+  return value === null || value === undefined ? "–" : (Number(value.toFixed(decimals)) + 0).toFixed(decimals);
 }
 
 /**

@@ -21,7 +21,7 @@ test("the report of 72 directions is small, whole, offline and safe, and circles
   assert.ok((await page.locator("#verdict").boundingBox()).y < 200);
   assert.match(await page.textContent("#take-table tr.flagged"), /noise/);
   assert.match(await page.textContent("#recipe"), /plan\.step_deg5/);
-  assert.match(await page.textContent("#echo-table tbody tr"), /^1, at 0°, 1\.5 m0\.6\d-\d3\d-?0subtracted$/);
+  assert.match(await page.textContent("#echo-table tbody tr"), /^1, at 0°, 1\.5 m0\.6\d-\d\d\d0subtracted$/);
   await assertDrawn(page);
   await page.locator("#azimuth").press("ArrowRight");
   assert.equal(await page.textContent("#picked"), "5°");

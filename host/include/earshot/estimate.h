@@ -5,7 +5,7 @@
 #include "earshot/model.h"
 
 typedef enum {
-    ES_METHOD_AUTO, /* peel early echoes, predict the rest, and weigh the two */
+    ES_METHOD_AUTO, /* the posterior mean of one model of head and room */
     ES_METHOD_SPCA, /* Takane's Eq. 7 and 8 */
     ES_METHOD_CUT   /* silence after the clean samples */
 } es_method;
@@ -49,9 +49,9 @@ double es_result_echo_level_db(const es_result *result, size_t echo); /* re the 
 double es_result_echo_azimuth_deg(const es_result *result, size_t echo);
 /* Above the horizon, as the head sees it; NAN if unknown. Since 0.2.0. */
 double es_result_echo_elevation_deg(const es_result *result, size_t echo);
-/* The elevation of the loudspeaker whose echo it is; NAN if it is of several. */
+/* The elevation of the loudspeaker whose echo it is; the middle one of its labels. */
 double es_result_echo_loudspeaker_deg(const es_result *result, size_t echo);
-/* Whether it was subtracted. If not, the responses were cut before it. */
+/* Whether it was subtracted whole. If not, the samples that it reaches count for less. */
 bool es_result_echo_is_subtracted(const es_result *result, size_t echo);
 
 /* The SDR to expect of one response, from 200 Hz to 16 kHz, and the mean of all that have one. It
@@ -59,7 +59,7 @@ bool es_result_echo_is_subtracted(const es_result *result, size_t echo);
 double es_result_expected_sdr_db(const es_result *result, size_t index, int ear);
 double es_result_mean_expected_sdr_db(const es_result *result);
 
-/* K: how many samples from its onset on come before the first echo. Zero if there is no such
+/* K: how many samples from its onset on come before the room takes over. Zero if there is no such
  * response. */
 size_t es_result_kept_samples(const es_result *result, size_t index, int ear);
 
