@@ -50,6 +50,8 @@ typedef struct {
     double slant_costs;      /* the share of that lost if no upright or level surface fits, */
     double above_costs;      /* and from above one ring, for a desk is likelier */
     double moved_m;          /* how far the head can be from where the reference was recorded */
+    double moved_costs;      /* the share of its match that going so far costs */
+    double nearest_m;        /* no surface is closer to the head's centre */
     double weakest_db;       /* once it is fitted, re the direct sound */
     double weaker_db;        /* and below what the reference heard there */
     double body_db;          /* alone, it must be louder than a shoulder's echo, */

@@ -148,6 +148,18 @@ static double correlate(const scan *in, const float complex *signals, size_t ele
     return energy;
 }
 
+/* How far from the head the surface is that would mirror the loudspeaker to there. */
+static double surface_m(const es_placement *placement, es_echo echo)
+{
+    double direct_m = placement->distance_m;
+    double path_m = direct_m + ES_SPEED_OF_SOUND_M_S * echo.delay_s;
+    double angle =
+        es_radians(es_angle_between_deg((es_direction){echo.azimuth_deg, echo.elevation_deg, 1},
+                                        (es_direction){0, placement->elevation_deg, 1}));
+    return (path_m * path_m - direct_m * direct_m) / 2 /
+           sqrt(path_m * path_m + direct_m * direct_m - 2 * path_m * direct_m * cos(angle));
+}
+
 /* Keep a match if it is the best at its delay and elevation. */
 static void offer(const scan *in, size_t elevation, size_t turn, double delay, double deviations)
 {
@@ -161,7 +173,9 @@ static void offer(const scan *in, size_t elevation, size_t turn, double delay, d
     bool above = scene->spot_count == 1 && mirror.kind != ES_UPRIGHT && echo.elevation_deg > 0;
     deviations *= 1 - es_tuned.search.slant_costs * mirror.slant * mirror.slant -
                   es_tuned.search.above_costs * above;
-    if (deviations > best->deviations && is_new(scene, in->spot, echo))
+    if (deviations > best->deviations &&
+        surface_m(in->spot->placement, echo) > es_tuned.search.nearest_m &&
+        is_new(scene, in->spot, echo))
         *best = (match){deviations, echo};
 }
 
@@ -199,7 +213,8 @@ static void scan_quotient(const scan *in, size_t elevation, size_t turn, es_fft 
             double delay = heard->delay_s * rate_hz + later;
             if (delay > es_tuned.search.earliest_s * rate_hz && delay < (double)in->delays)
                 offer(in, elevation, turn, delay,
-                      (value_at(output, fft->size, delay) - own) /
+                      (1 - es_tuned.search.moved_costs * pow((double)step / (double)reach, 2)) *
+                          (value_at(output, fft->size, delay) - own) /
                           sqrt(energy - 2 * value_at(overlap, fft->size, later)));
         }
     }

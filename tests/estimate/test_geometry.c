@@ -89,7 +89,7 @@ TEST(a_desk_is_placed_off_the_horizon_and_not_called_subtracted)
     ES_OWNED(es_result) *result = process((es_options){0});
     ES_OWNED(es_result) *cut = process((es_options){.method = ES_METHOD_CUT});
     assert_near(es_result_echo_delay_s(result, 0), 0.73e-3, 0.1e-3);
-    assert_near(es_result_echo_azimuth_deg(result, 0), 0, 3);
+    assert_near(es_result_echo_azimuth_deg(result, 0), 0, 3); /* and not a wall behind the head */
     assert_near(fabs(es_result_echo_elevation_deg(result, 0)), 31, 10);
     assert_false(es_result_echo_is_subtracted(result, 0));
     assert_true(json_is_true(member(result->echoes, "0.above_or_below")));
