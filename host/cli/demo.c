@@ -38,9 +38,9 @@ static bool measure(const char *room, const char *session, const char *truth, es
     char self[PATH_MAX] = "";
     if (!es_file_write(rig, demo_rig, strlen(demo_rig), error))
         return false;
-    const char *words[] = {rig_program, "--room", room,      "--truth", truth,
-                           "--",        self,     "measure", "--rig",   rig,
-                           "--subject", subject,  "--",      session,   NULL};
+    const char *words[] = {rig_program, "--room", room, "--head",  "kemar", "--truth",
+                           truth,       "--",     self, "measure", "--rig", rig,
+                           "--subject", subject,  "--", session,   NULL};
     pid_t child = 0;
     int status = 0;
     int cause = realpath("/proc/self/exe", self)

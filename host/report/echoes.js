@@ -53,7 +53,7 @@ function markEcho(plot, echo, x, y, hollow) {
 /** @param {Echo[]} echoes */
 function drawEchoDirections(echoes) {
   const plot = new Plot(/** @type {HTMLCanvasElement} */ (part("echo-directions")), "Where they come from",
-    { label: "Azimuth from the loudspeaker (°), left is positive", low: 190, high: -190, step: 90 },
+    { label: "Azimuth, to the left of the loudspeaker (°)", low: 190, high: -190, step: 90 },
     { label: "Elevation (°)", low: -95, high: 95, step: 30 });
   for (const echo of echoes) {
     if (echo.azimuth_deg === null || echo.elevation_deg === null) continue;

@@ -1,4 +1,4 @@
-/* The virtual rig's own subject. */
+/* The demo's subject. */
 #include "virtual/kemar.h"
 
 #include "core/kemar.h"

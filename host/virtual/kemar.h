@@ -1,4 +1,4 @@
-/* The virtual rig's own subject. */
+/* The demo's subject. */
 #ifndef ES_VIRTUAL_KEMAR_H
 #define ES_VIRTUAL_KEMAR_H
 

@@ -113,7 +113,7 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
 {
     es_platter platter = {.angle_deg = options->start_deg};
     ES_OWNED(es_set) *head =
-        options->head ? es_sofa_read(options->head, error) : es_kemar_read(error);
+        !strcmp(options->head, "kemar") ? es_kemar_read(error) : es_sofa_read(options->head, error);
     ES_OWNED(es_controller) *controller =
         head ? new_controller(options->table, &platter, error) : NULL;
     if (!controller || !es_room_read(options->room, &options->scene.room, error))

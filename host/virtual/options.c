@@ -4,6 +4,7 @@
 #include <alsa/asoundlib.h>
 #include <getopt.h>
 
+#include "core/kemar.h"
 #include "formats/text.h"
 
 static const struct option known[] = {{"room", 1, NULL, 'r'},     {"head", 1, NULL, 'H'},
@@ -22,7 +23,8 @@ void es_rig_options_help(FILE *out)
     fputs("Usage: earshot-rig [OPTION]... -- COMMAND...\n"
           "Run a command with a virtual sound card ('earshot') and turntable (/dev/ttyEARSHOT).\n\n"
           "  --room NAME|FILE         the room: office, wall or desk (office)\n"
-          "  --head FILE.sofa         the subject (MIT's KEMAR, with a true bass)\n"
+          "  --head FILE.sofa|kemar   the subject (MIT's KEMAR as published); 'kemar' is the\n"
+          "                           same with a true bass\n"
           "  --fault NAME[:SWEEP]     spoil one sweep, counted from 1, or all of them\n"
           "  --speed N                run at most N times faster than real time (no limit)\n"
           "  --seed N                 of the noise, the sway and the card's latency (0)\n"
@@ -143,6 +145,7 @@ static bool take_value(int letter, const char *text, es_rig_options *options, es
 bool es_rig_options_parse(int count, char **arguments, es_rig_options *options, es_error *error)
 {
     *options = (es_rig_options){.room = "office",
+                                .head = ES_KEMAR_PATH,
                                 .table = "earshot",
                                 .format = SND_PCM_FORMAT_S24_3LE,
                                 .start_deg = 23,

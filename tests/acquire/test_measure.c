@@ -165,8 +165,8 @@ TEST(retakes_join_the_session_and_old_takes_stay)
     succeeds(MEASURE " && cksum s/takes/* > before", "");
     assert_contains(succeeds("earshot-rig -- earshot measure s").err, "is complete");
     fails(1, "no take at azimuth 7", "earshot-rig -- earshot measure s --retake 7");
-    succeeds("earshot-rig --head head.sofa --seed 1 -- " BRISKLY
-             "earshot measure s --retake 30,-15,0,45");
+    succeeds("earshot-rig --room " PLAIN("office") " --head head.sofa --seed 1 -- " BRISKLY
+                                                   "earshot measure s --retake 30,-15,0,45");
     assert_int_equal(count_takes("ears", "ok"), 13);
     succeeds("cksum s/takes/* | head -n $(wc -l < before) | cmp - before");
     assert_between(score_session().all.sdr_db, 30, 100);

@@ -1,4 +1,4 @@
-/* What the virtual room is furnished with, and its own subject. */
+/* What the virtual room is furnished with, and the demo's subject. */
 #include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "estimate/echo.h"
@@ -63,7 +63,7 @@ TEST(the_subject_sits_off_the_axis_and_sways_unless_the_file_is_of_version_1)
                 old.desk_below_m == 0);
 }
 
-TEST(the_rigs_own_head_has_a_true_bass)
+TEST(the_demos_head_has_a_true_bass)
 {
     es_error error;
     ES_OWNED(es_set) *kemar = es_kemar_read(&error);
