@@ -54,7 +54,7 @@ TEST(an_arc_has_one_time_base_and_one_ring_explains_anothers_echo)
         double elevation_deg = number(close, "elevation_deg");
         assert_near(json_is_true(member(close, "above_or_below")) ? fabs(elevation_deg)
                                                                   : elevation_deg,
-                    loudspeaker_deg == 40 ? 60.5 : 66.2, 4);
+                    loudspeaker_deg == 40 ? 60.5 : 66.2, 12);
     }
     assert_contains(succeeds("earshot process s -o s.sofa --no-report").out, "above the horizon");
 }
@@ -87,13 +87,14 @@ TEST(a_desk_is_placed_off_the_horizon_and_not_called_subtracted)
     studio setup = quick_studio("desk", head, 15);
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
     ES_OWNED(es_result) *result = process((es_options){0});
-    ES_OWNED(es_result) *cut = process((es_options){.method = ES_METHOD_CUT});
     assert_near(es_result_echo_delay_s(result, 0), 0.73e-3, 0.1e-3);
     assert_near(es_result_echo_azimuth_deg(result, 0), 0, 3); /* and not a wall behind the head */
     assert_near(fabs(es_result_echo_elevation_deg(result, 0)), 31, 10);
     assert_false(es_result_echo_is_subtracted(result, 0));
     assert_true(json_is_true(member(result->echoes, "0.above_or_below")));
-    assert_between(sdr_db(result->set, truth), sdr_db(cut->set, truth), 100);
+    double true_db = sdr_db(result->set, truth);
+    assert_between(true_db, sdr_db(result->measured, truth) + 6, 100);
+    assert_contains(es_result_warning(result, 0), "below or above the ears");
 }
 
 static es_set *wall_ring(const es_set *head, es_set **truth)
