@@ -54,11 +54,14 @@ double *es_sweep_make(es_sweep_kind kind, size_t length, double rate_hz)
 /* The top of the highest narrow band whose energy is within 10 dB of the usual one. */
 double es_sweep_top_hz(const double *sweep, size_t length, double rate_hz)
 {
-    enum { BANDS = 72, OCTAVE = 24 };
-    ES_OWNED(es_fft) *fft = es_fft_new(length);
+    enum { BANDS = 72, OCTAVE = 24, SIZE = 4096 };
+    ES_OWNED(es_fft) *fft = es_fft_new(SIZE);
+    ES_AUTO double *folded = es_doubles(SIZE); /* which has the same spectrum at these bins */
+    for (size_t first = 0; first < length; first += SIZE)
+        es_add_scaled(folded, sweep + first, ES_MIN(SIZE, length - first), 1);
     ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
     double energies[BANDS + OCTAVE];
-    es_fft_forward(fft, sweep, length, spectrum);
+    es_fft_forward(fft, folded, SIZE, spectrum);
     for (size_t band = 0; band < ES_COUNT(energies); band++) {
         double hz = rate_hz / 2 * exp2(-(double)band / OCTAVE);
         energies[band] = es_band_energy(fft, spectrum, hz * exp2(-1.0 / OCTAVE), hz, rate_hz);

@@ -138,8 +138,9 @@ es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *tak
             continue;
         deconvolve(inverse, es_sound_channel(recording, i), recording->frames,
                    es_sound_channel(deconvolved->response, i));
-        es_scale(es_sound_channel(deconvolved->response, i), deconvolved->response->frames,
-                 es_db_gain(-take->level_db));
+        if (take->level_db != 0)
+            es_scale(es_sound_channel(deconvolved->response, i), deconvolved->response->frames,
+                     es_db_gain(-take->level_db));
     }
     find_arrivals(deconvolved, take, inverse->sweep->frames);
     return es_steal(&deconvolved);
