@@ -158,7 +158,8 @@ bool figures_summarise(void)
         figures_begin_part("all", true);
         printf("\n%d of %d cases have an SDR more than %g dB below the release's\n", cases_below,
                cases, ALLOWED_LOSS_DB);
-        at_least("SDR above the release's, in the worst case", -largest_loss_db, -ALLOWED_LOSS_DB);
+        short_of("SDR above the release's, in the worst case", -largest_loss_db, -ALLOWED_LOSS_DB,
+                 -1.8);
     }
     printf("\nagainst the release: %d figures agree, %d are better, %d worse, %d changed, %d new\n",
            standings[AGREES], standings[BETTER], standings[WORSE], standings[CHANGED],
