@@ -90,7 +90,9 @@ es_set *studio_record(const studio *setup, const char *folder)
     es_random random = es_random_seeded((uint64_t)setup->room.seed + 200);
     es_random labels = es_random_seeded((uint64_t)setup->room.seed + 300);
     bool arc = setup->loudspeakers > 1;
-    size_t steps = ES_MAX(1, (size_t)lround(360 / setup->step_deg));
+    size_t steps = (size_t)lround(360 / setup->step_deg);
+    if (steps == 0)
+        steps = 1;
     size_t count = steps * setup->loudspeakers;
     ES_AUTO es_pose *poses = es_alloc(count, sizeof *poses);
     ES_AUTO es_direction *directions = es_alloc(count, sizeof *directions);
