@@ -279,7 +279,8 @@ bool es_search_add_paths(const es_templates *grid, es_spot *spot, double latest_
     ES_OWNED(es_fft) *fft = es_fft_new(scene->fft_size);
     ES_AUTO float complex *white = in.white = es_alloc(in.count * grid->bins, sizeof *white);
     ES_AUTO float complex *own = in.own = es_alloc(in.count * grid->bins, sizeof *own);
-    ES_AUTO double *own_output = in.own_output = es_doubles(fft->size);
+    ES_AUTO double *own_output = es_doubles(fft->size);
+    in.own_output = own_output;
     ES_AUTO match *matches = in.best = es_alloc(ES_ELEVATIONS * in.delays, sizeof *matches);
     for (size_t i = 0; i < in.count; i++) {
         in.rows[i] =
