@@ -11,24 +11,15 @@
 
 enum { MOST_TRIES = 3 };
 
-static const char *fault_of(const es_inverse_sweep *inverse, const es_recording *made,
-                            const es_recording *before)
+/* Only the recording is judged: an empty chair, or headphones put on anew, have no place to keep.
+ */
+static es_finding fault_of(const es_recording *made, const es_recording *before)
 {
-    if (!made->deconvolved)
-        return "the sound card lost frames";
-    if (es_is_clipped(&made->take, made->raw))
-        return "the input is clipped; lower its gain";
-    if (made->take.readings.snr_db < ES_WEAKEST_SNR_DB)
-        return "too little signal; check the output, the amplifier and the microphones";
-    es_evidence evidence = {&made->take,
-                            made->raw,
-                            made->deconvolved,
-                            NULL,
-                            before ? &before->take : NULL,
-                            before ? before->deconvolved : NULL};
-    if (es_came_early(&evidence))
-        return "the sound card lost frames";
-    return es_has_burst(inverse->sweep, &evidence) ? "there was a burst of noise" : NULL;
+    static const unsigned judged = 1U << ES_VERDICT_DROPOUT | 1U << ES_VERDICT_CLIPPED |
+                                   1U << ES_VERDICT_NOISE | 1U << ES_VERDICT_WEAK;
+    es_recording bare = *made;
+    bare.take.kind = ES_TAKE_REFERENCE;
+    return es_check_take(NULL, &bare, before, ~judged);
 }
 
 /* Record `take` at the level of `last` and check it against that. With no `last`, the level is
@@ -47,9 +38,11 @@ static es_recording *record_checked(es_recorder *recorder, es_inverse_sweep *inv
     take.level_db = before->take.level_db;
     for (int tries = 1;; tries++) {
         ES_OWNED(es_recording) *made = es_recorder_record(recorder, inverse, take, error);
-        const char *fault =
-            made ? fault_of(inverse, made, before->deconvolved ? before : NULL) : NULL;
-        if (!fault)
+        if (!made)
+            return NULL;
+        es_finding finding = fault_of(made, before->deconvolved ? before : NULL);
+        const char *fault = finding.text;
+        if (finding.verdict == ES_VERDICT_OK)
             return es_steal(&made);
         if (tries == MOST_TRIES)
             return ES_FAIL_AS_NULL(error, ES_ERROR_TAKE, "the sweep failed %d times: %s",

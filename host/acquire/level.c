@@ -9,6 +9,7 @@
 #define BLIND_RISE_DB 10.0
 /* An ear that turns toward the loudspeaker gets this much louder. */
 #define HEADROOM_DB 14.0
+#define SAME_BURST_DB 6.0
 
 enum { MOST_PROBES = 12 };
 
@@ -28,9 +29,9 @@ es_recording *es_find_level(es_recorder *recorder, es_inverse_sweep *inverse, es
         const es_readings *got = &made->take.readings;
         if (!made->deconvolved)
             continue;
-        if (es_has_burst(inverse->sweep, &(es_evidence){&made->take, made->raw, made->deconvolved,
-                                                        NULL, doubted ? &doubted->take : NULL,
-                                                        doubted ? doubted->deconvolved : NULL})) {
+        /* Reverberation that outlasts the probe looks like a burst, but comes again. */
+        if (es_has_burst(got) &&
+            !(doubted && got->burst_db < doubted->take.readings.burst_db + SAME_BURST_DB)) {
             es_recording_free(doubted);
             doubted = es_steal(&made);
             continue;
@@ -40,7 +41,7 @@ es_recording *es_find_level(es_recorder *recorder, es_inverse_sweep *inverse, es
                               : recorder->ceiling_db;
         double rise_db = fmin(fmin(target_db + 1 - got->snr_db, -HEADROOM_DB - got->peak_db),
                               fmin(STEP_DB, limit_db - probe.level_db));
-        if (rise_db < 1.5 && (!es_is_clipped(&made->take, made->raw) || probes > 3))
+        if (rise_db < 1.5 && (!(got->clipped_share > 0) || probes > 3))
             return es_steal(&made);
         probe.level_db += fmax(rise_db, 0);
     }

@@ -8,8 +8,10 @@
 #include "core/direction.h"
 #include "dsp/sweep.h"
 #include "formats/file.h"
+#include "process/readings.h"
 #include "process/reference.h"
 #include "process/time_base.h"
+#include "session/damage.h"
 
 static bool parse_waived(const char *list, unsigned *waived, es_error *error)
 {
@@ -136,24 +138,65 @@ static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t 
     }
 }
 
+/* Plan again the takes that passed when they were made, and that the majority now shows to be
+ * wrong.
+ */
+static void plan_outvoted(const es_run *run, const es_operator *person, es_plan *plan)
+{
+    es_finding finding;
+    for (const es_take *take = NULL;
+         (take = es_find_outvoted(run->checker, run->waived, &finding));) {
+        es_note(person, "take %d (azimuth %g): %s; it will be measured again", take->number,
+                take->azimuth_deg, finding.text);
+        es_checker_distrust(run->checker, take);
+        es_plan_add(plan, take->azimuth_deg);
+    }
+}
+
+typedef struct {
+    size_t done;
+    size_t total;
+    double first_done_s;
+} tally;
+
+/* The last take of a plan is counted only once it is known what more there is to do. */
+static bool take_planned(es_run *run, const es_plan *plan, es_plan *again, size_t spacing,
+                         tally *progress, es_error *error)
+{
+    for (size_t next = 0; next < plan->count; next++) {
+        if (!take_at(run, plan, next, ES_TAKE_EARS, plan->angles_deg[next], spacing, error))
+            return false;
+        if (again && next + 1 == plan->count) {
+            plan_outvoted(run, run->recorder->person, again);
+            progress->total += again->count;
+        }
+        progress->first_done_s = progress->done++ ? progress->first_done_s : es_now_s();
+        show_progress(run, progress->done, progress->total, plan->angles_deg[next],
+                      progress->first_done_s);
+        if (!heed_operator(run, plan, next + 1, spacing, error))
+            return false;
+    }
+    return true;
+}
+
 static bool take_ring(es_run *run, const es_plan *plan, bool closing, es_error *error)
 {
     size_t spacing = 0;
-    size_t total = plan->count + closing;
-    double first_done_s = 0;
+    tally progress = {0, plan->count + closing, 0};
+    ES_OWNED(es_plan) *again = es_alloc(1, sizeof *again);
     es_run_forget(run);
     if (!choose_spacing(run, &spacing, error) ||
         !es_recorder_ask(run->recorder, ES_ASK_SUBJECT, NULL, error) ||
-        (isnan(run->recorder->angle_deg) && !es_recorder_home(run->recorder, error)))
+        (isnan(run->recorder->angle_deg) && !es_recorder_home(run->recorder, error)) ||
+        !take_planned(run, plan, again, spacing, &progress, error) ||
+        !take_planned(run, again, NULL, spacing, &progress, error))
         return false;
-    for (size_t next = 0; next < total; next++) {
-        double angle_deg = next < plan->count ? plan->angles_deg[next] : closing_angle_deg(run);
-        if (!take_at(run, plan, next, next < plan->count ? ES_TAKE_EARS : ES_TAKE_CLOSING,
-                     angle_deg, spacing, error))
+    if (closing) {
+        double angle_deg = closing_angle_deg(run);
+        if (!take_at(run, plan, plan->count, ES_TAKE_CLOSING, angle_deg, spacing, error))
             return false;
-        first_done_s = next ? first_done_s : es_now_s();
-        show_progress(run, next + 1, total, angle_deg, first_done_s);
-        if (!heed_operator(run, plan, next + 1, spacing, error))
+        show_progress(run, progress.total, progress.total, angle_deg, progress.first_done_s);
+        if (!heed_operator(run, plan, plan->count, spacing, error))
             return false;
     }
     return es_recorder_turn(run->recorder, 0, error);
@@ -169,6 +212,31 @@ static bool tell_drift(const es_run *run, es_error *error)
     return time_base != NULL;
 }
 
+/* What is to be measured again is no evidence against its replacement. */
+static void review(const es_run *run, const es_operator *person, es_plan *plan)
+{
+    ES_OWNED(json_t) *damaged = es_session_damage_suspects(run->session);
+    for (size_t i = 0; i < json_array_size(damaged); i++)
+        es_note(person, "%s is missing or damaged; it will be measured again",
+                es_json_string(json_array_get(damaged, i), "file"));
+    for (size_t i = 0; i < plan->count; i++) {
+        const es_take *take = es_session_newest(run->session, ES_TAKE_EARS,
+                                                es_azimuth_deg(plan->angles_deg[i]), NULL);
+        if (take)
+            es_checker_distrust(run->checker, take);
+    }
+    es_session_complete_readings(run->session, run->inverse);
+    plan_outvoted(run, person, plan);
+}
+
+static bool lacks_reference(const es_session *session, const es_rig *rig)
+{
+    for (size_t i = 0; i < rig->loudspeaker_count; i++)
+        if (!es_has_reference(session, (int)i + 1))
+            return true;
+    return false;
+}
+
 static bool measure(es_session *session, const es_rig *rig, const es_measure_options *options,
                     const es_operator *person, es_error *error)
 {
@@ -176,24 +244,30 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
     if (!parse_waived(options->accept, &waived, error) ||
         !es_session_check_rig(session, rig, options, error))
         return false;
+    es_session_verify(session);
     ES_OWNED(es_plan) *plan = es_plan_remaining(rig, session, options, error);
     if (!plan)
         return false;
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
+    ES_OWNED(es_checker) *checker = es_checker_new(session, inverse);
+    es_run run = {NULL, session, inverse, checker, waived, .level_db = NAN};
+    if (session->take_count)
+        review(&run, person, plan);
     bool closing = !es_session_newest(session, ES_TAKE_CLOSING, NAN, NULL);
-    if (!plan->count && !closing) {
+    if (!plan->count && !closing && !lacks_reference(session, rig)) {
         es_note(person, "%s is complete; --retake measures chosen directions again",
                 session->folder);
         return true;
     }
-    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, person, true, error);
+    ES_OWNED(es_recorder) *recorder = run.recorder = es_recorder_open(rig, person, true, error);
     if (!recorder || !es_session_adopt_rig(session, rig, options, person, error))
         return false;
+    inverse->sweep = session->sweep; /* which a new session has only now */
     if (session->take_count)
         es_note(person, "resuming %s: %zu direction(s) to measure", session->folder, plan->count);
     es_recorder_calibrate(recorder, session->calibrations[ES_CALIBRATION_REFERENCE]);
-    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
-    es_run run = {recorder, session, inverse, waived, .level_db = NAN};
-    bool done = es_take_references(&run, error) && take_ring(&run, plan, closing, error) &&
+    bool done = (!lacks_reference(session, rig) || es_take_references(&run, error)) &&
+                ((!plan->count && !closing) || take_ring(&run, plan, closing, error)) &&
                 tell_drift(&run, error);
     es_run_forget(&run);
     return done;

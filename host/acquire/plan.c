@@ -2,6 +2,7 @@
 #include "acquire/plan.h"
 
 #include "core/direction.h"
+#include "session/damage.h"
 
 double es_table_angle_deg(double azimuth_deg)
 {
@@ -13,8 +14,7 @@ double es_azimuth_deg(double table_angle_deg)
     return round(1e3 * es_wrap_360(-table_angle_deg)) / 1e3;
 }
 
-/* Insert in order, unless it is there already. */
-static void add(es_plan *plan, double azimuth_deg)
+void es_plan_add(es_plan *plan, double azimuth_deg)
 {
     double angle_deg = es_table_angle_deg(azimuth_deg);
     size_t place = 0;
@@ -34,8 +34,16 @@ es_plan *es_plan_whole(const es_rig *rig)
     double span_deg = rig->plan.last_deg - rig->plan.first_deg;
     span_deg = span_deg < 0 ? es_wrap_360(span_deg) : fmin(span_deg, 360);
     for (size_t step = 0; (double)step * rig->plan.step_deg <= span_deg + 1e-6; step++)
-        add(plan, rig->plan.first_deg + (double)step * rig->plan.step_deg);
+        es_plan_add(plan, rig->plan.first_deg + (double)step * rig->plan.step_deg);
     return plan;
+}
+
+static bool has_damaged_take(const es_session *session, double azimuth_deg)
+{
+    for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
+        if (take->damage && take->kind == ES_TAKE_EARS && es_take_is_at(take, azimuth_deg))
+            return true;
+    return false;
 }
 
 es_plan *es_plan_remaining(const es_rig *rig, const es_session *session,
@@ -45,14 +53,18 @@ es_plan *es_plan_remaining(const es_rig *rig, const es_session *session,
     ES_OWNED(es_plan) *plan = es_alloc(1, sizeof *plan);
     for (size_t i = 0; i < whole->count; i++)
         if (!es_session_newest(session, ES_TAKE_EARS, es_azimuth_deg(whole->angles_deg[i]), NULL))
-            add(plan, es_azimuth_deg(whole->angles_deg[i]));
+            es_plan_add(plan, es_azimuth_deg(whole->angles_deg[i]));
+    for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
+        if (take->kind == ES_TAKE_EARS && es_session_misses(session, take))
+            es_plan_add(plan, take->azimuth_deg);
     for (size_t i = 0; i < options->retake_count; i++) {
-        if (!es_session_newest(session, ES_TAKE_EARS, options->retake_deg[i], NULL))
+        if (!es_session_newest(session, ES_TAKE_EARS, options->retake_deg[i], NULL) &&
+            !has_damaged_take(session, options->retake_deg[i]))
             return ES_FAIL_NULL(
                 error,
                 "%s: there is no take at azimuth %g to repeat; 'earshot info' lists the session's",
                 session->folder, options->retake_deg[i]);
-        add(plan, options->retake_deg[i]);
+        es_plan_add(plan, options->retake_deg[i]);
     }
     return es_steal(&plan);
 }

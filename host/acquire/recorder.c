@@ -2,6 +2,7 @@
 #include "acquire/recorder.h"
 
 #include "dsp/vector.h"
+#include "process/readings.h"
 
 #define LEAD_S 0.1 /* of silence at the start of each take; it counts toward the settling */
 #define UNKNOWN_LATENCY_S 0.3
@@ -250,10 +251,7 @@ es_recording *es_recorder_record(es_recorder *recorder, es_inverse_sweep *invers
             capture.dropout
                 ? 0
                 : es_clamp(es_measure_drift_ppm(inverse, &take, made->raw), -5000, 5000) + 1e-9;
-    made->deconvolved =
-        capture.dropout ? NULL : es_take_deconvolve(inverse, &take, made->raw, error);
-    if (made->deconvolved)
-        take.readings = es_read_take(&take, made->raw, made->deconvolved);
+    made->deconvolved = capture.dropout ? NULL : es_take_read(inverse, &take, made->raw, error);
     if (made->deconvolved && take.readings.snr_db > ES_WEAKEST_SNR_DB)
         recorder->latency_s = ((double)made->deconvolved->arrivals[0] - (double)sweep->frames -
                                (double)take.sources[0].start_frame) /

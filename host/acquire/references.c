@@ -18,8 +18,6 @@ bool es_take_references(es_run *run, es_error *error)
 {
     es_recorder *recorder = run->recorder;
     const es_rig *rig = recorder->rig;
-    if (es_has_reference(run->session, (int)rig->loudspeaker_count))
-        return true;
     if (!es_recorder_ask(recorder, ES_ASK_REFERENCE,
                          recorder->table ? "The table will turn to its home." : NULL, error) ||
         (recorder->table && !es_recorder_home(recorder, error)))

@@ -59,7 +59,7 @@ bool es_session_check_rig(const es_session *session, const es_rig *rig,
         return false;
     if (!session->take_count)
         return true;
-    if (strcmp(es_json_string(session->about, "origin"), "measured") != 0)
+    if (es_session_is_imported(session))
         return ES_FAIL(error, "%s: this session was imported; measure into a new folder",
                        session->folder);
     const char *subject = es_json_string(session->about, "subject");

@@ -85,27 +85,13 @@ static bool find_level(es_run *run, const es_take *take, es_error *error)
     return true;
 }
 
-static es_finding judge(const es_run *run, const es_recording *made, const es_recording *against,
-                        unsigned waived)
-{
-    if (!made->deconvolved)
-        return (es_finding){ES_VERDICT_DROPOUT, "a dropout: the sound card lost frames"};
-    es_evidence evidence = {&made->take,
-                            made->raw,
-                            made->deconvolved,
-                            run->session,
-                            against ? &against->take : NULL,
-                            against ? against->deconvolved : NULL};
-    return es_check_take(&evidence, waived);
-}
-
 /* A subject who stays put in a new place after the operator has looked cannot be made to go back.
  */
 static bool has_settled(const es_run *run, const es_recording *made)
 {
     return run->failures > TRIES_BEFORE_ASKING && run->failed && run->failed->deconvolved &&
            run->failed->take.verdict == ES_VERDICT_HEAD_MOVED &&
-           judge(run, made, run->failed, run->waived).verdict == ES_VERDICT_OK;
+           es_check_take(NULL, made, run->failed, run->waived).verdict == ES_VERDICT_OK;
 }
 
 /* Both faults sound alike, so the operator has to show which ear is the left one. */
@@ -182,18 +168,21 @@ es_take_result es_run_take(es_run *run, es_take take, es_error *error)
     /* A restart just before the sweep would leave a take of the ears adrift. */
     bool adrift = made->deconvolved && take.kind != ES_TAKE_REFERENCE &&
                   take.kind != ES_TAKE_LINK && was_linked && !es_run_is_linked(run);
-    es_finding finding = adrift
-                             ? (es_finding){ES_VERDICT_DROPOUT, "a dropout just before the sweep"}
-                             : judge(run, made, run->previous, run->waived);
+    es_finding finding =
+        adrift ? (es_finding){ES_VERDICT_DROPOUT, "a dropout just before the sweep", NULL}
+               : es_check_take(run->checker, made, run->previous, run->waived);
     made->take.kept = finding.verdict == ES_VERDICT_OK ||
                       (finding.verdict == ES_VERDICT_HEAD_MOVED && has_settled(run, made));
     if (finding.verdict == ES_VERDICT_OK && run->waived)
-        finding = judge(run, made, run->previous, 0);
+        finding = es_check_take(run->checker, made, run->previous, 0);
     made->take.verdict = finding.verdict;
     if (!es_session_add(run->session, made->take, made->raw, NULL, error))
         return ES_TAKE_ABORTED;
     if (finding.verdict != ES_VERDICT_OK)
         tell(run, &made->take, &finding);
+    else if (finding.warning_of && finding.warning_of != run->warned_of)
+        es_note(run->recorder->person, "warning: %s", finding.text);
+    run->warned_of = finding.warning_of ? finding.warning_of : run->warned_of;
     bool kept = made->take.kept;
     run->failures = kept ? 0 : run->failures + 1;
     remember(kept ? &run->previous : &run->failed, es_steal(&made));

@@ -9,6 +9,7 @@ typedef struct {
     es_recorder *recorder;
     es_session *session;
     es_inverse_sweep *inverse;
+    es_checker *checker;
     unsigned waived;        /* a bit for each verdict that does not reject a take */
     double level_db;        /* NAN when it has to be found from below */
     es_recording *previous; /* the last good take or probe since the head came or went */
@@ -16,6 +17,7 @@ typedef struct {
     int stream;             /* the number of its first take; 0 before that */
     int failures;           /* in a row */
     es_recording *failed;   /* the last of them */
+    const char *warned_of;  /* the check that the operator was last warned by */
 } es_run;
 
 typedef enum { ES_TAKE_ABORTED, ES_TAKE_REJECTED, ES_TAKE_KEPT } es_take_result;

@@ -1,7 +1,7 @@
 /* calibrate headphones: several seatings, averaged, to a regularised minimum-phase equaliser. */
 #include "calibrate/calibrate.h"
 #include "dsp/vector.h"
-#include "session/import.h"
+#include "process/import.h"
 
 #define RESPONSE_S 0.05
 #define LOW_HZ 50.0

@@ -5,7 +5,7 @@
 #include "dsp/vector.h"
 #include "formats/file.h"
 #include "formats/microphone.h"
-#include "process/screen.h"
+#include "process/import.h"
 
 #define PURE_SHARE 0.95
 
@@ -97,7 +97,7 @@ bool es_import_reference(const es_origin *origin, const es_reference_options *op
                                .channels = {origin->channels[ES_LEFT], origin->channels[ES_RIGHT]}};
     return (!options->calibrator ||
             es_calibrator_sensitivity(NULL, origin, options, sensitivity_db, error)) &&
-           es_import_screened(folder, &files, origin->person, error);
+           es_import_into(folder, &files, origin->person, error);
 }
 
 json_t *es_calibrate_reference(const es_origin *origin, const es_reference_options *options,

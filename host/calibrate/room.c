@@ -5,8 +5,8 @@
 #include "dsp/sweep.h"
 #include "dsp/vector.h"
 #include "estimate/advice.h"
+#include "process/import.h"
 #include "process/reference.h"
-#include "session/import.h"
 
 #define LATEST_ECHO_S 0.012
 #define LONGEST_NOISE_S 0.3

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "core/json.h"
+#include "core/set.h"
 #include "earshot/operator.h"
 
 enum { EXIT_USAGE = 2, CLI_MOST_OPTIONS = 16 };
@@ -73,9 +73,14 @@ size_t cli_numbers(const char *text, char separator, double *values, size_t most
 /* Read --band LOW:HIGH if it was given; prints the usage message and returns false if it is bad. */
 bool cli_band(const cli_call *call, double *low_hz, double *high_hz);
 
-/* Fail before any work if the output would replace an input; or that, or cannot be written. */
+/* Fail before any work if the output would replace an input, a file of a session or another output;
+ * or that, or cannot be written. */
 bool cli_check_inputs(const cli_call *call, const char *path, es_error *error);
 bool cli_check_output(const cli_call *call, const char *path, es_error *error);
+
+/* Warn if renderers will not load a SOFA file of this set; and write one, with that warning. */
+void cli_warn_of_size(const es_set *set, const char *path);
+bool cli_write_sofa(const es_set *set, const char *path, es_error *error);
 
 void cli_print_json(const json_t *value);
 

@@ -31,10 +31,10 @@ static bool clear_session(const char *path, es_error *error)
     return true;
 }
 
-static bool measure(const char *room, const char *session, const char *truth, es_error *error)
+static bool measure(const char *room, const char *rig, const char *session, const char *truth,
+                    es_error *error)
 {
     ES_AUTO char *rig_program = es_path_beside_program("earshot-rig");
-    ES_AUTO char *rig = es_path_beside(session, "virtual.ini");
     char self[PATH_MAX] = "";
     if (!es_file_write(rig, demo_rig, strlen(demo_rig), error))
         return false;
@@ -87,8 +87,10 @@ static int run(const cli_call *call)
     es_error error;
     fprintf(stderr, "Measuring MIT's KEMAR in the virtual room '%s', faster than real time.\n",
             room);
-    bool measured = es_file_check(ES_KEMAR_PATH, &error) && es_folder_make(folder, &error) &&
-                    clear_session(session, &error) && measure(room, session, truth, &error);
+    ES_AUTO char *rig = es_format("%s/virtual.ini", folder);
+    bool measured = cli_check_inputs(call, rig, &error) && es_file_check(ES_KEMAR_PATH, &error) &&
+                    es_folder_make(folder, &error) && clear_session(session, &error) &&
+                    measure(room, rig, session, truth, &error);
     ES_OWNED(es_result) *result = measured ? es_process(session, &(es_options){0}, &error) : NULL;
     if (!result || !es_sofa_write(result->set, sofa, &error) ||
         !es_report_result(result, call->line, report, &error) ||

@@ -1,6 +1,7 @@
 /* Print what a model or a comparison holds, for the commands that share them. */
 #include "cli/description.h"
 
+#include "core/quality.h"
 #include "estimate/spca.h"
 
 int cli_describe_model(const cli_call *call, const es_model *model)
@@ -65,4 +66,22 @@ void cli_print_comparison(const es_comparison *comparison)
     print_scores("SD", comparison->all.sd_db, comparison->near.sd_db, comparison->far.sd_db, 2);
     printf("ITD error  %6.1f us\nILD error  %6.2f dB\n", comparison->itd_error_us,
            comparison->ild_error_db);
+}
+
+void cli_print_verdict(const es_set *set, int width)
+{
+    ES_AUTO char *reason = es_set_grade_reason(set);
+    printf("%-*s %s. ", width, "verdict", set->quality ? es_grade_name(es_set_grade(set)) : "none");
+    cli_print_text(stdout, reason);
+    putchar('\n');
+}
+
+void cli_warn_of_quality(const es_set *set)
+{
+    ES_AUTO char *reason = es_set_grade_reason(set);
+    if (es_set_grade(set) <= ES_GOOD)
+        return;
+    fprintf(stderr, "warning: this set's verdict is %s. ", es_grade_name(es_set_grade(set)));
+    cli_print_text(stderr, reason);
+    fputs(" 'earshot info' tells more.\n", stderr);
 }

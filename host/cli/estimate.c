@@ -1,6 +1,7 @@
 /* earshot estimate: remove the room from responses in a SOFA file. */
 #include "cli/commands.h"
 #include "cli/estimation.h"
+#include "process/room_set.h"
 #include "report/report.h"
 
 static int run(const cli_call *call)
@@ -17,10 +18,11 @@ static int run(const cli_call *call)
                                     (!report || cli_check_output(call, report, &error))
                                 ? es_sofa_read(call->operands[0], &error)
                                 : NULL;
-    ES_OWNED(es_result) *result = set ? es_estimate(set, &options, &error) : NULL;
+    ES_OWNED(es_result) *result =
+        set ? es_estimate_named(set, call->operands[0], &options, &error) : NULL;
     if (set && !result)
         es_error_prefix(&error, "%s", call->operands[0]);
-    if (!result || !es_sofa_write(result->set, output, &error) ||
+    if (!result || !cli_write_sofa(result->set, output, &error) ||
         (report && !es_report_result(result, call->line, report, &error)))
         return cli_failure(&error);
     cli_print_result(call, result);

@@ -3,6 +3,7 @@
 
 #include <strings.h>
 
+#include "cli/description.h"
 #include "formats/text.h"
 
 #define LEVEL_DEG 12.0
@@ -81,6 +82,8 @@ void cli_print_result(const cli_call *call, const es_result *result)
     cli_print_lines(stderr, "warning: ", result->warnings);
     if (cli_value(call, "json"))
         cli_print_json(summary);
-    else
+    else {
         print_summary(summary);
+        cli_print_verdict(result->set, 13);
+    }
 }

@@ -1,6 +1,8 @@
 /* earshot export: a set in the form that a renderer wants. */
 #include "hrtf/export.h"
 #include "cli/commands.h"
+#include "cli/description.h"
+#include "dsp/arrival.h"
 #include "formats/calibration.h"
 #include "hrtf/shape.h"
 
@@ -11,6 +13,7 @@ static int run(const cli_call *call)
     const char *output = cli_value(call, "output");
     size_t format = es_export_format_of(output);
     es_shape shape = {.mirror = cli_value(call, "mirror") != NULL,
+                      .swap_ears = cli_value(call, "swap-ears") != NULL,
                       .diffuse_field = cli_value(call, "diffuse-field") != NULL,
                       .minimum_phase = cli_value(call, "minimum-phase") != NULL};
     if (!cli_choice(call, "format", es_export_names, ES_EXPORTS, &format) ||
@@ -21,10 +24,11 @@ static int run(const cli_call *call)
     const char *named = cli_value(call, "headphones");
     ES_OWNED(json_t) *headphones =
         named ? es_calibration_read(named, ES_CALIBRATION_HEADPHONES, &error) : NULL;
-    ES_OWNED(es_set) *set = (headphones || !named) && (format == ES_EXPORT_WAV ||
-                                                       cli_check_output(call, output, &error))
-                                ? es_sofa_read(call->operands[0], &error)
-                                : NULL;
+    ES_OWNED(es_set) *set =
+        (headphones || !named) && (format == ES_EXPORT_WAV ? cli_check_inputs
+                                                           : cli_check_output)(call, output, &error)
+            ? es_sofa_read(call->operands[0], &error)
+            : NULL;
     if (!set)
         return cli_failure(&error);
     shape.headphones = headphones;
@@ -35,6 +39,16 @@ static int run(const cli_call *call)
         format == ES_EXPORT_SOFA && !cli_value(call, "built-in-delays") ? &delays : NULL, &lost);
     if (!es_export(shaped, delays, (es_export_format)format, output, &error))
         return cli_failure(&error);
+    if (format == ES_EXPORT_SOFA)
+        cli_warn_of_size(shaped, output);
+    cli_warn_of_quality(shaped);
+    if (!shaped->quality && shape.mirror != shape.swap_ears && es_is_mirrored(set))
+        fprintf(
+            stderr,
+            "The facing ear now leads. But if %s, this is the person's mirror image, and %s was "
+            "needed.\n",
+            shape.mirror ? "the channels were exchanged" : "the azimuths ran clockwise",
+            shape.mirror ? "--swap-ears" : "--mirror");
     if (lost > NOTICEABLE_LOSS)
         fprintf(stderr,
                 "warning: --length %zu cuts off up to %.0f%% of a response's energy; "
@@ -63,4 +77,5 @@ const cli_command cli_export = {
         {"minimum-phase", NULL, "with the delays in Data.Delay, or in other formats built in",
          false},
         {"built-in-delays", NULL, "build them in for SOFA too; ffmpeg misreads Data.Delay", false},
-        {"mirror", NULL, "mend a mirrored set, by reversing its azimuths", false}}};
+        {"swap-ears", NULL, "mend a set whose channels were exchanged", false},
+        {"mirror", NULL, "mend a set whose azimuths run clockwise", false}}};

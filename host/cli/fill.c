@@ -1,6 +1,8 @@
 /* earshot fill: from a sparse set to a full sphere. */
 #include "personalise/fill.h"
 #include "cli/commands.h"
+#include "cli/description.h"
+#include "core/quality.h"
 #include "model/population_values.h"
 
 static int run(const cli_call *call)
@@ -18,12 +20,14 @@ static int run(const cli_call *call)
     ES_OWNED(es_set) *full = population ? es_fill(set, grid, population, &error) : NULL;
     if (population && !full)
         es_error_prefix(&error, "%s", call->operands[0]);
-    if (!full || !es_sofa_write(full, output, &error))
+    if (!full || !cli_write_sofa(full, output, &error))
         return cli_failure(&error);
     size_t predicted = es_set_predicted_count(full);
     ES_OWNED(json_t) *all =
         json_pack("{sI sI sI}", "directions", (json_int_t)full->count, "measured",
                   (json_int_t)(full->count - predicted), "predicted", (json_int_t)predicted);
+    json_object_update_new(all, es_set_describe_quality(full));
+    cli_warn_of_quality(full);
     if (cli_value(call, "json"))
         cli_print_json(all);
     else

@@ -1,6 +1,6 @@
 /* earshot import: make a session from recordings made elsewhere. */
+#include "process/import.h"
 #include "cli/commands.h"
-#include "earshot/session.h"
 #include "formats/calibration.h"
 
 static int run(const cli_call *call)
@@ -16,10 +16,16 @@ static int run(const cli_call *call)
         cli_values(call, "calibration", calibrations, ES_CALIBRATION_KINDS)};
     if (cli_value_at(call, "reference", ES_EARS))
         return cli_usage(call, "give --reference at most twice: the left ear's, then the right's");
+    bool responses = cli_value(call, "responses");
+    if (responses == (options.sweep != NULL))
+        return cli_usage(call, responses ? "give --sweep or --responses, not both"
+                                         : "--sweep S.wav is missing; for finished impulse "
+                                           "responses, give --responses");
     if (!cli_channels(call, options.channels))
         return EXIT_USAGE;
     es_error error;
-    if (!es_import(call->operands[0], &options, cli_terminal(), &error))
+    if (!(responses ? es_import_responses : es_import)(call->operands[0], &options, cli_terminal(),
+                                                       &error))
         return cli_failure(&error);
     fprintf(stderr, "Imported %s; 'earshot process' turns it into a SOFA file.\n",
             call->operands[0]);
@@ -33,12 +39,16 @@ const cli_command cli_import = {
     1,
     1,
     run,
-    .options = {
-        {"sweep", "S.wav", "the sweep that was played", true},
-        {"takes", "takes.csv", "columns: file, azimuth, and perhaps elevation and distance", true},
-        {"reference", "R.wav", "recorded with the head absent; give it twice for a file per ear",
-         false},
-        {"channels", "LEFT,RIGHT", "the ears' channels in each recording (1,2)", false},
-        {"calibration", "FILE", "from 'earshot calibrate'; a reference stands in for --reference",
-         false},
-        {"subject", "NAME", "a name for the SOFA file and the report", false}}};
+    .options = {{"sweep", "S.wav", "the sweep that was played", false},
+                {"responses", NULL,
+                 "or the files, the reference too, are impulse responses already", false},
+                {"takes", "takes.csv", "a row for each take, with its file and azimuth", true},
+                {"reference", "R.wav",
+                 "recorded with the head absent; give it twice for a file per ear", false},
+                {"channels", "LEFT,RIGHT", "the ears' channels in each recording (1,2)", false},
+                {"calibration", "FILE",
+                 "from 'earshot calibrate'; a reference stands in for --reference", false},
+                {"subject", "NAME", "a name for the SOFA file and the report", false}},
+    .notes = "takes.csv may also have elevation, distance, reference (the row's head-absent "
+             "recording),\nright (the right ear's file) and start (in seconds). Rows that name one "
+             "file and no start\ntake its sweeps in order."};

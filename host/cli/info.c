@@ -7,7 +7,8 @@
 #include "formats/sofa.h"
 #include "hrtf/inspect.h"
 #include "model/model.h"
-#include "session/store.h"
+#include "process/room_set.h"
+#include "session/damage.h"
 
 static void print_field(const char *name, const char *text)
 {
@@ -24,8 +25,11 @@ static int describe_session(const cli_call *call, const char *path)
     ES_OWNED(es_session) *session = es_session_open(path, &error);
     if (!session)
         return cli_failure(&error);
+    es_session_verify(session);
     ES_OWNED(json_t) *all = es_session_describe(session);
-    json_object_set_new(all, "kind", json_string("session"));
+    json_t *suspects = es_session_damage_suspects(session);
+    json_object_update_new(
+        all, json_pack("{ss sn so}", "kind", "session", "verdict", "suspects", suspects));
     if (cli_value(call, "json")) {
         cli_print_json(all);
         return EXIT_SUCCESS;
@@ -33,13 +37,19 @@ static int describe_session(const cli_call *call, const char *path)
     print_field("session", es_json_string(all, "origin"));
     print_field("subject", es_json_string(all, "subject"));
     print_field("created", es_json_string(all, "created"));
-    printf("sweep       %g s at %g Hz\n\ntake  kind       azimuth  elevation  SNR dB  verdict\n",
-           es_json_number(all, "sweep_s"), es_json_number(all, "rate_hz"));
+    if (session->sweep->frames > 1)
+        printf("sweep       %g s at %g Hz\n", es_json_number(all, "sweep_s"),
+               session->sweep->rate_hz);
+    else
+        printf("responses   at %g Hz\n", session->sweep->rate_hz);
+    for (size_t i = 0; i < json_array_size(suspects); i++)
+        print_field("warning", es_json_string(json_array_get(suspects, i), "message"));
+    puts("\ntake  kind       azimuth  elevation  SNR dB  verdict");
     for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
         printf("%4d  %-9s  %7g  %8g%c  %6.0f  %s%s\n", take->number, es_take_kind_names[take->kind],
                take->azimuth_deg, take->sources[0].elevation_deg,
                take->source_count > 1 ? '+' : ' ', take->readings.snr_db,
-               es_verdict_names[take->verdict],
+               take->damage ? take->damage : es_verdict_names[take->verdict],
                es_session_trusts(session, take) ? "" : " (not used)");
     return EXIT_SUCCESS;
 }
@@ -51,6 +61,7 @@ static int describe_set(const cli_call *call, const char *path)
     ES_OWNED(es_set) *set = es_sofa_read_damaged(path, &damaged, &error);
     if (!set)
         return cli_failure(&error);
+    es_set_check(set, NULL);
     ES_OWNED(json_t) *all = es_inspect(set);
     json_t *warnings = json_object_get(all, "warnings");
     if (damaged)
@@ -76,6 +87,7 @@ static int describe_set(const cli_call *call, const char *path)
                es_json_number(all, "repeated"));
     printf("responses   %zu samples at %g Hz (%.1f ms)\n", set->length, set->rate_hz,
            1e3 * (double)set->length / set->rate_hz);
+    cli_print_verdict(set, 11);
     for (size_t i = 0; i < json_array_size(warnings); i++)
         print_field("warning", json_string_value(json_array_get(warnings, i)));
     return EXIT_SUCCESS;

@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "core/embed.h"
 #include "formats/file.h"
+#include "formats/outputs.h"
 
 ES_EMBED(example_rig, "config/rig.ini");
 ES_EMBED(virtual_rig, "config/virtual.ini");
@@ -14,7 +15,8 @@ static int run(const cli_call *call)
     const char *text = cli_value(call, "virtual") ? virtual_rig : example_rig;
     es_error error;
     es_error_set(&error, "%s: this exists already; edit it, or name another file with -o", path);
-    if (es_file_exists(path) || !es_file_write(path, text, strlen(text), &error))
+    if (es_file_exists(path) || !es_check_outside_sessions(path, &error) ||
+        !es_file_write(path, text, strlen(text), &error))
         return cli_failure(&error);
     fprintf(stderr, "Wrote %s.%s\n", path,
             text == example_rig ? " Set its sound card and port; 'earshot devices' lists them."

@@ -3,6 +3,7 @@
 
 #include "cli/commands.h"
 #include "earshot/session.h"
+#include "formats/outputs.h"
 
 enum { MOST_RETAKES = 1440 };
 
@@ -38,7 +39,8 @@ static int measure(const cli_call *call, const es_measure_options *options)
     es_operator person = *last.terminal;
     person.user = &last;
     person.progress = on_progress;
-    bool measured = (!output || cli_check_output(call, output, &error)) &&
+    bool measured = (!output || (es_check_outside_session(output, call->operands[0], &error) &&
+                                 cli_check_output(call, output, &error))) &&
                     es_measure(call->operands[0], options, &person, &error);
     if (last.started)
         pthread_join(last.thread, NULL);

@@ -39,7 +39,7 @@ static int run(const cli_call *call)
         es_error_prefix(&error, "%s", table);
     ES_OWNED(es_set) *set =
         found ? es_predict(population, person, (es_predict_method)method, grid, rate_hz) : NULL;
-    if (!set || !es_sofa_write(set, output, &error))
+    if (!set || !cli_write_sofa(set, output, &error))
         return cli_failure(&error);
     cli_print_lines(stderr, "warning: ", json_object_get(found, "warnings"));
     json_object_update_new(found, json_pack("{ss sI}", "method", es_predict_names[method],

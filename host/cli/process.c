@@ -35,7 +35,7 @@ int cli_process_session(const cli_call *call)
                      call, cli_value(call, "report") ? cli_value(call, "report") : report, &error))
             ? es_process(call->operands[0], &options, &error)
             : NULL;
-    if (!result || !es_sofa_write(result->set, output, &error) ||
+    if (!result || !cli_write_sofa(result->set, output, &error) ||
         (report && !es_report_result(result, call->line, report, &error)))
         return cli_failure(&error);
     cli_print_result(call, result);

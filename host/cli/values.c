@@ -1,8 +1,5 @@
 /* The values of a command's options. */
-#include <unistd.h>
-
 #include "cli/cli.h"
-#include "formats/file.h"
 #include "formats/text.h"
 
 const char *cli_value_at(const cli_call *call, const char *name, size_t index)
@@ -35,29 +32,6 @@ bool cli_band(const cli_call *call, double *low_hz, double *high_hz)
     *low_hz = edges[0];
     *high_hz = edges[1];
     return true;
-}
-
-bool cli_check_inputs(const cli_call *call, const char *path, es_error *error)
-{
-    bool clash = false;
-    for (int i = 0; i < call->operand_count; i++)
-        clash |= es_file_same(call->operands[i], path);
-    for (void *at = json_object_iter(call->values); at;
-         at = json_object_iter_next(call->values, at)) {
-        const char *other = NULL;
-        for (size_t i = 0; (other = cli_value_at(call, json_object_iter_key(at), i)); i++)
-            clash |= other != path && es_file_same(other, path);
-    }
-    return !clash ||
-           ES_FAIL(error, "%s: the output would replace an input; give it another name", path);
-}
-
-bool cli_check_output(const cli_call *call, const char *path, es_error *error)
-{
-    if (!cli_check_inputs(call, path, error))
-        return false;
-    ES_AUTO char *draft = es_draft_begin(path, error);
-    return draft && unlink(draft) == 0;
 }
 
 size_t cli_values(const cli_call *call, const char *name, const char **values, size_t most)

@@ -12,7 +12,9 @@ es_set *es_set_new(size_t count, size_t length, double rate_hz)
                     es_alloc(count, sizeof(es_direction)),
                     es_doubles(count * ES_EARS * length),
                     NULL,
-                    json_object()};
+                    json_object(),
+                    NULL,
+                    NULL};
     return set;
 }
 
@@ -24,6 +26,8 @@ void es_set_free(es_set *set)
     free(set->samples);
     free(set->predicted);
     json_decref(set->attributes);
+    json_decref(set->quality);
+    free(set->expected_sdr_db);
     free(set);
 }
 
@@ -35,6 +39,9 @@ es_set *es_set_like(const es_set *like, size_t length, double rate_hz)
     if (like->predicted)
         set->predicted = memcpy(es_alloc(like->count, sizeof(bool)), like->predicted,
                                 like->count * sizeof(bool));
+    set->quality = json_deep_copy(like->quality);
+    if (like->expected_sdr_db)
+        set->expected_sdr_db = es_copy(like->expected_sdr_db, es_set_rows(like));
     return set;
 }
 
@@ -123,8 +130,13 @@ es_set *es_set_pick(const es_set *set, const size_t *indexes, size_t count)
     es_set *picked = es_set_new(count, set->length, set->rate_hz);
     json_object_update(picked->attributes, set->attributes);
     picked->predicted = set->predicted ? es_alloc(count, sizeof(bool)) : NULL;
+    picked->quality = json_deep_copy(set->quality);
+    picked->expected_sdr_db = set->expected_sdr_db ? es_doubles(count * ES_EARS) : NULL;
     for (size_t i = 0; i < count; i++) {
         picked->directions[i] = set->directions[indexes[i]];
+        for (size_t ear = 0; set->expected_sdr_db && ear < ES_EARS; ear++)
+            picked->expected_sdr_db[i * ES_EARS + ear] =
+                set->expected_sdr_db[indexes[i] * ES_EARS + ear];
         if (set->predicted)
             picked->predicted[i] = set->predicted[indexes[i]];
         memcpy(es_set_response(picked, i, ES_LEFT), es_set_response(set, indexes[i], ES_LEFT),
@@ -133,10 +145,28 @@ es_set *es_set_pick(const es_set *set, const size_t *indexes, size_t count)
     return picked;
 }
 
+static void exchange(double *one, double *other, size_t length)
+{
+    for (size_t n = 0; n < length; n++) {
+        double kept = one[n];
+        one[n] = other[n];
+        other[n] = kept;
+    }
+}
+
 void es_set_mirror(es_set *set)
 {
     for (size_t index = 0; index < set->count; index++)
         set->directions[index].azimuth_deg = es_wrap_360(-set->directions[index].azimuth_deg);
+}
+
+void es_set_exchange_ears(es_set *set)
+{
+    for (size_t row = 0; row < es_set_rows(set); row += ES_EARS) {
+        exchange(es_set_row(set, row), es_set_row(set, row + 1), set->length);
+        if (set->expected_sdr_db)
+            exchange(set->expected_sdr_db + row, set->expected_sdr_db + row + 1, 1);
+    }
 }
 
 es_set *es_set_join(const es_set *first, const es_set *second)

@@ -17,13 +17,16 @@ struct es_set {
     double *samples; /* [count][ear][length] */
     bool *predicted; /* for each direction; NULL if none is */
     json_t *attributes;
+    /* Both are NULL in a set that is not graded; see core/quality.h. */
+    json_t *quality;
+    double *expected_sdr_db; /* for each row; NAN for one that was left as it came, or predicted */
 };
 
 ES_DESTRUCTOR(es_set, es_set_free)
 
 extern const char *const es_ear_names[ES_EARS];
 
-/* A silent set with the directions and attributes of `like`. */
+/* A silent set with the directions, attributes and quality of `like`. */
 es_set *es_set_like(const es_set *like, size_t length, double rate_hz);
 
 /* A copy that begins at sample `first`, padded with silence where it reaches past either end. */
@@ -42,6 +45,7 @@ double es_set_unit_gain(const es_set *set);
 
 /* Let the azimuths run the other way. */
 void es_set_mirror(es_set *set);
+void es_set_exchange_ears(es_set *set);
 
 /* Where ears are treated alike, responses are rows: 2 * direction + ear. */
 static inline size_t es_set_rows(const es_set *set)

@@ -95,3 +95,11 @@ double es_vertex(double before, double at, double after)
     double curvature = before - 2 * at + after;
     return curvature != 0 ? es_clamp(0.5 * (before - after) / curvature, -0.5, 0.5) : 0;
 }
+
+double es_remove_mean(double *x, size_t length)
+{
+    double mean = es_mean(x, length);
+    for (size_t n = 0; n < length; n++)
+        x[n] -= mean;
+    return mean;
+}

@@ -9,6 +9,9 @@ double es_energy(const double *x, size_t length);
 double es_mean(const double *x, size_t length);
 void es_scale(double *x, size_t length, double gain);
 
+/* Subtract the mean, and give it. */
+double es_remove_mean(double *x, size_t length);
+
 /* Whether the normalised correlation exceeds `least`; never if either is silent. */
 bool es_are_alike(const double *a, const double *b, size_t length, double least);
 

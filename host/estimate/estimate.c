@@ -11,7 +11,6 @@
 #include "estimate/settings.h"
 #include "estimate/solver.h"
 #include "estimate/window.h"
-#include "hrtf/inspect.h"
 
 #define OUTPUT_S 8e-3  /* after the latest onset, at least */
 #define RISE_S 0.03e-3 /* from an onset to half the peak, as a rule */
@@ -156,15 +155,8 @@ es_result *es_estimate_observed(const es_observations *observations, const es_op
     const es_set *direct = beginning ? beginning : set;
     for (size_t i = 0; i < observations->placement_count; i++)
         result->kept_room |=
-            es_power_db(es_kept_room_share(&observations->placements[i], keep)) > -ES_GOOD_SDR_DB;
+            es_power_db(es_kept_room_share(&observations->placements[i], keep)) > -ES_FAIR_SDR_DB;
     remove_room(observations, direct, model, spca, keep, result);
-    es_inspect_faults(direct, result->warnings);
     finish(result, set, keep);
     return result;
-}
-
-es_result *es_estimate(const es_set *set, const es_options *options, es_error *error)
-{
-    ES_OWNED(es_observations) *observations = es_observations_new(set, NULL);
-    return es_estimate_observed(observations, options, error);
 }

@@ -29,24 +29,14 @@ const es_set *es_result_set(const es_result *result)
     return result->set;
 }
 
-/* The mean over near ears (1), far ears (0) or both (-1); NAN if there are none. */
-static double mean_expected_db(const es_result *result, int near)
-{
-    double sum = 0;
-    double count = 0;
-    for (size_t row = 0; row < es_set_rows(result->set); row++) {
-        if (isfinite(result->outcomes[row].expected_sdr_db) &&
-            (near < 0 || near == es_set_row_is_near(result->set, row))) {
-            sum += result->outcomes[row].expected_sdr_db;
-            count++;
-        }
-    }
-    return count > 0 ? sum / count : NAN;
-}
-
 double es_result_mean_expected_sdr_db(const es_result *result)
 {
-    return mean_expected_db(result, -1);
+    return es_set_expected_sdr_db(result->set, -1);
+}
+
+const char *es_result_verdict(const es_result *result)
+{
+    return es_grade_name(es_set_grade(result->set));
 }
 
 static es_outcome outcome_at(const es_result *result, size_t index, int ear)
@@ -138,15 +128,19 @@ static char *advise(const es_result *result)
 
 void es_result_judge(es_result *result)
 {
+    es_set_forget_quality(result->set);
+    result->set->expected_sdr_db = es_doubles(es_set_rows(result->set));
+    for (size_t row = 0; row < es_set_rows(result->set); row++)
+        result->set->expected_sdr_db[row] = result->outcomes[row].expected_sdr_db;
     size_t poor = 0;
     size_t noisy = 0;
     size_t rows = es_set_rows(result->set);
     for (const es_outcome *one = result->outcomes; one < result->outcomes + rows; one++) {
         poor += one->expected_sdr_db < POOR_SDR_DB;
-        noisy += one->expected_sdr_db < ES_GOOD_SDR_DB && one->noise_sdr_db < ES_GOOD_SDR_DB + 3;
+        noisy += one->expected_sdr_db < ES_FAIR_SDR_DB && one->noise_sdr_db < ES_FAIR_SDR_DB + 3;
     }
-    double mean_db = mean_expected_db(result, -1);
-    if (!(mean_db < ES_GOOD_SDR_DB) && 10 * poor <= rows)
+    double mean_db = es_result_mean_expected_sdr_db(result);
+    if (!(mean_db < ES_FAIR_SDR_DB) && 10 * poor <= rows)
         return;
     ES_AUTO char *advice = advise(result);
     es_json_say(result->warnings,
@@ -185,16 +179,14 @@ json_t *es_result_describe(const es_result *result)
         json_pack("{so so so}", "least", es_json_rounded(es_quantile(keeps_ms, rows, 0), 2),
                   "median", es_json_rounded(es_quantile(keeps_ms, rows, 0.5), 2), "most",
                   es_json_rounded(es_quantile(keeps_ms, rows, 1), 2));
-    json_t *expected =
-        json_pack("{so so so}", "mean", es_json_rounded(mean_expected_db(result, -1), 1), "near",
-                  es_json_rounded(mean_expected_db(result, 1), 1), "far",
-                  es_json_rounded(mean_expected_db(result, 0), 1));
-    return json_pack("{ss ss sI sI sf so so sO sO sO* so}", "method",
-                     es_method_names[result->method], "model", result->model, "directions",
-                     (json_int_t)set->count, "samples", (json_int_t)set->length, "rate_hz",
-                     set->rate_hz, "keep_ms", keep, "expected_sdr_db", expected, "echoes",
-                     result->echoes, "warnings", result->warnings, "session", result->record,
-                     "responses", responses);
+    json_t *all = json_pack("{ss ss sI sI sf so}", "method", es_method_names[result->method],
+                            "model", result->model, "directions", (json_int_t)set->count, "samples",
+                            (json_int_t)set->length, "rate_hz", set->rate_hz, "keep_ms", keep);
+    json_object_update_new(all, es_set_describe_quality(set));
+    json_object_update_new(all, json_pack("{sO sO sO* so}", "echoes", result->echoes, "warnings",
+                                          result->warnings, "session", result->record, "responses",
+                                          responses));
+    return all;
 }
 
 char *es_result_json(const es_result *result)

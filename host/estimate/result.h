@@ -2,12 +2,10 @@
 #ifndef ES_ESTIMATE_RESULT_H
 #define ES_ESTIMATE_RESULT_H
 
+#include "core/quality.h"
 #include "earshot/estimate.h"
 #include "estimate/observation.h"
 #include "model/model.h"
-
-/* Below this mean expected SDR, a result comes with a warning. */
-#define ES_GOOD_SDR_DB 20.0
 
 typedef struct {
     size_t onset;
@@ -32,13 +30,14 @@ struct es_result {
 
 ES_DESTRUCTOR(es_result, es_result_free)
 
-/* As es_estimate, with all that is known of how the responses were observed. */
+/* As es_estimate, with all that is known of how the responses were observed; but it neither checks
+ * them nor grades the result. */
 es_result *es_estimate_observed(const es_observations *observations, const es_options *options,
                                 es_error *error);
 
 extern const char *const es_method_names[3];
 
-/* Warn, with advice, if the room left too little. */
+/* Put the expected errors into the set; and warn, with advice, if the room left too little. */
 void es_result_judge(es_result *result);
 
 json_t *es_result_describe(const es_result *result);

@@ -71,12 +71,3 @@ void es_estimate_set_correction(es_estimate_settings *settings, const char *path
 {
     es_replace_text(&settings->options.correction, path);
 }
-
-es_result *es_estimate_with(const es_set *set, const es_estimate_settings *settings,
-                            es_error *error)
-{
-    const es_options *options = es_estimate_options(settings);
-    if (options->low_hz > 0 || options->correction)
-        return ES_FAIL_NULL(error, "a band or a correction applies to a session, not to a set");
-    return es_estimate(set, options, error);
-}

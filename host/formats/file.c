@@ -11,6 +11,7 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 static bool cannot_read(const char *path, int cause, es_error *error)
 {
@@ -70,6 +71,20 @@ char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error
     int cause = ferror(file) ? errno : 0;
     fclose(file);
     return !cause || cannot_read(path, cause, error) ? es_steal(&bytes) : NULL;
+}
+
+bool es_file_checksum(const char *path, uint32_t *checksum, es_error *error)
+{
+    unsigned char block[1 << 16];
+    int file = es_file_check(path, error) ? open(path, O_RDONLY | O_CLOEXEC) : -2;
+    ssize_t size = -1;
+    *checksum = 0;
+    while (file >= 0 && (size = read(file, block, sizeof block)) > 0)
+        *checksum = (uint32_t)crc32(*checksum, block, (unsigned)size);
+    int cause = errno;
+    if (file >= 0)
+        close(file);
+    return size == 0 || (file != -2 && cannot_read(path, cause, error));
 }
 
 static bool cannot_write(const char *path, es_error *error)
@@ -242,6 +257,37 @@ char *es_folder_temporary(es_error *error)
                                  "%s: cannot make a folder there: %s", P_tmpdir, strerror(errno));
 }
 
+/* A writer holds its draft folder for as long as it lives. Gives the descriptor, or -1. */
+static int hold_draft(const char *draft)
+{
+    int hold = open(draft, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    if (hold < 0 || flock(hold, LOCK_EX | LOCK_NB) == 0)
+        return hold;
+    close(hold);
+    return -1;
+}
+
+static void remove_abandoned_drafts(const char *folder)
+{
+    ES_AUTO char *parent = es_path_folder(folder);
+    const char *name = strrchr(folder, '/') ? strrchr(folder, '/') + 1 : folder;
+    DIR *listing = opendir(parent);
+    for (const struct dirent *entry = NULL; listing && (entry = readdir(listing));) {
+        const char *rest = entry->d_name + strlen(name);
+        if (strncmp(entry->d_name, name, strlen(name)) != 0 || *rest++ != '.' ||
+            !strspn(rest, "0123456789") || strcmp(rest + strspn(rest, "0123456789"), ".part") != 0)
+            continue;
+        ES_AUTO char *draft = es_format("%s/%s", parent, entry->d_name);
+        int hold = hold_draft(draft);
+        if (hold >= 0) {
+            es_folder_remove(draft);
+            close(hold);
+        }
+    }
+    if (listing)
+        closedir(listing);
+}
+
 bool es_folder_write(const char *path,
                      bool (*fill)(const char *draft, const void *contents, es_error *error),
                      const void *contents, es_error *error)
@@ -249,15 +295,21 @@ bool es_folder_write(const char *path,
     ES_AUTO char *folder = es_format("%s", path);
     for (size_t end = strlen(folder); end > 1 && folder[end - 1] == '/'; end--)
         folder[end - 1] = '\0';
+    remove_abandoned_drafts(folder);
     if (es_file_exists(folder) && !es_folder_is_empty(folder))
         return ES_FAIL(error, "%s: this exists already; name a new folder", folder);
     ES_AUTO char *draft = es_format("%s.%ld.part", folder, (long)gettid());
-    bool made = es_folder_make(draft, error) && fill(draft, contents, error) &&
+    if (!es_folder_make(draft, error))
+        return false;
+    int hold = hold_draft(draft);
+    bool made = fill(draft, contents, error) &&
                 (rename(draft, folder) == 0 ||
                  ES_FAIL_AS(error, es_code_of_errno(errno), "%s: cannot make this folder: %s",
                             folder, strerror(errno)));
     if (!made)
         es_folder_remove(draft);
+    if (hold >= 0)
+        close(hold);
     return made;
 }
 

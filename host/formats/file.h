@@ -15,6 +15,9 @@ bool es_file_same(const char *a, const char *b);
 /* The file's bytes and then a NUL; the caller frees them. Refuses more than `limit` bytes. */
 char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error);
 
+/* The CRC-32 of a file's bytes. */
+bool es_file_checksum(const char *path, uint32_t *checksum, es_error *error);
+
 /* Write, flush to the disk, and only then give the file its name. */
 bool es_file_write(const char *path, const void *bytes, size_t size, es_error *error);
 bool es_file_copy(const char *from, const char *to, es_error *error);
@@ -30,7 +33,8 @@ void es_folder_remove(const char *path);
 
 bool es_folder_is_empty(const char *path);
 
-/* Have `fill` fill a draft, and only then give the folder its name. It must be new or empty. */
+/* Have `fill` fill a draft, and only then give the folder its name. It must be new or empty. The
+ * drafts that killed writers left of it are removed. */
 bool es_folder_write(const char *path,
                      bool (*fill)(const char *draft, const void *contents, es_error *error),
                      const void *contents, es_error *error);

@@ -119,12 +119,12 @@ bool es_sofa_read_directions(int file, size_t emitters, es_set *set, es_error *e
     for (size_t i = 0; i < PLACES && whole; i++)
         whole = read_points(file, variables[i].name, set->count / emitters, i == EMITTER,
                             variables[i].fallback, &places[i], error);
-    if (whole && emitters > 1 && places[EMITTER].items != emitters)
+    if (whole && emitters > 1 && places[EMITTER].items > 1 && places[EMITTER].items != emitters)
         whole = ES_FAIL(error, "EmitterPosition places %zu emitters, and Data.IR has %zu",
                         places[EMITTER].items, emitters);
     if (whole)
         mend_up(&places[UP]);
-    if (whole && places[EMITTER].items != emitters) /* they sounded together, as the source */
+    if (whole && places[EMITTER].items > emitters) /* they sounded together, as the source */
         memset(places[EMITTER].values, 0,
                3 * places[EMITTER].items * places[EMITTER].measurements * sizeof(double));
     for (size_t index = 0; whole && index < set->count; index++)

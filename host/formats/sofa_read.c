@@ -9,6 +9,7 @@
 #include "formats/netcdf_lock.h"
 #include "formats/netcdf_read.h"
 #include "formats/sofa.h"
+#include "formats/stored_quality.h"
 
 /* How Data.IR is laid out: [M][R][N], [M][R][E][N] before SOFA 2.0, or [M][R][N][E] since. */
 typedef struct {
@@ -99,15 +100,26 @@ static es_set *read_responses(int file, double rate_hz, size_t *damaged, es_erro
  * second, so the places are not believed where the responses contradict them. */
 static void put_left_first(int file, es_set *set)
 {
-    if (!es_sofa_lists_right_first(file) || es_sidedness(set) > 0.5)
-        return;
-    ES_AUTO double *pair = es_doubles(ES_EARS * set->length);
-    for (size_t index = 0; index < set->count; index++) {
-        memcpy(pair, es_set_response(set, index, ES_LEFT), ES_EARS * set->length * sizeof *pair);
-        for (int ear = 0; ear < ES_EARS; ear++)
-            memcpy(es_set_response(set, index, !ear), pair + (size_t)ear * set->length,
-                   set->length * sizeof *pair);
+    if (es_sofa_lists_right_first(file) && !(es_sidedness(set) > 0.5))
+        es_set_exchange_ears(set);
+}
+
+/* Another program may have kept the attribute and changed the responses; then the variable is gone
+ * or no longer fits, and the verdict is not this set's. */
+static void read_quality(int file, es_set *set)
+{
+    es_error ignored;
+    const char *text = es_set_attribute(set, ES_QUALITY_ATTRIBUTE);
+    ES_OWNED(es_variable) *expected =
+        *text ? es_netcdf_variable(file, "ExpectedSDR", false, &ignored) : NULL;
+    if (expected && expected->size == es_set_rows(set)) {
+        es_quality_parse(text, set);
+        set->expected_sdr_db = es_copy(expected->values, expected->size);
+        for (double *one = set->expected_sdr_db; one < set->expected_sdr_db + expected->size; one++)
+            *one = *one == ES_NO_EXPECTED_SDR_DB ? NAN : es_clamp(*one, -300, 300);
     }
+    json_object_del(set->attributes, ES_QUALITY_ATTRIBUTE);
+    json_object_del(set->attributes, ES_VERDICT_ATTRIBUTE);
 }
 
 static void read_marks(int file, es_set *set)
@@ -156,6 +168,7 @@ static es_set *read_set(int file, size_t *damaged, es_error *error)
     put_left_first(file, set);
     read_marks(file, set);
     read_attributes(file, set);
+    read_quality(file, set);
     return es_steal(&set);
 }
 

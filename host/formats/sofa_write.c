@@ -8,6 +8,7 @@
 #include "formats/file.h"
 #include "formats/netcdf_lock.h"
 #include "formats/sofa.h"
+#include "formats/stored_quality.h"
 
 /* libmysofa, the reader inside most renderers, fails on long attributes and on very many. */
 enum { LONGEST_ATTRIBUTE = 4000 };
@@ -95,6 +96,11 @@ static void put_attributes(writer *out, const es_set *set)
     const char *created = es_set_attribute(set, "DateCreated");
     put_text(out, NC_GLOBAL, "DateCreated", *created ? created : now);
     put_text(out, NC_GLOBAL, "DateModified", now);
+    ES_AUTO char *quality = set->quality ? es_quality_text(set, LONGEST_ATTRIBUTE) : NULL;
+    if (quality) {
+        put_text(out, NC_GLOBAL, ES_VERDICT_ATTRIBUTE, es_grade_name(es_set_grade(set)));
+        put_text(out, NC_GLOBAL, ES_QUALITY_ATTRIBUTE, quality);
+    }
 }
 
 static void put_set(writer *out, const es_set *set, const double *delays)
@@ -113,6 +119,10 @@ static void put_set(writer *out, const es_set *set, const double *delays)
     ES_AUTO double *marks = es_doubles(set->count);
     for (size_t index = 0; set->predicted && index < set->count; index++)
         marks[index] = set->predicted[index];
+    ES_AUTO double *expected_db = es_doubles(es_set_rows(set));
+    for (size_t row = 0; set->expected_sdr_db && row < es_set_rows(set); row++)
+        expected_db[row] =
+            isnan(set->expected_sdr_db[row]) ? ES_NO_EXPECTED_SDR_DB : set->expected_sdr_db[row];
     const double zeros[3] = {0};
     variable variables[] = {
         {"ListenerPosition", "IC", "cartesian", "metre", zeros, 0},
@@ -124,14 +134,17 @@ static void put_set(writer *out, const es_set *set, const double *delays)
         {"Data.IR", "MRN", NULL, NULL, set->samples, 0},
         {"Data.SamplingRate", "I", NULL, "hertz", &set->rate_hz, 0},
         {"Data.Delay", delays ? "MR" : "IR", NULL, NULL, delays ? delays : zeros, 0},
-        {"Predicted", "M", NULL, NULL, marks, 0}};
-    size_t count = ES_COUNT(variables) - !set->predicted;
+        {"Predicted", "M", NULL, NULL, set->predicted ? marks : NULL, 0},
+        {"ExpectedSDR", "MR", NULL, "decibel",
+         set->quality && set->expected_sdr_db ? expected_db : NULL, 0}};
     put_attributes(out, set);
-    for (size_t i = 0; i < count; i++)
-        define_variable(out, &variables[i]);
+    for (size_t i = 0; i < ES_COUNT(variables); i++)
+        if (variables[i].values)
+            define_variable(out, &variables[i]);
     note(out, nc_enddef(out->file));
-    for (size_t i = 0; i < count; i++)
-        note(out, nc_put_var_double(out->file, variables[i].id, variables[i].values));
+    for (size_t i = 0; i < ES_COUNT(variables); i++)
+        if (variables[i].values)
+            note(out, nc_put_var_double(out->file, variables[i].id, variables[i].values));
 }
 
 /* HDF5 does not recover from a failed write, so find out first whether the file will fit. */
@@ -140,7 +153,7 @@ static int check_space(const char *draft, const es_set *set)
     int file = open(draft, O_WRONLY | O_CLOEXEC);
     if (file < 0)
         return errno;
-    size_t bytes = (es_set_rows(set) * set->length + 6 * set->count) * sizeof(double) + (1 << 17);
+    size_t bytes = (es_set_rows(set) * set->length + 8 * set->count) * sizeof(double) + (1 << 17);
     int status = posix_fallocate(file, 0, (off_t)bytes);
     close(file);
     return status;

@@ -27,4 +27,10 @@ es_sound *es_sound_read(const char *path, es_error *error);
 /* Write a 32-bit float WAV file, whole or not at all. */
 bool es_sound_write(const es_sound *sound, const char *path, es_error *error);
 
+/* The same in 16 or 24 bits, if those hold every sample exactly. */
+bool es_sound_write_compact(const es_sound *sound, const char *path, es_error *error);
+
+/* Whether a file's format drops part of the sound, as MP3 does. */
+bool es_sound_is_lossy(const char *path);
+
 #endif

@@ -1,11 +1,13 @@
 /* Change a set's rate, colour, phase and length for a renderer. */
 #include "hrtf/shape.h"
 
+#include "core/quality.h"
 #include "dsp/onset.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "formats/calibration.h"
 #include "hrtf/decomposition.h"
+#include "hrtf/inspect.h"
 
 #define MOST_BOOST_DB 20.0
 #define RINGING_S 4e-3 /* that an equaliser adds */
@@ -82,8 +84,10 @@ static es_set *to_length(const es_set *set, size_t length, double *lost)
     es_set *out = es_set_slice(set, (long)first, length);
     for (size_t row = 0; length < set->length && row < es_set_rows(set); row++) {
         es_fade(es_set_row(out, row), length, 0, length / 16);
-        *lost = fmax(*lost, 1 - (es_energy(es_set_row(out, row), length) + 1e-300) /
-                                    (es_energy(es_set_row(set, row), set->length) + 1e-300));
+        double share = 1 - (es_energy(es_set_row(out, row), length) + 1e-300) /
+                               (es_energy(es_set_row(set, row), set->length) + 1e-300);
+        es_set_add_error(out, row, fmax(share, 0));
+        *lost = fmax(*lost, share);
     }
     return out;
 }
@@ -101,6 +105,12 @@ es_set *es_set_shape(const es_set *set, const es_shape *shape, double **delays, 
     if (shape->mirror) {
         es_set_mirror(out);
         es_set_add_history(out, "earshot: azimuths reversed");
+        es_set_revise_sides(out, "--mirror");
+    }
+    if (shape->swap_ears) {
+        es_set_exchange_ears(out);
+        es_set_add_history(out, "earshot: ears exchanged");
+        es_set_revise_sides(out, "--swap-ears");
     }
     if (shape->rate_hz > 0 && shape->rate_hz != out->rate_hz)
         replace(&out, es_set_resample(out, shape->rate_hz), "earshot: resampled");

@@ -7,6 +7,7 @@
 /* Zero for no change. */
 typedef struct {
     bool mirror;
+    bool swap_ears;
     double rate_hz;
     bool diffuse_field;
     const json_t *headphones; /* a calibration */

@@ -1,6 +1,7 @@
 /* A listening test's sounds, its order and its answers. */
 #include "listening/listening_test.h"
 
+#include "core/quality.h"
 #include "core/random.h"
 #include "dsp/filter.h"
 #include "dsp/onset.h"
@@ -45,6 +46,7 @@ static es_set *bare_delays(const es_set *set)
 {
     ES_OWNED(es_fft) *fft = es_fft_new(4 * set->length);
     es_set *pulses = es_set_like(set, PULSE_LENGTH, set->rate_hz);
+    es_set_forget_quality(pulses);
     for (size_t index = 0; index < set->count; index++) {
         double lead = set->rate_hz * es_itd_s(fft, es_set_response(set, index, ES_LEFT),
                                               es_set_response(set, index, ES_RIGHT), set->length,

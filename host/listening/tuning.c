@@ -1,6 +1,7 @@
 /* Tuning by ear. */
 #include "listening/tuning.h"
 
+#include "core/quality.h"
 #include "dsp/vector.h"
 #include "formats/calibration.h"
 #include "formats/file.h"
@@ -131,6 +132,7 @@ static bool load(es_tuning *tuning, es_error *error)
 static bool save(const es_tuning *tuning, es_error *error)
 {
     ES_OWNED(es_set) *set = es_set_slice(tuning->parts[0], 0, tuning->parts[0]->length);
+    es_set_forget_quality(set);
     for (size_t row = 0; row < es_set_rows(set); row++) {
         ES_AUTO double *sliders =
             es_json_doubles(json_object_get(record_angle(tuning, row / ES_EARS), "sliders"));

@@ -1,6 +1,7 @@
 /* Masterson's divisor-quotient iteration. */
 #include "personalise/factor.h"
 
+#include "core/quality.h"
 #include "core/random.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
@@ -196,6 +197,7 @@ es_factors *es_factor(const es_set *set, const es_factor_options *options)
     es_factors *out = es_alloc(1, sizeof *out);
     *out = (es_factors){es_sound_new(ES_EARS, options->length, set->rate_hz),
                         .directional = es_set_like(set, own, set->rate_hz)};
+    es_set_forget_quality(out->directional);
     ES_AUTO double *rows = es_doubles(set->count * set->length);
     for (int ear = 0; ear < ES_EARS; ear++) {
         for (size_t index = 0; index < set->count; index++)

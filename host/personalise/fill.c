@@ -149,6 +149,9 @@ static es_set *lay_out(const es_set *measured, const es_set *grid)
     es_set *out = es_set_pick(measured, sources, count);
     free(out->predicted);
     out->predicted = predicted;
+    for (size_t row = 0; out->expected_sdr_db && row < es_set_rows(out); row++)
+        if (predicted[row / ES_EARS])
+            out->expected_sdr_db[row] = NAN;
     for (size_t index = 0; index < grid->count; index++)
         if (predicted[index])
             out->directions[index] = (es_direction){grid->directions[index].azimuth_deg,

@@ -1,34 +1,29 @@
-/* Judge a take while the subject is still there. */
+/* Judge a take while the subject is still there, against the reference and the takes so far. */
 #ifndef ES_PROCESS_CHECKS_H
 #define ES_PROCESS_CHECKS_H
 
-#include "process/readings.h"
+#include "checks/judge.h"
+#include "process/recording.h"
 
-/* Below this the responses are not worth keeping. */
-#define ES_WEAKEST_SNR_DB 45.0
+/* Remembers what it has read off a session's takes. */
+typedef struct es_checker es_checker;
 
-/* A take with its readings filled in, and what it can be held against. */
-typedef struct {
-    const es_take *take;
-    const es_sound *raw;
-    const es_deconvolved *deconvolved;
-    const es_session *session;
-    const es_take *previous; /* the last good take or probe with the head as it is now, or NULL */
-    const es_deconvolved *previous_deconvolved;
-} es_evidence;
+/* Both must outlive it. */
+es_checker *es_checker_new(const es_session *session, es_inverse_sweep *inverse);
+void es_checker_free(es_checker *checker);
+ES_DESTRUCTOR(es_checker, es_checker_free)
 
-/* Whether a cough, a door or the like was recorded along with the sweep. Needs no session. */
-bool es_has_burst(const es_sound *sweep, const es_evidence *evidence);
+/* From now on, this stored take is no evidence against another: it is to be replaced. */
+void es_checker_distrust(es_checker *checker, const es_take *take);
 
-/* Whether some of the sweep was heard before the previous take says it is due. Needs no session. */
-bool es_came_early(const es_evidence *evidence);
+/* Judge a new take by the session's, and by `previous`: the last good take or probe with the head
+ * as it is now. Either that or `checker` may be NULL. Checks whose bit (1 << verdict) is in
+ * `waived` are passed over. */
+es_finding es_check_take(es_checker *checker, const es_recording *made,
+                         const es_recording *previous, unsigned waived);
 
-typedef struct {
-    es_verdict verdict;
-    char text[160];
-} es_finding;
-
-/* The first check that fails, passing over those whose bit (1 << verdict) is in `waived`. */
-es_finding es_check_take(const es_evidence *evidence, unsigned waived);
+/* A take that passed when it was made, and that the later ones show to be wrong; or NULL. Those
+ * that are distrusted already are passed over. */
+const es_take *es_find_outvoted(es_checker *checker, unsigned waived, es_finding *finding);
 
 #endif

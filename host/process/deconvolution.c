@@ -2,14 +2,19 @@
 #include "process/deconvolution.h"
 
 #include "dsp/arrival.h"
+#include "dsp/hum.h"
 #include "dsp/onset.h"
 #include "dsp/resample.h"
+#include "dsp/sweep.h"
 #include "dsp/vector.h"
 
 #define NOISE_S 0.03
 #define CLEAR_S 0.004 /* between that noise and the arrival */
 #define SEARCH_S 0.02
 #define AUDIBLE_DB 24.0
+#define DROWNED_DB 13.0 /* noise alone reaches 10 */
+#define HARMLESS_OFFSET_DB (-40.0)
+#define HARMLESS_HUM_DB (-55.0)
 
 es_inverse_sweep *es_inverse_sweep_new(const es_sound *sweep)
 {
@@ -42,9 +47,31 @@ void es_deconvolved_free(es_deconvolved *deconvolved)
     free(deconvolved);
 }
 
-static void deconvolve(es_inverse_sweep *inverse, const double *x, size_t length, double *response)
+es_span es_sweep_span(const es_sound *sweep, double share)
+{
+    es_span span = {0, sweep->frames};
+    double floor = share * es_peak(sweep->samples, sweep->frames);
+    while (span.end > 1 && fabs(sweep->samples[span.end - 1]) <= floor)
+        span.end--;
+    while (span.first + 1 < span.end && fabs(sweep->samples[span.first]) <= floor)
+        span.first++;
+    return span;
+}
+
+double es_inverse_sweep_top_hz(const es_inverse_sweep *inverse)
 {
     const es_sound *sweep = inverse->sweep;
+    return es_is_pulse(sweep) ? 0 : es_sweep_top_hz(sweep->samples, sweep->frames, sweep->rate_hz);
+}
+
+void es_inverse_sweep_apply(es_inverse_sweep *inverse, const double *x, size_t length,
+                            double *response)
+{
+    const es_sound *sweep = inverse->sweep;
+    if (es_is_pulse(sweep)) {
+        es_window(x, length, -1, response, length + 1);
+        return;
+    }
     if (length > inverse->longest || 2 * length < inverse->longest) {
         es_deconvolver_free(inverse->deconvolver);
         inverse->longest = length + length / 16;
@@ -57,7 +84,9 @@ static void deconvolve(es_inverse_sweep *inverse, const double *x, size_t length
 static es_sound *average_repeats(const es_take *take, const es_sound *raw, double rate_hz,
                                  es_error *error)
 {
-    double true_rate_hz = raw->rate_hz * (1 + 1e-6 * take->drift_ppm);
+    double stated_hz =
+        isnan(take->readings.true_rate_hz) ? raw->rate_hz : take->readings.true_rate_hz;
+    double true_rate_hz = stated_hz * (1 + 1e-6 * take->drift_ppm);
     size_t frames = es_samples((double)raw->frames / true_rate_hz, rate_hz);
     size_t repeated = (take->repeats - 1) * take->period_frames;
     if (frames <= repeated + take->sources[take->source_count - 1].start_frame)
@@ -73,9 +102,13 @@ static es_sound *average_repeats(const es_take *take, const es_sound *raw, doubl
             continue;
         es_resample(es_sound_channel(raw, (size_t)take->channels[i] - 1), raw->frames, true_rate_hz,
                     track, frames, rate_hz);
+        if (take->readings.offset_db > HARMLESS_OFFSET_DB)
+            es_remove_mean(track, frames);
         for (size_t repeat = 0; repeat < take->repeats; repeat++)
             es_add_scaled(es_sound_channel(mean, i), track + repeat * take->period_frames,
                           mean->frames, 1 / (double)take->repeats);
+        if (take->readings.hum_db > HARMLESS_HUM_DB)
+            es_remove_hum(es_sound_channel(mean, i), mean->frames, rate_hz);
     }
     return es_steal(&mean);
 }
@@ -136,8 +169,8 @@ es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *tak
     for (size_t i = 0; i < ES_TRACKS; i++) {
         if (!take->channels[i])
             continue;
-        deconvolve(inverse, es_sound_channel(recording, i), recording->frames,
-                   es_sound_channel(deconvolved->response, i));
+        es_inverse_sweep_apply(inverse, es_sound_channel(recording, i), recording->frames,
+                               es_sound_channel(deconvolved->response, i));
         if (take->level_db != 0)
             es_scale(es_sound_channel(deconvolved->response, i), deconvolved->response->frames,
                      es_db_gain(-take->level_db));
@@ -198,15 +231,13 @@ bool es_deconvolved_check(const es_deconvolved *deconvolved, const es_take *take
     for (int ear = 0; ear < ES_EARS; ear++)
         if (take->channels[ear] &&
             es_deconvolved_peak(deconvolved, 0, ear) <=
-                es_db_gain(AUDIBLE_DB) * es_deconvolved_noise(deconvolved, 0, ear))
+                es_db_gain(take->verdict == ES_VERDICT_OK ? AUDIBLE_DB : DROWNED_DB) *
+                    es_deconvolved_noise(deconvolved, 0, ear))
             return ES_FAIL(error,
                            "channel %d is silent but for noise, or is not a recording of this "
                            "sweep; check the microphone and the sweep file",
                            take->channels[ear]);
-    size_t played = sweep->frames;
-    for (double floor = 0.01 * es_peak(sweep->samples, played);
-         played && fabs(sweep->samples[played - 1]) < floor;)
-        played--;
+    size_t played = es_sweep_span(sweep, 0.01).end;
     double missing = (double)deconvolved->arrivals[take->source_count - 1] + (double)played -
                      (double)deconvolved->response->frames;
     if (missing > 0.02 * (double)played)
@@ -222,8 +253,8 @@ double es_measure_drift_ppm(es_inverse_sweep *inverse, const es_take *take, cons
     size_t size = inverse->sweep->frames + frames;
     ES_AUTO double *first = es_doubles(size);
     ES_AUTO double *last = es_doubles(size);
-    deconvolve(inverse, raw->samples, frames, first);
-    deconvolve(inverse, raw->samples + apart, frames, last);
+    es_inverse_sweep_apply(inverse, raw->samples, frames, first);
+    es_inverse_sweep_apply(inverse, raw->samples + apart, frames, last);
     size_t length = es_samples(0.04, raw->rate_hz);
     size_t from[] = {es_less(es_peak_index(first, size), length / 4),
                      es_less(es_peak_index(last, size), length / 4)};

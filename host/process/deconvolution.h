@@ -13,10 +13,31 @@ typedef struct {
     size_t longest;
 } es_inverse_sweep;
 
+/* A session of finished impulse responses has a single sample for its sweep. */
+static inline bool es_is_pulse(const es_sound *sweep)
+{
+    return sweep->frames == 1;
+}
+
+/* The frames of a sweep from the first to the last that exceed a share of its peak. */
+typedef struct {
+    size_t first;
+    size_t end;
+} es_span;
+es_span es_sweep_span(const es_sound *sweep, double share);
+
 es_inverse_sweep *es_inverse_sweep_new(const es_sound *sweep);
 es_inverse_sweep *es_inverse_sweep_copy(const es_inverse_sweep *inverse);
 void es_inverse_sweep_free(es_inverse_sweep *inverse);
 ES_DESTRUCTOR(es_inverse_sweep, es_inverse_sweep_free)
+
+/* The highest frequency that it excites; 0 for a pulse, which says nothing of what was played. */
+double es_inverse_sweep_top_hz(const es_inverse_sweep *inverse);
+
+/* The response to one channel, with lag zero one sweep's length in. It has that many more samples.
+ */
+void es_inverse_sweep_apply(es_inverse_sweep *inverse, const double *x, size_t length,
+                            double *response);
 
 /* Both sounds have ES_TRACKS channels at the sweep's rate; tracks that the take lacks are silent.
  */
@@ -43,7 +64,8 @@ double es_deconvolved_peak(const es_deconvolved *deconvolved, size_t source, int
 void es_deconvolved_excerpt(const es_deconvolved *deconvolved, size_t source, int ear,
                             double from_s, double *out, size_t length);
 
-/* Fail, saying why, unless each of the take's ears holds the whole sweep. */
+/* Fail, saying why, unless each of the take's ears holds the whole sweep. Less is asked of a take
+ * that is known to be spoilt. */
 bool es_deconvolved_check(const es_deconvolved *deconvolved, const es_take *take,
                           const es_sound *sweep, es_error *error);
 

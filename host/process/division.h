@@ -1,9 +1,10 @@
-/* A session's takes as one set of responses, divided by their references. */
+/* A session's takes as one set of responses, checked and divided by their references. */
 #ifndef ES_PROCESS_DIVISION_H
 #define ES_PROCESS_DIVISION_H
 
 #include "estimate/observation.h"
 #include "process/time_base.h"
+#include "process/verdict.h"
 
 typedef struct {
     es_set *set; /* in order of elevation, then azimuth */
@@ -11,12 +12,18 @@ typedef struct {
     es_reference *references[ES_MOST_LOUDSPEAKERS]; /* NULL where a loudspeaker has none */
     es_observations *observations;                  /* of these three */
     size_t realigned; /* takes that had no time base in common with the rest */
+    es_findings *findings;
 } es_divided_set;
 
-/* The newest trusted take of each direction. Each core has only one recording in memory at a time.
- */
+typedef struct {
+    double low_hz; /* the band of the division */
+    double high_hz;
+    double zero_deg; /* by which a calibration will turn the ring */
+} es_division_options;
+
+/* The newest take of each direction that the checks do not leave out. */
 es_divided_set *es_divide_takes(es_inverse_sweep *inverse, const es_session *session,
-                                const es_time_base *time_base, double low_hz, double high_hz,
+                                const es_time_base *time_base, es_division_options options,
                                 es_error *error);
 void es_divided_set_free(es_divided_set *divided);
 ES_DESTRUCTOR(es_divided_set, es_divided_set_free)

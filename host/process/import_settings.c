@@ -1,10 +1,11 @@
 /* An import's options, as an object that can grow. */
-#include "earshot/session.h"
+#include "process/import.h"
 #include "rig/operator.h"
 
 struct es_import_settings {
     es_import_options options; /* which own their text */
     const char **calibrations;
+    bool responses;
 };
 
 es_import_settings *es_import_settings_new(const char *sweep, const char *takes)
@@ -49,6 +50,11 @@ void es_import_set_subject(es_import_settings *settings, const char *name)
     es_replace_text(&settings->options.subject, name);
 }
 
+void es_import_set_responses(es_import_settings *settings, bool responses)
+{
+    settings->responses = responses;
+}
+
 void es_import_add_calibration(es_import_settings *settings, const char *path)
 {
     size_t count = ++settings->options.calibration_count;
@@ -60,5 +66,6 @@ void es_import_add_calibration(es_import_settings *settings, const char *path)
 bool es_import_with(const char *session, const es_import_settings *settings,
                     const es_callbacks *callbacks, es_error *error)
 {
-    return es_import(session, &settings->options, es_callbacks_operator(callbacks), error);
+    return (settings->responses ? es_import_responses : es_import)(
+        session, &settings->options, es_callbacks_operator(callbacks), error);
 }

@@ -4,186 +4,213 @@
 #include "dsp/filter.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
+#include "process/waveform.h"
 
-#define FULL_SCALE 0.999
-#define ROOM_FROM_S 0.02
-#define ROOM_S 0.08
 #define BEFORE_S 0.1
-#define AFTER_S 0.004
-#define WAVE_S 3e-3
-#define WAVE_LEAD_S 1e-3
-#define ALIKE 0.85
+#define DIRECT_S 0.004
+#define JUMP_S 1e-3 /* no sound of the head's comes this much before the arrival */
+#define BLOCK_S 0.004
 
-static double raw_peak(const es_take *take, const es_sound *raw)
+es_features es_deconvolved_features(const es_deconvolved *deconvolved, size_t source)
 {
-    double peak = 0;
-    for (size_t i = 0; i < ES_EARS; i++)
-        if (take->channels[i])
-            peak = fmax(peak,
-                        es_peak(es_sound_channel(raw, (size_t)take->channels[i] - 1), raw->frames));
-    return peak;
+    const es_sound *response = deconvolved->response;
+    return es_features_read(es_sound_channel(response, ES_LEFT),
+                            es_sound_channel(response, ES_RIGHT), response->frames,
+                            deconvolved->arrivals[source], response->rate_hz);
 }
 
-/* A float file may go beyond 1 unharmed; clipping leaves several samples at the same extreme. */
-bool es_is_clipped(const es_take *take, const es_sound *raw)
-{
-    double peak = raw_peak(take, raw);
-    size_t count = 0;
-    for (size_t i = 0; i < ES_EARS && peak >= FULL_SCALE && peak <= 1; i++)
-        for (size_t n = 0; take->channels[i] && n < raw->frames; n++)
-            count += fabs(es_sound_channel(raw, (size_t)take->channels[i] - 1)[n]) >= 0.9999 * peak;
-    return count > 4;
-}
-
-static void read_room(const es_deconvolved *deconvolved, size_t source, int ear,
-                      es_readings *readings)
+/* Part of one ear's response between two frequencies, of which either may be 0; the caller frees
+ * it.
+ */
+static double *in_band(const es_deconvolved *deconvolved, size_t source, int ear, double from_s,
+                       size_t length, double low_hz, double high_hz)
 {
     double rate_hz = deconvolved->response->rate_hz;
-    size_t length = es_samples(ROOM_S, rate_hz);
-    ES_OWNED(es_fft) *fft = es_fft_new(length);
-    ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
-    ES_AUTO double *x = es_doubles(length);
-    double energies[2][2]; /* [after or before the arrival][band] */
-    for (size_t before = 0; before < 2; before++) {
-        es_deconvolved_excerpt(deconvolved, source, ear, before ? -ROOM_S - 0.005 : ROOM_FROM_S, x,
-                               length);
-        es_fade(x, length, length / 8, length / 8);
-        es_fft_forward(fft, x, length, spectrum);
-        energies[before][0] = es_band_energy(fft, spectrum, 300, 1500, rate_hz);
-        energies[before][1] = es_band_energy(fft, spectrum, 3000, 6000, rate_hz);
-    }
-    bool audible = energies[0][0] > 10 * energies[1][0] && energies[0][1] > 10 * energies[1][1];
-    readings->room_db[ear] = audible ? es_power_db(energies[0][0]) : NAN;
-    readings->colour_db[ear] = audible ? es_power_db(energies[0][1] / energies[0][0]) : NAN;
-}
-
-static double *around_arrival(const es_deconvolved *deconvolved, size_t source, int ear)
-{
-    size_t length = es_samples(WAVE_S, deconvolved->response->rate_hz);
     double *x = es_doubles(length);
-    es_deconvolved_excerpt(deconvolved, source, ear, -WAVE_LEAD_S, x, length);
+    es_deconvolved_excerpt(deconvolved, source, ear, from_s, x, length);
+    es_fade(x, length, es_samples(2e-3, rate_hz), 0);
+    if (low_hz > 0)
+        es_butterworth(ES_HIGH_PASS, 4, fmin(low_hz, rate_hz / 3), rate_hz, x, length);
+    if (high_hz > 0)
+        es_butterworth(ES_LOW_PASS, high_hz > 2000 ? 8 : 4, fmin(high_hz, rate_hz / 4), rate_hz, x,
+                       length);
     return x;
 }
 
-/* Below a loudspeaker's crossover, whose phase would make the onset jump from lobe to lobe. */
-static double *first_wave(const es_deconvolved *deconvolved, size_t source, int ear)
+/* The last loudspeaker to sound shows a loss of frames in any sweep before its own. */
+static void read_early(es_take *take, const es_deconvolved *deconvolved)
+{
+    static const double from_hz[ES_EARLY_BANDS] = {1000, 16000};
+    size_t before = es_samples(BEFORE_S, deconvolved->response->rate_hz);
+    size_t after = es_samples(DIRECT_S, deconvolved->response->rate_hz);
+    for (size_t band = 0; band < ES_EARLY_BANDS; band++) {
+        double early = 0;
+        double direct = 1e-300;
+        for (int ear = 0; ear < ES_EARS; ear++) {
+            ES_AUTO double *x = in_band(deconvolved, take->source_count - 1, ear,
+                                        -BEFORE_S - JUMP_S, before + after, from_hz[band], 0);
+            if (es_peak(x, before) > early) {
+                early = es_peak(x, before);
+                take->readings.early_crest_db[band] =
+                    es_power_db(early * early * (double)before / es_energy(x, before));
+            }
+            direct = fmax(direct, es_peak(x + before, after));
+        }
+        take->readings.early_db[band] = es_power_db(pow(early / direct, 2));
+    }
+}
+
+/* When the sound below 1.2 kHz comes, after the first of any. */
+static double bass_lag_s(const es_take *take, const es_deconvolved *deconvolved)
 {
     double rate_hz = deconvolved->response->rate_hz;
-    double *x = around_arrival(deconvolved, source, ear);
-    es_butterworth(ES_LOW_PASS, 4, 1200, rate_hz, x, es_samples(WAVE_S, rate_hz));
-    return x;
+    size_t length = es_samples(2 * BEFORE_S, rate_hz);
+    ES_AUTO double *left =
+        in_band(deconvolved, take->source_count - 1, ES_LEFT, -BEFORE_S, length, 400, 1200);
+    ES_AUTO double *right =
+        in_band(deconvolved, take->source_count - 1, ES_RIGHT, -BEFORE_S, length, 400, 1200);
+    double least = 0.3 * fmax(es_peak(left, length), es_peak(right, length));
+    size_t n = 0;
+    while (n + 1 < length && fmax(fabs(left[n]), fabs(right[n])) < least)
+        n++;
+    return (double)n / rate_hz - BEFORE_S;
 }
 
-static double onset_s(const es_deconvolved *deconvolved, size_t source, int ear)
+/* Nothing linear comes before the arrival. Harmonics come well before it, each as a pulse; a
+ * codec's noise, which follows the sweep, comes just before. Both are read in the middle of the
+ * band. */
+static void read_nonlinear(es_take *take, const es_sound *sweep, const es_deconvolved *deconvolved,
+                           int ear)
 {
-    double rate_hz = deconvolved->response->rate_hz;
-    ES_AUTO double *x = first_wave(deconvolved, source, ear);
-    return (deconvolved->times[source] +
-            es_fine_onset(x, es_samples(WAVE_S, rate_hz), es_samples(0.5e-3, rate_hz)) -
-            round(WAVE_LEAD_S * rate_hz)) /
-           rate_hz;
+    enum { DIRECT_BLOCKS = 3, NEAR_BLOCKS = 2, FEWEST = 12 };
+    double rate_hz = sweep->rate_hz;
+    size_t block = es_samples(BLOCK_S, rate_hz);
+    size_t count = ES_MAX(FEWEST, sweep->frames * 3 / 10 / block);
+    ES_AUTO double *x = in_band(deconvolved, 0, ear, -(double)(count * block) / rate_hz - 2.5e-3,
+                                (count + DIRECT_BLOCKS) * block, 1000, 12000);
+    ES_AUTO double *energies = es_doubles(count);
+    for (size_t i = 0; i < count; i++)
+        energies[i] = es_energy(x + i * block, block);
+    double direct = es_energy(x + count * block, DIRECT_BLOCKS * block) + 1e-300;
+    double noise = es_quantile(energies, count, 0.3);
+    double harmonics = 0;
+    for (size_t i = 0; i + NEAR_BLOCKS < count; i++)
+        harmonics = fmax(harmonics, energies[i] + energies[i + 1] - 20 * noise);
+    double near = fmin(energies[count - 1], energies[count - 2]);
+    double far = es_quantile(energies + count - FEWEST, FEWEST / 2, 0.5);
+    es_readings *readings = &take->readings;
+    readings->distortion_db = fmax(readings->distortion_db, es_power_db(harmonics / direct));
+    if (near > 4 * far)
+        readings->smear_db = fmax(readings->smear_db, es_power_db(near / direct));
 }
 
-double es_onset_after_arrival_s(const es_deconvolved *deconvolved, size_t source, int ear)
+/* How long the recording goes on after its last sweep has arrived whole. A run's first recording is
+ * longer than the rest, and gets no more than they do. */
+static size_t decay_frames(const es_take *take, const es_sound *sweep,
+                           const es_deconvolved *deconvolved)
 {
-    double rate_hz = deconvolved->response->rate_hz;
-    size_t length = es_samples(WAVE_S, rate_hz);
-    ES_AUTO double *x = around_arrival(deconvolved, source, ear);
-    return (double)es_onset(x, length, es_samples(0.5e-3, rate_hz)) / rate_hz - WAVE_LEAD_S;
+    size_t last = take->source_count - 1;
+    size_t actual = es_less(deconvolved->recording->frames, deconvolved->arrivals[last]);
+    size_t planned = es_less(take->period_frames + take->sources[0].start_frame,
+                             take->sources[last].start_frame + sweep->frames);
+    return take->period_frames ? ES_MIN(actual, planned * 3 / 4) : actual;
 }
 
-double es_wave_lag_s(es_arrival one, es_arrival other)
+/* The loudest 30 ms of what the sweep and the room's decay do not explain. */
+static void read_burst(es_take *take, const es_sound *sweep, const es_deconvolved *deconvolved)
 {
-    double rate_hz = one.deconvolved->response->rate_hz;
-    size_t length = es_samples(WAVE_S, rate_hz);
-    ES_AUTO double *x = first_wave(one.deconvolved, one.source, one.ear);
-    ES_AUTO double *y = first_wave(other.deconvolved, other.source, other.ear);
-    es_fade(x, length, 0, length / 3);
-    es_fade(y, length, 0, length / 3);
-    ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
-    double lag = es_lag(fft, x, y, length, length / 3);
-    ES_AUTO double *aligned = es_doubles(length);
-    es_window(x, length, lround(lag), aligned, length);
-    if (!es_are_alike(aligned, y, length, ALIKE))
-        return NAN;
-    return (one.deconvolved->times[one.source] - other.deconvolved->times[other.source] + lag) /
-           rate_hz;
+    const es_sound *response = deconvolved->response;
+    size_t frames = deconvolved->recording->frames;
+    size_t block = es_samples(0.03, sweep->rate_hz);
+    size_t blocks = frames / block;
+    size_t first = es_less(deconvolved->arrivals[0], es_samples(0.01, sweep->rate_hz));
+    size_t end = ES_MIN(response->frames, deconvolved->arrivals[take->source_count - 1] +
+                                              decay_frames(take, sweep, deconvolved));
+    ES_OWNED(es_fft) *fft = es_fft_new(response->frames);
+    ES_AUTO double complex *filter = es_fft_spectrum(fft);
+    ES_AUTO double *powers = es_doubles(blocks);
+    es_fft_forward(fft, sweep->samples, sweep->frames, filter);
+    double signal = fmax(es_energy(es_sound_channel(deconvolved->recording, ES_LEFT), frames),
+                         es_energy(es_sound_channel(deconvolved->recording, ES_RIGHT), frames)) /
+                    (double)frames;
+    take->readings.burst_db = ES_NOTHING_DB;
+    for (size_t ear = 0; ear < ES_EARS && blocks; ear++) {
+        ES_AUTO double *rest = es_copy(es_sound_channel(response, ear), response->frames);
+        memset(rest + first, 0, es_less(end, first) * sizeof *rest);
+        es_fft_filter(fft, filter, rest, response->frames, rest, response->frames);
+        for (size_t i = 0; i < blocks; i++)
+            powers[i] = es_energy(rest + sweep->frames + i * block, block) / (double)block *
+                        es_db_gain(2 * take->level_db);
+        double loudest = es_peak(powers, blocks);
+        if (es_power_db(loudest / (signal + 1e-300)) > take->readings.burst_db) {
+            take->readings.burst_db = es_power_db(loudest / (signal + 1e-300));
+            take->readings.burst_crest_db =
+                es_power_db(loudest / (es_quantile(powers, blocks, 0.5) + 1e-300));
+        }
+    }
 }
 
-es_readings es_read_take(const es_take *take, const es_sound *raw,
-                         const es_deconvolved *deconvolved)
+static void read_levels(es_take *take, const es_deconvolved *deconvolved)
 {
-    es_readings readings = take->readings;
+    es_readings *readings = &take->readings;
     size_t source = es_take_level_source(take);
+    double rate_hz = deconvolved->response->rate_hz;
     double noise = fmax(es_deconvolved_noise(deconvolved, 0, ES_LEFT),
                         es_deconvolved_noise(deconvolved, 0, ES_RIGHT));
     double peak = INFINITY;
     for (size_t i = 0; i < take->source_count; i++)
         peak = fmin(peak, fmax(es_deconvolved_peak(deconvolved, i, ES_LEFT),
                                es_deconvolved_peak(deconvolved, i, ES_RIGHT)));
-    readings.peak_db = es_power_db(pow(raw_peak(take, raw), 2));
-    readings.noise_db = es_power_db(noise * noise) + take->level_db;
-    readings.snr_db = es_power_db(peak * peak) - es_power_db(noise * noise);
-    readings.latency_s = deconvolved->latency / deconvolved->response->rate_hz;
+    readings->noise_db = es_power_db(noise * noise) + take->level_db;
+    readings->snr_db = es_power_db(peak * peak) - es_power_db(noise * noise);
+    readings->latency_s = deconvolved->latency / rate_hz;
+    es_features features = es_deconvolved_features(deconvolved, source);
     for (int ear = 0; ear < ES_EARS; ear++) {
-        if (take->channels[ear]) {
-            readings.onsets_s[ear] = onset_s(deconvolved, source, ear);
-            read_room(deconvolved, source, ear, &readings);
-        }
+        const double *room_db = features.room_db[ear];
+        if (!take->channels[ear])
+            continue;
+        readings->onsets_s[ear] =
+            deconvolved->times[source] / rate_hz + features.arrivals_s[ES_BY_ONSET][ear];
+        readings->colour_db[ear] = room_db[ES_ROOM_HIGH] - room_db[ES_ROOM_LOW];
+        readings->room_db[ear] = isnan(readings->colour_db[ear]) ? NAN : room_db[ES_ROOM_LOW];
     }
-    return readings;
+    es_features_clear(&features);
 }
 
-es_peaks es_peaks_around(const es_deconvolved *deconvolved, long due, double from_hz)
+es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_sound *raw,
+                             es_error *error)
 {
-    const es_sound *response = deconvolved->response;
-    size_t before = es_samples(BEFORE_S, response->rate_hz);
-    size_t after = es_samples(AFTER_S, response->rate_hz);
-    ES_AUTO double *x = es_doubles(before + after);
-    es_peaks peaks = {0};
-    for (size_t ear = 0; ear < ES_EARS; ear++) {
-        es_window(es_sound_channel(response, ear), response->frames, due - (long)before, x,
-                  before + after);
-        es_butterworth(ES_HIGH_PASS, 4, from_hz, response->rate_hz, x, before + after);
-        if (es_peak(x, before) > peaks.before) {
-            peaks.before = es_peak(x, before);
-            peaks.rms_before = sqrt(es_energy(x, before) / (double)before);
-        }
-        peaks.after = fmax(peaks.after, es_peak(x + before, after));
+    const es_sound *sweep = inverse->sweep;
+    if (es_is_pulse(sweep))
+        take->readings.peak_db =
+            es_power_db(pow(es_peak(raw->samples, raw->channels * raw->frames), 2));
+    else
+        es_read_raw(take, raw);
+    es_deconvolved *deconvolved = es_take_deconvolve(inverse, take, raw, error);
+    if (!deconvolved)
+        return NULL;
+    read_levels(take, deconvolved);
+    read_early(take, deconvolved);
+    take->readings.bass_lag_s = bass_lag_s(take, deconvolved);
+    if (es_is_pulse(sweep))
+        return deconvolved;
+    es_read_waveform(take, sweep, deconvolved);
+    read_burst(take, sweep, deconvolved);
+    take->readings.distortion_db = take->readings.smear_db = ES_NOTHING_DB;
+    for (int ear = 0; ear < ES_EARS; ear++)
+        if (take->channels[ear])
+            read_nonlinear(take, sweep, deconvolved, ear);
+    return deconvolved;
+}
+
+void es_session_complete_readings(es_session *session, es_inverse_sweep *inverse)
+{
+    es_error ignored; /* whoever needs the take will meet that again */
+    for (es_take *take = session->takes; take < session->takes + session->take_count; take++) {
+        if (!isnan(take->readings.bass_lag_s) || !es_session_trusts(session, take))
+            continue;
+        ES_AUTO char *path = es_session_take_path(session, take);
+        ES_OWNED(es_sound) *raw = es_sound_read(path, &ignored);
+        es_deconvolved_free(raw ? es_take_read(inverse, take, raw, &ignored) : NULL);
     }
-    return peaks;
-}
-
-size_t es_decay_frames(const es_take *take, const es_deconvolved *deconvolved)
-{
-    return es_less(deconvolved->recording->frames, deconvolved->arrivals[take->source_count - 1]);
-}
-
-double es_burst_db(const es_sound *sweep, const es_take *take, const es_deconvolved *deconvolved,
-                   int ear, size_t decay_frames, bool *stands_out)
-{
-    size_t frames = deconvolved->recording->frames;
-    ES_OWNED(es_fft) *fft = es_fft_new(deconvolved->response->frames);
-    ES_AUTO double complex *filter = es_fft_spectrum(fft);
-    ES_AUTO double *rest = es_copy(es_sound_channel(deconvolved->response, (size_t)ear),
-                                   deconvolved->response->frames);
-    size_t first = es_less(deconvolved->arrivals[0], es_samples(0.01, sweep->rate_hz));
-    size_t end = ES_MIN(deconvolved->response->frames,
-                        deconvolved->arrivals[take->source_count - 1] + decay_frames);
-    memset(rest + first, 0, (end - first) * sizeof *rest);
-    es_fft_forward(fft, sweep->samples, sweep->frames, filter);
-    es_fft_filter(fft, filter, rest, deconvolved->response->frames, rest,
-                  deconvolved->response->frames);
-    size_t block = es_samples(0.03, sweep->rate_hz);
-    size_t blocks = frames / block;
-    ES_AUTO double *powers = es_doubles(blocks);
-    for (size_t i = 0; i < blocks; i++)
-        powers[i] = es_energy(rest + sweep->frames + i * block, block) / (double)block *
-                    es_db_gain(2 * take->level_db);
-    double signal = fmax(es_energy(es_sound_channel(deconvolved->recording, ES_LEFT), frames),
-                         es_energy(es_sound_channel(deconvolved->recording, ES_RIGHT), frames)) /
-                    (double)frames;
-    double loudest = es_peak(powers, blocks);
-    *stands_out = loudest > es_db_gain(2 * ES_NOISE_RISE_DB) * es_quantile(powers, blocks, 0.5);
-    return es_power_db(loudest / (signal + 1e-300));
 }

@@ -7,6 +7,8 @@
 #include "dsp/vector.h"
 #include "process/spacing.h"
 
+#define SURVEYED_S 0.2
+
 enum { DECIMALS = 12 };
 
 static const json_t *calibrated(const es_session *session, int loudspeaker)
@@ -99,4 +101,38 @@ json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session
         record, "skew_s",
         es_json_rounded(second ? skew_s(pair, pair + length, rate_hz) : 0, DECIMALS));
     return record;
+}
+
+bool es_reference_survey(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
+                         es_surveyed_reference *out, es_error *error)
+{
+    double rate_hz = session->sweep->rate_hz;
+    bool own = has_takes(session, loudspeaker);
+    double before_s = own ? SURVEYED_S / 2 : ES_BEFORE_S;
+    size_t length = es_samples(own ? SURVEYED_S : ES_EXCERPT_S, rate_hz);
+    ES_OWNED(json_t) *record = own ? NULL : from_calibration(session, loudspeaker, length);
+    ES_OWNED(es_deconvolved) *deconvolved = NULL;
+    ES_AUTO double *pair = es_doubles(ES_EARS * length);
+    for (int ear = 0; ear < ES_EARS && !own; ear++) {
+        ES_AUTO double *x = es_json_doubles(json_object_get(record, es_ear_names[ear]));
+        memcpy(pair + (size_t)ear * length, x, length * sizeof *x);
+    }
+    const es_take *left = own ? es_session_reference(session, loudspeaker, ES_LEFT) : NULL;
+    for (int ear = 0; ear < ES_EARS && own; ear++) {
+        const es_take *take = es_session_reference(session, loudspeaker, ear);
+        if (!deconvolved || take != left) {
+            es_deconvolved_free(deconvolved);
+            deconvolved = es_take_deconvolve_stored(inverse, session, take, error);
+        }
+        if (!deconvolved)
+            return false;
+        es_deconvolved_excerpt(deconvolved, 0, ear, -before_s, pair + (size_t)ear * length, length);
+    }
+    *out = (es_surveyed_reference){
+        es_features_read(pair, pair + length, length, es_samples(before_s, rate_hz), rate_hz),
+        left ? left->readings : es_take_blank(ES_TAKE_REFERENCE).readings,
+        left ? es_session_take_name(session, left)
+             : es_format("%s/calibration-reference.json", session->folder),
+        false};
+    return true;
 }

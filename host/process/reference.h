@@ -2,6 +2,7 @@
 #ifndef ES_PROCESS_REFERENCE_H
 #define ES_PROCESS_REFERENCE_H
 
+#include "checks/survey.h"
 #include "process/deconvolution.h"
 
 /* The part of a response that is divided, and where in it the sound arrives. */
@@ -13,5 +14,9 @@ bool es_has_reference(const es_session *session, int loudspeaker);
 /* One of a reference calibration's "loudspeakers", at the session's rate. It must have one. */
 json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
                             es_error *error);
+
+/* The same as the checks see it. The caller takes over what it holds. */
+bool es_reference_survey(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
+                         es_surveyed_reference *out, es_error *error);
 
 #endif

@@ -1,11 +1,14 @@
 /* The figures and the verdict of a report. */
 #include "report/report.h"
 
+#include <ctype.h>
+
 #include "dsp/arrival.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "earshot/version.h"
 #include "hrtf/inspect.h"
+#include "process/room_set.h"
 #include "report/page.h"
 
 #define SHOWN_S 0.014
@@ -107,6 +110,21 @@ static bool finish(json_t *data, const char *grade, const char *verdict, json_t 
     return es_page_write(ES_PAGE_SET, data, path, error);
 }
 
+static bool finish_graded(json_t *data, const es_set *set, json_t *warnings, const char *path,
+                          es_error *error)
+{
+    const char *grade = es_grade_name(es_set_grade(set));
+    ES_AUTO char *reason = es_set_grade_reason(set);
+    ES_AUTO char *verdict =
+        es_format("%c%s. %s", toupper((unsigned char)*grade), grade + 1, reason);
+    json_t *quality = es_set_describe_quality(set);
+    json_object_set_new(
+        quality, "responses_db",
+        es_json_numbers(set->expected_sdr_db, set->expected_sdr_db ? es_set_rows(set) : 0, 1));
+    json_object_set_new(data, "quality", quality);
+    return finish(data, grade, verdict, warnings, path, error);
+}
+
 bool es_report_result(const es_result *result, const char *command, const char *path,
                       es_error *error)
 {
@@ -114,62 +132,51 @@ bool es_report_result(const es_result *result, const char *command, const char *
     ES_OWNED(json_t) *data =
         begin(result->set, result->measured, (const char *[]){"Result", "Measured in the room"},
               *subject ? subject : "Unnamed subject", command);
-    json_t *summary = es_result_describe(result);
-    json_object_set_new(data, "estimate", summary);
-    double sdr_db = es_json_number(json_object_get(summary, "expected_sdr_db"), "mean");
-    bool rebuilt =
-        json_is_number(json_object_get(json_object_get(summary, "expected_sdr_db"), "mean"));
-    bool poor = rebuilt && sdr_db < ES_GOOD_SDR_DB;
-    bool warned = json_array_size(result->warnings) > 0;
-    ES_AUTO char *figure =
-        rebuilt ? es_format("The error is expected to lie %.0f dB below the responses.", sdr_db)
-                : es_format("No echo was found, so nothing was rebuilt.");
-    ES_AUTO char *verdict = es_format("%s %s",
-                                      poor     ? "Poor: measure again in a better place."
-                                      : warned ? "Usable, if the warnings allow."
-                                               : "Good.",
-                                      figure);
-    return finish(data,
-                  poor     ? "poor"
-                  : warned ? "doubtful"
-                           : "good",
-                  verdict, result->warnings, path, error);
+    json_object_set_new(data, "estimate", es_result_describe(result));
+    return finish_graded(data, result->set, result->warnings, path, error);
+}
+
+/* A file that earshot has not graded may still hold a room. */
+static bool look_for_room(es_set *set, json_t *data, es_error *error)
+{
+    ES_OWNED(es_observations) *observations = es_observations_new(set, NULL);
+    ES_OWNED(es_result) *result =
+        es_estimate_observed(observations, &(es_options){.method = ES_METHOD_CUT}, error);
+    if (!result || result->anechoic)
+        return result != NULL;
+    ES_AUTO char *since =
+        es_result_echo_count(result)
+            ? es_format(", from %.1f ms on", 1e3 * es_result_echo_delay_s(result, 0))
+            : NULL;
+    json_object_set_new(data, "estimate", es_result_describe(result));
+    es_json_say(es_set_doubts(set),
+                "The room is still in these responses%s; 'earshot estimate' removes it.",
+                since ? since : "");
+    return true;
 }
 
 bool es_report_set(const es_set *set, const char *name, const char *command, const char *path,
                    es_error *error)
 {
-    ES_OWNED(es_result) *result = es_estimate(set, &(es_options){.method = ES_METHOD_CUT}, error);
-    if (!result)
-        return ES_FAIL_AT(error, "%s", name);
     const char *subject = es_set_attribute(set, "ListenerShortName");
+    ES_OWNED(es_set) *checked = es_set_slice(set, 0, set->length);
     ES_OWNED(json_t) *data =
         begin(set, NULL, (const char *[]){name, ""}, *subject ? subject : name, command);
-    ES_OWNED(json_t) *warnings = json_array();
-    es_inspect_faults(set, warnings);
-    if (!result->anechoic) {
-        ES_AUTO char *since =
-            es_result_echo_count(result)
-                ? es_format(", from %.1f ms on", 1e3 * es_result_echo_delay_s(result, 0))
-                : NULL;
-        json_object_set_new(data, "estimate", es_result_describe(result));
-        es_json_say(warnings,
-                    "The room is still in these responses%s; 'earshot estimate' removes it.",
-                    since ? since : "");
-    }
-    bool warned = json_array_size(warnings) > 0;
+    es_set_check(checked, NULL);
+    if (!set->quality && !look_for_room(checked, data, error))
+        return ES_FAIL_AT(error, "%s", name);
+    ES_OWNED(json_t) *warnings = es_set_quality_warnings(checked);
     size_t predicted = es_set_predicted_count(set);
     if (predicted)
         es_json_say(warnings,
-                    "%zu of the %zu directions are predicted, not measured. The plots mark them.",
+                    "%zu of the %zu directions are predicted, not measured, and no verdict covers "
+                    "them. The plots mark them.",
                     predicted, set->count);
-    return finish(data,
-                  warned      ? "doubtful"
-                  : predicted ? "neutral"
-                              : "good",
-                  warned ? "This file has faults."
-                         : "No echo or other fault was found in this file.",
-                  warnings, path, error);
+    return checked->quality ? finish_graded(data, checked, warnings, path, error)
+                            : finish(data, "neutral",
+                                     "Not graded: this file holds no verdict. No echo or other "
+                                     "fault was found in it.",
+                                     warnings, path, error);
 }
 
 bool es_report_comparison(const es_pairing *pairing, const char *const names[2],
@@ -185,6 +192,8 @@ bool es_report_comparison(const es_pairing *pairing, const char *const names[2],
     json_object_set_new(data, "comparison", scores);
     ES_OWNED(json_t) *warnings = json_array();
     es_inspect_faults(pairing->set, warnings);
+    if (es_is_mirrored(pairing->set))
+        es_json_say(warnings, "%s: " ES_MIRRORED ". " ES_MIRROR_ADVICE, names[0]);
     ES_AUTO char *verdict = es_format(
         "SDR %.1f dB, SD %.2f dB, ITD error %.0f \u00B5s, ILD error %.2f dB, over %zu directions.",
         all.all.sdr_db, all.all.sd_db, all.itd_error_us, all.ild_error_db, all.directions);

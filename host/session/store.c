@@ -197,6 +197,18 @@ bool es_session_begin(es_session *session, const char *origin, const char *subje
     return session->sweep && es_session_save_about(session, error);
 }
 
+bool es_session_is_imported(const es_session *session)
+{
+    return strcmp(es_json_string(session->about, "origin"), "measured") != 0;
+}
+
+char *es_session_take_name(const es_session *session, const es_take *take)
+{
+    const char *original = json_string_value(json_array_get(
+        json_object_get(session->about, "original_files"), (size_t)take->number - 1));
+    return original ? es_format("%s", original) : es_session_take_path(session, take);
+}
+
 int es_session_next_number(const es_session *session)
 {
     return session->take_count ? session->takes[session->take_count - 1].number + 1 : 1;
@@ -213,9 +225,12 @@ bool es_session_add(es_session *session, es_take take, const es_sound *sound, co
     snprintf(take.file, sizeof take.file, "%04d%s", take.number, plain ? ending : ".wav");
     ES_AUTO char *path = es_session_take_path(session, &take);
     ES_AUTO char *record_path = es_format("%s/takes/%04d.json", session->folder, take.number);
-    ES_OWNED(json_t) *record = es_take_json(&take);
-    if (!(original ? es_file_copy(original, path, error) : es_sound_write(sound, path, error)) ||
-        !es_json_write(record, record_path, error))
+    bool stored = original                          ? es_file_copy(original, path, error)
+                  : es_session_is_imported(session) ? es_sound_write_compact(sound, path, error)
+                                                    : es_sound_write(sound, path, error);
+    ES_OWNED(json_t) *record =
+        stored && es_take_checksum(path, take.checksum, error) ? es_take_json(&take) : NULL;
+    if (!record || !es_json_write(record, record_path, error))
         return false;
     session->takes = es_grow(session->takes, session->take_count + 1, sizeof take);
     session->takes[session->take_count++] = take;
@@ -224,8 +239,8 @@ bool es_session_add(es_session *session, es_take take, const es_sound *sound, co
 
 bool es_session_trusts(const es_session *session, const es_take *take)
 {
-    if (!take->kept || take->kind == ES_TAKE_REFERENCE)
-        return take->kept;
+    if (!take->kept || take->damage || take->kind == ES_TAKE_REFERENCE)
+        return take->kept && !take->damage;
     for (; take < session->takes + session->take_count; take++) {
         if (take->kept && (es_take_is_lateral(take) || take->kind == ES_TAKE_CLOSING))
             return true;
@@ -265,6 +280,8 @@ json_t *es_session_describe(const es_session *session)
         json_object_del(record, "format");
         json_object_del(record, "version");
         json_object_set_new(record, "kept", json_boolean(es_session_trusts(session, take)));
+        if (take->damage)
+            json_object_set_new(record, "damage", json_string(take->damage));
         json_array_append_new(takes, record);
     }
     json_object_set_new(description, "rate_hz", json_real(session->sweep->rate_hz));

@@ -39,6 +39,8 @@ bool es_session_save_about(const es_session *session, es_error *error);
 /* Keep a copy of a calibration, in place of any of its kind. */
 bool es_session_keep_calibration(es_session *session, json_t *calibration, es_error *error);
 
+bool es_session_is_imported(const es_session *session);
+
 /* The number that the next take will get. */
 int es_session_next_number(const es_session *session);
 
@@ -49,8 +51,11 @@ bool es_session_add(es_session *session, es_take take, const es_sound *sound, co
 /* The path of a take's sound; the caller frees it. */
 char *es_session_take_path(const es_session *session, const es_take *take);
 
-/* Whether a take counts: it was kept, and is not one of those just before the set was found to be
- * mirrored, which were too close to the median plane to show it. */
+/* What the user knows a take's sound as: the file that was imported, or else its path. */
+char *es_session_take_name(const es_session *session, const es_take *take);
+
+/* Whether a take counts: it was kept, is not known to be damaged, and is not one of those just
+ * before the set was found to be mirrored, which were too close to the median plane to show it. */
 bool es_session_trusts(const es_session *session, const es_take *take);
 
 /* The newest trusted take of a kind before `end` (NULL for any), or NULL. It must be at

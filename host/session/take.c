@@ -3,7 +3,11 @@
 
 #include <stdio.h>
 
-#include "core/direction.h"
+#include "core/set.h"
+#include "formats/file.h"
+
+#define BURST_DB (-20.0) /* which leaves room for distortion */
+#define BURST_CREST_DB 15.0
 
 const char *const es_take_kind_names[4] = {"reference", "ears", "link", "closing"};
 const char *const es_verdict_names[ES_VERDICT_COUNT] = {
@@ -25,6 +29,24 @@ static const struct {
     {"right_room_db", offsetof(es_readings, room_db[ES_RIGHT]), 1},
     {"left_colour_db", offsetof(es_readings, colour_db[ES_LEFT]), 1},
     {"right_colour_db", offsetof(es_readings, colour_db[ES_RIGHT]), 1},
+    {"peak_gap_db", offsetof(es_readings, peak_gap_db), 3},
+    {"clipped_share", offsetof(es_readings, clipped_share), 8},
+    {"offset_db", offsetof(es_readings, offset_db), 1},
+    {"hum_db", offsetof(es_readings, hum_db), 1},
+    {"click_db", offsetof(es_readings, click_db), 1},
+    {"burst_db", offsetof(es_readings, burst_db), 1},
+    {"burst_crest_db", offsetof(es_readings, burst_crest_db), 1},
+    {"pumping_db", offsetof(es_readings, pumping_db), 1},
+    {"early_db", offsetof(es_readings, early_db[0]), 1},
+    {"early_top_db", offsetof(es_readings, early_db[1]), 1},
+    {"early_crest_db", offsetof(es_readings, early_crest_db[0]), 1},
+    {"early_top_crest_db", offsetof(es_readings, early_crest_db[1]), 1},
+    {"distortion_db", offsetof(es_readings, distortion_db), 1},
+    {"smear_db", offsetof(es_readings, smear_db), 1},
+    {"bass_lag_s", offsetof(es_readings, bass_lag_s), 6},
+    {"true_rate_hz", offsetof(es_readings, true_rate_hz), 0},
+    {"spare_sweeps", offsetof(es_readings, spare_sweeps), 0},
+    {"lossy", offsetof(es_readings, lossy), 0},
 };
 
 static void parse_readings(const json_t *record, es_take *take)
@@ -34,6 +56,11 @@ static void parse_readings(const json_t *record, es_take *take)
         *(double *)((char *)&take->readings + readings[i].offset) =
             json_is_number(value) ? json_number_value(value) : NAN;
     }
+}
+
+bool es_has_burst(const es_readings *got)
+{
+    return got->burst_db > BURST_DB && got->burst_crest_db > BURST_CREST_DB;
 }
 
 es_take es_take_blank(es_take_kind kind)
@@ -48,6 +75,13 @@ es_take es_take_blank(es_take_kind kind)
     snprintf(take.recorded, sizeof take.recorded, "%s", now);
     parse_readings(NULL, &take);
     return take;
+}
+
+bool es_take_checksum(const char *path, char checksum[ES_CHECKSUM_SIZE], es_error *error)
+{
+    uint32_t value = 0;
+    return es_file_checksum(path, &value, error) &&
+           snprintf(checksum, ES_CHECKSUM_SIZE, "crc32:%08x", (unsigned)value) > 0;
 }
 
 json_t *es_take_json(const es_take *take)
@@ -65,15 +99,17 @@ json_t *es_take_json(const es_take *take)
             measured, readings[i].name,
             es_json_rounded(*(const double *)((const char *)&take->readings + readings[i].offset),
                             readings[i].decimals));
-    return json_pack(
-        "{ss si si ss ss ss s[iii] sf sf sI sI so si sf sf sf ss sb so}", "format", "earshot take",
-        "version", 1, "number", take->number, "kind", es_take_kind_names[take->kind], "file",
-        take->file, "recorded", take->recorded, "channels", take->channels[0], take->channels[1],
-        take->channels[2], "azimuth_deg", take->azimuth_deg, "level_db", take->level_db, "repeats",
-        (json_int_t)take->repeats, "period_frames", (json_int_t)take->period_frames, "sources",
-        sources, "stream", take->stream, "playback_frame", take->playback_frame, "capture_frame",
-        take->capture_frame, "drift_ppm", take->drift_ppm, "verdict",
-        es_verdict_names[take->verdict], "kept", take->kept, "readings", measured);
+    return json_pack("{ss si si ss ss ss* ss s[iii] sf sf sI sI so si sf sf sf ss sb so}", "format",
+                     "earshot take", "version", 1, "number", take->number, "kind",
+                     es_take_kind_names[take->kind], "file", take->file, "checksum",
+                     *take->checksum ? take->checksum : NULL, "recorded", take->recorded,
+                     "channels", take->channels[0], take->channels[1], take->channels[2],
+                     "azimuth_deg", take->azimuth_deg, "level_db", take->level_db, "repeats",
+                     (json_int_t)take->repeats, "period_frames", (json_int_t)take->period_frames,
+                     "sources", sources, "stream", take->stream, "playback_frame",
+                     take->playback_frame, "capture_frame", take->capture_frame, "drift_ppm",
+                     take->drift_ppm, "verdict", es_verdict_names[take->verdict], "kept",
+                     take->kept, "readings", measured);
 }
 
 static size_t index_of(const char *name, const char *const *names, size_t count)
@@ -129,11 +165,14 @@ bool es_take_parse(json_t *record, es_take *take, es_error *error)
     take->kept = kept;
     snprintf(take->file, sizeof take->file, "%s", file);
     snprintf(take->recorded, sizeof take->recorded, "%s", es_json_string(record, "recorded"));
+    snprintf(take->checksum, sizeof take->checksum, "%s", es_json_string(record, "checksum"));
     parse_readings(json_object_get(record, "readings"), take);
+    double rate_hz = take->readings.true_rate_hz;
     if (take->kind > ES_TAKE_CLOSING || take->verdict == ES_VERDICT_COUNT || strchr(file, '/') ||
         repeats < 1 || repeats > 1000 || period < 0 || fabs(take->drift_ppm) > 1e4 ||
         fabs(take->level_db) > 200 || fabs(take->azimuth_deg) > 720 || take->stream < 0 ||
-        take->stream > take->number ||
+        take->stream > take->number || rate_hz < ES_LOWEST_RATE_HZ ||
+        rate_hz > ES_HIGHEST_RATE_HZ ||
         fabs(take->playback_frame) + fabs(take->capture_frame) > 1e12 ||
         !parse_sources(json_object_get(record, "sources"), take))
         return ES_FAIL(error, "a value is out of range; restore the file from a copy");

@@ -30,6 +30,7 @@ extern const char *const es_take_kind_names[4];
 extern const char *const es_verdict_names[ES_VERDICT_COUNT];
 
 enum { ES_LOOPBACK = ES_EARS, ES_TRACKS };
+enum { ES_CHECKSUM_SIZE = 24 };
 
 /* One loudspeaker's sweep within a take. */
 typedef struct {
@@ -39,7 +40,15 @@ typedef struct {
     size_t start_frame;
 } es_source;
 
-/* What the checks measured, kept so that later takes can be held against it. NAN where unknown. */
+/* Below this the responses are not worth keeping. */
+#define ES_WEAKEST_SNR_DB 45.0
+
+/* The level of something that was looked for and not found. */
+#define ES_NOTHING_DB (-300.0)
+
+enum { ES_EARLY_BANDS = 2 }; /* above 1 kHz, and above 16 */
+
+/* What was read off a take, for the checks to judge. NAN where unknown. */
 typedef struct {
     double peak_db;            /* of the recording, re full scale */
     double snr_db;             /* the response's peak over the noise before it */
@@ -48,14 +57,39 @@ typedef struct {
     double latency_s;          /* of the loopback */
     double room_db[ES_EARS];   /* the reverberation's level, which hardly depends on direction */
     double colour_db[ES_EARS]; /* its 3 to 6 kHz over its 300 to 1500 Hz */
+    double peak_gap_db;        /* between the ears' own peaks */
+    double clipped_share;      /* of the samples */
+    /* Re the recording's own level. */
+    double offset_db;
+    double hum_db;
+    double click_db;
+    double burst_db;       /* the loudest 30 ms that the sweep does not explain */
+    double burst_crest_db; /* and that over the usual 30 ms */
+    double pumping_db;     /* by which the hiss falls once the sweep has begun */
+    /* Re the direct sound. */
+    double early_db[ES_EARLY_BANDS]; /* the highest peak before it */
+    double early_crest_db[ES_EARLY_BANDS];
+    double distortion_db;
+    double smear_db; /* noise just before it */
+    double bass_lag_s;
+    /* Of the file, as it was imported. */
+    double true_rate_hz; /* if its header says another */
+    double spare_sweeps;
+    double lossy;
 } es_readings;
+
+/* Whether something like a cough or a door was recorded along with the sweep. */
+bool es_has_burst(const es_readings *got);
 
 typedef struct {
     int number;
     es_take_kind kind;
     char file[64];
     char recorded[24];
-    int channels[ES_TRACKS]; /* in the file, from 1; 0 for none */
+    char checksum[ES_CHECKSUM_SIZE]; /* "crc32:" and that of the file; empty in takes of release 0.1
+                                      */
+    const char *damage;              /* what es_session_verify found wrong with the file, or NULL */
+    int channels[ES_TRACKS];         /* in the file, from 1; 0 for none */
     double azimuth_deg;
     double level_db;
     size_t repeats;
@@ -74,6 +108,8 @@ typedef struct {
 
 /* A take of one sweep from loudspeaker 1, with nothing known of it yet. */
 es_take es_take_blank(es_take_kind kind);
+
+bool es_take_checksum(const char *path, char checksum[ES_CHECKSUM_SIZE], es_error *error);
 
 json_t *es_take_json(const es_take *take);
 bool es_take_parse(json_t *record, es_take *take, es_error *error);

@@ -5,6 +5,7 @@
 #include <getopt.h>
 
 #include "core/kemar.h"
+#include "formats/outputs.h"
 #include "formats/text.h"
 
 static const struct option known[] = {{"room", 1, NULL, 'r'},     {"head", 1, NULL, 'H'},
@@ -142,6 +143,20 @@ static bool take_value(int letter, const char *text, es_rig_options *options, es
     }
 }
 
+static bool check_outputs(const es_rig_options *options, es_error *error)
+{
+    const char *outputs[] = {options->log, options->truth};
+    if (options->log && options->truth && es_paths_meet(options->log, options->truth))
+        return ES_FAIL(error, "%s: two outputs would have this name; give each its own",
+                       options->log);
+    for (size_t i = 0; i < ES_COUNT(outputs); i++)
+        if (outputs[i] && !(es_check_outside_sessions(outputs[i], error) &&
+                            es_check_not_input(outputs[i], options->head, error) &&
+                            es_check_not_input(outputs[i], options->room, error)))
+            return false;
+    return true;
+}
+
 bool es_rig_options_parse(int count, char **arguments, es_rig_options *options, es_error *error)
 {
     *options = (es_rig_options){.room = "office",
@@ -162,6 +177,8 @@ bool es_rig_options_parse(int count, char **arguments, es_rig_options *options, 
     if (strcmp(options->table, "earshot") != 0 && strcmp(options->table, "grbl") != 0 &&
         strcmp(options->table, "grbl-no-switch") != 0)
         return ES_FAIL(error, "--table %s: choose earshot, grbl or grbl-no-switch", options->table);
+    if (!check_outputs(options, error))
+        return false;
     options->command = arguments + optind;
     return optind < count || options->help || options->operate ||
            ES_FAIL(error, "no command to run");

@@ -3,6 +3,7 @@
 
 #include "acquire/recorder.h"
 #include "dsp/vector.h"
+#include "process/readings.h"
 #include "tests/support/check.h"
 
 #define SETTLE_S 0.3
@@ -45,9 +46,8 @@ void reread(rendering *setup, es_recording *made)
 {
     es_error error;
     es_deconvolved_free(made->deconvolved);
-    made->deconvolved = es_take_deconvolve(setup->inverse, &made->take, made->raw, &error);
+    made->deconvolved = es_take_read(setup->inverse, &made->take, made->raw, &error);
     require(made->deconvolved, &error);
-    made->take.readings = es_read_take(&made->take, made->raw, made->deconvolved);
 }
 
 static es_recording *render(rendering *setup, es_take_kind kind, double azimuth_deg, size_t first,
@@ -110,6 +110,7 @@ rendering *rendering_new(const char *room, const char *changes)
                 es_session_save_about(setup->session, &error),
             &error);
     setup->inverse = es_inverse_sweep_new(setup->session->sweep);
+    setup->checker = es_checker_new(setup->session, setup->inverse);
     setup->field = es_sound_field_new(&scene);
     es_sound_field_set_rate(setup->field, sweep->rate_hz);
     for (size_t i = 0; i < scene.loudspeakers; i++)
@@ -123,6 +124,7 @@ void rendering_free(rendering *setup)
 {
     es_recording_free(setup->previous);
     es_sound_field_free(setup->field);
+    es_checker_free(setup->checker);
     es_inverse_sweep_free(setup->inverse);
     es_session_close(setup->session);
     es_set_free(setup->head);
@@ -139,9 +141,5 @@ void plan_fault(rendering *setup, const char *name)
 
 es_finding judge_take(const rendering *setup, const es_recording *made)
 {
-    const es_recording *before = setup->previous;
-    return es_check_take(&(es_evidence){&made->take, made->raw, made->deconvolved, setup->session,
-                                        before ? &before->take : NULL,
-                                        before ? before->deconvolved : NULL},
-                         0);
+    return es_check_take(setup->checker, made, setup->previous, 0);
 }

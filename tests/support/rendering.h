@@ -14,6 +14,7 @@ typedef struct {
     es_sound_field *field;
     es_session *session; /* in the folder "s" */
     es_inverse_sweep *inverse;
+    es_checker *checker;
     es_recording *previous; /* the last take that was stored */
     /* These may be changed between takes. */
     double level_db;

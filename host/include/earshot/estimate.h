@@ -28,7 +28,8 @@ typedef struct {
 
 typedef struct es_result es_result;
 
-/* Keeps the directions, their order, the rate, the level and the delays. Fails if the set is silent
+/* Keeps the directions, their order, the rate, the level and the delays, but for what the checks
+ * mend. A direction that they cannot is interpolated from the others. Fails if the set is silent
  * or more than 100 ms are to be kept. Free with es_result_free, which accepts NULL. */
 es_result *es_estimate(const es_set *set, const es_options *options, es_error *error);
 void es_result_free(es_result *result);
@@ -39,6 +40,10 @@ const es_set *es_result_set(const es_result *result);
 /* The echoes, the warnings and each response's K and expected error, as the JSON text that
  * `earshot estimate --json` prints. The caller frees it. */
 char *es_result_json(const es_result *result);
+
+/* "good", "fair" or "poor", as docs/commands.md defines them. The suspects are in the JSON, and
+ * each is among the warnings too. es_sofa_write stores all of it with the set. Since 0.2.0. */
+const char *es_result_verdict(const es_result *result);
 
 /* The early echoes that were found, the earliest first. For an index past the last, the figures are
  * NAN and the answer is false. */

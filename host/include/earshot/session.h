@@ -25,8 +25,7 @@ bool es_measure(const char *session, const es_measure_options *options, const es
 /* Zero the structure, then set what you need. */
 typedef struct {
     const char *sweep; /* the sound file that was played; required */
-    const char
-        *takes; /* a CSV file with file, azimuth and perhaps elevation and distance; required */
+    const char *takes; /* a CSV file with the columns of docs/formats.md; required */
     /* Recorded with the head absent: none, one file of one or two channels, or one for each ear. */
     const char *references[ES_EARS];
     int channels[ES_EARS]; /* of the ears in each file, from 1; zero for the first two */
@@ -40,8 +39,9 @@ typedef struct {
 bool es_import(const char *session, const es_import_options *options, const es_operator *person,
                es_error *error);
 
-/* Deconvolve, divide by the reference and estimate. Fails if the session or a take that it needs is
- * missing, damaged or of a newer format. */
+/* Deconvolve, check, divide by the reference and estimate. A take that the checks cannot mend is
+ * left out; see es_result_verdict. Fails if the session or a take that it needs is missing, damaged
+ * or of a newer format. */
 es_result *es_process(const char *session, const es_options *options, es_error *error);
 
 /* As es_process; `settings` may be NULL. */
@@ -71,6 +71,8 @@ void es_import_set_references(es_import_settings *settings, const char *left, co
 /* Two different channels, counted from 1. */
 bool es_import_set_channels(es_import_settings *settings, int left, int right, es_error *error);
 void es_import_set_subject(es_import_settings *settings, const char *name);
+/* The files, references too, are impulse responses already; the sweep must be NULL. Since 0.2.0. */
+void es_import_set_responses(es_import_settings *settings, bool responses);
 void es_import_add_calibration(es_import_settings *settings, const char *path);
 
 /* As es_import; `callbacks` may be NULL. */

@@ -1,0 +1,91 @@
+/* Whether a reference is what it should be: the same loudspeaker, room and gain, with no head. */
+#include "checks/survey.h"
+#include "dsp/vector.h"
+
+/* What a head and torso add, on average over a ring: from 100 to 200 Hz, and from 350 to 500 Hz. */
+#define LOW_GAIN_DB 0.1
+#define HIGH_GAIN_DB 0.8
+
+static double low_bass_db(const es_observed *one)
+{
+    return es_bass_third_db(&one->features, 0);
+}
+
+static double high_bass_db(const es_observed *one)
+{
+    return es_bass_third_db(&one->features, 2);
+}
+
+/* A head is transparent in the bass. A gain is the same at both ends of it, and a low cut is not.
+ */
+static void estimate_gain(const es_group *ring)
+{
+    const es_features *reference = &ring->reference->features;
+    double low_db = es_bass_third_db(reference, 0) -
+                    es_group_median(ring, low_bass_db, NULL).value + LOW_GAIN_DB;
+    double high_db = es_bass_third_db(reference, 2) -
+                     es_group_median(ring, high_bass_db, NULL).value + HIGH_GAIN_DB;
+    double tilt_db = low_db - high_db;
+    double low_share = 0.8 * es_ramp(2 - fabs(tilt_db));
+    es_group_read(ring, ES_LOW_CUT_DB, es_exactly(tilt_db));
+    if (ring->has_bass)
+        es_group_read(
+            ring, ES_REFERENCE_GAIN_DB,
+            (es_reading){high_db + low_share * tilt_db, 0.15 + fmin(fabs(tilt_db), 3) / 6});
+    for (size_t i = 0; i < ring->count; i++)
+        ring->members[i]->readings[ES_UNDER_REFERENCE_DB] =
+            es_exactly(es_bass_third_db(reference, 2) - high_bass_db(ring->members[i]));
+}
+
+/* The energy that follows the direct sound, in the excerpt, over that of the direct sound. */
+static double echo_share_db(const es_features *features)
+{
+    double energies[2] = {0};
+    size_t late = es_samples(5.5e-3, features->rate_hz);
+    for (size_t n = 1; n < ES_EARS * features->length; n++)
+        energies[n % features->length >= late] +=
+            n % features->length ? pow(features->excerpt[n] - features->excerpt[n - 1], 2) : 0;
+    return es_power_db(energies[1] / energies[0]);
+}
+
+static double own_echo_share_db(const es_observed *one)
+{
+    return echo_share_db(&one->features);
+}
+
+/* The rms difference of two pairs of spectra, at the gain that suits them best. */
+static double spectral_distance_db(const es_features *one, const es_features *other)
+{
+    double sums[3] = {0};
+    for (int ear = 0; ear < ES_EARS; ear++) {
+        for (size_t band = 0; band < ES_TREBLE_BANDS; band++) {
+            double step_db = one->treble_db[ear][band] - other->treble_db[ear][band];
+            if (!isnan(step_db))
+                es_add_scaled(sums, (double[]){1, step_db, step_db * step_db}, 3, 1);
+        }
+    }
+    return sqrt(fmax(0, sums[2] / sums[0] - pow(sums[1] / sums[0], 2)));
+}
+
+/* No ear is flat, so a reference that sounds like one of the takes had the head in it. */
+static void estimate_head(const es_group *ring)
+{
+    const es_features *reference = &ring->reference->features;
+    double least_db = INFINITY;
+    for (size_t i = 0; i < ring->count; i++)
+        least_db = fmin(least_db, spectral_distance_db(reference, &ring->members[i]->features));
+    es_group_read(ring, ES_HEAD_IN_REFERENCE, es_exactly(-least_db));
+}
+
+void es_estimate_reference(const es_group *ring)
+{
+    if (!ring->reference)
+        return;
+    estimate_gain(ring);
+    if (ring->survey->live)
+        return;
+    estimate_head(ring);
+    es_group_read(ring, ES_DRY_REFERENCE_DB,
+                  es_exactly(fmin(es_group_median(ring, own_echo_share_db, NULL).value, -20) -
+                             fmax(echo_share_db(&ring->reference->features), -70)));
+}

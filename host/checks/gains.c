@@ -1,0 +1,333 @@
+/* Each take's gain, from what does not depend on direction: the bass, and the reverberation. */
+#include "checks/survey.h"
+#include "dsp/vector.h"
+
+#define NEAR_REFERENCE_DB 2.5
+
+enum { FEWEST_FOR_SPREAD = 5, MIDDLE_BANDS = 4, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
+
+/* In dB. The mean of the ears is the pressure at the head's centre, to second order in the bass;
+ * their difference has a first-order term. A real room's reverberation is a little directional. */
+static const es_ring_prior bass_prior = {{0, 0.2, 0.25, 0.06, 0.04, 0.03, 0.02}, 0, 0.07, 0.6, 0.5};
+static const es_ring_prior room_prior = {{0, 0.4, 0.4, 0.15, 0.1, 0.1, 0.05}, 0, 0.2, 1, 0.5};
+static const es_ring_prior bass_balance_prior = {
+    {0, 1.8, 0.4, 0.3, 0.15, 0.1, 0.05}, 0, 0.12, 1, 1};
+static const es_ring_prior room_balance_prior = {
+    {0, 1.2, 0.5, 0.3, 0.2, 0.1, 0.1}, 0, 0.35, 1.5, 1};
+static const es_ring_prior middle_prior = {{0, 1.5, 1.5, 0.8, 0.6, 0.4, 0.3}, 0, 0.2, 1.5, 0.5};
+static const es_ring_prior middle_balance_prior = {{0, 8, 2, 2, 1.5, 1, 1}, 0, 0.5, 3, 1};
+static const es_ring_prior colour_prior = {{0, 0.8, 0.5, 0.3, 0.2, 0.1, 0.1}, 0, 0.5, 1.5, 3};
+
+static double bass_db(const es_observed *one)
+{
+    return es_mean(one->features.bass_db, ES_EARS);
+}
+
+/* Where the torso has least effect. */
+static double deep_bass_db(const es_observed *one)
+{
+    return es_bass_third_db(&one->features, 0);
+}
+
+static double bass_balance_db(const es_observed *one)
+{
+    return one->features.bass_db[ES_LEFT] - one->features.bass_db[ES_RIGHT];
+}
+
+/* The direct sound from 640 to 1600 Hz. */
+static double middle_db(const es_observed *one)
+{
+    return (es_mean(one->features.treble_db[ES_LEFT], MIDDLE_BANDS) +
+            es_mean(one->features.treble_db[ES_RIGHT], MIDDLE_BANDS)) /
+           2;
+}
+
+static double middle_balance_db(const es_observed *one)
+{
+    return es_mean(one->features.treble_db[ES_LEFT], MIDDLE_BANDS) -
+           es_mean(one->features.treble_db[ES_RIGHT], MIDDLE_BANDS);
+}
+
+/* The wider the band, the steadier the level. */
+static double ear_room_db(const es_features *features, int ear)
+{
+    return es_mean(features->room_db[ear], ES_ROOM_BANDS);
+}
+
+static double room_db(const es_observed *one)
+{
+    return (ear_room_db(&one->features, ES_LEFT) + ear_room_db(&one->features, ES_RIGHT)) / 2;
+}
+
+static double room_balance_db(const es_observed *one)
+{
+    return ear_room_db(&one->features, ES_LEFT) - ear_room_db(&one->features, ES_RIGHT);
+}
+
+static double colour_db(const es_features *features, int ear)
+{
+    return features->room_db[ear][ES_ROOM_HIGH] - features->room_db[ear][ES_ROOM_LOW];
+}
+
+static double left_colour_db(const es_observed *one)
+{
+    return colour_db(&one->features, ES_LEFT);
+}
+
+static double right_colour_db(const es_observed *one)
+{
+    return colour_db(&one->features, ES_RIGHT);
+}
+
+/* A change of gain moves both alike. Where they disagree, only what they share is one. */
+static es_reading combine(es_reading bass, es_reading room)
+{
+    if (isnan(bass.value) || isnan(room.value))
+        return isnan(bass.value) ? room : bass;
+    double share = pow(room.deviation, 2) / (pow(bass.deviation, 2) + pow(room.deviation, 2));
+    es_reading both = {share * bass.value + (1 - share) * room.value, bass.deviation * sqrt(share)};
+    if (fabs(bass.value - room.value) > 3 * hypot(bass.deviation, room.deviation))
+        both.value = bass.value * room.value < 0           ? 0
+                     : fabs(bass.value) < fabs(room.value) ? bass.value
+                                                           : room.value;
+    return both;
+}
+
+/* Where the takes that agree with the reference have a value, if there are such. */
+static es_reading anchor_of(const es_group *ring, double (*value)(const es_observed *one))
+{
+    ES_AUTO double *values = es_doubles(ring->count);
+    double reference_db =
+        ring->reference ? es_mean(ring->reference->features.bass_db, ES_EARS) : NAN;
+    for (size_t i = 0; i < ring->count; i++)
+        values[i] = fabs(bass_db(ring->members[i]) - reference_db) < NEAR_REFERENCE_DB
+                        ? value(ring->members[i])
+                        : NAN;
+    return (es_reading){es_median(values, ring->count).value, NEAR_REFERENCE_DB};
+}
+
+typedef struct {
+    double (*value)(const es_observed *one);
+    const es_ring_prior *prior;
+} witness;
+
+/* The witnesses are the bass, the reverberation and the middle of the band. The last varies with
+ * direction, so it is asked only if one of the others is missing, and can only deny a change. */
+static es_reading *testify(const es_group *ring, const witness witnesses[3], bool anchored)
+{
+    es_reading *residuals[3];
+    for (size_t i = 0; i < 3; i++)
+        residuals[i] =
+            es_group_residuals(ring, witnesses[i].value, witnesses[i].prior,
+                               anchored ? anchor_of(ring, witnesses[i].value) : ES_UNKNOWN);
+    ES_AUTO es_reading *room = residuals[1];
+    ES_AUTO es_reading *middle = residuals[2];
+    for (size_t i = 0; i < ring->count; i++) {
+        es_reading bass = ring->has_bass ? residuals[0][i] : ES_UNKNOWN;
+        es_reading both = combine(bass, room[i]);
+        bool denied = fabs(both.value - middle[i].value) >
+                      fmax(fabs(middle[i].value), 1.5 * middle[i].deviation);
+        if (isnan(room[i].value) && ring->count < FEWEST_FOR_SPREAD)
+            both = ES_UNKNOWN;
+        else if (isnan(bass.value + room[i].value) && denied)
+            both.value = 0;
+        residuals[0][i] = both;
+    }
+    return residuals[0];
+}
+
+static void estimate_levels(const es_group *ring)
+{
+    static const witness of_gain[] = {
+        {bass_db, &bass_prior}, {room_db, &room_prior}, {middle_db, &middle_prior}};
+    static const witness of_balance[] = {{bass_balance_db, &bass_balance_prior},
+                                         {room_balance_db, &room_balance_prior},
+                                         {middle_balance_db, &middle_balance_prior}};
+    ES_AUTO es_reading *gains = testify(ring, of_gain, true);
+    ES_AUTO es_reading *balances = testify(ring, of_balance, false);
+    for (size_t i = 0; i < ring->count; i++) {
+        es_reading *readings = ring->members[i]->readings;
+        readings[ES_GAIN_DB] = readings[ES_QUIETER_DB] = gains[i];
+        readings[ES_BALANCE_DB] = balances[i];
+        readings[ES_QUIETER_DB].value =
+            -gains[i].value - fmax(0, fabs(balances[i].value) / 2 - 0.5);
+    }
+}
+
+/* A microphone that slips out of an ear loses the ear's resonance. A take in which one ear is far
+ * duller than the other is no evidence against the rest, however many such there are. */
+static void estimate_colours(const es_group *ring)
+{
+    const es_features *reference = ring->reference ? &ring->reference->features : NULL;
+    double own_db = reference ? colour_db(reference, ES_RIGHT) - colour_db(reference, ES_LEFT) : 0;
+    ES_AUTO es_reading *left = es_group_residuals(ring, left_colour_db, &colour_prior, ES_UNKNOWN);
+    ES_AUTO es_reading *right =
+        es_group_residuals(ring, right_colour_db, &colour_prior, ES_UNKNOWN);
+    ES_AUTO double *duller_db = es_doubles(ring->count);
+    for (size_t i = 0; i < ring->count; i++)
+        duller_db[i] = right_colour_db(ring->members[i]) - left_colour_db(ring->members[i]) -
+                       (isnan(own_db) ? 0 : own_db);
+    double usual_db = es_median(duller_db, ring->count).value;
+    bool majority_is_off = fabs(usual_db) > 1.5 * colour_prior.limit;
+    for (size_t i = 0; i < ring->count; i++) {
+        bool is_left = !(fabs(right[i].value) > fabs(left[i].value));
+        es_reading change = is_left ? left[i] : right[i];
+        if (majority_is_off)
+            change.value = fabs(duller_db[i]) < fabs(usual_db) / 2 ? 0 : change.value;
+        change.value = copysign(change.value, is_left ? 1 : -1);
+        ring->members[i]->readings[ES_COLOUR_DB] = change;
+        ring->members[i]->readings[ES_DULL_EAR_DB] = es_exactly(duller_db[i]);
+    }
+}
+
+/* The covariance of two values over the members that have both, or NAN. */
+static double covariance(const es_group *ring, double (*one)(const es_observed *one),
+                         double (*other)(const es_observed *one))
+{
+    double sums[4] = {0};
+    for (size_t i = 0; i < ring->count; i++) {
+        const double pair[] = {one(ring->members[i]), other(ring->members[i])};
+        if (!isnan(pair[0] + pair[1]))
+            es_add_scaled(sums, (double[]){1, pair[0], pair[1], pair[0] * pair[1]}, 4, 1);
+    }
+    return sums[0] >= FEWEST_FOR_SPREAD ? (sums[3] - sums[1] * sums[2] / sums[0]) / sums[0] : NAN;
+}
+
+/* Of the recording or, if there is none, of the response. */
+static double peak_db(const es_observed *one)
+{
+    return isnan(one->recorded.peak_db)
+               ? es_power_db(pow(es_peak(one->features.peaks, ES_EARS), 2))
+               : one->recorded.peak_db + es_power_db(fabs(one->mend.gains[0] * one->mend.gains[1]));
+}
+
+/* Files that were normalised one by one differ in gain smoothly, so no take stands out from its
+ * neighbours. But bass and reverberation then vary together; or the files' peaks do not vary. */
+static void estimate_spread(const es_group *ring)
+{
+    double (*level_db)(const es_observed *) = ring->has_bass ? bass_db : room_db;
+    double shared = covariance(ring, level_db, ring->has_bass ? room_db : middle_db);
+    double spread_db = isnan(shared) ? sqrt(fmax(0, covariance(ring, level_db, middle_db))) / 3
+                                     : sqrt(fmax(0, shared));
+    es_reading usual_bass = es_group_median(ring, deep_bass_db, NULL);
+    es_reading usual_room = es_group_median(ring, room_db, NULL);
+    for (size_t i = 0; i < ring->count; i++) {
+        const double levels_db[] = {
+            ring->has_bass ? deep_bass_db(ring->members[i]) - usual_bass.value : NAN,
+            room_db(ring->members[i]) - usual_room.value};
+        ring->members[i]->level_db = es_median(levels_db, 2).value;
+        if (ring->count >= FEWEST_FOR_SPREAD && levels_db[0] * levels_db[1] > 0)
+            ring->members[i]->readings[ES_LEVEL_DB] =
+                es_exactly(copysign(fmin(1.2 * fmin(fabs(levels_db[0]), fabs(levels_db[1])),
+                                         fabs(ring->members[i]->level_db)),
+                                    levels_db[0]));
+    }
+    es_group_read(ring, ES_GAIN_SPREAD_DB, es_exactly(spread_db / ring->roughness));
+    if (covariance(ring, peak_db, peak_db) < 0.003)
+        es_group_read(ring, ES_NORMALISED_DB,
+                      es_exactly(sqrt(covariance(ring, level_db, level_db))));
+}
+
+static double direct_high_db(const es_observed *one, int ear)
+{
+    return es_mean(one->features.treble_db[ear] + FIRST_HIGH_BAND, HIGH_BANDS);
+}
+
+static double direct_balance_db(const es_observed *one)
+{
+    return direct_high_db(one, ES_LEFT) - direct_high_db(one, ES_RIGHT);
+}
+
+static double high_room_balance_db(const es_observed *one)
+{
+    return one->features.room_db[ES_LEFT][ES_ROOM_HIGH] -
+           one->features.room_db[ES_RIGHT][ES_ROOM_HIGH];
+}
+
+static double louder_direct_db(const es_observed *one)
+{
+    return fmax(direct_high_db(one, ES_LEFT), direct_high_db(one, ES_RIGHT)) - bass_db(one);
+}
+
+static double room_colour_db(const es_observed *one)
+{
+    return (left_colour_db(one) + right_colour_db(one)) / 2;
+}
+
+/* By how many per cent of a rise in the direct sound the reverberation falls. */
+static es_reading compression(const es_group *ring, double (*direct_db)(const es_observed *one),
+                              double (*reverberant_db)(const es_observed *one))
+{
+    double direct = covariance(ring, direct_db, direct_db);
+    double slope = covariance(ring, direct_db, reverberant_db) / direct;
+    double rest = covariance(ring, reverberant_db, reverberant_db) / direct;
+    double deviation = sqrt(fmax(0, rest - slope * slope) / (double)es_less(ring->count, 2));
+    return (es_reading){-100 * slope / (1 - fmin(slope, 0)),
+                        100 * deviation / (1 - fmin(slope, 0))};
+}
+
+/* An ear that faces the loudspeaker hears as much reverberation as ever. Automatic gain turns it
+ * down, or both ears together, and the reverberation with it. */
+static void estimate_compression(const es_group *ring)
+{
+    es_reading apart = compression(ring, direct_balance_db, high_room_balance_db);
+    es_reading together = compression(ring, louder_direct_db, room_colour_db);
+    bool each_normalised = ring->count > 2;
+    for (size_t i = 0; i < ring->count; i++)
+        each_normalised &= ring->members[i]->recorded.peak_gap_db < 0.02;
+    es_group_read(ring, ES_COMPRESSION_PERCENT,
+                  each_normalised                                              ? es_exactly(100)
+                  : es_stands_out(together, 0) && together.value > apart.value ? together
+                                                                               : apart);
+}
+
+/* The mean over both sides of the head, so that a ring which is not whole does not tip it. */
+static es_reading mean_of_sides(const es_group *ring, double (*value)(const es_observed *one))
+{
+    ES_AUTO double *means = es_doubles(ring->count);
+    size_t stride = 1 + ring->count / 100;
+    size_t count = 0;
+    for (size_t i = 0; i < ring->count; i += stride) {
+        es_direction own = ring->members[i]->from;
+        for (size_t j = 0; j < ring->count; j++) {
+            es_direction other = ring->members[j]->from;
+            if (fabs(es_wrap_180(own.azimuth_deg + other.azimuth_deg)) < 3 &&
+                fabs(own.elevation_deg - other.elevation_deg) < 3) {
+                means[count++] = (value(ring->members[i]) + value(ring->members[j])) / 2;
+                break;
+            }
+        }
+    }
+    return es_median(means, count);
+}
+
+/* What the microphones differ by in the reference too cancels. */
+static void estimate_imbalance(const es_group *ring)
+{
+    es_reading imbalance = mean_of_sides(ring, bass_balance_db);
+    const double *own_db = ring->reference ? ring->reference->features.bass_db : (double[2]){0};
+    double microphones_db = own_db[ES_LEFT] - own_db[ES_RIGHT];
+    /* If the set is mirrored, they may also show that its channels were exchanged. */
+    if (fabs(microphones_db) > 0.5 &&
+        fabs(imbalance.value + microphones_db) < fabs(microphones_db) / 2 &&
+        ring->members[0]->readings[ES_REVERSED_SET].value > 0)
+        es_group_read(ring, ES_REVERSED_SET, es_exactly(-1));
+    /* A gain shows in the middle of the band too. */
+    double middle_db = mean_of_sides(ring, middle_balance_db).value - microphones_db;
+    imbalance.value = ring->has_bass ? imbalance.value - microphones_db : middle_db;
+    if (!(middle_db / imbalance.value > 0.5))
+        imbalance.value = middle_db * imbalance.value > 0 ? middle_db : 0;
+    imbalance.deviation = hypot(imbalance.deviation, 1 / (double)ring->count);
+    es_group_read(ring, ES_IMBALANCE_DB, imbalance);
+}
+
+void es_estimate_gains(const es_group *ring)
+{
+    estimate_levels(ring);
+    estimate_colours(ring);
+    if (ring->survey->live)
+        return;
+    estimate_spread(ring);
+    estimate_compression(ring);
+    estimate_imbalance(ring);
+}

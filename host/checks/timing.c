@@ -1,0 +1,400 @@
+/* Where the head was and which way it faced, from when the sound reached each ear.
+ *
+ * Any head's ITD is close to a sphere's, smooth round the ring, and zero in front and behind. */
+#include "checks/survey.h"
+#include "dsp/vector.h"
+
+#define STRAY_S 150e-6 /* a residual counts for no more than this in the fit of the layout */
+#define CLEAR_S 80e-6  /* an ITD that surely has a side */
+#define LATERAL 0.33   /* from here on, left can be told from right */
+#define ITD_S_PER_DEG (2 * ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S * M_PI / 180)
+#define MOST_DOUBT_DEG 2.0
+
+enum {
+    FEWEST_FOR_LAYOUT = 4,
+    FEWEST_TO_CHOOSE = 8,
+    MOST_FOR_LAYOUT = 400,
+    FIRST_PINNA_BAND = 7,
+    PINNA_BANDS = 3
+};
+
+/* In seconds. A real head's departure from a sphere, and a subject's yaw of a degree. */
+static const es_ring_prior itd_prior = {
+    {15e-6, 45e-6, 20e-6, 25e-6, 10e-6, 10e-6, 6e-6}, 0, 10e-6, 50e-6, 70e-6};
+
+/* A head that sits 3 cm off the axis, sways by 3 mm and slumps a little. */
+static const es_ring_prior delay_prior = {
+    {0, 60e-6, 15e-6, 10e-6, 6e-6, 4e-6, 3e-6}, 30e-6, 9e-6, 1e-3, 60e-6};
+
+static double sphere_itd_s(es_direction from, double turned_deg)
+{
+    from.azimuth_deg += turned_deg;
+    return es_sphere_delay_s(from, ES_RIGHT) - es_sphere_delay_s(from, ES_LEFT);
+}
+
+/* How far an ITD is from the one that is due, by the way of reading it that comes closest. */
+static double itd_miss_s(const es_observed *one, double due_s)
+{
+    double least_s = INFINITY;
+    for (size_t way = 0; way < ES_TIMING_WAYS; way++)
+        if (fabs(one->features.itds_s[way] - due_s) < fabs(least_s))
+            least_s = one->features.itds_s[way] - due_s;
+    return least_s;
+}
+
+/* A sphere of another size, turned on its axis, and a delay between the channels. */
+typedef struct {
+    double turned_deg;
+    double size;
+    double skew_s;
+    double azimuth_unit; /* degrees */
+} layout;
+
+static double layout_itd_s(layout guess, const es_observed *one)
+{
+    es_direction from = one->from;
+    from.azimuth_deg = es_wrap_180(from.azimuth_deg) * guess.azimuth_unit;
+    return guess.size * sphere_itd_s(from, guess.turned_deg);
+}
+
+/* The mean miss, whichever ear each take has in which channel. */
+static double layout_cost_s(const es_group *all, layout guess)
+{
+    size_t stride = 1 + all->count / MOST_FOR_LAYOUT;
+    double cost_s = 0;
+    double count = 0;
+    for (size_t i = 0; i < all->count; i += stride, count++) {
+        double due_s = layout_itd_s(guess, all->members[i]);
+        cost_s += fmin(STRAY_S, fmin(fabs(itd_miss_s(all->members[i], guess.skew_s + due_s)),
+                                     fabs(itd_miss_s(all->members[i], guess.skew_s - due_s))));
+    }
+    return cost_s / count;
+}
+
+/* Move one of the layout's values to its best place, if that is clearly better. */
+static void try_values(const es_group *all, layout *best, double *value, double first, double step,
+                       int count)
+{
+    double kept = *value;
+    double least_s = 0.8 * layout_cost_s(all, *best) - 5e-6;
+    for (int i = 0; i < count && least_s > 0; i++) {
+        *value = first + i * step;
+        double cost_s = layout_cost_s(all, *best);
+        kept = cost_s < least_s ? *value : kept;
+        least_s = fmin(least_s, cost_s);
+    }
+    *value = kept;
+}
+
+/* A wrong size or a skew can pass for a turn, so each is tried by itself, and the best kept. */
+static layout fit_layout(const es_group *all, layout start)
+{
+    for (int round = 0; round < 2; round++) {
+        layout tried[] = {start, start, start};
+        try_values(all, &tried[0], &tried[0].turned_deg, -90, 2, 90);
+        try_values(all, &tried[1], &tried[1].size, 0, 0.05, 48);
+        try_values(all, &tried[2], &tried[2].skew_s, -1e-3, 20e-6, 101);
+        for (size_t i = 0; i < ES_COUNT(tried); i++)
+            start = layout_cost_s(all, tried[i]) < layout_cost_s(all, start) ? tried[i] : start;
+    }
+    return start;
+}
+
+static double reversed_share(const es_group *all, layout guess)
+{
+    double votes[2] = {0};
+    for (size_t i = 0; i < all->count; i++) {
+        const es_observed *one = all->members[i];
+        double due_s = layout_itd_s(guess, one);
+        if (fabs(due_s) > 2 * CLEAR_S)
+            votes[fabs(itd_miss_s(one, guess.skew_s - due_s)) <
+                  fabs(itd_miss_s(one, guess.skew_s + due_s))]++;
+    }
+    return votes[1] / (votes[0] + votes[1]);
+}
+
+/* A wall pulls the waves' ITD to one side, as a turn would. So it is onsets, unless they leap. */
+static es_timing_way steadier_way(const es_group *all, layout guess)
+{
+    double costs_s[ES_BY_WAVE] = {0};
+    for (size_t i = 0; i < all->count; i++) {
+        double due_s = layout_itd_s(guess, all->members[i]);
+        for (size_t way = 0; way < ES_BY_WAVE; way++) {
+            double itd_s = all->members[i]->features.itds_s[way] - guess.skew_s;
+            costs_s[way] += fmin(STRAY_S, fabs(itd_s - due_s)) / (double)all->count;
+        }
+    }
+    return costs_s[ES_BY_ONSET] > costs_s[ES_BY_RISE] + CLEAR_S / 3 ? ES_BY_RISE : ES_BY_ONSET;
+}
+
+/* How far the ring is turned, from the takes near the front and the back, where the ITD moves most
+ * with the azimuth and least with the head's size. A delay between the channels moves both alike,
+ * and a turn moves them apart. */
+static void refine(const es_group *all, layout guess, es_reading *turn_deg, es_reading *skew_s)
+{
+    es_timing_way way = steadier_way(all, guess);
+    ES_AUTO double *misses_s = es_doubles(all->count);
+    es_reading ends[2];
+    for (int back = 0; back < 2; back++) {
+        for (size_t i = 0; i < all->count; i++) {
+            const es_observed *one = all->members[i];
+            double ahead = cos(es_radians(one->from.azimuth_deg + guess.turned_deg)) *
+                           cos(es_radians(one->from.elevation_deg));
+            misses_s[i] = (back ? -ahead : ahead) > 0.85
+                              ? one->features.itds_s[way] - layout_itd_s(guess, one)
+                              : NAN;
+        }
+        ends[back] = es_median(misses_s, all->count);
+    }
+    bool both = !isnan(ends[0].value + ends[1].value);
+    double deviation_s = both ? hypot(ends[0].deviation, ends[1].deviation) / 2
+                              : fmax(ends[0].deviation, ends[1].deviation) + 6e-6;
+    double apart_s = both                   ? (ends[0].value - ends[1].value) / 2
+                     : isnan(ends[1].value) ? ends[0].value - guess.skew_s
+                                            : guess.skew_s - ends[1].value;
+    *skew_s = (es_reading){both ? (ends[0].value + ends[1].value) / 2 : guess.skew_s, deviation_s};
+    *turn_deg = (es_reading){guess.turned_deg + (isnan(apart_s) ? 0 : apart_s / ITD_S_PER_DEG),
+                             fmin(MOST_DOUBT_DEG, deviation_s / ITD_S_PER_DEG)};
+}
+
+/* A pinna shades sound from behind, from 3 kHz up. */
+static double front_over_back_db(const es_group *all, double turned_deg, size_t first_band)
+{
+    ES_AUTO double *levels_db = es_doubles(all->count);
+    double medians_db[2];
+    for (int back = 0; back < 2; back++) {
+        for (size_t i = 0; i < all->count; i++) {
+            const es_observed *one = all->members[i];
+            double ahead = cos(es_radians(one->from.azimuth_deg + turned_deg)) *
+                           cos(es_radians(one->from.elevation_deg));
+            levels_db[i] = (back ? -ahead : ahead) > 0.7 ? 0 : NAN;
+            for (int ear = 0; ear < ES_EARS; ear++)
+                levels_db[i] += (es_mean(one->features.treble_db[ear] + first_band, PINNA_BANDS) -
+                                 es_mean(one->features.treble_db[ear], PINNA_BANDS)) /
+                                ES_EARS;
+        }
+        medians_db[back] = es_median(levels_db, all->count).value;
+    }
+    return medians_db[0] - medians_db[1];
+}
+
+static bool could_be_radians(const es_group *all)
+{
+    for (size_t i = 0; i < all->count; i++)
+        if (fabs(es_wrap_180(all->members[i]->from.azimuth_deg)) > 2 * M_PI + 0.01)
+            return false;
+    return true;
+}
+
+static double itd_scatter_s(const es_group *all, layout guess)
+{
+    ES_AUTO double *misses_s = es_doubles(all->count);
+    for (size_t i = 0; i < all->count; i++) {
+        double due_s = layout_itd_s(guess, all->members[i]);
+        misses_s[i] = fmin(fabs(itd_miss_s(all->members[i], guess.skew_s + due_s)),
+                           fabs(itd_miss_s(all->members[i], guess.skew_s - due_s)));
+    }
+    return es_quantile(misses_s, all->count, 0.6);
+}
+
+/* Where many labels are wrong, the checks may not have found them all. */
+static double mislabelled_percent(const es_survey *survey)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < survey->count; i++)
+        count += survey->observed[i].mislabelled;
+    return count > 2 ? 100 * (double)count / (double)survey->count : 0;
+}
+
+void es_estimate_layout(const es_group *all)
+{
+    es_group_read(all, ES_MISLABELLED_PERCENT, es_exactly(mislabelled_percent(all->survey)));
+    layout best = {0, 1, 0, 1};
+    if (could_be_radians(all))
+        try_values(all, &best, &best.azimuth_unit, es_degrees(1), 0, 1);
+    es_group_read(all, ES_RADIANS, es_exactly(best.azimuth_unit > 1));
+    if (all->count >= FEWEST_FOR_LAYOUT)
+        best = fit_layout(all, best);
+    bool reversed = reversed_share(all, best) > 0.85;
+    best.turned_deg += 180 * reversed;
+    es_reading turn_deg;
+    es_reading skew_s;
+    refine(all, best, &turn_deg, &skew_s);
+    /* A notch can take one octave down in front, but not two. */
+    double front_db = -INFINITY;
+    for (size_t band = FIRST_PINNA_BAND; band < ES_TREBLE_BANDS - 1; band += PINNA_BANDS) {
+        double own_db = front_over_back_db(all, best.turned_deg - 180 * reversed, band);
+        front_db = own_db < front_db ? front_db : own_db;
+    }
+    /* Half a turn gives the ITD that a mirror does, but also puts the front at the back. */
+    bool half_turn = reversed && front_db < -1;
+    all->survey->turned_deg = all->count >= FEWEST_FOR_LAYOUT ? turn_deg.value : best.turned_deg;
+    turn_deg.value =
+        es_wrap_180(turn_deg.value - 180 * (reversed && !half_turn) - all->survey->zero_deg);
+    es_group_read(all, ES_REVERSED_SET, es_exactly(reversed && !half_turn));
+    if (all->count < FEWEST_FOR_LAYOUT)
+        return;
+    es_group_read(all, ES_ITD_SCATTER_US, es_exactly(1e6 * itd_scatter_s(all, best)));
+    es_group_read(all, ES_HEAD_SIZE_PERCENT, es_exactly(100 * (best.size - 1)));
+    es_group_read(all, ES_FRONT_AT_BACK_DB, es_exactly(half_turn ? 0 : -front_db));
+    es_group_read(all, ES_RING_TURNED_DEG, turn_deg);
+    es_group_read(all, ES_SKEW_US, (es_reading){1e6 * skew_s.value, 1e6 * skew_s.deviation});
+}
+
+/* A move shows in every way of reading the timing, and a leap of one is none. The ways' points lie
+ * `stride` apart. */
+static es_reading agreed(const es_ring_point *points, size_t stride, size_t ways, double scale)
+{
+    es_reading least = ES_UNKNOWN;
+    for (size_t way = 0; way < ways; way++) {
+        es_reading other = points[way * stride].residual;
+        if (isnan(other.value))
+            continue;
+        least = isnan(least.value) ? other : least;
+        least.value = least.value * other.value <= 0          ? 0
+                      : fabs(other.value) < fabs(least.value) ? other.value
+                                                              : least.value;
+        least.deviation = fmin(least.deviation, other.deviation);
+    }
+    return (es_reading){scale * least.value, scale * least.deviation};
+}
+
+/* A way that is far rougher than the best, all round this ring, could only hide what that shows. */
+static void drop_rough_ways(es_ring_point *points, size_t count, size_t ways)
+{
+    ES_AUTO double *sizes = es_doubles(count);
+    double usual[ES_TIMING_WAYS];
+    double least = INFINITY;
+    for (size_t way = 0; way < ways; way++) {
+        for (size_t i = 0; i < count; i++)
+            sizes[i] = fabs(points[way * count + i].residual.value);
+        usual[way] = es_median(sizes, count).value;
+        least = fmin(least, usual[way]);
+    }
+    for (size_t i = 0; count >= FEWEST_TO_CHOOSE && i < ways * count; i++)
+        if (usual[i / count] > 3 * least + CLEAR_S / 3)
+            points[i].residual = ES_UNKNOWN;
+}
+
+/* The far ear's sound comes round both sides of the head, and its timing is the rougher for it. */
+static double roughness(es_direction from)
+{
+    return 1 + 2 * pow(es_laterality(from), 4);
+}
+
+/* Until a take from the side has settled which ear is which, mirroring looks like a turned head. */
+static bool sides_are_settled(const es_group *ring)
+{
+    for (size_t i = 0; i < ring->count; i++)
+        if (!ring->members[i]->apart && fabs(es_laterality(ring->members[i]->from)) > LATERAL)
+            return true;
+    return !ring->survey->live;
+}
+
+static void estimate_yaw(const es_group *ring)
+{
+    ES_AUTO es_ring_point *points = es_alloc(ES_TIMING_WAYS * ring->count, sizeof *points);
+    for (size_t way = 0; way < ES_TIMING_WAYS; way++) {
+        for (size_t i = 0; i < ring->count; i++) {
+            const es_observed *one = ring->members[i];
+            points[way * ring->count + i] = (es_ring_point){
+                one->from.azimuth_deg,
+                one->features.itds_s[way] - sphere_itd_s(one->from, ring->survey->turned_deg),
+                ring->roughness * roughness(one->from), .apart = one->apart};
+        }
+        es_ring_fit(points + way * ring->count, ring->count, &itd_prior, ES_UNKNOWN);
+    }
+    drop_rough_ways(points, ring->count, ES_TIMING_WAYS);
+    bool settled = sides_are_settled(ring);
+    for (size_t i = 0; i < ring->count; i++) {
+        es_observed *one = ring->members[i];
+        double due_s = sphere_itd_s(one->from, ring->survey->turned_deg);
+        es_reading yaw_deg = agreed(points + i, ring->count, ES_TIMING_WAYS, 1 / ITD_S_PER_DEG);
+        bool as_mirrored = fabs(itd_miss_s(one, -due_s)) < CLEAR_S / 2 + 0.3 * fabs(due_s) &&
+                           es_median(one->features.itds_s, ES_TIMING_WAYS).value / due_s < -0.4;
+        one->readings[ES_REVERSED_TAKE] = es_exactly(as_mirrored && fabs(due_s) > 2 * CLEAR_S);
+        one->side_is_sure = !as_mirrored && fabs(due_s) > 0.75 * CLEAR_S;
+        /* A take whose ears were swapped back must show that this was its only fault. */
+        one->readings[ES_LIKELY_YAW_DEG] = (es_reading){yaw_deg.value, 0.45 * yaw_deg.deviation};
+        one->readings[ES_YAW_DEG] = as_mirrored && !settled ? ES_UNKNOWN
+                                    : one->mend.exchange    ? one->readings[ES_LIKELY_YAW_DEG]
+                                                            : yaw_deg;
+    }
+}
+
+/* When the sound passed the head's centre. Near the median plane the mean of the ears takes out any
+ * yaw; further round, the near ear is the one to trust. */
+static double centre_time_s(const es_group *ring, const es_observed *one, size_t way)
+{
+    es_direction from = one->from;
+    from.azimuth_deg += ring->survey->turned_deg;
+    double side = ring->survey->head_absent ? 0 : es_laterality(from);
+    double left_share = es_clamp(0.5 + 2 * side * fabs(side), 0, 1);
+    double time_s = one->time_s;
+    for (int ear = 0; ear < ES_EARS; ear++)
+        time_s += (ear == ES_LEFT ? left_share : 1 - left_share) *
+                  (one->features.arrivals_s[way][ear] -
+                   (ring->survey->head_absent ? 0 : es_sphere_delay_s(from, ear)));
+    return time_s;
+}
+
+/* Recordings from elsewhere may each begin at any time. That shows as a scatter which no head has.
+ */
+static void estimate_delays(const es_group *clock)
+{
+    ES_AUTO es_ring_point *points = es_alloc(ES_TIMING_WAYS * clock->count, sizeof *points);
+    for (size_t way = 0; way < ES_BY_WAVE; way++) {
+        for (size_t i = 0; i < clock->count; i++) {
+            const es_observed *one = clock->members[i];
+            points[way * clock->count + i] = (es_ring_point){
+                one->from.azimuth_deg, centre_time_s(clock, one, way), 1, .apart = one->apart};
+        }
+        es_ring_fit(points + way * clock->count, clock->count, &delay_prior, ES_UNKNOWN);
+    }
+    drop_rough_ways(points, clock->count, ES_BY_WAVE);
+    size_t strays = 0;
+    for (size_t i = 0; i < clock->count; i++) {
+        es_observed *one = clock->members[i];
+        es_reading late = agreed(points + i, clock->count, ES_BY_WAVE, 1e3);
+        one->readings[ES_JUMP_MS] = late;
+        one->readings[ES_MOVED_CM] = (es_reading){late.value * ES_SPEED_OF_SOUND_M_S / 10,
+                                                  late.deviation * ES_SPEED_OF_SOUND_M_S / 10};
+        strays += fabs(late.value) > 1e3 * delay_prior.limit;
+    }
+    if (!clock->survey->live && 4 * strays > clock->count) {
+        es_group_read(clock, ES_JUMP_MS, ES_UNKNOWN);
+        es_group_read(clock, ES_MOVED_CM, ES_UNKNOWN);
+    }
+}
+
+static double latency_s(const es_observed *one)
+{
+    return one->recorded.latency_s;
+}
+
+void es_estimate_timing(const es_group *ring)
+{
+    if (!ring->survey->head_absent)
+        estimate_yaw(ring);
+    ES_AUTO es_observed **members = es_alloc(ring->count, sizeof(es_observed *));
+    ES_AUTO bool *done = es_alloc(ring->count, sizeof *done);
+    for (size_t first = 0; first < ring->count; first++) {
+        es_group clock = *ring;
+        clock.members = members;
+        clock.count = 0;
+        int number = done[first] ? 0 : ring->members[first]->clock;
+        for (size_t i = first; number && i < ring->count; i++) {
+            if (ring->members[i]->clock == number) {
+                members[clock.count++] = ring->members[i];
+                done[i] = true;
+            }
+        }
+        if (clock.count < 2)
+            continue;
+        estimate_delays(&clock);
+        double usual_s = ring->survey->live ? es_group_median(&clock, latency_s, NULL).value : NAN;
+        for (size_t i = 0; i < clock.count; i++)
+            members[i]->readings[ES_LATENCY_JUMP_MS] =
+                es_exactly(1e3 * (latency_s(members[i]) - usual_s));
+    }
+}

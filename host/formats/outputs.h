@@ -1,0 +1,19 @@
+/* Keep an output from replacing anything that matters. */
+#ifndef ES_FORMATS_OUTPUTS_H
+#define ES_FORMATS_OUTPUTS_H
+
+#include "core/base.h"
+
+/* Whether two names lead to one file, or would once it is written. */
+bool es_paths_meet(const char *a, const char *b);
+
+/* Fail if `path` is, or could become, one of the files that make up a session. */
+bool es_check_outside_sessions(const char *path, es_error *error);
+
+/* The same for a folder that is only about to be a session. */
+bool es_check_outside_session(const char *path, const char *folder, es_error *error);
+
+/* Fail if `path` would replace `input` or, where that is a folder but no session, a file in it. */
+bool es_check_not_input(const char *path, const char *input, es_error *error);
+
+#endif

@@ -1,0 +1,34 @@
+/* The beginning of each direction's response in a session, after the checks. */
+#ifndef ES_PROCESS_EXCERPTS_H
+#define ES_PROCESS_EXCERPTS_H
+
+#include "process/time_base.h"
+#include "process/verdict.h"
+
+typedef struct {
+    const es_take *take;
+    size_t source;
+    int loudspeaker;
+    es_direction from;
+    double *sound; /* ES_EXCERPT_S of each ear, from ES_BEFORE_S before the arrival; mended */
+    double *noise; /* as much from before that */
+    double time;   /* of the arrival, in frames on the time base; NAN if it is not on that */
+    double error_share;
+} es_excerpt;
+
+typedef struct {
+    es_excerpt *excerpts; /* in order of elevation, then azimuth */
+    size_t count;
+    bool has_noise;                   /* impulse responses may come with none to read */
+    bool unfit[ES_MOST_LOUDSPEAKERS]; /* that one's reference must not be divided by */
+    es_findings *findings;
+} es_excerpts;
+
+/* The newest trusted take of each direction or, where the checks leave that out, the one before.
+ * Each core has only one recording in memory at a time. */
+es_excerpts *es_excerpts_read(es_inverse_sweep *inverse, const es_session *session,
+                              const es_time_base *time_base, double zero_deg, es_error *error);
+void es_excerpts_free(es_excerpts *excerpts);
+ES_DESTRUCTOR(es_excerpts, es_excerpts_free)
+
+#endif
