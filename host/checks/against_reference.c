@@ -2,9 +2,13 @@
 #include "checks/survey.h"
 #include "dsp/vector.h"
 
+#define SIDE_BY_SIDE 0.95 /* the coherence of two microphones with no head between them */
+#define PINNAE_DB 1.5
+#define SAME_GAIN_DB 1.0
+#define SURELY_CHANGED_DB 7.0 /* a dummy head from a database may be off by less */
 /* What a head and torso add, on average over a ring: from 100 to 200 Hz, and from 350 to 500 Hz. */
-#define LOW_GAIN_DB 0.1
-#define HIGH_GAIN_DB 0.8
+#define LOW_GAIN_DB 0.35
+#define HIGH_GAIN_DB 1.0
 
 static double low_bass_db(const es_observed *one)
 {
@@ -31,7 +35,7 @@ static void estimate_gain(const es_group *ring)
     if (ring->has_bass)
         es_group_read(
             ring, ES_REFERENCE_GAIN_DB,
-            (es_reading){high_db + low_share * tilt_db, 0.15 + fmin(fabs(tilt_db), 3) / 6});
+            (es_reading){high_db + low_share * tilt_db, es_clamp(fabs(tilt_db) - 0.8, 0.2, 1.9)});
     for (size_t i = 0; i < ring->count; i++)
         ring->members[i]->readings[ES_UNDER_REFERENCE_DB] =
             es_exactly(es_bass_third_db(reference, 2) - high_bass_db(ring->members[i]));
@@ -42,9 +46,12 @@ static double echo_share_db(const es_features *features)
 {
     double energies[2] = {0};
     size_t late = es_samples(5.5e-3, features->rate_hz);
-    for (size_t n = 1; n < ES_EARS * features->length; n++)
-        energies[n % features->length >= late] +=
-            n % features->length ? pow(features->excerpt[n] - features->excerpt[n - 1], 2) : 0;
+    for (size_t n = 0; n < ES_EARS * features->length; n++) {
+        const float *x =
+            features->excerpt + n; /* less both ends of the band, where a sweep rings */
+        if (n % features->length >= 4)
+            energies[n % features->length >= late] += pow(x[0] + 2 * x[-1] - 2 * x[-3] - x[-4], 2);
+    }
     return es_power_db(energies[1] / energies[0]);
 }
 
@@ -67,6 +74,21 @@ static double spectral_distance_db(const es_features *one, const es_features *ot
     return sqrt(fmax(0, sums[2] / sums[0] - pow(sums[1] / sums[0], 2)));
 }
 
+/* Whether two takes from the median plane differ, as a bare sphere's would not. */
+static bool has_pinnae(const es_group *ring)
+{
+    const es_features *first = NULL;
+    for (size_t i = 0; i < ring->count; i++) {
+        const es_features *own = &ring->members[i]->features;
+        if (fabs(es_laterality(ring->members[i]->from)) > 0.1)
+            continue;
+        if (first && spectral_distance_db(first, own) > PINNAE_DB)
+            return true;
+        first = first ? first : own;
+    }
+    return false;
+}
+
 /* No ear is flat, so a reference that sounds like one of the takes had the head in it. */
 static void estimate_head(const es_group *ring)
 {
@@ -74,7 +96,11 @@ static void estimate_head(const es_group *ring)
     double least_db = INFINITY;
     for (size_t i = 0; i < ring->count; i++)
         least_db = fmin(least_db, spectral_distance_db(reference, &ring->members[i]->features));
-    es_group_read(ring, ES_HEAD_IN_REFERENCE, es_exactly(-least_db));
+    double coherence = 0;
+    for (size_t band = 0; band < ES_PHASE_BANDS; band++)
+        coherence += cabs(reference->interaural[band]) / ES_PHASE_BANDS;
+    if (coherence < SIDE_BY_SIDE || has_pinnae(ring))
+        es_group_read(ring, ES_HEAD_IN_REFERENCE, es_exactly(-least_db));
 }
 
 void es_estimate_reference(const es_group *ring)
@@ -88,4 +114,33 @@ void es_estimate_reference(const es_group *ring)
     es_group_read(ring, ES_DRY_REFERENCE_DB,
                   es_exactly(fmin(es_group_median(ring, own_echo_share_db, NULL).value, -20) -
                              fmax(echo_share_db(&ring->reference->features), -70)));
+}
+
+static double reference_gain_db(const es_observed *one)
+{
+    return one->readings[ES_REFERENCE_GAIN_DB].value;
+}
+
+static double reference_gain_doubt_db(const es_observed *one)
+{
+    return one->readings[ES_REFERENCE_GAIN_DB].deviation;
+}
+
+/* What the head itself makes uncertain is the same for all placements. So they are corrected alike
+ * or not at all, but for one whose reference is clearly at another gain than the rest. */
+void es_pool_reference_gains(const es_group *all)
+{
+    es_reading usual = {es_group_median(all, reference_gain_db, NULL).value,
+                        es_group_median(all, reference_gain_doubt_db, NULL).value};
+    bool stays = !es_stands_out(usual, all->survey->one_sitting ? SURELY_CHANGED_DB : 1);
+    double stays_db = stays ? usual.value : 0;
+    es_group_read(all, ES_BASS_OFF_DB, stays ? usual : ES_UNKNOWN);
+    for (size_t i = 0; i < all->count; i++) {
+        es_reading *own = &all->members[i]->readings[ES_REFERENCE_GAIN_DB];
+        if (!isnan(own->value))
+            *own = es_exactly((fabs(own->value - usual.value) < SAME_GAIN_DB + usual.deviation
+                                   ? usual.value
+                                   : own->value) -
+                              stays_db);
+    }
 }

@@ -7,6 +7,10 @@
 #define WELL_ASIDE 0.8 /* and from here on the far ear is silent for a while */
 #define COPY_FIT 0.7   /* of the far ear's first sound, that a leak must explain */
 #define OPPOSED (-0.5) /* a correlation in the bass */
+#define CLEAR_MATCH                                                                                \
+    0.6               /* that nearly every ear's bass must have, for one to be called inverted     \
+                       */
+#define CLIFF_DB 25.0 /* an ear's own treble falls less steeply */
 #define SCORED_TOP_HZ 16e3
 #define NARROWER 0.93
 
@@ -52,7 +56,7 @@ static double reference_sign(const es_group *ring)
 
 /* Whether one ear is opposed to the other throughout. The first waves say so less surely than the
  * bass, but can do without it. */
-static bool is_opposed_throughout(const es_group *ring)
+static bool is_opposed_throughout(const es_group *ring, bool telling)
 {
     double sign = reference_sign(ring);
     size_t by_bass = 0;
@@ -62,9 +66,25 @@ static bool is_opposed_throughout(const es_group *ring)
         by_bass += sign * bass_correlation(own->bass[ES_LEFT], own->bass[ES_RIGHT]) < OPPOSED;
         by_wave += own->waves_opposed == (sign > 0);
     }
-    return ring->has_bass && has_bass(&ring->members[0]->features)
-               ? 2 * by_bass > ring->count
-               : ring->count > 2 && 5 * by_wave >= 4 * ring->count;
+    if (telling && has_bass(&ring->members[0]->features))
+        return 4 * by_bass >= 3 * ring->count && 3 * by_wave >= ring->count;
+    return ring->count > 2 && 5 * by_wave >= 4 * ring->count;
+}
+
+/* A head's bass has one shape all round, and at each ear mostly one sign. */
+static bool bass_has_polarity(const es_group *ring, const double complex *usual)
+{
+    for (int ear = 0; ear < ES_EARS; ear++) {
+        size_t signs[2] = {0};
+        for (size_t i = 0; i < ring->count; i++) {
+            double match = bass_correlation(ring->members[i]->features.bass[ear], usual);
+            signs[match < 0] += fabs(match) > CLEAR_MATCH;
+        }
+        if (10 * (signs[0] + signs[1]) < 9 * ring->count ||
+            10 * ES_MAX(signs[0], signs[1]) < 7 * ring->count)
+            return false;
+    }
+    return true;
 }
 
 /* If one ear is opposed throughout, the reference says which is the wrong one. */
@@ -72,7 +92,8 @@ static void estimate_polarity(const es_group *ring)
 {
     double complex usual[POLARITY_BINS] = {0};
     find_usual_bass(ring, usual);
-    bool throughout = is_opposed_throughout(ring);
+    bool telling = ring->has_bass && bass_has_polarity(ring, usual);
+    bool throughout = is_opposed_throughout(ring, telling);
     double signs[ES_EARS] = {1, reference_sign(ring)};
     bool left_is_wrong = throughout && ring->reference &&
                          bass_correlation(ring->reference->features.bass[ES_LEFT], usual) < 0;
@@ -81,12 +102,15 @@ static void estimate_polarity(const es_group *ring)
         es_observed *one = ring->members[i];
         bool inverted[ES_EARS];
         for (int ear = 0; ear < ES_EARS; ear++) {
-            double match = ring->has_bass && has_bass(&one->features)
+            double match = telling && has_bass(&one->features)
                                ? signs[ear] * bass_correlation(one->features.bass[ear], usual)
                                : 0;
             inverted[ear] = match < (throughout && ear != left_is_wrong ? -OPPOSED : OPPOSED);
         }
-        one->readings[ES_INVERTED_EAR] = es_exactly(inverted[ES_LEFT] - inverted[ES_RIGHT]);
+        if (throughout || one->features.waves_opposed == (reference_sign(ring) > 0))
+            one->readings[ES_INVERTED_EAR] = es_exactly(inverted[ES_LEFT] - inverted[ES_RIGHT]);
+        else if (inverted[ES_LEFT] != inverted[ES_RIGHT])
+            one->readings[ES_ODD_BASS] = es_exactly(1);
         one->readings[ES_INVERTED_EARS] =
             es_exactly(inverted[ES_LEFT] && inverted[ES_RIGHT] && ring->roughness == 1);
     }
@@ -121,7 +145,8 @@ static void estimate_band(const es_group *ring)
     bool all_narrow = shared_hz < NARROWER * fmin(sweep_hz, SCORED_TOP_HZ);
     for (size_t i = 0; i < ring->count; i++) {
         es_observed *one = ring->members[i];
-        if (all_narrow || top_hz(one) < pow(NARROWER, 2) * fmin(usual_hz, SCORED_TOP_HZ / NARROWER))
+        if (all_narrow || (top_hz(one) < NARROWER * fmin(usual_hz, SCORED_TOP_HZ) &&
+                           one->features.top_fall_db > CLIFF_DB))
             one->readings[ES_BAND_END_KHZ] = es_exactly(fmin(top_hz(one), shared_hz) / 1e3);
     }
 }

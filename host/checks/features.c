@@ -12,10 +12,11 @@
 #define EARLY_S 0.025
 #define ROOM_FROM_S 0.02
 #define ROOM_S 0.08
-#define AUDIBLE_DB 10.0     /* of reverberation, over the noise */
-#define CLEAR_BASS_DB 20.0  /* over the noise */
-#define MISSING_DB 35.0     /* below the middle of the band */
-#define ROUND_HEAD_S 0.3e-3 /* less than the ITD of any source well to one side */
+#define FASTEST_FALL_DB 17.0 /* from its first half to its second */
+#define AUDIBLE_DB 10.0      /* of reverberation, over the noise */
+#define CLEAR_BASS_DB 20.0   /* over the noise */
+#define MISSING_DB 35.0      /* below the middle of the band */
+#define ROUND_HEAD_S 0.3e-3  /* less than the ITD of any source well to one side */
 
 static const double room_edges_hz[ES_ROOM_BANDS + 1] = {300, 1500, 3000, 6000};
 
@@ -71,6 +72,11 @@ static void read_bass_and_band(es_features *features)
     }
     features->bass_share_db = es_power_db(es_mean(powers + 3, 3) / es_mean(powers + 13, 8));
     features->top_hz = find_top_hz(fft, powers, features->rate_hz);
+    size_t top = es_fft_bin(fft, features->top_hz, features->rate_hz);
+    features->top_fall_db = top + top / 5 < fft->bins
+                                ? es_power_db(es_mean(powers + top - top / 5, top / 10) /
+                                              es_mean(powers + top + top / 10, top / 10))
+                                : 0;
 }
 
 static void read_treble(es_features *features)
@@ -208,6 +214,10 @@ static void read_room(es_features *features, int ear, const double *x, size_t le
     for (size_t noise = 0; noise < 2; noise++) {
         es_window(x, length, noise ? noise_place(length, arrival, span, rate_hz) : (long)first,
                   window, span);
+        if (!noise)
+            features->room_is_diffuse =
+                es_energy(window + span / 2, span / 2) >
+                es_db_gain(-2 * FASTEST_FALL_DB) * es_energy(window, span / 2);
         es_fade(window, span, span / 8, span / 8);
         es_fft_forward(fft, window, span, spectrum);
         for (size_t band = 0; band < ES_ROOM_BANDS; band++)

@@ -28,6 +28,7 @@ typedef struct {
     double noise;   /* the rms before it, in the noisier ear */
     double bass_noise_db;
     double room_db[ES_EARS][ES_ROOM_BANDS];
+    bool room_is_diffuse; /* it dies away slowly enough to be more than a few echoes */
     /* The ears' cross-spectrum over their mean power, early echoes included. Whichever way the head
      * faces, some echo comes from ahead or behind, and its phase moves as the head turns. */
     double complex interaural[ES_PHASE_BANDS];
@@ -41,6 +42,7 @@ typedef struct {
     double itds_s[ES_TIMING_WAYS]; /* positive when the left ear leads */
     bool waves_opposed;            /* the ears' first waves match best with one turned over */
     double top_hz;                 /* above this there is nothing */
+    double top_fall_db;            /* from a little below that to a little above */
     double ear_likeness;           /* the correlation between the ears */
     /* Before sound can have gone round the head: the share of the louder ear's that is in the
      * other, and how much of the other's that explains. */

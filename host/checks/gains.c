@@ -2,18 +2,17 @@
 #include "checks/survey.h"
 #include "dsp/vector.h"
 
-#define NEAR_REFERENCE_DB 2.5
+#define NEAR_REFERENCE_DB 3.5
 
 enum { FEWEST_FOR_SPREAD = 5, MIDDLE_BANDS = 4, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
 
 /* In dB. The mean of the ears is the pressure at the head's centre, to second order in the bass;
  * their difference has a first-order term. A real room's reverberation is a little directional. */
-static const es_ring_prior bass_prior = {{0, 0.2, 0.25, 0.06, 0.04, 0.03, 0.02}, 0, 0.07, 0.6, 0.5};
-static const es_ring_prior room_prior = {{0, 0.4, 0.4, 0.15, 0.1, 0.1, 0.05}, 0, 0.2, 1, 0.5};
+static const es_ring_prior bass_prior = {{0, 0.2, 0.25, 0.06, 0.04, 0.03, 0.02}, 0, 0.07, 3, 0.5};
+static const es_ring_prior room_prior = {{0, 0.4, 0.4, 0.15, 0.1, 0.1, 0.05}, 0, 0.2, 3, 0.5};
 static const es_ring_prior bass_balance_prior = {
-    {0, 1.8, 0.4, 0.3, 0.15, 0.1, 0.05}, 0, 0.12, 1, 1};
-static const es_ring_prior room_balance_prior = {
-    {0, 1.2, 0.5, 0.3, 0.2, 0.1, 0.1}, 0, 0.35, 1.5, 1};
+    {0, 1.8, 0.4, 0.3, 0.15, 0.1, 0.05}, 0, 0.12, 4, 1};
+static const es_ring_prior room_balance_prior = {{0, 1.2, 0.5, 0.3, 0.2, 0.1, 0.1}, 0, 0.35, 4, 1};
 static const es_ring_prior middle_prior = {{0, 1.5, 1.5, 0.8, 0.6, 0.4, 0.3}, 0, 0.2, 1.5, 0.5};
 static const es_ring_prior middle_balance_prior = {{0, 8, 2, 2, 1.5, 1, 1}, 0, 0.5, 3, 1};
 static const es_ring_prior colour_prior = {{0, 0.8, 0.5, 0.3, 0.2, 0.1, 0.1}, 0, 0.5, 1.5, 3};
@@ -51,7 +50,7 @@ static double middle_balance_db(const es_observed *one)
 /* The wider the band, the steadier the level. */
 static double ear_room_db(const es_features *features, int ear)
 {
-    return es_mean(features->room_db[ear], ES_ROOM_BANDS);
+    return features->room_is_diffuse ? es_mean(features->room_db[ear], ES_ROOM_BANDS) : NAN;
 }
 
 static double room_db(const es_observed *one)
@@ -97,10 +96,10 @@ static es_reading combine(es_reading bass, es_reading room)
 static es_reading anchor_of(const es_group *ring, double (*value)(const es_observed *one))
 {
     ES_AUTO double *values = es_doubles(ring->count);
-    double reference_db =
-        ring->reference ? es_mean(ring->reference->features.bass_db, ES_EARS) : NAN;
+    double reference_db = ring->reference ? es_bass_third_db(&ring->reference->features, 2) : NAN;
     for (size_t i = 0; i < ring->count; i++)
-        values[i] = fabs(bass_db(ring->members[i]) - reference_db) < NEAR_REFERENCE_DB
+        values[i] = fabs(es_bass_third_db(&ring->members[i]->features, 2) - reference_db) <
+                            NEAR_REFERENCE_DB
                         ? value(ring->members[i])
                         : NAN;
     return (es_reading){es_median(values, ring->count).value, NEAR_REFERENCE_DB};
@@ -206,7 +205,7 @@ static double peak_db(const es_observed *one)
 static void estimate_spread(const es_group *ring)
 {
     double (*level_db)(const es_observed *) = ring->has_bass ? bass_db : room_db;
-    double shared = covariance(ring, level_db, ring->has_bass ? room_db : middle_db);
+    double shared = ring->has_bass ? covariance(ring, bass_db, room_db) : NAN;
     double spread_db = isnan(shared) ? sqrt(fmax(0, covariance(ring, level_db, middle_db))) / 3
                                      : sqrt(fmax(0, shared));
     es_reading usual_bass = es_group_median(ring, deep_bass_db, NULL);

@@ -88,17 +88,21 @@ static void weigh_bands(spectrum *ring, size_t count)
     for (size_t cell = 0; cell < ZONES * SIZE; cell++) {
         int zone = (int)(cell / SIZE);
         size_t at = cell % SIZE;
-        /* The other side of the ring, with the ears exchanged, has the same to say. */
-        for (size_t i = 0; i < count; i++) {
-            size_t row = zones[i] != zone;
-            double foretold = (ring[(i + count - 1) % count].values[row][at] +
-                               ring[(i + 1) % count].values[row][at]) /
-                              2;
-            misses[i] = zones[i] == zone || zones[i] == ZONES - 1 - zone
-                            ? pow(ring[i].values[row][at] - foretold, 2)
-                            : NAN;
+        /* The other side of the ring, with the ears exchanged, has the same to say; and a few takes
+         * that are out of place can spoil most of one side. */
+        double usual[2];
+        for (size_t other = 0; other < 2; other++) {
+            for (size_t i = 0; i < count; i++) {
+                double foretold = (ring[(i + count - 1) % count].values[other][at] +
+                                   ring[(i + 1) % count].values[other][at]) /
+                                  2;
+                misses[i] = zones[i] == (other ? ZONES - 1 - zone : zone)
+                                ? pow(ring[i].values[other][at] - foretold, 2)
+                                : NAN;
+            }
+            usual[other] = es_median(misses, count).value;
         }
-        double weight = 1 / (es_median(misses, count).value + 0.01);
+        double weight = 1 / (fmin(fmin(usual[0], usual[1]) * 2, fmax(usual[0], usual[1])) + 0.02);
         for (size_t i = 0; i < count; i++)
             ring[i].weights[at] = zones[i] == zone ? weight : ring[i].weights[at];
     }
@@ -223,7 +227,7 @@ static bool place(const spectrum *ring, size_t count, size_t index, double usual
                        (in_a_run ? own->exchanged < 0.8 * own->misfit
                                  : misfit > 1.3 && ODD * own->exchanged < own->misfit) &&
                        own->exchanged < fmin(1.5 * elsewhere + usual, ODD * usual * own->spacing);
-    bool misplaced = !by_spectrum && BETTER * elsewhere < own->misfit;
+    bool misplaced = !by_spectrum && misfit > ODD && BETTER * elsewhere < own->misfit;
     if (misplaced || by_spectrum)
         readings[ES_EXCHANGED] = es_exactly(by_spectrum);
     readings[ES_MISPLACED_DEG] = es_exactly(misplaced ? turn_deg : 0);

@@ -6,6 +6,8 @@
 #define EARLY_DB (-20.0)    /* re the direct sound */
 #define EARLY_CREST_DB 18.0 /* a burst of noise is spread out, and a response is not */
 #define OVERLOADED_DB (-30.0)
+#define DROWNED_SNR_DB 20.0
+#define MOVED_MS 0.4
 #define HARMLESS_SNR_DB 70.0
 #define OWN_DISTORTION_DB 8.0 /* over the loudspeaker's, which the reference shares */
 
@@ -21,6 +23,7 @@ READER(burst_db, burst_db)
 READER(early_db, early_db[0])
 READER(early_top_db, early_db[1])
 READER(distortion_db, distortion_db)
+READER(spacing_error_s, spacing_error_s)
 READER(bass_lag_s, bass_lag_s)
 
 /* A codec drops the hiss beside a loud tone, too. */
@@ -70,7 +73,6 @@ static double silent_ear(const es_features *features)
  * there too, but they do in every take. */
 static void estimate_early(const es_group *ring)
 {
-    bool overloaded = ring->count > FEW && upper_quartile(ring, distortion_db) > OVERLOADED_DB;
     for (size_t band = 0; band < ES_EARLY_BANDS; band++) {
         ES_AUTO double *usual_db = usual(ring, band ? early_top_db : early_db);
         double often_db =
@@ -78,8 +80,7 @@ static void estimate_early(const es_group *ring)
         for (size_t i = 0; i < ring->count; i++) {
             const es_readings *own = &ring->members[i]->recorded;
             es_reading *rise = &ring->members[i]->readings[ES_EARLY_RISE_DB];
-            if (!overloaded && own->early_db[band] > EARLY_DB &&
-                own->early_crest_db[band] > EARLY_CREST_DB)
+            if (own->early_db[band] > EARLY_DB && own->early_crest_db[band] > EARLY_CREST_DB)
                 *rise = es_exactly(
                     fmax(rise->value, own->early_db[band] - fmax(usual_db[i], often_db)));
         }
@@ -122,26 +123,59 @@ static void estimate_distortion(const es_group *ring)
                 es_exactly(ring->members[i]->recorded.distortion_db);
 }
 
+/* A cough can break the waveform or drown the bass, and a dropout can sound like a cough; but only
+ * a dropout moves the sound. In a take that is drowned altogether, any peak may pass for the
+ * arrival. */
+static void forget_drowned_timing(const es_group *ring)
+{
+    for (size_t i = 0; i < ring->count; i++) {
+        es_observed *one = ring->members[i];
+        es_reading *readings = one->readings;
+        bool drowned = one->recorded.snr_db < DROWNED_SNR_DB;
+        bool burst = readings[ES_BURST_RISE_DB].value > ES_BURST_OVER_USUAL_DB;
+        bool moved =
+            fabs(readings[ES_RISE_JUMP_MS].value) > MOVED_MS ||
+            (readings[ES_BASS_LAG_MS].value > MOVED_MS && one->recorded.click_db > ES_NOTHING_DB);
+        if (drowned || (burst && !moved))
+            readings[ES_CLICK_DB] = readings[ES_BASS_LAG_MS] = ES_UNKNOWN;
+        if (drowned)
+            readings[ES_JUMP_MS] = readings[ES_SPACING_JUMP_MS] = readings[ES_LATENCY_JUMP_MS] =
+                ES_UNKNOWN;
+        else if (burst && fabs(readings[ES_RISE_JUMP_MS].value) > MOVED_MS)
+            readings[ES_JUMP_MS] = readings[ES_RISE_JUMP_MS];
+    }
+}
+
 void es_estimate_recordings(const es_group *ring)
 {
+    /* Strong harmonics pass for clicks, and for sound that came early. */
+    bool overloaded = ring->count > FEW && upper_quartile(ring, distortion_db) > OVERLOADED_DB;
     ES_AUTO double *lags_s = usual(ring, bass_lag_s);
+    ES_AUTO double *spacings_s = usual(ring, spacing_error_s);
     for (size_t i = 0; i < ring->count; i++) {
         es_observed *one = ring->members[i];
         const es_readings *own = &one->recorded;
         one->readings[ES_SILENT_EAR] = es_exactly(silent_ear(&one->features));
         one->readings[ES_CLIPPED_PERCENT] = es_exactly(100 * own->clipped_share);
-        one->readings[ES_CLICK_DB] = es_exactly(own->clipped_share > 0 ? NAN : own->click_db);
+        one->readings[ES_CLICK_DB] =
+            es_exactly(own->clipped_share > 0 || (overloaded && own->distortion_db > OVERLOADED_DB)
+                           ? NAN
+                           : own->click_db);
         one->readings[ES_BASS_LAG_MS] = es_exactly(1e3 * (own->bass_lag_s - lags_s[i]));
         one->readings[ES_SMEAR_DB] = es_exactly(is_distorted(own) ? NAN : own->smear_db);
+        one->readings[ES_SPACING_JUMP_MS] =
+            es_exactly(1e3 * (own->spacing_error_s - spacings_s[i]));
         one->readings[ES_LOSSY] = es_exactly(own->lossy);
         one->readings[ES_HUM_DB] = es_exactly(own->hum_db);
         one->readings[ES_OFFSET_DB] = es_exactly(own->offset_db);
         one->readings[ES_TRUE_RATE_HZ] = es_exactly(own->true_rate_hz);
         one->readings[ES_SPARE_SWEEPS] = es_exactly(own->spare_sweeps);
     }
-    estimate_early(ring);
+    if (!overloaded)
+        estimate_early(ring);
     estimate_noise(ring);
     estimate_distortion(ring);
+    forget_drowned_timing(ring);
     es_group_read(ring, ES_PUMPING_DB,
                   es_exactly(ring->count > 2 ? upper_quartile(ring, pumping_db) : NAN));
 }

@@ -100,10 +100,10 @@ static void learn_scatter(ring *fit)
             if (has_say(one) && !isnan(one->residual.value))
                 sizes[count++] = fabs(one->residual.value) / one->residual.deviation;
         double least = fit->prior->least_scatter;
-        double scatter =
-            es_clamp(fit->scatter * es_quantile(sizes, count, 0.5) / MEDIAN_DEVIATIONS *
-                         (1 + 2 / (double)ES_MAX(count, 1)),
-                     least, es_clamp(least * (double)count / 2, least, fit->prior->most_scatter));
+        double scatter = es_clamp(
+            fit->scatter * es_quantile(sizes, count, 0.5) / MEDIAN_DEVIATIONS *
+                (1 + 2 / (double)ES_MAX(count, 1)),
+            least, es_clamp(least * pow((double)count / 2, 2), least, fit->prior->most_scatter));
         if (fabs(scatter / fit->scatter - 1) < 0.05)
             return;
         fit->scatter = scatter;

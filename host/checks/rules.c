@@ -40,9 +40,9 @@ static double of_percent(es_reading reading)
 }
 
 /* Such a level shows only a part of what the fault does to the response. */
-static double ten_times_level(es_reading reading)
+static double of_trace(es_reading reading)
 {
-    return fmin(1, es_db_gain(2 * (reading.value + 10)));
+    return fmin(1, es_db_gain(2 * (reading.value + 14)));
 }
 
 /* The far ear is some 15 dB the weaker. */
@@ -175,26 +175,28 @@ const es_rule es_rules[] = {
      "the [left|right] microphone is silent", "Check its cable and its channel.", all, NULL},
     {"dropout", ES_EARLY_RISE_DB, OVER(12), REJECTS(DROPOUT), ES_OF_TAKE, ES_DROP_IT,
      "a dropout: part of the sweep came too early", AGAIN, all, NULL},
+    {"dropout", ES_BASS_LAG_MS, BEYOND(1.5), REJECTS(DROPOUT), ES_OF_TAKE, ES_DROP_IT,
+     "a dropout: part of the sweep came too [early|late], by #.# ms", AGAIN, all, NULL},
+    {"dropout", ES_CLICK_DB, OVER(-36), REJECTS(DROPOUT), ES_OF_TAKE, ES_DROP_IT,
+     "a dropout: the waveform breaks off, so the card has lost frames", AGAIN, much, NULL},
+    {"dropout", ES_SPACING_JUMP_MS, BEYOND(0.45), REJECTS(DROPOUT), ES_OF_TAKE, ES_DROP_IT,
+     "a dropout: the last loudspeaker's sweep came #.# ms too [late|early]", AGAIN, all, NULL},
+    {"dropout", ES_LATENCY_JUMP_MS, BEYOND(0.1),
+     ONLY_REJECTS(DROPOUT, "a dropout: the timing jumped by #.# ms")},
+    {"dropout", ES_JUMP_MS, BEYOND(0.4),
+     ONLY_REJECTS(DROPOUT, "a dropout: the timing jumped by #.# ms")},
     {"noise", ES_NOISE_RISE_DB, OVER(15), REJECTS(NOISE), ES_OF_TAKE, ES_COUNT_IT,
      "the noise was # dB above the usual, as from a cough or a door", AGAIN, a_trace, NULL},
-    {"noise", ES_BURST_RISE_DB, OVER(6), REJECTS(NOISE), ES_OF_TAKE, ES_DROP_IT,
-     "there was a burst of noise, such as a cough or a door", AGAIN, much, NULL},
+    {"noise", ES_BURST_RISE_DB, OVER(ES_BURST_OVER_USUAL_DB), REJECTS(NOISE), ES_OF_TAKE,
+     ES_DROP_IT, "there was a burst of noise, such as a cough or a door", AGAIN, much, NULL},
     {"weak", ES_NOISE_DB, OVER(-ES_WEAKEST_SNR_DB),
      ONLY_REJECTS(WEAK,
                   "too little signal: the recording is silent or nearly so (# dB over the noise)")},
     {"weak", ES_UNDER_REFERENCE_DB, OVER(20),
      ONLY_REJECTS(WEAK, "too little signal: the sound is # dB quieter than in the reference")},
-    {"dropout", ES_CLICK_DB, OVER(-36), REJECTS(DROPOUT), ES_OF_TAKE, ES_DROP_IT,
-     "a dropout: the waveform breaks off, as when frames are lost", AGAIN, much, NULL},
-    {"dropout", ES_BASS_LAG_MS, BEYOND(1.5), REJECTS(DROPOUT), ES_OF_TAKE, ES_DROP_IT,
-     "a dropout: the treble came #.# ms too [early|late]", AGAIN, all, NULL},
-    {"dropout", ES_LATENCY_JUMP_MS, BEYOND(0.1),
-     ONLY_REJECTS(DROPOUT, "a dropout: the timing jumped by #.# ms")},
-    {"dropout", ES_JUMP_MS, BEYOND(0.4),
-     ONLY_REJECTS(DROPOUT, "a dropout: the timing jumped by #.# ms")},
     {"distortion", ES_DISTORTION_DB, OVER(-38), AFTERWARD, ES_OF_TAKE, ES_WEIGH_IT,
      "the input was overloaded: harmonics lie only # dB below the sound",
-     "Record it again at a lower gain, with no limiter.", ten_times_level, NULL},
+     "Record it again at a lower gain, with no limiter.", of_trace, NULL},
     {"lossy", ES_LOSSY, ANY, AFTERWARD, ES_OF_TAKE, ES_COUNT_IT, "the file is in a lossy format",
      "Ask for the WAV or FLAC original.", some, NULL},
 
@@ -218,7 +220,7 @@ const es_rule es_rules[] = {
      "Record at the sweep's rate, with no filter, codec or wireless link.", much, NULL},
     {"lossy", ES_SMEAR_DB, OVER(ES_SMEARED_DB), AFTERWARD, ES_OF_TAKE, ES_COUNT_IT,
      "noise follows the sweep # dB down, as after lossy coding",
-     "Ask for the WAV or FLAC original.", ten_times_level, NULL},
+     "Ask for the WAV or FLAC original.", of_trace, NULL},
     {"polarity", ES_INVERTED_EAR, ANY, WARNS, ES_OF_TAKE, ES_MEND_IT,
      "the [left|right] ear's polarity is inverted", "It was inverted back.", a_trace, invert_ear},
     {"polarity", ES_INVERTED_EARS, ANY, AFTERWARD, ES_OF_TAKE, ES_MEND_IT,
@@ -248,7 +250,7 @@ const es_rule es_rules[] = {
      "Azimuth 0 must be straight ahead, and 90 to the left.", all, NULL},
     {ES_SIDES_CHECK, ES_REVERSED_SET, ANY, AFTERWARD, ES_OF_SET, ES_COUNT_IT, ES_MIRRORED,
      "[" ES_MIRROR_ADVICE "|The microphones' gains are those of the reference, exchanged: 'earshot "
-                          "export --swap-ears' mends it.]",
+     "export --swap-ears' mends it.]",
      all, NULL},
 
     /* The label of each take. */
@@ -288,6 +290,9 @@ const es_rule es_rules[] = {
     {"head-moved", ES_YAW_DEG, BEYOND(8),
      ONLY_REJECTS(HEAD_MOVED, "the head moved: it is turned about # degrees aside")},
     {"label", ES_YAW_DEG, BEYOND(8), AFTERWARD, ES_OF_TAKE, ES_DROP_IT,
+     "the ITD is that of a source some # degrees from its label", "Check its row.", of_angle,
+     count_label},
+    {"label", ES_LIKELY_YAW_DEG, BEYOND(13), AFTERWARD, ES_OF_TAKE, ES_DROP_IT,
      "the ITD is that of a source some # degrees from its label", "Check its row.", of_angle,
      count_label},
     {"labels", ES_MISLABELLED_PERCENT, OVER(15), AFTERWARD, ES_OF_SET, ES_GIVE_UP,
@@ -339,16 +344,23 @@ const es_rule es_rules[] = {
      "the [left|right] ear is #.# dB the louder in the bass",
      "The microphones' gains may differ; a reference through the same two takes that out.", NULL,
      NULL},
-    {"misfit", ES_MISFIT, OVER(2), AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
+    {"misfit", ES_MISFIT, OVER(1.85), AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
      "its spectrum fits its neighbours' less well than the others do", "Check its row.", NULL,
      NULL},
     {"label", ES_LIKELY_YAW_DEG, BEYOND(10), AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
      "the ITD may be that of a source # degrees from its label", "Check its row.", NULL, NULL},
+    {"polarity", ES_ODD_BASS, ANY, AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
+     "in the bass one ear seems inverted", "Compare it with its neighbours.", NULL, NULL},
     {"label", ES_SLIDE_DEG, BEYOND(8), AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
      "it may be from # degrees further [left|right] than its label", "Check its row.", NULL, NULL},
     {"reference-gain", ES_REFERENCE_GAIN_DB, BEYOND(1), AFTERWARD, ES_OF_REFERENCE, ES_NOTE_IT,
      "the reference was recorded at a gain #.# dB [higher|lower] than the takes",
      "That was corrected, so that the bass is at 0 dB.", NULL, follow_reference},
+    {"reference-gain", ES_BASS_OFF_DB, BEYOND(1), AFTERWARD, ES_OF_SET, ES_NOTE_IT,
+     "the bass is #.# dB [below|above] the reference's",
+     "The level is left as it was measured; if a gain was changed after the reference, all "
+     "responses are off by that much.",
+     NULL, NULL},
 };
 
 const size_t es_rule_count = ES_COUNT(es_rules);

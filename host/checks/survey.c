@@ -1,7 +1,7 @@
 /* All the observations of one head, and what is estimated of each from the whole set. */
 #include "checks/survey.h"
 
-#define CUT_BASS_DB 8.0
+#define CUT_BASS_DB 11.0
 #define LEVEL_DEG 3.0
 
 es_survey *es_survey_new(size_t count, size_t placement_count)
@@ -74,8 +74,8 @@ void es_survey_estimate(es_survey *survey)
         es_group ring = gather(survey, placement, members);
         if (!ring.count)
             continue;
-        es_estimate_recordings(&ring);
         es_estimate_timing(&ring);
+        es_estimate_recordings(&ring);
         if (survey->head_absent)
             continue;
         es_estimate_channels(&ring);
@@ -83,6 +83,8 @@ void es_survey_estimate(es_survey *survey)
         es_estimate_gains(&ring);
         es_estimate_neighbours(&ring);
     }
+    all = gather(survey, survey->placement_count, members);
+    es_pool_reference_gains(&all);
 }
 
 void es_group_read(const es_group *group, es_quantity quantity, es_reading reading)

@@ -12,6 +12,9 @@
 /* Noise that follows the sweep is a codec's from here on. */
 #define ES_SMEARED_DB (-42.0)
 
+/* And a burst is more than the room's own reverberation. */
+#define ES_BURST_OVER_USUAL_DB 6.0
+
 typedef enum {
     /* From the recording, in checks/recordings.c. */
     ES_CLIPPED_PERCENT,
@@ -22,6 +25,7 @@ typedef enum {
     ES_NOISE_DB, /* re the response's peak */
     ES_CLICK_DB,
     ES_BASS_LAG_MS,
+    ES_SPACING_JUMP_MS,
     ES_LATENCY_JUMP_MS,
     ES_DISTORTION_DB,
     ES_SMEAR_DB,
@@ -36,6 +40,7 @@ typedef enum {
     ES_LEAK_DB,
     ES_INVERTED_EAR,
     ES_INVERTED_EARS,
+    ES_ODD_BASS, /* only the bass has the ears opposed */
     ES_BAND_END_KHZ,
     /* From the times of arrival, in checks/timing.c. */
     ES_RADIANS,
@@ -51,6 +56,7 @@ typedef enum {
     ES_LIKELY_YAW_DEG, /* the same, where likely is enough */
     ES_MOVED_CM,       /* away from the loudspeaker */
     ES_JUMP_MS,
+    ES_RISE_JUMP_MS, /* by one way of reading it alone */
     /* From the spectra of neighbours, in checks/neighbours.c. */
     ES_TWIN_DEG, /* the label of another take that sounds the same, from this one's */
     ES_UNTURNED_DEG,
@@ -73,6 +79,7 @@ typedef enum {
     ES_DRY_REFERENCE_DB,
     ES_HEAD_IN_REFERENCE,
     ES_REFERENCE_GAIN_DB,
+    ES_BASS_OFF_DB, /* the same, where it is left as it is */
     ES_UNDER_REFERENCE_DB,
     ES_LOW_CUT_DB,
     ES_QUANTITIES
@@ -117,6 +124,7 @@ typedef struct {
     double top_hz;      /* that the sweep reached; 0 if there was none */
     double zero_deg;    /* by which a calibration will turn the ring */
     bool live;          /* the set is still growing, and a take can be repeated */
+    bool one_sitting;   /* earshot recorded the references with the takes, and changed no gain */
     bool head_absent;
     bool read_only;    /* the faults are only to be listed */
     double turned_deg; /* what checks/timing.c adds to each azimuth to fit the ITD */
@@ -171,5 +179,8 @@ void es_estimate_timing(const es_group *ring);
 void es_estimate_gains(const es_group *ring);
 void es_estimate_neighbours(const es_group *ring);
 void es_estimate_reference(const es_group *ring);
+
+/* After those, for the whole set. */
+void es_pool_reference_gains(const es_group *all);
 
 #endif

@@ -8,6 +8,10 @@
 #define CLEAR_S 80e-6  /* an ITD that surely has a side */
 #define LATERAL 0.33   /* from here on, left can be told from right */
 #define ITD_S_PER_DEG (2 * ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S * M_PI / 180)
+#define LIVE_CAUTION                                                                               \
+    0.6                   /* a retake costs little, and a moved head that passes sets the standard \
+                           */
+#define LIKELY_SHARE 0.45 /* of the deviations that make a reading sure */
 #define MOST_DOUBT_DEG 2.0
 
 enum {
@@ -311,11 +315,13 @@ static void estimate_yaw(const es_group *ring)
         double due_s = sphere_itd_s(one->from, ring->survey->turned_deg);
         es_reading yaw_deg = agreed(points + i, ring->count, ES_TIMING_WAYS, 1 / ITD_S_PER_DEG);
         bool as_mirrored = fabs(itd_miss_s(one, -due_s)) < CLEAR_S / 2 + 0.3 * fabs(due_s) &&
-                           es_median(one->features.itds_s, ES_TIMING_WAYS).value / due_s < -0.4;
+                           es_median(one->features.itds_s, ES_TIMING_WAYS).value / due_s < -0.4 &&
+                           one->features.itds_s[ES_BY_RISE] / due_s < -0.2;
         one->readings[ES_REVERSED_TAKE] = es_exactly(as_mirrored && fabs(due_s) > 2 * CLEAR_S);
         one->side_is_sure = !as_mirrored && fabs(due_s) > 0.75 * CLEAR_S;
         /* A take whose ears were swapped back must show that this was its only fault. */
-        one->readings[ES_LIKELY_YAW_DEG] = (es_reading){yaw_deg.value, 0.45 * yaw_deg.deviation};
+        one->readings[ES_LIKELY_YAW_DEG] =
+            (es_reading){yaw_deg.value, LIKELY_SHARE * ring->roughness * yaw_deg.deviation};
         one->readings[ES_YAW_DEG] = as_mirrored && !settled ? ES_UNKNOWN
                                     : one->mend.exchange    ? one->readings[ES_LIKELY_YAW_DEG]
                                                             : yaw_deg;
@@ -356,13 +362,16 @@ static void estimate_delays(const es_group *clock)
     for (size_t i = 0; i < clock->count; i++) {
         es_observed *one = clock->members[i];
         es_reading late = agreed(points + i, clock->count, ES_BY_WAVE, 1e3);
+        late.deviation *= clock->survey->live ? LIVE_CAUTION : 1;
         one->readings[ES_JUMP_MS] = late;
+        one->readings[ES_RISE_JUMP_MS] = agreed(points + ES_BY_RISE * clock->count + i, 0, 1, 1e3);
         one->readings[ES_MOVED_CM] = (es_reading){late.value * ES_SPEED_OF_SOUND_M_S / 10,
                                                   late.deviation * ES_SPEED_OF_SOUND_M_S / 10};
         strays += fabs(late.value) > 1e3 * delay_prior.limit;
     }
     if (!clock->survey->live && 4 * strays > clock->count) {
         es_group_read(clock, ES_JUMP_MS, ES_UNKNOWN);
+        es_group_read(clock, ES_RISE_JUMP_MS, ES_UNKNOWN);
         es_group_read(clock, ES_MOVED_CM, ES_UNKNOWN);
     }
 }

@@ -4,6 +4,8 @@
 #include "process/readings.h"
 #include "process/reference.h"
 
+#define LONGER_PROBE_DB 6.0
+
 /* Of the loudspeaker closest to ear height, whose sound says most about the head. */
 typedef struct {
     es_features features; /* no excerpt until it is read */
@@ -150,9 +152,14 @@ es_finding es_check_take(es_checker *checker, const es_recording *made,
     for (size_t i = 0; i < survey->count; i++)
         clock_is_known |= survey->observed[i].clock == take->stream + 1;
     if (previous && !clock_is_known &&
-        level_loudspeaker(&previous->take) == level_loudspeaker(take))
+        level_loudspeaker(&previous->take) == level_loudspeaker(take)) {
         add(survey, &previous->take, read_memory(&previous->take, previous->deconvolved),
             take->drift_ppm);
+        /* A run's first probe waits for any latency, and so explains more of the reverberation. */
+        if (previous->take.source_count == take->source_count &&
+            previous->deconvolved->recording->frames > made->deconvolved->recording->frames)
+            survey->observed[survey->count - 1].recorded.burst_db += LONGER_PROBE_DB;
+    }
     add(survey, take, read_memory(take, made->deconvolved), take->drift_ppm);
     survey->observed[survey->count - 1].apart = true;
     es_survey_estimate(survey);

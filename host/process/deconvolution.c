@@ -235,13 +235,16 @@ bool es_deconvolved_check(const es_deconvolved *deconvolved, const es_take *take
                     es_deconvolved_noise(deconvolved, 0, ear))
             return ES_FAIL(error,
                            "channel %d is silent but for noise, or is not a recording of this "
-                           "sweep; check the microphone and the sweep file",
+                           "sweep; check the microphone and the sweep file. Finished impulse "
+                           "responses need --responses",
                            take->channels[ear]);
     size_t played = es_sweep_span(sweep, 0.01).end;
     double missing = (double)deconvolved->arrivals[take->source_count - 1] + (double)played -
                      (double)deconvolved->response->frames;
     if (missing > 0.02 * (double)played)
-        return ES_FAIL(error, "the recording ends %.2f s before the sweep does; it was cut short",
+        return ES_FAIL(error,
+                       "the recording ends %.2f s before the sweep does; it was cut short, or is "
+                       "an impulse response and needs --responses",
                        missing / sweep->rate_hz);
     return true;
 }

@@ -181,6 +181,8 @@ static es_survey *lay_out(const reading_job *in, es_error *error)
     const char *list = es_json_string(in->session->about, "original_list");
     survey->source = *list ? list : in->session->folder;
     survey->top_hz = es_inverse_sweep_top_hz(in->inverse);
+    survey->one_sitting = !es_session_is_imported(in->session) &&
+                          es_session_newest(in->session, ES_TAKE_REFERENCE, NAN, NULL);
     survey->zero_deg = in->zero_deg;
     for (size_t i = 0; i < count; i++)
         survey->observed[i].placement = placed->placed[i];

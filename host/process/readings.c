@@ -1,6 +1,7 @@
 /* What can be read off one take, for the checks to judge. */
 #include "process/readings.h"
 
+#include "checks/survey.h"
 #include "dsp/filter.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
@@ -105,7 +106,7 @@ static void read_nonlinear(es_take *take, const es_sound *sweep, const es_deconv
 }
 
 /* How long the recording goes on after its last sweep has arrived whole. A run's first recording is
- * longer than the rest, and gets no more than they do. */
+ * longer than was planned, and gets no more. */
 static size_t decay_frames(const es_take *take, const es_sound *sweep,
                            const es_deconvolved *deconvolved)
 {
@@ -113,7 +114,7 @@ static size_t decay_frames(const es_take *take, const es_sound *sweep,
     size_t actual = es_less(deconvolved->recording->frames, deconvolved->arrivals[last]);
     size_t planned = es_less(take->period_frames + take->sources[0].start_frame,
                              take->sources[last].start_frame + sweep->frames);
-    return take->period_frames ? ES_MIN(actual, planned * 3 / 4) : actual;
+    return take->period_frames ? ES_MIN(actual, planned) : actual;
 }
 
 /* The loudest 30 ms of what the sweep and the room's decay do not explain. */
@@ -148,6 +149,22 @@ static void read_burst(es_take *take, const es_sound *sweep, const es_deconvolve
                 es_power_db(loudest / (es_quantile(powers, blocks, 0.5) + 1e-300));
         }
     }
+}
+
+/* Frames that are lost between two loudspeakers' sweeps bring the later one forward. */
+static double spacing_error_s(const es_take *take, const es_deconvolved *deconvolved)
+{
+    double times_s[2] = {NAN, NAN};
+    for (size_t i = 0; i < 2 && take->source_count > 1; i++) {
+        size_t source = i * (take->source_count - 1);
+        es_direction from = {take->azimuth_deg, take->sources[source].elevation_deg, 1};
+        int near = es_laterality(from) < 0;
+        es_features features = es_deconvolved_features(deconvolved, source);
+        times_s[i] = deconvolved->times[source] / features.rate_hz +
+                     features.arrivals_s[ES_BY_RISE][near] - es_sphere_delay_s(from, near);
+        es_features_clear(&features);
+    }
+    return times_s[1] - times_s[0];
 }
 
 static void read_levels(es_take *take, const es_deconvolved *deconvolved)
@@ -192,6 +209,7 @@ es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_
     read_levels(take, deconvolved);
     read_early(take, deconvolved);
     take->readings.bass_lag_s = bass_lag_s(take, deconvolved);
+    take->readings.spacing_error_s = spacing_error_s(take, deconvolved);
     if (es_is_pulse(sweep))
         return deconvolved;
     es_read_waveform(take, sweep, deconvolved);

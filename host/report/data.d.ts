@@ -13,6 +13,7 @@ interface Take {
   number: number;
   kind: string;
   azimuth_deg: number;
+  file: string;
   level_db: number;
   verdict: string;
   kept: boolean;
@@ -48,10 +49,24 @@ interface Estimate {
   method: string;
   model: string;
   keep_ms: { least: number; most: number };
-  expected_sdr_db: { near: number | null; far: number | null };
   echoes: Echo[];
   responses: { onset: number; keep: number; expected_sdr_db: number | null }[];
   session?: Session;
+}
+
+interface Suspect {
+  azimuth_deg: number | null;
+  elevation_deg: number | null;
+  check: string;
+  file: string | null;
+  action: string;
+  whole_set: boolean;
+}
+
+interface Quality {
+  suspects: Suspect[];
+  expected_sdr_db: { near: number | null; far: number | null };
+  responses_db: (number | null)[];
 }
 
 interface Score {
@@ -72,6 +87,7 @@ interface ReportData {
   set: ReportSet;
   other?: ReportSet;
   estimate?: Estimate;
+  quality?: Quality;
   comparison?: { by_direction: { left: Score; right: Score }[] };
 }
 

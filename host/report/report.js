@@ -119,15 +119,17 @@ function drawForEars(id, title, unit, value) {
 
 function drawErrors() {
   const { estimate, comparison } = data;
-  part("errors").hidden = !comparison && !(estimate && data.other);
+  const expected = data.quality?.responses_db ?? [];
+  part("errors").hidden = !comparison && !ring.some((index) => typeof expected[2 * index] === "number");
+  part("errors-1").hidden = !comparison && !estimate;
   part("errors-title").textContent = comparison ? "Error by direction" : "Expected error";
   if (comparison) {
     const scores = comparison.by_direction.map(({ left, right }) => [left, right]);
     drawForEars("errors-0", "Waveform", "SDR (dB)", (index, ear) => scores[index][ear].sdr_db);
     drawForEars("errors-1", "Spectrum", "SD (dB)", (index, ear) => scores[index][ear].sd_db);
-  } else if (estimate) {
-    drawForEars("errors-0", "Expected SDR", "SDR (dB)", (index, ear) => estimate.responses[2 * index + ear].expected_sdr_db);
-    drawForEars("errors-1", "Before the room takes over", "K (ms)", (index, ear) => toMs(estimate.responses[2 * index + ear].keep));
+  } else if (!part("errors").hidden) {
+    drawForEars("errors-0", "Expected SDR", "SDR (dB)", (index, ear) => expected[2 * index + ear]);
+    if (estimate) drawForEars("errors-1", "Before the room takes over", "K (ms)", (index, ear) => toMs(estimate.responses[2 * index + ear].keep));
   }
 }
 

@@ -51,14 +51,15 @@ function fillTable(id, headings, rows) {
 }
 
 /** @param {ReportData} data */
-function fillFacts({ estimate, directions, rate_hz: rate }) {
+function fillFacts({ estimate, quality, directions, rate_hz: rate }) {
   const facts = [["Directions", String(directions.length)], ["Rate", `${rate / 1000} kHz`]];
   if (estimate) {
-    const { keep_ms: keep, expected_sdr_db: expected, echoes: [first] } = estimate;
+    const { keep_ms: keep, echoes: [first] } = estimate;
     facts.push(["First echo", first ? `${fixed(first.delay_ms, 2)} ms` : "none"]);
     facts.push(["Before the room takes over", `${fixed(keep.least, 1)} to ${fixed(keep.most, 1)} ms`]);
-    facts.push(["Expected SDR, near / far ear", `${fixed(expected.near, 0)} / ${fixed(expected.far, 0)} dB`]);
   }
+  const expected = quality?.expected_sdr_db;
+  if (expected && expected.near !== null) facts.push(["Expected SDR, near / far ear", `${fixed(expected.near, 0)} / ${fixed(expected.far, 0)} dB`]);
   const drift = estimate?.session?.drift;
   if (drift) facts.push(["Drift, start to end", `${fixed(Math.abs(drift.distance_mm), 0)} mm, ${fixed(Math.abs(drift.itd_us), 0)} µs ITD`]);
   for (const [name, value] of facts) {
@@ -68,15 +69,36 @@ function fillFacts({ estimate, directions, rate_hz: rate }) {
   }
 }
 
-/** @param {Take[]} takes */
-function fillTakes(takes) {
-  part("takes").hidden = !takes.length;
+/**
+ * @param {Take} take
+ * @param {Session} session
+ * @param {Suspect[]} suspects
+ * @returns {Suspect[]} those that name this take alone
+ */
+function suspectsOf(take, session, suspects) {
+  const original = session.original_files?.[take.number - 1];
+  return suspects.filter(({ file, azimuth_deg: azimuth }) =>
+    (original ? file === original : file?.endsWith(`/${take.file}`)) &&
+    (take.kind === "reference" ? azimuth === null : azimuth !== null && Math.abs(azimuth - take.azimuth_deg) < 0.01));
+}
+
+/**
+ * @param {Session} session
+ * @param {Suspect[]} suspects
+ */
+function fillTakes(session, suspects) {
+  part("takes").hidden = false;
+  const ofAll = [...new Set(suspects.filter((one) => one.whole_set).map((one) => one.check))];
+  part("take-note").textContent = ofAll.length ? `The whole set has a fault besides: ${ofAll.join(", ")}.` : "";
   const headings = ["Take", "Kind", "Azimuth (°)", "Level (dBFS)", "Peak (dBFS)", "SNR (dB)", "Check", "Kept"];
-  const rows = fillTable("take-table", headings, takes.map((take) => [
+  const found = session.takes.map((take) => suspectsOf(take, session, suspects));
+  const rows = fillTable("take-table", headings, session.takes.map((take, i) => [
     take.number, take.kind, take.kind === "reference" ? "–" : take.azimuth_deg, fixed(take.level_db, 0),
-    fixed(take.readings.peak_db, 0), fixed(take.readings.snr_db, 0), take.verdict, take.kept ? "yes" : "no",
+    fixed(take.readings.peak_db, 0), fixed(take.readings.snr_db, 0),
+    found[i].map(({ check, action }) => `${check} (${action})`).join(", ") || take.verdict,
+    take.kept && !found[i].some(({ action }) => action === "left out") ? "yes" : "no",
   ]));
-  rows.forEach((row, i) => row.classList.toggle("flagged", takes[i].verdict !== "ok"));
+  rows.forEach((row, i) => row.classList.toggle("flagged", session.takes[i].verdict !== "ok" || found[i].length > 0));
 }
 
 /** @param {ReportData} data */
@@ -86,7 +108,7 @@ function fillRecipe({ command, program, written, estimate, attributes }) {
   const rows = [
     ["Command", command], ["Program", program], ["Written (UTC)", written], ["History", attributes.History],
     ["Model", estimate?.model], ["Session", session && `${session.origin} ${session.created} UTC`],
-    ["Sweep", session && `${session.sweep_s} s`], ["Band", session && `${session.band_hz.join(" to ")} Hz`],
+    ["Sweep", session && (session.sweep_s ? `${session.sweep_s} s` : "none: the takes are impulse responses")], ["Band", session && `${session.band_hz.join(" to ")} Hz`],
     ["Original files", session?.original_files?.join("\n")], ["Calibrations", session?.calibrations?.join("\n")],
     ["Rig changes", session?.rig_changes?.map(({ from_take: take, change }) => `from take ${take}: ${change}`).join("\n")],
     ...Object.entries(session?.rig ?? {}),
@@ -97,6 +119,6 @@ function fillRecipe({ command, program, written, estimate, attributes }) {
 /** @param {ReportData} data */
 function fillTables(data) {
   fillFacts(data);
-  fillTakes(data.estimate?.session?.takes ?? []);
+  if (data.estimate?.session) fillTakes(data.estimate.session, data.quality?.suspects ?? []);
   fillRecipe(data);
 }

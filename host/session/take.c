@@ -44,6 +44,7 @@ static const struct {
     {"distortion_db", offsetof(es_readings, distortion_db), 1},
     {"smear_db", offsetof(es_readings, smear_db), 1},
     {"bass_lag_s", offsetof(es_readings, bass_lag_s), 6},
+    {"spacing_error_s", offsetof(es_readings, spacing_error_s), 6},
     {"true_rate_hz", offsetof(es_readings, true_rate_hz), 0},
     {"spare_sweeps", offsetof(es_readings, spare_sweeps), 0},
     {"lossy", offsetof(es_readings, lossy), 0},

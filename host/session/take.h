@@ -72,6 +72,7 @@ typedef struct {
     double distortion_db;
     double smear_db; /* noise just before it */
     double bass_lag_s;
+    double spacing_error_s; /* by which the last loudspeaker is later than the first, beyond plan */
     /* Of the file, as it was imported. */
     double true_rate_hz; /* if its header says another */
     double spare_sweeps;

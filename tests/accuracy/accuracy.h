@@ -58,6 +58,8 @@ void score_furnished_rooms(void);
 void refit(void);
 void score_labs(void);
 void score_real_rooms(void);
+void score_verdicts(void);
+void score_false_alarms(void);
 void score_correction(void);
 void score_fill(void);
 void score_predict(void);

@@ -151,6 +151,8 @@ static const struct {
              {"live-arc", score_live_arc, true},
              {"labels", score_labels, true},
              {"furnished-rooms", score_furnished_rooms, true},
+             {"verdicts", score_verdicts, false},
+             {"false-alarms", score_false_alarms, false},
              {"correction", score_correction, true},
              {"fill", score_fill, false},
              {"predict", score_predict, false},

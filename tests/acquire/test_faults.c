@@ -103,6 +103,54 @@ TEST(a_fault_that_stays_ends_the_run_unless_accepted)
     assert_contains(succeeds("earshot process s -o s.sofa").err, "failed the check 'slipped-mic'");
 }
 
+TEST(faint_takes_from_the_start_do_not_become_the_standard)
+{
+    write_rig("");
+    ES_AUTO char *option = es_format("--fault quiet:%d", sweep_of_take(0) - 2);
+    succeeds(MEASURE, option);
+    assert_int_equal(count_takes(NULL, "slipped-mic"), 0);
+    assert_whole();
+}
+
+TEST(early_takes_that_the_later_ones_outvote_are_measured_again)
+{
+    ES_AUTO char *first = fault_at("unplug-card", 0);
+    fails(1, "sound card", MEASURE, first);
+    write_text("quieter.ini", "[loudspeaker]\ngain_db = -12\n");
+    fails(1, "sound card", RESUME, "--room quieter.ini --fault unplug-card:9");
+    size_t faint = count_takes("ears", "ok");
+    assert_between((double)faint, 3, 6);
+    assert_contains(succeeds(RESUME, "").err,
+                    "quieter than in the other takes; it will be measured again");
+    assert_int_equal(count_takes("ears", "ok"), 9 + faint);
+    ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
+    assert_int_equal(json_array_size(member(result, "suspects")), 0);
+}
+
+TEST(a_damaged_take_or_reference_is_measured_again)
+{
+    write_rig("");
+    succeeds(MEASURE
+             " && rm s/takes/0003.wav && truncate -s 9000 s/takes/0005.wav && cp s/takes/0002.wav "
+             "s/takes/0007.wav",
+             "");
+    assert_contains(fails(1, "0003.wav", "earshot process s -o s.sofa").err,
+                    "0005.wav, s/takes/0007.wav");
+    assert_contains(succeeds(RESUME, "").err, "3 direction(s) to measure");
+    succeeds("rm s/takes/0001.wav");
+    assert_contains(succeeds(RESUME, "").err, "0001.wav is missing or damaged");
+    assert_contains(succeeds(RESUME, "").err, "is complete");
+    succeeds("earshot process s -o s.sofa --no-report");
+    assert_between(compare_files("s.sofa", "head.sofa").all.sdr_db, 28, 100);
+}
+
+TEST(the_rigs_own_outputs_spare_its_head_and_the_session)
+{
+    write_rig("");
+    fails(1, "replace an input", "earshot-rig --head head.sofa --truth head.sofa -- true");
+    fails(1, "belongs to the session", MEASURE " && earshot-rig --log s/session.json -- true", "");
+}
+
 TEST(a_silent_loudspeaker_is_not_chased_to_the_ceiling)
 {
     write_rig("loudspeaker.output=3");

@@ -135,6 +135,31 @@ TEST(a_file_that_claims_too_much_is_refused_at_once)
           "ncgen -k nc4 -x -o f.sofa f.cdl && " CAPPED "earshot info f.sofa");
 }
 
+TEST(emitters_that_share_one_position_are_repeats)
+{
+    write_text("f.cdl",
+               "netcdf f { dimensions: I = 1; C = 3; R = 2; E = 2; N = 3; M = 2; variables: "
+               "double EmitterPosition(I, C); double SourcePosition(M, C); SourcePosition:Type = "
+               "\"spherical\"; "
+               "double Data.IR(M, R, N, E); double Data.SamplingRate(I); :Conventions = \"SOFA\"; "
+               ":SOFAConventions = \"GeneralFIR-E\"; :DataType = \"FIR-E\"; data: EmitterPosition "
+               "= 0,0,0; "
+               "SourcePosition = 0,0,1, 90,0,1; Data.SamplingRate = 48000; "
+               "Data.IR = 1,2,0,0,0,0, 1,2,0,0,0,0, 3,4,0,0,0,0, 0,0,0,0,1,2; }");
+    ES_OWNED(json_t) *info = answers("ncgen -4 -o f.sofa f.cdl && earshot info f.sofa --json");
+    assert_near(number(info, "directions"), 4, 0);
+    assert_near(number(info, "repeated"), 2, 0);
+}
+
+TEST(a_file_too_large_for_libmysofa_is_warned_of_with_the_length_that_fits)
+{
+    ES_OWNED(es_set) *set = es_set_new(300, 8, 48000);
+    save_set(set, "f.sofa");
+    assert_lacks(succeeds("earshot export f.sofa --length 1000 -o out.sofa").err, "libmysofa");
+    assert_contains(succeeds("earshot export f.sofa --length 55925 -o out.sofa; rm out.sofa").err,
+                    "stops at 256 MiB. At 300 directions 55924 samples fit");
+}
+
 TEST(info_warns_of_what_is_wrong_and_export_mends_mirroring)
 {
     write_sofa("GeneralFIR", "FIR", "double Data.IR(M, R, N);",

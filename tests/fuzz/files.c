@@ -6,6 +6,8 @@
 #include "estimate/result.h"
 #include "formats/calibration.h"
 #include "formats/microphone.h"
+#include "formats/stored_quality.h"
+#include "hrtf/inspect.h"
 #include "hrtf/render.h"
 #include "listening/listening_test.h"
 #include "listening/tuning.h"
@@ -157,4 +159,14 @@ TARGET(fuzz_listener_store)
         return;
     json_decref(es_listening_next(listening));
     es_listening_write_tables(listening, &error);
+}
+
+TARGET(fuzz_verdict)
+{
+    ES_OWNED(es_set) *set = es_set_new(1, 8, 16000);
+    set->expected_sdr_db = es_doubles(ES_EARS);
+    es_quality_parse(bytes, set);
+    es_set_revise_sides(set, "--mirror");
+    json_decref(es_inspect(set));
+    free(es_quality_text(set, 4000));
 }

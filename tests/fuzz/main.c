@@ -25,6 +25,7 @@ static fuzz_target *choose(const char *name)
                    {"session", fuzz_session},
                    {"take", fuzz_take},
                    {"listener", fuzz_listener_store},
+                   {"verdict", fuzz_verdict},
                    {"web", fuzz_web}};
     size_t i = 0;
     while (i + 1 < ES_COUNT(targets) && name && strcmp(name, targets[i].name) != 0)

@@ -130,3 +130,32 @@ TEST(a_head_that_looks_aside_is_measured)
     made->take.azimuth_deg = 20;
     assert_finding(setup, made, "head-moved", "degrees aside");
 }
+
+static void store_quieter(rendering *setup, double azimuth_deg, double by_db)
+{
+    es_error error;
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, azimuth_deg);
+    es_scale(made->raw->samples, ES_EARS * made->raw->frames, es_db_gain(-by_db));
+    reread(setup, made);
+    assert_finding(setup, made, by_db < 20 ? "ok" : "weak",
+                   by_db < 20 ? "ok" : "than in the reference");
+    if (by_db < 20)
+        require(es_session_add(setup->session, made->take, made->raw, NULL, &error), &error);
+}
+
+TEST(takes_that_agree_with_the_reference_outvote_faint_early_ones)
+{
+    ES_OWNED(rendering) *setup = rendering_new("plain-office", "");
+    store_quieter(setup, 60, 30);
+    for (int i = 0; i < 6; i++)
+        store_quieter(setup, 60 - 15 * i, i < 4 ? 12 : 0);
+    es_finding finding;
+    for (int i = 0; i < 4; i++) {
+        const es_take *take = es_find_outvoted(setup->checker, 0, &finding);
+        assert_non_null(take);
+        assert_near(take->azimuth_deg, 60 - 15 * i, 0);
+        assert_contains(finding.text, "12 dB quieter");
+        es_checker_distrust(setup->checker, take);
+    }
+    assert_null(es_find_outvoted(setup->checker, 0, &finding));
+}

@@ -224,10 +224,7 @@ SPOILER(mislabel)
 
 SPOILER(turn_ring)
 {
-    double turn_deg =
-        either_sign(random, round(between(10, 180, size) * (double)all->count / 360)) * 360 /
-        (double)all->count;
-    turn_deg = turn_deg != 0 ? turn_deg : 360 / (double)all->count;
+    double turn_deg = either_sign(random, round(between(5, 180, size)));
     for (size_t i = 0; i < all->count; i++)
         all->azimuths_deg[i] = es_wrap_360(all->azimuths_deg[i] + turn_deg);
 }

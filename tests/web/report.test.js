@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { statSync } from "node:fs";
+import { statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { BRISKLY, KEMAR, MARKUP, levelDb, listen, open, picture, run, writeRig } from "./support.js";
@@ -49,4 +49,26 @@ test("a comparison and a filled set have pages too", async () => {
   assert.match(await filled.page.textContent("#picked-title"), /elevation 30° \(predicted\)/);
   await picture(filled.page, "filled");
   assert.deepEqual([...compared.problems, ...filled.problems], []);
+});
+
+test("the page's grade is the file's, and a take that was left out is marked", async () => {
+  const { verdict } = JSON.parse(run("earshot", "info", "s.sofa", "--json"));
+  run("earshot", "report", "s.sofa", "-o", "file.html");
+  for (const name of ["s.html", "file.html"]) {
+    const { page, problems } = await open(pathToFileURL(name).href);
+    assert.match(await page.textContent("#verdict"), new RegExp(`^${verdict}\\.`, "i"));
+    assert.equal(await page.locator(`.verdict.${verdict}`).count(), 1);
+    assert.ok(await page.locator("#errors-0").isVisible());
+    assert.deepEqual(problems, []);
+  }
+  const { takes } = JSON.parse(run("earshot", "info", "s", "--json"));
+  const rows = takes.filter((take) => take.kind === "ears" && take.kept && take.azimuth_deg % 30 === 0);
+  rows[2] = { ...rows[2], file: rows[5].file };
+  writeFileSync("takes.csv", `file,azimuth\n${rows.map((take) => `s/takes/${take.file},${take.azimuth_deg}\n`).join("")}`);
+  run("earshot", "import", "twice", "--sweep", "s/sweep.wav", "--takes", "takes.csv", "--reference", "s/takes/0001.wav");
+  run("earshot", "process", "twice", "-o", "twice.sofa");
+  const { page, problems } = await open(pathToFileURL("twice.html").href);
+  assert.match(await page.textContent("#take-table tr.flagged"), new RegExp(`ears${rows[2].azimuth_deg}.*repeated \\(left out\\)no$`));
+  await picture(page, "suspects");
+  assert.deepEqual(problems, []);
 });
