@@ -143,11 +143,12 @@ static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t 
  */
 static void plan_outvoted(const es_run *run, const es_operator *person, es_plan *plan)
 {
-    es_finding finding;
-    for (const es_take *take = NULL;
-         (take = es_find_outvoted(run->checker, run->waived, &finding));) {
+    size_t count = 0;
+    ES_AUTO es_outvoted *outvoted = es_find_outvoted(run->checker, run->waived, &count);
+    for (size_t i = 0; i < count; i++) {
+        const es_take *take = outvoted[i].take;
         es_note(person, "take %d (azimuth %g): %s; it will be measured again", take->number,
-                take->azimuth_deg, finding.text);
+                take->azimuth_deg, outvoted[i].finding.text);
         es_checker_distrust(run->checker, take);
         es_plan_add(plan, take->azimuth_deg);
     }

@@ -8,9 +8,9 @@
 #define BETTER 2.5          /* times less misfit, in squares, for that place to be the true one */
 #define SMOOTHER 1.0 /* usual misfits, by which two rows must fit better the other way round */
 #define DB_PER_NEPER 8.686
-#define SURE_SHARE 0.75   /* a slide raises only a doubt, and need not be as sure as a fault */
-#define STEEPEST_DEG 55.0 /* closer to a pole, one azimuth sounds much like another */
-#define TAIL 16.0         /* usual squares, beyond which a band counts for less and less */
+#define SURE_SHARE 0.75 /* a slide raises only a doubt, and need not be as sure as a fault */
+
+#define TAIL 16.0 /* usual squares, beyond which a band counts for less and less */
 #define TWIN_LIKENESS 0.995
 #define TWIN_DEG 4.0
 #define SAME_CONE 0.03 /* of laterality */
@@ -383,7 +383,7 @@ void es_estimate_neighbours(const es_group *ring)
     qsort(spectra, ring->count, sizeof *spectra, by_azimuth);
     ES_AUTO spectrum *placed =
         memcpy(es_alloc(ring->count, sizeof *placed), spectra, ring->count * sizeof *placed);
-    if (ring->roughness == 1 && fabs(ring->members[0]->from.elevation_deg) < STEEPEST_DEG)
+    if (ring->roughness == 1 && fabs(ring->members[0]->from.elevation_deg) < ES_STEEPEST_DEG)
         estimate_places(placed, ring->count);
     for (size_t i = 0; i < ring->count; i++)
         if (spectra[i].reversed && could_be_its_mirror(spectra, ring->count, i))

@@ -119,17 +119,15 @@ static double find_centre(const es_ring_point *points, size_t count, es_reading 
         all[i] = has_say(&points[i]) ? points[i].value : NAN;
         close[i] = fabs(points[i].value - anchor.value) < anchor.deviation ? points[i].value : NAN;
     }
-    double majority = es_median(all, count).value;
-    double anchored = es_median(close, count).value;
-    double centre = fabs(majority - anchor.value) > 2 * anchor.deviation && !isnan(anchored)
-                        ? anchored
-                        : majority;
     /* Between two camps of one size, the median belongs to neither. */
-    double nearest = NAN;
+    double median = es_median(all, count).value;
+    double majority = NAN;
     for (size_t i = 0; i < count; i++)
-        if (!isnan(all[i]) && !(fabs(all[i] - centre) >= fabs(nearest - centre)))
-            nearest = all[i];
-    return centre == majority ? nearest : centre;
+        if (!isnan(all[i]) && !(fabs(all[i] - median) >= fabs(majority - median)))
+            majority = all[i];
+    double anchored = es_median(close, count).value;
+    return fabs(majority - anchor.value) > 2 * anchor.deviation && !isnan(anchored) ? anchored
+                                                                                    : majority;
 }
 
 /* How far beyond both the limit and chance a point lies; over 1 for an outlier. */

@@ -12,7 +12,10 @@
 /* Noise that follows the sweep is a codec's from here on. */
 #define ES_SMEARED_DB (-42.0)
 
-/* And a burst is more than the room's own reverberation. */
+/* Closer to a pole, one azimuth sounds much like another. */
+#define ES_STEEPEST_DEG 55.0
+
+/* A burst is this much more than the room's own reverberation. */
 #define ES_BURST_OVER_USUAL_DB 6.0
 
 typedef enum {

@@ -322,6 +322,8 @@ static void estimate_yaw(const es_group *ring)
         /* A take whose ears were swapped back must show that this was its only fault. */
         one->readings[ES_LIKELY_YAW_DEG] =
             (es_reading){yaw_deg.value, LIKELY_SHARE * ring->roughness * yaw_deg.deviation};
+        if (fabs(one->from.elevation_deg) > ES_STEEPEST_DEG)
+            one->readings[ES_LIKELY_YAW_DEG] = yaw_deg;
         one->readings[ES_YAW_DEG] = as_mirrored && !settled ? ES_UNKNOWN
                                     : one->mend.exchange    ? one->readings[ES_LIKELY_YAW_DEG]
                                                             : yaw_deg;

@@ -169,20 +169,22 @@ es_finding es_check_take(es_checker *checker, const es_recording *made,
     return es_observed_finding(&survey->observed[survey->count - 1], waived);
 }
 
-const es_take *es_find_outvoted(es_checker *checker, unsigned waived, es_finding *finding)
+es_outvoted *es_find_outvoted(es_checker *checker, unsigned waived, size_t *count)
 {
     ES_OWNED(es_survey) *survey = begin_survey(checker);
     ES_AUTO const es_take **takes = es_alloc(checker->session->take_count, sizeof(es_take *));
     add_stored(checker, survey, takes);
+    es_outvoted *outvoted = es_alloc(survey->count, sizeof *outvoted);
+    *count = 0;
     if (!survey->count)
-        return NULL;
+        return outvoted;
     add_reference(checker, survey, level_loudspeaker(takes[0]));
     es_survey_estimate(survey);
     for (size_t i = 0; i < survey->count; i++) {
-        *finding = es_observed_finding(&survey->observed[i], waived);
-        if (finding->verdict != ES_VERDICT_OK && takes[i]->verdict == ES_VERDICT_OK &&
+        es_finding finding = es_observed_finding(&survey->observed[i], waived);
+        if (finding.verdict != ES_VERDICT_OK && takes[i]->verdict == ES_VERDICT_OK &&
             takes[i]->kind == ES_TAKE_EARS)
-            return takes[i];
+            outvoted[(*count)++] = (es_outvoted){takes[i], finding};
     }
-    return NULL;
+    return outvoted;
 }

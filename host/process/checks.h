@@ -22,8 +22,13 @@ void es_checker_distrust(es_checker *checker, const es_take *take);
 es_finding es_check_take(es_checker *checker, const es_recording *made,
                          const es_recording *previous, unsigned waived);
 
-/* A take that passed when it was made, and that the later ones show to be wrong; or NULL. Those
- * that are distrusted already are passed over. */
-const es_take *es_find_outvoted(es_checker *checker, unsigned waived, es_finding *finding);
+typedef struct {
+    const es_take *take;
+    es_finding finding;
+} es_outvoted;
+
+/* The takes that passed when they were made, and that the later ones show to be wrong; the caller
+ * frees the list. Those that are distrusted already are passed over. */
+es_outvoted *es_find_outvoted(es_checker *checker, unsigned waived, size_t *count);
 
 #endif

@@ -149,13 +149,14 @@ TEST(takes_that_agree_with_the_reference_outvote_faint_early_ones)
     store_quieter(setup, 60, 30);
     for (int i = 0; i < 6; i++)
         store_quieter(setup, 60 - 15 * i, i < 4 ? 12 : 0);
-    es_finding finding;
-    for (int i = 0; i < 4; i++) {
-        const es_take *take = es_find_outvoted(setup->checker, 0, &finding);
-        assert_non_null(take);
-        assert_near(take->azimuth_deg, 60 - 15 * i, 0);
-        assert_contains(finding.text, "12 dB quieter");
-        es_checker_distrust(setup->checker, take);
+    size_t count = 0;
+    ES_AUTO es_outvoted *outvoted = es_find_outvoted(setup->checker, 0, &count);
+    assert_int_equal(count, 4);
+    for (size_t i = 0; i < count; i++) {
+        assert_near(outvoted[i].take->azimuth_deg, 60 - 15 * (double)i, 0);
+        assert_contains(outvoted[i].finding.text, "12 dB quieter");
+        es_checker_distrust(setup->checker, outvoted[i].take);
     }
-    assert_null(es_find_outvoted(setup->checker, 0, &finding));
+    free(es_find_outvoted(setup->checker, 0, &count));
+    assert_int_equal(count, 0);
 }
