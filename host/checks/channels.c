@@ -112,7 +112,7 @@ static void estimate_polarity(const es_group *ring)
         else if (inverted[ES_LEFT] != inverted[ES_RIGHT])
             one->readings[ES_ODD_BASS] = es_exactly(1);
         one->readings[ES_INVERTED_EARS] =
-            es_exactly(inverted[ES_LEFT] && inverted[ES_RIGHT] && ring->roughness == 1);
+            es_exactly(inverted[ES_LEFT] && inverted[ES_RIGHT] && ring->level);
     }
 }
 

@@ -2,6 +2,7 @@
 #include "checks/survey.h"
 #include "dsp/vector.h"
 
+#define EQUAL_DB 0.05
 #define NEAR_REFERENCE_DB 3.5
 
 enum { FEWEST_FOR_SPREAD = 5, MIDDLE_BANDS = 4, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
@@ -192,16 +193,31 @@ static double covariance(const es_group *ring, double (*one)(const es_observed *
     return sums[0] >= FEWEST_FOR_SPREAD ? (sums[3] - sums[1] * sums[2] / sums[0]) / sums[0] : NAN;
 }
 
+static double mended_db(const es_observed *one)
+{
+    return es_power_db(fabs(one->mend.gains[ES_LEFT] * one->mend.gains[ES_RIGHT]));
+}
+
 /* Of the recording or, if there is none, of the response. */
 static double peak_db(const es_observed *one)
 {
-    return isnan(one->recorded.peak_db)
-               ? es_power_db(pow(es_peak(one->features.peaks, ES_EARS), 2))
-               : one->recorded.peak_db + es_power_db(fabs(one->mend.gains[0] * one->mend.gains[1]));
+    return isnan(one->recorded.peak_db) ? es_power_db(pow(es_peak(one->features.peaks, ES_EARS), 2))
+                                        : one->recorded.peak_db + mended_db(one);
+}
+
+static double rms_db(const es_observed *one)
+{
+    return one->recorded.rms_db + mended_db(one);
+}
+
+static double own_level_db(const es_observed *one)
+{
+    return one->level_db;
 }
 
 /* Files that were normalised one by one differ in gain smoothly, so no take stands out from its
- * neighbours. But bass and reverberation then vary together; or the files' peaks do not vary. */
+ * neighbours. But bass and reverberation then vary together; or the files' peaks or rms do not
+ * vary. */
 static void estimate_spread(const es_group *ring)
 {
     double (*level_db)(const es_observed *) = ring->has_bass ? bass_db : room_db;
@@ -222,9 +238,10 @@ static void estimate_spread(const es_group *ring)
                                     levels_db[0]));
     }
     es_group_read(ring, ES_GAIN_SPREAD_DB, es_exactly(spread_db / ring->roughness));
-    if (covariance(ring, peak_db, peak_db) < 0.003)
+    if (covariance(ring, peak_db, peak_db) < pow(EQUAL_DB, 2) ||
+        covariance(ring, rms_db, rms_db) < pow(EQUAL_DB / 2, 2))
         es_group_read(ring, ES_NORMALISED_DB,
-                      es_exactly(sqrt(covariance(ring, level_db, level_db))));
+                      es_exactly(sqrt(covariance(ring, own_level_db, own_level_db))));
 }
 
 static double direct_high_db(const es_observed *one, int ear)

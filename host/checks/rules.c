@@ -310,8 +310,8 @@ const es_rule es_rules[] = {
      "loud sound is turned down, by #% of its rise in level: automatic gain was on, or each "
      "channel was normalised",
      "Record again with one fixed gain.", much, NULL},
-    {"normalised", ES_NORMALISED_DB, OVER(0.3), AFTERWARD, ES_OF_SET, ES_MEND_IT,
-     "the files were normalised one by one: their peaks are equal, and their gains differ by #.# "
+    {"normalised", ES_NORMALISED_DB, OVER(0.2), AFTERWARD, ES_OF_SET, ES_MEND_IT,
+     "the files were normalised one by one: their levels are equal, and their gains differ by #.# "
      "dB rms",
      LEVELLED, of_mended_gain, level_bass},
     {"gain", ES_BALANCE_DB, BEYOND(1.1), AFTERWARD, ES_OF_TAKE, ES_MEND_IT,

@@ -45,16 +45,15 @@ static es_group gather(es_survey *survey, size_t placement, es_observed **member
 {
     bool all = placement == survey->placement_count;
     const es_surveyed_reference *reference = all ? NULL : &survey->references[placement];
-    es_group group = {
-        survey, members,
-        0,      reference && reference->features.excerpt && !reference->unfit ? reference : NULL,
-        false,  1};
+    bool fit = reference && reference->features.excerpt && !reference->unfit;
+    es_group group = {survey, members, 0, fit ? reference : NULL, .level = true};
     for (es_observed *one = survey->observed; one < survey->observed + survey->count; one++)
         if (!one->left_out && !one->unjudged && (all || one->placement == placement))
             members[group.count++] = one;
+    double elevation_deg = group.count ? members[0]->from.elevation_deg : 0;
     for (size_t i = 1; i < group.count; i++)
-        if (fabs(members[i]->from.elevation_deg - members[0]->from.elevation_deg) > LEVEL_DEG)
-            group.roughness = 2;
+        group.level &= fabs(members[i]->from.elevation_deg - elevation_deg) <= LEVEL_DEG;
+    group.roughness = group.level ? 1 + fabs(sin(es_radians(elevation_deg))) : 2;
     group.has_bass = es_group_median(&group, bass_share_db, NULL).value >
                      (group.reference ? group.reference->features.bass_share_db : 0) - CUT_BASS_DB;
     return group;

@@ -13,7 +13,7 @@
 #define ES_SMEARED_DB (-42.0)
 
 /* Closer to a pole, one azimuth sounds much like another. */
-#define ES_STEEPEST_DEG 55.0
+#define ES_STEEPEST_DEG 45.0
 
 /* A burst is this much more than the room's own reverberation. */
 #define ES_BURST_OVER_USUAL_DB 6.0
@@ -73,7 +73,7 @@ typedef enum {
     ES_BALANCE_DB,
     ES_COLOUR_DB,
     ES_DULL_EAR_DB,
-    ES_NORMALISED_DB, /* the spread of the gains, if the peaks have none */
+    ES_NORMALISED_DB, /* the spread of the gains, if the files' levels have none */
     ES_GAIN_SPREAD_DB,
     ES_LEVEL_DB, /* against the majority, where ES_GAIN_DB is against the neighbours */
     ES_COMPRESSION_PERCENT,
@@ -148,7 +148,8 @@ typedef struct {
     size_t count;
     const es_surveyed_reference *reference; /* NULL if there is none that is fit */
     bool has_bass; /* as any head does; some databases have cut it, and what is left is no head's */
-    double roughness; /* 1 for a level ring, and more where the heights differ a little */
+    bool level;    /* all are at one height */
+    double roughness; /* 1 for a level ring at ear height; shoulders, floor and ceiling add to it */
 } es_group;
 
 /* Give all members one reading. */

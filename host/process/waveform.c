@@ -39,6 +39,7 @@ void es_read_raw(es_take *take, const es_sound *raw)
     es_readings *readings = &take->readings;
     size_t period = take->repeats > 1 ? ES_MIN(raw->frames, take->period_frames) : raw->frames;
     double peaks[ES_EARS] = {0};
+    double energy = 0;
     readings->clipped_share = 0;
     readings->offset_db = readings->hum_db = ES_NOTHING_DB;
     for (size_t ear = 0; ear < ES_EARS; ear++) {
@@ -51,12 +52,14 @@ void es_read_raw(es_take *take, const es_sound *raw)
         double hum = es_remove_hum(rest, period, raw->rate_hz);
         double power = es_energy(rest, period) / (double)period + 1e-300;
         peaks[ear] = es_peak(x, raw->frames);
+        energy += es_energy(x, raw->frames);
         readings->clipped_share =
             fmax(readings->clipped_share, (double)clipped / (double)raw->frames);
         readings->offset_db = fmax(readings->offset_db, es_power_db(offset * offset / power));
         readings->hum_db = fmax(readings->hum_db, es_power_db(hum / power));
     }
     readings->peak_db = es_power_db(pow(es_peak(peaks, ES_EARS), 2));
+    readings->rms_db = es_power_db(energy / (double)(ES_EARS * raw->frames));
     readings->peak_gap_db =
         fabs(es_power_db(pow(peaks[ES_LEFT], 2)) - es_power_db(pow(peaks[ES_RIGHT], 2)));
 }

@@ -29,6 +29,7 @@ static const struct {
     {"right_room_db", offsetof(es_readings, room_db[ES_RIGHT]), 1},
     {"left_colour_db", offsetof(es_readings, colour_db[ES_LEFT]), 1},
     {"right_colour_db", offsetof(es_readings, colour_db[ES_RIGHT]), 1},
+    {"rms_db", offsetof(es_readings, rms_db), 2},
     {"peak_gap_db", offsetof(es_readings, peak_gap_db), 3},
     {"clipped_share", offsetof(es_readings, clipped_share), 8},
     {"offset_db", offsetof(es_readings, offset_db), 1},

@@ -57,6 +57,7 @@ typedef struct {
     double latency_s;          /* of the loopback */
     double room_db[ES_EARS];   /* the reverberation's level, which hardly depends on direction */
     double colour_db[ES_EARS]; /* its 3 to 6 kHz over its 300 to 1500 Hz */
+    double rms_db;             /* of both ears together, re full scale */
     double peak_gap_db;        /* between the ears' own peaks */
     double clipped_share;      /* of the samples */
     /* Re the recording's own level. */

@@ -84,7 +84,7 @@ typedef struct {
 static void spoil_once(const es_set *truth, double sound_db, size_t number, outcomes *kinds)
 {
     const spoiler *kind = &spoilers[number % spoiler_count];
-    es_random random = es_random_seeded(300 + number);
+    es_random random = es_random_seeded(600 + number);
     ES_OWNED(recordings) *all =
         recordings_read("takes", truth->count, truth->directions->distance_m);
     double size = es_random_uniform(&random, 0, 1);
@@ -119,7 +119,7 @@ static void score_spoilt(void)
             continue;
         ES_OWNED(es_set) *head = head_of(room);
         studio setup = studio_in(room % 3 ? "plain-office" : "office", head);
-        setup.room.seed = 300 + (int)room;
+        setup.room.seed = 600 + (int)room;
         setup.room.yaw_deg = 1;
         setup.step_deg = steps_deg[room % ES_COUNT(steps_deg)];
         setup.sweep_s = 0.5;
@@ -169,7 +169,7 @@ static void score_sound(void)
             continue;
         ES_OWNED(es_set) *head = head_of(number);
         studio setup =
-            (number % 3 ? draw_furnished_studio : draw_bare_studio)(head, 2000 + (int)number);
+            (number % 3 ? draw_furnished_studio : draw_bare_studio)(head, 3000 + (int)number);
         bool arc = setup.loudspeakers > 1;
         bool referenced = arc || number % 11;
         setup.step_deg = arc ? 30 : steps_deg[number % ES_COUNT(steps_deg)];
