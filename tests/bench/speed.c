@@ -32,12 +32,13 @@ static void print_stages(es_options options)
         es_divide_takes(inverse, session, time_base, (es_division_options){100, 18000, 0}, &error);
     times_s[1] = es_now_s();
     ES_OWNED(es_result) *result = es_estimate_observed(divided->observations, &options, &error);
+    es_result_grade(result, divided->findings);
     times_s[2] = es_now_s();
     save_set(result->set, "s.sofa");
     times_s[3] = es_now_s();
     require(es_report_result(result, "", "s.html", &error), &error);
     times_s[4] = es_now_s();
-    printf("  read, deconvolve and divide %.3f; estimate %.3f; write %.3f; (report %.3f)\n",
+    printf("  read, deconvolve, check and divide %.3f; estimate %.3f; write %.3f; (report %.3f)\n",
            times_s[1] - times_s[0], times_s[2] - times_s[1], times_s[3] - times_s[2],
            times_s[4] - times_s[3]);
 }
