@@ -122,10 +122,10 @@ static size_t count_of(const es_set *set, const char *key)
     return json_array_size(json_object_get(set->quality, key));
 }
 
-/* To a tenth, as it is printed. */
+/* To a tenth, as it is printed; adding zero takes the sign off -0. */
 static double mean_db(const es_set *set)
 {
-    return round(10 * es_set_expected_sdr_db(set, -1)) / 10;
+    return round(10 * es_set_expected_sdr_db(set, -1)) / 10 + 0.0;
 }
 
 es_grade es_set_grade(const es_set *set)

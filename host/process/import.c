@@ -61,7 +61,7 @@ static bool add_part(importer *in, const es_source_file *source, const es_listed
         es_note(in->person, "warning: %s is clipped; record it again at a lower level if you can",
                 row->file);
     }
-    if (source->spare && row == source->first_row)
+    if (source->sweeps && source->spare && row == source->first_row)
         es_note(in->person,
                 "warning: %s holds %zu sweeps, and only the first %zu will be used; the column "
                 "'start' picks others",
