@@ -147,8 +147,8 @@ TEST(a_damaged_take_or_reference_is_measured_again)
 TEST(the_rigs_own_outputs_spare_its_head_and_the_session)
 {
     write_rig("");
-    fails(1, "replace an input", "earshot-rig --head head.sofa --truth head.sofa -- true");
-    fails(1, "belongs to the session", MEASURE " && earshot-rig --log s/session.json -- true", "");
+    fails(2, "replace an input", "earshot-rig --head head.sofa --truth head.sofa -- true");
+    fails(2, "belongs to the session", MEASURE " && earshot-rig --log s/session.json -- true", "");
 }
 
 TEST(a_silent_loudspeaker_is_not_chased_to_the_ceiling)
