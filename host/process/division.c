@@ -47,7 +47,7 @@ static bool prepare_divisor(division_job *in, es_inverse_sweep *inverse, int lou
 {
     if (!es_has_reference(in->session, loudspeaker) || in->checked->unfit[loudspeaker - 1])
         return true;
-    ES_OWNED(json_t) *record = es_reference_record(inverse, in->session, loudspeaker, error);
+    ES_OWNED(json_t) *record = es_reference_responses(inverse, in->session, loudspeaker, error);
     if (!record)
         return false;
     double rate_hz = in->session->sweep->rate_hz;

@@ -65,7 +65,7 @@ static json_t *describe(const es_session *session, const es_take *take,
     double depth_db =
         strtod(es_json_string(json_object_get(session->about, "rig"), "level.snr_db"), NULL);
     return json_pack(
-        "{sf sf so so}", "elevation_deg", take->sources[0].elevation_deg, "spacing_s",
+        "{sf so so}", "spacing_s",
         es_find_spacing(deconvolved, session->sweep, depth_db > 0 ? depth_db : 80).spacing_s,
         "room_db",
         es_json_rounded(es_mean(take->readings.room_db, take->channels[ES_RIGHT] ? ES_EARS : 1), 1),
@@ -75,8 +75,8 @@ static json_t *describe(const es_session *session, const es_take *take,
                         2));
 }
 
-json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
-                            es_error *error)
+static json_t *read_record(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
+                           bool described, es_error *error)
 {
     double rate_hz = session->sweep->rate_hz;
     size_t length = es_samples(ES_EXCERPT_S, rate_hz);
@@ -89,7 +89,9 @@ json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session
         first && right != left ? es_take_deconvolve_stored(inverse, session, right, error) : NULL;
     if (!first || (right != left && !second))
         return NULL;
-    json_t *record = describe(session, left, first);
+    json_t *record = json_pack("{sf}", "elevation_deg", left->sources[0].elevation_deg);
+    if (described)
+        json_object_update_new(record, describe(session, left, first));
     ES_AUTO double *pair = es_doubles(ES_EARS * length);
     for (int ear = 0; ear < ES_EARS; ear++) {
         double *x = pair + (size_t)ear * length;
@@ -101,6 +103,18 @@ json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session
         record, "skew_s",
         es_json_rounded(second ? skew_s(pair, pair + length, rate_hz) : 0, DECIMALS));
     return record;
+}
+
+json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
+                            es_error *error)
+{
+    return read_record(inverse, session, loudspeaker, true, error);
+}
+
+json_t *es_reference_responses(es_inverse_sweep *inverse, const es_session *session,
+                               int loudspeaker, es_error *error)
+{
+    return read_record(inverse, session, loudspeaker, false, error);
 }
 
 bool es_reference_survey(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,

@@ -15,6 +15,10 @@ bool es_has_reference(const es_session *session, int loudspeaker);
 json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
                             es_error *error);
 
+/* The same without what only a live run needs, which is slow to find. */
+json_t *es_reference_responses(es_inverse_sweep *inverse, const es_session *session,
+                               int loudspeaker, es_error *error);
+
 /* The same as the checks see it. The caller takes over what it holds. */
 bool es_reference_survey(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
                          es_surveyed_reference *out, es_error *error);
