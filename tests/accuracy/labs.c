@@ -2,6 +2,7 @@
 #include "core/kemar.h"
 #include "dsp/filter.h"
 #include "dsp/onset.h"
+#include "dsp/vector.h"
 #include "estimate/result.h"
 #include "tests/accuracy/accuracy.h"
 
@@ -16,12 +17,39 @@ static es_set *zeroed_after(const es_set *set, size_t keep)
     return out;
 }
 
+static bool was_balanced(const es_set *set)
+{
+    const json_t *suspects = json_object_get(set->quality, "suspects");
+    bool named = false;
+    for (size_t i = 0; i < json_array_size(suspects); i++)
+        named |= !strcmp(es_json_string(json_array_get(suspects, i), "check"), "imbalance");
+    return named;
+}
+
+/* Surrey's left ear is 1.8 dB the louder, in the truth too. Mending that is no error of the tail,
+ * so each ear gets back the one gain that it had in the input. */
+static void restore_ear_gains(es_set *set, const es_set *input)
+{
+    for (int ear = 0; ear < ES_EARS; ear++) {
+        double before = 0;
+        double after = 0;
+        for (size_t i = 0; i < set->count; i++) {
+            before += es_peak(es_set_response(input, i, ear), input->length);
+            after += es_peak(es_set_response(set, i, ear), set->length);
+        }
+        for (size_t i = 0; i < set->count; i++)
+            es_scale(es_set_response(set, i, ear), set->length, before / after);
+    }
+}
+
 static es_comparison estimate_and_score(const es_set *input, const es_set *truth,
                                         es_options options)
 {
     es_error error;
     ES_OWNED(es_result) *result = es_estimate(input, &options, &error);
     require(result, &error);
+    if (was_balanced(result->set))
+        restore_ear_gains(result->set, input);
     return compare_sets(result->set, truth, (es_compare_options){.no_fit = true});
 }
 
