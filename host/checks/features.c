@@ -16,6 +16,7 @@
 #define AUDIBLE_DB 10.0      /* of reverberation, over the noise */
 #define CLEAR_BASS_DB 20.0   /* over the noise */
 #define MISSING_DB 35.0      /* below the middle of the band */
+#define SHORTEST_S 2e-3      /* of a response that still has bass of its own */
 #define ROUND_HEAD_S 0.3e-3  /* less than the ITD of any source well to one side */
 
 static const double room_edges_hz[ES_ROOM_BANDS + 1] = {300, 1500, 3000, 6000};
@@ -55,13 +56,25 @@ static double find_top_hz(const es_fft *fft, const double *powers, double rate_h
     return es_fft_hz(fft, end - width / 2, rate_hz);
 }
 
+/* A set may have been windowed already. Its bass is then what the window left: of any level, and
+ * either sign. */
+static bool is_cut_short(const double *x, size_t length, double rate_hz)
+{
+    size_t end = length;
+    while (end && x[end - 1] == 0)
+        end--;
+    return end && end < es_onset(x, length, length) + es_samples(SHORTEST_S, rate_hz);
+}
+
 static void read_bass_and_band(es_features *features)
 {
+    features->cut_short = false;
     ES_OWNED(es_fft) *fft = es_fft_new(es_samples(1 / BASS_STEP_HZ, features->rate_hz));
     ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
     ES_AUTO double *powers = es_doubles(fft->bins);
     for (int ear = 0; ear < ES_EARS; ear++) {
         ES_AUTO double *x = part(features, ear, -LEAD_S, features->length);
+        features->cut_short |= is_cut_short(x, features->length, features->rate_hz);
         transform_excerpt(fft, x, features->length, spectrum);
         memcpy(features->bass[ear], spectrum + 2, sizeof features->bass[ear]);
         double level_db = bass_db(features->bass[ear]);

@@ -36,6 +36,7 @@ typedef struct {
     double complex bass[ES_EARS][ES_BASS_BINS];
     double bass_db[ES_EARS]; /* 150 to 400 Hz */
     double bass_share_db;    /* 150 to 250 Hz over 650 to 1000 */
+    bool cut_short;          /* by a window, so soon that the bass is not the head's */
     double treble_db[ES_EARS][ES_TREBLE_BANDS];
     double peaks[ES_EARS];
     double arrivals_s[ES_BY_WAVE][ES_EARS];

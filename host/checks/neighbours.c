@@ -383,7 +383,8 @@ void es_estimate_neighbours(const es_group *ring)
     qsort(spectra, ring->count, sizeof *spectra, by_azimuth);
     ES_AUTO spectrum *placed =
         memcpy(es_alloc(ring->count, sizeof *placed), spectra, ring->count * sizeof *placed);
-    if (ring->level && fabs(ring->members[0]->from.elevation_deg) < ES_STEEPEST_DEG)
+    if (ring->level && !ring->cut_short &&
+        fabs(ring->members[0]->from.elevation_deg) < ES_STEEPEST_DEG)
         estimate_places(placed, ring->count);
     for (size_t i = 0; i < ring->count; i++)
         if (spectra[i].reversed && could_be_its_mirror(spectra, ring->count, i))

@@ -40,6 +40,11 @@ static double bass_share_db(const es_observed *one)
     return one->features.bass_share_db;
 }
 
+static double cut_short(const es_observed *one)
+{
+    return one->features.cut_short;
+}
+
 /* Past the last placement, all of them. */
 static es_group gather(es_survey *survey, size_t placement, es_observed **members)
 {
@@ -56,6 +61,11 @@ static es_group gather(es_survey *survey, size_t placement, es_observed **member
     group.roughness = group.level ? 1 + fabs(sin(es_radians(elevation_deg))) : 2;
     group.has_bass = es_group_median(&group, bass_share_db, NULL).value >
                      (group.reference ? group.reference->features.bass_share_db : 0) - CUT_BASS_DB;
+    group.cut_short = es_group_median(&group, cut_short, NULL).value > 0;
+    if (group.cut_short) {
+        group.has_bass = false;
+        group.roughness *= 2;
+    }
     return group;
 }
 
@@ -68,6 +78,7 @@ void es_survey_estimate(es_survey *survey)
     if (!survey->head_absent && !survey->live) {
         es_estimate_layout(&all);
         es_estimate_leak(&all);
+        es_group_read(&all, ES_CUT_SHORT, es_exactly(all.cut_short));
     }
     for (size_t placement = 0; placement < survey->placement_count; placement++) {
         es_group ring = gather(survey, placement, members);

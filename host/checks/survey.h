@@ -85,6 +85,7 @@ typedef enum {
     ES_BASS_OFF_DB, /* the same, where it is left as it is */
     ES_UNDER_REFERENCE_DB,
     ES_LOW_CUT_DB,
+    ES_CUT_SHORT, /* by a window, so that neither its bass nor its spectrum can be judged */
     ES_QUANTITIES
 } es_quantity;
 
@@ -149,7 +150,9 @@ typedef struct {
     const es_surveyed_reference *reference; /* NULL if there is none that is fit */
     bool has_bass; /* as any head does; some databases have cut it, and what is left is no head's */
     bool level;    /* all are at one height */
-    double roughness; /* 1 for a level ring at ear height; shoulders, floor and ceiling add to it */
+    bool cut_short; /* most of its members are */
+    /* 1 for a level ring at ear height; shoulders, floor, ceiling and a short window add to it. */
+    double roughness;
 } es_group;
 
 /* Give all members one reading. */

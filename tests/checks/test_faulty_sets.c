@@ -1,8 +1,12 @@
 /* Each kind of fault is put into a small ring, and must be named with its file and what was done.
  */
 #include "checks/features.h"
+#include "core/kemar.h"
+#include "dsp/filter.h"
+#include "dsp/onset.h"
 #include "estimate/result.h"
 #include "hrtf/compare.h"
+#include "process/room_set.h"
 #include "tests/support/check.h"
 #include "tests/support/spoil.h"
 #include "virtual/kemar.h"
@@ -199,4 +203,36 @@ TEST(a_rooms_sofa_file_gets_the_same_checks_and_keeps_its_directions)
     assert_between(compare_sets(between, sound->set, (es_compare_options){0}).all.sdr_db, 10, 60);
     assert_contains(succeeds("earshot info room.sofa").out,
                     "the ears are exchanged. 'earshot estimate' mends");
+}
+
+/* The all-pass is that of HUTUBS. */
+TEST(what_a_short_window_leaves_of_the_bass_is_no_fault)
+{
+    es_error error;
+    for (size_t keep = 30; keep <= 60; keep += 15) {
+        ES_OWNED(es_set) *set = es_sofa_read(ES_KEMAR_PATH, &error);
+        require(set, &error);
+        for (size_t row = 0; row < es_set_rows(set); row++) {
+            double *x = es_set_row(set, row);
+            es_biquad_run(es_biquad_design(ES_ALL_PASS, 300, M_SQRT1_2, 0, set->rate_hz), x,
+                          set->length);
+            size_t end = es_onset(x, set->length, set->length) + keep;
+            memset(x + end, 0, (set->length - end) * sizeof *x);
+        }
+        es_set_check(set, NULL);
+        assert_string_equal(es_json_string(json_array_get(es_set_suspects(set), 0), "message"), "");
+    }
+}
+
+TEST(a_set_too_short_to_check_is_not_good)
+{
+    ES_OWNED(es_set) *ring = kemar_ring(10);
+    for (size_t row = 0; row < es_set_rows(ring); row++) {
+        size_t end = es_onset(es_set_row(ring, row), ring->length, ring->length) + 64;
+        memset(es_set_row(ring, row) + end, 0, (ring->length - end) * sizeof(double));
+    }
+    ES_OWNED(es_result) *result = estimate(ring, (es_options){0});
+    assert_int_not_equal(es_set_grade(result->set), ES_GOOD);
+    assert_contains(json_string_value(json_array_get(es_set_doubts(result->set), 0)),
+                    "within 2 ms");
 }
