@@ -4,7 +4,7 @@
 
 #define SIDE_BY_SIDE 0.95 /* the coherence of two microphones with no head between them */
 #define PINNAE_DB 1.5
-#define SAME_GAIN_DB 1.0
+#define SAME_GAIN_DB 3.0      /* a near wall tilts each loudspeaker's bass by its own amount */
 #define SURELY_CHANGED_DB 7.0 /* a dummy head from a database may be off by less */
 /* What a head and torso add, on average over a ring: from 100 to 200 Hz, and from 350 to 500 Hz. */
 #define LOW_GAIN_DB 0.35

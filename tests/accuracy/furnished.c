@@ -82,6 +82,11 @@ static void score_arc(bool wall, double target_db)
     ES_AUTO char *worst = es_format("%s: the same for the worst ring", room);
     short_of(whole, es_mean(gains_db, setup.loudspeakers), target_db, 1.5);
     at_least(worst, es_quantile(gains_db, setup.loudspeakers, 0), -0.5);
+    /* Each ring is scored at its own gain, so only the whole shows gains that do not match. */
+    ES_AUTO char *joined = es_format("%s: SDR of the whole arc above its rings' mean", room);
+    at_least(joined,
+             mean.scores[ES_METHOD_AUTO].all.sdr_db - es_mean(mean.ring_sdr_db, setup.loudspeakers),
+             -1);
 }
 
 void score_arcs(void)
