@@ -236,3 +236,9 @@ TEST(a_set_too_short_to_check_is_not_good)
     assert_contains(json_string_value(json_array_get(es_set_doubts(result->set), 0)),
                     "within 2 ms");
 }
+
+TEST(the_expected_error_includes_what_the_checks_found)
+{
+    ES_OWNED(es_result) *result = spoilt_result("ears exchanged in all", 0);
+    assert_between(es_result_mean_expected_sdr_db(result), -3, 3);
+}
