@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "board/board.h"
 #include "motion.h"
 #include "reply.h"
 #include "settings.h"
@@ -57,6 +58,14 @@ static void put_status(void)
     put_pair("alarm", status.alarm, false);
 }
 
+static void put_place(void)
+{
+    uint16_t now_ms = board_milliseconds();
+    put_status();
+    put_pair("ms", now_ms, false);
+    put_pair("slack", motion_get_status().slack, true);
+}
+
 static void put_settings(void)
 {
     for (int which = 0; which < SETTING_COUNT; which++)
@@ -71,7 +80,8 @@ static void put_identity(void)
 
 static void put_help(void)
 {
-    reply_text(" home, move DEGREES, stop, status, clear, get, set NAME VALUE, save, id; "
+    reply_text(" home, move DEGREES, glide DEGREES SPEED, stop, status, where, clear, get, set "
+               "NAME VALUE, save, id; "
                "hold Enter to keep moving");
 }
 
@@ -85,6 +95,15 @@ static wire_error run_move(char *const *words)
 {
     int32_t angle = 0;
     return parse_number(words[0], true, &angle) ? motion_move(angle) : WIRE_ERROR_VALUE;
+}
+
+static wire_error run_glide(char *const *words)
+{
+    int32_t angle = 0;
+    int32_t speed = 0;
+    return parse_number(words[0], true, &angle) && parse_number(words[1], true, &speed)
+               ? motion_glide(angle, speed)
+               : WIRE_ERROR_VALUE;
 }
 
 static wire_error run_stop(char *const *words)
@@ -138,7 +157,8 @@ static const struct {
     {"stop", 0, run_stop, put_status},   {"clear", 0, run_clear, put_status},
     {"get", 0, NULL, put_settings},      {"set", 2, run_set, put_settings},
     {"save", 0, run_save, put_settings}, {"id", 0, NULL, put_identity},
-    {"help", 0, NULL, put_help},
+    {"help", 0, NULL, put_help},         {"glide", 2, run_glide, put_status},
+    {"where", 0, NULL, put_place},
 };
 
 void commands_refuse(wire_error error)

@@ -13,9 +13,11 @@
 #define FAR_ANGLE 135000L
 #define LAG_WHILE_MOVING 1000L
 #define LAG_AT_REST 100L
+#define SLOWEST 1000L
 
 static motion_status status;
 static int32_t target;
+static bool gliding;
 static uint16_t heard_ms;
 
 /* A step count and an encoder count that belong together. */
@@ -27,7 +29,7 @@ static void raise_alarm(wire_alarm alarm)
 {
     stepper_halt();
     board_motor_power(false);
-    status = (motion_status){MOTION_IDLE, alarm, false};
+    status = (motion_status){MOTION_IDLE, alarm, false, 0};
     if (alarm == WIRE_ALARM_EMERGENCY)
         settings_remember(MEMO_EMERGENCY, 1);
 }
@@ -57,7 +59,9 @@ static void next_leg(void)
 {
     int32_t ahead = target - stepper_position();
     int32_t slack = stepper_steps(settings_get(SETTING_BACKLASH));
-    if (ahead < 0 || ahead + stepper_forward_run() < slack)
+    if (gliding)
+        status.state = MOTION_IDLE;
+    else if (ahead < 0 || ahead + stepper_forward_run() < slack)
         stepper_run(target - slack, settings_get(SETTING_SPEED));
     else if (ahead > 0)
         stepper_run(target, settings_get(SETTING_SPEED));
@@ -82,6 +86,19 @@ static void follow_homing(void)
         status.state = MOTION_MOVING;
         target = 0;
     }
+}
+
+/* Home is where the cam's edge passes counter-clockwise. The other way, it passes later. */
+static void watch_cam(void)
+{
+    static bool was_on;
+    if (board_home_sensor() == was_on)
+        return;
+    was_on = !was_on;
+    int32_t slack = settings_get(SETTING_HOME_ANGLE) - stepper_angle(stepper_position());
+    if (status.homed && stepper_is_backward() && slack >= 0 &&
+        slack <= settings_get(SETTING_BACKLASH))
+        status.slack = slack;
 }
 
 static void supervise(uint16_t now_ms)
@@ -111,6 +128,7 @@ void motion_poll(void)
         raise_alarm(WIRE_ALARM_EMERGENCY);
     if (status.state == MOTION_HOMING)
         follow_homing();
+    watch_cam();
     uint16_t elapsed_ms = now_ms - ramped_ms;
     if (elapsed_ms < RAMP_PERIOD_MS)
         return;
@@ -146,6 +164,7 @@ wire_error motion_home(void)
     if (error)
         return error;
     status.state = MOTION_HOMING;
+    gliding = false;
     status.homed = false;
     paired_steps = stepper_position();
     paired_count = board_encoder_count();
@@ -166,6 +185,18 @@ wire_error motion_move(int32_t angle)
         return WIRE_ERROR_TRAVEL;
     target = stepper_steps(angle);
     status.state = MOTION_MOVING;
+    gliding = false;
+    return WIRE_OK;
+}
+
+wire_error motion_glide(int32_t angle, int32_t speed)
+{
+    wire_error error = speed < SLOWEST || speed > settings_get(SETTING_SPEED) ? WIRE_ERROR_VALUE
+                                                                              : motion_move(angle);
+    if (error)
+        return error;
+    gliding = true;
+    stepper_run(target, speed);
     return WIRE_OK;
 }
 

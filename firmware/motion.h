@@ -13,6 +13,7 @@ typedef struct {
     motion_state state;
     wire_alarm alarm;
     bool homed;
+    int32_t slack; /* by which the platter lagged when it last left the cam clockwise */
 } motion_status;
 
 void motion_init(void);
@@ -27,6 +28,8 @@ wire_error motion_home(void);
 
 /* Go to an angle in thousandths of a degree, counter-clockwise seen from above. */
 wire_error motion_move(int32_t angle);
+/* The same in one run, however it leaves the gears, and at no more than the set speed. */
+wire_error motion_glide(int32_t angle, int32_t speed);
 void motion_stop(void);
 wire_error motion_clear(void);
 

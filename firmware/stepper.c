@@ -111,6 +111,11 @@ bool stepper_running(void)
     return running;
 }
 
+bool stepper_is_backward(void)
+{
+    return direction < 0;
+}
+
 int32_t stepper_position(void)
 {
     board_lock();

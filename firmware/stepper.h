@@ -18,6 +18,7 @@ void stepper_halt(void);
 void stepper_update(uint16_t elapsed_ms);
 
 bool stepper_running(void);
+bool stepper_is_backward(void);
 int32_t stepper_position(void);
 
 /* How many steps the motor has gone forward since it last went back. Only at rest. */
