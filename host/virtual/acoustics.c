@@ -1,10 +1,13 @@
 /* The path from a card's output through a loudspeaker, a shoebox room and a head to two inputs. */
 #include "virtual/acoustics.h"
 
+#include "core/orientation.h"
 #include "dsp/filter.h"
 #include "dsp/vector.h"
 
 #define IMAGES_S 0.025 /* after the direct sound; the noise tail takes over from there */
+#define EARLY_S 0.0075
+#define RINGING_S 0.075 /* in which the loudspeaker's bass dies away */
 #define CONVERTER_DELAY_S 0.005
 #define GAIN_AT_1_M 0.2
 #define HEADPHONE_GAIN 0.5
@@ -115,13 +118,26 @@ void es_acoustics_free(es_acoustics *acoustics)
     free(acoustics);
 }
 
+es_posture es_posture_draw(es_random *random)
+{
+    es_posture posture;
+    for (size_t i = 0; i < ES_COUNT(posture.parts); i++)
+        posture.parts[i] = es_random_normal(random);
+    return posture;
+}
+
 es_pose es_pose_draw(const es_room *room, double table_deg, es_random *random)
 {
-    es_pose pose = {
-        true, table_deg + room->zero_deg + room->yaw_deg * es_random_normal(random), {0}};
+    return es_pose_at(room, table_deg, es_posture_draw(random));
+}
+
+es_pose es_pose_at(const es_room *room, double table_deg, es_posture posture)
+{
+    es_pose pose = {true,
+                    .facing_deg = table_deg + room->zero_deg + room->yaw_deg * posture.parts[0]};
     for (int axis = 0; axis < 3; axis++)
         pose.offset_m[axis] =
-            1e-3 * (axis ? room->sway_mm : room->surge_mm) * es_random_normal(random);
+            1e-3 * (axis ? room->sway_mm : room->surge_mm) * posture.parts[1 + axis];
     double turn = es_radians(table_deg);
     pose.offset_m[0] +=
         1e-3 * (cos(turn) * room->off_axis_mm[0] - sin(turn) * room->off_axis_mm[1]);
@@ -137,6 +153,13 @@ typedef struct {
     double treble;
 } image;
 
+static void place_source(const es_room *room, es_pose pose, double elevation_deg, double place_m[3])
+{
+    es_room_loudspeaker(room, elevation_deg, place_m);
+    es_add_scaled(place_m, pose.source_m, 3, 1);
+}
+
+/* But for the head's pitch and roll. */
 static es_direction seen_from_head(const es_room *room, es_pose pose, const double place_m[3])
 {
     double bearing = es_radians(room->bearing_deg);
@@ -173,7 +196,7 @@ static image find_image(const es_room *room, es_pose pose, double elevation_deg,
     double place[3];
     double aim[3];
     int bounces = 0;
-    es_room_loudspeaker(room, elevation_deg, source);
+    place_source(room, pose, elevation_deg, source);
     for (int axis = 0; axis < 3; axis++) {
         bool mirrored = order[axis] % 2 != 0;
         place[axis] = order[axis] * room->size_m[axis] +
@@ -191,7 +214,7 @@ static image find_image(const es_room *room, es_pose pose, double elevation_deg,
 static image find_desk(const es_room *room, es_pose pose, double elevation_deg)
 {
     double place[3];
-    es_room_loudspeaker(room, elevation_deg, place);
+    place_source(room, pose, elevation_deg, place);
     const double aim[3] = {place[0] - room->head_m[0], place[1] - room->head_m[1],
                            room->head_m[2] - place[2]};
     double above_m = place[2] - room->head_m[2] + room->desk_below_m;
@@ -205,27 +228,28 @@ static image find_scatter(const es_room *room, es_pose pose, double elevation_de
                           const scatterer *one)
 {
     double source[3];
-    es_room_loudspeaker(room, elevation_deg, source);
+    place_source(room, pose, elevation_deg, source);
     image found = {seen_from_head(room, pose, one->place_m), SCATTER_BASS * one->gain,
                    1 / SCATTER_BASS};
     found.from.distance_m += apart_m(source, one->place_m);
     return found;
 }
 
-static void add_image(es_acoustics *acoustics, bool seated, image source, double delay,
+static void add_image(es_acoustics *acoustics, es_pose pose, image source, double delay,
                       double *left, double *right, size_t out_length)
 {
     es_head *head = acoustics->head;
     size_t length = head->set->length;
     ES_AUTO double *pair = es_doubles(ES_EARS * length);
-    if (seated)
-        es_interpolate(head->between, source.from, pair);
+    es_orientation tilt = {0, pose.pitch_deg, pose.roll_deg};
+    if (pose.seated)
+        es_interpolate(head->between, es_seen_from(tilt, source.from), pair);
     else
         pair[0] = pair[length] = 1;
     for (size_t ear = 0; ear < ES_EARS; ear++) {
         shelve(pair + ear * length, length, source.treble, acoustics->rate_hz);
         es_add_delayed(ear ? right : left, out_length, pair + ear * length, length,
-                       delay - (seated ? head->centre : 0), source.gain);
+                       delay - (pose.seated ? head->centre : 0), source.gain);
     }
 }
 
@@ -233,14 +257,18 @@ static void add_arrival(es_acoustics *acoustics, es_pose pose, image source, es_
 {
     double delay_s = CONVERTER_DELAY_S + source.from.distance_m / ES_SPEED_OF_SOUND_M_S;
     if (fabs(source.gain) > 1e-9)
-        add_image(acoustics, pose.seated, source, delay_s * acoustics->rate_hz,
-                  es_sound_channel(out, 0), es_sound_channel(out, 1), out->frames);
+        add_image(acoustics, pose, source, delay_s * acoustics->rate_hz, es_sound_channel(out, 0),
+                  es_sound_channel(out, 1), out->frames);
 }
 
-static void add_images(es_acoustics *acoustics, es_pose pose, double elevation_deg, es_sound *out)
+static void add_images(es_acoustics *acoustics, es_pose pose, double elevation_deg,
+                       es_sound_part part, es_sound *out)
 {
     const es_room *room = &acoustics->room;
-    double farthest_m = room->distance_m + IMAGES_S * ES_SPEED_OF_SOUND_M_S;
+    double nearest_m =
+        part & ES_EARLY_SOUND ? 0 : room->distance_m + EARLY_S * ES_SPEED_OF_SOUND_M_S;
+    double farthest_m =
+        room->distance_m + (part & ES_LATE_SOUND ? IMAGES_S : EARLY_S) * ES_SPEED_OF_SOUND_M_S;
     int reach[3];
     int order[3];
     for (int axis = 0; axis < 3; axis++)
@@ -249,19 +277,20 @@ static void add_images(es_acoustics *acoustics, es_pose pose, double elevation_d
         for (order[1] = -reach[1]; order[1] <= reach[1]; order[1]++) {
             for (order[2] = -reach[2]; order[2] <= reach[2]; order[2]++) {
                 image source = find_image(room, pose, elevation_deg, order);
-                if (source.from.distance_m < farthest_m)
+                if (source.from.distance_m >= nearest_m && source.from.distance_m < farthest_m)
                     add_arrival(acoustics, pose, source, out);
             }
         }
     }
-    add_arrival(acoustics, pose, find_desk(room, pose, elevation_deg), out);
-    for (size_t i = 0; i < SCATTERERS; i++)
+    if (part & ES_EARLY_SOUND)
+        add_arrival(acoustics, pose, find_desk(room, pose, elevation_deg), out);
+    for (size_t i = 0; (part & ES_LATE_SOUND) && i < SCATTERERS; i++)
         add_arrival(acoustics, pose,
                     find_scatter(room, pose, elevation_deg, &acoustics->scatterers[i]), out);
 }
 
 /* The loudspeaker on its axis, then that ear's microphone. */
-static void colour(const es_acoustics *acoustics, size_t ear, double *x)
+static void colour(const es_acoustics *acoustics, size_t ear, double *x, size_t length)
 {
     const es_room *room = &acoustics->room;
     double rate_hz = acoustics->rate_hz;
@@ -274,28 +303,49 @@ static void colour(const es_acoustics *acoustics, size_t ear, double *x)
         es_biquad_design(ES_LOW_PASS, 19000, M_SQRT1_2, 0, rate_hz),
         es_biquad_design(ES_BELL, ear ? 11000 : 12500, 1, ear ? 2 : 3, rate_hz)};
     for (size_t i = 0; i < ES_COUNT(stages); i++)
-        es_biquad_run(stages[i], x, acoustics->length);
-    es_scale(x, acoustics->length, GAIN_AT_1_M * es_db_gain(room->gain_db) * (ear ? 0.9 : 1));
+        es_biquad_run(stages[i], x, length);
+    es_scale(x, length, GAIN_AT_1_M * es_db_gain(room->gain_db) * (ear ? 0.9 : 1));
+}
+
+/* Outside the ear canal a microphone loses the concha's resonance and the pinna's notch. */
+static void slip(es_sound *response)
+{
+    double *left = es_sound_channel(response, ES_LEFT);
+    es_biquad_run(es_biquad_design(ES_BELL, 4500, 0.7, -10, response->rate_hz), left,
+                  response->frames);
+    es_biquad_run(es_biquad_design(ES_BELL, 9000, 2, 5, response->rate_hz), left, response->frames);
 }
 
 es_sound *es_acoustics_response(es_acoustics *acoustics, es_pose pose, double elevation_deg)
 {
-    es_sound *out = es_sound_new(ES_EARS, acoustics->length, acoustics->rate_hz);
-    add_images(acoustics, pose, elevation_deg, out);
+    return es_acoustics_part(acoustics, pose, elevation_deg, ES_ALL_SOUND);
+}
+
+es_sound *es_acoustics_part(es_acoustics *acoustics, es_pose pose, double elevation_deg,
+                            es_sound_part part)
+{
+    bool late = part & ES_LATE_SOUND;
+    size_t early = es_samples(RINGING_S + acoustics->room.distance_m / ES_SPEED_OF_SOUND_M_S,
+                              acoustics->rate_hz);
+    es_sound *out = es_sound_new(ES_EARS, late ? acoustics->length : early, acoustics->rate_hz);
+    add_images(acoustics, pose, elevation_deg, part, out);
     double turn = es_radians(3 * pose.facing_deg + 5 * elevation_deg);
     for (size_t ear = 0; ear < ES_EARS; ear++) {
         double *x = es_sound_channel(out, ear);
         const double *tails = es_sound_channel(acoustics->tails, pose.seated ? 1 + 2 * ear : 0);
-        es_add_scaled(x, tails, out->frames, pose.seated ? cos(turn) : 1);
-        if (pose.seated)
+        if (late)
+            es_add_scaled(x, tails, out->frames, pose.seated ? cos(turn) : 1);
+        if (late && pose.seated)
             es_add_scaled(x, tails + out->frames, out->frames, sin(turn));
-        colour(acoustics, ear, x);
+        colour(acoustics, ear, x, out->frames);
         if (pose.seated)
             es_biquad_run(es_biquad_design(ES_BELL, 6000, 0.8,
                                            acoustics->room.in_ear_db / (double)(1 + ear),
                                            acoustics->rate_hz),
                           x, out->frames);
     }
+    if (pose.slipped)
+        slip(out);
     return out;
 }
 
@@ -310,7 +360,7 @@ es_set *es_acoustics_truth(es_acoustics *acoustics, const es_pose *poses,
         double delay = (source.from.distance_m - acoustics->room.distance_m) /
                        ES_SPEED_OF_SOUND_M_S * acoustics->rate_hz;
         source.gain *= acoustics->room.distance_m;
-        add_image(acoustics, true, source, delay + acoustics->head->centre,
+        add_image(acoustics, poses[index], source, delay + acoustics->head->centre,
                   es_set_response(truth, index, ES_LEFT), es_set_response(truth, index, ES_RIGHT),
                   truth->length);
     }

@@ -12,7 +12,16 @@ typedef struct {
     bool seated;        /* if not, both microphones hang at the head's centre */
     double facing_deg;  /* counter-clockwise from the loudspeaker */
     double offset_m[3]; /* toward the loudspeaker, to its left, and up */
+    double pitch_deg;
+    double roll_deg;
+    double source_m[3]; /* how far the loudspeaker is from its place, along the room's axes */
+    bool slipped;       /* the left microphone has slid out of its ear */
 } es_pose;
+
+/* How the subject departs from the marks, in rms of the room's: yaw, surge, and sway both ways. */
+typedef struct {
+    double parts[4];
+} es_posture;
 
 typedef struct es_acoustics es_acoustics;
 
@@ -23,10 +32,18 @@ ES_DESTRUCTOR(es_acoustics, es_acoustics_free)
 /* A seated subject on a platter at `table_deg`, off its axis as the room has it, and with
  * the room's sway, surge and yaw. */
 es_pose es_pose_draw(const es_room *room, double table_deg, es_random *random);
+/* The same in two steps. */
+es_posture es_posture_draw(es_random *random);
+es_pose es_pose_at(const es_room *room, double table_deg, es_posture posture);
 
 /* The two-channel impulse response for the loudspeaker at an elevation. */
 es_sound *es_acoustics_response(es_acoustics *acoustics, es_pose pose, double elevation_deg);
 
+/* The same in two parts: the direct sound and its mirror images of the first 7.5 ms, and the rest.
+ */
+typedef enum { ES_EARLY_SOUND = 1, ES_LATE_SOUND = 2, ES_ALL_SOUND = 3 } es_sound_part;
+es_sound *es_acoustics_part(es_acoustics *acoustics, es_pose pose, double elevation_deg,
+                            es_sound_part part);
 /* What an ideal measurement of those poses would give: the head alone, as it stood. */
 es_set *es_acoustics_truth(es_acoustics *acoustics, const es_pose *poses,
                            const es_direction *directions, size_t count);

@@ -3,14 +3,13 @@
 
 #include <arpa/inet.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <netinet/tcp.h>
 #include <poll.h>
-#include <termios.h>
 #include <unistd.h>
 
 #include "virtual/names.h"
 #include "virtual/protocol.h"
+#include "virtual/terminal.h"
 
 #define PRESS_S 0.05 /* of the emergency button */
 #define RESTING_S 0.5
@@ -20,7 +19,7 @@
 struct es_cable {
     es_controller *controller;
     const es_faults *faults;
-    char name[64];
+    char name[ES_TERMINAL_SIZE];
     int listener;
     int file;
     bool connected;
@@ -144,20 +143,6 @@ bool es_cable_is_connected(const es_cable *cable)
     return cable->connected;
 }
 
-static bool open_terminal(es_cable *cable)
-{
-    struct termios mode;
-    cable->file = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    if (cable->file < 0 || unlockpt(cable->file) != 0 ||
-        ptsname_r(cable->file, cable->name, sizeof cable->name) != 0 ||
-        tcgetattr(cable->file, &mode) != 0)
-        return false;
-    cfmakeraw(&mode);
-    /* Once the far end has been opened and closed, POLLHUP tells whether anyone has it open. */
-    return tcsetattr(cable->file, TCSANOW, &mode) == 0 &&
-           close(open(cable->name, O_RDWR | O_NOCTTY)) == 0;
-}
-
 static bool open_listener(es_cable *cable)
 {
     struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
@@ -177,7 +162,7 @@ es_cable *es_cable_new(es_controller *controller, const es_faults *faults, es_ra
     *cable = (es_cable){controller, faults, .listener = -1, .file = -1, .random = random};
     controller->user = cable;
     controller->on_send = on_send;
-    return (tcp ? open_listener : open_terminal)(cable)
+    return (tcp ? open_listener(cable) : es_terminal_open(&cable->file, cable->name))
                ? es_steal(&cable)
                : ES_FAIL_NULL(error, "cannot make the table's port: %s", strerror(errno));
 }

@@ -12,6 +12,9 @@ struct es_convolver {
     double complex *response; /* [channel][part][bin] */
     double complex *history;  /* [part][bin], a ring */
     bool *sounding;           /* which entries of the ring are not silence */
+    double complex *fading;   /* the response before, */
+    size_t fade_blocks;       /* over how many blocks it fades, */
+    size_t faded;             /* and how many of those have passed */
     size_t newest;
     double recent[PAIR];
 };
@@ -29,6 +32,7 @@ void es_convolver_free(es_convolver *convolver)
         return;
     es_fft_free(convolver->fft);
     free(convolver->response);
+    free(convolver->fading);
     free(convolver->history);
     free(convolver->sounding);
     free(convolver);
@@ -50,7 +54,28 @@ void es_convolver_set(es_convolver *convolver, const es_sound *response)
                            convolver->response + (channel * convolver->parts + part) * bins);
 }
 
-static void add_channel(es_convolver *convolver, size_t channel, double *out)
+void es_convolver_glide(es_convolver *convolver, const es_sound *response, size_t blocks)
+{
+    size_t count = 2 * convolver->parts * convolver->fft->bins;
+    if (count) {
+        double complex *spare =
+            convolver->fading ? convolver->fading : es_alloc(count, sizeof *spare);
+        convolver->fading = convolver->response;
+        convolver->response = spare;
+        convolver->fade_blocks = blocks;
+        convolver->faded = 0;
+    }
+    es_convolver_set(convolver, response);
+}
+
+bool es_convolver_is_ringing(const es_convolver *convolver)
+{
+    return convolver->parts && memchr(convolver->sounding, true, convolver->parts);
+}
+
+/* The gain goes from `first` to `last` over the block. */
+static void add_channel(es_convolver *convolver, const double complex *response, size_t channel,
+                        double first, double last, double *out)
 {
     size_t bins = convolver->fft->bins;
     double complex sum[ES_BLOCK + 1] = {0};
@@ -58,8 +83,7 @@ static void add_channel(es_convolver *convolver, size_t channel, double *out)
     for (size_t age = 0; age < convolver->parts; age++) {
         size_t slot = (convolver->newest + convolver->parts - age) % convolver->parts;
         const double complex *past = convolver->history + slot * bins;
-        const double complex *part =
-            convolver->response + (channel * convolver->parts + age) * bins;
+        const double complex *part = response + (channel * convolver->parts + age) * bins;
         if (!convolver->sounding[slot])
             continue;
         for (size_t bin = 0; bin < bins; bin++)
@@ -70,7 +94,8 @@ static void add_channel(es_convolver *convolver, size_t channel, double *out)
         return;
     double both[PAIR];
     es_fft_inverse(convolver->fft, sum, both, PAIR);
-    es_add_scaled(out, both + ES_BLOCK, ES_BLOCK, 1);
+    for (size_t n = 0; n < ES_BLOCK; n++)
+        out[n] += both[ES_BLOCK + n] * (first + (last - first) * (double)(n + 1) / ES_BLOCK);
 }
 
 void es_convolver_run(es_convolver *convolver, const double *in, double out[2][ES_BLOCK])
@@ -84,6 +109,12 @@ void es_convolver_run(es_convolver *convolver, const double *in, double out[2][E
     if (convolver->sounding[slot])
         es_fft_forward(convolver->fft, convolver->recent, PAIR,
                        convolver->history + slot * convolver->fft->bins);
-    for (size_t channel = 0; channel < 2; channel++)
-        add_channel(convolver, channel, out[channel]);
+    bool fades = convolver->faded < convolver->fade_blocks;
+    double first = fades ? (double)convolver->faded++ / (double)convolver->fade_blocks : 1;
+    double last = fades ? (double)convolver->faded / (double)convolver->fade_blocks : 1;
+    for (size_t channel = 0; channel < 2; channel++) {
+        add_channel(convolver, convolver->response, channel, first, last, out[channel]);
+        if (fades)
+            add_channel(convolver, convolver->fading, channel, 1 - first, 1 - last, out[channel]);
+    }
 }

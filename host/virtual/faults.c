@@ -34,6 +34,7 @@ static const struct {
                              "the table's replies sometimes pause for 0.2 s"},
     [ES_FAULT_BUSY_COMPUTER] = {"busy-computer", FOR_GOOD,
                                 "the card moves on while its position is read"},
+    [ES_FAULT_SILENT_TRACKER] = {"silent-tracker", ONE_SWEEP, "the tracker sends nothing for 2 s"},
 };
 
 bool es_faults_plan(es_faults *faults, const char *text, es_error *error)

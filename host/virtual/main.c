@@ -8,6 +8,7 @@
 #include "formats/file.h"
 #include "virtual/attach.h"
 #include "virtual/kemar.h"
+#include "virtual/names.h"
 
 enum { MOST_CONNECTIONS = 256, NOT_RUN = -1 };
 
@@ -29,11 +30,14 @@ static void free_controller(es_controller *controller)
 ES_DESTRUCTOR(es_controller, free_controller)
 ES_DESTRUCTOR(es_rig_state, es_rig_state_unmap)
 
-static es_controller *new_controller(const char *kind, es_platter *platter, es_error *error)
+static es_controller *new_controller(const es_rig_options *options, es_platter *platter,
+                                     es_error *error)
 {
+    const char *kind = options->table;
     ES_AUTO char *image = es_rig_part("firmware.elf");
-    return strcmp(kind, "earshot") != 0 ? es_grbl_new(platter, !strcmp(kind, "grbl"))
-                                        : es_avr_new(image, platter, error);
+    return strcmp(kind, "earshot") != 0
+               ? es_grbl_new(platter, !strcmp(kind, "grbl"))
+               : es_avr_new(options->firmware ? options->firmware : image, platter, error);
 }
 
 static bool take_request(es_card *card, es_clock *clock, int connection)
@@ -114,14 +118,21 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
     es_platter platter = {.angle_deg = options->start_deg};
     ES_OWNED(es_set) *head =
         !strcmp(options->head, "kemar") ? es_kemar_read(error) : es_sofa_read(options->head, error);
-    ES_OWNED(es_controller) *controller =
-        head ? new_controller(options->table, &platter, error) : NULL;
+    ES_OWNED(es_controller) *controller = head ? new_controller(options, &platter, error) : NULL;
     if (!controller || !es_room_read(options->room, &options->scene.room, error))
         return NOT_RUN;
     es_scene scene = options->scene;
     scene.head = head;
     scene.faults = &options->faults;
     scene.platter = &platter;
+    ES_OWNED(es_virtual_tracker) *tracker = scene.tracker =
+        options->tracker ? es_virtual_tracker_new(options->tracker,
+                                                  es_scene_random(&scene, ES_RANDOM_TRACKER), error)
+                         : NULL;
+    if (options->tracker && !tracker)
+        return NOT_RUN;
+    if (tracker && *es_virtual_tracker_terminal(tracker))
+        setenv(ES_TRACKER_VARIABLE, es_virtual_tracker_terminal(tracker), 1);
     ES_OWNED(es_sound_field) *field = es_sound_field_new(&scene);
     ES_AUTO char *state_path = es_format("%s/state", folder);
     ES_OWNED(es_rig_state) *state = es_rig_state_map(state_path, true);
@@ -148,9 +159,9 @@ static int operate(const char *text, es_error *error)
     snprintf(request.text, sizeof request.text, "%s", text);
     int64_t answer = es_rig_call(es_rig_connect(), request, NULL, 0);
     es_error_set(error, "--operator %s: %s", text,
-                 answer == -EINVAL
-                     ? "choose reference, subject, check, left-ear, calibrator or headphones"
-                     : "this works only inside a command that earshot-rig runs");
+                 answer == -EINVAL ? "choose reference, subject, check, left-ear, calibrator, "
+                                     "headphones, swivel or loudspeaker:ELEVATION"
+                                   : "this works only inside a command that earshot-rig runs");
     return answer < 0 ? NOT_RUN : 0;
 }
 

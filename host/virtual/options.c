@@ -17,6 +17,7 @@ static const struct option known[] = {{"room", 1, NULL, 'r'},     {"head", 1, NU
                                       {"angle", 1, NULL, 'a'},    {"log", 1, NULL, 'L'},
                                       {"truth", 1, NULL, 'u'},    {"operator", 1, NULL, 'o'},
                                       {"seed", 1, NULL, 'S'},     {"interrupt", 1, NULL, 'i'},
+                                      {"firmware", 1, NULL, 'w'}, {"tracker", 1, NULL, 'k'},
                                       {"help", 0, NULL, 'h'},     {0}};
 
 void es_rig_options_help(FILE *out)
@@ -37,13 +38,16 @@ void es_rig_options_help(FILE *out)
           "  --loopback               wire the last output to the last input\n"
           "  --elevations A,B,...     a loudspeaker at each, on outputs 1, 2, ... (0)\n"
           "  --table KIND             earshot, grbl or grbl-no-switch (earshot)\n"
+          "  --firmware FILE.elf      another image for the earshot table\n"
+          "  --tracker KIND           a head tracker: osc:PORT or opentrack:PORT on the loopback\n"
+          "                           address, or serial at /dev/ttyTRACKER\n"
           "  --tcp                    reach the table at the address in $EARSHOT_RIG_PORT\n"
           "  --angle DEGREES          where the platter stands at first (23)\n"
           "  --log FILE.json          write what was played and where the platter stood\n"
           "  --truth FILE.sofa        write the head's responses as it stood at each take\n"
           "  --operator REQUEST       from within the rig: act as the operator would\n\n"
           "The two outputs after the loudspeakers' feed headphones. 94 dB SPL reads -26 dBFS.\n\n"
-          "Faults:\n",
+          "Faults (while the head moves, each half second of sound counts as a sweep):\n",
           out);
     es_faults_describe(out);
 }
@@ -122,6 +126,12 @@ static bool take_value(int letter, const char *text, es_rig_options *options, es
         return true;
     case 't':
         options->table = text;
+        return true;
+    case 'w':
+        options->firmware = text;
+        return true;
+    case 'k':
+        options->tracker = text;
         return true;
     case 'L':
         options->log = text;

@@ -8,6 +8,8 @@ typedef struct {
     const char *room;
     const char *head;
     const char *table;
+    const char *firmware;
+    const char *tracker;
     const char *log;
     const char *truth;
     const char *operate;

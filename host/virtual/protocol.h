@@ -43,7 +43,7 @@ typedef struct {
     int32_t capture;
     uint32_t rate_hz;
     uint32_t frames;
-    char text[16];
+    char text[32];
     int64_t value;
     int64_t wakes;
 } es_rig_request;

@@ -54,6 +54,12 @@ static const es_ini_key keys[] = {
     NUMBER("loudspeaker", "resonance_db", resonance_db, -12, 12),
     NUMBER("loudspeaker", "beaming", beaming, 0, 20),
     NUMBER("loudspeaker", "distortion", distortion, 0, 1),
+    NUMBER("loudspeaker", "put_back_mm", put_back_mm, 0, 100),
+    NUMBER("table", "motor_db", motor_db, -200, -10),
+    NUMBER("table", "ripple_percent", ripple_percent, 0, 50),
+    NUMBER("tracker", "delay_ms", tracker.delay_ms, 0, 500),
+    NUMBER("tracker", "noise_deg", tracker.noise_deg, 0, 10),
+    NUMBER("tracker", "drift_deg_min", tracker.drift_deg_min, -60, 60),
 };
 
 void es_room_loudspeaker(const es_room *room, double elevation_deg, double place_m[3])

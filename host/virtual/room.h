@@ -29,8 +29,17 @@ typedef struct {
     double crossover_hz;
     double resonance_hz;
     double resonance_db;
-    double beaming;    /* the power of (1 + cos) / 2 by which treble falls off axis */
-    double distortion; /* of the second and third order, at full scale */
+    double beaming;     /* the power of (1 + cos) / 2 by which treble falls off axis */
+    double distortion;  /* of the second and third order, at full scale */
+    double put_back_mm; /* how far from its place the operator leaves it, when it is moved back */
+
+    double motor_db;       /* its hum, rms at the inputs, re full scale */
+    double ripple_percent; /* of the platter's speed */
+    struct {
+        double delay_ms;
+        double noise_deg;
+        double drift_deg_min;
+    } tracker;
 } es_room;
 
 /* Read "office", "wall", "desk" or a file. Keys that a file leaves out keep the office's values, as

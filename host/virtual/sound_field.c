@@ -2,22 +2,19 @@
  */
 #include "virtual/sound_field.h"
 
-#include "dsp/filter.h"
 #include "dsp/vector.h"
+#include "formats/text.h"
+#include "virtual/history.h"
+#include "virtual/motor.h"
+#include "virtual/moving_head.h"
+#include "virtual/subject.h"
 
 #define PAUSE_S 0.06  /* of silence, after which sound is a new sweep */
 #define MISHAP_S 0.08 /* into the sweep */
 #define SNAPPING_S 6.0
+#define MOVING_SWEEP_S 0.5 /* of sound without a pause, which counts as one */
+#define TRACKER_SILENCE_S 2.0
 #define CALIBRATOR_AMPLITUDE 0.05 /* 94 dB SPL */
-
-typedef struct {
-    es_pose pose;
-    double table_deg;
-    double start_s; /* on the card's clock */
-    double length_s;
-    double peak;
-    bool moved;
-} sweep;
 
 struct es_sound_field {
     es_scene scene;
@@ -28,10 +25,15 @@ struct es_sound_field {
     es_noise noise[ES_EARS];
     es_random random;
     bool seated;
-    es_pose pose;
+    es_subject subject;
     double posed_deg; /* NAN when the subject has yet to settle */
-    sweep *sweeps;
-    size_t sweep_count;
+    es_motor motor;
+    bool moving; /* the head has been in motion since the sound began */
+    es_moving_head *moving_heads[ES_SCENE_OUTPUTS];
+    double source_m[3]; /* as in es_pose */
+    json_t *heights;    /* that the loudspeaker has been put at */
+    double silent_until_s;
+    es_history history;
     double time_s;
     double sounded_s;
     double sounded_wall_s;
@@ -47,6 +49,8 @@ es_sound_field *es_sound_field_new(const es_scene *scene)
                               .noise = {{es_scene_random(scene, ES_RANDOM_LEFT_NOISE), 0},
                                         {es_scene_random(scene, ES_RANDOM_RIGHT_NOISE), 0}},
                               .random = es_scene_random(scene, ES_RANDOM_SUBJECT),
+                              .subject.random = es_scene_random(scene, ES_RANDOM_MOTION),
+                              .heights = json_object(),
                               .outputs = scene->loudspeakers,
                               .posed_deg = NAN,
                               .sounded_s = -1};
@@ -58,6 +62,8 @@ static void release(es_sound_field *field)
     es_acoustics_free(es_steal(&field->acoustics));
     for (size_t i = 0; i < field->scene.loudspeakers + ES_EARS; i++)
         es_convolver_free(es_steal(&field->convolvers[i]));
+    for (size_t i = 0; i < field->scene.loudspeakers; i++)
+        es_moving_head_free(es_steal(&field->moving_heads[i]));
 }
 
 void es_sound_field_free(es_sound_field *field)
@@ -65,7 +71,9 @@ void es_sound_field_free(es_sound_field *field)
     if (!field)
         return;
     release(field);
-    free(field->sweeps);
+    json_decref(field->heights);
+    free(field->history.sweeps);
+    free(field->history.moments);
     free(field);
 }
 
@@ -78,6 +86,8 @@ void es_sound_field_set_rate(es_sound_field *field, double rate_hz)
     field->acoustics = es_acoustics_new(&field->scene.room, field->scene.head, rate_hz);
     for (size_t i = 0; i < field->scene.loudspeakers + ES_EARS; i++)
         field->convolvers[i] = es_convolver_new();
+    for (size_t i = 0; i < field->scene.loudspeakers; i++)
+        field->moving_heads[i] = es_moving_head_new();
 }
 
 static bool active(const es_sound_field *field, es_fault fault)
@@ -85,59 +95,77 @@ static bool active(const es_sound_field *field, es_fault fault)
     return es_fault_active(field->scene.faults, fault);
 }
 
-/* Outside the ear canal a microphone loses the concha's resonance and the pinna's notch. */
-static void slip(es_sound *response)
+static double table_deg(const es_sound_field *field)
 {
-    double *left = es_sound_channel(response, ES_LEFT);
-    es_biquad_run(es_biquad_design(ES_BELL, 4500, 0.7, -10, response->rate_hz), left,
-                  response->frames);
-    es_biquad_run(es_biquad_design(ES_BELL, 9000, 2, 5, response->rate_hz), left, response->frames);
+    return (field->scene.platter->angle_deg + field->motor.ripple_deg) *
+           (active(field, ES_FAULT_REVERSED_TABLE) ? -1 : 1);
+}
+
+static es_played now_playing(const es_sound_field *field)
+{
+    es_pose pose = field->seated
+                       ? es_subject_pose(&field->subject, &field->scene.room, table_deg(field))
+                       : (es_pose){0};
+    if (pose.seated && active(field, ES_FAULT_HEAD_MOVED)) {
+        pose.offset_m[0] += 0.04;
+        pose.facing_deg += 12;
+    }
+    pose.slipped = pose.seated && active(field, ES_FAULT_SLIPPED_MIC);
+    memcpy(pose.source_m, field->source_m, sizeof pose.source_m);
+    return (es_played){pose, table_deg(field), field->scene.elevations_deg[0],
+                       .start_s = field->time_s};
 }
 
 static void begin_sweep(es_sound_field *field)
 {
     field->scene.faults->sweep++;
-    double table_deg =
-        field->scene.platter->angle_deg * (active(field, ES_FAULT_REVERSED_TABLE) ? -1 : 1);
-    if (table_deg != field->posed_deg)
-        field->pose = es_pose_draw(&field->scene.room, table_deg, &field->random);
-    field->posed_deg = table_deg;
-    es_pose pose = field->seated ? field->pose : (es_pose){0};
-    if (pose.seated && active(field, ES_FAULT_HEAD_MOVED)) {
-        pose.offset_m[0] += 0.04;
-        pose.facing_deg += 12;
-    }
-    for (size_t i = 0; i < field->scene.loudspeakers; i++) {
+    if (!field->moving && table_deg(field) != field->posed_deg)
+        field->subject.posture = es_posture_draw(&field->random);
+    field->posed_deg = table_deg(field);
+    es_played sweep = now_playing(field);
+    for (size_t i = 0; !field->moving && i < field->scene.loudspeakers; i++) {
         ES_OWNED(es_sound) *response =
-            es_acoustics_response(field->acoustics, pose, field->scene.elevations_deg[i]);
-        if (pose.seated && active(field, ES_FAULT_SLIPPED_MIC))
-            slip(response);
+            es_acoustics_response(field->acoustics, sweep.pose, field->scene.elevations_deg[i]);
         es_convolver_set(field->convolvers[i], response);
     }
-    field->sweeps = es_grow(field->sweeps, field->sweep_count + 1, sizeof(sweep));
-    field->sweeps[field->sweep_count++] = (sweep){pose, table_deg, field->time_s, 0, 0, false};
+    es_history_add(&field->history.sweeps, &field->history.sweep_count, sweep);
+}
+
+static double into_sweep_s(const es_sound_field *field)
+{
+    const es_history *history = &field->history;
+    return history->sweep_count ? field->time_s - history->sweeps[history->sweep_count - 1].start_s
+                                : -1;
 }
 
 static void watch(es_sound_field *field, double played[][ES_BLOCK])
 {
+    double block_s = ES_BLOCK / field->rate_hz;
     double peak = es_peak(played[0], field->outputs * ES_BLOCK);
+    bool paused = field->time_s - field->sounded_s > PAUSE_S + block_s;
+    bool turning = field->motor.steps_per_s > 0;
+    if (peak > 0)
+        field->moving = turning || field->subject.swivels || (field->moving && !paused);
+    if (field->moving && (turning || field->time_s - field->sounded_s < MOVING_SWEEP_S))
+        es_subject_move(&field->subject, block_s);
+    if (field->moving && turning && field->seated &&
+        (peak > 0 || field->time_s - field->sounded_s < MOVING_SWEEP_S))
+        es_history_add(&field->history.moments, &field->history.moment_count, now_playing(field));
     if (peak == 0)
         return;
-    if (field->time_s - field->sounded_s > PAUSE_S + ES_BLOCK / field->rate_hz)
+    if (paused || (field->moving && into_sweep_s(field) >= MOVING_SWEEP_S))
         begin_sweep(field);
-    sweep *now = &field->sweeps[field->sweep_count - 1];
+    es_played *now = &field->history.sweeps[field->history.sweep_count - 1];
     now->peak = fmax(now->peak, peak);
     now->length_s = field->time_s - now->start_s;
-    now->moved |= fabs(now->table_deg) != fabs(field->scene.platter->angle_deg);
+    now->moved |= field->subject.swivels || fabs(now->table_deg) != fabs(table_deg(field));
     field->sounded_s = field->time_s;
     field->sounded_wall_s = es_now_s();
 }
 
 static double into_mishap_s(const es_sound_field *field)
 {
-    return field->sweep_count
-               ? field->time_s - field->sweeps[field->sweep_count - 1].start_s - MISHAP_S
-               : -1;
+    return into_sweep_s(field) - MISHAP_S;
 }
 
 bool es_sound_field_strikes(const es_sound_field *field, es_fault fault)
@@ -159,10 +187,11 @@ static void add_burst(es_sound_field *field, size_t ear, double since_s, double 
     }
 }
 
-static void disturb(es_sound_field *field, size_t ear, double *x)
+static void disturb(es_sound_field *field, size_t ear, const double *hum, double *x)
 {
     if (active(field, ES_FAULT_QUIET))
         es_scale(x, ES_BLOCK, 0.01);
+    es_add_scaled(x, hum, ES_BLOCK, 1);
     if (active(field, ES_FAULT_COUGH))
         add_burst(field, ear, into_mishap_s(field), 0.01, 1500, 0.08, x);
     if (active(field, ES_FAULT_DOOR))
@@ -182,16 +211,30 @@ static void disturb(es_sound_field *field, size_t ear, double *x)
 void es_sound_field_run(es_sound_field *field, double played[][ES_BLOCK], double heard[2][ES_BLOCK])
 {
     double ears[ES_EARS][ES_BLOCK] = {{0}};
+    double hum[ES_EARS][ES_BLOCK] = {{0}};
+    static const double silence[ES_BLOCK];
+    es_motor_run(&field->motor, &field->scene.room, field->scene.platter, field->time_s,
+                 field->rate_hz, hum);
     watch(field, played);
+    es_pose pose = now_playing(field).pose;
     for (size_t i = 0; i < field->outputs; i++) {
+        bool moving = field->moving && i < field->scene.loudspeakers;
         double driven[ES_BLOCK];
         for (size_t n = 0; n < ES_BLOCK; n++)
             driven[n] = es_acoustics_distort(&field->scene.room, played[i][n]);
-        es_convolver_run(field->convolvers[i], driven, ears);
+        es_convolver_run(field->convolvers[i], moving ? silence : driven, ears);
+        if (i < field->scene.loudspeakers)
+            es_moving_head_run(field->moving_heads[i], field->acoustics, pose,
+                               field->scene.elevations_deg[i], moving ? driven : silence, ears);
     }
+    if (es_sound_field_strikes(field, ES_FAULT_SILENT_TRACKER))
+        field->silent_until_s = field->time_s + TRACKER_SILENCE_S;
+    if (field->scene.tracker)
+        es_virtual_tracker_run(field->scene.tracker, &field->scene.room, pose, field->time_s,
+                               field->time_s < field->silent_until_s);
     size_t swap = field->seated && active(field, ES_FAULT_SWAPPED_EARS);
     for (size_t ear = 0; ear < ES_EARS; ear++) {
-        disturb(field, ear, ears[ear]);
+        disturb(field, ear, hum[ear], ears[ear]);
         memcpy(heard[ear ^ swap], ears[ear], sizeof ears[ear]);
     }
     field->time_s += ES_BLOCK / field->rate_hz;
@@ -206,9 +249,31 @@ static void put_on_headphones(es_sound_field *field)
     }
 }
 
+/* The first time defines a height's place, and later ones miss it in any direction. */
+static bool move_loudspeaker(es_sound_field *field, const char *elevation)
+{
+    double elevation_deg = 0;
+    if (!es_text_number(elevation, &elevation_deg) || fabs(elevation_deg) > 90)
+        return false;
+    field->scene.elevations_deg[0] = elevation_deg;
+    for (size_t axis = 0; axis < 3; axis++)
+        field->source_m[axis] = es_random_normal(&field->subject.random);
+    double miss_m =
+        json_object_get(field->heights, elevation) ? 1e-3 * field->scene.room.put_back_mm : 0;
+    es_scale(field->source_m, 3, miss_m / sqrt(es_energy(field->source_m, 3)));
+    json_object_set_new(field->heights, elevation, json_true());
+    return true;
+}
+
 bool es_sound_field_operate(es_sound_field *field, const char *request)
 {
     field->calibrator = !strcmp(request, "calibrator");
+    if (strcmp(request, "check") != 0) {
+        field->subject.swivels = !strcmp(request, "swivel");
+        field->subject.swivelled_s = 0;
+    }
+    if (!strncmp(request, "loudspeaker:", 12))
+        return move_loudspeaker(field, request + 12);
     if (!strcmp(request, "headphones")) {
         put_on_headphones(field);
     } else if (!strcmp(request, "reference") || !strcmp(request, "subject")) {
@@ -219,44 +284,21 @@ bool es_sound_field_operate(es_sound_field *field, const char *request)
     } else if (!strcmp(request, "left-ear")) {
         field->snapping_until_s = field->time_s + SNAPPING_S;
     } else {
-        return field->calibrator;
+        return field->calibrator || field->subject.swivels;
     }
     return true;
 }
 
 json_t *es_sound_field_log(const es_sound_field *field)
 {
-    json_t *sweeps = json_array();
-    for (const sweep *one = field->sweeps; one < field->sweeps + field->sweep_count; one++)
-        json_array_append_new(sweeps,
-                              json_pack("{sf sf sf sf sb sb}", "start_s", one->start_s, "length_s",
-                                        one->length_s, "table_deg", one->table_deg, "peak_db",
-                                        es_power_db(one->peak * one->peak), "seated",
-                                        one->pose.seated, "moved", one->moved));
     const es_platter *platter = field->scene.platter;
-    return json_pack("{so sf sf sf sf}", "sweeps", sweeps, "last_sound_s", field->sounded_wall_s,
-                     "last_step_s", platter->stepped_s, "table_deg", platter->angle_deg,
-                     "farthest_deg", platter->farthest_deg);
+    return json_pack("{so sf sf sf sf}", "sweeps", es_history_sweeps(&field->history),
+                     "last_sound_s", field->sounded_wall_s, "last_step_s", platter->stepped_s,
+                     "table_deg", platter->angle_deg, "farthest_deg", platter->farthest_deg);
 }
 
 es_set *es_sound_field_truth(es_sound_field *field)
 {
-    size_t most = field->sweep_count * field->scene.loudspeakers;
-    ES_AUTO es_pose *poses = es_alloc(most, sizeof *poses);
-    ES_AUTO es_direction *directions = es_alloc(most, sizeof *directions);
-    size_t count = 0;
-    for (size_t i = 0; i < field->sweep_count; i++) {
-        const sweep *one = &field->sweeps[i];
-        bool last = one->pose.seated;
-        for (size_t later = i + 1; later < field->sweep_count; later++)
-            last &= !field->sweeps[later].pose.seated ||
-                    fabs(field->sweeps[later].table_deg - one->table_deg) > 0.05;
-        for (size_t j = 0; last && j < field->scene.loudspeakers; j++, count++) {
-            poses[count] = one->pose;
-            directions[count] =
-                (es_direction){es_wrap_360(round(-10 * one->table_deg) / 10),
-                               field->scene.elevations_deg[j], field->scene.room.distance_m};
-        }
-    }
-    return count ? es_acoustics_truth(field->acoustics, poses, directions, count) : NULL;
+    return es_history_truth(&field->history, field->acoustics, field->scene.elevations_deg,
+                            field->scene.loudspeakers, field->scene.room.distance_m);
 }

@@ -7,6 +7,7 @@
 #include "virtual/convolver.h"
 #include "virtual/faults.h"
 #include "virtual/platter.h"
+#include "virtual/tracker.h"
 
 enum { ES_SCENE_OUTPUTS = 32 };
 
@@ -18,7 +19,8 @@ typedef struct {
     size_t loudspeakers;
     es_faults *faults;
     const es_platter *platter;
-    uint64_t seed; /* of this run, where the room's own is of the place */
+    uint64_t seed;               /* of this run, where the room's own is of the place */
+    es_virtual_tracker *tracker; /* may be NULL */
 } es_scene;
 
 /* Everything that is left to chance draws from one of these. */
@@ -27,7 +29,9 @@ typedef enum {
     ES_RANDOM_LEFT_NOISE,
     ES_RANDOM_RIGHT_NOISE,
     ES_RANDOM_SUBJECT,
-    ES_RANDOM_CABLE
+    ES_RANDOM_CABLE,
+    ES_RANDOM_MOTION = 1 << 20,
+    ES_RANDOM_TRACKER
 } es_random_use;
 
 static inline es_random es_scene_random(const es_scene *scene, es_random_use use)
@@ -50,14 +54,14 @@ void es_sound_field_run(es_sound_field *field, double played[][ES_BLOCK],
 /* True once for each sweep that `fault` spoils, a little way into it. */
 bool es_sound_field_strikes(const es_sound_field *field, es_fault fault);
 
-/* Do what the operator was asked: "reference", "subject", "check", "left-ear", "calibrator" or
- * "headphones". */
+/* Do what the operator was asked: "reference", "subject", "check", "left-ear", "calibrator",
+ * "headphones", "swivel" or "loudspeaker:ELEVATION". */
 bool es_sound_field_operate(es_sound_field *field, const char *request);
 
 /* What was played and where the platter stood: {"sweeps": [...], "last_sound_s", ...}. */
 json_t *es_sound_field_log(const es_sound_field *field);
 
-/* The head as it stood at the last sweep in each direction; NULL if there was none. */
+/* As es_history_truth. */
 es_set *es_sound_field_truth(es_sound_field *field);
 
 #endif

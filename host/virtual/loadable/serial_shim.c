@@ -1,4 +1,4 @@
-/* Preloaded, this makes a pseudo-terminal pass for the serial port /dev/ttyEARSHOT.
+/* Preloaded, this makes pseudo-terminals pass for the ports /dev/ttyEARSHOT and /dev/ttyTRACKER.
  *
  * libserialport looks a port up under /sys/class/tty and asks for its modem lines, and a
  * pseudo-terminal has neither. The C library's own declarations are left out, since they differ
@@ -17,14 +17,17 @@
 
 static const char *terminal_for(const char *path)
 {
-    const char *terminal = getenv(ES_TERMINAL_VARIABLE);
-    return terminal && !strcmp(path, "/dev/" ES_VIRTUAL_PORT) ? terminal : path;
+    const char *terminal = !strcmp(path, "/dev/" ES_VIRTUAL_PORT)   ? getenv(ES_TERMINAL_VARIABLE)
+                           : !strcmp(path, "/dev/" ES_TRACKER_PORT) ? getenv(ES_TRACKER_VARIABLE)
+                                                                    : NULL;
+    return terminal ? terminal : path;
 }
 
 /* Any link whose target mentions neither USB nor Bluetooth will do for the entry in /sys. */
 static const char *entry_for(const char *path)
 {
-    return getenv(ES_TERMINAL_VARIABLE) && !strcmp(path, "/sys/class/tty/" ES_VIRTUAL_PORT)
+    return (getenv(ES_TERMINAL_VARIABLE) && !strcmp(path, "/sys/class/tty/" ES_VIRTUAL_PORT)) ||
+                   (getenv(ES_TRACKER_VARIABLE) && !strcmp(path, "/sys/class/tty/" ES_TRACKER_PORT))
                ? "/proc/self"
                : path;
 }
@@ -50,7 +53,7 @@ char *shim_realpath(const char *path, char *resolved)
 
 int shim_open(const char *path, int flags, mode_t mode)
 {
-    bool table = terminal_for(path) != path;
+    bool table = terminal_for(path) == getenv(ES_TERMINAL_VARIABLE);
     if (table)
         es_shim_before_port();
     int file = NEXT(open, int, const char *, int, ...)(terminal_for(path), flags, mode);
