@@ -3,8 +3,8 @@
 
 #include <cblas.h>
 #include <malloc.h>
-#include <pthread.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdatomic.h>
 
 typedef struct {
@@ -67,4 +67,15 @@ void es_tune_process(void)
     mallopt(M_TRIM_THRESHOLD, 256 << 20);
     mallopt(M_ARENA_MAX, ES_MOST_WORKERS);
     openblas_set_num_threads(1);
+}
+
+bool es_start_thread(pthread_t *thread, void *(*work)(void *), void *argument)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    bool started = pthread_create(thread, NULL, work, argument) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return started;
 }

@@ -2,6 +2,8 @@
 #ifndef ES_PARALLEL_H
 #define ES_PARALLEL_H
 
+#include <pthread.h>
+
 #include "core/base.h"
 
 enum { ES_MOST_WORKERS = 8 };
@@ -12,6 +14,9 @@ size_t es_worker_count(void);
  * no two calls with the same one overlap, so it can pick scratch space. */
 void es_parallel(size_t count, void (*work)(void *context, size_t index, size_t worker),
                  void *context);
+
+/* Start a thread that leaves all signals to the others. */
+bool es_start_thread(pthread_t *thread, void *(*work)(void *), void *argument);
 
 /* For a program to call once: keep freed memory for reuse, since fresh pages cost more than the
  * transforms that fill them, and keep OpenBLAS to the calling thread. */

@@ -2,13 +2,15 @@
 #include "rig/audio.h"
 
 #include <limits.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdatomic.h>
 
+#include "core/lock.h"
+#include "core/parallel.h"
 #include "rig/pcm.h"
 
 #define STALLED_S 3.0
+#define HELD_S 30.0        /* of a loop's recording */
+#define SLOWEST_CLOCK 1e-3 /* by which a card's may fall behind the computer's */
 
 enum { SKEW_TRIES = 16 };
 
@@ -27,7 +29,9 @@ struct es_audio {
     int restarts;
     int fault;
     const es_sound *programme;
-    es_capture job;
+    es_loop loop;
+    es_capture job; /* a loop's sound is a ring */
+    es_loop_state state;
     bool job_done;
 };
 
@@ -36,6 +40,20 @@ static void finish_job(es_audio *audio)
     audio->programme = NULL;
     audio->job_done = true;
     pthread_cond_broadcast(&audio->finished);
+}
+
+static long looped_frames(const es_audio *audio)
+{
+    return (audio->loop.count - 1) * audio->loop.frames;
+}
+
+static long programme_frame(const es_audio *audio, long frame)
+{
+    es_loop loop = audio->loop;
+    return frame < loop.first ? frame
+           : frame < loop.first + loop.count * loop.frames
+               ? loop.first + (frame - loop.first) % loop.frames
+               : frame - looped_frames(audio);
 }
 
 static long feed(es_audio *audio)
@@ -48,12 +66,24 @@ static long feed(es_audio *audio)
     es_pcm_clear(pcm, (size_t)count);
     const es_sound *programme = audio->programme;
     long first = audio->written - audio->job.playback_frame;
-    for (size_t channel = 0; programme && channel < programme->channels; channel++)
-        for (long n = ES_MAX(0, -first); n < count && first + n < (long)programme->frames; n++)
-            es_pcm_put(pcm, (size_t)n, channel, es_sound_channel(programme, channel)[first + n]);
+    long end = programme ? (long)programme->frames + looped_frames(audio) : first;
+    for (long n = ES_MAX(0, -first); n < count && first + n < end; n++)
+        for (size_t channel = 0; channel < programme->channels; channel++)
+            es_pcm_put(pcm, (size_t)n, channel,
+                       es_sound_channel(programme, channel)[programme_frame(audio, first + n)]);
     long moved = es_pcm_transfer(pcm, (size_t)count);
     audio->written += ES_MAX(moved, 0);
     return moved;
+}
+
+/* Frames are read some time after they were recorded, never before. So the earliest readings tell
+ * the clock. */
+static void follow_clock(es_audio *audio, long frames, long count)
+{
+    double rate_hz = audio->rig->audio.rate_hz;
+    audio->state.frames = frames;
+    audio->state.start_s = fmin(audio->state.start_s + SLOWEST_CLOCK * (double)count / rate_hz,
+                                es_now_s() - (double)frames / rate_hz);
 }
 
 static long drain(es_audio *audio)
@@ -69,13 +99,15 @@ static long drain(es_audio *audio)
     if (!audio->programme)
         return count;
     es_sound *sound = audio->job.sound;
+    long end = (long)audio->programme->frames + looped_frames(audio);
+    follow_clock(audio, first + count, count);
     const int inputs[] = {audio->rig->audio.left_input, audio->rig->audio.right_input,
                           audio->rig->audio.loopback_input};
     for (size_t channel = 0; channel < ES_MIN(sound->channels, ES_COUNT(inputs)); channel++)
-        for (long n = ES_MAX(0, -first); n < count && first + n < (long)sound->frames; n++)
-            es_sound_channel(sound, channel)[first + n] =
+        for (long n = ES_MAX(0, -first); n < count && first + n < end; n++)
+            es_sound_channel(sound, channel)[(size_t)(first + n) % sound->frames] =
                 es_pcm_get(pcm, (size_t)n, (size_t)inputs[channel] - 1);
-    if (first + count >= (long)sound->frames)
+    if (first + count >= end)
         finish_job(audio);
     return count;
 }
@@ -182,13 +214,7 @@ es_audio *es_audio_open(const es_rig *rig, es_error *error)
     audio->fault = start_streams(audio);
     if (!es_audio_check(audio, error))
         return NULL;
-    /* Signals are left to the caller's thread. */
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    audio->running = pthread_create(&audio->thread, NULL, stream, audio) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    audio->running = es_start_thread(&audio->thread, stream, audio);
     return audio->running
                ? es_steal(&audio)
                : ES_FAIL_AS_NULL(error, ES_ERROR_SOUND_CARD, "cannot start the sound thread");
@@ -230,20 +256,75 @@ static long read_skew(es_audio *audio)
     return skew;
 }
 
-void es_audio_start(es_audio *audio, const es_sound *programme, size_t silent_frames,
-                    size_t wait_frames)
+static es_capture start_job(es_audio *audio, const es_sound *programme, es_loop loop,
+                            size_t silent_frames, size_t wait_frames)
 {
-    es_sound *sound = es_sound_new(audio->rig->audio.loopback_input ? 3 : 2, programme->frames,
-                                   programme->rate_hz);
-    pthread_mutex_lock(&audio->lock);
+    es_sound *sound =
+        es_sound_new(audio->rig->audio.loopback_input ? 3 : 2,
+                     loop.frames ? es_samples(HELD_S, programme->rate_hz) : programme->frames,
+                     programme->rate_hz);
+    ES_LOCKED(&audio->lock);
     long skew = es_rig_has_two_clocks(audio->rig) ? read_skew(audio) : 0;
     long start =
         ES_MAX(audio->read - skew + (long)wait_frames, audio->written - (long)silent_frames);
     es_sound_free(audio->job.sound);
     audio->job = (es_capture){sound, false, audio->restarts, start, start + skew};
     audio->programme = programme;
+    audio->loop = loop;
+    audio->state = (es_loop_state){.start_s = INFINITY};
     audio->job_done = false;
-    pthread_mutex_unlock(&audio->lock);
+    return (es_capture){NULL, false, audio->restarts, start, start + skew};
+}
+
+void es_audio_start(es_audio *audio, const es_sound *programme, size_t silent_frames,
+                    size_t wait_frames)
+{
+    start_job(audio, programme, (es_loop){0}, silent_frames, wait_frames);
+}
+
+es_capture es_audio_start_loop(es_audio *audio, const es_sound *programme, es_loop loop)
+{
+    return start_job(audio, programme, loop, 0, 0);
+}
+
+long es_audio_end_loop(es_audio *audio)
+{
+    ES_LOCKED(&audio->lock);
+    es_loop *loop = &audio->loop;
+    long begun = (audio->written - audio->job.playback_frame - loop->first) / loop->frames + 1;
+    loop->count = ES_MIN(loop->count, ES_MAX(1, begun));
+    return loop->count;
+}
+
+void es_audio_drop_loop(es_audio *audio)
+{
+    ES_LOCKED(&audio->lock);
+    audio->programme = NULL;
+}
+
+es_loop_state es_audio_loop_state(es_audio *audio)
+{
+    ES_LOCKED(&audio->lock);
+    return (es_loop_state){audio->state.frames, audio->state.start_s,
+                           !audio->programme || audio->fault, audio->job.dropout};
+}
+
+es_sound *es_audio_piece(es_audio *audio, long first, size_t frames)
+{
+    ES_LOCKED(&audio->lock);
+    const es_sound *ring = audio->job.sound;
+    if (!ring || first < ES_MAX(0, audio->state.frames - (long)ring->frames) ||
+        first + (long)frames > audio->state.frames)
+        return NULL;
+    es_sound *piece = es_sound_new(ring->channels, frames, ring->rate_hz);
+    size_t at = (size_t)first % ring->frames;
+    size_t before_end = ES_MIN(frames, ring->frames - at);
+    for (size_t channel = 0; channel < ring->channels; channel++) {
+        double *x = es_sound_channel(piece, channel);
+        memcpy(x, es_sound_channel(ring, channel) + at, before_end * sizeof *x);
+        memcpy(x + before_end, es_sound_channel(ring, channel), (frames - before_end) * sizeof *x);
+    }
+    return piece;
 }
 
 bool es_audio_collect(es_audio *audio, double seconds, es_capture *capture)

@@ -30,6 +30,33 @@ ES_DESTRUCTOR(es_audio, es_audio_close)
 void es_audio_start(es_audio *audio, const es_sound *programme, size_t silent_frames,
                     size_t wait_frames);
 
+/* Part of a programme that is played `count` times. */
+typedef struct {
+    long first;
+    long frames;
+    long count;
+} es_loop;
+
+/* Likewise for a long programme, whose recording is read in pieces as it comes. Gives where it
+ * begins, with no sound. */
+es_capture es_audio_start_loop(es_audio *audio, const es_sound *programme, es_loop loop);
+/* Leave the loop as soon as the card allows; gives how often it will then have been played. */
+long es_audio_end_loop(es_audio *audio);
+
+/* Play no more of it, beyond what the card already holds. What was recorded can still be read. */
+void es_audio_drop_loop(es_audio *audio);
+
+typedef struct {
+    long frames;    /* recorded so far */
+    double start_s; /* when the first of them was, on es_now_s's clock */
+    bool ended;     /* there will be no more */
+    bool dropout;   /* because the card lost frames */
+} es_loop_state;
+
+es_loop_state es_audio_loop_state(es_audio *audio);
+/* A piece of that recording; NULL if it has not been made yet, or is no longer held. */
+es_sound *es_audio_piece(es_audio *audio, long first, size_t frames);
+
 /* Wait up to `seconds`; true once the capture is there, and then the caller owns its sound. */
 bool es_audio_collect(es_audio *audio, double seconds, es_capture *capture);
 

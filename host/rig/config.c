@@ -4,7 +4,10 @@
 #include "dsp/sweep.h"
 #include "formats/file.h"
 #include "formats/text.h"
+#include "rig/pace.h"
 
+#define LEAST_RISE_DEG 4.0 /* from one height to the next */
+#define LOWEST_M 0.1       /* of a loudspeaker's centre, above the floor */
 enum { FORMAT_VERSION = 1, MOST_CHANNELS = 128 };
 
 #define KEY(section, name, type, field, lowest, highest, choices)                                  \
@@ -53,7 +56,7 @@ static const es_ini_key keys[] = {
     TEXT("calibration", "reference", calibrations[ES_CALIBRATION_REFERENCE]),
     TEXT("calibration", "headphones", calibrations[ES_CALIBRATION_HEADPHONES]),
     TEXT("calibration", "against", calibrations[ES_CALIBRATION_AGAINST]),
-    CHOICE("table", "driver", table.driver, "earshot, grbl, command, manual"),
+    CHOICE("table", "driver", table.driver, "earshot, grbl, command, manual, free"),
     TEXT("table", "port", table.port),
     WHOLE("table", "baud", table.baud, 1200, 2000000),
     NUMBER("table", "settle_s", table.settle_s, 0, 60),
@@ -63,6 +66,16 @@ static const es_ini_key keys[] = {
     NUMBER("table", "grbl_units_per_deg", table.grbl_units_per_deg, -1000, 1000),
     NUMBER("table", "grbl_speed_deg_s", table.grbl_speed_deg_s, 1, 45),
     CHOICE("table", "grbl_homing", table.grbl_homing, "no, yes"),
+    NUMBER("table", "slack_deg", table.slack_deg, 0, 5),
+    CHOICE("tracker", "driver", tracker.driver, "none, osc, opentrack, serial"),
+    TEXT("tracker", "address", tracker.address),
+    TEXT("tracker", "port", tracker.port),
+    WHOLE("tracker", "baud", tracker.baud, 1200, 2000000),
+    CHOICE("plan", "motion", plan.continuous, "stepped, continuous"),
+    NUMBER("plan", "turn_s", plan.turn_s, 10, 360),
+    TEXT("plan", "elevations_deg", plan.elevations),
+    NUMBER("plan", "ear_height_m", plan.ear_height_m, 0.5, 3),
+    NUMBER("plan", "nod_deg", plan.nod_deg, 0, 60),
     NUMBER("plan", "first_deg", plan.first_deg, -360, 360),
     NUMBER("plan", "last_deg", plan.last_deg, -360, 360),
     NUMBER("plan", "step_deg", plan.step_deg, 0.25, 360),
@@ -77,7 +90,8 @@ static const es_rig defaults = {
     .level = {.start_db = -45, .ceiling_db = -15, .snr_db = 80, .ceiling_dba = 85},
     .headphones = {.ceiling_db = -30},
     .table = {.baud = 115200, .settle_s = 0.5, .grbl_units_per_deg = 1, .grbl_speed_deg_s = 20},
-    .plan = {.last_deg = 360, .step_deg = 10},
+    .plan = {.last_deg = 360, .step_deg = 10, .nod_deg = 25},
+    .tracker = {.address = "127.0.0.1", .baud = 115200},
 };
 
 static bool check_loudspeakers(es_rig *rig, es_error *error)
@@ -111,6 +125,71 @@ static bool check_loudspeakers(es_rig *rig, es_error *error)
     return true;
 }
 
+static bool add_height(es_rig *rig, const char *word, es_error *error)
+{
+    double height_deg = 0;
+    if (!es_text_number(word, &height_deg) || fabs(height_deg) > 90)
+        return ES_FAIL(
+            error, "elevations_deg has '%s'; list angles from -90 to 90, such as -30, 0, 40", word);
+    for (size_t i = 0; i < rig->height_count; i++)
+        if (fabs(rig->heights_deg[i] - height_deg) < LEAST_RISE_DEG)
+            return ES_FAIL(error,
+                           "elevations_deg has %g and %g; keep them %g degrees or more apart",
+                           rig->heights_deg[i], height_deg, LEAST_RISE_DEG);
+    if (rig->height_count + 1 == ES_MOST_LOUDSPEAKERS)
+        return ES_FAIL(error, "elevations_deg has more than %zu heights", rig->height_count);
+    double above_m = rig->loudspeakers->distance_m * sin(es_radians(height_deg));
+    if (rig->plan.ear_height_m > 0 && rig->plan.ear_height_m + above_m < LOWEST_M)
+        return ES_FAIL(error,
+                       "at %g degrees the loudspeaker would be in the floor; raise that elevation, "
+                       "or shorten distance_m",
+                       height_deg);
+    rig->heights_deg[rig->height_count++] = height_deg + 0.0;
+    return true;
+}
+
+/* Where blanks or semicolons part the list, a comma between two digits is a decimal one. */
+static bool check_heights(es_rig *rig, es_error *error)
+{
+    ES_AUTO char *list = es_format("%s", rig->plan.elevations);
+    const char *separators = strpbrk(list, " \t;") ? " \t;" : ",";
+    for (char *rest = list; rest;) {
+        char *word = strsep(&rest, separators);
+        if (*word && word[strlen(word) - 1] == ',')
+            word[strlen(word) - 1] = '\0';
+        if (*word && !add_height(rig, word, error))
+            return false;
+    }
+    return !rig->height_count || rig->loudspeaker_count == 1 ||
+           ES_FAIL(error,
+                   "elevations_deg is for one loudspeaker that is moved, and this rig has %zu; "
+                   "remove it",
+                   rig->loudspeaker_count);
+}
+
+static bool check_motion(const es_rig *rig, es_error *error)
+{
+    es_pace pace = es_rig_pace(rig);
+    if (es_rig_is_free(rig) && !rig->tracker.driver)
+        return ES_FAIL(error, "a free chair needs a tracker; set [tracker] driver");
+    if (!es_rig_is_turning(rig) && rig->plan.turn_s > 0)
+        return ES_FAIL(error,
+                       "turn_s is for a turn without stops; set motion = continuous, or remove it");
+    if (rig->plan.continuous &&
+        (rig->table.driver == ES_COMMAND_TABLE || rig->table.driver == ES_MANUAL_TABLE))
+        return ES_FAIL(error, "motion = continuous needs a table that tells its angle (driver "
+                              "earshot or grbl), or a free chair with a tracker");
+    if (es_rig_is_turning(rig) && pace.spacing_s < ES_LEAST_SPACING_S)
+        return ES_FAIL(
+            error, "a turn of %g s is too quick for %zu loudspeaker(s); set turn_s to %.0f or more",
+            pace.turn_s, rig->loudspeaker_count,
+            ceil(pace.turn_s * ES_LEAST_SPACING_S / pace.spacing_s));
+    if (!rig->tracker.driver && *rig->tracker.port)
+        return ES_FAIL(error,
+                       "[tracker] has a port but no driver; choose osc, opentrack or serial");
+    return true;
+}
+
 static bool check(es_rig *rig, es_error *error)
 {
     int loopback = rig->audio.loopback_input;
@@ -124,7 +203,7 @@ static bool check(es_rig *rig, es_error *error)
         return ES_FAIL(error, "set both loopback_output and loopback_input, or neither");
     if (fabs(rig->table.grbl_units_per_deg) < 1e-3)
         return ES_FAIL(error, "grbl_units_per_deg must not be zero");
-    return check_loudspeakers(rig, error);
+    return check_loudspeakers(rig, error) && check_heights(rig, error) && check_motion(rig, error);
 }
 
 es_rig *es_rig_read(const char *path, es_error *error)
@@ -182,8 +261,13 @@ json_t *es_rig_calibration(const es_rig *rig, es_calibration_kind kind, es_error
 
 es_sound *es_rig_sweep(const es_rig *rig)
 {
+    return es_rig_sweep_of(rig, rig->sweep.length_s);
+}
+
+es_sound *es_rig_sweep_of(const es_rig *rig, double length_s)
+{
     es_sound *sweep = es_alloc(1, sizeof *sweep);
-    size_t frames = es_samples(rig->sweep.length_s, rig->audio.rate_hz);
+    size_t frames = es_samples(length_s, rig->audio.rate_hz);
     *sweep = (es_sound){1, frames, rig->audio.rate_hz,
                         es_sweep_make((es_sweep_kind)rig->sweep.kind, frames, rig->audio.rate_hz)};
     return sweep;

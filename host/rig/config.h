@@ -8,6 +8,14 @@
 
 enum { ES_MOST_LOUDSPEAKERS = 32 };
 
+typedef enum {
+    ES_EARSHOT_TABLE,
+    ES_GRBL_TABLE,
+    ES_COMMAND_TABLE,
+    ES_MANUAL_TABLE,
+    ES_FREE_TABLE
+} es_table_kind;
+
 /* Card channels count from 1; 0 means none. */
 typedef struct {
     int output;
@@ -48,7 +56,7 @@ typedef struct {
     } headphones;
     char calibrations[ES_CALIBRATION_KINDS][ES_INI_TEXT_SIZE]; /* relative to the file */
     struct {
-        int driver;
+        int driver; /* es_table_kind */
         char port[ES_INI_TEXT_SIZE];
         int baud;
         double settle_s;
@@ -58,12 +66,27 @@ typedef struct {
         double grbl_units_per_deg;
         double grbl_speed_deg_s;
         int grbl_homing;
+        double slack_deg;
     } table;
     struct {
         double first_deg;
         double last_deg;
         double step_deg;
+        int continuous;
+        double turn_s; /* zero for the usual */
+        double nod_deg;
+        double ear_height_m; /* zero if unknown */
+        char elevations[ES_INI_TEXT_SIZE];
     } plan;
+    /* That list: where the one loudspeaker is put in turn. */
+    double heights_deg[ES_MOST_LOUDSPEAKERS];
+    size_t height_count;
+    struct {
+        int driver; /* zero for none */
+        char address[ES_INI_TEXT_SIZE];
+        char port[ES_INI_TEXT_SIZE];
+        int baud;
+    } tracker;
     char operator_command[ES_INI_TEXT_SIZE];
     char *path;
     char *text; /* the file, as UTF-8 */
@@ -77,11 +100,24 @@ ES_DESTRUCTOR(es_rig, es_rig_free)
 json_t *es_rig_settings(const es_rig *rig);
 
 es_sound *es_rig_sweep(const es_rig *rig);
+/* The same at another length. */
+es_sound *es_rig_sweep_of(const es_rig *rig, double length_s);
 
 /* The calibration that the rig names, or JSON's null if it names none. */
 json_t *es_rig_calibration(const es_rig *rig, es_calibration_kind kind, es_error *error);
 
 /* Whether playback and capture run on separate clocks. */
 bool es_rig_has_two_clocks(const es_rig *rig);
+
+static inline bool es_rig_is_free(const es_rig *rig)
+{
+    return rig->table.driver == ES_FREE_TABLE;
+}
+
+/* Whether the head is in motion while the sweeps play. */
+static inline bool es_rig_is_turning(const es_rig *rig)
+{
+    return rig->plan.continuous || es_rig_is_free(rig);
+}
 
 #endif

@@ -6,8 +6,8 @@
 #define STUCK_S 20.0
 
 /* In the order of [table] driver's choices. */
-static const es_table_driver *const drivers[] = {&es_earshot_table, &es_grbl_table,
-                                                 &es_command_table, &es_manual_table};
+static const es_table_driver *const drivers[] = {
+    &es_earshot_table, &es_grbl_table, &es_command_table, &es_manual_table, &es_free_table};
 
 es_table *es_table_open(const es_rig *rig, const es_operator *person, es_error *error)
 {
@@ -28,7 +28,7 @@ void es_table_close(es_table *table)
 
 bool es_table_get_status(es_table *table, es_table_status *status, es_error *error)
 {
-    *status = (es_table_status){.homed = true, .angle_deg = NAN};
+    *status = (es_table_status){.homed = true, .angle_deg = NAN, .at_s = NAN};
     return !table->driver->status || table->driver->status(table, status, error);
 }
 
@@ -46,6 +46,18 @@ bool es_table_check(es_table *table, es_error *error)
 {
     es_table_status status;
     return healthy_status(table, &status, error);
+}
+
+static bool is_homed(const es_table_status *status, es_error *error)
+{
+    return status->homed ||
+           ES_FAIL_AS(error, ES_ERROR_TABLE,
+                      "the table has lost its position, as after a reset; check its power supply");
+}
+
+bool es_table_follow(es_table *table, es_table_status *status, es_error *error)
+{
+    return healthy_status(table, status, error) && is_homed(status, error);
 }
 
 static bool arrive(es_table *table, double angle_deg, es_error *error)
@@ -66,10 +78,8 @@ static bool arrive(es_table *table, double angle_deg, es_error *error)
                 "the table has been stuck at %.1f degrees for %g seconds; check its controller",
                 last_deg, STUCK_S);
     } while (status.moving);
-    if (!status.homed)
-        return ES_FAIL_AS(
-            error, ES_ERROR_TABLE,
-            "the table has lost its position, as after a reset; check its power supply");
+    if (!is_homed(&status, error))
+        return false;
     if (fabs(status.angle_deg - angle_deg) > TOLERANCE_DEG)
         return ES_FAIL_AS(error, ES_ERROR_TABLE, "the table stopped at %.2f degrees, not at %.2f",
                           status.angle_deg, angle_deg);
@@ -99,6 +109,30 @@ bool es_table_turn(es_table *table, double angle_deg, es_error *error)
                           es_keep_going(table->person, error) &&
                               table->driver->turn(table, angle_deg + 0.0, error),
                           angle_deg, error);
+}
+
+bool es_table_allows(es_table *table, double speed_deg_s, es_error *error)
+{
+    double most_deg_s = 0;
+    return table->driver->top_speed(table, &most_deg_s, error) &&
+           (speed_deg_s <= most_deg_s + 1e-3 ||
+            ES_FAIL(error,
+                    "the turn needs %.1f degrees a second, and the table's limit is %g; raise "
+                    "turn_s in rig.ini",
+                    speed_deg_s, most_deg_s));
+}
+
+bool es_table_glide(es_table *table, double angle_deg, double speed_deg_s, es_error *error)
+{
+    return es_keep_going(table->person, error) &&
+           table->driver->glide(table, angle_deg + 0.0, speed_deg_s, error);
+}
+
+void es_table_end_glide(es_table *table)
+{
+    es_error ignored;
+    if (es_table_stop(table, &ignored) && table->driver->rest)
+        table->driver->rest(table, &ignored);
 }
 
 bool es_table_stop(es_table *table, es_error *error)

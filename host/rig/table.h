@@ -10,11 +10,16 @@
 #include "rig/link.h"
 #include "rig/operator.h"
 
+/* An answer that takes longer than this does not tell when the table had its angle. */
+#define ES_PROMPT_S 0.04
+
 typedef struct {
     bool moving;
     bool homed;
     double angle_deg; /* NAN if the table cannot tell */
     char alarm[200];  /* what stopped it and what to do; "" if nothing */
+    double at_s;      /* when it had that angle, on es_now_s's clock; NAN if that is unsure */
+    double slack_deg; /* by which the platter lags when it turns clockwise, if the table knows */
 } es_table_status;
 
 typedef struct es_table es_table;
@@ -31,6 +36,11 @@ typedef struct {
     /* Store a setting if `name` is given; list them all. */
     json_t *(*settings)(es_table *table, const char *name, const char *value, es_error *error);
     size_t state_size;
+    /* For a turn without stops: the highest speed that is allowed; one smooth move, which returns
+     * at once; and what to do once the table is at rest again. */
+    bool (*top_speed)(es_table *table, double *speed_deg_s, es_error *error);
+    bool (*glide)(es_table *table, double angle_deg, double speed_deg_s, es_error *error);
+    bool (*rest)(es_table *table, es_error *error);
 } es_table_driver;
 
 struct es_table {
@@ -45,6 +55,7 @@ extern const es_table_driver es_earshot_table;
 extern const es_table_driver es_grbl_table;
 extern const es_table_driver es_command_table;
 extern const es_table_driver es_manual_table;
+extern const es_table_driver es_free_table;
 
 es_table *es_table_open(const es_rig *rig, const es_operator *person, es_error *error);
 void es_table_close(es_table *table);
@@ -53,6 +64,14 @@ ES_DESTRUCTOR(es_table, es_table_close)
 /* These return with the table at rest where it should be. On any failure it is told to stop. */
 bool es_table_home(es_table *table, es_error *error);
 bool es_table_turn(es_table *table, double angle_deg, es_error *error);
+
+/* Fails if the table's own limit is lower. Call it before the first glide. */
+bool es_table_allows(es_table *table, double speed_deg_s, es_error *error);
+/* Start one smooth move. Follow it, and always end it, which stops the table if it is moving. */
+bool es_table_glide(es_table *table, double angle_deg, double speed_deg_s, es_error *error);
+/* The status; fails as es_table_check does, and if the position is lost. */
+bool es_table_follow(es_table *table, es_table_status *status, es_error *error);
+void es_table_end_glide(es_table *table);
 
 bool es_table_stop(es_table *table, es_error *error);
 bool es_table_clear(es_table *table, es_error *error);

@@ -11,10 +11,17 @@
 /* Opening the port resets an Arduino, whose boot loader then waits for up to two seconds. */
 #define BOOT_S 5.0
 #define BOOT_REPLY_S 1.0
+#define REQUEST_S 1.5e-3   /* that a request spends on the line */
+#define FASTEST_CLOCK 6e-3 /* by which a board's resonator may run ahead */
+#define BRAKING_S 2.0
 
 typedef struct {
     uint16_t number;
     char reply[256];
+    bool glides;        /* the firmware has `glide` and `where`; that of release 0.1 has not */
+    double speed_deg_s; /* its setting */
+    double stamp_ms;    /* the board's time in the last reply; NAN before the first */
+    double stamped_s;   /* the same instant on this computer's clock */
 } session;
 
 static const char *const alarms[] = {
@@ -86,11 +93,29 @@ static double field(const char *reply, const char *name)
     return es_text_number(text, &value) ? value : NAN;
 }
 
+/* The board read its clock after the request had left, and before the reply came. Of all the
+ * requests so far, the one that was quickest to arrive says most. */
+static double stamp_time_s(session *talk, double asked_s)
+{
+    double stamp_ms = field(talk->reply, "ms");
+    double elapsed_s = 1e-3 * fmod(stamp_ms - talk->stamp_ms + 65536, 65536);
+    talk->stamp_ms = stamp_ms;
+    talk->stamped_s =
+        fmin(es_now_s(), fmax(asked_s, talk->stamped_s + (1 - FASTEST_CLOCK) * elapsed_s));
+    return talk->stamped_s;
+}
+
 static bool get_status(es_table *table, es_table_status *status, es_error *error)
 {
-    const char *reply = ((session *)table->state)->reply;
-    if (!exchange(table, "status", REPLY_S, GIVE_UP_S, error))
+    session *talk = table->state;
+    const char *reply = talk->reply;
+    double asked_s = es_now_s() + REQUEST_S;
+    if (!exchange(table, talk->glides ? "where" : "status", REPLY_S, GIVE_UP_S, error))
         return false;
+    status->at_s = talk->glides                         ? stamp_time_s(talk, asked_s)
+                   : es_now_s() - asked_s < ES_PROMPT_S ? asked_s
+                                                        : NAN;
+    status->slack_deg = es_clamp(field(reply, "slack"), 0, 5);
     double alarm = field(reply, "alarm");
     status->moving = !strstr(reply, " state=idle");
     status->homed = field(reply, "homed") == 1;
@@ -157,6 +182,45 @@ static bool turn(es_table *table, double angle_deg, es_error *error)
     return order(table, command, error);
 }
 
+static bool top_speed(es_table *table, double *speed_deg_s, es_error *error)
+{
+    session *talk = table->state;
+    if (!exchange(table, "where", REPLY_S, GIVE_UP_S, error))
+        return false;
+    talk->glides = field(talk->reply, "ms") >= 0;
+    talk->stamp_ms = NAN;
+    if (!order(table, "get", error))
+        return false;
+    *speed_deg_s = talk->speed_deg_s = field(talk->reply, "speed");
+    return true;
+}
+
+static bool set_speed(es_table *table, double speed_deg_s, es_error *error)
+{
+    ES_AUTO char *command = es_format("set speed %.3f", speed_deg_s);
+    return order(table, command, error);
+}
+
+/* Older firmware is slowed for the one move. That is not saved, and `rest` undoes it. */
+static bool glide(es_table *table, double angle_deg, double speed_deg_s, es_error *error)
+{
+    const session *talk = table->state;
+    speed_deg_s = fmin(speed_deg_s, talk->speed_deg_s);
+    ES_AUTO char *command = es_format("glide %.3f %.3f", angle_deg, speed_deg_s);
+    return talk->glides ? order(table, command, error)
+                        : set_speed(table, speed_deg_s, error) && turn(table, angle_deg, error);
+}
+
+static bool rest(es_table *table, es_error *error)
+{
+    const session *talk = table->state;
+    es_table_status status = {.moving = true};
+    for (double end_s = es_now_s() + BRAKING_S; status.moving && es_now_s() < end_s;)
+        if (!get_status(table, &status, error))
+            return false;
+    return talk->glides || set_speed(table, talk->speed_deg_s, error);
+}
+
 static bool clear(es_table *table, es_error *error)
 {
     return order(table, "clear", error);
@@ -186,4 +250,5 @@ static json_t *settings(es_table *table, const char *name, const char *value, es
 }
 
 const es_table_driver es_earshot_table = {open_table, home,  turn,     get_status,
-                                          stop,       clear, settings, sizeof(session)};
+                                          stop,       clear, settings, sizeof(session),
+                                          top_speed,  glide, rest};

@@ -189,6 +189,7 @@ static bool get_status(es_table *table, es_table_status *status, es_error *error
     if (!came && !grbl->alarm)
         return no_answer(table, error);
     status->angle_deg = angle_deg(table);
+    status->at_s = came && es_now_s() - grbl->asked_s < ES_PROMPT_S ? grbl->asked_s : NAN;
     status->homed = grbl->homed;
     status->moving =
         !strcmp(grbl->state, "Jog") || !strcmp(grbl->state, "Run") || !strcmp(grbl->state, "Home");
@@ -209,17 +210,38 @@ static bool get_status(es_table *table, es_table_status *status, es_error *error
     return true;
 }
 
-static bool turn(es_table *table, double to_deg, es_error *error)
+static bool glide(es_table *table, double to_deg, double speed_deg_s, es_error *error)
 {
     controller *grbl = table->state;
     double scale = table->rig->table.grbl_units_per_deg;
     grbl->jogging = true;
     grbl->low_deg = fmin(angle_deg(table), to_deg) - OFF_COURSE_DEG;
     grbl->high_deg = fmax(angle_deg(table), to_deg) + OFF_COURSE_DEG;
-    ES_AUTO char *jog =
-        es_format("$J=G90 G21 %c%.4f F%.2f", 'X' + table->rig->table.grbl_axis,
-                  to_deg * scale + 0.0, 60 * fabs(scale) * table->rig->table.grbl_speed_deg_s);
+    ES_AUTO char *jog = es_format("$J=G90 G21 %c%.4f F%.2f", 'X' + table->rig->table.grbl_axis,
+                                  to_deg * scale + 0.0, 60 * fabs(scale) * speed_deg_s);
     return order(table, jog, REPLY_S, error);
+}
+
+static bool turn(es_table *table, double to_deg, es_error *error)
+{
+    return glide(table, to_deg, table->rig->table.grbl_speed_deg_s, error);
+}
+
+static bool top_speed(es_table *table, double *speed_deg_s, es_error *error)
+{
+    (void)error;
+    *speed_deg_s = table->rig->table.grbl_speed_deg_s;
+    return true;
+}
+
+/* A jog that is sent while the last is being cancelled would be lost with it. */
+static bool rest(es_table *table, es_error *error)
+{
+    es_table_status status = {.moving = true};
+    for (double end_s = es_now_s() + REPLY_S; status.moving && es_now_s() < end_s;)
+        if (!get_status(table, &status, error))
+            return false;
+    return true;
 }
 
 /* With a home switch, work zero is where the subject faces the loudspeaker. Without one, the
@@ -259,4 +281,5 @@ static bool clear(es_table *table, es_error *error)
 }
 
 const es_table_driver es_grbl_table = {open_table, home,  turn, get_status,
-                                       stop,       clear, NULL, sizeof(controller)};
+                                       stop,       clear, NULL, sizeof(controller),
+                                       top_speed,  glide, rest};
