@@ -112,13 +112,15 @@ bool es_record_reference(const es_origin *origin, const es_reference_options *op
     memset(rig->calibrations, 0, sizeof rig->calibrations);
     ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, origin->person, false, error);
     ES_OWNED(es_session) *session = recorder ? es_session_lock(folder, error) : NULL;
+    ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
+    const es_heights unmoved = {.count = 1};
     if (!session || !find_sensitivity(origin, options, recorder, sensitivity_db, error) ||
-        !es_session_adopt_rig(session, rig, &(es_measure_options){.rig = origin->rig},
-                              origin->person, error))
+        !es_session_adopt_rig(session, rig, sweep, &unmoved,
+                              &(es_measure_options){.rig = origin->rig}, origin->person, error))
         return false;
     ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
     es_run run = {recorder, session, inverse, .level_db = NAN};
-    bool done = es_take_references(&run, error);
+    bool done = es_take_references(&run, &unmoved, error);
     es_run_forget(&run);
     return done;
 }

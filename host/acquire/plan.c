@@ -38,10 +38,12 @@ es_plan *es_plan_whole(const es_rig *rig)
     return plan;
 }
 
-static bool has_damaged_take(const es_session *session, double azimuth_deg)
+/* At any height. */
+static bool has_take(const es_session *session, double azimuth_deg)
 {
     for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
-        if (take->damage && take->kind == ES_TAKE_EARS && es_take_is_at(take, azimuth_deg))
+        if ((take->kept || take->damage) && take->kind == ES_TAKE_EARS &&
+            es_take_is_at(take, azimuth_deg))
             return true;
     return false;
 }
@@ -55,11 +57,11 @@ es_plan *es_plan_remaining(const es_rig *rig, const es_session *session,
         if (!es_session_newest(session, ES_TAKE_EARS, es_azimuth_deg(whole->angles_deg[i]), NULL))
             es_plan_add(plan, es_azimuth_deg(whole->angles_deg[i]));
     for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
-        if (take->kind == ES_TAKE_EARS && es_session_misses(session, take))
+        if (take->kind == ES_TAKE_EARS && es_session_is_at_height(session, take) &&
+            es_session_misses(session, take))
             es_plan_add(plan, take->azimuth_deg);
     for (size_t i = 0; i < options->retake_count; i++) {
-        if (!es_session_newest(session, ES_TAKE_EARS, options->retake_deg[i], NULL) &&
-            !has_damaged_take(session, options->retake_deg[i]))
+        if (!has_take(session, options->retake_deg[i]))
             return ES_FAIL_NULL(
                 error,
                 "%s: there is no take at azimuth %g to repeat; 'earshot info' lists the session's",

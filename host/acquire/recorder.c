@@ -1,6 +1,7 @@
 /* The rig at work: its card, its table and its operator, and one recording at a time. */
 #include "acquire/recorder.h"
 
+#include "acquire/heights.h"
 #include "dsp/vector.h"
 #include "process/readings.h"
 
@@ -25,6 +26,12 @@ static const struct {
          "For the next few seconds, snap your fingers close to the subject's LEFT ear."},
     [ES_ASK_CALIBRATOR] = {"calibrator",
                            "Put the calibrator on the LEFT microphone and switch it on."},
+    [ES_ASK_FREE_SUBJECT] = {"subject", "Seat the subject with a microphone in each ear and the "
+                                        "tracker on their head, facing the loudspeaker."},
+    [ES_ASK_SWIVEL] = {"swivel", "Have the subject face the loudspeaker, with their head level. "
+                                 "When the sweeps begin, they turn to their LEFT "
+                                 "first: half a turn in 20 seconds, then slowly back and round the "
+                                 "other way, nodding slowly all the while."},
     [ES_ASK_HEADPHONES] = {
         "headphones",
         "With a microphone in each ear, take the headphones off and put them on again."}};
@@ -81,6 +88,7 @@ void es_recorder_close(es_recorder *recorder)
         return;
     es_audio_close(es_steal(&recorder->audio));
     es_table_close(recorder->table);
+    es_tracker_close(recorder->tracker);
     free(recorder);
 }
 
@@ -88,7 +96,40 @@ static void set_full_scale(es_recorder *recorder, double level_dba)
 {
     recorder->full_scale_dba = level_dba;
     recorder->ceiling_db =
-        fmin(recorder->rig->level.ceiling_db, recorder->rig->level.ceiling_dba - level_dba);
+        fmin(recorder->rig->level.ceiling_db, recorder->rig->level.ceiling_dba - level_dba) -
+        recorder->allowance_db;
+}
+
+void es_recorder_allow(es_recorder *recorder, double allowance_db)
+{
+    recorder->allowance_db = allowance_db;
+    set_full_scale(recorder, recorder->full_scale_dba);
+}
+
+bool es_recorder_open_tracker(es_recorder *recorder, es_error *error)
+{
+    return !recorder->rig->tracker.driver ||
+           (recorder->tracker = es_tracker_open(recorder->rig, error));
+}
+
+void es_recorder_begin_sitting(es_recorder *recorder, int take)
+{
+    recorder->sitting = take;
+    recorder->sitting_s = es_now_s();
+    if (recorder->tracker)
+        es_trail_at(es_tracker_trail(recorder->tracker), recorder->sitting_s, recorder->rest);
+}
+
+bool es_recorder_track(const es_recorder *recorder, es_track *track, double start_s,
+                       double length_s)
+{
+    es_tracker *tracker = recorder->tracker;
+    *track = (es_track){.sitting = recorder->sitting, .since_s = start_s - recorder->sitting_s};
+    for (size_t i = 0; i < ES_TRAIL_VALUES; i++)
+        track->rest[i] = (float)recorder->rest[i];
+    return !tracker ||
+           es_track_follow_head(track, es_tracker_trail(tracker), es_tracker_kind(tracker), start_s,
+                                length_s) < ES_TRACKER_SILENCE_S;
 }
 
 void es_recorder_calibrate(es_recorder *recorder, const json_t *reference)
@@ -122,17 +163,34 @@ static void hold_against_reference(es_recorder *recorder, const es_take *take)
             fabs(change_db), change_db > 0 ? "louder" : "quieter");
 }
 
+static bool ask(es_recorder *recorder, const char *name, const char *text, es_error *error)
+{
+    const char *command = recorder->rig->operator_command;
+    recorder->unsettled = true;
+    return explain(recorder,
+                   *command ? es_run_command(command, name, &recorder->watchful, error)
+                            : es_ask(&recorder->watchful, text, 0, error),
+                   error);
+}
+
 bool es_recorder_ask(es_recorder *recorder, es_request request, const char *reason, es_error *error)
 {
     ES_AUTO char *text =
         es_format("%s%s%s", reason ? reason : "", reason ? " " : "", requests[request].text);
-    recorder->unsettled = true;
+    return ask(recorder, requests[request].name, text, error);
+}
+
+bool es_recorder_place(es_recorder *recorder, int height, double elevation_deg, es_error *error)
+{
+    if (height == recorder->height)
+        return true;
+    ES_AUTO char *name = es_format("loudspeaker:%g", elevation_deg);
+    ES_AUTO char *text = es_height_words(recorder->rig, elevation_deg);
     if (*recorder->rig->operator_command)
-        return explain(recorder,
-                       es_run_command(recorder->rig->operator_command, requests[request].name,
-                                      &recorder->watchful, error),
-                       error);
-    return explain(recorder, es_ask(&recorder->watchful, text, 0, error), error);
+        es_note(recorder->person, "%s", text);
+    recorder->height = height;
+    recorder->height_deg = elevation_deg;
+    return ask(recorder, name, text, error);
 }
 
 bool es_recorder_home(es_recorder *recorder, es_error *error)
@@ -144,8 +202,9 @@ bool es_recorder_home(es_recorder *recorder, es_error *error)
 
 bool es_recorder_turn(es_recorder *recorder, double angle_deg, es_error *error)
 {
-    if (angle_deg == recorder->angle_deg)
+    if (angle_deg == recorder->angle_deg && !recorder->loose)
         return true;
+    recorder->loose = false;
     recorder->angle_deg = angle_deg;
     recorder->unsettled = true;
     if (!explain(recorder, es_table_turn(recorder->table, angle_deg, error), error))
@@ -169,25 +228,37 @@ es_take es_recorder_lay_out(const es_recorder *recorder, es_take_kind kind, cons
         take.sources[i] = (es_source){(int)(first + i + 1), one->elevation_deg, one->distance_m,
                                       es_samples(LEAD_S, sweep->rate_hz) + i * spacing};
     }
+    if (recorder->height) {
+        take.sources->loudspeaker = recorder->height;
+        take.sources->elevation_deg = recorder->height_deg;
+    }
     return take;
 }
 
-static es_sound *compose(const es_recorder *recorder, const es_sound *sweep, const es_take *take)
+static int output_of(const es_recorder *recorder, const es_source *source)
+{
+    return recorder->rig->loudspeakers[recorder->height ? 0 : source->loudspeaker - 1].output;
+}
+
+es_sound *es_recorder_compose(const es_recorder *recorder, const es_sound *sweep,
+                              const es_take *take, double extra_s)
 {
     const es_rig *rig = recorder->rig;
     int outputs = rig->audio.loopback_output;
     for (size_t i = 0; i < take->source_count; i++)
-        outputs = ES_MAX(outputs, rig->loudspeakers[take->sources[i].loudspeaker - 1].output);
-    /* A short latency is simply taken out of the decay. */
-    size_t extra = es_samples(recorder->latency_s - rig->sweep.decay_s / 4, sweep->rate_hz);
+        outputs = ES_MAX(outputs, output_of(recorder, &take->sources[i]));
+    /* Sweeps that overlap reach beyond their period. */
+    size_t extra = es_samples(extra_s, sweep->rate_hz) +
+                   es_less(take->sources[take->source_count - 1].start_frame + sweep->frames,
+                           take->sources[0].start_frame + take->period_frames);
     es_sound *programme = es_sound_new(
         (size_t)outputs, take->sources[0].start_frame + take->repeats * take->period_frames + extra,
         sweep->rate_hz);
     for (size_t repeat = 0; repeat < take->repeats; repeat++) {
         for (size_t i = 0; i <= take->source_count; i++) {
             const es_source *source = &take->sources[i < take->source_count ? i : 0];
-            int output = i < take->source_count ? rig->loudspeakers[source->loudspeaker - 1].output
-                                                : rig->audio.loopback_output;
+            int output =
+                i < take->source_count ? output_of(recorder, source) : rig->audio.loopback_output;
             if (output)
                 es_add_scaled(es_sound_channel(programme, (size_t)output - 1) +
                                   source->start_frame + repeat * take->period_frames,
@@ -206,6 +277,7 @@ static bool play(es_recorder *recorder, const es_sound *programme, es_capture *c
     recorder->unsettled = false;
     es_audio_start(recorder->audio, programme, es_samples(LEAD_S, programme->rate_hz),
                    es_samples(settle_s - LEAD_S, programme->rate_hz));
+    bool tracked = recorder->tracker && recorder->sitting;
     for (double checked_s = es_now_s(); !es_audio_collect(recorder->audio, 0.005, capture);) {
         bool due = recorder->table && es_now_s() - checked_s > TABLE_CHECK_S;
         if (!es_keep_going(&recorder->watchful, error) ||
@@ -214,6 +286,9 @@ static bool play(es_recorder *recorder, const es_sound *programme, es_capture *c
             return explain(recorder, false, error);
         }
         checked_s = due ? es_now_s() : checked_s;
+        es_error silence;
+        if (tracked && !(tracked = es_tracker_check(recorder->tracker, &silence)))
+            es_note(recorder->person, "%s", silence.message);
     }
     return true;
 }
@@ -233,7 +308,9 @@ es_recording *es_recorder_record(es_recorder *recorder, es_inverse_sweep *invers
     const es_sound *sweep = inverse->sweep;
     take.level_db = fmin(take.level_db, recorder->ceiling_db -
                                             es_power_db((double)sounding_together(&take, sweep)));
-    ES_OWNED(es_sound) *programme = compose(recorder, sweep, &take);
+    /* A short latency is simply taken out of the decay. */
+    ES_OWNED(es_sound) *programme = es_recorder_compose(
+        recorder, sweep, &take, recorder->latency_s - recorder->rig->sweep.decay_s / 4);
     es_capture capture;
     if (!play(recorder, programme, &capture, error))
         return NULL;
@@ -243,6 +320,14 @@ es_recording *es_recorder_record(es_recorder *recorder, es_inverse_sweep *invers
         explain(recorder, false, error);
         return NULL;
     }
+    double length_s = (double)made->raw->frames / made->raw->rate_hz;
+    es_error silence;
+    if (recorder->tracker && recorder->sitting)
+        made->untracked =
+            !es_recorder_track(recorder, &take.track, es_now_s() - length_s, length_s) ||
+            !es_tracker_check(recorder->tracker, &silence);
+    if (made->untracked)
+        take.track = (es_track){0};
     take.stream = capture.restarts;
     take.playback_frame = (double)capture.playback_frame;
     take.capture_frame = (double)capture.capture_frame;

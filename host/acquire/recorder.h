@@ -13,7 +13,9 @@ typedef enum {
     ES_ASK_CHECK,
     ES_ASK_LEFT_EAR,
     ES_ASK_CALIBRATOR,
-    ES_ASK_HEADPHONES
+    ES_ASK_HEADPHONES,
+    ES_ASK_FREE_SUBJECT,
+    ES_ASK_SWIVEL
 } es_request;
 
 typedef struct {
@@ -23,12 +25,21 @@ typedef struct {
     es_audio *audio;
     es_table *table; /* NULL if it is not needed */
     double angle_deg;
+    bool loose; /* a glide has left the platter anywhere within its slack */
     bool unsettled;
     double latency_s;
     double ceiling_db;       /* re full scale */
     const json_t *reference; /* a calibration, or NULL */
     double full_scale_dba;   /* what a full-scale sweep gives at the head; NAN if unknown */
+    double allowance_db;     /* by which the ceiling is lowered */
     bool mismatch_told;
+
+    int height; /* as acquire/heights.h numbers them: where the loudspeaker is now */
+    double height_deg;
+    es_tracker *tracker; /* NULL if there is none */
+    int sitting;         /* as es_track has it; zero when it has to begin anew */
+    double sitting_s;
+    double rest[ES_TRAIL_VALUES];
 } es_recorder;
 
 es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person, bool with_table,
@@ -41,6 +52,19 @@ ES_DESTRUCTOR(es_recorder, es_recorder_close)
 /* From now on keep to ceiling_dba, and warn if the ears' level does not fit this reference. */
 void es_recorder_calibrate(es_recorder *recorder, const json_t *reference);
 
+/* Keep so far below the ceiling from now on. */
+void es_recorder_allow(es_recorder *recorder, double allowance_db);
+
+/* If the rig has one. */
+bool es_recorder_open_tracker(es_recorder *recorder, es_error *error);
+/* From this take on, and with the subject at rest as they are now. */
+void es_recorder_begin_sitting(es_recorder *recorder, int take);
+/* Give a recording its sitting and the tracker's readings. False if that was silent meanwhile. */
+bool es_recorder_track(const es_recorder *recorder, es_track *track, double start_s,
+                       double length_s);
+
+/* Have the loudspeaker put at a height, unless it is there. */
+bool es_recorder_place(es_recorder *recorder, int height, double elevation_deg, es_error *error);
 /* Have the operator, or the command that stands in for one, do something. */
 bool es_recorder_ask(es_recorder *recorder, es_request request, const char *reason,
                      es_error *error);
@@ -53,6 +77,9 @@ bool es_recorder_turn(es_recorder *recorder, double angle_deg, es_error *error);
 es_take es_recorder_lay_out(const es_recorder *recorder, es_take_kind kind, const es_sound *sweep,
                             size_t first, size_t count, size_t spacing, size_t repeats);
 
+/* What is played for a take, and then `extra_s` of silence. */
+es_sound *es_recorder_compose(const es_recorder *recorder, const es_sound *sweep,
+                              const es_take *take, double extra_s);
 /* Let the table settle, then play and record a take. Its level is lowered until all sweeps that
  * sound at once stay under the ceiling together. A `drift_ppm` of NAN is measured from the repeats.
  * Fails, in silence, if the operator, the card or the table says so. */

@@ -5,6 +5,7 @@
 
 #include "acquire/plan.h"
 #include "formats/file.h"
+#include "rig/pace.h"
 
 #define FRESH_H 24.0
 
@@ -52,6 +53,26 @@ static bool check_calibrations(const es_rig *rig, es_error *error)
     return true;
 }
 
+/* The motion decides the sweep, and what a take is. */
+static bool check_motion(const es_session *session, const es_rig *rig, es_error *error)
+{
+    const json_t *before = json_object_get(session->about, "rig");
+    bool was_free = !strcmp(es_json_string(before, "table.driver"), "free");
+    bool turned = was_free || !strcmp(es_json_string(before, "plan.motion"), "continuous");
+    const char *was = was_free ? "on a free chair" : turned ? "turning without a stop" : "in steps";
+    if (was_free != es_rig_is_free(rig) || turned != es_rig_is_turning(rig))
+        return ES_FAIL(error,
+                       "%s was begun %s. Go on so (%s/rig.ini is a copy), or measure into a new "
+                       "folder; 'earshot process' takes both",
+                       session->folder, was, session->folder);
+    return !turned ||
+           session->sweep->frames == es_samples(es_rig_pace(rig).sweep_s, rig->audio.rate_hz) ||
+           ES_FAIL(error,
+                   "%s: turn_s or [sweep] has changed since this session began, and with it the "
+                   "sweep. Change it back (%s/rig.ini is a copy), or measure into a new folder",
+                   rig->path, session->folder);
+}
+
 bool es_session_check_rig(const es_session *session, const es_rig *rig,
                           const es_measure_options *options, es_error *error)
 {
@@ -74,13 +95,13 @@ bool es_session_check_rig(const es_session *session, const es_rig *rig,
                 "%s has changed since this session began: %s. Its takes would not fit together; "
                 "change it back (%s/rig.ini is a copy), or measure into a new folder",
                 options->rig, json_string_value(json_object_iter_value(at)), session->folder);
-    const es_take *reference = es_session_reference(session, 1, ES_LEFT);
+    const es_take *reference = es_session_newest(session, ES_TAKE_REFERENCE, NAN, NULL);
     if (reference && (reference->drift_ppm != 0) != es_rig_has_two_clocks(rig))
         return ES_FAIL(error,
                        "%s has changed since this session began: capture_device was %s. Change it "
                        "back, or measure into a new folder",
                        options->rig, reference->drift_ppm != 0 ? "a second card" : "not set");
-    return true;
+    return check_motion(session, rig, error);
 }
 
 /* A reference stands for the card, the microphones and the loudspeakers as they were. */
@@ -137,11 +158,12 @@ static bool adopt_calibrations(es_session *session, const es_rig *rig, const es_
     return true;
 }
 
-bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_measure_options *options,
+bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_sound *sweep,
+                          const es_heights *heights, const es_measure_options *options,
                           const es_operator *person, es_error *error)
 {
-    ES_OWNED(es_sound) *sweep = session->take_count ? NULL : es_rig_sweep(rig);
-    if (sweep && !es_session_begin(session, "measured", options->subject, sweep, error))
+    if (!session->take_count &&
+        !es_session_begin(session, "measured", options->subject, sweep, error))
         return false;
     ES_OWNED(json_t) *changed = changes(session->about, rig);
     for (void *at = json_object_iter(changed); at; at = json_object_iter_next(changed, at)) {
@@ -159,6 +181,7 @@ bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_measu
         json_array_append_new(planned, json_real(es_azimuth_deg(plan->angles_deg[i])));
     json_object_set_new(session->about, "planned_deg", planned);
     json_object_set_new(session->about, "rig", es_rig_settings(rig));
+    es_heights_note(heights, session);
     if (options->subject)
         json_object_set_new(session->about, "subject", es_json_text(options->subject));
     ES_AUTO char *copy = es_format("%s/rig.ini", session->folder);

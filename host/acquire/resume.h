@@ -2,6 +2,7 @@
 #ifndef ES_ACQUIRE_RESUME_H
 #define ES_ACQUIRE_RESUME_H
 
+#include "acquire/heights.h"
 #include "earshot/session.h"
 #include "rig/operator.h"
 #include "session/store.h"
@@ -11,7 +12,8 @@ bool es_session_check_rig(const es_session *session, const es_rig *rig,
                           const es_measure_options *options, es_error *error);
 
 /* Begin the session if it has no takes, tell the operator of other changes, and keep the file. */
-bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_measure_options *options,
+bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_sound *sweep,
+                          const es_heights *heights, const es_measure_options *options,
                           const es_operator *person, es_error *error);
 
 #endif

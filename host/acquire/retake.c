@@ -7,6 +7,7 @@
 
 #define CLIP_STEP_DB 4.0
 #define SNAPPING_S 4.0
+#define TRACKER_PATIENCE_S 4.0
 
 enum { TRIES_BEFORE_ASKING = 2, MOST_TRIES = 5 };
 
@@ -23,8 +24,7 @@ void es_run_forget(es_run *run)
     run->level_db = NAN;
 }
 
-/* Give a recording its stream's lasting name in place of the count of restarts. */
-static void name_stream(es_run *run, es_take *take)
+void es_run_name_stream(es_run *run, es_take *take)
 {
     if (!run->stream || take->stream != run->restarts)
         run->stream = es_session_next_number(run->session);
@@ -48,15 +48,23 @@ bool es_run_is_linked(es_run *run)
 }
 
 /* Probes use one loudspeaker, the one nearest ear height, and are not stored. */
+static es_take probe_for(const es_run *run, const es_take *take)
+{
+    size_t loudspeaker = run->recorder->height
+                             ? 0
+                             : (size_t)take->sources[es_take_level_source(take)].loudspeaker - 1;
+    es_take probe = es_recorder_lay_out(run->recorder, take->kind, run->session->sweep, loudspeaker,
+                                        1, 0, isnan(take->drift_ppm) ? 2 : 1);
+    probe.azimuth_deg = take->azimuth_deg;
+    probe.drift_ppm = take->drift_ppm;
+    probe.level_db = run->level_db;
+    return probe;
+}
+
 static bool find_level(es_run *run, const es_take *take, es_error *error)
 {
     const es_rig *rig = run->recorder->rig;
-    es_take probe =
-        es_recorder_lay_out(run->recorder, take->kind, run->session->sweep,
-                            (size_t)take->sources[es_take_level_source(take)].loudspeaker - 1, 1, 0,
-                            isnan(take->drift_ppm) ? 2 : 1);
-    probe.azimuth_deg = take->azimuth_deg;
-    probe.drift_ppm = take->drift_ppm;
+    es_take probe = probe_for(run, take);
     ES_OWNED(es_recording) *last = es_find_level(run->recorder, run->inverse, probe, error);
     if (!last)
         return false;
@@ -79,17 +87,73 @@ static bool find_level(es_run *run, const es_take *take, es_error *error)
             : NULL;
     if (bass)
         es_note(run->recorder->person, "warning: %s", bass);
-    name_stream(run, &last->take);
+    es_run_name_stream(run, &last->take);
     if (!run->previous || run->previous->take.stream != last->take.stream)
         remember(&run->previous, es_steal(&last));
     return true;
+}
+
+bool es_run_probe(es_run *run, const es_take *take, es_error *error)
+{
+    if (isnan(run->level_db) && !find_level(run, take, error))
+        return false;
+    for (int tries = 0;
+         run->restarts != es_audio_restarts(run->recorder->audio) && tries < MOST_TRIES; tries++) {
+        ES_OWNED(es_recording) *made =
+            es_recorder_record(run->recorder, run->inverse, probe_for(run, take), error);
+        if (!made)
+            return false;
+        es_run_name_stream(run, &made->take);
+    }
+    return true;
+}
+
+bool es_run_wait_out_pause(es_run *run, es_error *error)
+{
+    const es_operator *person = run->recorder->person;
+    for (; es_keep_going(person, error); es_sleep_s(0.02)) {
+        if (!person->paused || !person->paused(person->user))
+            return true;
+        run->recorder->unsettled = true;
+    }
+    return false;
+}
+
+/* A tracker that had to be seen to may have a new zero, so its sitting ends. */
+bool es_run_await_tracker(es_run *run, es_error *error)
+{
+    es_recorder *recorder = run->recorder;
+    double end_s = es_now_s() + TRACKER_PATIENCE_S;
+    for (int asked = 0; recorder->tracker && !es_tracker_check(recorder->tracker, error);
+         es_sleep_s(0.02)) {
+        if (!es_keep_going(recorder->person, error))
+            return false;
+        if (es_now_s() < end_s)
+            continue;
+        ES_AUTO char *reason = es_format("Nothing can be measured: %s.", error->message);
+        if (asked++ == TRIES_BEFORE_ASKING)
+            return ES_FAIL_AS(error, ES_ERROR_TAKE,
+                              "%s; check that it is on, and [tracker] in rig.ini", error->message);
+        if (!es_recorder_ask(recorder, ES_ASK_CHECK, reason, error))
+            return false;
+        recorder->sitting = 0;
+        end_s = es_now_s() + TRACKER_PATIENCE_S;
+    }
+    if (!recorder->sitting && !es_rig_is_free(recorder->rig))
+        es_recorder_begin_sitting(recorder, es_session_next_number(run->session));
+    return true;
+}
+
+bool es_run_has_asked(const es_run *run)
+{
+    return run->failures > TRIES_BEFORE_ASKING;
 }
 
 /* A subject who stays put in a new place after the operator has looked cannot be made to go back.
  */
 static bool has_settled(const es_run *run, const es_recording *made)
 {
-    return run->failures > TRIES_BEFORE_ASKING && run->failed && run->failed->deconvolved &&
+    return es_run_has_asked(run) && run->failed && run->failed->deconvolved &&
            run->failed->take.verdict == ES_VERDICT_HEAD_MOVED &&
            es_check_take(NULL, made, run->failed, run->waived).verdict == ES_VERDICT_OK;
 }
@@ -105,9 +169,12 @@ static void explain_mirroring(es_run *run, es_error *error)
     double left = es_peak(es_sound_channel(snaps, ES_LEFT), snaps->frames);
     double right = es_peak(es_sound_channel(snaps, ES_RIGHT), snaps->frames);
     static const char swapped[] = "the ears are swapped: put each microphone in the other ear";
-    static const char reversed[] =
-        "the table turns the wrong way: a positive angle must turn the subject to their left; "
-        "reverse the motor or the sign of its scale";
+    const char *reversed =
+        es_rig_is_free(run->recorder->rig)
+            ? "the subject turns to their right first, and must turn to their left"
+            : "the table turns the wrong way: a positive angle must turn the subject to their "
+              "left; "
+              "reverse the motor or the sign of its scale";
     if (fmax(left, right) > 2 * fmin(left, right))
         es_error_set_as(error, ES_ERROR_TAKE, "%s", right > left ? swapped : reversed);
     else
@@ -116,7 +183,7 @@ static void explain_mirroring(es_run *run, es_error *error)
                         swapped, reversed);
 }
 
-static bool remedy(es_run *run, const es_finding *finding, es_error *error)
+bool es_run_remedy(es_run *run, const es_finding *finding, es_error *error)
 {
     es_verdict verdict = finding->verdict;
     if (verdict == ES_VERDICT_MIRRORED && run->failures >= TRIES_BEFORE_ASKING) {
@@ -131,6 +198,8 @@ static bool remedy(es_run *run, const es_finding *finding, es_error *error)
             error, ES_ERROR_TAKE,
             "the take failed %d times: %s; mend that, or keep such takes with --accept %s",
             MOST_TRIES, finding->text, es_verdict_names[verdict]);
+    if (verdict == ES_VERDICT_UNTRACKED)
+        return es_run_await_tracker(run, error);
     if (verdict == ES_VERDICT_CLIPPED)
         run->level_db -= CLIP_STEP_DB;
     if (verdict == ES_VERDICT_DROPOUT && run->restarts == es_audio_restarts(run->recorder->audio))
@@ -145,13 +214,19 @@ static bool remedy(es_run *run, const es_finding *finding, es_error *error)
     return es_recorder_ask(run->recorder, ES_ASK_CHECK, reason, error);
 }
 
-static void tell(const es_run *run, const es_take *take, const es_finding *finding)
+char *es_run_words_on(es_run *run, const es_take *take, const es_finding *finding)
 {
-    ES_AUTO char *what = take->kind == ES_TAKE_REFERENCE
-                             ? es_format("reference")
-                             : es_format("azimuth %g", take->azimuth_deg);
-    es_note(run->recorder->person, "take %d (%s): %s; %s", es_session_next_number(run->session) - 1,
-            what, finding->text, take->kept ? "kept all the same" : "rejected");
+    bool warns = finding->warning_of && finding->warning_of != run->warned_of;
+    run->warned_of = finding->warning_of ? finding->warning_of : run->warned_of;
+    if (finding->verdict == ES_VERDICT_OK)
+        return warns ? es_format("warning: %s", finding->text) : NULL;
+    ES_AUTO char *what = take->kind == ES_TAKE_REFERENCE ? es_format("reference")
+                         : es_rig_is_free(run->recorder->rig)
+                             ? es_format("the last seconds")
+                             : es_format("%sazimuth %g", take->kind == ES_TAKE_TURN ? "about " : "",
+                                         take->azimuth_deg);
+    return es_format("take %d (%s): %s; %s", es_session_next_number(run->session) - 1, what,
+                     finding->text, take->kept ? "kept all the same" : "rejected");
 }
 
 es_take_result es_run_take(es_run *run, es_take take, es_error *error)
@@ -163,7 +238,7 @@ es_take_result es_run_take(es_run *run, es_take take, es_error *error)
     ES_OWNED(es_recording) *made = es_recorder_record(run->recorder, run->inverse, take, error);
     if (!made)
         return ES_TAKE_ABORTED;
-    name_stream(run, &made->take);
+    es_run_name_stream(run, &made->take);
     run->level_db = made->take.level_db;
     /* A restart just before the sweep would leave a take of the ears adrift. */
     bool adrift = made->deconvolved && take.kind != ES_TAKE_REFERENCE &&
@@ -175,16 +250,21 @@ es_take_result es_run_take(es_run *run, es_take take, es_error *error)
                       (finding.verdict == ES_VERDICT_HEAD_MOVED && has_settled(run, made));
     if (finding.verdict == ES_VERDICT_OK && run->waived)
         finding = es_check_take(run->checker, made, run->previous, 0);
+    if (made->untracked && made->take.kept) {
+        finding = (es_finding){ES_VERDICT_UNTRACKED, "the tracker was silent", NULL};
+        made->take.kept = run->waived >> ES_VERDICT_UNTRACKED & 1;
+    }
+    made->take.track.pass = made->take.stream;
     made->take.verdict = finding.verdict;
     if (!es_session_add(run->session, made->take, made->raw, NULL, error))
         return ES_TAKE_ABORTED;
-    if (finding.verdict != ES_VERDICT_OK)
-        tell(run, &made->take, &finding);
-    else if (finding.warning_of && finding.warning_of != run->warned_of)
-        es_note(run->recorder->person, "warning: %s", finding.text);
-    run->warned_of = finding.warning_of ? finding.warning_of : run->warned_of;
+    ES_AUTO char *words = es_run_words_on(run, &made->take, &finding);
+    if (words)
+        es_note(run->recorder->person, "%s", words);
     bool kept = made->take.kept;
     run->failures = kept ? 0 : run->failures + 1;
     remember(kept ? &run->previous : &run->failed, es_steal(&made));
-    return kept ? ES_TAKE_KEPT : remedy(run, &finding, error) ? ES_TAKE_REJECTED : ES_TAKE_ABORTED;
+    return kept                                  ? ES_TAKE_KEPT
+           : es_run_remedy(run, &finding, error) ? ES_TAKE_REJECTED
+                                                 : ES_TAKE_ABORTED;
 }

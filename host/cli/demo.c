@@ -12,10 +12,12 @@
 #include "core/kemar.h"
 #include "earshot/session.h"
 #include "formats/file.h"
+#include "model/population_values.h"
+#include "personalise/fill_result.h"
 #include "report/report.h"
 #include "session/store.h"
 
-ES_EMBED(demo_rig, "config/virtual.ini");
+ES_EMBED(demo_rig, "config/demo.ini");
 
 static const char subject[] = "KEMAR on the virtual rig";
 
@@ -52,16 +54,17 @@ static bool measure(const char *room, const char *rig, const char *session, cons
            ES_FAIL(error, "the virtual measurement did not finish");
 }
 
-static bool print_scores(const cli_call *call, const es_result *result, const char *session,
-                         const char *truth_path, es_error *error)
+static bool print_scores(const cli_call *call, const es_result *result, const es_set *measured,
+                         const char *session, const char *truth_path, es_error *error)
 {
+    const es_compare_options aligned = {.align = true}; /* the loudspeaker was put back by hand */
     es_comparison ours;
     es_comparison plain;
     ES_OWNED(es_set) *truth = es_sofa_read(truth_path, error);
     ES_OWNED(es_result) *cut =
         truth ? es_process(session, &(es_options){.method = ES_METHOD_CUT}, error) : NULL;
-    if (!cut || !es_compare(result->set, truth, &(es_compare_options){0}, &ours, error) ||
-        !es_compare(cut->set, truth, &(es_compare_options){0}, &plain, error))
+    if (!cut || !es_compare(measured, truth, &aligned, &ours, error) ||
+        !es_compare(cut->set, truth, &aligned, &plain, error))
         return false;
     ES_OWNED(json_t) *all = es_comparison_json(&ours);
     json_object_set_new(all, "cut", es_comparison_json(&plain));
@@ -70,7 +73,7 @@ static bool print_scores(const cli_call *call, const es_result *result, const ch
         return true;
     }
     cli_print_result(call, result);
-    printf("\nError against the true head as it stood, ");
+    printf("\nError against the true head as it stood, at the measured ");
     cli_print_comparison(&ours);
     printf("Plain cutting gives SDR %.1f dB and SD %.2f dB.\n", plain.all.sdr_db, plain.all.sd_db);
     return true;
@@ -92,9 +95,12 @@ static int run(const cli_call *call)
                     es_folder_make(folder, &error) && clear_session(session, &error) &&
                     measure(room, rig, session, truth, &error);
     ES_OWNED(es_result) *result = measured ? es_process(session, &(es_options){0}, &error) : NULL;
-    if (!result || !es_sofa_write(result->set, sofa, &error) ||
+    ES_OWNED(es_set) *rings = result ? es_set_slice(result->set, 0, result->set->length) : NULL;
+    ES_OWNED(es_set) *sphere = es_default_grid(1);
+    if (!result || !es_result_fill(result, sphere, false, &error) ||
+        !es_sofa_write(result->set, sofa, &error) ||
         !es_report_result(result, call->line, report, &error) ||
-        !print_scores(call, result, session, truth, &error))
+        !print_scores(call, result, rings, session, truth, &error))
         return cli_failure(&error);
     fflush(stdout);
     fprintf(stderr, "\nWrote %s and %s.\n", sofa, report);

@@ -50,6 +50,9 @@ static void print_summary(const json_t *summary)
     printf("responses     %g direction(s), %g samples at %g Hz, method %s\n",
            es_json_number(summary, "directions"), es_json_number(summary, "samples"),
            es_json_number(summary, "rate_hz"), es_json_string(summary, "method"));
+    if (es_json_number(summary, "predicted") > 0)
+        printf("predicted     %g of them were not measured, and no verdict covers those\n",
+               es_json_number(summary, "predicted"));
     if (echo) {
         printf("first echo    %.2f ms, %.0f dB", es_json_number(echo, "delay_ms"),
                es_json_number(echo, "level_db"));

@@ -58,6 +58,8 @@ static int run(const cli_call *call)
     es_measure_options options = {cli_value(call, "rig") ? cli_value(call, "rig") : "rig.ini",
                                   cli_value(call, "subject"), retakes, 0,
                                   cli_value(call, "accept")};
+    if (cli_value(call, "fill") && !cli_value(call, "output"))
+        return cli_usage(call, "--fill needs -o OUT.sofa");
     const char *list = NULL;
     for (size_t i = 0; (list = cli_value_at(call, "retake", i)); i++) {
         size_t count = cli_numbers(list, ',', retakes + options.retake_count,
@@ -80,8 +82,10 @@ const cli_command cli_measure = {
     .options = {{"rig", "FILE", "the rig's settings (rig.ini)", false},
                 {"subject", "NAME", "a name for the SOFA file and the report", false},
                 {"output", "OUT.sofa", "also process it, as soon as the last take is in", false},
+                {"fill", NULL, "with -o, complete the result to a full sphere", false},
                 {"retake", "AZIMUTH,...", "measure these again; the old takes stay", false},
                 {"accept", "CHECK,...", "keep takes that fail these checks, with a warning",
                  false}},
     .notes = "The checks are dropout, clipped, noise, weak, dead-mic, slipped-mic, head-moved, "
-             "not-turned\nand mirrored. Ctrl-C silences the loudspeaker and stops the table."};
+             "not-turned,\nmirrored and untracked. Ctrl-C silences the loudspeaker and stops the "
+             "table."};

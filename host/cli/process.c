@@ -1,7 +1,10 @@
 /* earshot process: from a session to a SOFA file. */
+#include "process/process.h"
 #include "cli/commands.h"
 #include "cli/estimation.h"
-#include "earshot/session.h"
+#include "formats/file.h"
+#include "model/population_values.h"
+#include "personalise/fill_result.h"
 #include "report/report.h"
 
 /* Beside the SOFA file, and named after it, unless told otherwise. */
@@ -18,11 +21,39 @@ static char *report_path(const cli_call *call, const char *output)
         output);
 }
 
+static es_result *process(const cli_call *call, const es_options *options, double step_deg,
+                          es_error *error)
+{
+    ES_OWNED(es_set) *grid =
+        cli_value(call, "grid") ? es_sofa_read(cli_value(call, "grid"), error) : NULL;
+    if (cli_value(call, "grid") && !grid)
+        return NULL;
+    for (int i = 0; i < call->operand_count; i++)
+        for (int j = 0; j < i; j++)
+            if (es_file_same(call->operands[i], call->operands[j]))
+                return ES_FAIL_NULL(error, "%s is named twice", call->operands[i]);
+    es_grid_request request = {step_deg, grid, .to_be_filled = cli_value(call, "fill")};
+    ES_OWNED(es_result) *result = es_process_sessions(
+        (const char *const *)call->operands, (size_t)call->operand_count, options, &request, error);
+    if (!result || !request.to_be_filled)
+        return es_steal(&result);
+    ES_OWNED(es_set) *sphere = grid           ? NULL
+                               : step_deg > 0 ? es_sphere_grid(step_deg, 1)
+                                              : es_default_grid(1);
+    return es_result_fill(result, grid ? grid : sphere, grid != NULL, error) ? es_steal(&result)
+                                                                             : NULL;
+}
+
 int cli_process_session(const cli_call *call)
 {
     es_options options;
     es_error error;
     ES_OWNED(es_model) *model = NULL;
+    double step_deg = 0;
+    if (!cli_number(call, "step", 0.25, 360, &step_deg))
+        return EXIT_USAGE;
+    if (step_deg > 0 && cli_value(call, "grid"))
+        return cli_usage(call, "give --step or --grid, not both");
     int status = cli_estimate_options(call, &options, &model);
     if (status != EXIT_SUCCESS)
         return status;
@@ -33,7 +64,7 @@ int cli_process_session(const cli_call *call)
                 (!report ||
                  cli_check_output(
                      call, cli_value(call, "report") ? cli_value(call, "report") : report, &error))
-            ? es_process(call->operands[0], &options, &error)
+            ? process(call, &options, step_deg, &error)
             : NULL;
     if (!result || !cli_write_sofa(result->set, output, &error) ||
         (report && !es_report_result(result, call->line, report, &error)))
@@ -46,13 +77,16 @@ int cli_process_session(const cli_call *call)
 
 const cli_command cli_process = {
     "process",
-    "turn a session into a SOFA file and a report",
-    "SESSION",
+    "turn one person's sessions into a SOFA file and a report",
+    "SESSION...",
     1,
-    1,
+    ES_MOST_LOUDSPEAKERS,
     cli_process_session,
     .options = {
         {"output", "OUT.sofa", "where to write the result", true},
+        {"fill", NULL, "complete what was not measured, to a full sphere", false},
+        {"step", "DEG", "give responses at exactly these steps of azimuth", false},
+        {"grid", "LIKE.sofa", "or at exactly this file's directions", false},
         CLI_ESTIMATE_OPTIONS,
         {"band", "LOW:HIGH", "the band of the division by the reference, in Hz (100:18000)", false},
         {"correction", "FILE|none", "from 'calibrate against' (the session's own, if any)", false},

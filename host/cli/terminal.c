@@ -10,6 +10,7 @@ enum { BAR_WIDTH = 30 };
 
 static volatile sig_atomic_t interrupted;
 static bool bar_showing;
+static size_t map_lines; /* above that */
 
 static void on_signal(int number)
 {
@@ -30,6 +31,8 @@ static void clear_bar(void)
 {
     if (bar_showing)
         fputs("\r\033[K", stderr);
+    for (; bar_showing && map_lines; map_lines--)
+        fputs("\033[A\033[K", stderr);
     bar_showing = false;
 }
 
@@ -49,7 +52,14 @@ static void progress(void *user, const es_progress *now)
         bar[i] = i * now->total < now->done * BAR_WIDTH ? '#' : '.';
     long left_s = (long)ceil(now->seconds_left);
     clear_bar();
-    fprintf(stderr, "[%s] %zu/%zu  azimuth %-5g", bar, now->done, now->total, now->azimuth_deg);
+    map_lines = 0;
+    for (const char *at = now->coverage; at && *at; at++) {
+        fputc(*at, stderr);
+        map_lines += *at == '\n';
+    }
+    fprintf(stderr, "[%s] %zu/%zu ", bar, now->done, now->total);
+    if (!now->coverage)
+        fprintf(stderr, " azimuth %-5g", now->azimuth_deg);
     if (now->seconds_left >= 0)
         fprintf(stderr, " %ld:%02ld left", left_s / 60, left_s % 60);
     bar_showing = isatty(STDERR_FILENO) && now->done < now->total;

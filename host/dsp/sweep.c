@@ -72,3 +72,28 @@ double es_sweep_top_hz(const double *sweep, size_t length, double rate_hz)
         band++;
     return rate_hz / 2 * exp2(-(double)band / OCTAVE);
 }
+
+/* The group delay, which is the centre of a band's energy in time. */
+void es_sweep_passages(const double *sweep, size_t length, double rate_hz, double first_hz,
+                       double step_hz, double *times_s, size_t count)
+{
+    ES_OWNED(es_fft) *fft = es_fft_new(length);
+    ES_AUTO double *ramped = es_copy(sweep, length);
+    for (size_t n = 0; n < length; n++)
+        ramped[n] *= (double)n / rate_hz;
+    ES_AUTO double complex *plain = es_fft_spectrum(fft);
+    ES_AUTO double complex *moment = es_fft_spectrum(fft);
+    es_fft_forward(fft, sweep, length, plain);
+    es_fft_forward(fft, ramped, length, moment);
+    for (size_t i = 0; i < count; i++) {
+        double hz = first_hz + (double)i * step_hz;
+        size_t first = ES_MIN(es_fft_bin(fft, fmax(0, hz - step_hz / 2), rate_hz), fft->bins - 1);
+        size_t end = ES_MAX(first + 1, es_fft_bin(fft, hz + step_hz / 2, rate_hz));
+        double sums[2] = {0, 1e-300};
+        for (size_t bin = first; bin < end; bin++) {
+            sums[0] += creal(moment[bin] * conj(plain[bin]));
+            sums[1] += es_power(plain[bin]);
+        }
+        times_s[i] = es_clamp(sums[0] / sums[1], 0, (double)length / rate_hz);
+    }
+}

@@ -182,6 +182,7 @@ json_t *es_result_describe(const es_result *result)
     json_t *all = json_pack("{ss ss sI sI sf so}", "method", es_method_names[result->method],
                             "model", result->model, "directions", (json_int_t)set->count, "samples",
                             (json_int_t)set->length, "rate_hz", set->rate_hz, "keep_ms", keep);
+    json_object_set_new(all, "predicted", json_integer((json_int_t)es_set_predicted_count(set)));
     json_object_update_new(all, es_set_describe_quality(set));
     json_object_update_new(all, json_pack("{sO sO sO* so}", "echoes", result->echoes, "warnings",
                                           result->warnings, "session", result->record, "responses",

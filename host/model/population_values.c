@@ -75,3 +75,14 @@ es_set *es_default_grid(double distance_m)
     grid->count = count;
     return es_steal(&grid);
 }
+
+es_set *es_sphere_grid(double step_deg, double distance_m)
+{
+    size_t round = (size_t)ceil(360 / step_deg - 1e-6);
+    es_set *grid = es_set_new(17 * round + 2, 1, 48000);
+    size_t count = 0;
+    for (int elevation = -90; elevation <= 90; elevation += 10)
+        for (size_t i = 0; i < (abs(elevation) < 90 ? round : 1); i++)
+            grid->directions[count++] = (es_direction){(double)i * step_deg, elevation, distance_m};
+    return grid;
+}

@@ -18,5 +18,7 @@ double es_values_delay_s(const double *values, es_direction direction);
 /* Silent responses on the default grid: every 10 degrees up, every 5 round or fewer near the poles.
  */
 es_set *es_default_grid(double distance_m);
+/* The same with one step round at every elevation. */
+es_set *es_sphere_grid(double step_deg, double distance_m);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
+#include "hrtf/between.h"
 #include "hrtf/inspect.h"
 #include "hrtf/interpolate.h"
 #include "model/population_values.h"
@@ -131,6 +132,22 @@ static void fill_ear(const es_set *measured, const es_decomposition *parts,
     predict_ear(&ear, side, out);
 }
 
+/* Between measured neighbours, their waveforms say more than any population does. */
+static size_t interpolate_between(const es_set *measured, es_set *out)
+{
+    size_t count = 0;
+    for (size_t index = 0; index < out->count; index++) {
+        es_mix mix = out->predicted[index]
+                         ? es_mix_at(measured->directions, measured->count, out->directions[index])
+                         : (es_mix){.count = 0};
+        if (mix.surrounded)
+            es_mix_render(measured, measured->directions, &mix,
+                          es_set_response(out, index, ES_LEFT));
+        count += mix.surrounded;
+    }
+    return count;
+}
+
 static es_set *lay_out(const es_set *measured, const es_set *grid)
 {
     ES_AUTO size_t *sources = es_alloc(grid->count + measured->count, sizeof *sources);
@@ -180,9 +197,11 @@ es_set *es_fill(const es_set *set, const es_set *grid, const es_population *popu
     es_set *out = lay_out(measured, grid);
     for (int side = 0; side < ES_EARS; side++)
         fill_ear(measured, parts, population, side, out);
-    ES_AUTO char *history = es_format("earshot: %zu of %zu directions predicted from %zu measured "
-                                      "ones and a population; the variable Predicted marks them",
-                                      es_set_predicted_count(out), out->count, count);
+    size_t between = interpolate_between(measured, out);
+    ES_AUTO char *history =
+        es_format("earshot: %zu of %zu directions predicted from %zu measured ones, %zu of them by "
+                  "interpolation and the rest with a population; the variable Predicted marks them",
+                  es_set_predicted_count(out), out->count, count, between);
     es_set_add_history(out, history);
     return out;
 }

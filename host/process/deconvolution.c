@@ -88,8 +88,10 @@ static es_sound *average_repeats(const es_take *take, const es_sound *raw, doubl
         isnan(take->readings.true_rate_hz) ? raw->rate_hz : take->readings.true_rate_hz;
     double true_rate_hz = stated_hz * (1 + 1e-6 * take->drift_ppm);
     size_t frames = es_samples((double)raw->frames / true_rate_hz, rate_hz);
-    size_t repeated = (take->repeats - 1) * take->period_frames;
-    if (frames <= repeated + take->sources[take->source_count - 1].start_frame)
+    size_t repeats = take->kind == ES_TAKE_TURN ? 1 : take->repeats;
+    size_t repeated = (repeats - 1) * take->period_frames;
+    if (frames <= (take->repeats - 1) * take->period_frames +
+                      take->sources[take->source_count - 1].start_frame)
         return ES_FAIL_NULL(
             error, "the recording is shorter than its record says; restore it from a copy");
     ES_OWNED(es_sound) *mean = es_sound_new(ES_TRACKS, frames - repeated, rate_hz);
@@ -104,9 +106,9 @@ static es_sound *average_repeats(const es_take *take, const es_sound *raw, doubl
                     track, frames, rate_hz);
         if (take->readings.offset_db > HARMLESS_OFFSET_DB)
             es_remove_mean(track, frames);
-        for (size_t repeat = 0; repeat < take->repeats; repeat++)
+        for (size_t repeat = 0; repeat < repeats; repeat++)
             es_add_scaled(es_sound_channel(mean, i), track + repeat * take->period_frames,
-                          mean->frames, 1 / (double)take->repeats);
+                          mean->frames, 1 / (double)repeats);
         if (take->readings.hum_db > HARMLESS_HUM_DB)
             es_remove_hum(es_sound_channel(mean, i), mean->frames, rate_hz);
     }
@@ -130,18 +132,29 @@ static size_t find_pattern(const es_sound *response, const es_take *take, size_t
     return es_peak_index(scores, blocks + 1) * block;
 }
 
-static void find_arrivals(es_deconvolved *deconvolved, const es_take *take, size_t lead)
+/* Among other sweeps, the loopback's own is the one shortly before the sound's. */
+static double find_loopback(const es_sound *response, const es_take *take, size_t place)
+{
+    size_t reach = es_samples(SEARCH_S, response->rate_hz);
+    size_t first = take->back_to_back ? ES_MIN(es_less(place, 3 * reach), response->frames - 1) : 0;
+    size_t length =
+        take->back_to_back ? ES_MIN(4 * reach, response->frames - first) : response->frames;
+    return (double)first + es_peak_place(es_sound_channel(response, ES_LOOPBACK) + first, length);
+}
+
+void es_deconvolved_select(es_deconvolved *deconvolved, const es_take *take, size_t repeat)
 {
     const es_sound *response = deconvolved->response;
     size_t reach = es_samples(SEARCH_S, response->rate_hz);
-    size_t place = find_pattern(response, take, reach / 4);
+    size_t lead = response->frames - deconvolved->recording->frames + repeat * take->period_frames;
+    size_t place = take->back_to_back ? lead + take->sources[0].start_frame
+                                      : find_pattern(response, take, reach / 4);
     double clock =
         take->capture_frame / (1 + 1e-6 * take->drift_ppm) - take->playback_frame - (double)lead;
     deconvolved->latency = NAN;
     if (take->channels[ES_LOOPBACK])
         deconvolved->latency =
-            es_peak_place(es_sound_channel(response, ES_LOOPBACK), response->frames) + clock -
-            (double)take->sources[0].start_frame;
+            find_loopback(response, take, place) + clock - (double)take->sources[0].start_frame;
     for (size_t source = 0; source < take->source_count; source++) {
         size_t start = take->sources[source].start_frame;
         size_t first = ES_MIN(es_less(place + start - take->sources[0].start_frame, reach),
@@ -154,6 +167,14 @@ static void find_arrivals(es_deconvolved *deconvolved, const es_take *take, size
         deconvolved->times[source] = (double)deconvolved->arrivals[source] + clock - (double)start -
                                      (isnan(deconvolved->latency) ? 0 : deconvolved->latency);
     }
+}
+
+double es_deconvolved_start_s(const es_deconvolved *deconvolved, size_t source)
+{
+    const es_sound *response = deconvolved->response;
+    return ((double)deconvolved->arrivals[source] -
+            (double)(response->frames - deconvolved->recording->frames)) /
+           response->rate_hz;
 }
 
 es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *take,
@@ -175,7 +196,7 @@ es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *tak
             es_scale(es_sound_channel(deconvolved->response, i), deconvolved->response->frames,
                      es_db_gain(-take->level_db));
     }
-    find_arrivals(deconvolved, take, inverse->sweep->frames);
+    es_deconvolved_select(deconvolved, take, 0);
     return es_steal(&deconvolved);
 }
 
@@ -187,7 +208,7 @@ es_deconvolved *es_take_deconvolve_stored(es_inverse_sweep *inverse, const es_se
     if (!raw)
         return NULL;
     ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve(inverse, take, raw, error);
-    if (!deconvolved || (take->verdict == ES_VERDICT_OK &&
+    if (!deconvolved || (take->verdict == ES_VERDICT_OK && take->kind != ES_TAKE_TURN &&
                          !es_deconvolved_check(deconvolved, take, inverse->sweep, error)))
         return ES_FAIL_AT_NULL(error, "%s", path);
     return es_steal(&deconvolved);

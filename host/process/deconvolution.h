@@ -53,6 +53,10 @@ es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *tak
                                    const es_sound *raw, es_error *error);
 es_deconvolved *es_take_deconvolve_stored(es_inverse_sweep *inverse, const es_session *session,
                                           const es_take *take, es_error *error);
+/* A turn is deconvolved whole. From now on, the arrivals and times are those of this repeat. */
+void es_deconvolved_select(es_deconvolved *deconvolved, const es_take *take, size_t repeat);
+/* When a source's sweep begins at the head, in the take's recording. */
+double es_deconvolved_start_s(const es_deconvolved *deconvolved, size_t source);
 void es_deconvolved_free(es_deconvolved *deconvolved);
 ES_DESTRUCTOR(es_deconvolved, es_deconvolved_free)
 

@@ -109,8 +109,11 @@ static void assemble(const division_job *in, es_divided_set *out)
     ES_OWNED(es_set) *direct =
         es_set_slice(in->excerpts, 0, es_samples(ES_BEFORE_S + ES_DIRECT_WITHIN_S, rate_hz));
     ES_AUTO int *loudspeakers = es_alloc(in->checked->count, sizeof *loudspeakers);
-    for (size_t i = 0; i < in->checked->count; i++)
+    out->bearings = es_alloc(in->checked->count, sizeof *out->bearings);
+    for (size_t i = 0; i < in->checked->count; i++) {
         loudspeakers[i] = in->checked->excerpts[i].loudspeaker;
+        out->bearings[i] = in->checked->excerpts[i].bearing;
+    }
     out->observations = es_observations_new(direct, loudspeakers);
     for (int loudspeaker = 1; loudspeaker <= ES_MOST_LOUDSPEAKERS; loudspeaker++)
         if (out->references[loudspeaker - 1])
@@ -129,7 +132,7 @@ es_divided_set *es_divide_takes(es_inverse_sweep *inverse, const es_session *ses
 {
     double rate_hz = session->sweep->rate_hz;
     ES_OWNED(es_excerpts) *checked =
-        es_excerpts_read(inverse, session, time_base, options.zero_deg, error);
+        es_excerpts_read(inverse, session, time_base, options.zero_deg, &options.request, error);
     if (!checked)
         return NULL;
     ES_OWNED(es_divided_set) *out = es_alloc(1, sizeof *out);
@@ -159,5 +162,6 @@ void es_divided_set_free(es_divided_set *divided)
     for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++)
         es_reference_free(divided->references[i]);
     es_findings_free(divided->findings);
+    free(divided->bearings);
     free(divided);
 }

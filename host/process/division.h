@@ -3,6 +3,7 @@
 #define ES_PROCESS_DIVISION_H
 
 #include "estimate/observation.h"
+#include "process/request.h"
 #include "process/time_base.h"
 #include "process/verdict.h"
 
@@ -11,6 +12,7 @@ typedef struct {
     es_set *noise;
     es_reference *references[ES_MOST_LOUDSPEAKERS]; /* NULL where a loudspeaker has none */
     es_observations *observations;                  /* of these three */
+    es_bearing *bearings;                           /* one for each */
     size_t realigned; /* takes that had no time base in common with the rest */
     es_findings *findings;
 } es_divided_set;
@@ -19,6 +21,7 @@ typedef struct {
     double low_hz; /* the band of the division */
     double high_hz;
     double zero_deg; /* by which a calibration will turn the ring */
+    es_grid_request request;
 } es_division_options;
 
 /* The newest take of each direction that the checks do not leave out. */

@@ -6,6 +6,8 @@
 #include "dsp/vector.h"
 #include "process/readings.h"
 #include "process/reference.h"
+#include "process/standstill.h"
+#include "process/turn_timing.h"
 
 #define NOISE_BEFORE_S (2 * ES_BEFORE_S + ES_EXCERPT_S)
 #define DECAYED_S 0.3
@@ -26,6 +28,9 @@ typedef struct {
     const es_session *session;
     const es_time_base *time_base;
     double zero_deg;
+    const es_grid_request *request;
+    double moment_s; /* of the sweep, at which the head's pose is read */
+    es_head_path *path;
     bool *passed_over; /* [take][source]: left out in an earlier pass */
     es_excerpts *out;
     es_survey *survey; /* of its excerpts, which are in the order of their takes until the end */
@@ -34,10 +39,8 @@ typedef struct {
 
 static void clear_excerpts(es_excerpts *all)
 {
-    for (size_t i = 0; i < all->count; i++) {
-        free(all->excerpts[i].sound);
-        free(all->excerpts[i].noise);
-    }
+    for (size_t i = 0; i < all->count; i++)
+        es_excerpt_clear(&all->excerpts[i]);
     es_free_indirect(&all->excerpts);
     all->count = 0;
 }
@@ -69,18 +72,30 @@ static bool *passed_over(const reading_job *in, const es_take *take, size_t sour
     return in->passed_over + (size_t)(take - in->session->takes) * ES_MOST_LOUDSPEAKERS + source;
 }
 
+static void choose_turn(es_excerpts *out, const es_take *take)
+{
+    size_t count = take->repeats * take->source_count;
+    out->excerpts = es_grow(out->excerpts, out->count + count, sizeof *out->excerpts);
+    for (size_t i = 0; i < count; i++)
+        out->excerpts[out->count++] =
+            (es_excerpt){take, i % take->source_count, i / take->source_count,
+                         .loudspeaker = take->sources[i % take->source_count].loudspeaker};
+}
+
 static void choose(const reading_job *in)
 {
     const es_session *session = in->session;
     es_excerpts *out = in->out;
     for (const es_take *take = session->takes; take < session->takes + session->take_count;
          take++) {
+        if (take->kind == ES_TAKE_TURN && es_session_trusts(session, take))
+            choose_turn(out, take);
         for (size_t source = 0; take->kind == ES_TAKE_EARS && es_session_trusts(session, take) &&
                                 source < take->source_count;
              source++) {
             const es_source *own = &take->sources[source];
             es_excerpt newer = {
-                take, source, own->loudspeaker,
+                take, source, .loudspeaker = own->loudspeaker,
                 .from = {es_wrap_360(take->azimuth_deg), own->elevation_deg, own->distance_m}};
             size_t place = 0;
             if (*passed_over(in, take, source))
@@ -117,7 +132,8 @@ static double noise_from_s(const es_deconvolved *deconvolved, size_t source)
                                       : after_s;
 }
 
-static void observe(const reading_job *in, const es_deconvolved *deconvolved, size_t index)
+static void observe(const reading_job *in, const es_deconvolved *deconvolved, const es_take *read,
+                    size_t index)
 {
     es_excerpt *excerpt = &in->out->excerpts[index];
     es_observed *one = &in->survey->observed[index];
@@ -127,8 +143,8 @@ static void observe(const reading_job *in, const es_deconvolved *deconvolved, si
         pair_from(deconvolved, excerpt->source, noise_from_s(deconvolved, excerpt->source));
     excerpt->time = deconvolved->times[excerpt->source] - es_time_base_offset(in->time_base, take);
     one->features = es_deconvolved_features(deconvolved, excerpt->source);
-    one->recorded = take->readings;
-    one->from = excerpt->from;
+    excerpt->start_s = es_deconvolved_start_s(deconvolved, excerpt->source);
+    one->recorded = read->readings;
     one->clock = !isnan(excerpt->time);
     one->time_s = excerpt->time / deconvolved->response->rate_hz;
     one->file = es_session_take_name(in->session, take);
@@ -147,8 +163,14 @@ static void read_take(void *context, size_t index, size_t worker)
     ES_OWNED(es_deconvolved) *deconvolved =
         es_take_deconvolve_stored(own->inverse, in->session, take, &own->error);
     own->failed = deconvolved ? NULL : take;
-    for (; deconvolved && index < in->out->count && excerpts[index].take == take; index++)
-        observe(in, deconvolved, index);
+    es_take read = *take;
+    for (; deconvolved && index < in->out->count && excerpts[index].take == take; index++) {
+        if (take->kind == ES_TAKE_TURN && !excerpts[index].source) {
+            es_deconvolved_select(deconvolved, take, excerpts[index].repeat);
+            es_read_repeat(&read, deconvolved);
+        }
+        observe(in, deconvolved, &read, index);
+    }
 }
 
 static bool read_takes(reading_job *in, es_error *error)
@@ -166,8 +188,45 @@ static bool read_takes(reading_job *in, es_error *error)
     return !first;
 }
 
-/* An empty survey of the excerpts, but for their placements and references. */
-static es_survey *lay_out(const reading_job *in, es_error *error)
+/* Give each excerpt its direction. Those of which nothing tells the direction are left out. */
+static void find_bearings(reading_job *in)
+{
+    es_excerpt *excerpts = in->out->excerpts;
+    ES_AUTO es_hearing *hearings = es_alloc(in->out->count, sizeof *hearings);
+    size_t count = 0;
+    for (size_t i = 0; i < in->out->count; i++) {
+        const es_take *take = excerpts[i].take;
+        const es_observed *one = &in->survey->observed[i];
+        excerpts[i].bearing =
+            (es_bearing){.take = take->number, .at_s = excerpts[i].start_s + in->moment_s};
+        if (excerpts[i].source == es_take_level_source(take))
+            hearings[count++] =
+                es_hear((size_t)(take - in->session->takes), excerpts[i].bearing.at_s,
+                        take->sources[excerpts[i].source].elevation_deg, &one->features,
+                        one->clock ? one->time_s : 0);
+    }
+    es_head_path_free(in->path);
+    in->path = es_head_path_new(in->session->takes, hearings, count);
+    es_head_path_tell(in->path, in->session->takes, in->session->take_count,
+                      in->out->findings->notes, in->out->findings->doubts);
+    for (size_t i = 0; i < in->out->count; i++) {
+        es_excerpt *one = &excerpts[i];
+        one->from = es_marked_direction(in->path, one->take, one->source, one->bearing.at_s);
+        one->bearing.tracked = es_head_path_fit(in->path, one->take) != NULL;
+        one->bearing.heard_from =
+            es_tracked_direction(in->path, one->take, one->source, one->bearing.at_s);
+        es_observed *observed = &in->survey->observed[i];
+        observed->from = one->from;
+        if (one->take->kind == ES_TAKE_TURN) /* as the messages will give it */
+            observed->from =
+                (es_direction){round(10 * one->from.azimuth_deg) / 10,
+                               round(10 * one->from.elevation_deg) / 10, one->from.distance_m};
+        observed->left_out = !es_head_path_knows(in->path, one->take);
+    }
+}
+
+/* Tell the survey of the excerpts' placements and references. */
+static bool lay_out(const reading_job *in, es_error *error)
 {
     size_t count = in->out->count;
     ES_OWNED(es_set) *labels = es_set_new(count, 1, in->session->sweep->rate_hz);
@@ -177,7 +236,8 @@ static es_survey *lay_out(const reading_job *in, es_error *error)
         loudspeakers[i] = in->out->excerpts[i].loudspeaker;
     }
     ES_OWNED(es_observations) *placed = es_observations_new(labels, loudspeakers);
-    ES_OWNED(es_survey) *survey = es_survey_new(count, placed->placement_count);
+    es_survey *survey = in->survey;
+    survey->placement_count = placed->placement_count;
     const char *list = es_json_string(in->session->about, "original_list");
     survey->source = *list ? list : in->session->folder;
     survey->top_hz = es_inverse_sweep_top_hz(in->inverse);
@@ -191,9 +251,9 @@ static es_survey *lay_out(const reading_job *in, es_error *error)
         if (es_has_reference(in->session, loudspeaker) &&
             !es_reference_survey(in->inverse, in->session, loudspeaker, &survey->references[i],
                                  error))
-            return NULL;
+            return false;
     }
-    return es_steal(&survey);
+    return true;
 }
 
 /* A reference's recording is checked like any other, beside a few takes that show what is usual.
@@ -287,38 +347,83 @@ static void keep_the_mended(const reading_job *in)
         out->excerpts[kept] = own;
         kept += !one->left_out;
     }
-    for (; out->count > kept; out->count--) {
-        free(out->excerpts[out->count - 1].sound);
-        free(out->excerpts[out->count - 1].noise);
-    }
-    qsort(out->excerpts, kept, sizeof *out->excerpts, by_direction);
-    out->findings->error_shares = es_doubles(kept);
-    for (size_t i = 0; i < kept; i++)
-        out->findings->error_shares[i] = out->excerpts[i].error_share;
+    while (out->count > kept)
+        es_excerpt_clear(&out->excerpts[--out->count]);
 }
 
-es_excerpts *es_excerpts_read(es_inverse_sweep *inverse, const es_session *session,
-                              const es_time_base *time_base, double zero_deg, es_error *error)
+static bool has_turned(const es_excerpts *all)
 {
-    ES_OWNED(es_excerpts) *out = es_alloc(1, sizeof *out);
-    ES_AUTO bool *passed = es_alloc(session->take_count * ES_MOST_LOUDSPEAKERS, sizeof *passed);
-    reading_job in = {inverse, session, time_base, zero_deg, passed, .out = out};
-    out->findings = es_findings_new();
+    return all->count && all->excerpts->take->kind == ES_TAKE_TURN;
+}
+
+static bool finish(const reading_job *in, es_error *error)
+{
+    es_excerpts *out = in->out;
+    if (has_turned(out))
+        es_check_closure(out->excerpts, in->survey, out->findings->doubts);
+    keep_the_mended(in);
+    if (has_turned(out)) {
+        size_t count = 0;
+        es_excerpt *still =
+            es_stand_still(in->session, in->path, in->request, out->excerpts, out->count, &count);
+        clear_excerpts(out);
+        out->excerpts = still;
+        out->count = count;
+    }
+    if (!out->count)
+        return ES_FAIL(error, "%s: no direction is left: %s", in->session->folder,
+                       in->path->count && !in->path->fits->sure
+                           ? "the sound does not bear out the tracker"
+                           : "the head passed none between two good sweeps");
+    qsort(out->excerpts, out->count, sizeof *out->excerpts, by_direction);
+    out->findings->error_shares = es_doubles(out->count);
+    for (size_t i = 0; i < out->count; i++)
+        out->findings->error_shares[i] = out->excerpts[i].error_share;
+    return true;
+}
+
+static bool read_and_judge(reading_job *in, es_error *error)
+{
+    es_excerpts *out = in->out;
     for (int pass = 1;; pass++) {
-        choose(&in);
+        choose(in);
         if (!out->count)
-            return ES_FAIL_NULL(
+            return ES_FAIL(
                 error, "%s: it has no good take of the ears yet; run 'earshot measure' on it again",
-                session->folder);
-        ES_OWNED(es_survey) *survey = in.survey = lay_out(&in, error);
-        if (!survey || !read_takes(&in, error))
-            return NULL;
+                in->session->folder);
+        for (size_t i = 0; i < out->count; i++)
+            if (out->excerpts[i].take->kind != out->excerpts->take->kind)
+                return ES_FAIL(
+                    error, "%s: it mixes stepped takes with a turn; give each a session of its own",
+                    in->session->folder);
+        ES_OWNED(es_survey) *survey = in->survey = es_survey_new(out->count, out->count);
+        if (!read_takes(in, error))
+            return false;
+        find_bearings(in);
+        if (has_turned(out))
+            es_link_passes(out->excerpts, survey);
+        if (!lay_out(in, error))
+            return false;
         es_survey_judge(survey, out->findings);
-        if (pass == MOST_PASSES || !pass_over_left_out(&in)) {
-            keep_the_mended(&in);
-            return es_steal(&out);
-        }
+        if (pass == MOST_PASSES || !pass_over_left_out(in))
+            return finish(in, error);
         forget_all_but_left_out(out->findings);
         clear_excerpts(out);
     }
+}
+
+es_excerpts *es_excerpts_read(es_inverse_sweep *inverse, const es_session *session,
+                              const es_time_base *time_base, double zero_deg,
+                              const es_grid_request *request, es_error *error)
+{
+    ES_OWNED(es_excerpts) *out = es_alloc(1, sizeof *out);
+    ES_AUTO bool *passed = es_alloc(session->take_count * ES_MOST_LOUDSPEAKERS, sizeof *passed);
+    reading_job in = {inverse,   session, time_base, zero_deg, request, .passed_over = passed,
+                      .out = out};
+    for (size_t i = 0; i < session->take_count && in.moment_s == 0; i++)
+        in.moment_s = session->takes[i].track.count ? es_sweep_moment_s(session->sweep) : 0;
+    out->findings = es_findings_new();
+    bool done = read_and_judge(&in, error);
+    es_head_path_free(in.path);
+    return done ? es_steal(&out) : NULL;
 }

@@ -2,19 +2,9 @@
 #ifndef ES_PROCESS_EXCERPTS_H
 #define ES_PROCESS_EXCERPTS_H
 
+#include "process/request.h"
 #include "process/time_base.h"
 #include "process/verdict.h"
-
-typedef struct {
-    const es_take *take;
-    size_t source;
-    int loudspeaker;
-    es_direction from;
-    double *sound; /* ES_EXCERPT_S of each ear, from ES_BEFORE_S before the arrival; mended */
-    double *noise; /* as much from before that */
-    double time;   /* of the arrival, in frames on the time base; NAN if it is not on that */
-    double error_share;
-} es_excerpt;
 
 typedef struct {
     es_excerpt *excerpts; /* in order of elevation, then azimuth */
@@ -25,9 +15,11 @@ typedef struct {
 } es_excerpts;
 
 /* The newest trusted take of each direction or, where the checks leave that out, the one before.
+ * Of a turn, every sweep is checked, and what is left gives the directions of the request.
  * Each core has only one recording in memory at a time. */
 es_excerpts *es_excerpts_read(es_inverse_sweep *inverse, const es_session *session,
-                              const es_time_base *time_base, double zero_deg, es_error *error);
+                              const es_time_base *time_base, double zero_deg,
+                              const es_grid_request *request, es_error *error);
 void es_excerpts_free(es_excerpts *excerpts);
 ES_DESTRUCTOR(es_excerpts, es_excerpts_free)
 

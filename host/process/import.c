@@ -170,12 +170,12 @@ static bool add_takes(importer *in, const es_take_list *list, es_error *error)
     return true;
 }
 
-static bool add_calibrations(importer *in, es_error *error)
+bool es_import_calibrations(es_session *session, const es_import_options *options, es_error *error)
 {
-    for (size_t i = 0; i < in->options->calibration_count; i++) {
+    for (size_t i = 0; i < options->calibration_count; i++) {
         ES_OWNED(json_t) *calibration =
-            es_calibration_read(in->options->calibrations[i], ES_CALIBRATION_KINDS, error);
-        if (!calibration || !es_session_keep_calibration(in->session, calibration, error))
+            es_calibration_read(options->calibrations[i], ES_CALIBRATION_KINDS, error);
+        if (!calibration || !es_session_keep_calibration(session, calibration, error))
             return false;
     }
     return true;
@@ -214,8 +214,8 @@ bool es_import_into(const char *folder, const es_import_options *options, const 
             !add_reference(&in, options->references[ear], options->references[!ear] ? ear : ES_EARS,
                            (es_source){.loudspeaker = 1}, error))
             return false;
-    return add_calibrations(&in, error) && (!list || add_takes(&in, list, error)) &&
-           es_session_save_about(session, error);
+    return es_import_calibrations(session, options, error) &&
+           (!list || add_takes(&in, list, error)) && es_session_save_about(session, error);
 }
 
 typedef struct {

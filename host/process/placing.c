@@ -144,3 +144,11 @@ size_t es_place_in_time(const es_observations *observations, const double *refer
     }
     return realigned;
 }
+
+double es_passage_frame(const es_set *set)
+{
+    ES_OWNED(es_set) *direct = es_set_slice(set, 0, es_samples(ES_DIRECT_WITHIN_S, set->rate_hz));
+    ES_AUTO size_t *placed = es_alloc(set->count, sizeof *placed);
+    ES_AUTO double *times = es_doubles(set->count);
+    return find_passage(&(es_observations){direct, .placed = placed}, 0, times).fine;
+}

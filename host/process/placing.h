@@ -11,4 +11,7 @@
 size_t es_place_in_time(const es_observations *observations, const double *reference_times,
                         double *times);
 
+/* The frame at which sound passes the head's centre in a set that is placed, by its own onsets. */
+double es_passage_frame(const es_set *set);
+
 #endif

@@ -1,108 +1,21 @@
-/* From a session's raw takes to responses free of the room. */
+/* From the raw takes of one person's sessions to responses free of the room. */
+#include "process/process.h"
+
 #include "dsp/filter.h"
-#include "dsp/sweep.h"
 #include "dsp/vector.h"
 #include "earshot/session.h"
-#include "estimate/result.h"
 #include "estimate/settings.h"
 #include "hrtf/interpolate.h"
-#include "process/bass_noise.h"
-#include "process/division.h"
+#include "process/join.h"
+#include "process/part.h"
 #include "process/readings.h"
-#include "process/reference.h"
+#include "process/regrid.h"
 #include "session/damage.h"
 
 #define LOW_HZ 100.0
 #define HIGHEST_LOW_HZ                                                                             \
     150.0 /* more damping would lift the noise before the direct sound above it */
 #define HIGH_HZ 18000.0
-
-static bool is_named(const json_t *suspects, const char *file)
-{
-    for (size_t i = 0; i < json_array_size(suspects); i++)
-        if (!strcmp(es_json_string(json_array_get(suspects, i), "file"), file))
-            return true;
-    return false;
-}
-
-/* What a live run found stands, even if the checks now see nothing. */
-static void note_accepted(const es_session *session, es_findings *findings)
-{
-    for (const es_take *take = session->takes; take < session->takes + session->take_count;
-         take++) {
-        bool replaced = take->kind == ES_TAKE_EARS &&
-                        es_session_newest(session, ES_TAKE_EARS, take->azimuth_deg, NULL) != take;
-        if (take->verdict == ES_VERDICT_OK || !es_session_trusts(session, take) || replaced ||
-            es_session_is_imported(session))
-            continue;
-        ES_AUTO char *file = es_session_take_name(session, take);
-        ES_AUTO char *message = es_format(
-            "Take %d (%s, azimuth %g) is used although it failed the check '%s'.", take->number,
-            es_take_kind_names[take->kind], take->azimuth_deg, es_verdict_names[take->verdict]);
-        es_direction from = {take->azimuth_deg, take->sources[0].elevation_deg, 0};
-        if (is_named(findings->suspects, file))
-            es_json_say(findings->notes, "%s", message);
-        else
-            json_array_append_new(findings->suspects,
-                                  es_suspect_json((es_suspect){es_verdict_names[take->verdict],
-                                                               &from, file, ES_KEPT, message, 0}));
-    }
-}
-
-static void doubt_missing(const es_session *session, json_t *doubts)
-{
-    const json_t *planned = json_object_get(session->about, "planned_deg");
-    size_t missing = 0;
-    for (size_t i = 0; i < json_array_size(planned); i++)
-        missing += !es_session_newest(session, ES_TAKE_EARS,
-                                      json_number_value(json_array_get(planned, i)), NULL);
-    if (missing)
-        es_json_say(doubts,
-                    "%zu of the %zu planned azimuths have no good take; run 'earshot measure' "
-                    "on the session again.",
-                    missing, json_array_size(planned));
-}
-
-static bool warn_of_bass(es_inverse_sweep *inverse, const es_session *session, es_result *result,
-                         es_error *error)
-{
-    if (es_is_pulse(session->sweep) || !es_sweep_lacks_bass(session->sweep))
-        return true;
-    ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve_stored(
-        inverse, session, es_session_newest(session, ES_TAKE_EARS, NAN, NULL), error);
-    ES_AUTO char *text = deconvolved ? es_bass_noise_warning(session->sweep, deconvolved, 0) : NULL;
-    if (text)
-        es_json_say(result->warnings, "%s", text);
-    return deconvolved != NULL;
-}
-
-static void annotate(const es_session *session, const es_time_base *time_base,
-                     const es_divided_set *divided, es_result *result)
-{
-    json_t *doubts = divided->findings->doubts;
-    note_accepted(session, divided->findings);
-    doubt_missing(session, doubts);
-    if (!es_has_reference(session, divided->observations->placements->loudspeaker))
-        es_json_say(doubts, "There is no head-absent reference, so the loudspeaker and "
-                            "microphones are still in the result.");
-    if (divided->realigned)
-        es_json_say(result->warnings,
-                    "%zu take(s) share no time base with the rest and were aligned by a "
-                    "spherical head. The delay between the ears is as measured.",
-                    divided->realigned);
-    ES_AUTO char *drift = es_time_base_drift_text(time_base);
-    if (es_time_base_drift_is_large(time_base))
-        es_json_say(
-            doubts,
-            "%s The subject or a microphone has moved; consider retaking the early directions.",
-            drift);
-    result->record = es_session_describe(session);
-    json_object_set_new(result->record, "drift", es_time_base_drift_json(time_base));
-    es_set_put_attribute(result->set, "ListenerShortName",
-                         es_json_string(session->about, "subject"));
-    es_set_put_attribute(result->set, "DateCreated", es_json_string(session->about, "created"));
-    es_set_put_attribute(result->set, "Origin", "Measured in a room, with the echoes removed");
-}
 
 /* The upper edge of the band is applied last: before the cut, its ringing would cross the echo. */
 static void limit_band(es_set *set, double high_hz)
@@ -139,40 +52,157 @@ static json_t *choose_correction(const es_session *session, const char *path, es
     return own && !path ? json_incref(own) : json_null();
 }
 
-es_result *es_process(const char *session, const es_options *options, es_error *error)
+/* What the sessions so far have given. */
+typedef struct {
+    const char *first; /* folder */
+    es_division_options division;
+    double rate_hz;
+    double step_deg;
+    json_t *correction;
+    json_t *record;
+    es_divided_set *divided;
+} gathering;
+
+static void free_gathering(gathering *all)
+{
+    json_decref(all->correction);
+    json_decref(all->record);
+    es_divided_set_free(all->divided);
+    free(all);
+}
+
+ES_DESTRUCTOR(gathering, free_gathering)
+
+static bool check_fit(const gathering *all, const es_session *session, const json_t *correction,
+                      es_error *error)
+{
+    const char *subjects[] = {es_json_string(all->record, "subject"),
+                              es_json_string(session->about, "subject")};
+    if (*subjects[0] && *subjects[1] && strcasecmp(subjects[0], subjects[1]) != 0)
+        return ES_FAIL(
+            error, "%s is the session of '%s', and an earlier one that of '%s'; give one person's",
+            session->folder, subjects[1], subjects[0]);
+    if (session->sweep->rate_hz != all->rate_hz)
+        return ES_FAIL(error, "%s was recorded at %g Hz, and %s at %g; process them apart",
+                       session->folder, session->sweep->rate_hz, all->first, all->rate_hz);
+    return json_equal(correction, all->correction) ||
+           ES_FAIL(error,
+                   "%s and %s have different dummy-head corrections; choose one, or none, with "
+                   "--correction",
+                   all->first, session->folder);
+}
+
+static bool begin_record(gathering *all, const es_session *session, json_t *correction,
+                         es_error *error)
+{
+    if (all->record && !check_fit(all, session, correction, error))
+        return false;
+    if (!all->record) {
+        all->rate_hz = session->sweep->rate_hz;
+        all->step_deg = es_planned_step_deg(session);
+        all->correction = json_incref(correction);
+        all->division.zero_deg = es_json_number(correction, "zero_offset_deg");
+        all->record = es_session_describe(session);
+        return true;
+    }
+    if (!json_object_get(all->record, "further_sessions"))
+        json_object_set_new(all->record, "further_sessions", json_array());
+    json_array_append_new(json_object_get(all->record, "further_sessions"),
+                          es_session_describe(session));
+    if (!*es_json_string(all->record, "subject"))
+        json_object_set_new(all->record, "subject",
+                            es_json_text(es_json_string(session->about, "subject")));
+    return true;
+}
+
+static bool has_ears(const es_session *session)
+{
+    return es_session_newest(session, ES_TAKE_EARS, NAN, NULL) ||
+           es_session_newest(session, ES_TAKE_TURN, NAN, NULL);
+}
+
+/* Each height is checked by itself: the loudspeaker was moved, and the subject had time to. */
+static bool add_heights(gathering *all, es_session *session, es_inverse_sweep *inverse,
+                        es_error *error)
+{
+    double heights_deg[ES_MOST_LOUDSPEAKERS];
+    size_t count = has_ears(session) ? es_session_heights(session, heights_deg) : 0;
+    ES_OWNED(json_t) *doubts = json_array();
+    for (session->height = count > 0; session->height <= (int)count; session->height++) {
+        if (count && !has_ears(session)) {
+            if (es_session_plans_height(session, session->height))
+                es_json_say(doubts,
+                            "Elevation %g is planned and has no good take; run 'earshot measure' "
+                            "on the session again.",
+                            heights_deg[session->height - 1]);
+            continue;
+        }
+        es_divided_set *part = es_divide_part(inverse, session, all->division, all->record, error);
+        if (!part || !(all->divided = es_divided_set_join(all->divided, part, error)))
+            return false;
+    }
+    if (!all->divided)
+        return ES_FAIL(
+            error,
+            "%s: its takes are of no height that session.json lists; restore that from a copy",
+            session->folder);
+    json_array_extend(all->divided->findings->doubts, doubts);
+    return true;
+}
+
+static bool add_session(gathering *all, const char *folder, const es_options *options,
+                        es_error *error)
+{
+    ES_OWNED(es_session) *session = es_session_open(folder, error);
+    ES_OWNED(json_t) *correction =
+        session ? choose_correction(session, options->correction, error) : NULL;
+    if (!correction || !es_session_require_whole(session, error))
+        return false;
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
+    es_session_complete_readings(session, inverse);
+    double top_hz = es_inverse_sweep_top_hz(inverse);
+    if (top_hz > 0 && top_hz < 0.44 * session->sweep->rate_hz)
+        all->division.high_hz = fmin(all->division.high_hz, 0.95 * top_hz);
+    return begin_record(all, session, correction, error) &&
+           add_heights(all, session, inverse, error);
+}
+
+es_result *es_process_sessions(const char *const *folders, size_t count, const es_options *options,
+                               const es_grid_request *request, es_error *error)
 {
     double low_hz = options->low_hz > 0 ? options->low_hz : LOW_HZ;
     double high_hz = options->high_hz > 0 ? options->high_hz : HIGH_HZ;
     if (!es_check_band(low_hz, high_hz, error))
         return NULL;
-    low_hz = fmin(low_hz, HIGHEST_LOW_HZ);
-    ES_OWNED(es_session) *store = es_session_open(session, error);
-    ES_OWNED(json_t) *correction =
-        store ? choose_correction(store, options->correction, error) : NULL;
-    if (!correction || !es_session_require_whole(store, error))
+    ES_OWNED(gathering) *all = es_alloc(1, sizeof *all);
+    *all = (gathering){*folders, .division = {fmin(low_hz, HIGHEST_LOW_HZ), high_hz, 0, *request}};
+    for (size_t i = 0; i < count; i++)
+        if (!add_session(all, folders[i], options, error))
+            return NULL;
+    ES_OWNED(es_result) *result = es_estimate_observed(all->divided->observations, options, error);
+    if (!result)
         return NULL;
-    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(store->sweep);
-    es_session_complete_readings(store, inverse);
-    double top_hz = es_inverse_sweep_top_hz(inverse);
-    if (top_hz > 0 && top_hz < 0.44 * store->sweep->rate_hz)
-        high_hz = fmin(high_hz, 0.95 * top_hz);
-    es_division_options division = {low_hz, high_hz, es_json_number(correction, "zero_offset_deg")};
-    ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, store, error);
-    ES_OWNED(es_divided_set) *divided =
-        time_base ? es_divide_takes(inverse, store, time_base, division, error) : NULL;
-    ES_OWNED(es_result) *result =
-        divided ? es_estimate_observed(divided->observations, options, error) : NULL;
-    if (!result || !warn_of_bass(inverse, store, result, error))
-        return NULL;
-    if (!json_is_null(correction))
-        correct(result, correction);
-    limit_band(result->set, high_hz);
-    limit_band(result->measured, high_hz);
-    annotate(store, time_base, divided, result);
-    es_result_grade(result, divided->findings);
-    json_object_set_new(result->record, "band_hz",
-                        json_pack("[ff]", low_hz, fmin(high_hz, store->sweep->rate_hz / 2)));
-    return es_steal(&result);
+    if (!json_is_null(all->correction))
+        correct(result, all->correction);
+    limit_band(result->set, all->division.high_hz);
+    limit_band(result->measured, all->division.high_hz);
+    es_result_grade(result, all->divided->findings);
+
+    result->record = json_incref(all->record);
+    json_object_set_new(
+        result->record, "band_hz",
+        json_pack("[ff]", all->division.low_hz, fmin(all->division.high_hz, all->rate_hz / 2)));
+    es_set_put_attribute(result->set, "ListenerShortName", es_json_string(all->record, "subject"));
+    es_set_put_attribute(result->set, "DateCreated", es_json_string(all->record, "created"));
+    es_set_put_attribute(result->set, "Origin", "Measured in a room, with the echoes removed");
+    return es_result_regrid(result, all->divided->bearings, request, all->step_deg, error)
+               ? es_steal(&result)
+               : NULL;
+}
+
+es_result *es_process(const char *session, const es_options *options, es_error *error)
+{
+    return es_process_sessions(&session, 1, options, &(es_grid_request){0}, error);
 }
 
 es_result *es_process_with(const char *session, const es_estimate_settings *settings,

@@ -194,6 +194,14 @@ static void read_levels(es_take *take, const es_deconvolved *deconvolved)
     es_features_clear(&features);
 }
 
+void es_read_repeat(es_take *take, const es_deconvolved *deconvolved)
+{
+    read_levels(take, deconvolved);
+    read_early(take, deconvolved);
+    take->readings.bass_lag_s = bass_lag_s(take, deconvolved);
+    take->readings.spacing_error_s = take->back_to_back ? NAN : spacing_error_s(take, deconvolved);
+}
+
 es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_sound *raw,
                              es_error *error)
 {
@@ -206,11 +214,9 @@ es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_
     es_deconvolved *deconvolved = es_take_deconvolve(inverse, take, raw, error);
     if (!deconvolved)
         return NULL;
-    read_levels(take, deconvolved);
-    read_early(take, deconvolved);
-    take->readings.bass_lag_s = bass_lag_s(take, deconvolved);
-    take->readings.spacing_error_s = spacing_error_s(take, deconvolved);
-    if (es_is_pulse(sweep))
+    es_read_repeat(take, deconvolved);
+    if (es_is_pulse(sweep) ||
+        take->back_to_back) /* which has no silence to read the rest against */
         return deconvolved;
     es_read_waveform(take, sweep, deconvolved);
     read_burst(take, sweep, deconvolved);

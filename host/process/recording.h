@@ -8,6 +8,7 @@ typedef struct {
     es_take take; /* its `stream` counts the card's restarts */
     es_sound *raw;
     es_deconvolved *deconvolved; /* NULL after a dropout */
+    bool untracked;              /* the tracker was silent */
 } es_recording;
 
 static inline void es_recording_free(es_recording *recording)

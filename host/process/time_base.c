@@ -49,7 +49,7 @@ static bool compare_takes(es_inverse_sweep *inverse, const es_session *session,
 
 double es_time_base_offset(const es_time_base *time_base, const es_take *take)
 {
-    if (take->channels[ES_LOOPBACK])
+    if (take->channels[ES_LOOPBACK] || take->kind == ES_TAKE_TURN) /* see process/turn_timing.h */
         return 0;
     double creep =
         time_base->first && take->stream == time_base->first->stream

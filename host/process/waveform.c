@@ -49,7 +49,8 @@ void es_read_raw(es_take *take, const es_sound *raw)
         size_t clipped = count_clipped(x, raw->frames, 1) + count_clipped(x, raw->frames, -1);
         ES_AUTO double *rest = es_copy(x, period);
         double offset = es_remove_mean(rest, period);
-        double hum = es_remove_hum(rest, period, raw->rate_hz);
+        /* Sweeps without a pause are a row of lines themselves. */
+        double hum = take->back_to_back ? 0 : es_remove_hum(rest, period, raw->rate_hz);
         double power = es_energy(rest, period) / (double)period + 1e-300;
         peaks[ear] = es_peak(x, raw->frames);
         energy += es_energy(x, raw->frames);

@@ -46,9 +46,12 @@ static bool replaces(const es_take *newer, const es_take *take)
     if (take->kind == ES_TAKE_REFERENCE)
         return newer->sources->loudspeaker == own->loudspeaker &&
                !newer->channels[ES_LEFT] == !take->channels[ES_LEFT];
-    return take->kind == ES_TAKE_CLOSING || (es_take_is_at(newer, take->azimuth_deg) &&
-                                             newer->sources->elevation_deg == own->elevation_deg &&
-                                             newer->sources->distance_m == own->distance_m);
+    if (take->kind == ES_TAKE_TURN) /* measure has seen the damage, and made up for it */
+        return newer->sources->loudspeaker == own->loudspeaker &&
+               newer->track.sitting != take->track.sitting;
+    return (take->kind == ES_TAKE_CLOSING || es_take_is_at(newer, take->azimuth_deg)) &&
+           newer->sources->elevation_deg == own->elevation_deg &&
+           newer->sources->distance_m == own->distance_m;
 }
 
 bool es_session_misses(const es_session *session, const es_take *take)

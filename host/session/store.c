@@ -30,7 +30,7 @@ static int is_record(const struct dirent *entry)
 static bool read_take(es_session *session, const char *name, es_error *error)
 {
     ES_AUTO char *path = es_format("%s/takes/%s", session->folder, name);
-    ES_OWNED(json_t) *record = es_json_read(path, "earshot take", FORMAT_VERSION, error);
+    ES_OWNED(json_t) *record = es_json_read(path, "earshot take", ES_NEWEST_TAKE_VERSION, error);
     if (!record)
         return false;
     es_take *take = &session->takes[session->take_count++];
@@ -85,7 +85,7 @@ bool es_session_keep_calibration(es_session *session, json_t *calibration, es_er
 json_t *es_session_about(const char *folder, es_error *error)
 {
     ES_AUTO char *path = es_format("%s/session.json", folder);
-    return es_json_read(path, "earshot session", FORMAT_VERSION, error);
+    return es_json_read(path, "earshot session", ES_NEWEST_SESSION_VERSION, error);
 }
 
 static bool load(es_session *session, es_error *error)
@@ -202,6 +202,24 @@ bool es_session_is_imported(const es_session *session)
     return strcmp(es_json_string(session->about, "origin"), "measured") != 0;
 }
 
+size_t es_session_heights(const es_session *session, double elevations_deg[ES_MOST_LOUDSPEAKERS])
+{
+    const json_t *list = json_object_get(session->about, "heights_deg");
+    size_t count = ES_MIN(json_array_size(list), ES_MOST_LOUDSPEAKERS);
+    for (size_t i = 0; i < count; i++)
+        elevations_deg[i] = json_number_value(json_array_get(list, i));
+    return count;
+}
+
+bool es_session_plans_height(const es_session *session, int height)
+{
+    const json_t *planned = json_object_get(session->about, "planned_heights");
+    bool found = false;
+    for (size_t i = 0; i < json_array_size(planned); i++)
+        found |= json_integer_value(json_array_get(planned, i)) == height;
+    return found;
+}
+
 char *es_session_take_name(const es_session *session, const es_take *take)
 {
     const char *original = json_string_value(json_array_get(
@@ -241,6 +259,8 @@ bool es_session_trusts(const es_session *session, const es_take *take)
 {
     if (!take->kept || take->damage || take->kind == ES_TAKE_REFERENCE)
         return take->kept && !take->damage;
+    if (!es_session_is_at_height(session, take))
+        return false;
     for (; take < session->takes + session->take_count; take++) {
         if (take->kept && (es_take_is_lateral(take) || take->kind == ES_TAKE_CLOSING))
             return true;
@@ -279,6 +299,7 @@ json_t *es_session_describe(const es_session *session)
         json_t *record = es_take_json(take);
         json_object_del(record, "format");
         json_object_del(record, "version");
+        json_object_del(record, "track");
         json_object_set_new(record, "kept", json_boolean(es_session_trusts(session, take)));
         if (take->damage)
             json_object_set_new(record, "damage", json_string(take->damage));

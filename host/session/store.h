@@ -8,6 +8,8 @@
 #include "formats/wav.h"
 #include "session/take.h"
 
+enum { ES_NEWEST_SESSION_VERSION = 2 }; /* which only a session with heights needs */
+
 typedef struct {
     char *folder;
     json_t *about; /* session.json; NULL in a folder that is not a session yet */
@@ -16,6 +18,9 @@ typedef struct {
     size_t take_count;
     json_t *calibrations[ES_CALIBRATION_KINDS]; /* the copies that it keeps; NULL for none */
     int lock;
+    /* Where one loudspeaker is moved, each height counts as a loudspeaker of its own. While this
+     * names one, no take of the ears at another height is trusted. */
+    int height;
 } es_session;
 
 /* Open to read. */
@@ -40,7 +45,12 @@ bool es_session_save_about(const es_session *session, es_error *error);
 bool es_session_keep_calibration(es_session *session, json_t *calibration, es_error *error);
 
 bool es_session_is_imported(const es_session *session);
+/* The elevation of each height, in the order of their numbers; gives how many there are, which is
+ * none if the loudspeakers stayed where they were. */
+size_t es_session_heights(const es_session *session, double elevations_deg[ES_MOST_LOUDSPEAKERS]);
 
+/* Whether rig.ini asked for that height, when the session was last measured. */
+bool es_session_plans_height(const es_session *session, int height);
 /* The number that the next take will get. */
 int es_session_next_number(const es_session *session);
 
@@ -53,6 +63,11 @@ char *es_session_take_path(const es_session *session, const es_take *take);
 
 /* What the user knows a take's sound as: the file that was imported, or else its path. */
 char *es_session_take_name(const es_session *session, const es_take *take);
+
+static inline bool es_session_is_at_height(const es_session *session, const es_take *take)
+{
+    return !session->height || take->sources->loudspeaker == session->height;
+}
 
 /* Whether a take counts: it was kept, is not known to be damaged, and is not one of those just
  * before the set was found to be mirrored, which were too close to the median plane to show it. */

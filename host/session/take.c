@@ -9,10 +9,11 @@
 #define BURST_DB (-20.0) /* which leaves room for distortion */
 #define BURST_CREST_DB 15.0
 
-const char *const es_take_kind_names[4] = {"reference", "ears", "link", "closing"};
+const char *const es_take_kind_names[ES_TAKE_KINDS] = {"reference", "ears", "link", "closing",
+                                                       "turn"};
 const char *const es_verdict_names[ES_VERDICT_COUNT] = {
-    "ok",       "dropout",     "clipped",    "noise",      "weak",
-    "dead-mic", "slipped-mic", "head-moved", "not-turned", "mirrored"};
+    "ok",          "dropout",    "clipped",    "noise",    "weak",     "dead-mic",
+    "slipped-mic", "head-moved", "not-turned", "mirrored", "untracked"};
 
 static const struct {
     const char *name;
@@ -65,6 +66,12 @@ bool es_has_burst(const es_readings *got)
     return got->burst_db > BURST_DB && got->burst_crest_db > BURST_CREST_DB;
 }
 
+void es_take_stamp(es_take *take)
+{
+    ES_AUTO char *now = es_timestamp();
+    snprintf(take->recorded, sizeof take->recorded, "%s", now);
+}
+
 es_take es_take_blank(es_take_kind kind)
 {
     es_take take = {.kind = kind,
@@ -73,8 +80,7 @@ es_take es_take_blank(es_take_kind kind)
                     .sources = {{.loudspeaker = 1}},
                     .source_count = 1,
                     .kept = true};
-    ES_AUTO char *now = es_timestamp();
-    snprintf(take.recorded, sizeof take.recorded, "%s", now);
+    es_take_stamp(&take);
     parse_readings(NULL, &take);
     return take;
 }
@@ -101,17 +107,24 @@ json_t *es_take_json(const es_take *take)
             measured, readings[i].name,
             es_json_rounded(*(const double *)((const char *)&take->readings + readings[i].offset),
                             readings[i].decimals));
-    return json_pack("{ss si si ss ss ss* ss s[iii] sf sf sI sI so si sf sf sf ss sb so}", "format",
-                     "earshot take", "version", 1, "number", take->number, "kind",
-                     es_take_kind_names[take->kind], "file", take->file, "checksum",
-                     *take->checksum ? take->checksum : NULL, "recorded", take->recorded,
-                     "channels", take->channels[0], take->channels[1], take->channels[2],
-                     "azimuth_deg", take->azimuth_deg, "level_db", take->level_db, "repeats",
-                     (json_int_t)take->repeats, "period_frames", (json_int_t)take->period_frames,
-                     "sources", sources, "stream", take->stream, "playback_frame",
-                     take->playback_frame, "capture_frame", take->capture_frame, "drift_ppm",
-                     take->drift_ppm, "verdict", es_verdict_names[take->verdict], "kept",
-                     take->kept, "readings", measured);
+    /* Version 1 is written wherever it is enough. */
+    bool newer = take->back_to_back || take->track.count || take->verdict == ES_VERDICT_UNTRACKED;
+    json_t *record = json_pack(
+        "{ss si si ss ss ss* ss s[iii] sf sf sI sI so si sf sf sf ss sb so}", "format",
+        "earshot take", "version", newer ? ES_NEWEST_TAKE_VERSION : 1, "number", take->number,
+        "kind", es_take_kind_names[take->kind], "file", take->file, "checksum",
+        *take->checksum ? take->checksum : NULL, "recorded", take->recorded, "channels",
+        take->channels[0], take->channels[1], take->channels[2], "azimuth_deg", take->azimuth_deg,
+        "level_db", take->level_db, "repeats", (json_int_t)take->repeats, "period_frames",
+        (json_int_t)take->period_frames, "sources", sources, "stream", take->stream,
+        "playback_frame", take->playback_frame, "capture_frame", take->capture_frame, "drift_ppm",
+        take->drift_ppm, "verdict", es_verdict_names[take->verdict], "kept", take->kept, "readings",
+        measured);
+    if (take->back_to_back)
+        json_object_set_new(record, "back_to_back", json_true());
+    if (take->track.count)
+        json_object_set_new(record, "track", es_track_json(&take->track));
+    return record;
 }
 
 static size_t index_of(const char *name, const char *const *names, size_t count)
@@ -165,16 +178,19 @@ bool es_take_parse(json_t *record, es_take *take, es_error *error)
     take->repeats = (size_t)repeats;
     take->period_frames = (size_t)period;
     take->kept = kept;
+    take->back_to_back = json_is_true(json_object_get(record, "back_to_back"));
+    json_t *track = json_object_get(record, "track");
     snprintf(take->file, sizeof take->file, "%s", file);
     snprintf(take->recorded, sizeof take->recorded, "%s", es_json_string(record, "recorded"));
     snprintf(take->checksum, sizeof take->checksum, "%s", es_json_string(record, "checksum"));
     parse_readings(json_object_get(record, "readings"), take);
     double rate_hz = take->readings.true_rate_hz;
-    if (take->kind > ES_TAKE_CLOSING || take->verdict == ES_VERDICT_COUNT || strchr(file, '/') ||
-        repeats < 1 || repeats > 1000 || period < 0 || fabs(take->drift_ppm) > 1e4 ||
-        fabs(take->level_db) > 200 || fabs(take->azimuth_deg) > 720 || take->stream < 0 ||
-        take->stream > take->number || rate_hz < ES_LOWEST_RATE_HZ ||
-        rate_hz > ES_HIGHEST_RATE_HZ ||
+    if (take->kind == ES_TAKE_KINDS || (track && !es_track_parse(track, &take->track)) ||
+        (take->kind == ES_TAKE_TURN && !(track && take->back_to_back && period > 0)) ||
+        take->verdict == ES_VERDICT_COUNT || strchr(file, '/') || repeats < 1 || repeats > 1000 ||
+        period < 0 || fabs(take->drift_ppm) > 1e4 || fabs(take->level_db) > 200 ||
+        fabs(take->azimuth_deg) > 720 || take->stream < 0 || take->stream > take->number ||
+        rate_hz < ES_LOWEST_RATE_HZ || rate_hz > ES_HIGHEST_RATE_HZ ||
         fabs(take->playback_frame) + fabs(take->capture_frame) > 1e12 ||
         !parse_sources(json_object_get(record, "sources"), take))
         return ES_FAIL(error, "a value is out of range; restore the file from a copy");

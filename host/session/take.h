@@ -3,13 +3,17 @@
 #define ES_SESSION_TAKE_H
 
 #include "earshot/set.h"
-#include "rig/config.h"
+#include "session/track.h"
 
 typedef enum {
     ES_TAKE_REFERENCE, /* the head is absent */
     ES_TAKE_EARS,
     ES_TAKE_LINK,   /* a direction repeated to carry the time base across a restart of the card */
     ES_TAKE_CLOSING /* the first direction repeated at the end, to show drift */
+    ,
+    ES_TAKE_TURN /* a few seconds of sweeps, with the head in motion */
+    ,
+    ES_TAKE_KINDS
 } es_take_kind;
 
 typedef enum {
@@ -23,14 +27,15 @@ typedef enum {
     ES_VERDICT_HEAD_MOVED,
     ES_VERDICT_NOT_TURNED,
     ES_VERDICT_MIRRORED,
+    ES_VERDICT_UNTRACKED,
     ES_VERDICT_COUNT
 } es_verdict;
 
-extern const char *const es_take_kind_names[4];
+extern const char *const es_take_kind_names[ES_TAKE_KINDS];
 extern const char *const es_verdict_names[ES_VERDICT_COUNT];
 
 enum { ES_LOOPBACK = ES_EARS, ES_TRACKS };
-enum { ES_CHECKSUM_SIZE = 24 };
+enum { ES_CHECKSUM_SIZE = 24, ES_NEWEST_TAKE_VERSION = 2 };
 
 /* One loudspeaker's sweep within a take. */
 typedef struct {
@@ -96,6 +101,9 @@ typedef struct {
     double level_db;
     size_t repeats;
     size_t period_frames;
+    /* Other sweeps sound before and after its own, and each of those arrives within 20 ms of its
+     * start. A turn's repeats are not averaged. */
+    bool back_to_back;
     es_source sources[ES_MOST_LOUDSPEAKERS];
     size_t source_count;
     /* Takes of one stream share their latency. A take lay at these frames of its two directions. */
@@ -106,11 +114,14 @@ typedef struct {
     es_verdict verdict;
     bool kept;
     es_readings readings;
+    es_track track;
 } es_take;
 
 /* A take of one sweep from loudspeaker 1, with nothing known of it yet. */
 es_take es_take_blank(es_take_kind kind);
 
+/* Say that it was recorded just now. */
+void es_take_stamp(es_take *take);
 bool es_take_checksum(const char *path, char checksum[ES_CHECKSUM_SIZE], es_error *error);
 
 json_t *es_take_json(const es_take *take);

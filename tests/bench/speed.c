@@ -28,8 +28,8 @@ static void print_stages(es_options options)
     ES_OWNED(es_session) *session = es_session_open("s", &error);
     ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
     ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, session, &error);
-    ES_OWNED(es_divided_set) *divided =
-        es_divide_takes(inverse, session, time_base, (es_division_options){100, 18000, 0}, &error);
+    ES_OWNED(es_divided_set) *divided = es_divide_takes(
+        inverse, session, time_base, (es_division_options){100, 18000, .zero_deg = 0}, &error);
     times_s[1] = es_now_s();
     ES_OWNED(es_result) *result = es_estimate_observed(divided->observations, &options, &error);
     es_result_grade(result, divided->findings);

@@ -11,6 +11,9 @@ typedef struct {
     size_t total;
     double azimuth_deg;
     double seconds_left; /* negative while unknown */
+    /* On a free chair, lines of text that map the directions which are still missing; otherwise
+     * NULL. Since 0.2.0. */
+    const char *coverage;
 } es_progress;
 
 /* Zero the structure, then set the callbacks you want. All run on the calling thread. */

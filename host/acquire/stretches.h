@@ -1,0 +1,50 @@
+/* Cut the recording of a pass into stretches, and check and store each, on a thread of its own. The
+ * thread that watches the table and the operator is thus never kept waiting by a disk. */
+#ifndef ES_ACQUIRE_STRETCHES_H
+#define ES_ACQUIRE_STRETCHES_H
+
+#include "acquire/retake.h"
+#include "process/turn_checks.h"
+#include "rig/pace.h"
+
+enum { ES_MAP_SIZE = 1600 };
+
+/* How far the work at this height has come. */
+typedef struct {
+    size_t done;
+    double seconds_left;
+    char map[ES_MAP_SIZE]; /* as es_progress has it; "" for none */
+    bool enough;           /* the pass can end */
+} es_standing;
+
+typedef struct {
+    es_run *run; /* whose session is this thread's alone, until it is finished */
+    es_turn_checker *checker;
+    es_take layout;  /* of one period of the programme, at its level */
+    es_capture job;  /* where that began */
+    es_trail *table; /* its angles; NULL on a free chair */
+    /* Called on that thread, after each stretch. */
+    void (*take_stock)(void *user, es_standing *standing);
+    void *user;
+} es_stretch_setup;
+
+typedef struct es_stretches es_stretches;
+
+es_stretches *es_stretches_start(const es_stretch_setup *setup, es_error *error);
+/* The sound will end after so many periods. */
+void es_stretches_expect(es_stretches *work, long periods);
+
+typedef struct {
+    es_standing standing;
+    size_t stretches;   /* so far */
+    es_finding finding; /* of the last that was rejected */
+    bool hopeless;      /* there is no use in going on with this pass */
+    bool finished;
+} es_stretch_news;
+
+/* Also tells the operator what there is to tell. */
+es_stretch_news es_stretches_news(es_stretches *work);
+/* Store what has been recorded whole, give the last news, and free it. Fails if the disk did. */
+bool es_stretches_finish(es_stretches *work, es_stretch_news *news, es_error *error);
+
+#endif

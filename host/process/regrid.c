@@ -1,0 +1,147 @@
+/* From a result at the poses that were measured, to one at the directions that were asked for. */
+#include "process/regrid.h"
+
+#include "core/parallel.h"
+#include "core/quality.h"
+#include "hrtf/between.h"
+#include "process/pose_fit.h"
+
+#define ON_LABEL_DEG 0.5
+
+typedef struct {
+    const es_set *from;
+    const es_direction *directions;
+    const es_mix *mixes;
+    es_set *to;
+} mixing;
+
+static json_t *describe_poses(const es_set *set, const es_bearing *bearings, const es_pose_fit *fit,
+                              bool corrected)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < set->count; i++) {
+        const es_fitted_pose *pose = &fit->poses[i];
+        json_array_append_new(
+            list, json_pack("{si so so so so so}", "take", bearings[i].take, "at_s",
+                            es_json_rounded(bearings[i].at_s, 2), "azimuth_deg",
+                            es_json_rounded(es_wrap_360(pose->heard_from.azimuth_deg), 1),
+                            "elevation_deg", es_json_rounded(pose->heard_from.elevation_deg, 1),
+                            "yaw_deg", es_json_rounded(pose->yaw_deg, 1), "nearer_mm",
+                            es_json_rounded(1e3 * pose->nearer_m, 1)));
+    }
+    return json_pack("{sb so so}", "corrected", corrected, "yaw_rms_deg",
+                     es_json_rounded(fit->yaw_rms_deg, 1), "poses", list);
+}
+
+static void mix_direction(void *context, size_t index, size_t worker)
+{
+    (void)worker;
+    const mixing *in = context;
+    es_mix_render(in->from, in->directions, &in->mixes[index],
+                  es_set_response(in->to, index, ES_LEFT));
+    in->to->directions[index] = in->mixes[index].at;
+}
+
+static es_set *mix_set(const es_set *from, const es_direction *directions, const es_mix *mixes,
+                       size_t count)
+{
+    ES_AUTO size_t *nearest = es_alloc(count, sizeof *nearest);
+    for (size_t i = 0; i < count; i++)
+        nearest[i] = *mixes[i].indexes;
+    es_set *to = es_set_pick(from, nearest, count);
+    es_parallel(count, mix_direction, &(mixing){from, directions, mixes, to});
+    return to;
+}
+
+/* Neighbours' errors are much alike, so they do not average out. */
+static double mixed_sdr_db(const es_set *set, const es_mix *mix, size_t ear)
+{
+    double share = 0;
+    double weights = 0;
+    for (size_t i = 0; i < mix->count; i++) {
+        share += fabs(mix->weights[i]) *
+                 es_db_gain(-2 * set->expected_sdr_db[mix->indexes[i] * ES_EARS + ear]);
+        weights += fabs(mix->weights[i]);
+    }
+    return es_sdr_with_error_db(isnan(share) ? NAN : -es_power_db(share / weights),
+                                mix->error_share);
+}
+
+static void replace_sets(es_result *result, const es_direction *directions, const es_mix *mixes,
+                         size_t count)
+{
+    ES_OWNED(es_set) *set = result->set;
+    ES_OWNED(es_set) *measured = result->measured;
+    ES_AUTO es_outcome *outcomes = result->outcomes;
+    result->set = mix_set(set, directions, mixes, count);
+    result->measured = mix_set(measured, directions, mixes, count);
+    result->outcomes = es_alloc(ES_EARS * count, sizeof *outcomes);
+    for (size_t row = 0; row < ES_EARS * count; row++) {
+        const es_mix *mix = &mixes[row / ES_EARS];
+        result->outcomes[row] = outcomes[*mix->indexes * ES_EARS + row % ES_EARS];
+        result->outcomes[row].expected_sdr_db = result->set->expected_sdr_db[row] =
+            mixed_sdr_db(set, mix, row % ES_EARS);
+    }
+}
+
+/* A direction that was measured stays, even if the head then faced a little short of it. */
+static size_t choose_mixes(const es_set *wanted, const es_set *observed,
+                           const es_direction *directions, es_mix *mixes)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < wanted->count; i++) {
+        es_direction at = wanted->directions[i];
+        mixes[count] = es_mix_at(directions, observed->count, at);
+        count += mixes[count].surrounded ||
+                 es_angle_between_deg(at, observed->directions[es_set_nearest(observed, at)]) <
+                     ON_LABEL_DEG;
+    }
+    return count;
+}
+
+bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_grid_request *request,
+                      double loose_step_deg, es_error *error)
+{
+    es_set *set = result->set;
+    ES_OWNED(es_pose_fit) *fit = es_fit_poses(set, bearings);
+    bool corrected = fit->off_marks || es_request_is_exact(request);
+    bool all_asked = true;
+    for (size_t i = 0; i < set->count; i++) {
+        corrected |= bearings[i].tracked || bearings[i].kind == ES_LOOSE;
+        all_asked &= bearings[i].kind == ES_ASKED;
+    }
+    json_object_set_new(result->record, "head", describe_poses(set, bearings, fit, corrected));
+    if (!corrected && all_asked)
+        return true;
+
+    ES_AUTO es_direction *directions = es_alloc(set->count, sizeof *directions);
+    for (size_t i = 0; i < set->count; i++) {
+        directions[i] = corrected ? fit->poses[i].heard_from : set->directions[i];
+        for (size_t ear = 0; corrected && ear < ES_EARS; ear++)
+            es_set_add_error(set, i * ES_EARS + ear, fit->poses[i].error_share);
+    }
+    if (corrected) {
+        es_centre_head(set, fit);
+        es_centre_head(result->measured, fit);
+        es_set_add_history(
+            set, "earshot: interpolated from the head's fitted poses to exact directions");
+    }
+    ES_OWNED(es_set) *wanted = es_request_directions(request, set, bearings, loose_step_deg);
+    ES_AUTO es_mix *mixes = es_alloc(wanted->count + 1, sizeof *mixes);
+    size_t count = choose_mixes(wanted, set, directions, mixes);
+    if (!count)
+        return ES_FAIL(error, "none of the directions that are asked for lies between measured "
+                              "ones; ask for others, or measure more");
+    if (fit->off_marks)
+        es_json_say(result->warnings,
+                    "The subject was about %.0f degrees rms off the marks. Each response was "
+                    "interpolated to its direction from where the head really faced.",
+                    fit->yaw_rms_deg);
+    if (count < wanted->count && es_request_is_exact(request) && !request->to_be_filled)
+        es_json_say(result->warnings,
+                    "%zu of the %zu directions that were asked for do not lie between measured "
+                    "ones; only --fill gives those.",
+                    wanted->count - count, wanted->count);
+    replace_sets(result, directions, mixes, count);
+    return true;
+}

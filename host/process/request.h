@@ -1,0 +1,31 @@
+/* Which directions a result is to have. */
+#ifndef ES_PROCESS_REQUEST_H
+#define ES_PROCESS_REQUEST_H
+
+#include "core/set.h"
+#include "process/excerpt.h"
+#include "session/store.h"
+
+/* With neither, those that were planned. */
+typedef struct {
+    double step_deg;
+    const es_set *grid;
+    bool to_be_filled; /* so what the grid lacks of the measured directions is wanted too */
+} es_grid_request;
+
+static inline bool es_request_is_exact(const es_grid_request *request)
+{
+    return request->step_deg > 0 || request->grid;
+}
+
+/* The azimuths to take from a turn at one elevation; the caller frees them. */
+double *es_request_azimuths(const es_grid_request *request, const es_session *session,
+                            double elevation_deg, size_t *count);
+/* A set of no sound with all the directions that are asked for, whether or not they were covered.
+ * `loose_step_deg` is for a free chair, if the request has no step. */
+es_set *es_request_directions(const es_grid_request *request, const es_set *observed,
+                              const es_bearing *bearings, double loose_step_deg);
+/* The step of the session's plan, or the usual one for an import. */
+double es_planned_step_deg(const es_session *session);
+
+#endif

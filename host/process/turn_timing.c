@@ -1,0 +1,85 @@
+/* The time base of a turn's sweeps, and whether the ring closes. */
+#include "process/turn_timing.h"
+
+#define NEAR_DEG 10.0
+#define SLIPPED_DEG 4.5
+#define ITD_S_PER_DEG (2 * ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S * M_PI / 180)
+
+static double centre_s(const es_observed *one)
+{
+    int near = es_laterality(one->from) < 0;
+    return one->time_s + one->features.arrivals_s[ES_BY_RISE][near] -
+           es_sphere_delay_s(one->from, near);
+}
+
+/* How much later one observation is than the nearest of its loudspeaker before `end`; NAN if that
+ * is further off than `within_deg`. */
+static double lateness_s(const es_excerpt *sweeps, const es_survey *survey, size_t index,
+                         size_t end, double within_deg)
+{
+    double late_s = NAN;
+    for (size_t i = 0; i < end; i++) {
+        double apart_deg = es_angle_between_deg(sweeps[i].from, sweeps[index].from);
+        if (sweeps[i].loudspeaker == sweeps[index].loudspeaker && apart_deg < within_deg) {
+            within_deg = apart_deg;
+            late_s = centre_s(&survey->observed[index]) - centre_s(&survey->observed[i]);
+        }
+    }
+    return late_s;
+}
+
+void es_link_passes(es_excerpt *sweeps, es_survey *survey)
+{
+    ES_AUTO double *lates_s = es_doubles(survey->count);
+    for (size_t first = 0, end = 0; first < survey->count; first = end) {
+        while (end < survey->count && sweeps[end].take->stream == sweeps[first].take->stream)
+            end++;
+        double late_s = first && !sweeps[first].take->channels[ES_LOOPBACK] ? NAN : 0;
+        for (int wide = 0; wide < 2 && isnan(late_s); wide++) {
+            for (size_t i = first; i < end; i++)
+                lates_s[i] = lateness_s(sweeps, survey, i, first, wide ? 181 : NEAR_DEG);
+            late_s = es_median(lates_s + first, end - first).value;
+        }
+        for (size_t i = first; i < end && !isnan(late_s); i++) {
+            survey->observed[i].time_s -= late_s;
+            sweeps[i].time -= late_s * survey->observed[i].features.rate_hz;
+        }
+    }
+}
+
+static double itd_excess_s(const es_observed *one)
+{
+    return es_median(one->features.itds_s, ES_TIMING_WAYS).value -
+           es_sphere_delay_s(one->from, ES_RIGHT) + es_sphere_delay_s(one->from, ES_LEFT);
+}
+
+static double table_deg(const es_excerpt *sweep)
+{
+    return es_track_table_deg(&sweep->take->track, sweep->bearing.at_s);
+}
+
+void es_check_closure(const es_excerpt *sweeps, const es_survey *survey, json_t *doubts)
+{
+    ES_AUTO double *slips_deg = es_doubles(survey->count);
+    for (size_t i = 0; i < survey->count; i++) {
+        slips_deg[i] = NAN;
+        bool counts = sweeps[i].take->track.has_table && !sweeps[i].bearing.tracked &&
+                      !survey->observed[i].left_out &&
+                      fabs(sweeps[i].from.elevation_deg) < ES_STEEPEST_DEG &&
+                      fabs(es_laterality(sweeps[i].from)) < sin(es_radians(2 * NEAR_DEG));
+        for (size_t j = 0; counts && j < survey->count; j++)
+            if (sweeps[j].loudspeaker == sweeps[i].loudspeaker && sweeps[j].take->track.has_table &&
+                !survey->observed[j].left_out &&
+                fabs(table_deg(&sweeps[i]) - table_deg(&sweeps[j]) - 360) < NEAR_DEG / 2)
+                slips_deg[i] =
+                    (itd_excess_s(&survey->observed[i]) - itd_excess_s(&survey->observed[j])) /
+                    ITD_S_PER_DEG / cos(es_radians(sweeps[i].from.elevation_deg)) /
+                    cos(es_radians(sweeps[i].from.azimuth_deg));
+    }
+    double slip_deg = fabs(es_median(slips_deg, survey->count).value);
+    if (slip_deg > SLIPPED_DEG)
+        es_json_say(doubts,
+                    "The turn does not close: its two ends are %.0f degrees apart by the ITD. "
+                    "The table has slipped, or the subject has turned on the chair; measure again.",
+                    slip_deg);
+}

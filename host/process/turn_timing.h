@@ -1,0 +1,15 @@
+/* The time base of a turn's sweeps, and whether the ring closes. */
+#ifndef ES_PROCESS_TURN_TIMING_H
+#define ES_PROCESS_TURN_TIMING_H
+
+#include "checks/survey.h"
+#include "process/excerpt.h"
+
+/* Take each later stream's latency out of its times, by the earlier sweeps from nearest by. The
+ * survey has an observation for each excerpt. */
+void es_link_passes(es_excerpt *sweeps, es_survey *survey);
+/* Where a whole turn passes one direction at its beginning and again at its end, the ITD must be
+ * the same. */
+void es_check_closure(const es_excerpt *sweeps, const es_survey *survey, json_t *doubts);
+
+#endif
