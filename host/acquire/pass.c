@@ -36,6 +36,7 @@ static es_take lay_out(es_run *run)
         take.sources[i].start_frame += es_samples(ES_STRETCH_LEAD_S, rig->audio.rate_hz);
     take.period_frames = spacing * take.source_count;
     take.back_to_back = true;
+    take.alternating = take.source_count > 1;
     take.drift_ppm = es_run_drift_ppm(run);
     take.level_db = fmin(run->level_db, run->recorder->ceiling_db);
     return take;
@@ -131,7 +132,9 @@ static bool supervise(watch *seen, es_stretches *work, const es_take *layout, es
     for (bool ending = false;; es_sleep_s(POLL_S)) {
         es_loop_state sound = es_audio_loop_state(recorder->audio);
         if (!es_keep_going(&recorder->watchful, error) ||
-            !follow_table(seen, sound.frames >= (long)layout->sources->start_frame, error))
+            !follow_table(
+                seen, sound.frames >= (long)layout->sources[layout->source_count - 1].start_frame,
+                error))
             return false;
         es_stretch_news news = es_stretches_news(work);
         if (news.stretches > shown)
@@ -150,7 +153,7 @@ static bool supervise(watch *seen, es_stretches *work, const es_take *layout, es
             return true;
         if (!ending && (seen->arrived || news.standing.enough || sound.ended)) {
             ending = true;
-            es_stretches_expect(work, 1 + es_audio_end_loop(recorder->audio));
+            es_stretches_expect(work, es_audio_end_loop(recorder->audio));
         }
     }
 }
@@ -159,14 +162,15 @@ bool es_pass_run(es_run *run, const es_pass *pass, es_finding *finding, es_error
 {
     es_recorder *recorder = run->recorder;
     es_take layout = lay_out(run);
-    /* The second of two periods is the loop. Whatever happens to this thread, that ends in time. */
-    layout.repeats = 2;
+    /* All but the first period are the loop. Whatever happens to this thread, that ends in time. */
+    layout.repeats = 1 + (size_t)es_stretch_cycle(&layout);
     ES_OWNED(es_sound) *programme = es_recorder_compose(recorder, run->session->sweep, &layout,
                                                         ES_STRETCH_TAIL_S + 2 * ES_STRETCH_LEAD_S +
                                                             fmax(0, recorder->latency_s));
     long period = (long)layout.period_frames;
-    es_loop loop = {(long)layout.sources->start_frame + period, period,
-                    ES_MAX(1, (long)(pass->longest_s * programme->rate_hz) / period - 1)};
+    long cycle = es_stretch_cycle(&layout) * period;
+    es_loop loop = {(long)layout.sources->start_frame + period, cycle,
+                    ES_MAX(1, ((long)(pass->longest_s * programme->rate_hz) - period) / cycle)};
     ES_OWNED(es_trail) *table = isnan(pass->to_deg) ? NULL : es_trail_new();
     watch seen = {
         run, pass, table, recorder->angle_deg, recorder->angle_deg, .angle_s = es_now_s()};
@@ -183,7 +187,7 @@ bool es_pass_run(es_run *run, const es_pass *pass, es_finding *finding, es_error
         &(es_stretch_setup){run, pass->checker, layout, job, table, pass->take_stock, pass->user},
         error);
     if (work)
-        es_stretches_expect(work, 1 + loop.count);
+        es_stretches_expect(work, loop.count);
     bool done = work && supervise(&seen, work, &layout, finding, error);
     if (!es_audio_loop_state(recorder->audio).ended &&
         !(done && es_stretches_news(work).finished && !es_stretches_news(work).hopeless))

@@ -256,13 +256,15 @@ es_sound *es_recorder_compose(const es_recorder *recorder, const es_sound *sweep
         sweep->rate_hz);
     for (size_t repeat = 0; repeat < take->repeats; repeat++) {
         for (size_t i = 0; i <= take->source_count; i++) {
-            const es_source *source = &take->sources[i < take->source_count ? i : 0];
+            size_t own = i < take->source_count ? i : 0;
+            const es_source *source = &take->sources[own];
             int output =
                 i < take->source_count ? output_of(recorder, source) : rig->audio.loopback_output;
             if (output)
                 es_add_scaled(es_sound_channel(programme, (size_t)output - 1) +
                                   source->start_frame + repeat * take->period_frames,
-                              sweep->samples, sweep->frames, es_db_gain(take->level_db));
+                              sweep->samples, sweep->frames,
+                              es_take_polarity(take, repeat, own) * es_db_gain(take->level_db));
         }
     }
     return programme;

@@ -117,8 +117,9 @@ static void *cut_and_store(void *argument)
 {
     es_stretches *work = argument;
     const es_take *layout = &work->setup.layout;
-    long each = ES_MAX(1, lround(ES_STRETCH_S * work->setup.run->session->sweep->rate_hz /
-                                 (double)layout->period_frames));
+    long cycle = es_stretch_cycle(layout);
+    long each = cycle * ES_MAX(1, lround(ES_STRETCH_S * work->setup.run->session->sweep->rate_hz /
+                                         (double)(cycle * (long)layout->period_frames)));
     for (long next = 0; next < work->periods && !work->failed;) {
         bool last_try = work->ending;
         double start_s = 0;
@@ -154,9 +155,9 @@ es_stretches *es_stretches_start(const es_stretch_setup *setup, es_error *error)
     return ES_FAIL_NULL(error, "cannot start a thread for the recording");
 }
 
-void es_stretches_expect(es_stretches *work, long periods)
+void es_stretches_expect(es_stretches *work, long cycles)
 {
-    work->periods = periods;
+    work->periods = 1 + cycles * es_stretch_cycle(&work->setup.layout);
 }
 
 static json_t *take_notes(es_stretches *work, es_stretch_news *news)

@@ -31,8 +31,14 @@ typedef struct {
 typedef struct es_stretches es_stretches;
 
 es_stretches *es_stretches_start(const es_stretch_setup *setup, es_error *error);
-/* The sound will end after so many periods. */
-void es_stretches_expect(es_stretches *work, long periods);
+/* After how many periods the sound repeats itself. */
+static inline long es_stretch_cycle(const es_take *layout)
+{
+    return layout->alternating ? 2 : 1;
+}
+
+/* The sound will end after its first period and so many cycles. */
+void es_stretches_expect(es_stretches *work, long cycles);
 
 typedef struct {
     es_standing standing;

@@ -48,7 +48,10 @@ static json_t *describe(const es_survey *survey, const es_rule *rule, es_reading
     bool mendable = suspect.action == ES_MENDED;
     ES_AUTO char *cause = es_rule_words(rule->cause, reading);
     ES_AUTO char *advice = es_rule_words(
-        survey->read_only && mendable ? "'earshot estimate' mends that." : rule->advice, reading);
+        survey->read_only && mendable                         ? "'earshot estimate' mends that."
+        : survey->turning && rule->advice == es_check_its_row ? "The head may have moved there."
+                                                              : rule->advice,
+        reading);
     ES_AUTO char *where = suspect.file && *place ? es_format("%s (%s): ", suspect.file, place)
                           : suspect.file || *place
                               ? es_format("%s: ", suspect.file ? suspect.file : place)

@@ -16,11 +16,12 @@
 #define SAME_CONE 0.03 /* of laterality */
 
 enum { LEVELS = ES_EARS * ES_TREBLE_BANDS, SIZE = LEVELS + 2 * ES_PHASE_BANDS };
-enum { FEWEST = 8, SUSPECTED = 6, MOST_ROUNDS = 12 };
+enum { FEWEST = 8, SUSPECTED = 6, MOST_ROUNDS = 12, NEAR_IN_TIME = 4 };
 
 typedef struct {
     es_observed *observed;
     double azimuth_deg;
+    long moment; /* its place in the order of a turn; zero for takes */
     /* Each ear's levels in dB, less the gain; then the interaural spectrum's real and imaginary
      * parts. The second row is the same with the ears exchanged. */
     double values[2][SIZE];
@@ -108,6 +109,13 @@ static void weigh_bands(spectrum *ring, size_t count)
     }
 }
 
+/* A head sways little from one sweep of a turn to the next. Where two passes meet, it has had time
+ * to, and their sweeps fit each other less well for no fault. */
+static bool are_comparable(const spectrum *from, const spectrum *to)
+{
+    return labs(from->moment - to->moment) <= NEAR_IN_TIME;
+}
+
 /* How far the spectrum at one place, perhaps with its ears exchanged, is from what its neighbours
  * foretell. */
 static double misfit_at(const spectrum *ring, size_t count, size_t index, bool exchange)
@@ -117,7 +125,10 @@ static double misfit_at(const spectrum *ring, size_t count, size_t index, bool e
     double gap_deg = es_wrap_360(to->azimuth_deg - from->azimuth_deg);
     double share =
         gap_deg > 0 ? es_wrap_360(ring[index].azimuth_deg - from->azimuth_deg) / gap_deg : 0.5;
-    return gap_deg < WIDEST_GAP_DEG ? distance(&ring[index], exchange, from, to, share) : NAN;
+    return gap_deg < WIDEST_GAP_DEG && are_comparable(from, &ring[index]) &&
+                   are_comparable(&ring[index], to)
+               ? distance(&ring[index], exchange, from, to, share)
+               : NAN;
 }
 
 /* A take from a little further round lies further along the line between its neighbours. The ring's
@@ -135,7 +146,8 @@ static es_reading slide_at(const spectrum *ring, size_t count, size_t index)
         along += own->weights[i] * chord * (own->values[0][i] - from->values[0][i]);
         length += own->weights[i] * chord * chord;
     }
-    if (!(gap_deg > 0 && gap_deg < WIDEST_GAP_DEG / 2))
+    if (!(gap_deg > 0 && gap_deg < WIDEST_GAP_DEG / 2) || !are_comparable(from, own) ||
+        !are_comparable(own, to))
         return ES_UNKNOWN;
     double scale = cos(es_radians(own->observed->from.elevation_deg));
     return (es_reading){
@@ -378,6 +390,7 @@ void es_estimate_neighbours(const es_group *ring)
     ES_AUTO spectrum *spectra = es_alloc(ring->count, sizeof *spectra);
     for (size_t i = 0; i < ring->count; i++) {
         spectra[i] = spectrum_of(ring->members[i]);
+        spectra[i].moment = ring->survey->turning ? (long)i : 0;
         ring->members[i]->readings[ES_EXCHANGED] = ring->members[i]->readings[ES_REVERSED_TAKE];
     }
     qsort(spectra, ring->count, sizeof *spectra, by_azimuth);

@@ -56,11 +56,11 @@ static double upper_quartile(const es_group *ring, double (*value)(const es_obse
     return es_quantile(values, count, 0.75);
 }
 
-static double silent_ear(const es_features *features)
+static double silent_ear(const es_features *features, bool turning)
 {
     for (int ear = 0; ear < ES_EARS; ear++) {
         bool lost_in_noise =
-            features->peaks[ear] <= es_db_gain(20) * features->noise &&
+            !turning && features->peaks[ear] <= es_db_gain(20) * features->noise &&
             features->peaks[!ear] > es_db_gain(ES_WEAKEST_SNR_DB) * features->noise;
         if (lost_in_noise ||
             features->room_db[ear][ES_ROOM_LOW] < features->room_db[!ear][ES_ROOM_LOW] - DEAD_DB)
@@ -94,7 +94,8 @@ static void estimate_noise(const es_group *ring)
     for (size_t i = 0; i < ring->count; i++) {
         const es_readings *own = &ring->members[i]->recorded;
         es_reading *readings = ring->members[i]->readings;
-        readings[ES_NOISE_DB] = es_exactly(-own->snr_db);
+        bool crowded = ring->survey->turning && own->snr_db > DROWNED_SNR_DB;
+        readings[crowded ? ES_CROWDED_DB : ES_NOISE_DB] = es_exactly(-own->snr_db);
         if (own->snr_db < HARMLESS_SNR_DB)
             readings[ES_NOISE_RISE_DB] = es_exactly(own->noise_db - noises_db[i]);
         /* Reverberation that outlasts the take is unexplained too, but is the same every time. */
@@ -155,7 +156,8 @@ void es_estimate_recordings(const es_group *ring)
     for (size_t i = 0; i < ring->count; i++) {
         es_observed *one = ring->members[i];
         const es_readings *own = &one->recorded;
-        one->readings[ES_SILENT_EAR] = es_exactly(silent_ear(&one->features));
+        one->readings[ES_SILENT_EAR] =
+            es_exactly(silent_ear(&one->features, ring->survey->turning));
         one->readings[ES_CLIPPED_PERCENT] = es_exactly(100 * own->clipped_share);
         one->readings[ES_CLICK_DB] =
             es_exactly(own->clipped_share > 0 || (overloaded && own->distortion_db > OVERLOADED_DB)

@@ -152,6 +152,8 @@ static void count_label(es_observed *one, es_reading reading)
 #define LEVELLED "Each was brought to the same level in the bass and the reverberation."
 #define AGAIN "Record it again."
 
+const char es_check_its_row[] = "Check its row.";
+
 /* The limits lie where a fault begins to cost a direction 22 dB of SDR or, if sound heads reach
  * that far, beyond theirs. `make accuracy PARTS=verdicts` shows both. */
 const es_rule es_rules[] = {
@@ -192,6 +194,10 @@ const es_rule es_rules[] = {
     {"weak", ES_NOISE_DB, OVER(-ES_WEAKEST_SNR_DB),
      ONLY_REJECTS(WEAK,
                   "too little signal: the recording is silent or nearly so (# dB over the noise)")},
+    {"crowded", ES_CROWDED_DB, OVER(-28), ES_LIVE, ES_VERDICT_OK, ES_OF_TAKE, ES_COUNT_IT,
+     "the room is still only # dB down when the next sweep comes; a longer turn_s and decay_s "
+     "would help",
+     "", NULL, NULL},
     {"weak", ES_UNDER_REFERENCE_DB, OVER(20),
      ONLY_REJECTS(WEAK, "too little signal: the sound is # dB quieter than in the reference")},
     {"distortion", ES_DISTORTION_DB, OVER(-38), AFTERWARD, ES_OF_TAKE, ES_WEIGH_IT,
@@ -267,7 +273,7 @@ const es_rule es_rules[] = {
     {"exchanged", ES_EXCHANGED, ANY, AFTERWARD, ES_OF_TAKE, ES_MEND_IT, "the ears are exchanged",
      "They were swapped back.", some, exchange_ears},
     {"label", ES_MISPLACED_DEG, BEYOND(6), AFTERWARD, ES_OF_TAKE, ES_DROP_IT,
-     "it sounds like a source # degrees further [left|right] than its label", "Check its row.",
+     "it sounds like a source # degrees further [left|right] than its label", es_check_its_row,
      of_angle, count_label},
 
     /* The microphones and the head. */
@@ -290,10 +296,10 @@ const es_rule es_rules[] = {
     {"head-moved", ES_YAW_DEG, BEYOND(8),
      ONLY_REJECTS(HEAD_MOVED, "the head moved: it is turned about # degrees aside")},
     {"label", ES_YAW_DEG, BEYOND(8), AFTERWARD, ES_OF_TAKE, ES_DROP_IT,
-     "the ITD is that of a source some # degrees from its label", "Check its row.", of_angle,
+     "the ITD is that of a source some # degrees from its label", es_check_its_row, of_angle,
      count_label},
     {"label", ES_LIKELY_YAW_DEG, BEYOND(13), AFTERWARD, ES_OF_TAKE, ES_DROP_IT,
-     "the ITD is that of a source some # degrees from its label", "Check its row.", of_angle,
+     "the ITD is that of a source some # degrees from its label", es_check_its_row, of_angle,
      count_label},
     {"labels", ES_MISLABELLED_PERCENT, OVER(15), AFTERWARD, ES_OF_SET, ES_GIVE_UP,
      "#% of the labels are wrong, and more may be", "Check which file belongs to which azimuth.",
@@ -345,17 +351,17 @@ const es_rule es_rules[] = {
      "The microphones' gains may differ; a reference through the same two takes that out.", NULL,
      NULL},
     {"misfit", ES_MISFIT, OVER(1.85), AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
-     "its spectrum fits its neighbours' less well than the others do", "Check its row.", NULL,
+     "its spectrum fits its neighbours' less well than the others do", es_check_its_row, NULL,
      NULL},
     {"label", ES_LIKELY_YAW_DEG, BEYOND(10), AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
-     "the ITD may be that of a source # degrees from its label", "Check its row.", NULL, NULL},
+     "the ITD may be that of a source # degrees from its label", es_check_its_row, NULL, NULL},
     {"windowed", ES_CUT_SHORT, ANY, AFTERWARD, ES_OF_SET, ES_DOUBT_IT,
      "the responses end within 2 ms, too soon to check each one's gain, polarity and spectrum",
      "Ask for them without the window.", NULL, NULL},
     {"polarity", ES_ODD_BASS, ANY, AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
      "in the bass one ear seems inverted", "Compare it with its neighbours.", NULL, NULL},
     {"label", ES_SLIDE_DEG, BEYOND(8), AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
-     "it may be from # degrees further [left|right] than its label", "Check its row.", NULL, NULL},
+     "it may be from # degrees further [left|right] than its label", es_check_its_row, NULL, NULL},
     {"reference-gain", ES_REFERENCE_GAIN_DB, BEYOND(1), AFTERWARD, ES_OF_REFERENCE, ES_NOTE_IT,
      "the reference was recorded at a gain #.# dB [higher|lower] than the takes",
      "That was corrected, so that the bass is at 0 dB.", NULL, follow_reference},

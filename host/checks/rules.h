@@ -39,6 +39,9 @@ typedef struct {
 } es_rule;
 
 /* A fault may upset the readings of the rules below its own, but not of those above. */
+/* The advice that suits only a list of takes. */
+extern const char es_check_its_row[];
+
 extern const es_rule es_rules[];
 extern const size_t es_rule_count;
 

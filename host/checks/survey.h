@@ -25,7 +25,8 @@ typedef enum {
     ES_EARLY_RISE_DB, /* of a peak before the arrival, over the usual */
     ES_NOISE_RISE_DB,
     ES_BURST_RISE_DB,
-    ES_NOISE_DB, /* re the response's peak */
+    ES_NOISE_DB,   /* re the response's peak */
+    ES_CROWDED_DB, /* the same, where that is the sweep before */
     ES_CLICK_DB,
     ES_BASS_LAG_MS,
     ES_SPACING_JUMP_MS,
@@ -129,6 +130,7 @@ typedef struct {
     double zero_deg;    /* by which a calibration will turn the ring */
     bool live;          /* the set is still growing, and a take can be repeated */
     bool one_sitting;   /* earshot recorded the references with the takes, and changed no gain */
+    bool turning;       /* they are the sweeps of a head in motion */
     bool head_absent;
     bool read_only;    /* the faults are only to be listed */
     double turned_deg; /* what checks/timing.c adds to each azimuth to fit the ITD */

@@ -177,6 +177,22 @@ double es_deconvolved_start_s(const es_deconvolved *deconvolved, size_t source)
            response->rate_hz;
 }
 
+/* Each response reaches halfway to those of the sweeps before and after it. */
+static void undo_alternation(es_sound *response, const es_take *take, size_t lead)
+{
+    size_t spacing = take->period_frames / take->source_count;
+    for (size_t slot = 0; slot < take->repeats * take->source_count; slot++) {
+        size_t repeat = slot / take->source_count;
+        size_t source = slot % take->source_count;
+        size_t first = ES_MIN(response->frames, es_less(lead + repeat * take->period_frames +
+                                                            take->sources[source].start_frame,
+                                                        spacing / 2));
+        for (size_t ear = 0; ear < ES_EARS && es_take_polarity(take, repeat, source) < 0; ear++)
+            es_scale(es_sound_channel(response, ear) + first,
+                     ES_MIN(spacing, response->frames - first), -1);
+    }
+}
+
 es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *take,
                                    const es_sound *raw, es_error *error)
 {
@@ -196,6 +212,7 @@ es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *tak
             es_scale(es_sound_channel(deconvolved->response, i), deconvolved->response->frames,
                      es_db_gain(-take->level_db));
     }
+    undo_alternation(deconvolved->response, take, inverse->sweep->frames);
     es_deconvolved_select(deconvolved, take, 0);
     return es_steal(&deconvolved);
 }

@@ -244,6 +244,7 @@ static bool lay_out(const reading_job *in, es_error *error)
     survey->one_sitting = !es_session_is_imported(in->session) &&
                           es_session_newest(in->session, ES_TAKE_REFERENCE, NAN, NULL);
     survey->zero_deg = in->zero_deg;
+    survey->turning = in->out->excerpts->take->kind == ES_TAKE_TURN;
     for (size_t i = 0; i < count; i++)
         survey->observed[i].placement = placed->placed[i];
     for (size_t i = 0; i < placed->placement_count; i++) {

@@ -8,6 +8,7 @@
 #include "process/waveform.h"
 
 #define BEFORE_S 0.1
+#define CROWDED_BEFORE_S 0.025 /* further back, the sweep before is still reverberating */
 #define DIRECT_S 0.004
 #define JUMP_S 1e-3 /* no sound of the head's comes this much before the arrival */
 #define BLOCK_S 0.004
@@ -38,18 +39,23 @@ static double *in_band(const es_deconvolved *deconvolved, size_t source, int ear
     return x;
 }
 
+static double before_s(const es_take *take)
+{
+    return take->back_to_back ? CROWDED_BEFORE_S : BEFORE_S;
+}
+
 /* The last loudspeaker to sound shows a loss of frames in any sweep before its own. */
 static void read_early(es_take *take, const es_deconvolved *deconvolved)
 {
     static const double from_hz[ES_EARLY_BANDS] = {1000, 16000};
-    size_t before = es_samples(BEFORE_S, deconvolved->response->rate_hz);
+    size_t before = es_samples(before_s(take), deconvolved->response->rate_hz);
     size_t after = es_samples(DIRECT_S, deconvolved->response->rate_hz);
     for (size_t band = 0; band < ES_EARLY_BANDS; band++) {
         double early = 0;
         double direct = 1e-300;
         for (int ear = 0; ear < ES_EARS; ear++) {
             ES_AUTO double *x = in_band(deconvolved, take->source_count - 1, ear,
-                                        -BEFORE_S - JUMP_S, before + after, from_hz[band], 0);
+                                        -before_s(take) - JUMP_S, before + after, from_hz[band], 0);
             if (es_peak(x, before) > early) {
                 early = es_peak(x, before);
                 take->readings.early_crest_db[band] =
@@ -65,16 +71,16 @@ static void read_early(es_take *take, const es_deconvolved *deconvolved)
 static double bass_lag_s(const es_take *take, const es_deconvolved *deconvolved)
 {
     double rate_hz = deconvolved->response->rate_hz;
-    size_t length = es_samples(2 * BEFORE_S, rate_hz);
+    size_t length = es_samples(2 * before_s(take), rate_hz);
     ES_AUTO double *left =
-        in_band(deconvolved, take->source_count - 1, ES_LEFT, -BEFORE_S, length, 400, 1200);
+        in_band(deconvolved, take->source_count - 1, ES_LEFT, -before_s(take), length, 400, 1200);
     ES_AUTO double *right =
-        in_band(deconvolved, take->source_count - 1, ES_RIGHT, -BEFORE_S, length, 400, 1200);
+        in_band(deconvolved, take->source_count - 1, ES_RIGHT, -before_s(take), length, 400, 1200);
     double least = 0.3 * fmax(es_peak(left, length), es_peak(right, length));
     size_t n = 0;
     while (n + 1 < length && fmax(fabs(left[n]), fabs(right[n])) < least)
         n++;
-    return (double)n / rate_hz - BEFORE_S;
+    return (double)n / rate_hz - before_s(take);
 }
 
 /* Nothing linear comes before the arrival. Harmonics come well before it, each as a pulse; a
@@ -172,8 +178,11 @@ static void read_levels(es_take *take, const es_deconvolved *deconvolved)
     es_readings *readings = &take->readings;
     size_t source = es_take_level_source(take);
     double rate_hz = deconvolved->response->rate_hz;
-    double noise = fmax(es_deconvolved_noise(deconvolved, 0, ES_LEFT),
-                        es_deconvolved_noise(deconvolved, 0, ES_RIGHT));
+    /* Without pauses there is no burst to read, and a cough shows only before the sweep it hit. */
+    double noise = 0;
+    for (size_t i = 0; i < (take->back_to_back ? take->source_count : 1); i++)
+        noise = fmax(noise, fmax(es_deconvolved_noise(deconvolved, i, ES_LEFT),
+                                 es_deconvolved_noise(deconvolved, i, ES_RIGHT)));
     double peak = INFINITY;
     for (size_t i = 0; i < take->source_count; i++)
         peak = fmin(peak, fmax(es_deconvolved_peak(deconvolved, i, ES_LEFT),

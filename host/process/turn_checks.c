@@ -106,14 +106,18 @@ static es_survey *survey_from(es_turn_checker *checker, const es_take *take, siz
     size_t known = first - checker->settled;
     size_t witnesses = ES_MIN(known, MOST_WITNESSES);
     es_survey *survey = es_survey_new(witnesses + checker->count - first, 1);
-    survey->live = true;
+    survey->live = survey->turning = true;
     survey->top_hz = es_inverse_sweep_top_hz(checker->inverse);
     for (size_t i = 0; i < survey->count; i++) {
         es_observed *one = &survey->observed[i];
         *one = checker->sweeps[i < witnesses ? first - 1 - (witnesses - 1 - i) * known / witnesses
                                              : first + i - witnesses];
         one->features = es_features_copy(&one->features);
-        one->apart = i >= witnesses && witnesses >= FEWEST_WITNESSES;
+        /* The first sweep of a pass follows silence, and makes the others seem noisy. */
+        one->apart =
+            i >= witnesses &&
+            (witnesses >= FEWEST_WITNESSES ||
+             (i == witnesses && take->track.pass == es_session_next_number(checker->session)));
     }
     int loudspeaker = take->sources[es_take_level_source(take)].loudspeaker;
     if (!checker->reference.file && es_has_reference(checker->session, loudspeaker))

@@ -122,6 +122,8 @@ json_t *es_take_json(const es_take *take)
         measured);
     if (take->back_to_back)
         json_object_set_new(record, "back_to_back", json_true());
+    if (take->alternating)
+        json_object_set_new(record, "alternating", json_true());
     if (take->track.count)
         json_object_set_new(record, "track", es_track_json(&take->track));
     return record;
@@ -179,6 +181,7 @@ bool es_take_parse(json_t *record, es_take *take, es_error *error)
     take->period_frames = (size_t)period;
     take->kept = kept;
     take->back_to_back = json_is_true(json_object_get(record, "back_to_back"));
+    take->alternating = take->back_to_back && json_is_true(json_object_get(record, "alternating"));
     json_t *track = json_object_get(record, "track");
     snprintf(take->file, sizeof take->file, "%s", file);
     snprintf(take->recorded, sizeof take->recorded, "%s", es_json_string(record, "recorded"));

@@ -8,11 +8,9 @@
 typedef enum {
     ES_TAKE_REFERENCE, /* the head is absent */
     ES_TAKE_EARS,
-    ES_TAKE_LINK,   /* a direction repeated to carry the time base across a restart of the card */
-    ES_TAKE_CLOSING /* the first direction repeated at the end, to show drift */
-    ,
-    ES_TAKE_TURN /* a few seconds of sweeps, with the head in motion */
-    ,
+    ES_TAKE_LINK,    /* a direction repeated to carry the time base across a restart of the card */
+    ES_TAKE_CLOSING, /* the first direction repeated at the end, to show drift */
+    ES_TAKE_TURN,    /* a few seconds of sweeps, with the head in motion */
     ES_TAKE_KINDS
 } es_take_kind;
 
@@ -104,6 +102,9 @@ typedef struct {
     /* Other sweeps sound before and after its own, and each of those arrives within 20 ms of its
      * start. A turn's repeats are not averaged. */
     bool back_to_back;
+    /* Every second source is inverted in every second repeat. What is left of the sweep before it
+     * then changes its sign from repeat to repeat, and can be told from the head's response. */
+    bool alternating;
     es_source sources[ES_MOST_LOUDSPEAKERS];
     size_t source_count;
     /* Takes of one stream share their latency. A take lay at these frames of its two directions. */
@@ -126,6 +127,11 @@ bool es_take_checksum(const char *path, char checksum[ES_CHECKSUM_SIZE], es_erro
 
 json_t *es_take_json(const es_take *take);
 bool es_take_parse(json_t *record, es_take *take, es_error *error);
+
+static inline int es_take_polarity(const es_take *take, size_t repeat, size_t source)
+{
+    return take->alternating && repeat % 2 && source % 2 ? -1 : 1;
+}
 
 /* Whether two takes were made at the same azimuth. */
 bool es_take_is_at(const es_take *take, double azimuth_deg);
