@@ -171,6 +171,9 @@ bool es_take_turn(es_run *run, const es_plan *plan, es_error *error)
     run->failures = 0;
     bool done = run_passes(run, &in, &pass, error);
     es_plan_free(in.wanted);
+    es_closure closure = done ? es_turn_checker_closure(checker) : (es_closure){0};
+    if (*closure.doubt)
+        es_note(run->recorder->person, "warning: %s", closure.doubt);
     if (done)
         es_pass_show(run, &pass, &(es_standing){.done = plan->count}, true);
     run->tally.done += plan->count;

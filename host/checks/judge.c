@@ -203,7 +203,7 @@ static outcome apply_rule(es_survey *survey, const es_rule *rule, const es_findi
 es_findings *es_findings_new(void)
 {
     es_findings *findings = es_alloc(1, sizeof *findings);
-    *findings = (es_findings){json_array(), json_array(), json_array(), NULL};
+    *findings = (es_findings){json_array(), json_array(), json_array(), NULL, json_array()};
     return findings;
 }
 
@@ -214,6 +214,7 @@ void es_findings_free(es_findings *findings)
     json_decref(findings->suspects);
     json_decref(findings->doubts);
     json_decref(findings->notes);
+    json_decref(findings->trackers);
     free(findings->error_shares);
     free(findings);
 }

@@ -9,6 +9,7 @@ typedef struct {
     json_t *doubts;       /* sentences, as core/quality.h has them */
     json_t *notes;        /* and those on what is ordinary */
     double *error_shares; /* for each of the result's directions */
+    json_t *trackers;     /* sentences on what the sound shows of each; these are no warnings */
 } es_findings;
 
 es_findings *es_findings_new(void);

@@ -113,7 +113,8 @@ static void weigh_bands(spectrum *ring, size_t count)
  * to, and their sweeps fit each other less well for no fault. */
 static bool are_comparable(const spectrum *from, const spectrum *to)
 {
-    return labs(from->moment - to->moment) <= NEAR_IN_TIME;
+    return from->observed->pass == to->observed->pass &&
+           labs(from->moment - to->moment) <= NEAR_IN_TIME;
 }
 
 /* How far the spectrum at one place, perhaps with its ears exchanged, is from what its neighbours

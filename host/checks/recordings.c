@@ -2,7 +2,8 @@
 #include "checks/survey.h"
 #include "dsp/vector.h"
 
-#define DEAD_DB 30.0        /* below the other microphone */
+#define DEAD_DB 30.0 /* below the other microphone */
+#define DEEPEST_SHADOW_DB 40.0
 #define EARLY_DB (-20.0)    /* re the direct sound */
 #define EARLY_CREST_DB 18.0 /* a burst of noise is spread out, and a response is not */
 #define OVERLOADED_DB (-30.0)
@@ -59,9 +60,11 @@ static double upper_quartile(const es_group *ring, double (*value)(const es_obse
 static double silent_ear(const es_features *features, bool turning)
 {
     for (int ear = 0; ear < ES_EARS; ear++) {
+        /* Among other sweeps, the noise is their reverberation, and a far ear can come near it. */
         bool lost_in_noise =
-            !turning && features->peaks[ear] <= es_db_gain(20) * features->noise &&
-            features->peaks[!ear] > es_db_gain(ES_WEAKEST_SNR_DB) * features->noise;
+            turning ? features->peaks[ear] < es_db_gain(-DEEPEST_SHADOW_DB) * features->peaks[!ear]
+                    : features->peaks[ear] <= es_db_gain(20) * features->noise &&
+                          features->peaks[!ear] > es_db_gain(ES_WEAKEST_SNR_DB) * features->noise;
         if (lost_in_noise ||
             features->room_db[ear][ES_ROOM_LOW] < features->room_db[!ear][ES_ROOM_LOW] - DEAD_DB)
             return ear == ES_LEFT ? 1 : -1;

@@ -5,8 +5,7 @@
 
 #include "hrtf/inspect.h"
 
-#define DECORRELATED_DEG 14.0 /* a response from this far round is wrong by its own size */
-#define MENDED_GAIN_DB 0.25   /* what a gain from the bass may still be off by */
+#define MENDED_GAIN_DB 0.25 /* what a gain from the bass may still be off by */
 
 /* Harms. */
 
@@ -63,7 +62,7 @@ static double of_mended_gain(es_reading reading)
 
 static double of_angle(es_reading reading)
 {
-    return fmin(1, pow(reading.value / DECORRELATED_DEG, 2));
+    return fmin(1, pow(reading.value / ES_DECORRELATED_DEG, 2));
 }
 
 /* Mending. */

@@ -15,6 +15,9 @@
 /* Closer to a pole, one azimuth sounds much like another. */
 #define ES_STEEPEST_DEG 45.0
 
+/* A response from this far round is wrong by its own size. */
+#define ES_DECORRELATED_DEG 14.0
+
 /* A burst is this much more than the room's own reverberation. */
 #define ES_BURST_OVER_USUAL_DB 6.0
 
@@ -97,6 +100,7 @@ typedef struct {
     size_t placement;
     int clock;     /* observations with one number above zero share a time base */
     double time_s; /* of the arrival on that */
+    int pass;      /* of a turn */
     char *file;    /* owned; may be NULL */
     bool apart;    /* judged by the others, and no evidence against them */
     bool witness;  /* evidence of what is usual, and not judged itself */

@@ -53,6 +53,9 @@ static void print_summary(const json_t *summary)
     if (es_json_number(summary, "predicted") > 0)
         printf("predicted     %g of them were not measured, and no verdict covers those\n",
                es_json_number(summary, "predicted"));
+    const json_t *trackers = json_object_get(json_object_get(summary, "session"), "trackers");
+    for (size_t i = 0; i < json_array_size(trackers); i++)
+        printf("tracker       %s\n", json_string_value(json_array_get(trackers, i)));
     if (echo) {
         printf("first echo    %.2f ms, %.0f dB", es_json_number(echo, "delay_ms"),
                es_json_number(echo, "level_db"));

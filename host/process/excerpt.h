@@ -17,6 +17,7 @@ typedef struct {
     es_direction heard_from; /* by the tracker; otherwise the label */
     int take;                /* its number */
     double at_s;             /* into that */
+    int session;             /* counted from 0, where several are processed together */
 } es_bearing;
 
 typedef struct {

@@ -145,6 +145,7 @@ static void observe(const reading_job *in, const es_deconvolved *deconvolved, co
     one->features = es_deconvolved_features(deconvolved, excerpt->source);
     excerpt->start_s = es_deconvolved_start_s(deconvolved, excerpt->source);
     one->recorded = read->readings;
+    one->pass = take->kind == ES_TAKE_TURN ? take->track.pass : 0;
     one->clock = !isnan(excerpt->time);
     one->time_s = excerpt->time / deconvolved->response->rate_hz;
     one->file = es_session_take_name(in->session, take);
@@ -207,8 +208,7 @@ static void find_bearings(reading_job *in)
     }
     es_head_path_free(in->path);
     in->path = es_head_path_new(in->session->takes, hearings, count);
-    es_head_path_tell(in->path, in->session->takes, in->session->take_count,
-                      in->out->findings->notes, in->out->findings->doubts);
+    es_head_path_tell(in->path, in->session->takes, in->session->take_count, in->out->findings);
     for (size_t i = 0; i < in->out->count; i++) {
         es_excerpt *one = &excerpts[i];
         one->from = es_marked_direction(in->path, one->take, one->source, one->bearing.at_s);
@@ -357,11 +357,28 @@ static bool has_turned(const es_excerpts *all)
     return all->count && all->excerpts->take->kind == ES_TAKE_TURN;
 }
 
+static void check_closure(const reading_job *in)
+{
+    es_survey *survey = in->survey;
+    ES_AUTO double *tables_deg = es_doubles(survey->count);
+    for (size_t i = 0; i < survey->count; i++) {
+        const es_excerpt *one = &in->out->excerpts[i];
+        tables_deg[i] = one->take->track.has_table && !one->bearing.tracked
+                            ? es_track_table_deg(&one->take->track, one->bearing.at_s)
+                            : NAN;
+    }
+    es_closure closure = es_turn_closure(survey->observed, tables_deg, survey->count);
+    if (*closure.doubt)
+        es_json_say(in->out->findings->doubts, "%s", closure.doubt);
+    for (size_t i = 0; i < survey->count; i++)
+        survey->observed[i].error_share += closure.error_share;
+}
+
 static bool finish(const reading_job *in, es_error *error)
 {
     es_excerpts *out = in->out;
     if (has_turned(out))
-        es_check_closure(out->excerpts, in->survey, out->findings->doubts);
+        check_closure(in);
     keep_the_mended(in);
     if (has_turned(out)) {
         size_t count = 0;

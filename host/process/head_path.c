@@ -86,8 +86,10 @@ es_direction es_marked_direction(const es_head_path *path, const es_take *take, 
                            : es_tracked_direction(path, take, source, time_s);
 }
 
-static void tell(const es_tracker_fit *fit, const es_take *take, json_t *notes, json_t *doubts)
+static void tell(const es_tracker_fit *fit, const es_take *take, const es_findings *findings)
 {
+    json_t *notes = findings->notes;
+    json_t *doubts = findings->doubts;
     bool imported = take->track.tracked == ES_TRACKED_HEAD;
     if (!is_believed(fit, take)) {
         es_json_say(
@@ -104,7 +106,7 @@ static void tell(const es_tracker_fit *fit, const es_take *take, json_t *notes, 
     ES_AUTO char *zero =
         imported ? es_format(", and %+.1f degrees were added to the yaw", fit->zero.yaw_deg + 0.0)
                  : NULL;
-    es_json_say(notes,
+    es_json_say(imported && fabs(fit->zero.yaw_deg) > 0 ? notes : findings->trackers,
                 "From take %d on, the sound shows that the %s %.0f ms late and drift%s by %.1f "
                 "degrees a minute%s.",
                 take->number, imported ? "poses are" : "tracker is",
@@ -114,28 +116,28 @@ static void tell(const es_tracker_fit *fit, const es_take *take, json_t *notes, 
         es_json_say(
             doubts,
             "The sound fits the poses only with their yaw reversed, and so it was. That is right "
-            "if the "
-            "yaw is positive to the right; but if the ears are swapped, the result is mirrored.");
+            "if the yaw is positive to the right; but if the ears are swapped, the result is "
+            "mirrored.");
     if (imported && (fit->signs.pitch_deg < 0 || fit->signs.roll_deg < 0))
         es_json_say(notes, "The head moves as if its %s had the other sign, so that was reversed.",
                     fit->signs.roll_deg > 0    ? "pitch"
                     : fit->signs.pitch_deg > 0 ? "roll"
                                                : "pitch and roll");
     if (fit->untold_deg > HARMLESS_TILT_DEG)
-        es_json_say(doubts,
-                    "From take %d on, the head nods or tilts by %.0f degrees rms, and the sound "
-                    "does not tell "
-                    "which way. That is not counted, so the elevations are off by as much.",
-                    take->number, fit->untold_deg);
+        es_json_say(
+            doubts,
+            "From take %d on, the head nods or tilts by %.0f degrees rms, and the sound "
+            "does not tell which way. That is not counted, so the elevations are off by as much.",
+            take->number, fit->untold_deg);
 }
 
-void es_head_path_tell(const es_head_path *path, const es_take *takes, size_t count, json_t *notes,
-                       json_t *doubts)
+void es_head_path_tell(const es_head_path *path, const es_take *takes, size_t count,
+                       const es_findings *findings)
 {
     for (const es_tracker_fit *fit = path->fits; fit < path->fits + path->count; fit++) {
         const es_take *first = takes;
         while (first + 1 < takes + count && fit_of(path, &first->track) != fit)
             first++;
-        tell(fit, first, notes, doubts);
+        tell(fit, first, findings);
     }
 }

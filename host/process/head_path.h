@@ -2,6 +2,7 @@
 #ifndef ES_PROCESS_HEAD_PATH_H
 #define ES_PROCESS_HEAD_PATH_H
 
+#include "checks/judge.h"
 #include "process/tracker_fit.h"
 
 typedef struct {
@@ -26,7 +27,7 @@ es_direction es_tracked_direction(const es_head_path *path, const es_take *take,
                                   double time_s);
 
 /* Say what was found of each tracker, and doubt what was not. `takes` are all the session's. */
-void es_head_path_tell(const es_head_path *path, const es_take *takes, size_t count, json_t *notes,
-                       json_t *doubts);
+void es_head_path_tell(const es_head_path *path, const es_take *takes, size_t count,
+                       const es_findings *findings);
 
 #endif

@@ -88,6 +88,7 @@ static es_findings *join_findings(const es_findings *earlier, const es_findings 
         add_new(all->suspects, (*one)->suspects);
         add_new(all->doubts, (*one)->doubts);
         add_new(all->notes, (*one)->notes);
+        add_new(all->trackers, (*one)->trackers);
     }
     all->error_shares = es_doubles(count);
     return all;

@@ -92,6 +92,13 @@ static bool check_fit(const gathering *all, const es_session *session, const jso
                    all->first, session->folder);
 }
 
+static json_t *describe(const es_session *session)
+{
+    json_t *record = es_session_describe(session);
+    json_object_set_new(record, "folder", es_json_text(session->folder));
+    return record;
+}
+
 static bool begin_record(gathering *all, const es_session *session, json_t *correction,
                          es_error *error)
 {
@@ -102,13 +109,12 @@ static bool begin_record(gathering *all, const es_session *session, json_t *corr
         all->step_deg = es_planned_step_deg(session);
         all->correction = json_incref(correction);
         all->division.zero_deg = es_json_number(correction, "zero_offset_deg");
-        all->record = es_session_describe(session);
+        all->record = describe(session);
         return true;
     }
     if (!json_object_get(all->record, "further_sessions"))
         json_object_set_new(all->record, "further_sessions", json_array());
-    json_array_append_new(json_object_get(all->record, "further_sessions"),
-                          es_session_describe(session));
+    json_array_append_new(json_object_get(all->record, "further_sessions"), describe(session));
     if (!*es_json_string(all->record, "subject"))
         json_object_set_new(all->record, "subject",
                             es_json_text(es_json_string(session->about, "subject")));
@@ -138,6 +144,9 @@ static bool add_heights(gathering *all, es_session *session, es_inverse_sweep *i
             continue;
         }
         es_divided_set *part = es_divide_part(inverse, session, all->division, all->record, error);
+        for (size_t i = 0; part && i < part->set->count; i++)
+            part->bearings[i].session =
+                (int)json_array_size(json_object_get(all->record, "further_sessions"));
         if (!part || !(all->divided = es_divided_set_join(all->divided, part, error)))
             return false;
     }
@@ -192,6 +201,7 @@ es_result *es_process_sessions(const char *const *folders, size_t count, const e
     json_object_set_new(
         result->record, "band_hz",
         json_pack("[ff]", all->division.low_hz, fmin(all->division.high_hz, all->rate_hz / 2)));
+    json_object_set(result->record, "trackers", all->divided->findings->trackers);
     es_set_put_attribute(result->set, "ListenerShortName", es_json_string(all->record, "subject"));
     es_set_put_attribute(result->set, "DateCreated", es_json_string(all->record, "created"));
     es_set_put_attribute(result->set, "Origin", "Measured in a room, with the echoes removed");

@@ -22,12 +22,13 @@ static json_t *describe_poses(const es_set *set, const es_bearing *bearings, con
     for (size_t i = 0; i < set->count; i++) {
         const es_fitted_pose *pose = &fit->poses[i];
         json_array_append_new(
-            list, json_pack("{si so so so so so}", "take", bearings[i].take, "at_s",
-                            es_json_rounded(bearings[i].at_s, 2), "azimuth_deg",
-                            es_json_rounded(es_wrap_360(pose->heard_from.azimuth_deg), 1),
-                            "elevation_deg", es_json_rounded(pose->heard_from.elevation_deg, 1),
-                            "yaw_deg", es_json_rounded(pose->yaw_deg, 1), "nearer_mm",
-                            es_json_rounded(1e3 * pose->nearer_m, 1)));
+            list,
+            json_pack("{si si so so so so so}", "session", bearings[i].session, "take",
+                      bearings[i].take, "at_s", es_json_rounded(bearings[i].at_s, 2), "azimuth_deg",
+                      es_json_rounded(es_wrap_360(pose->heard_from.azimuth_deg), 1),
+                      "elevation_deg", es_json_rounded(pose->heard_from.elevation_deg, 1),
+                      "yaw_deg", es_json_rounded(pose->yaw_deg, 1), "nearer_mm",
+                      es_json_rounded(1e3 * pose->nearer_m, 1)));
     }
     return json_pack("{sb so so}", "corrected", corrected, "yaw_rms_deg",
                      es_json_rounded(fit->yaw_rms_deg, 1), "poses", list);

@@ -98,6 +98,18 @@ const es_hearing *es_turn_checker_hearings(const es_turn_checker *checker, size_
     return checker->hearings;
 }
 
+es_closure es_turn_checker_closure(const es_turn_checker *checker)
+{
+    ES_AUTO double *tables_deg = es_doubles(checker->count);
+    for (size_t i = 0; i < checker->count; i++) {
+        const es_track *track = &checker->session->takes[checker->hearings[i].take].track;
+        tables_deg[i] = track->has_table && !track->tracked
+                            ? es_track_table_deg(track, checker->hearings[i].at_s)
+                            : NAN;
+    }
+    return es_turn_closure(checker->sweeps, tables_deg, checker->count);
+}
+
 /* The sweeps from `first` on, after an even choice of those before. With too few of those, the new
  * ones are each other's evidence. */
 static es_survey *survey_from(es_turn_checker *checker, const es_take *take, size_t first)

@@ -5,6 +5,7 @@
 #include "checks/judge.h"
 #include "process/deconvolution.h"
 #include "process/tracker_fit.h"
+#include "process/turn_timing.h"
 
 typedef struct es_turn_checker es_turn_checker;
 
@@ -20,5 +21,6 @@ es_finding es_check_stretch(es_turn_checker *checker, es_take *take, const es_so
                             unsigned waived, bool settled);
 /* Of every sweep that was kept, from the loudspeaker closest to ear height. */
 const es_hearing *es_turn_checker_hearings(const es_turn_checker *checker, size_t *count);
+es_closure es_turn_checker_closure(const es_turn_checker *checker);
 
 #endif

@@ -1,6 +1,8 @@
 /* The time base of a turn's sweeps, and whether the ring closes. */
 #include "process/turn_timing.h"
 
+#include <stdio.h>
+
 #define NEAR_DEG 10.0
 #define SLIPPED_DEG 4.5
 #define ITD_S_PER_DEG (2 * ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S * M_PI / 180)
@@ -53,33 +55,31 @@ static double itd_excess_s(const es_observed *one)
            es_sphere_delay_s(one->from, ES_RIGHT) + es_sphere_delay_s(one->from, ES_LEFT);
 }
 
-static double table_deg(const es_excerpt *sweep)
+es_closure es_turn_closure(const es_observed *sweeps, const double *tables_deg, size_t count)
 {
-    return es_track_table_deg(&sweep->take->track, sweep->bearing.at_s);
-}
-
-void es_check_closure(const es_excerpt *sweeps, const es_survey *survey, json_t *doubts)
-{
-    ES_AUTO double *slips_deg = es_doubles(survey->count);
-    for (size_t i = 0; i < survey->count; i++) {
+    ES_AUTO double *slips_deg = es_doubles(count);
+    for (size_t i = 0; i < count; i++) {
+        es_direction from = sweeps[i].from;
         slips_deg[i] = NAN;
-        bool counts = sweeps[i].take->track.has_table && !sweeps[i].bearing.tracked &&
-                      !survey->observed[i].left_out &&
-                      fabs(sweeps[i].from.elevation_deg) < ES_STEEPEST_DEG &&
-                      fabs(es_laterality(sweeps[i].from)) < sin(es_radians(2 * NEAR_DEG));
-        for (size_t j = 0; counts && j < survey->count; j++)
-            if (sweeps[j].loudspeaker == sweeps[i].loudspeaker && sweeps[j].take->track.has_table &&
-                !survey->observed[j].left_out &&
-                fabs(table_deg(&sweeps[i]) - table_deg(&sweeps[j]) - 360) < NEAR_DEG / 2)
-                slips_deg[i] =
-                    (itd_excess_s(&survey->observed[i]) - itd_excess_s(&survey->observed[j])) /
-                    ITD_S_PER_DEG / cos(es_radians(sweeps[i].from.elevation_deg)) /
-                    cos(es_radians(sweeps[i].from.azimuth_deg));
+        bool counts = !sweeps[i].left_out && fabs(from.elevation_deg) < ES_STEEPEST_DEG &&
+                      fabs(es_laterality(from)) < sin(es_radians(2 * NEAR_DEG));
+        for (size_t j = 0; counts && j < count; j++)
+            if (sweeps[j].placement == sweeps[i].placement && !sweeps[j].left_out &&
+                fabs(tables_deg[i] - tables_deg[j] - 360) < NEAR_DEG / 2)
+                slips_deg[i] = (itd_excess_s(&sweeps[i]) - itd_excess_s(&sweeps[j])) /
+                               ITD_S_PER_DEG / cos(es_radians(from.elevation_deg)) /
+                               cos(es_radians(from.azimuth_deg));
     }
-    double slip_deg = fabs(es_median(slips_deg, survey->count).value);
-    if (slip_deg > SLIPPED_DEG)
-        es_json_say(doubts,
-                    "The turn does not close: its two ends are %.0f degrees apart by the ITD. "
-                    "The table has slipped, or the subject has turned on the chair; measure again.",
-                    slip_deg);
+    double slip_deg = fabs(es_median(slips_deg, count).value);
+    es_closure closure = {0};
+    if (!(slip_deg > SLIPPED_DEG))
+        return closure;
+    /* Nothing tells where it slipped; on average, half of the turn is off. */
+    closure.error_share = fmin(1, pow(slip_deg / ES_DECORRELATED_DEG, 2) / 2);
+    snprintf(
+        closure.doubt, sizeof closure.doubt,
+        "The turn does not close: its two ends are %.0f degrees apart by the ITD. The table has "
+        "slipped, or the subject has turned on the chair; measure again, in a new session.",
+        slip_deg);
+    return closure;
 }

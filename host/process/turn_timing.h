@@ -8,8 +8,14 @@
 /* Take each later stream's latency out of its times, by the earlier sweeps from nearest by. The
  * survey has an observation for each excerpt. */
 void es_link_passes(es_excerpt *sweeps, es_survey *survey);
+
+typedef struct {
+    char doubt[240]; /* "" if there is none */
+    double error_share;
+} es_closure;
+
 /* Where a whole turn passes one direction at its beginning and again at its end, the ITD must be
- * the same. */
-void es_check_closure(const es_excerpt *sweeps, const es_survey *survey, json_t *doubts);
+ * the same. Sweeps whose table's angle is NAN do not count. */
+es_closure es_turn_closure(const es_observed *sweeps, const double *tables_deg, size_t count);
 
 #endif

@@ -17,10 +17,23 @@ interface Take {
   level_db: number;
   verdict: string;
   kept: boolean;
+  /** Only a stretch of a turn has this; it is false on a free chair. */
+  on_table?: boolean;
   readings: { peak_db: number | null; snr_db: number | null };
 }
 
+interface Pose {
+  session: number;
+  take: number;
+  at_s: number;
+  azimuth_deg: number;
+  elevation_deg: number;
+  yaw_deg: number | null;
+  nearer_mm: number;
+}
+
 interface Session {
+  folder: string;
   origin: string;
   created: string;
   sweep_s: number;
@@ -31,6 +44,9 @@ interface Session {
   rig_changes?: { from_take: number; change: string }[];
   original_files?: string[];
   calibrations?: string[];
+  head?: { corrected: boolean; yaw_rms_deg: number | null; poses: Pose[] };
+  trackers?: string[];
+  further_sessions?: Session[];
 }
 
 interface Echo {

@@ -12,6 +12,7 @@ ES_EMBED(plot_js, "host/report/plot.js");
 ES_EMBED(sound_js, "host/report/sound.js");
 ES_EMBED(tables_js, "host/report/tables.js");
 ES_EMBED(echoes_js, "host/report/echoes.js");
+ES_EMBED(coverage_js, "host/report/coverage.js");
 ES_EMBED(report_js, "host/report/report.js");
 
 ES_EMBED(listening_html, "host/report/listening.html");
@@ -45,9 +46,11 @@ static void put_field(FILE *out, es_page kind, const char *name, const json_t *d
     if (!strcmp(name, "style")) {
         fputs(page_css, out);
     } else if (!strcmp(name, "scripts")) {
-        fprintf(out, "%s%s%s%s%s", plot_js, tables_js, kind == ES_PAGE_SET ? sound_js : "",
-                kind == ES_PAGE_SET ? echoes_js : "",
-                kind == ES_PAGE_SET ? report_js : listening_js);
+        fprintf(out, "%s%s", plot_js, tables_js);
+        if (kind == ES_PAGE_SET)
+            fprintf(out, "%s%s%s%s", sound_js, echoes_js, coverage_js, report_js);
+        else
+            fputs(listening_js, out);
     } else if (!strcmp(name, "data")) {
         put_data(out, data);
     } else if (!strcmp(name, "warnings")) {

@@ -1,10 +1,11 @@
 // Line plots and maps on a canvas.
-/* exported Plot, BLUE, ORANGE, GREY */
+/* exported Plot, BLUE, ORANGE, GREY, PINK */
 "use strict";
 
 const BLUE = "#0072b2";
 const ORANGE = "#d55e00";
 const GREY = "#8c939b";
+const PINK = "#cc79a7";
 
 /**
  * @typedef {object} Axis

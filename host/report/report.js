@@ -1,11 +1,10 @@
 // Draws the report for the chosen ring and direction.
-/* global Plot, BLUE, ORANGE, GREY, scheduleCircle, fillTables, showEchoes, part, append */
+/* global Plot, BLUE, ORANGE, GREY, PINK, scheduleCircle, fillTables, showEchoes, showCoverage, showHead, part, append */
 "use strict";
 
 /** @type {ReportData} */
 const data = JSON.parse(part("data").textContent ?? "");
 const EARS = ["Left ear", "Right ear"];
-const PINK = "#cc79a7";
 const RING_DEG = 2.5;
 const MOST_BURSTS = 72;
 
@@ -203,7 +202,10 @@ function playSound() {
 function start() {
   const elevations = [...new Set(data.directions.map(([, elevation]) => 5 * Math.round(elevation / 5) + 0))].sort((a, b) => a - b);
   for (const elevation of elevations) append(ringChoice, "option", `${elevation}°`).setAttribute("value", String(elevation));
-  ringChoice.value = String(elevations.reduce((best, one) => (Math.abs(one) < Math.abs(best) ? one : best)));
+  /** @param {number} wanted */
+  const nearestRing = (wanted) => elevations.reduce((best, one) => (Math.abs(one - wanted) < Math.abs(best - wanted) ? one : best));
+  const measured = data.directions.flatMap(([, elevation, predicted]) => (predicted ? [] : [elevation]));
+  ringChoice.value = String(nearestRing(measured.reduce((best, one) => (Math.abs(one) < Math.abs(best) ? one : best), measured[0] ?? 0)));
   part("ring-label").hidden = elevations.length === 1;
   part("echo-note").textContent = data.estimate && data.other
     ? "The responses as measured. Right of the cut, the room is louder than the ear. Click to pick a direction."
@@ -214,6 +216,12 @@ function start() {
   part("play").onclick = () => (playing ? stopSound() : playSound());
   fillTables(data);
   showEchoes(data);
+  showCoverage(data, (azimuth, elevation) => {
+    ringChoice.value = String(nearestRing(elevation));
+    drawRing();
+    pickNearest(azimuth);
+  });
+  showHead(data);
   drawRing();
 }
 

@@ -2,6 +2,9 @@
 /* exported fillTables, fillTable, fixed, part, append */
 "use strict";
 
+/** How far a stretch of a turn reaches from its middle. */
+const STRETCH_DEG = 15;
+
 /**
  * @param {string} id
  * @returns {HTMLElement}
@@ -77,28 +80,31 @@ function fillFacts({ estimate, quality, directions, rate_hz: rate }) {
  */
 function suspectsOf(take, session, suspects) {
   const original = session.original_files?.[take.number - 1];
+  const reach = take.kind === "turn" ? STRETCH_DEG : 0.01;
   return suspects.filter(({ file, azimuth_deg: azimuth }) =>
-    (original ? file === original : file?.endsWith(`/${take.file}`)) &&
-    (take.kind === "reference" ? azimuth === null : azimuth !== null && Math.abs(azimuth - take.azimuth_deg) < 0.01));
+    (original ? file === original : file === `${session.folder}/takes/${take.file}`) &&
+    (take.kind === "reference" ? azimuth === null
+      : azimuth !== null && ((take.kind === "turn" && !original) || Math.abs((azimuth - take.azimuth_deg + 540) % 360 - 180) < reach)));
 }
 
 /**
- * @param {Session} session
+ * @param {Session[]} sessions
  * @param {Suspect[]} suspects
  */
-function fillTakes(session, suspects) {
+function fillTakes(sessions, suspects) {
   part("takes").hidden = false;
   const ofAll = [...new Set(suspects.filter((one) => one.whole_set).map((one) => one.check))];
   part("take-note").textContent = ofAll.length ? `The whole set has a fault besides: ${ofAll.join(", ")}.` : "";
   const headings = ["Take", "Kind", "Azimuth (°)", "Level (dBFS)", "Peak (dBFS)", "SNR (dB)", "Check", "Kept"];
-  const found = session.takes.map((take) => suspectsOf(take, session, suspects));
-  const rows = fillTable("take-table", headings, session.takes.map((take, i) => [
-    take.number, take.kind, take.kind === "reference" ? "–" : take.azimuth_deg, fixed(take.level_db, 0),
+  const takes = sessions.flatMap((session) => session.takes.map((take) =>
+    ({ take, name: sessions.length > 1 ? `${session.folder}: ${take.number}` : take.number, found: suspectsOf(take, session, suspects) })));
+  const rows = fillTable("take-table", headings, takes.map(({ take, name, found }) => [
+    name, take.kind, take.kind === "reference" ? "–" : take.azimuth_deg, fixed(take.level_db, 0),
     fixed(take.readings.peak_db, 0), fixed(take.readings.snr_db, 0),
-    found[i].map(({ check, action }) => `${check} (${action})`).join(", ") || take.verdict,
-    take.kept && !found[i].some(({ action }) => action === "left out") ? "yes" : "no",
+    [...new Set(found.map(({ check, action }) => `${check} (${action})`))].join(", ") || take.verdict,
+    !take.kept ? "no" : !found.some(({ action }) => action === "left out") ? "yes" : take.kind === "turn" ? "in part" : "no",
   ]));
-  rows.forEach((row, i) => row.classList.toggle("flagged", session.takes[i].verdict !== "ok" || found[i].length > 0));
+  rows.forEach((row, i) => row.classList.toggle("flagged", takes[i].take.verdict !== "ok" || takes[i].found.length > 0));
 }
 
 /** @param {ReportData} data */
@@ -108,6 +114,7 @@ function fillRecipe({ command, program, written, estimate, attributes }) {
   const rows = [
     ["Command", command], ["Program", program], ["Written (UTC)", written], ["History", attributes.History],
     ["Model", estimate?.model], ["Session", session && `${session.origin} ${session.created} UTC`],
+    ["Further sessions", session?.further_sessions?.map((one) => `${one.folder}: ${one.origin} ${one.created} UTC`).join("\n")],
     ["Sweep", session && (session.sweep_s ? `${session.sweep_s} s` : "none: the takes are impulse responses")], ["Band", session && `${session.band_hz.join(" to ")} Hz`],
     ["Original files", session?.original_files?.join("\n")], ["Calibrations", session?.calibrations?.join("\n")],
     ["Rig changes", session?.rig_changes?.map(({ from_take: take, change }) => `from take ${take}: ${change}`).join("\n")],
@@ -119,6 +126,7 @@ function fillRecipe({ command, program, written, estimate, attributes }) {
 /** @param {ReportData} data */
 function fillTables(data) {
   fillFacts(data);
-  if (data.estimate?.session) fillTakes(data.estimate.session, data.quality?.suspects ?? []);
+  const session = data.estimate?.session;
+  if (session) fillTakes([session, ...session.further_sessions ?? []], data.quality?.suspects ?? []);
   fillRecipe(data);
 }

@@ -300,6 +300,8 @@ json_t *es_session_describe(const es_session *session)
         json_object_del(record, "format");
         json_object_del(record, "version");
         json_object_del(record, "track");
+        if (take->kind == ES_TAKE_TURN)
+            json_object_set_new(record, "on_table", json_boolean(take->track.has_table));
         json_object_set_new(record, "kept", json_boolean(es_session_trusts(session, take)));
         if (take->damage)
             json_object_set_new(record, "damage", json_string(take->damage));

@@ -41,6 +41,8 @@ struct es_card {
     es_random random;
     soxr_t drift;
     int program; /* the process that records */
+    void (*tick)(void *clock);
+    void *clock;
 };
 
 es_card *es_card_new(es_card_setup setup, es_sound_field *field, const es_scene *scene,
@@ -142,6 +144,12 @@ bool es_card_tick(es_card *card)
     return true;
 }
 
+void es_card_set_clock(es_card *card, void (*tick)(void *clock), void *clock)
+{
+    card->tick = tick;
+    card->clock = clock;
+}
+
 /* On a busy computer, as much as a whole buffer may pass just before a position is read. */
 static int64_t read_position(es_card *card, const stream *own)
 {
@@ -149,8 +157,8 @@ static int64_t read_position(es_card *card, const stream *own)
         card->capture.flowing && es_fault_active(card->scene->faults, ES_FAULT_BUSY_COMPUTER);
     card->state->card_changes += busy;
     if (busy && es_random_uniform(&card->random, 0, 1) < BUSY_SHARE)
-        while (can_run(card))
-            run_block(card);
+        while (card->tick && can_run(card))
+            card->tick(card->clock);
     size_t ready = own->flowing ? ES_MIN(own->queued, own->buffer_frames - 1) : 0;
     return own->overrun ? -EPIPE : own->position + (int64_t)ready;
 }

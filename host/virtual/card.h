@@ -26,5 +26,7 @@ bool es_card_is_running(const es_card *card);
 
 /* Let ES_TICK_S pass. True if a block was played or captured. */
 bool es_card_tick(es_card *card);
+/* With this the card lets that time pass for the whole rig, as a busy computer would. */
+void es_card_set_clock(es_card *card, void (*tick)(void *clock), void *clock);
 
 #endif

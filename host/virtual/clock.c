@@ -40,10 +40,13 @@ struct es_clock {
     int looks; /* in a row, at which the programs did nothing that the clock could see */
 };
 
+static void tick(void *context);
+
 es_clock *es_clock_new(es_clock_setup setup, es_card *card, es_cable *cable, es_rig_state *state)
 {
     es_clock *clock = es_alloc(1, sizeof *clock);
     *clock = (es_clock){setup, card, cable, .now_ms = &state->now_ms};
+    es_card_set_clock(card, tick, clock);
     return clock;
 }
 
@@ -168,8 +171,9 @@ static void look_for_unseen_waits(es_clock *clock)
         one->unseen |= clock->looks == LOOKS && one->state == RUNNING;
 }
 
-static void tick(es_clock *clock)
+static void tick(void *context)
 {
+    es_clock *clock = context;
     uint32_t events = es_cable_tick(clock->cable) ? ES_WAKE_PORT : 0;
     events |= es_card_tick(clock->card) ? ES_WAKE_CARD : 0;
     ++*clock->now_ms;

@@ -35,8 +35,8 @@ static void follow(es_moving_head *head, es_acoustics *acoustics, es_pose pose,
 {
     ES_OWNED(es_sound) *early = es_acoustics_part(acoustics, pose, elevation_deg, ES_EARLY_SOUND);
     es_convolver_glide(head->early, early, 1);
-    bool anew =
-        elevation_deg != head->late_elevation_deg || pose.slipped != head->late_pose.slipped;
+    bool anew = !es_convolver_is_ringing(head->late) || elevation_deg != head->late_elevation_deg ||
+                pose.slipped != head->late_pose.slipped;
     double moved_deg = hypot(pose.facing_deg - head->late_pose.facing_deg,
                              pose.pitch_deg - head->late_pose.pitch_deg);
     if (!anew && (head->late_age < LATE_BLOCKS || moved_deg < LATE_STEP_DEG))

@@ -44,9 +44,10 @@ static void on_note(void *user, const char *text)
 
 static void on_progress(void *user, const es_progress *now)
 {
-    show(user, json_pack("{sI sI so}", "done", (json_int_t)now->done, "total",
+    show(user, json_pack("{sI sI so ss}", "done", (json_int_t)now->done, "total",
                          (json_int_t)now->total, "seconds_left",
-                         es_json_rounded(now->seconds_left < 0 ? NAN : now->seconds_left, 0)));
+                         es_json_rounded(now->seconds_left < 0 ? NAN : now->seconds_left, 0),
+                         "coverage", now->coverage ? now->coverage : ""));
 }
 
 static void on_angle(void *user, double table_deg)

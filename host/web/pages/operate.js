@@ -18,6 +18,7 @@ const SHOWN_NOTES = 4;
  * @property {number} [done]
  * @property {number} [total]
  * @property {number | null} [seconds_left]
+ * @property {string} [coverage] a map in text of the directions that a free chair has covered
  */
 
 /** @type {State} */
@@ -55,6 +56,8 @@ function show(newer) {
   put("count", total ? `${done} of ${total}` : "–");
   put("left", running && typeof left === "number" ? `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}` : "–");
   Object.assign(part("progress"), { max: total || 1, value: done });
+  put("coverage", state.coverage ?? "");
+  part("coverage").hidden = !state.coverage;
   part("notes").replaceChildren();
   if (running && state.retakes.length) append(part("notes"), "li", `To be retaken: ${state.retakes.join("°, ")}°`);
   for (const note of state.notes.slice(0, SHOWN_NOTES)) append(part("notes"), "li", note);
@@ -83,7 +86,7 @@ function addTake(take) {
     take.readings.snr_db?.toFixed(0) ?? "–", take.kept ? take.verdict : `${take.verdict}: not used`]) append(row, "td", cell);
   const last = append(row, "td");
   put("level", `${take.level_db.toFixed(0)} dBFS`);
-  if (take.kind !== "ears" || !take.kept) return;
+  if (!(take.kind === "ears" || take.on_table) || !take.kept) return;
   const button = append(last, "button", "Retake");
   button.setAttribute("aria-label", `Retake azimuth ${take.azimuth_deg}`);
   button.onclick = async () => show(await ask("retake", { session, azimuth_deg: take.azimuth_deg }));
