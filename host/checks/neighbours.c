@@ -13,6 +13,7 @@
 #define TAIL 16.0 /* usual squares, beyond which a band counts for less and less */
 #define TWIN_LIKENESS 0.995
 #define TWIN_DEG 4.0
+#define SWING_SWEEPS 4
 #define SAME_CONE 0.03 /* of laterality */
 
 enum { LEVELS = ES_EARS * ES_TREBLE_BANDS, SIZE = LEVELS + 2 * ES_PHASE_BANDS };
@@ -303,8 +304,8 @@ static void mark_misplaced(const spectrum *one, double azimuth_deg)
 }
 
 /* A take that is out of place spoils what is foretold of its neighbours, so the worst goes first.
- */
-static void estimate_places(spectrum *ring, size_t count)
+ * Only a list can have rows exchanged; on a table, a restless head makes neighbours look so. */
+static void estimate_places(spectrum *ring, size_t count, bool listed)
 {
     weigh_bands(ring, count);
     for (int round = 0; round < MOST_ROUNDS && count >= FEWEST; round++) {
@@ -314,7 +315,7 @@ static void estimate_places(spectrum *ring, size_t count)
             if (place(ring, count, i, usual) &&
                 (worst[0] == count || ring[i].misfit > ring[worst[0]].misfit))
                 worst[0] = i;
-        if (find_exchanged_rows(ring, count, usual, worst)) {
+        if (listed && find_exchanged_rows(ring, count, usual, worst)) {
             mark_misplaced(&ring[worst[0]], ring[worst[1]].azimuth_deg);
             mark_misplaced(&ring[worst[1]], ring[worst[0]].azimuth_deg);
         }
@@ -371,10 +372,12 @@ static void estimate_twins(const es_group *ring, const spectrum *spectra)
     }
 }
 
+/* From one sweep of a turn to the next, a head may swing back as far as the table has gone on. */
 static void estimate_standstill(const es_group *ring)
 {
-    for (size_t i = 1; i < ring->count; i++) {
-        const es_observed *before = ring->members[i - 1];
+    size_t lag = ring->survey->turning ? SWING_SWEEPS : 1;
+    for (size_t i = lag; i < ring->count; i++) {
+        const es_observed *before = ring->members[i - lag];
         es_observed *one = ring->members[i];
         if (one->apart && es_features_likeness(&one->features, &before->features) > TWIN_LIKENESS)
             one->readings[ES_UNTURNED_DEG] =
@@ -399,7 +402,7 @@ void es_estimate_neighbours(const es_group *ring)
         memcpy(es_alloc(ring->count, sizeof *placed), spectra, ring->count * sizeof *placed);
     if (ring->level && !ring->cut_short &&
         fabs(ring->members[0]->from.elevation_deg) < ES_STEEPEST_DEG)
-        estimate_places(placed, ring->count);
+        estimate_places(placed, ring->count, !ring->survey->one_sitting);
     for (size_t i = 0; i < ring->count; i++)
         if (spectra[i].reversed && could_be_its_mirror(spectra, ring->count, i))
             mark_misplaced(&spectra[i], -spectra[i].azimuth_deg);

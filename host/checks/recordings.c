@@ -10,6 +10,7 @@
 #define DROWNED_SNR_DB 20.0
 #define MOVED_MS 0.4
 #define HARMLESS_SNR_DB 70.0
+#define CROWDED_SNR_DB 55.0
 #define OWN_DISTORTION_DB 8.0 /* over the loudspeaker's, which the reference shares */
 
 enum { FEW = 8 };
@@ -100,7 +101,9 @@ static void estimate_noise(const es_group *ring)
         bool crowded = ring->survey->turning && own->snr_db > DROWNED_SNR_DB;
         readings[crowded ? ES_CROWDED_DB : ES_NOISE_DB] = es_exactly(-own->snr_db);
         if (own->snr_db < HARMLESS_SNR_DB)
-            readings[ES_NOISE_RISE_DB] = es_exactly(own->noise_db - noises_db[i]);
+            readings[ring->survey->turning && own->snr_db < CROWDED_SNR_DB ? ES_CROWDED_RISE_DB
+                                                                           : ES_NOISE_RISE_DB] =
+                es_exactly(own->noise_db - noises_db[i]);
         /* Reverberation that outlasts the take is unexplained too, but is the same every time. */
         if (es_has_burst(own))
             readings[ES_BURST_RISE_DB] = es_exactly(own->burst_db - fmax(bursts_db[i], -100));

@@ -188,6 +188,8 @@ const es_rule es_rules[] = {
      ONLY_REJECTS(DROPOUT, "a dropout: the timing jumped by #.# ms")},
     {"noise", ES_NOISE_RISE_DB, OVER(15), REJECTS(NOISE), ES_OF_TAKE, ES_COUNT_IT,
      "the noise was # dB above the usual, as from a cough or a door", AGAIN, a_trace, NULL},
+    {"noise", ES_CROWDED_RISE_DB, OVER(5), REJECTS(NOISE), ES_OF_TAKE, ES_COUNT_IT,
+     "the noise was # dB above the usual, as from a cough or a door", AGAIN, a_trace, NULL},
     {"noise", ES_BURST_RISE_DB, OVER(ES_BURST_OVER_USUAL_DB), REJECTS(NOISE), ES_OF_TAKE,
      ES_DROP_IT, "there was a burst of noise, such as a cough or a door", AGAIN, much, NULL},
     {"weak", ES_NOISE_DB, OVER(-ES_WEAKEST_SNR_DB),

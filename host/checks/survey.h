@@ -27,6 +27,7 @@ typedef enum {
     ES_SILENT_EAR,
     ES_EARLY_RISE_DB, /* of a peak before the arrival, over the usual */
     ES_NOISE_RISE_DB,
+    ES_CROWDED_RISE_DB, /* the same, where the usual is the sweep before, and already costs */
     ES_BURST_RISE_DB,
     ES_NOISE_DB,   /* re the response's peak */
     ES_CROWDED_DB, /* the same, where that is the sweep before */

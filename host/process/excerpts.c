@@ -217,9 +217,10 @@ static void find_bearings(reading_job *in)
             es_tracked_direction(in->path, one->take, one->source, one->bearing.at_s);
         es_observed *observed = &in->survey->observed[i];
         observed->from = one->from;
-        if (one->take->kind == ES_TAKE_TURN) /* as the messages will give it */
+        if (one->take->kind == ES_TAKE_TURN ||
+            one->bearing.tracked) /* as the messages will give it */
             observed->from =
-                (es_direction){round(10 * one->from.azimuth_deg) / 10,
+                (es_direction){es_wrap_360(round(10 * one->bearing.heard_from.azimuth_deg) / 10),
                                round(10 * one->from.elevation_deg) / 10, one->from.distance_m};
         observed->left_out = !es_head_path_knows(in->path, one->take);
     }
@@ -320,6 +321,7 @@ static void forget_all_but_left_out(es_findings *findings)
 {
     json_array_clear(findings->notes);
     json_array_clear(findings->doubts);
+    json_array_clear(findings->trackers);
     for (size_t i = json_array_size(findings->suspects); i-- > 0;) {
         const json_t *one = json_array_get(findings->suspects, i);
         if (json_is_true(json_object_get(one, "whole_set")) ||

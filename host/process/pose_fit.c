@@ -13,6 +13,7 @@
 #define DIRECT_S 0.6e-3
 #define SWAY_S 15e-6
 #define FARTHEST_M 0.1
+#define UNEVEN_M 0.008 /* rms: a head that keeps still can seem to move by this much */
 #define UNEVEN_DEG 1.5 /* rms: up to here, a sound head's roughness can pass for yaw */
 #define SURE_NATS 4.0  /* by which a larger yaw must be likelier than that */
 /* An error of the yaw spoils a response by its own size at these angles: through the ITD, straight
@@ -208,17 +209,26 @@ static void fit_places(const readings *in, size_t first, es_fitted_pose *poses)
             es_linear_fit_add(model, row, in->centres_s[i], SWAY_S);
     }
     es_linear_fit_solve(model, terms_s, NULL);
+    double variance = 0;
+    for (size_t i = first; i < in->set->count; i++) {
+        if (in->groups[i] != first)
+            continue;
+        place_row(poses[i].heard_from, row);
+        poses[i].nearer_m =
+            es_clamp(ES_SPEED_OF_SOUND_M_S * (es_dot(row + 3, terms_s + 3, 3) - in->centres_s[i]),
+                     -FARTHEST_M, FARTHEST_M);
+        variance += pow(poses[i].nearer_m, 2);
+    }
+    double believed = fmax(0, 1 - pow(UNEVEN_M, 2) * (double)group_size(in, first) / variance);
     for (size_t i = first; i < in->set->count; i++) {
         if (in->groups[i] != first)
             continue;
         es_direction *from = &poses[i].heard_from;
         place_row(*from, row);
-        poses[i].nearer_m =
-            es_clamp(ES_SPEED_OF_SOUND_M_S * (es_dot(row + 3, terms_s + 3, 3) - in->centres_s[i]),
-                     -FARTHEST_M, FARTHEST_M);
+        poses[i].moved_m = believed * poses[i].nearer_m;
         /* A head that sits off the axis sees the loudspeaker from a little further round. */
         double distance_m = from->distance_m > 0 ? from->distance_m : ES_USUAL_DISTANCE_M;
-        es_add_scaled(row, terms_s, 2, ES_SPEED_OF_SOUND_M_S / distance_m);
+        es_add_scaled(row, terms_s, 2, believed * ES_SPEED_OF_SOUND_M_S / distance_m);
         from->azimuth_deg = es_vector_direction(row).azimuth_deg;
     }
 }
@@ -265,7 +275,7 @@ void es_centre_head(es_set *set, const es_pose_fit *fit)
         ES_AUTO double *x = es_copy(es_set_row(set, row), set->length);
         memset(es_set_row(set, row), 0, set->length * sizeof *x);
         es_add_delayed(es_set_row(set, row), set->length, x, set->length,
-                       pose->nearer_m / ES_SPEED_OF_SOUND_M_S * set->rate_hz,
-                       1 - pose->nearer_m / fmax(pose->heard_from.distance_m, 5 * FARTHEST_M));
+                       pose->moved_m / ES_SPEED_OF_SOUND_M_S * set->rate_hz,
+                       1 - pose->moved_m / fmax(pose->heard_from.distance_m, 5 * FARTHEST_M));
     }
 }

@@ -12,6 +12,7 @@ typedef struct {
     es_direction heard_from;
     double yaw_deg;     /* to the left of the marks; NAN where nothing tells */
     double nearer_m;    /* to the loudspeaker than the table's axis is */
+    double moved_m;     /* as much of that as is not the head's own unevenness */
     double error_share; /* from what is still unknown of the yaw */
 } es_fitted_pose;
 

@@ -105,14 +105,14 @@ bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_gr
 {
     es_set *set = result->set;
     ES_OWNED(es_pose_fit) *fit = es_fit_poses(set, bearings);
-    bool corrected = fit->off_marks || es_request_is_exact(request);
+    bool corrected = fit->off_marks;
     bool all_asked = true;
     for (size_t i = 0; i < set->count; i++) {
         corrected |= bearings[i].tracked || bearings[i].kind == ES_LOOSE;
         all_asked &= bearings[i].kind == ES_ASKED;
     }
     json_object_set_new(result->record, "head", describe_poses(set, bearings, fit, corrected));
-    if (!corrected && all_asked)
+    if (!corrected && all_asked && !es_request_is_exact(request))
         return true;
 
     ES_AUTO es_direction *directions = es_alloc(set->count, sizeof *directions);

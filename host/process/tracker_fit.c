@@ -8,9 +8,11 @@
 #define STRAY_S 150e-6  /* a miss of the ITD counts for no more than this */
 #define SCATTER_S 20e-6 /* of one sweep's ITD */
 #define MOST_MISFIT_S 70e-6
-#define LEAST_SWING_S 60e-6 /* rms: with less, the head has not turned enough to tell */
-#define UNEVEN_DEG 3.2      /* a sound head's ITD can be zero this far from its front */
-#define OFF_MARKS_DEG 4.0   /* rms, of a subject on a table */
+#define LEAST_SWING_S 60e-6  /* rms: with less, the head has not turned enough to tell */
+#define UNEVEN_DEG 3.2       /* a sound head's ITD can be zero this far from its front */
+#define USUAL_UNEVEN_DEG 1.3 /* rms, of that */
+#define WANDER_S 4.0         /* for which a subject in motion keeps one posture */
+#define OFF_MARKS_DEG 4.0    /* rms, of a subject on a table */
 #define CLEAR_SHADE_DB 1.5
 #define SWAY_S 10e-6
 #define LEVER_S 0.4e-3   /* what the neck's length may be, in time of flight */
@@ -205,6 +207,25 @@ static double refine(es_tracker_fit *fit, const evidence *in, double shape[YAW_U
     return shape[MARKS];
 }
 
+/* The share of the subject's mean offset from the marks that is likely to be the head's unevenness.
+ * A subject who wanders may well be off them on average too. */
+static double uneven_share(const es_tracker_fit *fit, const evidence *in)
+{
+    ES_AUTO double *offs_deg = es_doubles(in->count);
+    double postures = 1;
+    for (size_t i = 0; i < in->count; i++) {
+        offs_deg[i] = es_wrap_180(marks_deg(in, i) - yaw_deg(fit, in, i, 0));
+        const es_hearing *one = in->hearings[i];
+        const es_hearing *before = in->hearings[es_less(i, 1)];
+        double since_s = track_of(in, i)->since_s + one->at_s -
+                         in->takes[before->take].track.since_s - before->at_s;
+        postures += track_of(in, i)->has_table ? fmin(1, fabs(since_s) / WANDER_S) : i > 0;
+    }
+    es_remove_mean(offs_deg, in->count);
+    double variance = es_energy(offs_deg, in->count) / (double)in->count / postures;
+    return 1 / (1 + variance / pow(USUAL_UNEVEN_DEG, 2));
+}
+
 static void fit_yaw(es_tracker_fit *fit, const evidence *in)
 {
     search(fit, in);
@@ -222,7 +243,7 @@ static void fit_yaw(es_tracker_fit *fit, const evidence *in)
     if (track_of(in, 0)->tracked == ES_TRACKED_HEAD)
         off_deg = fit->zero.yaw_deg;
     if (fabs(off_deg) < UNEVEN_DEG)
-        fit->zero.yaw_deg -= off_deg;
+        fit->zero.yaw_deg -= off_deg * (has_marks(in) ? uneven_share(fit, in) : 1);
 
     ES_AUTO double *due_s = es_doubles(in->count);
     for (size_t i = 0; i < in->count; i++)

@@ -88,5 +88,5 @@ function showHead({ estimate }) {
   const { corrected, yaw_rms_deg: scatter } = session.head;
   part("head-note").textContent = [...session.trackers ?? [],
     scatter === null ? "" : `By the sound, the yaw scatters by about ${fixed(scatter, 1)}° rms. It shows little at the sides.`,
-    corrected ? "The result is corrected for this path." : "The result is as the head stood; --step or --grid corrects it for this path."].join(" ").trim();
+    corrected ? "The result is corrected for this path." : "A head that keeps still can show as much, so the result is left as the head stood."].join(" ").trim();
 }

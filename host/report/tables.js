@@ -84,7 +84,7 @@ function suspectsOf(take, session, suspects) {
   return suspects.filter(({ file, azimuth_deg: azimuth }) =>
     (original ? file === original : file === `${session.folder}/takes/${take.file}`) &&
     (take.kind === "reference" ? azimuth === null
-      : azimuth !== null && ((take.kind === "turn" && !original) || Math.abs((azimuth - take.azimuth_deg + 540) % 360 - 180) < reach)));
+      : azimuth !== null && (!original || Math.abs((azimuth - take.azimuth_deg + 540) % 360 - 180) < reach)));
 }
 
 /**

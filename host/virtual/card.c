@@ -132,12 +132,17 @@ static bool can_run(const es_card *card)
            (!in->running || in->queued + ES_BLOCK < in->buffer_frames);
 }
 
+static bool is_busy(const es_card *card)
+{
+    return card->capture.flowing && es_fault_active(card->scene->faults, ES_FAULT_BUSY_COMPUTER);
+}
+
+/* A card's clock never stands still, so what a busy computer has held up is made up for. */
 bool es_card_tick(es_card *card)
 {
-    if (!can_run(card))
-        return false;
-    card->owed_frames += ES_TICK_S * card->rate_hz;
-    if (card->owed_frames < ES_BLOCK)
+    if (can_run(card) || is_busy(card))
+        card->owed_frames += ES_TICK_S * card->rate_hz;
+    if (!can_run(card) || card->owed_frames < ES_BLOCK)
         return false;
     card->owed_frames -= ES_BLOCK;
     run_block(card);
@@ -153,8 +158,7 @@ void es_card_set_clock(es_card *card, void (*tick)(void *clock), void *clock)
 /* On a busy computer, as much as a whole buffer may pass just before a position is read. */
 static int64_t read_position(es_card *card, const stream *own)
 {
-    bool busy =
-        card->capture.flowing && es_fault_active(card->scene->faults, ES_FAULT_BUSY_COMPUTER);
+    bool busy = is_busy(card);
     card->state->card_changes += busy;
     if (busy && es_random_uniform(&card->random, 0, 1) < BUSY_SHARE)
         while (card->tick && can_run(card))
