@@ -7,6 +7,7 @@
 #include "earshot/compare.h"
 #include "earshot/estimate.h"
 #include "model/model.h"
+#include "model/population.h"
 #include "tests/accuracy/figures.h"
 #include "tests/support/check.h"
 
@@ -34,6 +35,9 @@ typedef enum { HUTUBS_AND_CIPIC, ONLY_HUTUBS, ONLY_CIPIC, FOR_REFIT } training;
 const es_model *model_from(training choice);
 const char *model_path(training choice);
 
+/* A population model without the held-out people. */
+es_population *held_out_population(void);
+
 /* False in a run of a seeded few cases, which leaves out the means and the targets set on them. */
 bool scores_all(void);
 
@@ -55,13 +59,20 @@ void score_arcs(void);
 void score_live_arc(void);
 void score_labels(void);
 void score_furnished_rooms(void);
+void score_turns(void);
+void score_heights(void);
+void score_turning_arc(void);
+void score_yaw(void);
+void score_free_chair(void);
 void refit(void);
+void refit_turns(void);
 void score_labs(void);
 void score_real_rooms(void);
 void score_verdicts(void);
 void score_false_alarms(void);
 void score_correction(void);
 void score_fill(void);
+void score_between(void);
 void score_predict(void);
 void score_factor(void);
 void score_median(void);

@@ -147,6 +147,11 @@ void at_most(const char *what, double value, double target)
     judge(what, value, LOWER_IS_BETTER, target, false);
 }
 
+void beyond(const char *what, double value, double target, double reached)
+{
+    judge(what, value, LOWER_IS_BETTER, target, value > target && value <= reached);
+}
+
 void short_of(const char *what, double value, double target, double reached)
 {
     judge(what, value, HIGHER_IS_BETTER, target, value < target && value >= reached);

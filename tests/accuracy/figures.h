@@ -41,6 +41,8 @@ void at_most(const char *what, double value, double target);
 /* A target that docs/accuracy.md lists as missed. It is printed as that, and fails the run only if
  * the figure falls below what has been `reached`. */
 void short_of(const char *what, double value, double target, double reached);
+/* The same where lower is better. */
+void beyond(const char *what, double value, double target, double reached);
 
 /* Print the totals. False if a target was missed or a figure is worse than the release's. */
 bool figures_summarise(void);

@@ -133,7 +133,7 @@ void show_methods(const char *name, const es_comparison scores[METHODS])
          LOSS("far SD", best->far.sd_db, 2));
 }
 
-/* `refit` runs only when it is asked for. */
+/* The refits run only when they are asked for. */
 static const struct {
     const char *name;
     void (*run)(void);
@@ -151,14 +151,21 @@ static const struct {
              {"live-arc", score_live_arc, true},
              {"labels", score_labels, true},
              {"furnished-rooms", score_furnished_rooms, true},
+             {"turns", score_turns, true},
+             {"heights", score_heights, true},
+             {"turning-arc", score_turning_arc, true},
+             {"yaw", score_yaw, true},
+             {"free-chair", score_free_chair, true},
              {"verdicts", score_verdicts, false},
              {"false-alarms", score_false_alarms, false},
              {"correction", score_correction, true},
              {"fill", score_fill, false},
+             {"between", score_between, false},
              {"predict", score_predict, false},
              {"factor", score_factor, false},
              {"median", score_median, false},
-             {"refit", refit, true}};
+             {"refit", refit, true},
+             {"refit-turns", refit_turns, true}};
 
 static size_t part_named(const char *name)
 {
@@ -197,7 +204,7 @@ int main(int count, char **arguments)
     figures_open(source_path(RELEASE_FILE));
     for (size_t i = 0; i < ES_COUNT(parts); i++) {
         figures_begin_part(parts[i].name, parts[i].estimates);
-        if (wanted[i] || (optind == count && parts[i].run != refit))
+        if (wanted[i] || (optind == count && strncmp(parts[i].name, "refit", 5) != 0))
             parts[i].run();
     }
     if (release)

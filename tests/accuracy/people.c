@@ -48,6 +48,16 @@ static es_population *model_without(const es_population_trainer *trainer, const 
     return model;
 }
 
+es_population *held_out_population(void)
+{
+    ES_OWNED(es_population_trainer) *trainer = trainer_of(NULL);
+    char held_out[1024] = "";
+    for (size_t i = 0; i < HELD_OUT; i++)
+        snprintf(held_out + strlen(held_out), sizeof held_out - strlen(held_out), " %s",
+                 basename(held_out_path(i)));
+    return model_without(trainer, held_out);
+}
+
 typedef enum { ONE_RING, THREE_RINGS, HALF_CIRCLE, NINETEEN, FIVE, PATTERNS } pattern;
 
 static bool is_measured(const es_set *set, size_t index, pattern which)
@@ -114,12 +124,7 @@ void score_fill(void)
     static const char *const others[] = {"cipic/subject_003.sofa", "cipic/subject_021.sofa",
                                          "other-labs/ari_dtf_nh2.sofa", NULL};
     puts("\nFilling: SD, and ITD error in microseconds, at the directions not measured");
-    ES_OWNED(es_population_trainer) *trainer = trainer_of(NULL);
-    char held_out[1024] = "";
-    for (size_t i = 0; i < HELD_OUT; i++)
-        snprintf(held_out + strlen(held_out), sizeof held_out - strlen(held_out), " %s",
-                 basename(held_out_path(i)));
-    ES_OWNED(es_population) *model = model_without(trainer, held_out);
+    ES_OWNED(es_population) *model = held_out_population();
     es_comparison scores[PATTERNS][GUESSES] = {0};
     for (pattern which = 0; which < PATTERNS; which++) {
         for (size_t i = 0; i < HELD_OUT; i++) {

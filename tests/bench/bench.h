@@ -20,6 +20,7 @@ void ratio(const char *what, double value, double low, double high);
 
 void bench_process(int runs);
 void bench_arc(void);
+void bench_turn(void);
 void bench_train(const char *data);
 void bench_growth(void);
 void bench_subject(void);

@@ -76,6 +76,8 @@ int main(int count, char **arguments)
         bench_process(5);
     if (is_wanted("arc", count, arguments))
         bench_arc();
+    if (is_wanted("turn", count, arguments))
+        bench_turn();
     if (is_wanted("train", count, arguments) && has_data)
         bench_train(data);
     else if (is_wanted("train", count, arguments))

@@ -307,3 +307,58 @@ TEST(no_damaged_frame_moves_the_table)
     }
     assert_int_equal(table.steps, steps);
 }
+
+static double field_of(const char *reply, const char *name)
+{
+    assert_contains(reply, name);
+    return strtod(strstr(reply, name) + strlen(name), NULL);
+}
+
+TEST(a_glide_keeps_its_speed_and_each_angle_has_its_time)
+{
+    power_on_and_home();
+    assert_contains(say("glide 100 12.5"), "state=moving");
+    wait_s(0.6);
+    double angles_deg[2];
+    double times_ms[2];
+    for (size_t i = 0; i < 2; i++) {
+        const char *reply = say("where");
+        angles_deg[i] = field_of(reply, " angle=");
+        times_ms[i] = field_of(reply, " ms=");
+        assert_near(angles_deg[i], table.platter.angle_deg, 0.15);
+        wait_s(0.8);
+    }
+    assert_near(1e3 * (angles_deg[1] - angles_deg[0]) / (times_ms[1] - times_ms[0]), 12.5, 0.1);
+    finish();
+    assert_near(table.platter.angle_deg, 100, 0.05);
+}
+
+TEST(a_clockwise_glide_does_not_overshoot_and_shows_the_slack)
+{
+    power_on_and_home();
+    move_to(10);
+    say("glide -20 15");
+    for (int i = 0; i < 100 && !strstr(say("status"), "state=idle"); i++) {
+        wait_s(0.05);
+        assert_false(i > 0 && table.forward);
+    }
+    assert_near(field_of(say("where"), " slack="), ES_PLATTER_SLACK_DEG, 0.05);
+    assert_near(table.platter.angle_deg, -20 + ES_PLATTER_SLACK_DEG, 0.05);
+    move_to(-20);
+    assert_near(table.platter.angle_deg, -20, 0.05);
+}
+
+TEST(a_glide_has_the_limits_of_a_move)
+{
+    power_on(3);
+    assert_contains(say("glide 10 10"), "error");
+    power_on_and_home();
+    static const char *const refused[] = {"glide 10 20.1", "glide 10 0", "glide 10 -5",
+                                          "glide 300 10", "glide 10"};
+    for (size_t i = 0; i < ES_COUNT(refused); i++)
+        assert_contains(say(refused[i]), "error");
+    say("glide 170 20");
+    wait_s(2);
+    assert_between(table.platter.angle_deg, 5, 21);
+    assert_lacks(say("status"), "alarm=0");
+}

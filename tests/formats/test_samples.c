@@ -40,6 +40,17 @@ TEST(a_session_opens_and_gives_its_old_result)
     assert_as_released("out.sofa", "processed.sofa", ESTIMATED_DB);
 }
 
+TEST(a_session_with_a_turn_a_height_and_a_tracker_opens)
+{
+    copy_samples();
+    ES_OWNED(json_t) *result = answers("earshot process session-2 -o out.sofa --json");
+    assert_near(number(result, "session.version"), 2, 0);
+    assert_contains(json_string_value(member(result, "session.trackers.0")), "ms late");
+    es_comparison score = compare_files("out.sofa", "session-2.sofa");
+    assert_int_equal(score.directions, 3);
+    assert_between(score.all.sdr_db, 20, INFINITY);
+}
+
 TEST(calibrations_open_and_apply)
 {
     copy_samples();

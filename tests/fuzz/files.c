@@ -13,6 +13,7 @@
 #include "listening/tuning.h"
 #include "personalise/body_measures.h"
 #include "personalise/predict.h"
+#include "session/pose_list.h"
 #include "tests/fuzz/fuzz.h"
 #include "virtual/room.h"
 
@@ -33,6 +34,25 @@ TARGET(fuzz_csv)
     es_folder_remove("imported");
 }
 
+TARGET(fuzz_poses)
+{
+    ES_OWNED(es_pose_list) *poses = es_pose_list_read("input", &error);
+    es_track track = {0};
+    if (poses && poses->kind)
+        es_track_follow_head(&track, poses->trail, poses->kind, poses->first_s, 2);
+    else if (poses)
+        es_track_follow_table(&track, poses->trail, poses->first_s, 2);
+    json_decref(poses ? es_track_json(&track) : NULL);
+}
+
+TARGET(fuzz_tracker)
+{
+    const es_tracker_driver *drivers[] = {&es_osc_tracker, &es_opentrack_tracker,
+                                          &es_serial_tracker};
+    for (size_t i = 0; i < ES_COUNT(drivers); i++)
+        drivers[i]->parse(bytes, size, &(es_tracker_reading){0});
+}
+
 TARGET(fuzz_ini)
 {
     es_room room;
@@ -51,10 +71,10 @@ TARGET(fuzz_microphone)
     free(curve ? es_curve_spectrum(curve, -1, fft, 48000) : NULL);
 }
 
-static void process(void)
+static void process(const char *session)
 {
     ES_OWNED(es_result) *result =
-        es_process("session-1", &(es_options){ES_METHOD_CUT, .keep_samples = 10}, &error);
+        es_process(session, &(es_options){ES_METHOD_CUT, .keep_samples = 10}, &error);
     free(result ? es_result_json(result) : NULL);
 }
 
@@ -68,7 +88,7 @@ TARGET(fuzz_calibration)
         es_format("session-1/calibration-%s.json", es_json_string(calibration, "kind"));
     put_file(path, bytes, size);
     remove("session-1/takes/0001.json");
-    process();
+    process("session-1");
     remove(path);
 }
 
@@ -130,19 +150,20 @@ TARGET(fuzz_median)
 
 TARGET(fuzz_session)
 {
-    put_file("session-1/session.json", bytes, size);
-    process();
+    put_file(size % 2 ? "session-1/session.json" : "session-2/session.json", bytes, size);
+    process(size % 2 ? "session-1" : "session-2");
 }
 
 TARGET(fuzz_take)
 {
     ES_OWNED(json_t) *record = json_loadb(bytes, size, 0, NULL);
-    ES_AUTO char *path =
-        es_format("session-1/takes/%04.0f.json", es_clamp(es_json_number(record, "number"), 1, 9));
+    const char *session = es_json_number(record, "version") == 2 ? "session-2" : "session-1";
+    ES_AUTO char *path = es_format("%s/takes/%04.0f.json", session,
+                                   es_clamp(es_json_number(record, "number"), 1, 9));
     size_t old_size = 0;
     ES_AUTO char *old = es_file_read(path, 1 << 20, &old_size, &error);
     put_file(path, bytes, size);
-    process();
+    process(session);
     remove(path);
     if (old)
         put_file(path, old, old_size);

@@ -16,6 +16,8 @@ static fuzz_target *choose(const char *name)
     } targets[] = {{"table-firmware", fuzz_firmware},
                    {"table-host", fuzz_host},
                    {"csv", fuzz_csv},
+                   {"poses", fuzz_poses},
+                   {"tracker", fuzz_tracker},
                    {"ini", fuzz_ini},
                    {"microphone", fuzz_microphone},
                    {"calibration", fuzz_calibration},

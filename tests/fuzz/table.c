@@ -63,4 +63,6 @@ void fuzz_host(const char *bytes, size_t size)
     json_decref(es_table_settings(table, NULL, NULL, &error));
     table->driver->turn(table, 10, &error);
     es_table_clear(table, &error);
+    if (es_table_allows(table, 10, &error) && es_table_glide(table, 20, 10, &error))
+        es_table_follow(table, &status, &error);
 }

@@ -19,10 +19,10 @@ static es_divided_set *divide(const rendering *setup)
 {
     es_error error;
     ES_OWNED(es_time_base) *time_base = es_time_base_new(setup->inverse, setup->session, &error);
-    es_divided_set *divided = time_base
-                                  ? es_divide_takes(setup->inverse, setup->session, time_base,
-                                                    (es_division_options){100, 18000, 0}, &error)
-                                  : NULL;
+    es_divided_set *divided =
+        time_base ? es_divide_takes(setup->inverse, setup->session, time_base,
+                                    (es_division_options){100, .high_hz = 18000}, &error)
+                  : NULL;
     require(divided, &error);
     return divided;
 }
