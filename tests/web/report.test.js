@@ -72,3 +72,19 @@ test("the page's grade is the file's, and a take that was left out is marked", a
   await picture(page, "suspects");
   assert.deepEqual(problems, []);
 });
+
+test("the report shows which directions were measured, and the path of a restless head", async () => {
+  writeRig("[plan]\nmotion = continuous\nelevations_deg = 0, 30\n[operator]\ncommand = earshot-rig --operator\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n");
+  writeFileSync("restless.ini", "[room]\nversion = 2\n[head]\nyaw_deg = 2.5\n");
+  run("earshot-rig", "--room", "restless.ini", "--head", "kemar", "--tracker", "serial", "--", BRISKLY, "earshot", "measure", "turned", "--fill", "-o", "turned.sofa");
+  const { page, problems } = await open(pathToFileURL("turned.html").href);
+  assert.match(await page.textContent("#coverage-note"), /^72 direction\(s\) are measured.* \d{3,4} are predicted/);
+  assert.match(await page.textContent("#head-note"), /tracker is \d+ ms late.*is corrected for this path/);
+  for (const id of ["heard-from", "head-yaw", "head-place"]) assert.ok(await page.locator(`#${id}`).isVisible());
+  await assertDrawn(page);
+  const { width, height } = await page.locator("#coverage").boundingBox();
+  await page.locator("#coverage").click({ position: { x: width * 281 / 520, y: height * 99 / 280 } });
+  assert.equal(await page.textContent("#picked-title"), "azimuth 180°, elevation 30°");
+  await picture(page, "turned");
+  assert.deepEqual(problems, []);
+});

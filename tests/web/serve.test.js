@@ -109,3 +109,23 @@ test("the server wants its token, its Host and its Origin, and serves nothing el
   assert.deepEqual(await (await fetch(`${url}sessions`)).json(), []);
   assert.ok(!existsSync("out"));
 });
+
+test("on a free chair the page shows which directions are still missing", async () => {
+  writeFileSync("rig.ini", "[audio]\ndevice = earshot\n[table]\ndriver = free\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n[plan]\nturn_s = 40\n[operator]\ncommand = earshot-rig --operator\n");
+  const server = await serve("earshot-rig", "--tracker", "serial", "--", "earshot", "serve", "swivel");
+  const { page, problems } = await open(server.url, TABLET);
+  assert.ok(await page.locator("#coverage").isHidden());
+  await page.fill("#session", "bo");
+  await page.keyboard.press("Enter");
+  await page.getByText("Finished.").waitFor();
+  const map = (await page.textContent("#coverage")).split("\n").filter((line) => line.endsWith("|")).join("");
+  const [done, total] = (await page.textContent("#count")).split(" of ").map(Number);
+  assert.ok(done > 5 && done < total);
+  assert.ok(Math.abs(map.split(".").length - 1 - (total - done)) <= 1, map);
+  await page.locator("#takes td").first().waitFor();
+  assert.equal(await page.getByRole("button", { name: /Retake/ }).count(), 0);
+  await assertFitsAndCanBeTouched(page);
+  await picture(page, "free-chair");
+  assert.deepEqual(problems, []);
+  await server.stop();
+});
