@@ -118,6 +118,6 @@ void es_coverage_take_stock(const es_coverage *coverage, const es_session *sessi
     fprintf(out, "     back    left     front    right\n%s\n",
             isnan(now.azimuth_deg)
                 ? "Turn and nod on, until the sound has shown how the tracker moves."
-                : "'.' is missing, and '@' the loudspeaker. Look down for the upper rows.");
+                : "'.' is missing, and '@' the loudspeaker: turn and nod to move it.");
     fclose(out);
 }

@@ -45,12 +45,17 @@ static int describe_session(const cli_call *call, const char *path)
     for (size_t i = 0; i < json_array_size(suspects); i++)
         print_field("warning", es_json_string(json_array_get(suspects, i), "message"));
     puts("\ntake  kind       azimuth  elevation  SNR dB  verdict");
-    for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
-        printf("%4d  %-9s  %7g  %8g%c  %6.0f  %s%s\n", take->number, es_take_kind_names[take->kind],
-               take->azimuth_deg, take->sources[0].elevation_deg,
-               take->source_count > 1 ? '+' : ' ', take->readings.snr_db,
-               take->damage ? take->damage : es_verdict_names[take->verdict],
+    for (const es_take *take = session->takes; take < session->takes + session->take_count;
+         take++) {
+        /* Where a free chair faced is known only once the session is processed. */
+        ES_AUTO char *azimuth = take->kind == ES_TAKE_TURN && !take->track.has_table
+                                    ? es_format("-")
+                                    : es_format("%g", take->azimuth_deg);
+        printf("%4d  %-9s  %7s  %8g%c  %6.0f  %s%s\n", take->number, es_take_kind_names[take->kind],
+               azimuth, take->sources[0].elevation_deg, take->source_count > 1 ? '+' : ' ',
+               take->readings.snr_db, take->damage ? take->damage : es_verdict_names[take->verdict],
                es_session_trusts(session, take) ? "" : " (not used)");
+    }
     return EXIT_SUCCESS;
 }
 

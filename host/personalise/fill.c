@@ -140,10 +140,11 @@ static size_t interpolate_between(const es_set *measured, es_set *out)
         es_mix mix = out->predicted[index]
                          ? es_mix_at(measured->directions, measured->count, out->directions[index])
                          : (es_mix){.count = 0};
-        if (mix.surrounded)
+        bool between = mix.surrounded && mix.count > 1;
+        if (between)
             es_mix_render(measured, measured->directions, &mix,
                           es_set_response(out, index, ES_LEFT));
-        count += mix.surrounded;
+        count += between;
     }
     return count;
 }

@@ -208,7 +208,7 @@ static void find_bearings(reading_job *in)
     }
     es_head_path_free(in->path);
     in->path = es_head_path_new(in->session->takes, hearings, count);
-    es_head_path_tell(in->path, in->session->takes, in->session->take_count, in->out->findings);
+    es_head_path_tell(in->path, in->session->takes, in->out->findings);
     for (size_t i = 0; i < in->out->count; i++) {
         es_excerpt *one = &excerpts[i];
         one->from = es_marked_direction(in->path, one->take, one->source, one->bearing.at_s);

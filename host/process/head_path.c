@@ -107,11 +107,11 @@ static void tell(const es_tracker_fit *fit, const es_take *take, const es_findin
         imported ? es_format(", and %+.1f degrees were added to the yaw", fit->zero.yaw_deg + 0.0)
                  : NULL;
     es_json_say(imported && fabs(fit->zero.yaw_deg) > 0 ? notes : findings->trackers,
-                "From take %d on, the sound shows that the %s %.0f ms late and drift%s by %.1f "
-                "degrees a minute%s.",
+                "From take %d on, the sound shows that the %s %.0f +- %.0f ms late and drift%s by "
+                "%.1f +- %.1f degrees a minute%s.",
                 take->number, imported ? "poses are" : "tracker is",
-                round(1e3 * fit->delay_s) + 0.0, imported ? "" : "s", 60 * fabs(fit->drift_deg_s),
-                zero ? zero : "");
+                round(1e3 * fit->delay_s) + 0.0, 1e3 * fit->delay_deviation_s, imported ? "" : "s",
+                60 * fabs(fit->drift_deg_s), 60 * fit->drift_deviation_deg_s, zero ? zero : "");
     if (imported && fit->signs.yaw_deg < 0)
         es_json_say(
             doubts,
@@ -131,13 +131,8 @@ static void tell(const es_tracker_fit *fit, const es_take *take, const es_findin
             take->number, fit->untold_deg);
 }
 
-void es_head_path_tell(const es_head_path *path, const es_take *takes, size_t count,
-                       const es_findings *findings)
+void es_head_path_tell(const es_head_path *path, const es_take *takes, const es_findings *findings)
 {
-    for (const es_tracker_fit *fit = path->fits; fit < path->fits + path->count; fit++) {
-        const es_take *first = takes;
-        while (first + 1 < takes + count && fit_of(path, &first->track) != fit)
-            first++;
-        tell(fit, first, findings);
-    }
+    for (const es_tracker_fit *fit = path->fits; fit < path->fits + path->count; fit++)
+        tell(fit, &takes[fit->first], findings);
 }

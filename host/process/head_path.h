@@ -27,7 +27,6 @@ es_direction es_tracked_direction(const es_head_path *path, const es_take *take,
                                   double time_s);
 
 /* Say what was found of each tracker, and doubt what was not. `takes` are all the session's. */
-void es_head_path_tell(const es_head_path *path, const es_take *takes, size_t count,
-                       const es_findings *findings);
+void es_head_path_tell(const es_head_path *path, const es_take *takes, const es_findings *findings);
 
 #endif

@@ -15,7 +15,9 @@
 #define FARTHEST_M 0.1
 #define UNEVEN_M 0.008 /* rms: a head that keeps still can seem to move by this much */
 #define UNEVEN_DEG 1.5 /* rms: up to here, a sound head's roughness can pass for yaw */
-#define SURE_NATS 4.0  /* by which a larger yaw must be likelier than that */
+#define ITD_S_PER_ERROR                                                                            \
+    120e-6            /* rms, where what is left of the room is as strong as the response */
+#define SURE_NATS 4.0 /* by which a larger yaw must be likelier than that */
 /* An error of the yaw spoils a response by its own size at these angles: through the ITD, straight
  * ahead, and through the spectrum anywhere. */
 #define BY_ITD_DEG 14.0
@@ -33,6 +35,7 @@ typedef struct {
     const es_bearing *bearings;
     double *itds_s;
     double *centres_s;
+    bool echo_free;
     size_t *groups; /* the first direction of each one's ring, or of all that are loose */
 } readings;
 
@@ -87,8 +90,8 @@ static size_t group_size(const readings *in, size_t first)
 
 static bool shows_yaw(const readings *in, size_t first)
 {
-    return group_size(in, first) >= FEWEST && in->bearings[first].kind != ES_LOOSE &&
-           !in->bearings[first].tracked &&
+    return in->echo_free && group_size(in, first) >= FEWEST &&
+           in->bearings[first].kind != ES_LOOSE && !in->bearings[first].tracked &&
            fabs(in->set->directions[first].elevation_deg) < STEEPEST_DEG;
 }
 
@@ -106,10 +109,17 @@ static double slope_s(const double *terms, double azimuth_deg)
     return (curve_s(terms, azimuth_deg + 2, row) - curve_s(terms, azimuth_deg - 2, row)) / 4;
 }
 
-/* The far ear's sound comes round both sides of the head, and its timing is the rougher for it. */
-static double scatter_s(spread guess, double azimuth_deg)
+/* The far ear's sound comes round both sides of the head, and its timing is the rougher for it.
+ * What is left of the room moves the ITD too, and is no yaw. */
+static double scatter_s(const readings *in, spread guess, size_t index)
 {
-    return guess.scatter_s * (1 + 2 * pow(sin(es_radians(azimuth_deg)), 4));
+    const es_set *set = in->set;
+    double error_share = 0;
+    for (size_t ear = 0; set->expected_sdr_db && ear < ES_EARS; ear++)
+        error_share += fmax(0, es_db_gain(-2 * set->expected_sdr_db[index * ES_EARS + ear]));
+    return hypot(guess.scatter_s *
+                     (1 + 2 * pow(sin(es_radians(set->directions[index].azimuth_deg)), 4)),
+                 ITD_S_PER_ERROR * sqrt(error_share));
 }
 
 /* Fit the ring's curve anew, with the slopes of the old one. Gives the log likelihood. */
@@ -124,7 +134,7 @@ static double fit_curve(const readings *in, size_t first, spread guess, const do
             continue;
         curve_s(terms, azimuth_deg, row);
         es_linear_fit_add(model, row, in->itds_s[i],
-                          hypot(slopes_s[i] * guess.yaw_deg, scatter_s(guess, azimuth_deg)));
+                          hypot(slopes_s[i] * guess.yaw_deg, scatter_s(in, guess, i)));
     }
     return es_linear_fit_solve(model, terms, NULL);
 }
@@ -178,7 +188,7 @@ static void fit_yaws(const readings *in, size_t first, spread usual, const doubl
             continue;
         double variance = pow(usual.yaw_deg, 2);
         double gain = slopes_s[i] * variance /
-                      (pow(slopes_s[i], 2) * variance + pow(scatter_s(usual, azimuth_deg), 2));
+                      (pow(slopes_s[i], 2) * variance + pow(scatter_s(in, usual, i), 2));
         poses[i].yaw_deg = -gain * (in->itds_s[i] - curve_s(terms, azimuth_deg, row));
         poses[i].heard_from.azimuth_deg -= poses[i].yaw_deg;
         poses[i].error_share =
@@ -233,12 +243,12 @@ static void fit_places(const readings *in, size_t first, es_fitted_pose *poses)
     }
 }
 
-es_pose_fit *es_fit_poses(const es_set *set, const es_bearing *bearings)
+es_pose_fit *es_fit_poses(const es_set *set, const es_bearing *bearings, bool echo_free)
 {
     ES_AUTO double *itds_s = es_doubles(set->count);
     ES_AUTO double *centres_s = es_doubles(set->count);
     ES_AUTO size_t *groups = es_alloc(set->count, sizeof *groups);
-    readings in = {set, bearings, itds_s, centres_s, groups};
+    readings in = {set, bearings, itds_s, centres_s, echo_free, groups};
     es_parallel(set->count, read_direction, &in);
     find_groups(&in);
     es_pose_fit *fit = es_alloc(1, sizeof *fit);

@@ -22,7 +22,9 @@ typedef struct {
     bool off_marks;        /* that is surely more than a head's own unevenness could feign */
 } es_pose_fit;
 
-es_pose_fit *es_fit_poses(const es_set *set, const es_bearing *bearings);
+/* The set's expected errors say how far its ITDs can be trusted. No yaw is fitted unless it is
+ * `echo_free`: an echo that a window has cut through moves the ITD just as a yaw does. */
+es_pose_fit *es_fit_poses(const es_set *set, const es_bearing *bearings, bool echo_free);
 void es_pose_fit_free(es_pose_fit *fit);
 ES_DESTRUCTOR(es_pose_fit, es_pose_fit_free)
 

@@ -195,6 +195,9 @@ es_result *es_process_sessions(const char *const *folders, size_t count, const e
         correct(result, all->correction);
     limit_band(result->set, all->division.high_hz);
     limit_band(result->measured, all->division.high_hz);
+    ES_OWNED(es_pose_fit) *poses = es_fit_poses(
+        result->set, all->divided->bearings,
+        options->method == ES_METHOD_AUTO && !options->keep_samples && !(options->keep_s > 0));
     es_result_grade(result, all->divided->findings);
 
     result->record = json_incref(all->record);
@@ -205,7 +208,7 @@ es_result *es_process_sessions(const char *const *folders, size_t count, const e
     es_set_put_attribute(result->set, "ListenerShortName", es_json_string(all->record, "subject"));
     es_set_put_attribute(result->set, "DateCreated", es_json_string(all->record, "created"));
     es_set_put_attribute(result->set, "Origin", "Measured in a room, with the echoes removed");
-    return es_result_regrid(result, all->divided->bearings, request, all->step_deg, error)
+    return es_result_regrid(result, all->divided->bearings, poses, request, all->step_deg, error)
                ? es_steal(&result)
                : NULL;
 }

@@ -4,7 +4,6 @@
 #include "core/parallel.h"
 #include "core/quality.h"
 #include "hrtf/between.h"
-#include "process/pose_fit.h"
 
 #define ON_LABEL_DEG 0.5
 
@@ -100,11 +99,10 @@ static size_t choose_mixes(const es_set *wanted, const es_set *observed,
     return count;
 }
 
-bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_grid_request *request,
-                      double loose_step_deg, es_error *error)
+bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_pose_fit *fit,
+                      const es_grid_request *request, double loose_step_deg, es_error *error)
 {
     es_set *set = result->set;
-    ES_OWNED(es_pose_fit) *fit = es_fit_poses(set, bearings);
     bool corrected = fit->off_marks;
     bool all_asked = true;
     for (size_t i = 0; i < set->count; i++) {

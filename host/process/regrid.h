@@ -3,13 +3,14 @@
 #define ES_PROCESS_REGRID_H
 
 #include "estimate/result.h"
+#include "process/pose_fit.h"
 #include "process/request.h"
 
-/* Fit the head's poses and add them to the result's record. They are corrected if the request is
- * for exact directions, if a tracker followed the head, or if the subject was clearly off the
- * marks; otherwise each response stays as the head stood. Directions that no measured ones surround
- * are left out, with a warning; it fails if that is all of them. */
-bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_grid_request *request,
-                      double loose_step_deg, es_error *error);
+/* Add the head's poses to the result's record. They are corrected if a tracker followed the head,
+ * or if the subject was clearly off the marks; otherwise each response stays as the head stood.
+ * Directions that no measured ones surround are left out, with a warning; it fails if that is all
+ * of them. */
+bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_pose_fit *fit,
+                      const es_grid_request *request, double loose_step_deg, es_error *error);
 
 #endif

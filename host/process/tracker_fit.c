@@ -197,7 +197,10 @@ static double refine(es_tracker_fit *fit, const evidence *in, double shape[YAW_U
             es_linear_fit_add(model, (double[YAW_UNKNOWNS]){1, -age_s, speed, -1},
                               es_wrap_180(marks_deg(in, i) - facing_deg) - bare_deg, OFF_MARKS_DEG);
     }
-    es_linear_fit_solve(model, shape, NULL);
+    double deviations[YAW_UNKNOWNS];
+    es_linear_fit_solve(model, shape, deviations);
+    fit->drift_deviation_deg_s = deviations[DRIFT];
+    fit->delay_deviation_s = deviations[DELAY];
     fit->zero.yaw_deg += shape[ZERO];
     fit->drift_deg_s = shape[DRIFT];
     fit->delay_s = shape[DELAY];
@@ -347,6 +350,7 @@ es_tracker_fit es_fit_tracker(const es_take *takes, const es_hearing *hearings, 
     for (const es_hearing *one = hearings; one < hearings + count; one++) {
         const es_track *track = &takes[one->take].track;
         if (track->tracked && track->sitting == sitting && !isnan(one->itd_s + one->arrival_s)) {
+            stated.first = in.count && stated.first < one->take ? stated.first : one->take;
             own[in.count++] = one;
             stated.middle_s += (track->since_s + one->at_s - stated.middle_s) / (double)in.count;
         }

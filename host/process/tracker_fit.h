@@ -25,6 +25,7 @@ es_hearing es_hear(size_t take, double at_s, double elevation_deg, const es_feat
 
 typedef struct {
     int sitting;
+    size_t first;         /* of the takes that it was fitted to */
     bool sure;            /* the sound bears out the yaw */
     int up;               /* which of a quaternion's axes that is, */
     bool crossed;         /* and whether the other two are the other way round */
@@ -33,8 +34,10 @@ typedef struct {
     double middle_s;
     double drift_deg_s;
     double delay_s;
-    double misfit_s;   /* rms, of the ITD */
-    double untold_deg; /* rms of the angles that are left out */
+    double drift_deviation_deg_s;
+    double delay_deviation_s; /* a steady turn hardly tells the delay from the zero */
+    double misfit_s;          /* rms, of the ITD */
+    double untold_deg;        /* rms of the angles that are left out */
 } es_tracker_fit;
 
 /* From those hearings whose takes are of one sitting. */

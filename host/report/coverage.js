@@ -54,7 +54,7 @@ function showCoverage({ directions, estimate }, pick) {
   if (predicted < directions.length) plot.line([], [], { colour: BLUE, width: 4, label: "measured" });
   plot.onClick(pick);
   part("coverage-note").textContent =
-    `${directions.length - predicted} direction(s) are measured or lie between measured ones, and ${predicted || "none"} are predicted. Click to pick one.`;
+    `${directions.length - predicted} direction(s) come from the measurement, and ${predicted || "none"} are predicted. Click to pick one.`;
   const poses = estimate?.session ? posesInOrder(estimate.session) : [];
   part("heard-from").hidden = !poses.length;
   if (poses.length) drawHeardFrom(poses);
@@ -88,5 +88,5 @@ function showHead({ estimate }) {
   const { corrected, yaw_rms_deg: scatter } = session.head;
   part("head-note").textContent = [...session.trackers ?? [],
     scatter === null ? "" : `By the sound, the yaw scatters by about ${fixed(scatter, 1)}° rms. It shows little at the sides.`,
-    corrected ? "The result is corrected for this path." : "A head that keeps still can show as much, so the result is left as the head stood."].join(" ").trim();
+    corrected ? "The result is corrected for this path." : "The result is as the head stood: no turn of the head is sure enough to be corrected."].join(" ").trim();
 }

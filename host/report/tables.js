@@ -99,7 +99,7 @@ function fillTakes(sessions, suspects) {
   const takes = sessions.flatMap((session) => session.takes.map((take) =>
     ({ take, name: sessions.length > 1 ? `${session.folder}: ${take.number}` : take.number, found: suspectsOf(take, session, suspects) })));
   const rows = fillTable("take-table", headings, takes.map(({ take, name, found }) => [
-    name, take.kind, take.kind === "reference" ? "–" : take.azimuth_deg, fixed(take.level_db, 0),
+    name, take.kind, take.kind === "reference" || take.on_table === false ? "–" : take.azimuth_deg, fixed(take.level_db, 0),
     fixed(take.readings.peak_db, 0), fixed(take.readings.snr_db, 0),
     [...new Set(found.map(({ check, action }) => `${check} (${action})`))].join(", ") || take.verdict,
     !take.kept ? "no" : !found.some(({ action }) => action === "left out") ? "yes" : take.kind === "turn" ? "in part" : "no",

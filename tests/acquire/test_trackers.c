@@ -110,3 +110,15 @@ TEST(a_free_chair_shows_what_is_missing_and_gives_what_was_covered)
     assert_between(against_head("s.sofa").all.sd_db, 0, 1.5);
     assert_between(against_head("s.sofa").itd_error_us, 0, 20);
 }
+
+TEST(an_echo_in_the_itd_is_not_taken_for_a_yaw)
+{
+    static const char *const ways[] = {"", "--method cut", "--method cut --keep 3ms"};
+    write_rig(WHOLE);
+    succeeds(MEASURE, "--room wall");
+    for (size_t i = 0; i < ES_COUNT(ways); i++) {
+        ES_OWNED(json_t) *result =
+            answers("earshot process s -o s.sofa --no-report --json %s", ways[i]);
+        assert_true(json_is_false(member(result, "session.head.corrected")));
+    }
+}

@@ -78,8 +78,8 @@ test("the report shows which directions were measured, and the path of a restles
   writeFileSync("restless.ini", "[room]\nversion = 2\n[head]\nyaw_deg = 2.5\n");
   run("earshot-rig", "--room", "restless.ini", "--head", "kemar", "--tracker", "serial", "--", BRISKLY, "earshot", "measure", "turned", "--fill", "-o", "turned.sofa");
   const { page, problems } = await open(pathToFileURL("turned.html").href);
-  assert.match(await page.textContent("#coverage-note"), /^72 direction\(s\) are measured.* \d{3,4} are predicted/);
-  assert.match(await page.textContent("#head-note"), /tracker is \d+ ms late.*is corrected for this path/);
+  assert.match(await page.textContent("#coverage-note"), /^72 direction\(s\) come from the measurement.* \d{3,4} are predicted/);
+  assert.match(await page.textContent("#head-note"), /tracker is \d+ \+- \d+ ms late.*is corrected for this path/);
   for (const id of ["heard-from", "head-yaw", "head-place"]) assert.ok(await page.locator(`#${id}`).isVisible());
   await assertDrawn(page);
   const { width, height } = await page.locator("#coverage").boundingBox();

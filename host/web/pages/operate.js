@@ -82,7 +82,7 @@ function addTake(take) {
   const session = opened;
   part("takes").prepend(row);
   row.classList.toggle("flagged", take.verdict !== "ok");
-  for (const cell of [take.number, take.kind === "reference" ? "reference" : `${take.azimuth_deg}°`, take.readings.peak_db?.toFixed(0) ?? "–",
+  for (const cell of [take.number, take.kind === "reference" ? "reference" : take.on_table === false ? "–" : `${take.azimuth_deg}°`, take.readings.peak_db?.toFixed(0) ?? "–",
     take.readings.snr_db?.toFixed(0) ?? "–", take.kept ? take.verdict : `${take.verdict}: not used`]) append(row, "td", cell);
   const last = append(row, "td");
   put("level", `${take.level_db.toFixed(0)} dBFS`);
