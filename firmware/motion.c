@@ -54,14 +54,16 @@ static bool platter_lags(int32_t allowed)
     return labs(lag) > allowed + labs((int32_t)per_count);
 }
 
-/* Every move ends going forward, far enough to take up the gears' slack. */
+/* Every move but a glide ends going forward, far enough to take up the gears' slack. */
 static void next_leg(void)
 {
     int32_t ahead = target - stepper_position();
     int32_t slack = stepper_steps(settings_get(SETTING_BACKLASH));
-    if (gliding)
+    if (gliding) {
         status.state = MOTION_IDLE;
-    else if (ahead < 0 || ahead + stepper_forward_run() < slack)
+        return;
+    }
+    if (ahead < 0 || ahead + stepper_forward_run() < slack)
         stepper_run(target - slack, settings_get(SETTING_SPEED));
     else if (ahead > 0)
         stepper_run(target, settings_get(SETTING_SPEED));

@@ -167,7 +167,7 @@ bool es_pass_run(es_run *run, const es_pass *pass, es_finding *finding, es_error
     ES_OWNED(es_sound) *programme = es_recorder_compose(recorder, run->session->sweep, &layout,
                                                         ES_STRETCH_TAIL_S + 2 * ES_STRETCH_LEAD_S +
                                                             fmax(0, recorder->latency_s));
-    long period = (long)layout.period_frames;
+    long period = ES_MAX(1, (long)layout.period_frames);
     long cycle = es_stretch_cycle(&layout) * period;
     es_loop loop = {(long)layout.sources->start_frame + period, cycle,
                     ES_MAX(1, ((long)(pass->longest_s * programme->rate_hz) - period) / cycle)};

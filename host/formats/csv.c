@@ -294,3 +294,16 @@ void es_csv_put_text(FILE *out, const char *text)
         fputs(*text == '"' ? "\"\"" : (char[]){*text, '\0'}, out);
     fputc('"', out);
 }
+
+void es_csv_warn_of_others(const es_csv *csv, const char *path, const int *places, size_t count,
+                           const char *known, json_t *notes)
+{
+    for (int column = 0; column < es_csv_columns(csv); column++) {
+        bool used = false;
+        for (size_t i = 0; i < count; i++)
+            used |= places[i] == column;
+        if (!used)
+            es_json_say(notes, "warning: %s: column %d, '%s', is not used; earshot knows %s", path,
+                        column + 1, es_csv_heading(csv, column), known);
+    }
+}

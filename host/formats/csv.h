@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "core/base.h"
+#include "core/json.h"
 
 typedef struct es_csv es_csv;
 
@@ -27,6 +27,9 @@ bool es_csv_column(const es_csv *csv, const char *name, int *column, es_error *e
 
 /* A column's heading, in lower case. */
 const char *es_csv_heading(const es_csv *csv, int column);
+/* Add a warning for each column that is at none of `places`, which ends by listing the `known`. */
+void es_csv_warn_of_others(const es_csv *csv, const char *path, const int *places, size_t count,
+                           const char *known, json_t *notes);
 
 /* Write a user's text as one cell, which no spreadsheet will take for a formula. */
 void es_csv_put_text(FILE *out, const char *text);

@@ -91,11 +91,9 @@ es_set *es_request_directions(const es_grid_request *request, const es_set *obse
     for (size_t i = 0; own && i < observed->count; i++) {
         if (request->grid && es_set_gap_deg(request->grid, observed->directions[i]) < APART_DEG)
             continue;
-        if (request->grid)
-            add(&list, observed->directions[i]);
-        else if (request->step_deg > 0 && bearings[i].kind != ES_LOOSE)
+        if (request->step_deg > 0 && bearings[i].kind != ES_LOOSE)
             add_ring(&list, observed->directions[i], request->step_deg, RING_DEG);
-        else if (bearings[i].kind == ES_ASKED)
+        else if (request->grid || bearings[i].kind == ES_ASKED)
             add(&list, observed->directions[i]);
     }
     double step_deg = request->step_deg > 0 ? request->step_deg : loose_step_deg;

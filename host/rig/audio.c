@@ -67,7 +67,7 @@ static long feed(es_audio *audio)
     const es_sound *programme = audio->programme;
     long first = audio->written - audio->job.playback_frame;
     long end = programme ? (long)programme->frames + looped_frames(audio) : first;
-    for (long n = ES_MAX(0, -first); n < count && first + n < end; n++)
+    for (long n = ES_MAX(0, -first); programme && n < count && first + n < end; n++)
         for (size_t channel = 0; channel < programme->channels; channel++)
             es_pcm_put(pcm, (size_t)n, channel,
                        es_sound_channel(programme, channel)[programme_frame(audio, first + n)]);

@@ -153,6 +153,12 @@ static bool check_heights(es_rig *rig, es_error *error)
 {
     ES_AUTO char *list = es_format("%s", rig->plan.elevations);
     const char *separators = strpbrk(list, " \t;") ? " \t;" : ",";
+    const char *comma = *separators == ',' ? strchr(list, ',') : NULL;
+    if (comma && comma[1] >= '1' && comma[1] <= '9' && !comma[2])
+        return ES_FAIL(error,
+                       "elevations_deg = %s may be one height or two; write a decimal point, or a "
+                       "blank after the comma",
+                       list);
     for (char *rest = list; rest;) {
         char *word = strsep(&rest, separators);
         if (*word && word[strlen(word) - 1] == ',')

@@ -52,16 +52,9 @@ static bool find_columns(const es_csv *csv, const char *path, int *places, json_
         places[PITCH] = places[ROLL] = -1;
     else
         places[ELEVATION] = -1;
-    for (int column = 0; column < es_csv_columns(csv); column++) {
-        bool known = false;
-        for (size_t i = 0; i < COLUMNS; i++)
-            known |= places[i] == column;
-        if (!known)
-            es_json_say(notes,
-                        "warning: %s: column %d, '%s', is not used; earshot knows time and "
-                        "distance, with azimuth and elevation or with yaw, pitch and roll",
-                        path, column + 1, es_csv_heading(csv, column));
-    }
+    es_csv_warn_of_others(
+        csv, path, places, COLUMNS,
+        "time and distance, with azimuth and elevation or with yaw, pitch and roll", notes);
     if (places[DISTANCE] < 0)
         es_json_say(notes, "%s has no distance column; %g m is assumed", path, ES_USUAL_DISTANCE_M);
     return true;

@@ -87,16 +87,8 @@ static bool find_columns(const es_csv *csv, const char *path, int *places, json_
         return ES_FAIL(error, "%s: %s; it needs a row for each take, with its file and azimuth",
                        path,
                        places[AZIMUTH] < 0 ? "there is no column 'azimuth'" : "it lists no takes");
-    for (int column = 0; column < es_csv_columns(csv); column++) {
-        bool known = false;
-        for (size_t i = 0; i < COLUMNS; i++)
-            known |= places[i] == column;
-        if (!known)
-            es_json_say(notes,
-                        "warning: %s: column %d, '%s', is not used; earshot knows file, azimuth, "
-                        "elevation, distance, reference, start and right",
-                        path, column + 1, es_csv_heading(csv, column));
-    }
+    es_csv_warn_of_others(csv, path, places, COLUMNS,
+                          "file, azimuth, elevation, distance, reference, start and right", notes);
     if (places[DISTANCE] < 0)
         es_json_say(notes, "%s has no distance column; %g m is assumed", path, ES_USUAL_DISTANCE_M);
     return true;

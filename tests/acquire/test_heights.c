@@ -1,4 +1,5 @@
 /* One loudspeaker at several heights, and several sessions of one person. */
+#include "rig/config.h"
 #include "tests/support/measuring.h"
 
 #define ARC "plan.first_deg=-30 plan.last_deg=30 "
@@ -106,5 +107,29 @@ TEST(every_plan_that_init_offers_can_be_measured)
               "%s -- earshot measure s",
               plans[i][0], plans[i][1]);
         assert_true(count_takes("reference", "ok") > 0);
+    }
+}
+
+TEST(a_list_of_heights_is_read_as_it_is_meant_or_refused)
+{
+    static const struct {
+        const char *list;
+        size_t count;
+        double last_deg;
+    } cases[] = {{"-30,0,40", 3, 40}, {"-30; 0; 22,5", 3, 22.5},
+                 {"0,30", 2, 30},     {"-7,5, 40,", 2, 40},
+                 {"22,5", 0, 0},      {"0, 2", 0, 0},
+                 {"0, up", 0, 0},     {"95", 0, 0}};
+    for (size_t i = 0; i < ES_COUNT(cases); i++) {
+        es_error error = {0};
+        write_text("heights.ini",
+                   "[audio]\ndevice = a\n[table]\nport = b\n[plan]\nelevations_deg = %s\n",
+                   cases[i].list);
+        ES_OWNED(es_rig) *rig = es_rig_read("heights.ini", &error);
+        assert_int_equal(rig ? rig->height_count : 0, cases[i].count);
+        if (rig)
+            assert_near(rig->heights_deg[rig->height_count - 1], cases[i].last_deg, 0);
+        else
+            assert_contains(error.message, "elevations_deg");
     }
 }
