@@ -55,6 +55,13 @@ bool es_head_path_knows(const es_head_path *path, const es_take *take)
     return has_marks(take) || es_head_path_fit(path, take);
 }
 
+double es_head_path_error_share(const es_take *take)
+{
+    return has_marks(take) || take->track.tracked == ES_TRACKED_HEAD
+               ? 0
+               : pow(ES_USUAL_UNEVEN_DEG / ES_DECORRELATED_DEG, 2);
+}
+
 static es_direction in_room(const es_take *take, size_t source)
 {
     return (es_direction){0, take->sources[source].elevation_deg, take->sources[source].distance_m};

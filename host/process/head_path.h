@@ -18,6 +18,8 @@ ES_DESTRUCTOR(es_head_path, es_head_path_free)
 const es_tracker_fit *es_head_path_fit(const es_head_path *path, const es_take *take);
 /* Whether anything tells where the head was in a take. */
 bool es_head_path_knows(const es_head_path *path, const es_take *take);
+/* Of a response's energy. On a free chair only the ITD says where the front is. */
+double es_head_path_error_share(const es_take *take);
 /* By the marks, the table or the list of poses; and by the tracker only if there is none of those.
  * `path` may then be NULL. */
 es_direction es_marked_direction(const es_head_path *path, const es_take *take, size_t source,

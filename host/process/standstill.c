@@ -44,7 +44,7 @@ static target aim_at(const es_sweep_train *in, double time_s, es_label_kind kind
     aim.out.bearing = (es_bearing){kind, es_head_path_fit(in->path, own->take) != NULL,
                                    es_tracked_direction(in->path, own->take, own->source, at_s),
                                    own->take->number, .at_s = at_s};
-    aim.out.error_share += es_train_error_share(in, time_s);
+    aim.out.error_share += es_train_error_share(in, time_s) + es_head_path_error_share(own->take);
     return aim;
 }
 

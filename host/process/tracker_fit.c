@@ -8,11 +8,10 @@
 #define STRAY_S 150e-6  /* a miss of the ITD counts for no more than this */
 #define SCATTER_S 20e-6 /* of one sweep's ITD */
 #define MOST_MISFIT_S 70e-6
-#define LEAST_SWING_S 60e-6  /* rms: with less, the head has not turned enough to tell */
-#define UNEVEN_DEG 3.2       /* a sound head's ITD can be zero this far from its front */
-#define USUAL_UNEVEN_DEG 1.3 /* rms, of that */
-#define WANDER_S 4.0         /* for which a subject in motion keeps one posture */
-#define OFF_MARKS_DEG 4.0    /* rms, of a subject on a table */
+#define LEAST_SWING_S 60e-6 /* rms: with less, the head has not turned enough to tell */
+#define UNEVEN_DEG 3.2      /* a sound head's ITD can be zero this far from its front */
+#define WANDER_S 4.0        /* for which a subject in motion keeps one posture */
+#define OFF_MARKS_DEG 4.0   /* rms, of a subject on a table */
 #define CLEAR_SHADE_DB 1.5
 #define SWAY_S 10e-6
 #define LEVER_S 0.4e-3   /* what the neck's length may be, in time of flight */
@@ -226,7 +225,7 @@ static double uneven_share(const es_tracker_fit *fit, const evidence *in)
     }
     es_remove_mean(offs_deg, in->count);
     double variance = es_energy(offs_deg, in->count) / (double)in->count / postures;
-    return 1 / (1 + variance / pow(USUAL_UNEVEN_DEG, 2));
+    return 1 / (1 + variance / pow(ES_USUAL_UNEVEN_DEG, 2));
 }
 
 static void fit_yaw(es_tracker_fit *fit, const evidence *in)

@@ -9,6 +9,9 @@
 #include "core/orientation.h"
 #include "session/take.h"
 
+/* How far from its front a head's ITD is zero, rms. */
+#define ES_USUAL_UNEVEN_DEG 1.3
+
 /* What one sweep says of the head's pose. */
 typedef struct {
     size_t take;          /* among the session's */
