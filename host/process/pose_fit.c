@@ -13,6 +13,7 @@
 #define DIRECT_S 0.6e-3
 #define SWAY_S 15e-6
 #define FARTHEST_M 0.1
+#define BASS_DOUBT 2.0 /* by which the bass must show less, in squares, to be preferred */
 #define UNEVEN_M 0.008 /* rms: a head that keeps still can seem to move by this much */
 #define UNEVEN_DEG 1.5 /* rms: up to here, a sound head's roughness can pass for yaw */
 #define ITD_S_PER_ERROR                                                                            \
@@ -23,9 +24,12 @@
 #define BY_ITD_DEG 14.0
 #define BY_SPECTRUM_DEG 40.0
 enum { FEWEST = 12, ORDERS = 7, TERMS = 2 * ORDERS - 1, PLACE_TERMS = 6 };
+/* Of reading a time of arrival. The onset is the finer, but leaps in a head that rings before it.
+ */
+enum { BY_ONSET, BY_BASS, WAYS };
 
 static const double yaws_deg[] = {0.5, 1, UNEVEN_DEG, 2, 2.5, 3.2, 4, 5, 6.5};
-static const double scatters_s[] = {2e-6, 4e-6, 8e-6, 16e-6, 32e-6};
+static const double scatters_s[] = {2e-6, 4e-6, 8e-6, 16e-6, 32e-6, 64e-6, 128e-6};
 /* Of the ITD's constant, and then the sine and the cosine of each order. */
 static const double term_spreads_s[TERMS] = {15e-6, 800e-6, 15e-6, 30e-6, 8e-6, 60e-6, 5e-6,
                                              12e-6, 3e-6,   20e-6, 2e-6,  6e-6, 2e-6};
@@ -34,8 +38,9 @@ typedef struct {
     const es_set *set;
     const es_bearing *bearings;
     double *itds_s;
-    double *centres_s;
+    double (*centres_s)[WAYS];
     bool echo_free;
+    size_t front;
     size_t *groups; /* the first direction of each one's ring, or of all that are loose */
 } readings;
 
@@ -57,12 +62,15 @@ static void read_direction(void *context, size_t index, size_t worker)
     /* Near the median plane the mean of the ears takes out any yaw. */
     double side = sin(es_radians(from.azimuth_deg)) * cos(es_radians(from.elevation_deg));
     double left_share = es_clamp(0.5 + 2 * side * fabs(side), 0, 1);
-    for (int ear = 0; ear < ES_EARS; ear++)
-        in->centres_s[index] += (ear == ES_LEFT ? left_share : 1 - left_share) *
-                                (es_fine_onset(es_set_response(set, index, ear), length,
-                                               es_samples(DIRECT_S, set->rate_hz)) /
-                                     set->rate_hz -
-                                 es_sphere_delay_s(from, ear));
+    for (int ear = 0; ear < ES_EARS; ear++) {
+        const double *own = es_set_response(set, index, ear);
+        double arrivals_s[WAYS] = {
+            es_fine_onset(own, length, es_samples(DIRECT_S, set->rate_hz)) / set->rate_hz,
+            es_itd_s(fft, es_set_response(set, in->front, ear), own, length, set->rate_hz)};
+        for (size_t way = 0; way < WAYS; way++)
+            in->centres_s[index][way] += (ear == ES_LEFT ? left_share : 1 - left_share) *
+                                         (arrivals_s[way] - es_sphere_delay_s(from, ear));
+    }
 }
 
 static void find_groups(const readings *in)
@@ -206,17 +214,18 @@ static void place_row(es_direction from, double row[PLACE_TERMS])
     row[5] = pow(row[1], 4);
 }
 
-static void fit_places(const readings *in, size_t first, es_fitted_pose *poses)
+/* Set each one's nearer_m, and give the sum of their squares. */
+static double fit_places_by(const readings *in, size_t first, size_t way,
+                            double terms_s[PLACE_TERMS], es_fitted_pose *poses)
 {
     bool loose = in->bearings[first].kind == ES_LOOSE;
     const double spreads_s[PLACE_TERMS] = {100e-6, 100e-6, loose ? 100e-6 : 0, 1e-2, 50e-6, 50e-6};
     ES_OWNED(es_linear_fit) *model = es_linear_fit_new(PLACE_TERMS, spreads_s);
     double row[PLACE_TERMS];
-    double terms_s[PLACE_TERMS];
     for (size_t i = first; i < in->set->count; i++) {
         place_row(poses[i].heard_from, row);
         if (in->groups[i] == first)
-            es_linear_fit_add(model, row, in->centres_s[i], SWAY_S);
+            es_linear_fit_add(model, row, in->centres_s[i][way], SWAY_S);
     }
     es_linear_fit_solve(model, terms_s, NULL);
     double variance = 0;
@@ -224,11 +233,23 @@ static void fit_places(const readings *in, size_t first, es_fitted_pose *poses)
         if (in->groups[i] != first)
             continue;
         place_row(poses[i].heard_from, row);
-        poses[i].nearer_m =
-            es_clamp(ES_SPEED_OF_SOUND_M_S * (es_dot(row + 3, terms_s + 3, 3) - in->centres_s[i]),
-                     -FARTHEST_M, FARTHEST_M);
+        poses[i].nearer_m = es_clamp(ES_SPEED_OF_SOUND_M_S *
+                                         (es_dot(row + 3, terms_s + 3, 3) - in->centres_s[i][way]),
+                                     -FARTHEST_M, FARTHEST_M);
         variance += pow(poses[i].nearer_m, 2);
     }
+    return variance;
+}
+
+/* Real motion shows in both ways, so the one that shows less is the truer. */
+static void fit_places(const readings *in, size_t first, es_fitted_pose *poses)
+{
+    double row[PLACE_TERMS];
+    double terms_s[PLACE_TERMS];
+    double by_bass = fit_places_by(in, first, BY_BASS, terms_s, poses);
+    double variance = fit_places_by(in, first, BY_ONSET, terms_s, poses);
+    if (BASS_DOUBT * by_bass < variance)
+        variance = fit_places_by(in, first, BY_BASS, terms_s, poses);
     double believed = fmax(0, 1 - pow(UNEVEN_M, 2) * (double)group_size(in, first) / variance);
     for (size_t i = first; i < in->set->count; i++) {
         if (in->groups[i] != first)
@@ -246,9 +267,11 @@ static void fit_places(const readings *in, size_t first, es_fitted_pose *poses)
 es_pose_fit *es_fit_poses(const es_set *set, const es_bearing *bearings, bool echo_free)
 {
     ES_AUTO double *itds_s = es_doubles(set->count);
-    ES_AUTO double *centres_s = es_doubles(set->count);
+    ES_AUTO double(*centres_s)[WAYS] = es_alloc(set->count, sizeof *centres_s);
     ES_AUTO size_t *groups = es_alloc(set->count, sizeof *groups);
-    readings in = {set, bearings, itds_s, centres_s, echo_free, groups};
+    readings in = {set,       bearings,  itds_s,
+                   centres_s, echo_free, es_set_nearest(set, (es_direction){0, 0, 1}),
+                   groups};
     es_parallel(set->count, read_direction, &in);
     find_groups(&in);
     es_pose_fit *fit = es_alloc(1, sizeof *fit);
