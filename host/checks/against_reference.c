@@ -127,7 +127,8 @@ static double reference_gain_doubt_db(const es_observed *one)
 }
 
 /* What the head itself makes uncertain is the same for all placements. So they are corrected alike
- * or not at all, but for one whose reference is clearly at another gain than the rest. */
+ * or not at all, even those with too little bass to tell, but for one whose reference is clearly at
+ * another gain than the rest. */
 void es_pool_reference_gains(const es_group *all)
 {
     es_reading usual = {es_group_median(all, reference_gain_db, NULL).value,
@@ -137,10 +138,9 @@ void es_pool_reference_gains(const es_group *all)
     es_group_read(all, ES_BASS_OFF_DB, stays ? usual : ES_UNKNOWN);
     for (size_t i = 0; i < all->count; i++) {
         es_reading *own = &all->members[i]->readings[ES_REFERENCE_GAIN_DB];
-        if (!isnan(own->value))
-            *own = es_exactly((fabs(own->value - usual.value) < SAME_GAIN_DB + usual.deviation
-                                   ? usual.value
-                                   : own->value) -
-                              stays_db);
+        bool apart = fabs(own->value - usual.value) >= SAME_GAIN_DB + usual.deviation;
+        if (!isnan(usual.value) &&
+            all->survey->references[all->members[i]->placement].features.excerpt)
+            *own = es_exactly((apart ? own->value : usual.value) - stays_db);
     }
 }

@@ -1,6 +1,7 @@
 /* Each kind of fault is put into a small ring, and must be named with its file and what was done.
  */
 #include "checks/features.h"
+#include "checks/survey.h"
 #include "core/kemar.h"
 #include "dsp/filter.h"
 #include "dsp/onset.h"
@@ -241,4 +242,19 @@ TEST(the_expected_error_includes_what_the_checks_found)
 {
     ES_OWNED(es_result) *result = spoilt_result("ears exchanged in all", 0);
     assert_between(es_result_mean_expected_sdr_db(result), -3, 3);
+}
+
+TEST(an_arcs_references_are_corrected_alike_though_a_ring_has_no_bass_to_tell)
+{
+    ES_OWNED(es_survey) *survey = es_survey_new(4, 4);
+    es_observed *members[4];
+    for (size_t i = 0; i < 4; i++) {
+        members[i] = &survey->observed[i];
+        members[i]->placement = i;
+        members[i]->readings[ES_REFERENCE_GAIN_DB] = i < 2 ? (es_reading){7, 0.2} : ES_UNKNOWN;
+        survey->references[i].features.excerpt = i < 3 ? es_alloc(1, sizeof(float)) : NULL;
+    }
+    es_pool_reference_gains(&(es_group){.survey = survey, .members = members, .count = 4});
+    assert_near(members[2]->readings[ES_REFERENCE_GAIN_DB].value, 7, 0);
+    assert_true(isnan(members[3]->readings[ES_REFERENCE_GAIN_DB].value));
 }
