@@ -20,6 +20,16 @@ static double high_bass_db(const es_observed *one)
     return es_bass_third_db(&one->features, 2);
 }
 
+static double room_db(const es_features *features)
+{
+    return (features->room_db[ES_LEFT][ES_ROOM_LOW] + features->room_db[ES_RIGHT][ES_ROOM_LOW]) / 2;
+}
+
+static double own_room_db(const es_observed *one)
+{
+    return room_db(&one->features);
+}
+
 /* A head is transparent in the bass. A gain is the same at both ends of it, and a low cut is not.
  */
 static void estimate_gain(const es_group *ring)
@@ -31,6 +41,8 @@ static void estimate_gain(const es_group *ring)
                      es_group_median(ring, high_bass_db, NULL).value + HIGH_GAIN_DB;
     double tilt_db = low_db - high_db;
     double low_share = 0.8 * es_ramp(2 - fabs(tilt_db));
+    es_group_read(ring, ES_REFERENCE_ROOM_DB,
+                  es_exactly(room_db(reference) - es_group_median(ring, own_room_db, NULL).value));
     es_group_read(ring, ES_LOW_CUT_DB, es_exactly(tilt_db));
     if (ring->has_bass)
         es_group_read(
@@ -126,19 +138,27 @@ static double reference_gain_doubt_db(const es_observed *one)
     return one->readings[ES_REFERENCE_GAIN_DB].deviation;
 }
 
+static double reference_room_db(const es_observed *one)
+{
+    return one->readings[ES_REFERENCE_ROOM_DB].value;
+}
+
 /* What the head itself makes uncertain is the same for all placements. So they are corrected alike
  * or not at all, even those with too little bass to tell, but for one whose reference is clearly at
- * another gain than the rest. */
+ * another gain than the rest. That shows in the reverberation too, as a desk or a head's own bass
+ * does not. */
 void es_pool_reference_gains(const es_group *all)
 {
     es_reading usual = {es_group_median(all, reference_gain_db, NULL).value,
                         es_group_median(all, reference_gain_doubt_db, NULL).value};
     bool stays = !es_stands_out(usual, all->survey->one_sitting ? SURELY_CHANGED_DB : 1);
     double stays_db = stays ? usual.value : 0;
+    double usual_room_db = es_group_median(all, reference_room_db, NULL).value;
     es_group_read(all, ES_BASS_OFF_DB, stays ? usual : ES_UNKNOWN);
     for (size_t i = 0; i < all->count; i++) {
         es_reading *own = &all->members[i]->readings[ES_REFERENCE_GAIN_DB];
-        bool apart = fabs(own->value - usual.value) >= SAME_GAIN_DB + usual.deviation;
+        bool apart = fabs(own->value - usual.value) >= SAME_GAIN_DB + usual.deviation &&
+                     !(fabs(reference_room_db(all->members[i]) - usual_room_db) < SAME_GAIN_DB / 2);
         if (!isnan(usual.value) &&
             all->survey->references[all->members[i]->placement].features.excerpt)
             *own = es_exactly((apart ? own->value : usual.value) - stays_db);

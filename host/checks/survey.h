@@ -87,7 +87,8 @@ typedef enum {
     ES_DRY_REFERENCE_DB,
     ES_HEAD_IN_REFERENCE,
     ES_REFERENCE_GAIN_DB,
-    ES_BASS_OFF_DB, /* the same, where it is left as it is */
+    ES_REFERENCE_ROOM_DB, /* its reverberation over the takes' */
+    ES_BASS_OFF_DB,       /* the same, where it is left as it is */
     ES_UNDER_REFERENCE_DB,
     ES_LOW_CUT_DB,
     ES_CUT_SHORT, /* by a window, so that neither its bass nor its spectrum can be judged */

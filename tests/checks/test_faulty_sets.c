@@ -258,3 +258,19 @@ TEST(an_arcs_references_are_corrected_alike_though_a_ring_has_no_bass_to_tell)
     assert_near(members[2]->readings[ES_REFERENCE_GAIN_DB].value, 7, 0);
     assert_true(isnan(members[3]->readings[ES_REFERENCE_GAIN_DB].value));
 }
+
+TEST(one_reference_is_corrected_alone_only_if_its_reverberation_agrees)
+{
+    ES_OWNED(es_survey) *survey = es_survey_new(5, 5);
+    es_observed *members[5];
+    for (size_t i = 0; i < 5; i++) {
+        members[i] = &survey->observed[i];
+        members[i]->placement = i;
+        members[i]->readings[ES_REFERENCE_GAIN_DB] = (es_reading){i < 3 ? 0 : 6, 0.2};
+        members[i]->readings[ES_REFERENCE_ROOM_DB] = es_exactly(i < 4 ? 0 : 6);
+        survey->references[i].features.excerpt = es_alloc(1, sizeof(float));
+    }
+    es_pool_reference_gains(&(es_group){.survey = survey, .members = members, .count = 5});
+    assert_near(members[3]->readings[ES_REFERENCE_GAIN_DB].value, 0, 0);
+    assert_near(members[4]->readings[ES_REFERENCE_GAIN_DB].value, 6, 0);
+}
