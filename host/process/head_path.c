@@ -14,6 +14,7 @@ static const es_tracker_fit *fit_of(const es_head_path *path, const es_track *tr
 es_head_path *es_head_path_new(const es_take *takes, const es_hearing *hearings, size_t count)
 {
     es_head_path *path = es_alloc(1, sizeof *path);
+    path->fits = es_alloc(1, sizeof *path->fits);
     for (size_t i = 0; i < count; i++) {
         const es_track *track = &takes[hearings[i].take].track;
         if (!track->tracked || track->tracked == ES_TRACKED_SOURCE || fit_of(path, track))

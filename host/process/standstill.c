@@ -162,7 +162,7 @@ es_excerpt *es_stand_still(const es_session *session, const es_head_path *path,
     ES_AUTO bool *placed = es_alloc(count, sizeof *placed);
     ES_AUTO es_sweep_train *trains = es_alloc(count, sizeof *trains);
     size_t train_count = 0;
-    targets list = {0};
+    targets list = {es_alloc(1, sizeof(target)), 0};
     for (size_t first = 0, done = 0; first < count; first++) {
         if (placed[first])
             continue;

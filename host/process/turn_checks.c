@@ -68,6 +68,7 @@ es_turn_checker *es_turn_checker_new(const es_session *session, es_inverse_sweep
     es_error ignored; /* `process` will name a take that cannot be read */
     es_turn_checker *checker = es_alloc(1, sizeof *checker);
     *checker = (es_turn_checker){session, inverse, .moment_s = es_sweep_moment_s(session->sweep)};
+    checker->hearings = es_alloc(1, sizeof *checker->hearings);
     for (size_t i = 0; i < session->take_count; i++) {
         const es_take *take = &session->takes[i];
         ES_OWNED(es_deconvolved) *deconvolved =
