@@ -7,7 +7,6 @@
 #define STRAY_S 150e-6 /* a residual counts for no more than this in the fit of the layout */
 #define CLEAR_S 80e-6  /* an ITD that surely has a side */
 #define LATERAL 0.33   /* from here on, left can be told from right */
-#define ITD_S_PER_DEG (2 * ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S * M_PI / 180)
 #define LIVE_CAUTION                                                                               \
     0.6                   /* a retake costs little, and a moved head that passes sets the standard \
                            */
@@ -33,7 +32,7 @@ static const es_ring_prior delay_prior = {
 static double sphere_itd_s(es_direction from, double turned_deg)
 {
     from.azimuth_deg += turned_deg;
-    return es_sphere_delay_s(from, ES_RIGHT) - es_sphere_delay_s(from, ES_LEFT);
+    return es_sphere_itd_s(from);
 }
 
 /* How far an ITD is from the one that is due, by the way of reading it that comes closest. */
@@ -157,8 +156,8 @@ static void refine(const es_group *all, layout guess, es_reading *turn_deg, es_r
                      : isnan(ends[1].value) ? ends[0].value - guess.skew_s
                                             : guess.skew_s - ends[1].value;
     *skew_s = (es_reading){both ? (ends[0].value + ends[1].value) / 2 : guess.skew_s, deviation_s};
-    *turn_deg = (es_reading){guess.turned_deg + (isnan(apart_s) ? 0 : apart_s / ITD_S_PER_DEG),
-                             fmin(MOST_DOUBT_DEG, deviation_s / ITD_S_PER_DEG)};
+    *turn_deg = (es_reading){guess.turned_deg + (isnan(apart_s) ? 0 : apart_s / ES_ITD_S_PER_DEG),
+                             fmin(MOST_DOUBT_DEG, deviation_s / ES_ITD_S_PER_DEG)};
 }
 
 /* A pinna shades sound from behind, from 3 kHz up. */
@@ -313,7 +312,7 @@ static void estimate_yaw(const es_group *ring)
     for (size_t i = 0; i < ring->count; i++) {
         es_observed *one = ring->members[i];
         double due_s = sphere_itd_s(one->from, ring->survey->turned_deg);
-        es_reading yaw_deg = agreed(points + i, ring->count, ES_TIMING_WAYS, 1 / ITD_S_PER_DEG);
+        es_reading yaw_deg = agreed(points + i, ring->count, ES_TIMING_WAYS, 1 / ES_ITD_S_PER_DEG);
         bool as_mirrored = fabs(itd_miss_s(one, -due_s)) < CLEAR_S / 2 + 0.3 * fabs(due_s) &&
                            es_median(one->features.itds_s, ES_TIMING_WAYS).value / due_s < -0.4 &&
                            one->features.itds_s[ES_BY_RISE] / due_s < -0.2;

@@ -54,3 +54,15 @@ double es_sphere_delay_s(es_direction direction, int ear)
     double path = vector[1] > 0 ? -vector[1] : asin(fmin(1, -vector[1]));
     return path * ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S;
 }
+
+double es_sphere_itd_s(es_direction direction)
+{
+    return es_sphere_delay_s(direction, ES_RIGHT) - es_sphere_delay_s(direction, ES_LEFT);
+}
+
+int es_direction_order(es_direction a, es_direction b)
+{
+    double difference = a.elevation_deg != b.elevation_deg ? a.elevation_deg - b.elevation_deg
+                                                           : a.azimuth_deg - b.azimuth_deg;
+    return (difference > 0) - (difference < 0);
+}

@@ -19,5 +19,11 @@ es_direction es_direction_for_ear(es_direction direction, int ear);
 
 /* When sound reaches an ear of a rigid sphere, from when it would reach the centre (Woodworth). */
 double es_sphere_delay_s(es_direction direction, int ear);
+/* That sphere's ITD, positive when the left ear leads; and its slope straight ahead. */
+double es_sphere_itd_s(es_direction direction);
+#define ES_ITD_S_PER_DEG (2 * ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S * M_PI / 180)
+
+/* For sorting by elevation, and then by azimuth. */
+int es_direction_order(es_direction a, es_direction b);
 
 #endif

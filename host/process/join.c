@@ -18,12 +18,7 @@ static es_direction label(const member *one)
 
 static int by_direction(const void *a, const void *b)
 {
-    es_direction first = label(a);
-    es_direction second = label(b);
-    double difference = first.elevation_deg != second.elevation_deg
-                            ? first.elevation_deg - second.elevation_deg
-                            : first.azimuth_deg - second.azimuth_deg;
-    return (difference > 0) - (difference < 0);
+    return es_direction_order(label(a), label(b));
 }
 
 static bool is_replaced(es_direction old, const es_set *later)

@@ -68,14 +68,9 @@ static void add_ring(directions *list, es_direction one, double step_deg, double
         add(list, (es_direction){(double)i * step_deg, one.elevation_deg, one.distance_m});
 }
 
-static int by_elevation(const void *a, const void *b)
+static int by_direction(const void *a, const void *b)
 {
-    const es_direction *first = a;
-    const es_direction *second = b;
-    double difference = first->elevation_deg != second->elevation_deg
-                            ? first->elevation_deg - second->elevation_deg
-                            : first->azimuth_deg - second->azimuth_deg;
-    return (difference > 0) - (difference < 0);
+    return es_direction_order(*(const es_direction *)a, *(const es_direction *)b);
 }
 
 es_set *es_request_directions(const es_grid_request *request, const es_set *observed,
@@ -105,7 +100,7 @@ es_set *es_request_directions(const es_grid_request *request, const es_set *obse
             add_ring(&list, one, step_deg, SAME_RING_DEG);
     }
     if (!request->grid && list.count)
-        qsort(list.all, list.count, sizeof *list.all, by_elevation);
+        qsort(list.all, list.count, sizeof *list.all, by_direction);
     es_set *set = es_set_new(list.count, 1, observed->rate_hz);
     for (size_t i = 0; i < list.count; i++)
         set->directions[i] = list.all[i];

@@ -102,7 +102,7 @@ static double yaw_deg(const es_tracker_fit *fit, const evidence *in, size_t i, d
 static double sphere_itd_s(const es_hearing *one, double facing_deg)
 {
     es_direction from = {-facing_deg, one->elevation_deg, 1};
-    return es_sphere_delay_s(from, ES_RIGHT) - es_sphere_delay_s(from, ES_LEFT);
+    return es_sphere_itd_s(from);
 }
 
 /* Try every axis and zero. The sign is left positive: the other gives the same ITD, with front and

@@ -26,8 +26,7 @@ struct es_turn_checker {
 static es_direction by_itd(const es_hearing *heard, const es_source *source)
 {
     es_direction from = {-90, source->elevation_deg, source->distance_m};
-    while (from.azimuth_deg < 90 &&
-           es_sphere_delay_s(from, ES_RIGHT) - es_sphere_delay_s(from, ES_LEFT) < heard->itd_s)
+    while (from.azimuth_deg < 90 && es_sphere_itd_s(from) < heard->itd_s)
         from.azimuth_deg++;
     from.azimuth_deg = es_wrap_360(from.azimuth_deg);
     return from;

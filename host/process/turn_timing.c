@@ -5,7 +5,6 @@
 
 #define NEAR_DEG 10.0
 #define SLIPPED_DEG 4.5
-#define ITD_S_PER_DEG (2 * ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S * M_PI / 180)
 
 static double centre_s(const es_observed *one)
 {
@@ -51,8 +50,7 @@ void es_link_passes(es_excerpt *sweeps, es_survey *survey)
 
 static double itd_excess_s(const es_observed *one)
 {
-    return es_median(one->features.itds_s, ES_TIMING_WAYS).value -
-           es_sphere_delay_s(one->from, ES_RIGHT) + es_sphere_delay_s(one->from, ES_LEFT);
+    return es_median(one->features.itds_s, ES_TIMING_WAYS).value - es_sphere_itd_s(one->from);
 }
 
 es_closure es_turn_closure(const es_observed *sweeps, const double *tables_deg, size_t count)
@@ -67,7 +65,7 @@ es_closure es_turn_closure(const es_observed *sweeps, const double *tables_deg, 
             if (sweeps[j].placement == sweeps[i].placement && !sweeps[j].left_out &&
                 fabs(tables_deg[i] - tables_deg[j] - 360) < NEAR_DEG / 2)
                 slips_deg[i] = (itd_excess_s(&sweeps[i]) - itd_excess_s(&sweeps[j])) /
-                               ITD_S_PER_DEG / cos(es_radians(from.elevation_deg)) /
+                               ES_ITD_S_PER_DEG / cos(es_radians(from.elevation_deg)) /
                                cos(es_radians(from.azimuth_deg));
     }
     double slip_deg = fabs(es_median(slips_deg, count).value);
