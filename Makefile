@@ -2,7 +2,7 @@
 # make demo       install what is missing, then run the whole job on the virtual rig
 # make quick      each stage's own tests, without the virtual rig
 # make test       install what is missing, then run all the tests
-# make release-check   what is too long for .ci/run: make kills, skips, accuracy, bench and fuzz
+# make release-check   what is too long for .ci/run: make jack, kills, skips, accuracy, bench and fuzz
 # make accuracy   score the estimators on public data in $(DATA)
 # make model      rebuild the shipped models from $(DATA)
 # make install    to $(DESTDIR)$(PREFIX); make deb packs the same
@@ -14,7 +14,7 @@ DATA ?= ../shared/data
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 AGAIN := $(MAKE) --no-print-directory $(JOBS)
 
-PACKAGES := alsa libserialport fftw3 fftw3f lapacke openblas sndfile netcdf soxr inih jansson zlib libmicrohttpd liblo
+PACKAGES := alsa libserialport fftw3 fftw3f lapacke openblas sndfile netcdf soxr inih jansson zlib libmicrohttpd liblo dbus-1
 pkg = $(shell pkg-config $(1) 2>/dev/null)
 system_includes = $(patsubst -I%,-isystem %,$(call pkg,--cflags-only-I $(1)))
 
@@ -59,7 +59,7 @@ $(BUILD)/earshot-rig: $(BUILD)/host/virtual/main.o $(BUILD)/libvirtual.a $(BUILD
 # These are loaded into other programs, so they take none of the caller's CFLAGS.
 $(BUILD)/alsa_plugin.so: host/virtual/loadable/alsa_plugin.c
 $(BUILD)/rig_shim.so: $(wildcard host/virtual/loadable/*_shim.c)
-$(BUILD)/%.so: host/virtual/protocol.h host/virtual/names.h host/virtual/loadable/shim.h
+$(BUILD)/%.so: host/virtual/protocol.h host/virtual/mixer.h host/virtual/names.h host/virtual/loadable/shim.h
 	@mkdir -p $(@D)
 	@echo "CC $@"
 	@$(CC) $(LANGUAGE) $(WARNINGS) -O2 -fPIC -DPIC -shared $(filter %.c,$^) -Wl,--as-needed -lasound -lm -ldl -o $@

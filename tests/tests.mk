@@ -20,6 +20,8 @@ $(foreach source,$(TEST_SOURCES),$(eval $(call test_program,$(basename $(notdir 
 $(eval $(call test_program,score,$(wildcard tests/accuracy/*.c)))
 $(eval $(call test_program,time,$(wildcard tests/bench/*.c)))
 $(eval $(call test_program,fuzzer,$(wildcard tests/fuzz/*.c) $(filter-out %/main.c,$(wildcard firmware/*.c)),-fsanitize=fuzzer))
+$(eval $(call test_program,through_jack,tests/jack/measure.c tests/main.c))
+$(BUILD)/tests/through_jack: RIG_LIBS += -ljack
 $(BUILD)/tests/kill_at.so: tests/support/loadable/kill_at.c
 $(BUILD)/firmware/%.o $(BUILD)/tests/fuzz/%.o: CPPFLAGS += -Ifirmware
 
@@ -79,11 +81,17 @@ bench:
 
 # What is too long for .ci/run. Every part runs, one at a time, and those that failed are named.
 release-check:
-	@failed=; for part in kills skips accuracy bench fuzz; do \
+	@failed=; for part in jack kills skips accuracy bench fuzz; do \
 		$(MAKE) --no-print-directory $$part || failed="$$failed $$part"; done; \
 	echo "release-check: $${failed:+failed:}$${failed:-passed}"; [ -z "$$failed" ]
 
-.PHONY: kills
+# It runs in real time, so a busy machine loses frames.
+.PHONY: jack kills
+jack:
+	@config/install-packages build test jack
+	@$(AGAIN) $(BUILD)/earshot $(BUILD)/tests/through_jack
+	$(BUILD)/tests/through_jack
+
 kills:
 	@config/install-packages build test
 	@KILLS=200 $(AGAIN) run-tests TEST_NAMES=kills
@@ -95,7 +103,7 @@ AVR_FILES := firmware/avr/board.c
 # Clang rejects assembly in avr/wdt.h that this chip never runs, so the linter sees stand-ins for it.
 AVR_WATCHDOG := -D_AVR_WDT_H_ '-Dwdt_enable(period)=' '-Dwdt_reset()='
 lint: node_modules/.package-lock.json
-	@config/install-packages build test lint
+	@config/install-packages build test lint jack
 	tests/layers host
 	@clang-format --dry-run -Werror $(C_FILES)
 	@echo $(filter-out $(AVR_FILES),$(filter %.c,$(C_FILES))) | xargs -n 8 -P $$(nproc) \

@@ -183,7 +183,8 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
                 all->directions);
     es_recorder_calibrate(recorder, session->calibrations[ES_CALIBRATION_REFERENCE]);
     run.checker = NULL;
-    bool done = (!es_lacks_references(session, rig, &all->heights) ||
+    bool done = es_run_watch_mixer(&run, error) &&
+                (!es_lacks_references(session, rig, &all->heights) ||
                  es_take_references(&run, &all->heights, error)) &&
                 (!all->count || take_ears(&run, all, error));
     es_run_forget(&run);

@@ -204,5 +204,5 @@ bool es_pass_run(es_run *run, const es_pass *pass, es_finding *finding, es_error
         *finding = news.finding;
     recorder->unsettled = true;
     recorder->loose = table != NULL;
-    return es_audio_check(recorder->audio, error) && done;
+    return es_audio_check(recorder->audio, error) && done && es_run_watch_mixer(run, error);
 }

@@ -2,8 +2,10 @@
 #include "acquire/recorder.h"
 
 #include "acquire/heights.h"
+#include "acquire/mixer_watch.h"
 #include "dsp/vector.h"
 #include "process/readings.h"
+#include "rig/mixer.h"
 
 #define LEAD_S 0.1 /* of silence at the start of each take; it counts toward the settling */
 #define UNKNOWN_LATENCY_S 0.3
@@ -75,9 +77,11 @@ es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person, bool
         .latency_s = UNKNOWN_LATENCY_S,
         .ceiling_db = rig->level.ceiling_db,
         .full_scale_dba = NAN};
-    recorder->audio = es_audio_open(rig, error);
+    recorder->audio = es_audio_open(rig, NULL, error);
     if (!recorder->audio)
         return NULL;
+    ES_OWNED(json_t) *mixer = es_mixer_read(rig);
+    es_warn_of_mixer(mixer, person);
     recorder->table = with_table ? es_table_open(rig, &recorder->watchful, error) : NULL;
     return explain(recorder, recorder->table || !with_table, error) ? es_steal(&recorder) : NULL;
 }

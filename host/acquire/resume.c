@@ -169,11 +169,7 @@ bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_sound
     for (void *at = json_object_iter(changed); at; at = json_object_iter_next(changed, at)) {
         es_note(person, "%s has changed: %s", options->rig,
                 json_string_value(json_object_iter_value(at)));
-        if (!json_object_get(session->about, "rig_changes"))
-            json_object_set_new(session->about, "rig_changes", json_array());
-        json_array_append_new(json_object_get(session->about, "rig_changes"),
-                              json_pack("{si sO}", "from_take", es_session_next_number(session),
-                                        "change", json_object_iter_value(at)));
+        es_session_note_change(session, json_string_value(json_object_iter_value(at)));
     }
     ES_OWNED(es_plan) *plan = es_plan_whole(rig);
     json_t *planned = json_array();

@@ -2,6 +2,7 @@
 #include "acquire/retake.h"
 
 #include "acquire/level.h"
+#include "acquire/mixer_watch.h"
 #include "dsp/vector.h"
 #include "process/bass_noise.h"
 
@@ -32,6 +33,11 @@ void es_run_name_stream(es_run *run, es_take *take)
         run->previous->take.stream = 0;
     run->restarts = take->stream;
     take->stream = run->stream;
+}
+
+bool es_run_watch_mixer(es_run *run, es_error *error)
+{
+    return es_watch_mixer(run->session, run->recorder->rig, run->recorder->person, error);
 }
 
 bool es_run_is_linked(es_run *run)
@@ -236,7 +242,7 @@ es_take_result es_run_take(es_run *run, es_take take, es_error *error)
         return ES_TAKE_ABORTED;
     take.level_db = run->level_db;
     ES_OWNED(es_recording) *made = es_recorder_record(run->recorder, run->inverse, take, error);
-    if (!made)
+    if (!made || !es_run_watch_mixer(run, error))
         return ES_TAKE_ABORTED;
     es_run_name_stream(run, &made->take);
     run->level_db = made->take.level_db;

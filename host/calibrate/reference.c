@@ -79,12 +79,12 @@ static json_t *describe(const es_session *session, const es_curve *microphone,
     const es_take *take = es_session_reference(session, 1, ES_LEFT);
     return es_calibration_new(
         ES_CALIBRATION_REFERENCE,
-        json_pack("{sf sf so so so sb s[] sO* sO}", "rate_hz", session->sweep->rate_hz, "drift_ppm",
-                  take->drift_ppm, "snr_db", es_json_rounded(take->readings.snr_db, 1),
+        json_pack("{sf sf so so so sb s[] sO* sO* sO}", "rate_hz", session->sweep->rate_hz,
+                  "drift_ppm", take->drift_ppm, "snr_db", es_json_rounded(take->readings.snr_db, 1),
                   "sensitivity_db", es_json_rounded(sensitivity_db, 2), "full_scale_dba",
                   es_json_rounded(loudest_db - sensitivity_db + 94, 1), "microphone_removed",
                   microphone != NULL, "warnings", "rig", json_object_get(session->about, "rig"),
-                  "loudspeakers", records));
+                  "mixer", json_object_get(session->about, "mixer"), "loudspeakers", records));
 }
 
 bool es_import_reference(const es_origin *origin, const es_reference_options *options,

@@ -9,7 +9,7 @@ static void print_card(const json_t *card)
            es_json_string(card, "description"));
     if (json_is_null(json_object_get(card, "outputs")) ||
         json_is_null(json_object_get(card, "inputs"))) {
-        puts("in use by another program");
+        puts("in use by another program; earshot can borrow it from PipeWire or PulseAudio");
         return;
     }
     printf("%g output(s), %g input(s), rates", es_json_number(card, "outputs"),

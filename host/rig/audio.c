@@ -2,24 +2,34 @@
 #include "rig/audio.h"
 
 #include <limits.h>
-#include <stdatomic.h>
+#include <sched.h>
+#include <sys/resource.h>
 
 #include "core/lock.h"
 #include "core/parallel.h"
+#include "rig/card.h"
 #include "rig/pcm.h"
+#include "rig/reservation.h"
 
 #define STALLED_S 3.0
 #define HELD_S 30.0        /* of a loop's recording */
 #define SLOWEST_CLOCK 1e-3 /* by which a card's may fall behind the computer's */
 
-enum { SKEW_TRIES = 16 };
+#define HAND_OVER_S 3.0 /* that a sound server may need to close a card it has given up */
+#define METER_FALL_DB_S 20.0
+
+/* The priority is below that of the kernel's threads for interrupts, which bring the sound. */
+enum { SKEW_TRIES = 16, PRIORITY = 40 };
 
 struct es_audio {
     const es_rig *rig;
+    es_reservation *reservations[ES_RIG_CARDS];
     es_pcm *playback;
     es_pcm *capture;
     pthread_t thread;
     bool running;
+    bool real_time;
+    es_meter *meter; /* may be NULL */
     atomic_bool closing;
 
     pthread_mutex_t lock; /* guards all below, and the devices */
@@ -33,6 +43,7 @@ struct es_audio {
     es_capture job; /* a loop's sound is a ring */
     es_loop_state state;
     bool job_done;
+    double peaks[ES_MOST_CHANNELS]; /* of each input, since they were last asked for */
 };
 
 static void finish_job(es_audio *audio)
@@ -86,6 +97,24 @@ static void follow_clock(es_audio *audio, long frames, long count)
                                 es_now_s() - (double)frames / rate_hz);
 }
 
+static void follow_levels(es_audio *audio, size_t count)
+{
+    const es_pcm *pcm = audio->capture;
+    const int ears[ES_EARS] = {audio->rig->audio.left_input, audio->rig->audio.right_input};
+    double fall = es_db_gain(-METER_FALL_DB_S * (double)count / audio->rig->audio.rate_hz);
+    for (size_t channel = 0; channel < ES_MIN(pcm->channels, ES_MOST_CHANNELS); channel++) {
+        double peak = 0;
+        for (size_t n = 0; n < count; n++) {
+            double size = fabs(es_pcm_get(pcm, n, channel));
+            peak = ES_MAX(peak, size);
+        }
+        audio->peaks[channel] = fmax(audio->peaks[channel], peak);
+        for (size_t ear = 0; audio->meter && ear < ES_EARS; ear++)
+            if ((size_t)ears[ear] == channel + 1)
+                audio->meter->peaks[ear] = fmax(peak, fall * audio->meter->peaks[ear]);
+    }
+}
+
 static long drain(es_audio *audio)
 {
     es_pcm *pcm = audio->capture;
@@ -96,6 +125,7 @@ static long drain(es_audio *audio)
         return count;
     long first = audio->read - audio->job.capture_frame;
     audio->read += count;
+    follow_levels(audio, (size_t)count);
     if (!audio->programme)
         return count;
     es_sound *sound = audio->job.sound;
@@ -182,6 +212,34 @@ static void *stream(void *argument)
     return NULL;
 }
 
+static bool reserve_cards(es_audio *audio, es_error *error)
+{
+    int cards[ES_RIG_CARDS];
+    es_rig_cards(audio->rig, cards);
+    for (size_t i = 0; i < ES_RIG_CARDS; i++)
+        if (cards[i] != ES_NO_CARD && !(audio->reservations[i] = es_reserve_card(cards[i], error)))
+            return ES_FAIL_AT(error, "sound card '%s'",
+                              i ? es_rig_capture_device(audio->rig) : audio->rig->audio.device);
+    return true;
+}
+
+static const char *lender(const es_audio *audio)
+{
+    const char *first = es_reservation_lender(audio->reservations[0]);
+    return first ? first : es_reservation_lender(audio->reservations[1]);
+}
+
+/* As high as the user's limit allows. Without that, the card's buffer has to do. */
+static bool make_real_time(pthread_t thread)
+{
+    struct rlimit limit = {0};
+    getrlimit(RLIMIT_RTPRIO, &limit);
+    const struct sched_param usual = {PRIORITY};
+    const struct sched_param allowed = {(int)ES_MIN(limit.rlim_cur, PRIORITY)};
+    return pthread_setschedparam(thread, SCHED_FIFO, &usual) == 0 ||
+           pthread_setschedparam(thread, SCHED_FIFO, &allowed) == 0;
+}
+
 static bool open_devices(es_audio *audio, es_error *error)
 {
     const es_rig *rig = audio->rig;
@@ -190,31 +248,34 @@ static bool open_devices(es_audio *audio, es_error *error)
         outputs = ES_MAX(outputs, rig->loudspeakers[i].output);
     int inputs = ES_MAX(rig->audio.left_input, rig->audio.right_input);
     inputs = ES_MAX(inputs, rig->audio.loopback_input);
-    bool apart = es_rig_has_two_clocks(rig);
+    double patience_s = lender(audio) ? HAND_OVER_S : 0;
     audio->playback = es_pcm_open(rig->audio.device, SND_PCM_STREAM_PLAYBACK, (size_t)outputs,
-                                  (unsigned)rig->audio.rate_hz, error);
+                                  (unsigned)rig->audio.rate_hz, patience_s, error);
     if (!audio->playback)
         return false;
-    audio->capture =
-        es_pcm_open(apart ? rig->audio.capture_device : rig->audio.device, SND_PCM_STREAM_CAPTURE,
-                    (size_t)inputs, (unsigned)rig->audio.rate_hz, error);
-    if (audio->capture && !apart)
+    audio->capture = es_pcm_open(es_rig_capture_device(rig), SND_PCM_STREAM_CAPTURE, (size_t)inputs,
+                                 (unsigned)rig->audio.rate_hz, patience_s, error);
+    if (audio->capture && !es_rig_has_two_clocks(rig))
         snd_pcm_link(audio->capture->handle, audio->playback->handle); /* where the card can */
     return audio->capture != NULL;
 }
 
-es_audio *es_audio_open(const es_rig *rig, es_error *error)
+es_audio *es_audio_open(const es_rig *rig, es_meter *meter, es_error *error)
 {
     ES_OWNED(es_audio) *audio = es_alloc(1, sizeof *audio);
     audio->rig = rig;
+    audio->meter = meter;
     pthread_mutex_init(&audio->lock, NULL);
     pthread_cond_init(&audio->finished, NULL);
-    if (!open_devices(audio, error))
+    if (!reserve_cards(audio, error) || !open_devices(audio, error))
         return NULL;
     audio->fault = start_streams(audio);
     if (!es_audio_check(audio, error))
         return NULL;
     audio->running = es_start_thread(&audio->thread, stream, audio);
+    audio->real_time = audio->running && make_real_time(audio->thread);
+    if (meter)
+        meter->live = audio->running;
     return audio->running
                ? es_steal(&audio)
                : ES_FAIL_AS_NULL(error, ES_ERROR_SOUND_CARD, "cannot start the sound thread");
@@ -229,6 +290,10 @@ void es_audio_close(es_audio *audio)
         pthread_join(audio->thread, NULL);
     es_pcm_close(audio->playback);
     es_pcm_close(audio->capture);
+    for (size_t i = 0; i < ES_RIG_CARDS; i++)
+        es_reservation_release(audio->reservations[i]);
+    if (audio->meter)
+        audio->meter->live = false;
     es_sound_free(audio->job.sound);
     pthread_cond_destroy(&audio->finished);
     pthread_mutex_destroy(&audio->lock);
@@ -369,4 +434,29 @@ int es_audio_restarts(es_audio *audio)
     int restarts = audio->restarts;
     pthread_mutex_unlock(&audio->lock);
     return restarts;
+}
+
+size_t es_audio_input_peaks(es_audio *audio, double peaks[ES_MOST_CHANNELS])
+{
+    ES_LOCKED(&audio->lock);
+    memcpy(peaks, audio->peaks, sizeof audio->peaks);
+    memset(audio->peaks, 0, sizeof audio->peaks);
+    return ES_MIN(audio->capture->channels, ES_MOST_CHANNELS);
+}
+
+static json_t *describe_stream(const es_pcm *pcm)
+{
+    ES_AUTO char *chain = es_pcm_describe(pcm);
+    return json_pack("{sI ss ss sI so}", "channels", (json_int_t)pcm->channels, "format",
+                     snd_pcm_format_name(pcm->format), "access", snd_pcm_access_name(pcm->access),
+                     "buffer_frames", (json_int_t)pcm->buffer_frames, "alsa",
+                     es_json_text(chain ? chain : ""));
+}
+
+json_t *es_audio_describe(es_audio *audio)
+{
+    ES_LOCKED(&audio->lock);
+    return json_pack("{so so sb so}", "playback", describe_stream(audio->playback), "capture",
+                     describe_stream(audio->capture), "real_time", audio->real_time,
+                     "borrowed_from", lender(audio) ? es_json_text(lender(audio)) : json_null());
 }

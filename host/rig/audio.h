@@ -8,6 +8,7 @@
 
 #include "formats/wav.h"
 #include "rig/config.h"
+#include "rig/meter.h"
 
 typedef struct es_audio es_audio;
 
@@ -19,7 +20,8 @@ typedef struct {
     long capture_frame;
 } es_capture;
 
-es_audio *es_audio_open(const es_rig *rig, es_error *error);
+/* Borrows the cards from any sound server that has them. `meter` may be NULL. */
+es_audio *es_audio_open(const es_rig *rig, es_meter *meter, es_error *error);
 
 /* Silence the outputs at once and release the card. */
 void es_audio_close(es_audio *audio);
@@ -68,5 +70,12 @@ bool es_audio_check(es_audio *audio, es_error *error);
 
 /* How often the streams have been restarted. */
 int es_audio_restarts(es_audio *audio);
+
+/* The peak of every input of the card since the last call; gives how many there are. */
+size_t es_audio_input_peaks(es_audio *audio, double peaks[ES_MOST_CHANNELS]);
+
+/* {playback, capture, real_time, borrowed_from}, and of each direction {channels, format, access,
+ * buffer_frames, alsa}. */
+json_t *es_audio_describe(es_audio *audio);
 
 #endif

@@ -8,7 +8,7 @@
 
 #define LEAST_RISE_DEG 4.0 /* from one height to the next */
 #define LOWEST_M 0.1       /* of a loudspeaker's centre, above the floor */
-enum { FORMAT_VERSION = 1, MOST_CHANNELS = 128 };
+enum { FORMAT_VERSION = 1 };
 
 #define KEY(section, name, type, field, lowest, highest, choices)                                  \
     {                                                                                              \
@@ -33,11 +33,11 @@ static const es_ini_key keys[] = {
     TEXT("audio", "device", audio.device),
     TEXT("audio", "capture_device", audio.capture_device),
     WHOLE("audio", "rate_hz", audio.rate_hz, 16000, 96000),
-    WHOLE("audio", "left_input", audio.left_input, 1, MOST_CHANNELS),
-    WHOLE("audio", "right_input", audio.right_input, 1, MOST_CHANNELS),
-    WHOLE("audio", "loopback_output", audio.loopback_output, 0, MOST_CHANNELS),
-    WHOLE("audio", "loopback_input", audio.loopback_input, 0, MOST_CHANNELS),
-    LOUDSPEAKER("output", ES_INI_WHOLE, output, 1, MOST_CHANNELS),
+    WHOLE("audio", "left_input", audio.left_input, 1, ES_MOST_CHANNELS),
+    WHOLE("audio", "right_input", audio.right_input, 1, ES_MOST_CHANNELS),
+    WHOLE("audio", "loopback_output", audio.loopback_output, 0, ES_MOST_CHANNELS),
+    WHOLE("audio", "loopback_input", audio.loopback_input, 0, ES_MOST_CHANNELS),
+    LOUDSPEAKER("output", ES_INI_WHOLE, output, 1, ES_MOST_CHANNELS),
     LOUDSPEAKER("elevation_deg", ES_INI_NUMBER, elevation_deg, -90, 90),
     LOUDSPEAKER("distance_m", ES_INI_NUMBER, distance_m, 0.2, 10),
     CHOICE("sweep", "type", sweep.kind, "exponential, tsp"),
@@ -49,8 +49,8 @@ static const es_ini_key keys[] = {
     NUMBER("level", "ceiling_db", level.ceiling_db, -90, 0),
     NUMBER("level", "snr_db", level.snr_db, 30, 100),
     NUMBER("level", "ceiling_dba", level.ceiling_dba, 40, 100),
-    WHOLE("headphones", "left_output", headphones.left_output, 0, MOST_CHANNELS),
-    WHOLE("headphones", "right_output", headphones.right_output, 0, MOST_CHANNELS),
+    WHOLE("headphones", "left_output", headphones.left_output, 0, ES_MOST_CHANNELS),
+    WHOLE("headphones", "right_output", headphones.right_output, 0, ES_MOST_CHANNELS),
     NUMBER("headphones", "ceiling_db", headphones.ceiling_db, -90, 0),
     TEXT("calibration", "room", calibrations[ES_CALIBRATION_ROOM]),
     TEXT("calibration", "reference", calibrations[ES_CALIBRATION_REFERENCE]),

@@ -6,7 +6,7 @@
 #include "formats/ini.h"
 #include "formats/wav.h"
 
-enum { ES_MOST_LOUDSPEAKERS = 32 };
+enum { ES_MOST_LOUDSPEAKERS = 32, ES_MOST_CHANNELS = 128 };
 
 typedef enum {
     ES_EARSHOT_TABLE,
@@ -108,6 +108,11 @@ json_t *es_rig_calibration(const es_rig *rig, es_calibration_kind kind, es_error
 
 /* Whether playback and capture run on separate clocks. */
 bool es_rig_has_two_clocks(const es_rig *rig);
+
+static inline const char *es_rig_capture_device(const es_rig *rig)
+{
+    return *rig->audio.capture_device ? rig->audio.capture_device : rig->audio.device;
+}
 
 static inline bool es_rig_is_free(const es_rig *rig)
 {

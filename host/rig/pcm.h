@@ -9,18 +9,21 @@
 typedef struct {
     snd_pcm_t *handle;
     snd_pcm_format_t format;
-    bool mapped;
+    snd_pcm_access_t access;
     size_t channels;
     size_t buffer_frames;
     size_t sample_bytes;
     unsigned char *frames; /* room for one buffer */
 } es_pcm;
 
-/* Open without blocking, at exactly `rate_hz` and with at least `channels`. Refuses a device that
- * would or might resample. */
+/* Open without blocking, at exactly `rate_hz` and with all its channels, of which there must be
+ * `channels`. Waits up to `patience_s` for a busy device. Refuses what rig/routing.h does. */
 es_pcm *es_pcm_open(const char *device, snd_pcm_stream_t stream, size_t channels, unsigned rate_hz,
-                    es_error *error);
+                    double patience_s, es_error *error);
 void es_pcm_close(es_pcm *pcm);
+
+/* alsa-lib's own account of the device and its plug-ins, or NULL; the caller frees it. */
+char *es_pcm_describe(const es_pcm *pcm);
 
 /* A sample in `frames`, full scale 1. Writing clips. */
 double es_pcm_get(const es_pcm *pcm, size_t frame, size_t channel);

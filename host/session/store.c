@@ -175,6 +175,15 @@ bool es_session_save_about(const es_session *session, es_error *error)
     return es_json_write(session->about, path, error);
 }
 
+void es_session_note_change(es_session *session, const char *change)
+{
+    if (!json_object_get(session->about, "rig_changes"))
+        json_object_set_new(session->about, "rig_changes", json_array());
+    json_array_append_new(json_object_get(session->about, "rig_changes"),
+                          json_pack("{si so}", "from_take", es_session_next_number(session),
+                                    "change", es_json_text(change)));
+}
+
 bool es_session_begin(es_session *session, const char *origin, const char *subject,
                       const es_sound *sweep, es_error *error)
 {

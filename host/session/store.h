@@ -41,6 +41,9 @@ bool es_session_begin(es_session *session, const char *origin, const char *subje
                       const es_sound *sweep, es_error *error);
 bool es_session_save_about(const es_session *session, es_error *error);
 
+/* Record a change to the rig before the next take, in session.json, which is still to be saved. */
+void es_session_note_change(es_session *session, const char *change);
+
 /* Keep a copy of a calibration, in place of any of its kind. */
 bool es_session_keep_calibration(es_session *session, json_t *calibration, es_error *error);
 

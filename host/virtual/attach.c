@@ -38,12 +38,15 @@ bool es_rig_attach(const es_rig_options *options, const char *folder, const char
     ES_AUTO char *shim = plugin ? link_part("rig_shim.so", folder, error) : NULL;
     if (!shim)
         return false;
-    ES_AUTO char *card = es_format("{ type earshot format %d channels %zu rate %.0f "
-                                   "hint.description \"earshot's virtual card\" }",
-                                   options->format, options->card.channels, options->rate_hz);
-    ES_AUTO char *text = es_format("pcm_type.earshot.lib \"%s\"\npcm." ES_VIRTUAL_CARD
-                                   " %s\npcm." ES_VIRTUAL_CARD "_in %s\n",
-                                   plugin, card, card);
+    ES_AUTO char *card = es_format(
+        "{ type earshot format %d channels %zu rate %.0f planar %d copies %d "
+        "hint.description \"earshot's virtual card\" }",
+        options->format, options->card.channels, options->rate_hz, options->planar,
+        options->card.channels > 2 && es_fault_active(&options->faults, ES_FAULT_COPYING_CARD));
+    ES_AUTO char *text = es_format(
+        "pcm_type.earshot.lib \"%s\"\npcm_type.hw { lib \"%s\" open _snd_pcm_earshot_hw_open }\n"
+        "pcm." ES_VIRTUAL_CARD " %s\npcm." ES_VIRTUAL_CARD "_in %s\n",
+        plugin, plugin, card, card);
     ES_AUTO char *path = es_format("%s/asound.conf", folder);
     ES_AUTO char *system = es_format("%s/alsa.conf", snd_config_topdir());
     ES_AUTO char *programs = es_path_beside_program("");

@@ -7,7 +7,9 @@
 #include <soxr.h>
 #include <sys/resource.h>
 
+#include "dsp/vector.h"
 #include "virtual/process.h"
+#include "virtual/wiring.h"
 
 #define BUSY_SHARE 0.1
 
@@ -15,7 +17,8 @@ enum {
     MOST_FRAMES = 1 << 18,
     SPARE_FRAMES = 8 * ES_BLOCK,
     LONGEST_LATENCY = 700,
-    GAP_FRAMES = 144
+    GAP_FRAMES = 144,
+    SLIP_FRAMES = 3
 };
 
 typedef struct {
@@ -43,6 +46,8 @@ struct es_card {
     int program; /* the process that records */
     void (*tick)(void *clock);
     void *clock;
+    es_wiring wiring;
+    double output_peaks[ES_CARD_MOST_CHANNELS];
 };
 
 es_card *es_card_new(es_card_setup setup, es_sound_field *field, const es_scene *scene,
@@ -55,7 +60,11 @@ es_card *es_card_new(es_card_setup setup, es_sound_field *field, const es_scene 
                       state,
                       {.owner = -1},
                       {.owner = -1},
-                      .random = es_scene_random(scene, ES_RANDOM_CARD)};
+                      .random = es_scene_random(scene, ES_RANDOM_CARD),
+                      .wiring = {scene, state, setup.channels,
+                                 .random = es_scene_random(scene, ES_RANDOM_WIRING)}};
+    state->mixer[ES_MIXER_CAPTURE_VOLUME] = ES_MIXER_USUAL_VOLUME;
+    es_wiring_set_mixer(&card->wiring);
     return card;
 }
 
@@ -87,6 +96,13 @@ static void record(es_card *card, float *frames, size_t count)
     in->queued += count;
 }
 
+static size_t lost_frames(const es_card *card)
+{
+    return es_sound_field_strikes(card->field, ES_FAULT_GAP)                ? GAP_FRAMES
+           : es_sound_field_strikes(card->field, ES_FAULT_SLIPPING_LATENCY) ? SLIP_FRAMES
+                                                                            : 0;
+}
+
 static void run_block(es_card *card)
 {
     size_t channels = card->setup.channels;
@@ -102,21 +118,26 @@ static void run_block(es_card *card)
         dequeue(card, out, ES_BLOCK);
         out->position += ES_BLOCK;
     }
+    for (size_t channel = 0; channel < channels; channel++)
+        card->output_peaks[channel] =
+            fmax(card->output_peaks[channel], es_peak(played[channel], ES_BLOCK));
+    es_wiring_play(&card->wiring, played);
     es_sound_field_run(card->field, played, heard);
-    for (size_t n = 0; n < ES_BLOCK; n++) {
-        for (size_t ear = 0; ear < ES_MIN(channels, 2); ear++)
-            frames[n * channels + ear] = (float)heard[ear][n];
-        if (card->setup.loopback)
-            frames[(n + 1) * channels - 1] = (float)(0.5 * played[channels - 1][n]);
-    }
+    es_wiring_capture(&card->wiring, heard, card->rate_hz, frames);
+    for (size_t n = 0; card->setup.loopback && n < ES_BLOCK; n++)
+        frames[(n + 1) * channels - 1] = (float)(0.5 * played[channels - 1][n]);
     if (es_sound_field_strikes(card->field, ES_FAULT_DROPOUT))
         card->capture.overrun = true;
     if (es_sound_field_strikes(card->field, ES_FAULT_FULL_DISK))
         prlimit(card->program, RLIMIT_FSIZE, &(struct rlimit){4096, 4096}, NULL);
     card->capture.flowing = card->capture.running;
     if (card->capture.running)
-        record(card, frames,
-               ES_BLOCK - (es_sound_field_strikes(card->field, ES_FAULT_GAP) ? GAP_FRAMES : 0));
+        record(card, frames, ES_BLOCK - lost_frames(card));
+}
+
+json_t *es_card_output_peaks(const es_card *card)
+{
+    return es_json_numbers(card->output_peaks, card->setup.channels, 9);
 }
 
 bool es_card_is_running(const es_card *card)

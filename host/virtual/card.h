@@ -5,6 +5,8 @@
 #include "virtual/protocol.h"
 #include "virtual/sound_field.h"
 
+enum { ES_CARD_MOST_CHANNELS = 64 };
+
 typedef struct {
     size_t channels;
     double drift_ppm; /* how much faster the capture clock runs */
@@ -23,6 +25,8 @@ bool es_card_serve(es_card *card, int connection, es_rig_request *request);
 void es_card_hang_up(es_card *card, int connection);
 
 bool es_card_is_running(const es_card *card);
+/* The most that each output has played; full scale is 1. */
+json_t *es_card_output_peaks(const es_card *card);
 
 /* Let ES_TICK_S pass. True if a block was played or captured. */
 bool es_card_tick(es_card *card);

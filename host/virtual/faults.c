@@ -35,6 +35,31 @@ static const struct {
     [ES_FAULT_BUSY_COMPUTER] = {"busy-computer", FOR_GOOD,
                                 "the card moves on while its position is read"},
     [ES_FAULT_SILENT_TRACKER] = {"silent-tracker", ONE_SWEEP, "the tracker sends nothing for 2 s"},
+    [ES_FAULT_COPYING_CARD] = {"copying-card", FOR_GOOD,
+                               "the card also takes two channels, and repeats them on all"},
+    [ES_FAULT_GAIN_CHANGED] = {"gain-changed", FOR_GOOD,
+                               "the mixer's capture volume is turned up by 6 dB"},
+    [ES_FAULT_AUTOMATIC_GAIN] = {"automatic-gain", FOR_GOOD,
+                                 "the mixer's automatic gain is switched on"},
+    [ES_FAULT_MONITORING] = {"monitoring", FOR_GOOD, "the mixer's input monitoring is switched on"},
+    [ES_FAULT_LIMITER] = {"limiter", FOR_GOOD, "an automatic gain that no mixer shows"},
+    [ES_FAULT_OTHER_INPUTS] = {"other-inputs", FOR_GOOD,
+                               "the microphones are on the last two inputs"},
+    [ES_FAULT_OTHER_OUTPUT] = {"other-output", FOR_GOOD,
+                               "the first loudspeaker is on the last output"},
+    [ES_FAULT_CROSSED_OUTPUTS] = {"crossed-outputs", FOR_GOOD,
+                                  "the first and last loudspeaker have each other's cable"},
+    [ES_FAULT_INVERTED_MIC] = {"inverted-mic", FOR_GOOD, "the right microphone is inverted"},
+    [ES_FAULT_INVERTED_LOUDSPEAKER] = {"inverted-loudspeaker", FOR_GOOD,
+                                       "the last loudspeaker is inverted"},
+    [ES_FAULT_CROSSTALK] = {"crosstalk", FOR_GOOD, "each input has the other, 30 dB down"},
+    [ES_FAULT_BLEED] = {"bleed", FOR_GOOD, "the first output leaks into the inputs"},
+    [ES_FAULT_HUM] = {"hum", FOR_GOOD, "50 Hz and its third harmonic, at -50 dBFS"},
+    [ES_FAULT_HISS] = {"hiss", FOR_GOOD, "white noise at -50 dBFS"},
+    [ES_FAULT_DISTORTION] = {"distortion", FOR_GOOD,
+                             "the first loudspeaker's amplifier is overdriven"},
+    [ES_FAULT_SLIPPING_LATENCY] = {"slipping-latency", FOR_GOOD,
+                                   "3 frames of input are lost in each sweep"},
 };
 
 bool es_faults_plan(es_faults *faults, const char *text, es_error *error)
@@ -74,6 +99,6 @@ void es_faults_describe(FILE *out)
 {
     static const char *const notes[] = {"", ", until the operator checks", ", from then on"};
     for (es_fault fault = 0; fault < ES_FAULT_COUNT; fault++)
-        fprintf(out, "  %-15s %s%s\n", kinds[fault].name, kinds[fault].text,
+        fprintf(out, "  %-20s %s%s\n", kinds[fault].name, kinds[fault].text,
                 notes[kinds[fault].lasts]);
 }

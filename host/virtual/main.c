@@ -101,13 +101,14 @@ static int run_command(char **command, es_card *card, es_clock *clock, const cha
     return status;
 }
 
-static bool write_records(const es_rig_options *options, es_sound_field *field, es_cable *cable,
-                          es_error *error)
+static bool write_records(const es_rig_options *options, es_sound_field *field, const es_card *card,
+                          es_cable *cable, es_error *error)
 {
     /* A table that is still turning does not stop because the command has ended. */
     double rested_s = options->log ? es_cable_run_out(cable) : 0;
     ES_OWNED(json_t) *log = es_sound_field_log(field);
     json_object_set_new(log, "rested_s", es_json_rounded(rested_s, 3));
+    json_object_set_new(log, "output_peaks", es_card_output_peaks(card));
     ES_OWNED(es_set) *truth = options->truth ? es_sound_field_truth(field) : NULL;
     return (!options->log || es_json_write(log, options->log, error)) &&
            (!truth || es_sofa_write(truth, options->truth, error));
@@ -150,7 +151,8 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
         !es_rig_attach(options, folder, socket_path, state_path, es_cable_name(cable), error))
         return NOT_RUN;
     int status = run_command(options->command, card, clock, socket_path, error);
-    return status == NOT_RUN || !write_records(options, field, cable, error) ? NOT_RUN : status;
+    return status == NOT_RUN || !write_records(options, field, card, cable, error) ? NOT_RUN
+                                                                                   : status;
 }
 
 static int operate(const char *text, es_error *error)

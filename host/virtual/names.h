@@ -3,6 +3,9 @@
 #define ES_VIRTUAL_NAMES_H
 
 #define ES_VIRTUAL_CARD "earshot"
+/* The same as a card with a mixer, hw:CARD=Virtual. It has the last number that ALSA knows. */
+#define ES_VIRTUAL_CARD_ID "Virtual"
+#define ES_VIRTUAL_CARD_NUMBER 31
 #define ES_VIRTUAL_PORT "ttyEARSHOT"
 #define ES_TRACKER_PORT "ttyTRACKER"
 #define ES_TRACKER_VARIABLE "EARSHOT_RIG_TRACKER"

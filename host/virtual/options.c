@@ -8,22 +8,35 @@
 #include "formats/outputs.h"
 #include "formats/text.h"
 
-static const struct option known[] = {{"room", 1, NULL, 'r'},     {"head", 1, NULL, 'H'},
-                                      {"fault", 1, NULL, 'f'},    {"speed", 1, NULL, 's'},
-                                      {"format", 1, NULL, 'F'},   {"channels", 1, NULL, 'c'},
-                                      {"rate", 1, NULL, 'R'},     {"drift", 1, NULL, 'd'},
-                                      {"loopback", 0, NULL, 'l'}, {"elevations", 1, NULL, 'e'},
-                                      {"table", 1, NULL, 't'},    {"tcp", 0, NULL, 'T'},
-                                      {"angle", 1, NULL, 'a'},    {"log", 1, NULL, 'L'},
-                                      {"truth", 1, NULL, 'u'},    {"operator", 1, NULL, 'o'},
-                                      {"seed", 1, NULL, 'S'},     {"interrupt", 1, NULL, 'i'},
-                                      {"firmware", 1, NULL, 'w'}, {"tracker", 1, NULL, 'k'},
-                                      {"help", 0, NULL, 'h'},     {0}};
+static const struct option known[] = {{"room", 1, NULL, 'r'},
+                                      {"head", 1, NULL, 'H'},
+                                      {"fault", 1, NULL, 'f'},
+                                      {"speed", 1, NULL, 's'},
+                                      {"format", 1, NULL, 'F'},
+                                      {"channels", 1, NULL, 'c'},
+                                      {"rate", 1, NULL, 'R'},
+                                      {"drift", 1, NULL, 'd'},
+                                      {"loopback", 0, NULL, 'l'},
+                                      {"elevations", 1, NULL, 'e'},
+                                      {"table", 1, NULL, 't'},
+                                      {"tcp", 0, NULL, 'T'},
+                                      {"angle", 1, NULL, 'a'},
+                                      {"log", 1, NULL, 'L'},
+                                      {"truth", 1, NULL, 'u'},
+                                      {"operator", 1, NULL, 'o'},
+                                      {"seed", 1, NULL, 'S'},
+                                      {"interrupt", 1, NULL, 'i'},
+                                      {"firmware", 1, NULL, 'w'},
+                                      {"tracker", 1, NULL, 'k'},
+                                      {"non-interleaved", 0, NULL, 'n'},
+                                      {"help", 0, NULL, 'h'},
+                                      {0}};
 
 void es_rig_options_help(FILE *out)
 {
     fputs("Usage: earshot-rig [OPTION]... -- COMMAND...\n"
-          "Run a command with a virtual sound card ('earshot') and turntable (/dev/ttyEARSHOT).\n\n"
+          "Run a command with a virtual sound card ('earshot') and turntable (/dev/ttyEARSHOT).\n"
+          "As hw:CARD=Virtual the card has a mixer too, and is borrowed from any sound server.\n\n"
           "  --room NAME|FILE         the room: office, wall or desk (office)\n"
           "  --head FILE.sofa|kemar   the subject (MIT's KEMAR as published); 'kemar' is the\n"
           "                           same with a true bass\n"
@@ -33,6 +46,7 @@ void es_rig_options_help(FILE *out)
           "  --interrupt SECONDS      press Ctrl-C at this time on the rig's clock\n"
           "  --format NAME            S16_LE, S24_LE, S24_3LE, S32_LE or FLOAT_LE (S24_3LE)\n"
           "  --channels N             inputs and outputs of the card (4)\n"
+          "  --non-interleaved        the card takes only a buffer for each channel\n"
           "  --rate HZ                the card's only rate (any common one)\n"
           "  --drift PPM              a capture clock of its own, as card 'earshot_in'\n"
           "  --loopback               wire the last output to the last input\n"
@@ -91,6 +105,31 @@ static bool format(const char *text, int *value, es_error *error)
            ES_FAIL(error, "--format %s: not one that the card has", text);
 }
 
+/* False if the option is not one that is simply kept. */
+static bool keep(int letter, const char *text, es_rig_options *options)
+{
+    const struct {
+        char letter;
+        const char **text;
+        bool *given;
+    } places[] = {{'r', &options->room, NULL},          {'H', &options->head, NULL},
+                  {'t', &options->table, NULL},         {'w', &options->firmware, NULL},
+                  {'k', &options->tracker, NULL},       {'L', &options->log, NULL},
+                  {'u', &options->truth, NULL},         {'o', &options->operate, NULL},
+                  {'l', NULL, &options->card.loopback}, {'n', NULL, &options->planar},
+                  {'T', NULL, &options->tcp},           {'h', NULL, &options->help}};
+    for (size_t i = 0; i < ES_COUNT(places); i++) {
+        if (places[i].letter != letter)
+            continue;
+        if (places[i].text)
+            *places[i].text = text;
+        else
+            *places[i].given = true;
+        return true;
+    }
+    return false;
+}
+
 static bool take_value(int letter, const char *text, es_rig_options *options, es_error *error)
 {
     double channels = 0;
@@ -114,42 +153,13 @@ static bool take_value(int letter, const char *text, es_rig_options *options, es
     case 'e':
         return elevations(text, &options->scene, error);
     case 'c':
-        if (!number("channels", text, 1, 64, &channels, error))
+        if (!number("channels", text, 1, ES_CARD_MOST_CHANNELS, &channels, error))
             return false;
         options->card.channels = (size_t)channels;
         return true;
-    case 'r':
-        options->room = text;
-        return true;
-    case 'H':
-        options->head = text;
-        return true;
-    case 't':
-        options->table = text;
-        return true;
-    case 'w':
-        options->firmware = text;
-        return true;
-    case 'k':
-        options->tracker = text;
-        return true;
-    case 'L':
-        options->log = text;
-        return true;
-    case 'u':
-        options->truth = text;
-        return true;
-    case 'o':
-        options->operate = text;
-        return true;
-    case 'l':
-        return (options->card.loopback = true);
-    case 'T':
-        return (options->tcp = true);
-    case 'h':
-        return (options->help = true);
     default:
-        return ES_FAIL(error, "unknown option, or one without its value: %s", text);
+        return keep(letter, text, options) ||
+               ES_FAIL(error, "unknown option, or one without its value: %s", text);
     }
 }
 

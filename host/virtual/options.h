@@ -14,6 +14,7 @@ typedef struct {
     const char *truth;
     const char *operate;
     bool tcp;
+    bool planar;
     bool help;
     int format;     /* an snd_pcm_format_t */
     double rate_hz; /* 0 for every common rate */

@@ -13,6 +13,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "virtual/mixer.h"
+
 #define ES_SOCKET_VARIABLE "EARSHOT_RIG_SOCKET"
 #define ES_STATE_VARIABLE "EARSHOT_RIG_STATE"
 #define ES_TICK_S 1e-3
@@ -52,6 +54,7 @@ typedef struct {
 typedef struct {
     _Atomic int64_t now_ms;
     _Atomic int64_t card_changes; /* goes up whenever a stream's position may have changed */
+    _Atomic int32_t mixer[ES_MIXER_CONTROLS];
 } es_rig_state;
 
 /* NULL on failure. */

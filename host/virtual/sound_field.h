@@ -31,7 +31,8 @@ typedef enum {
     ES_RANDOM_SUBJECT,
     ES_RANDOM_CABLE,
     ES_RANDOM_MOTION = 1 << 20,
-    ES_RANDOM_TRACKER
+    ES_RANDOM_TRACKER,
+    ES_RANDOM_WIRING
 } es_random_use;
 
 static inline es_random es_scene_random(const es_scene *scene, es_random_use use)

@@ -40,6 +40,7 @@ void scratch_enter(void)
     atexit(leave);
     setenv("PATH", path, 1);
     setenv("SOURCE", source, 1);
+    setenv("DBUS_SESSION_BUS_ADDRESS", "disabled:", 1); /* no test talks to the desktop's bus */
     es_tune_process();
 }
 

@@ -15,6 +15,7 @@ export const MARKUP = "</script><img src=x onerror=alert(1)> {{data}} & \"Jörg\
 const pictures = process.env.PICTURES && resolve(process.env.PICTURES);
 process.env.PATH = `${resolve(process.env.BUILD ?? "build")}${delimiter}${process.env.PATH}`;
 process.env.SOURCE = resolve(".");
+process.env.DBUS_SESSION_BUS_ADDRESS = "disabled:";
 export const BRISKLY = resolve("tests/support/brisk");
 const folder = mkdtempSync(join(tmpdir(), "earshot-test-"));
 process.chdir(folder);

@@ -6,6 +6,7 @@
 #include <sys/timerfd.h>
 
 #include "virtual/loadable/shim.h"
+#include "virtual/names.h"
 #include "virtual/protocol.h"
 
 enum { WAKE_NS = 1000000, DRAIN_NS = 100000000, MOST_LOOKS = 200 };
@@ -18,15 +19,17 @@ typedef struct {
     es_rig_state *state;
     int64_t changes; /* when the position was last asked for */
     int64_t position;
-    int looks; /* at it since then */
+    int looks;                 /* at it since then */
+    snd_pcm_uframes_t fetched; /* from the rig, since the capture was prepared */
+    size_t channels;           /* that the card has, of which a program may have taken fewer */
 } device;
 
 static int64_t call(snd_pcm_ioplug_t *io, es_rig_operation operation, size_t frames, float *samples)
 {
     es_rig_request request = {(int32_t)operation, io->stream == SND_PCM_STREAM_CAPTURE, io->rate,
                               .frames = (uint32_t)frames};
-    return es_rig_call(((device *)io->private_data)->rig, request, samples,
-                       samples ? frames * io->channels : 0);
+    const device *card = io->private_data;
+    return es_rig_call(card->rig, request, samples, samples ? frames * card->channels : 0);
 }
 
 static int start(snd_pcm_ioplug_t *io)
@@ -42,6 +45,7 @@ static int stop(snd_pcm_ioplug_t *io)
 
 static int prepare(snd_pcm_ioplug_t *io)
 {
+    ((device *)io->private_data)->fetched = 0;
     return (int)call(io, ES_CARD_PREPARE, io->buffer_size, NULL);
 }
 
@@ -92,23 +96,50 @@ static void encode(float sample, int bits, size_t width, unsigned char *bytes)
         bytes[i] = (unsigned char)((uint64_t)(whole - (whole == full)) >> (8 * i));
 }
 
-static snd_pcm_sframes_t transfer(snd_pcm_ioplug_t *io, const snd_pcm_channel_area_t *areas,
-                                  snd_pcm_uframes_t offset, snd_pcm_uframes_t frames)
+static unsigned char *sample_at(const snd_pcm_channel_area_t *area, size_t frame)
+{
+    return (unsigned char *)area->addr + (area->first + frame * area->step) / 8;
+}
+
+/* Outputs that the program has not taken repeat those that it has. */
+static int64_t move_frames(snd_pcm_ioplug_t *io, const snd_pcm_channel_area_t *areas, size_t offset,
+                           size_t frames)
 {
     bool capture = io->stream == SND_PCM_STREAM_CAPTURE;
-    size_t count = frames * io->channels;
+    size_t channels = ((device *)io->private_data)->channels;
+    size_t count = frames * channels;
     size_t width = (size_t)snd_pcm_format_physical_width(io->format) / 8;
     int bits = io->format == SND_PCM_FORMAT_FLOAT_LE ? 0 : snd_pcm_format_width(io->format);
-    unsigned char *bytes = (unsigned char *)areas->addr + (areas->first + offset * areas->step) / 8;
     float *samples = calloc(count + 1, sizeof *samples);
     if (!samples)
         return -ENOMEM;
-    for (size_t i = 0; !capture && i < count; i++)
-        samples[i] = decode(bytes + i * width, bits);
+    for (size_t channel = 0; !capture && channel < channels; channel++) {
+        const snd_pcm_channel_area_t *area = &areas[channel % io->channels];
+        for (size_t n = 0; n < frames; n++)
+            samples[n * channels + channel] = decode(sample_at(area, offset + n), bits);
+    }
     int64_t status = call(io, ES_CARD_TRANSFER, frames, samples);
-    for (size_t i = 0; capture && i < count; i++)
-        encode(samples[i], bits, width, bytes + i * width);
+    for (size_t channel = 0; capture && channel < io->channels; channel++)
+        for (size_t n = 0; n < frames; n++)
+            encode(samples[n * channels + channel], bits, width,
+                   sample_at(&areas[channel], offset + n));
     free(samples);
+    return status;
+}
+
+/* A mapped capture may look at the same frames more than once. */
+static snd_pcm_sframes_t transfer(snd_pcm_ioplug_t *io, const snd_pcm_channel_area_t *areas,
+                                  snd_pcm_uframes_t offset, snd_pcm_uframes_t frames)
+{
+    device *card = io->private_data;
+    size_t there = io->stream == SND_PCM_STREAM_CAPTURE && card->fetched > io->appl_ptr
+                       ? card->fetched - io->appl_ptr
+                       : 0;
+    int64_t status = 0;
+    if (frames > there) {
+        status = move_frames(io, areas, offset + there, frames - there);
+        card->fetched = io->appl_ptr + frames;
+    }
     return status < 0 ? status : (snd_pcm_sframes_t)frames;
 }
 
@@ -169,19 +200,23 @@ static unsigned setting(snd_config_t *configuration, const char *name)
     return (unsigned)value;
 }
 
-/* Like hardware, the card has one format and one channel count. */
+/* Like hardware, the card has one format, one layout and, unless it `copies`, one channel count. */
 static void offer(snd_pcm_ioplug_t *io, snd_config_t *configuration)
 {
     static const unsigned rates[] = {16000, 32000, 44100, 48000, 88200, 96000};
-    unsigned access = SND_PCM_ACCESS_RW_INTERLEAVED;
+    static const unsigned accesses[2][2] = {
+        {SND_PCM_ACCESS_RW_INTERLEAVED, SND_PCM_ACCESS_MMAP_INTERLEAVED},
+        {SND_PCM_ACCESS_RW_NONINTERLEAVED, SND_PCM_ACCESS_MMAP_NONINTERLEAVED}};
     unsigned format = setting(configuration, "format");
     unsigned channels = setting(configuration, "channels");
     unsigned rate = setting(configuration, "rate");
     unsigned frame =
         channels * (unsigned)snd_pcm_format_physical_width((snd_pcm_format_t)format) / 8;
-    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_ACCESS, 1, &access);
+    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_ACCESS, 2,
+                                  accesses[setting(configuration, "planar") != 0]);
     snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_FORMAT, 1, &format);
-    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_CHANNELS, 1, &channels);
+    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_CHANNELS,
+                                  1 + setting(configuration, "copies"), (unsigned[]){channels, 2});
     snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_RATE,
                                   rate ? 1 : sizeof rates / sizeof *rates, rate ? &rate : rates);
     snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_PERIOD_BYTES, 2,
@@ -207,7 +242,8 @@ SND_PCM_PLUGIN_DEFINE_FUNC(earshot)
                      LONG_MAX,
                      1,
                      es_rig_state_map(getenv(ES_STATE_VARIABLE), false),
-                     .changes = -1};
+                     .changes = -1,
+                     .channels = setting(conf, "channels")};
     /* For a thread that is not on the rig's clock, the file is ready once in every millisecond. */
     timerfd_settime(card->io.poll_fd, 0, &(struct itimerspec){{0, WAKE_NS}, {0, WAKE_NS}}, NULL);
     if (es_shim_use_card)
@@ -225,3 +261,20 @@ SND_PCM_PLUGIN_DEFINE_FUNC(earshot)
 }
 
 SND_PCM_PLUGIN_SYMBOL(earshot)
+
+/* alsa-lib's own `hw`, which it exports under this name. */
+int open_hardware(snd_pcm_t **pcm, const char *name, snd_config_t *root, snd_config_t *conf,
+                  snd_pcm_stream_t stream, int mode) __asm__("_snd_pcm_hw_open");
+
+/* In place of that, so that hw: and plughw: lead to the virtual card as well. */
+SND_PCM_PLUGIN_DEFINE_FUNC(earshot_hw)
+{
+    snd_config_t *node = NULL;
+    bool ours = snd_config_search(conf, "card", &node) == 0 &&
+                snd_config_get_card(node) == ES_VIRTUAL_CARD_NUMBER &&
+                snd_config_search(root, "pcm." ES_VIRTUAL_CARD, &node) == 0;
+    return ours ? SND_PCM_PLUGIN_ENTRY(earshot)(pcmp, name, root, node, stream, mode)
+                : open_hardware(pcmp, name, root, conf, stream, mode);
+}
+
+SND_PCM_PLUGIN_SYMBOL(earshot_hw)

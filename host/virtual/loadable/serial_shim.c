@@ -56,7 +56,8 @@ int shim_open(const char *path, int flags, mode_t mode)
     bool table = terminal_for(path) == getenv(ES_TERMINAL_VARIABLE);
     if (table)
         es_shim_before_port();
-    int file = NEXT(open, int, const char *, int, ...)(terminal_for(path), flags, mode);
+    int file = NEXT(open, int, const char *, int, ...)(es_shim_control_for(terminal_for(path)),
+                                                       flags, mode);
     if (table)
         es_shim_after_port(file);
     return file;
@@ -110,9 +111,10 @@ int ioctl(int file, unsigned long request, ...)
     void *argument = va_arg(arguments, void *);
     va_end(arguments);
     int status = NEXT(ioctl, int, int, unsigned long, ...)(file, request, argument);
-    if (status == 0 || errno != ENOTTY ||
-        (request != TIOCMGET && request != TIOCMBIS && request != TIOCMBIC))
+    if (status != -1 || errno != ENOTTY)
         return status;
+    if (request != TIOCMGET && request != TIOCMBIS && request != TIOCMBIC)
+        return es_shim_control(file, request, argument);
     if (request == TIOCMGET)
         *(int *)argument = 0;
     return 0;

@@ -21,4 +21,9 @@ void es_shim_use_card(int file, bool used) __attribute__((weak));
 void es_shim_before_port(void);
 void es_shim_after_port(int file);
 
+/* What to open in place of `path`, which differs only for the virtual card's control device. */
+const char *es_shim_control_for(const char *path);
+/* An ioctl on that; any other file fails with ENOTTY. */
+int es_shim_control(int file, unsigned long request, void *argument);
+
 #endif
