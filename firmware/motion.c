@@ -10,6 +10,7 @@
 
 #define RAMP_PERIOD_MS 5
 #define SILENCE_MS 1000
+#define WAKING_MS 250 /* some stepper drivers ignore steps for 200 ms after they are enabled */
 #define FAR_ANGLE 135000L
 #define LAG_WHILE_MOVING 1000L
 #define LAG_AT_REST 100L
@@ -19,6 +20,8 @@ static motion_status status;
 static int32_t target;
 static bool gliding;
 static uint16_t heard_ms;
+static enum { MOTOR_OFF, MOTOR_WAKING, MOTOR_READY } motor;
+static uint16_t powered_ms;
 
 /* A step count and an encoder count that belong together. */
 static int32_t paired_steps;
@@ -29,6 +32,7 @@ static void raise_alarm(wire_alarm alarm)
 {
     stepper_halt();
     board_motor_power(false);
+    motor = MOTOR_OFF;
     status = (motion_status){MOTION_IDLE, alarm, false, 0};
     if (alarm == WIRE_ALARM_EMERGENCY)
         settings_remember(MEMO_EMERGENCY, 1);
@@ -128,7 +132,12 @@ void motion_poll(void)
     polled_ms = now_ms;
     if (board_emergency() && status.alarm != WIRE_ALARM_EMERGENCY)
         raise_alarm(WIRE_ALARM_EMERGENCY);
-    if (status.state == MOTION_HOMING)
+    if (motor == MOTOR_WAKING && (uint16_t)(now_ms - powered_ms) >= WAKING_MS) {
+        motor = MOTOR_READY;
+        if (status.state == MOTION_HOMING)
+            homing_start();
+    }
+    if (status.state == MOTION_HOMING && motor == MOTOR_READY)
         follow_homing();
     watch_cam();
     uint16_t elapsed_ms = now_ms - ramped_ms;
@@ -170,8 +179,13 @@ wire_error motion_home(void)
     status.homed = false;
     paired_steps = stepper_position();
     paired_count = board_encoder_count();
-    board_motor_power(true);
-    homing_start();
+    if (motor == MOTOR_OFF) {
+        board_motor_power(true);
+        motor = MOTOR_WAKING;
+        powered_ms = board_milliseconds();
+    }
+    if (motor == MOTOR_READY)
+        homing_start();
     return WIRE_OK;
 }
 

@@ -101,7 +101,7 @@ SCRIPTS := .ci/run calibration/train-model config/install-packages config/packag
 	tests/layers tests/skips tests/support/brisk
 AVR_FILES := firmware/avr/board.c
 # Clang rejects assembly in avr/wdt.h that this chip never runs, so the linter sees stand-ins for it.
-AVR_WATCHDOG := -D_AVR_WDT_H_ '-Dwdt_enable(period)=' '-Dwdt_reset()='
+AVR_WATCHDOG := -D_AVR_WDT_H_ '-Dwdt_reset()='
 lint: node_modules/.package-lock.json
 	@config/install-packages build test lint jack
 	tests/layers host

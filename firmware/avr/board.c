@@ -43,10 +43,31 @@ static uint8_t encoder_phase(void)
 
 static uint8_t last_phase;
 
+/* After half a second the watchdog interrupts, and never resets the chip: a reset of its own leaves
+ * it running at 15 ms, and the old Nano's boot loader then starts over until the power is cut. */
+static void start_watchdog(void)
+{
+    wdt_reset();
+    MCUSR = 0;
+    WDTCSR = _BV(WDCE) | _BV(WDE);
+    WDTCSR = _BV(WDIE) | _BV(WDP2) | _BV(WDP0);
+}
+
+/* Start afresh, with the motor off. A hang with interrupts off never gets here, but nor does it
+ * make a step. */
+ISR(WDT_vect)
+{
+    board_motor_power(false);
+    TIMSK0 = 0;
+    TIMSK1 = 0;
+    PCICR = 0;
+    UCSR0B = 0;
+    __asm__ volatile("jmp 0");
+}
+
 void board_init(void)
 {
-    MCUSR = 0;
-    wdt_enable(WDTO_500MS);
+    start_watchdog();
     PORTB = DISABLE | HOME;
     DDRB = DISABLE;
     PORTC = EMERGENCY;

@@ -60,7 +60,8 @@ json_t *es_measure_room(const es_origin *origin, double distance_m, es_error *er
         return NULL;
     double decay_s = rig->sweep.decay_s;
     rig->sweep.decay_s = fmax(decay_s, LISTENING_S);
-    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, origin->person, false, error);
+    ES_OWNED(es_recorder) *recorder =
+        es_recorder_open(rig, origin->person, origin->console, false, error);
     if (!recorder || !es_recorder_ask(recorder, ES_ASK_REFERENCE, NULL, error))
         return NULL;
     ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
@@ -110,7 +111,8 @@ bool es_record_reference(const es_origin *origin, const es_reference_options *op
     if (!rig)
         return false;
     memset(rig->calibrations, 0, sizeof rig->calibrations);
-    ES_OWNED(es_recorder) *recorder = es_recorder_open(rig, origin->person, false, error);
+    ES_OWNED(es_recorder) *recorder =
+        es_recorder_open(rig, origin->person, origin->console, false, error);
     ES_OWNED(es_session) *session = recorder ? es_session_lock(folder, error) : NULL;
     ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);
     const es_heights unmoved = {.count = 1};
@@ -143,9 +145,10 @@ static bool record_seatings(const es_origin *origin, size_t seatings, es_seating
                             es_error *error)
 {
     ES_OWNED(es_rig) *rig = es_rig_read(origin->rig, error);
-    ES_OWNED(es_recorder) *recorder = rig && use_headphones(rig, error)
-                                          ? es_recorder_open(rig, origin->person, false, error)
-                                          : NULL;
+    ES_OWNED(es_recorder) *recorder =
+        rig && use_headphones(rig, error)
+            ? es_recorder_open(rig, origin->person, origin->console, false, error)
+            : NULL;
     if (!recorder)
         return false;
     ES_OWNED(es_sound) *sweep = es_rig_sweep(rig);

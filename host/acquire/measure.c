@@ -1,5 +1,7 @@
 /* The measuring loop: every reference, and then each height in steps, in a turn or on a free chair.
  */
+#include "acquire/measure.h"
+
 #include "acquire/references.h"
 #include "acquire/resume.h"
 #include "acquire/ring.h"
@@ -7,6 +9,7 @@
 #include "acquire/turn.h"
 #include "formats/file.h"
 #include "process/readings.h"
+#include "rig/advice.h"
 #include "rig/pace.h"
 #include "session/damage.h"
 
@@ -116,6 +119,14 @@ static bool check_motion(es_run *run, es_error *error)
         es_note(recorder->person, "while the head moves, sweeps of %.2f s begin every %.2f s%s",
                 pace.sweep_s, pace.spacing_s,
                 rig->sweep.repeats > 1 ? "; only the reference has repeats" : "");
+    bool held = false;
+    if (!es_recorder_hold_motor(recorder, &held, error))
+        return false;
+    if (!held)
+        es_note(recorder->person,
+                "warning: the table's motor is released during the sweeps, so the platter "
+                "can turn. Set grbl_hold in rig.ini: yes lets earshot store $1=255, and no says "
+                "that the gears hold it.");
     return (es_rig_is_free(rig) || !rig->plan.continuous ||
             es_table_allows(recorder->table, pace.speed_deg_s, error)) &&
            es_recorder_open_tracker(recorder, error);
@@ -156,7 +167,7 @@ static bool take_ears(es_run *run, const agenda *all, es_error *error)
 }
 
 static bool measure(es_session *session, const es_rig *rig, const es_measure_options *options,
-                    const es_operator *person, es_error *error)
+                    const es_operator *person, const es_console *console, es_error *error)
 {
     ES_OWNED(es_sound) *sweep = es_rig_sweep_of(
         rig, es_rig_is_turning(rig) ? es_rig_pace(rig).sweep_s : rig->sweep.length_s);
@@ -171,10 +182,11 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
         return false;
     if (!all->count && !es_lacks_references(session, rig, &all->heights)) {
         es_note(person, "%s is complete%s", session->folder,
-                es_rig_is_free(rig) ? "" : "; --retake measures chosen directions again");
+                es_rig_is_free(rig) ? "" : "; " ES_ADVICE_RETAKE);
         return true;
     }
-    ES_OWNED(es_recorder) *recorder = run.recorder = es_recorder_open(rig, person, true, error);
+    ES_OWNED(es_recorder) *recorder = run.recorder =
+        es_recorder_open(rig, person, console, true, error);
     if (!recorder || !check_motion(&run, error) ||
         !es_session_adopt_rig(session, rig, sweep, &all->heights, options, person, error))
         return false;
@@ -191,8 +203,8 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
     return done;
 }
 
-bool es_measure(const char *session, const es_measure_options *options, const es_operator *person,
-                es_error *error)
+bool es_measure_at(const char *session, const es_measure_options *options,
+                   const es_operator *person, const es_console *console, es_error *error)
 {
     ES_OWNED(es_rig) *rig = options->rig ? es_rig_read(options->rig, error)
                                          : ES_FAIL_NULL(error, "measuring needs a rig.ini");
@@ -200,7 +212,7 @@ bool es_measure(const char *session, const es_measure_options *options, const es
     ES_OWNED(es_session) *store = rig ? es_session_lock(session, error) : NULL;
     if (!store)
         return false;
-    if (measure(store, rig, options, person, error))
+    if (measure(store, rig, options, person, console, error))
         return true;
     store->height = 0;
     /* A new folder without one good take is of no use to anyone. */
@@ -209,9 +221,14 @@ bool es_measure(const char *session, const es_measure_options *options, const es
         !es_session_newest(store, ES_TAKE_TURN, NAN, NULL))
         es_folder_remove(session);
     else if (store->about)
-        es_error_set_as(
-            error, es_error_code(error),
-            "%s\nEvery finished take is safe in %s; run the same command again to resume.",
-            error->message, session);
+        es_error_set_as(error, es_error_code(error),
+                        "%s\nEvery finished take is safe in %s; " ES_ADVICE_RESUME ".",
+                        error->message, session);
     return false;
+}
+
+bool es_measure(const char *session, const es_measure_options *options, const es_operator *person,
+                es_error *error)
+{
+    return es_measure_at(session, options, person, NULL, error);
 }

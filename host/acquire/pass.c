@@ -146,10 +146,9 @@ static bool supervise(watch *seen, es_stretches *work, const es_take *layout, es
             es_note(person, "%s; that stretch will be measured again", finding->text);
         }
         ended_s = sound.ended ? fmin(ended_s, es_now_s()) : ended_s;
-        if (sound.dropout || news.hopeless || news.finished ||
-            es_now_s() > ended_s + LAST_ANGLE_S ||
-            (person->paused && person->paused(person->user)) ||
-            has_tracker_failed(seen->run, finding))
+        recorder->cut_short = es_recorder_is_paused(recorder);
+        if (sound.dropout || news.hopeless || news.finished || recorder->cut_short ||
+            es_now_s() > ended_s + LAST_ANGLE_S || has_tracker_failed(seen->run, finding))
             return true;
         if (!ending && (seen->arrived || news.standing.enough || sound.ended)) {
             ending = true;
@@ -193,7 +192,7 @@ bool es_pass_run(es_run *run, const es_pass *pass, es_finding *finding, es_error
         !(done && es_stretches_news(work).finished && !es_stretches_news(work).hopeless))
         es_audio_restart(recorder->audio);
     if (table)
-        es_table_end_glide(recorder->table);
+        done = es_table_end_glide(recorder->table, done, error);
     es_audio_drop_loop(recorder->audio);
 
     es_stretch_news news = {0};
@@ -203,6 +202,7 @@ bool es_pass_run(es_run *run, const es_pass *pass, es_finding *finding, es_error
     if (finding->verdict == ES_VERDICT_OK && news.finding.verdict != ES_VERDICT_OK)
         *finding = news.finding;
     recorder->unsettled = true;
+    recorder->arrived = false;
     recorder->loose = table != NULL;
     return es_audio_check(recorder->audio, error) && done && es_run_watch_mixer(run, error);
 }

@@ -10,6 +10,7 @@
 #define LEAD_S 0.1 /* of silence at the start of each take; it counts toward the settling */
 #define UNKNOWN_LATENCY_S 0.3
 #define TABLE_CHECK_S 0.1
+#define PAUSE_POLL_S 0.02
 /* From 300 to 1500 Hz, reverberation is a little louder at an ear than at a bare microphone. */
 #define HEAD_GAIN_DB 1.5
 #define MISMATCH_DB 4.5
@@ -38,12 +39,25 @@ static const struct {
         "headphones",
         "With a microphone in each ear, take the headphones off and put them on again."}};
 
+bool es_recorder_is_paused(const es_recorder *recorder)
+{
+    return recorder->person->paused && recorder->person->paused(recorder->person->user);
+}
+
 static bool is_interrupted(void *user)
 {
     es_recorder *recorder = user;
     es_error ignored;
-    return !es_keep_going(recorder->person, &ignored) ||
+    bool brakes = recorder->moving && recorder->table->driver->stop &&
+                  !recorder->table->unstoppable && es_recorder_is_paused(recorder);
+    recorder->cut_short |= brakes;
+    return brakes || !es_keep_going(recorder->person, &ignored) ||
            (recorder->audio && !es_audio_check(recorder->audio, &ignored));
+}
+
+static void pass_note(void *user, const char *text)
+{
+    es_note(((es_recorder *)user)->person, "%s", text);
 }
 
 static bool pass_question(void *user, const char *text, double countdown_s)
@@ -65,25 +79,31 @@ static bool explain(es_recorder *recorder, bool done, es_error *error)
     return es_audio_check(recorder->audio, error) && done;
 }
 
-es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person, bool with_table,
-                              es_error *error)
+es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person,
+                              const es_console *console, bool with_table, es_error *error)
 {
     ES_OWNED(es_recorder) *recorder = es_alloc(1, sizeof *recorder);
-    *recorder = (es_recorder){
-        rig,
-        person,
-        {recorder, .ask = pass_question, .interrupted = is_interrupted, .angle = pass_angle},
-        .angle_deg = NAN,
-        .latency_s = UNKNOWN_LATENCY_S,
-        .ceiling_db = rig->level.ceiling_db,
-        .full_scale_dba = NAN};
-    recorder->audio = es_audio_open(rig, NULL, error);
+    *recorder = (es_recorder){rig,
+                              person,
+                              console ? *console : (es_console){0},
+                              {recorder, .note = pass_note, .ask = pass_question,
+                               .interrupted = is_interrupted, .angle = pass_angle},
+                              .angle_deg = NAN,
+                              .latency_s = UNKNOWN_LATENCY_S,
+                              .ceiling_db = rig->level.ceiling_db,
+                              .full_scale_dba = NAN};
+    recorder->audio = es_audio_open(rig, recorder->console.meter, error);
     if (!recorder->audio)
         return NULL;
     ES_OWNED(json_t) *mixer = es_mixer_read(rig);
     es_warn_of_mixer(mixer, person);
-    recorder->table = with_table ? es_table_open(rig, &recorder->watchful, error) : NULL;
-    return explain(recorder, recorder->table || !with_table, error) ? es_steal(&recorder) : NULL;
+    return !with_table || es_recorder_open_table(recorder, error) ? es_steal(&recorder) : NULL;
+}
+
+bool es_recorder_open_table(es_recorder *recorder, es_error *error)
+{
+    recorder->table = es_table_open(recorder->rig, &recorder->watchful, error);
+    return explain(recorder, recorder->table, error);
 }
 
 void es_recorder_close(es_recorder *recorder)
@@ -167,25 +187,35 @@ static void hold_against_reference(es_recorder *recorder, const es_take *take)
             fabs(change_db), change_db > 0 ? "louder" : "quieter");
 }
 
-static bool ask(es_recorder *recorder, const char *name, const char *text, es_error *error)
+bool es_recorder_request(es_recorder *recorder, const char *name, const char *text, es_error *error)
 {
-    const char *command = recorder->rig->operator_command;
     recorder->unsettled = true;
-    return explain(recorder,
-                   *command ? es_run_command(command, name, &recorder->watchful, error)
-                            : es_ask(&recorder->watchful, text, 0, error),
-                   error);
+    recorder->arrived = false;
+    return explain(
+        recorder,
+        es_request_of(recorder->rig->operator_command, name, text, &recorder->watchful, error),
+        error);
+}
+
+/* A command that stands in for the operator cannot give a person's leave. */
+bool es_recorder_confirm(const es_recorder *recorder, const char *text)
+{
+    const es_console *console = &recorder->console;
+    return console->confirm && !*recorder->rig->operator_command &&
+           console->confirm(console->user, text);
 }
 
 bool es_recorder_ask(es_recorder *recorder, es_request request, const char *reason, es_error *error)
 {
     ES_AUTO char *text =
         es_format("%s%s%s", reason ? reason : "", reason ? " " : "", requests[request].text);
-    return ask(recorder, requests[request].name, text, error);
+    return es_recorder_request(recorder, requests[request].name, text, error);
 }
 
 bool es_recorder_place(es_recorder *recorder, int height, double elevation_deg, es_error *error)
 {
+    if (recorder->console.height)
+        recorder->console.height(recorder->console.user, height);
     if (height == recorder->height)
         return true;
     ES_AUTO char *name = es_format("loudspeaker:%g", elevation_deg);
@@ -194,14 +224,67 @@ bool es_recorder_place(es_recorder *recorder, int height, double elevation_deg, 
         es_note(recorder->person, "%s", text);
     recorder->height = height;
     recorder->height_deg = elevation_deg;
-    return ask(recorder, name, text, error);
+    return es_recorder_request(recorder, name, text, error);
+}
+
+void es_recorder_measured(const es_recorder *recorder, double azimuth_deg)
+{
+    if (recorder->console.measured)
+        recorder->console.measured(recorder->console.user, azimuth_deg);
+}
+
+/* The table is watched meanwhile, so that a stop button or a lost cable shows at once. */
+bool es_recorder_wait_out_pause(es_recorder *recorder, es_error *error)
+{
+    for (; es_keep_going(&recorder->watchful, error); es_sleep_s(PAUSE_POLL_S)) {
+        es_table_status status = {0};
+        if (!es_recorder_is_paused(recorder))
+            return true;
+        recorder->unsettled = true;
+        if (recorder->table && !es_table_watch(recorder->table, &status, error))
+            break;
+        if (!status.moving && recorder->console.resting)
+            recorder->console.resting(recorder->console.user);
+    }
+    return explain(recorder, false, error);
+}
+
+bool es_recorder_hold_motor(es_recorder *recorder, bool *held, es_error *error)
+{
+    es_table *table = recorder->table;
+    bool done = es_table_hold(table, recorder->rig->table.grbl_hold == ES_HOLD_YES, held, error) &&
+                (*held ||
+                 !es_recorder_confirm(
+                     recorder, "The table's board releases its motor after each move, so the "
+                               "platter can turn during a sweep. Store $1=255 in the board, "
+                               "which keeps the motor powered from now on?") ||
+                 es_table_hold(table, true, held, error));
+    return explain(recorder, done, error);
+}
+
+/* To an angle, or with NAN to its home. */
+static bool move(es_recorder *recorder, double angle_deg, es_error *error)
+{
+    bool done = false;
+    recorder->unsettled = true;
+    do {
+        if (!es_recorder_wait_out_pause(recorder, error))
+            return false;
+        recorder->cut_short = false;
+        recorder->moving = true;
+        done = isnan(angle_deg) ? es_table_find_zero(recorder->table, error)
+                                : es_table_turn(recorder->table, angle_deg, error);
+        recorder->moving = false;
+    } while (!done && recorder->cut_short && es_error_code(error) == ES_ERROR_INTERRUPTED);
+    recorder->arrived =
+        recorder->rig->table.driver != ES_MANUAL_TABLE && !es_rig_is_free(recorder->rig);
+    return explain(recorder, done, error);
 }
 
 bool es_recorder_home(es_recorder *recorder, es_error *error)
 {
     recorder->angle_deg = 0;
-    recorder->unsettled = true;
-    return explain(recorder, es_table_home(recorder->table, error), error);
+    return move(recorder, NAN, error);
 }
 
 bool es_recorder_turn(es_recorder *recorder, double angle_deg, es_error *error)
@@ -210,8 +293,7 @@ bool es_recorder_turn(es_recorder *recorder, double angle_deg, es_error *error)
         return true;
     recorder->loose = false;
     recorder->angle_deg = angle_deg;
-    recorder->unsettled = true;
-    if (!explain(recorder, es_table_turn(recorder->table, angle_deg, error), error))
+    if (!move(recorder, angle_deg, error))
         return false;
     pass_angle(recorder, angle_deg);
     return true;
@@ -277,10 +359,11 @@ es_sound *es_recorder_compose(const es_recorder *recorder, const es_sound *sweep
 static bool play(es_recorder *recorder, const es_sound *programme, es_capture *capture,
                  es_error *error)
 {
-    double settle_s = recorder->unsettled ? recorder->rig->table.settle_s : 0;
-    if (!explain(recorder, es_keep_going(recorder->person, error), error))
+    if ((!recorder->arrived && !es_recorder_wait_out_pause(recorder, error)) ||
+        !explain(recorder, es_keep_going(recorder->person, error), error))
         return false;
-    recorder->unsettled = false;
+    double settle_s = recorder->unsettled ? recorder->rig->table.settle_s : 0;
+    recorder->unsettled = recorder->arrived = false;
     es_audio_start(recorder->audio, programme, es_samples(LEAD_S, programme->rate_hz),
                    es_samples(settle_s - LEAD_S, programme->rate_hz));
     bool tracked = recorder->tracker && recorder->sitting;

@@ -5,6 +5,7 @@
 #include "process/checks.h"
 #include "process/recording.h"
 #include "rig/audio.h"
+#include "rig/console.h"
 #include "rig/table.h"
 
 typedef enum {
@@ -21,12 +22,17 @@ typedef enum {
 typedef struct {
     const es_rig *rig;
     const es_operator *person;
-    es_operator watchful; /* the operator, but interrupted also when the card fails */
+    es_console console;
+    /* The operator, but interrupted also when the card fails, and by a pause during a move. */
+    es_operator watchful;
     es_audio *audio;
     es_table *table; /* NULL if it is not needed */
     double angle_deg;
     bool loose; /* a glide has left the platter anywhere within its slack */
     bool unsettled;
+    bool moving;
+    bool cut_short; /* the last move or pass was, by a pause */
+    bool arrived;   /* by motor, and nothing has sounded since */
     double latency_s;
     double ceiling_db;       /* re full scale */
     const json_t *reference; /* a calibration, or NULL */
@@ -42,8 +48,11 @@ typedef struct {
     double rest[ES_TRAIL_VALUES];
 } es_recorder;
 
-es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person, bool with_table,
-                              es_error *error);
+/* `console` may be NULL. */
+es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person,
+                              const es_console *console, bool with_table, es_error *error);
+
+bool es_recorder_open_table(es_recorder *recorder, es_error *error);
 
 /* Silences the card first. */
 void es_recorder_close(es_recorder *recorder);
@@ -69,6 +78,21 @@ bool es_recorder_place(es_recorder *recorder, int height, double elevation_deg, 
 bool es_recorder_ask(es_recorder *recorder, es_request request, const char *reason,
                      es_error *error);
 
+/* The same for a request that only one caller makes; `name` is for the command. */
+bool es_recorder_request(es_recorder *recorder, const char *name, const char *text,
+                         es_error *error);
+/* False unless there is a person at a console, and they say yes. */
+bool es_recorder_confirm(const es_recorder *recorder, const char *text);
+
+/* Every move and every sweep begins with this, but for the sweep that a move was made for. */
+bool es_recorder_wait_out_pause(es_recorder *recorder, es_error *error);
+bool es_recorder_is_paused(const es_recorder *recorder);
+/* Tell the console of a new good take. */
+void es_recorder_measured(const es_recorder *recorder, double azimuth_deg);
+
+/* Have the motor hold the platter during sweeps, asking before a setting is stored for that. */
+bool es_recorder_hold_motor(es_recorder *recorder, bool *held, es_error *error);
+/* A pause brakes these moves where the table can be braked, and they go on after it. */
 bool es_recorder_home(es_recorder *recorder, es_error *error);
 bool es_recorder_turn(es_recorder *recorder, double angle_deg, es_error *error);
 

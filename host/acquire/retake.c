@@ -5,6 +5,7 @@
 #include "acquire/mixer_watch.h"
 #include "dsp/vector.h"
 #include "process/bass_noise.h"
+#include "rig/advice.h"
 
 #define CLIP_STEP_DB 4.0
 #define SNAPPING_S 4.0
@@ -114,17 +115,6 @@ bool es_run_probe(es_run *run, const es_take *take, es_error *error)
     return true;
 }
 
-bool es_run_wait_out_pause(es_run *run, es_error *error)
-{
-    const es_operator *person = run->recorder->person;
-    for (; es_keep_going(person, error); es_sleep_s(0.02)) {
-        if (!person->paused || !person->paused(person->user))
-            return true;
-        run->recorder->unsettled = true;
-    }
-    return false;
-}
-
 /* A tracker that had to be seen to may have a new zero, so its sitting ends. */
 bool es_run_await_tracker(es_run *run, es_error *error)
 {
@@ -196,14 +186,15 @@ bool es_run_remedy(es_run *run, const es_finding *finding, es_error *error)
         explain_mirroring(run, error);
         return false;
     }
-    if (verdict == ES_VERDICT_NOT_TURNED)
+    if (verdict == ES_VERDICT_NOT_TURNED) {
+        es_table_forget_zero(run->recorder->table);
         return ES_FAIL_AS(error, ES_ERROR_TABLE, "%s; free the platter and its cables",
                           finding->text);
+    }
     if (run->failures >= MOST_TRIES)
-        return ES_FAIL_AS(
-            error, ES_ERROR_TAKE,
-            "the take failed %d times: %s; mend that, or keep such takes with --accept %s",
-            MOST_TRIES, finding->text, es_verdict_names[verdict]);
+        return ES_FAIL_AS(error, ES_ERROR_TAKE,
+                          "the take failed %d times: %s; mend that, or " ES_ADVICE_ACCEPT "%s",
+                          MOST_TRIES, finding->text, es_verdict_names[verdict]);
     if (verdict == ES_VERDICT_UNTRACKED)
         return es_run_await_tracker(run, error);
     if (verdict == ES_VERDICT_CLIPPED)

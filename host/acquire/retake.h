@@ -48,7 +48,6 @@ bool es_run_remedy(es_run *run, const es_finding *finding, es_error *error);
 bool es_run_has_asked(const es_run *run);
 
 bool es_run_watch_mixer(es_run *run, es_error *error);
-bool es_run_wait_out_pause(es_run *run, es_error *error);
 /* Until the tracker, if there is one, sends; the operator is asked if that takes long. */
 bool es_run_await_tracker(es_run *run, es_error *error);
 

@@ -66,6 +66,8 @@ static bool take_at(es_run *run, const es_plan *plan, size_t next, es_take_kind 
         es_take_result result = es_recorder_turn(run->recorder, here_deg, error)
                                     ? es_run_take(run, take, error)
                                     : ES_TAKE_ABORTED;
+        if (result == ES_TAKE_KEPT && take.kind == ES_TAKE_EARS)
+            es_recorder_measured(run->recorder, take.azimuth_deg);
         if (result == ES_TAKE_ABORTED || (result == ES_TAKE_KEPT && linked))
             return result == ES_TAKE_KEPT;
         failures += result == ES_TAKE_REJECTED;
@@ -106,7 +108,7 @@ static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t 
 {
     const es_operator *person = run->recorder->person;
     for (double azimuth_deg = 0;;) {
-        if (!es_run_wait_out_pause(run, error))
+        if (!es_recorder_wait_out_pause(run->recorder, error))
             return false;
         if (!person->retake || !person->retake(person->user, &azimuth_deg))
             return true;

@@ -2,6 +2,7 @@
 #include "acquire/swivel.h"
 
 #include "acquire/pass.h"
+#include "rig/advice.h"
 #include "rig/pace.h"
 #include "session/damage.h"
 
@@ -46,6 +47,19 @@ static bool begin_sitting(es_run *run, es_error *error)
     return true;
 }
 
+/* To find this again from the takes is slow, so it is kept for whoever lists sessions. */
+static bool note_coverage(es_session *session, const es_coverage *coverage,
+                          const es_standing *standing, es_error *error)
+{
+    ES_AUTO char *height = es_format("%d", session->height);
+    if (!json_is_object(json_object_get(session->about, "coverage")))
+        json_object_set_new(session->about, "coverage", json_object());
+    json_object_set_new(json_object_get(session->about, "coverage"), height,
+                        json_pack("{sI sI sb}", "done", (json_int_t)standing->done, "total",
+                                  (json_int_t)coverage->count, "enough", standing->enough));
+    return es_session_save_about(session, error);
+}
+
 bool es_take_swivel(es_run *run, const es_coverage *coverage, es_error *error)
 {
     const es_rig *rig = run->recorder->rig;
@@ -55,16 +69,18 @@ bool es_take_swivel(es_run *run, const es_coverage *coverage, es_error *error)
     es_standing standing = {0};
     run->failures = 0;
     for (bool begun = false; !standing.enough && pass.longest_s > SHORTEST_S;) {
-        if (!es_run_wait_out_pause(run, error) || !es_pass_prepare(run, error) ||
-            (!begun && !begin_sitting(run, error)))
+        if (!es_pass_prepare(run, error) || (!begun && !begin_sitting(run, error)) ||
+            !es_recorder_wait_out_pause(run->recorder, error))
             return false;
         int first = es_session_next_number(run->session);
         es_finding finding;
         in.end_s = es_now_s() + pass.longest_s;
-        if (!es_pass_run(run, &pass, &finding, error))
-            return false;
+        es_error late;
+        bool passed = es_pass_run(run, &pass, &finding, error);
         pass.longest_s = in.end_s - es_now_s();
         take_stock(&in, &standing);
+        if (!note_coverage(run->session, coverage, &standing, passed ? error : &late) || !passed)
+            return false;
         const es_take *newest = es_session_newest(run->session, ES_TAKE_TURN, NAN, NULL);
         run->failures = (newest && newest->number >= first ? 0 : run->failures) +
                         (finding.verdict != ES_VERDICT_OK);
@@ -81,7 +97,7 @@ bool es_take_swivel(es_run *run, const es_coverage *coverage, es_error *error)
                           "that to the head, and have the subject turn right round and nod");
     if (!standing.enough)
         es_note(run->recorder->person,
-                "the time is up, with %zu of %zu directions missing; the same command goes on, or "
+                "the time is up, with %zu of %zu directions missing; " ES_ADVICE_GO_ON ", or "
                 "'earshot process --fill' predicts them",
                 coverage->count - standing.done, coverage->count);
     return true;

@@ -108,7 +108,7 @@ static void choose_pass(const es_plan *missing, double here_deg, double ends_deg
 static bool heed_operator(es_run *run, work *in, es_error *error)
 {
     const es_operator *person = run->recorder->person;
-    if (!es_run_wait_out_pause(run, error))
+    if (!es_recorder_wait_out_pause(run->recorder, error))
         return false;
     for (double azimuth_deg = 0; person->retake && person->retake(person->user, &azimuth_deg);) {
         ES_OWNED(es_plan) *before = in->wanted;
@@ -121,7 +121,6 @@ static bool heed_operator(es_run *run, work *in, es_error *error)
 
 static bool run_passes(es_run *run, work *in, es_pass *pass, es_error *error)
 {
-    const es_operator *person = run->recorder->person;
     for (;;) {
         if (!heed_operator(run, in, error))
             return false;
@@ -135,14 +134,17 @@ static bool run_passes(es_run *run, work *in, es_pass *pass, es_error *error)
         pass->longest_s =
             fabs(ends_deg[1] - ends_deg[0]) / es_rig_pace(in->rig).speed_deg_s + SPARE_S;
         if (!es_recorder_turn(run->recorder, ends_deg[0], error) || !es_pass_prepare(run, error) ||
+            !es_recorder_wait_out_pause(run->recorder, error) ||
             !es_pass_run(run, pass, &finding, error))
             return false;
+        for (size_t i = 0; i < missing->count; i++)
+            if (is_covered(in, missing->angles_deg[i]))
+                es_recorder_measured(run->recorder, es_azimuth_deg(missing->angles_deg[i]));
         ES_OWNED(es_plan) *left = uncovered(in);
         bool gained = left->count < missing->count;
         if (gained)
             run->failures = 0;
-        if (!left->count ||
-            (!finding.verdict && (gained || (person->paused && person->paused(person->user)))))
+        if (!left->count || (!finding.verdict && (gained || run->recorder->cut_short)))
             continue;
         if (!finding.verdict)
             return ES_FAIL_AS(error, ES_ERROR_TABLE,

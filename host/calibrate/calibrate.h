@@ -7,6 +7,7 @@
 #include "earshot/operator.h"
 #include "formats/calibration.h"
 #include "process/recording.h"
+#include "rig/console.h"
 
 /* Where the sound comes from: from files or, for acquire/calibration.h, live from `rig`. */
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
     size_t recording_count;
     int channels[ES_EARS]; /* in the recordings, from 1; zero for the first two */
     const es_operator *person;
+    const es_console *console; /* may be NULL */
 } es_origin;
 
 /* One of the origin's recordings, with its first `ears` channels. */

@@ -16,7 +16,7 @@ ES_EMBED(virtual_rig, "config/virtual.ini");
 enum { MOTOR = 1, TRACKER = 2, ONE_LOUDSPEAKER = 4 };
 enum { STEPPED, TURN, HEIGHTS, STEPPED_HEIGHTS, FREE, PLANS };
 
-static const char *const table_names[] = {"earshot", "grbl", "command", "manual"};
+static const char *const table_names[] = {"earshot", "grbl", "command", "manual", "et250"};
 static const char *const tracker_names[] = {"none", "osc", "opentrack", "serial"};
 static const char *const plan_names[PLANS] = {"stepped", "turn", "heights", "stepped-heights",
                                               "free"};
@@ -69,6 +69,8 @@ static char *compose(const char *example, const choices *chosen)
 {
     char *text = es_format("%s", example);
     set_key(&text, "table", "driver", chosen->plan == FREE ? "free" : table_names[chosen->table]);
+    if (!strcmp(table_names[chosen->table], "et250") && chosen->plan != FREE)
+        set_key(&text, "table", "port", "udp:");
     if (chosen->tracker)
         set_key(&text, "tracker", "driver", tracker_names[chosen->tracker]);
     if (!strcmp(tracker_names[chosen->tracker], "serial"))
@@ -144,7 +146,8 @@ const cli_command cli_init = {
     run,
     .options = {{"output", "FILE", "where to write it (rig.ini)", false},
                 {"table", "KIND",
-                 "what turns the subject: earshot, grbl, command or manual (earshot)", false},
+                 "what turns the subject: earshot, grbl, et250, command or manual (earshot)",
+                 false},
                 {"loudspeakers", "N", "how many there are (1)", false},
                 {"tracker", "KIND", "a head tracker: osc, opentrack or serial (none)", false},
                 {"plan", "NAME", "stepped, turn, heights, stepped-heights or free (stepped)",

@@ -46,7 +46,7 @@ static bool show_status(const cli_call *call, es_table *table, es_error *error)
     return true;
 }
 
-/* Opening its port resets most boards, so a turn usually begins with homing. */
+/* A board that was reset as its port was opened has to be homed first. */
 static bool turn(es_table *table, double angle_deg, es_error *error)
 {
     es_table_status status;
@@ -91,7 +91,7 @@ const cli_command cli_table = {
              "  status          where it is, and any alarm\n"
              "  home            find zero, where the subject faces the loudspeaker\n"
              "  turn DEGREES    counter-clockwise from above: 90 turns the subject to their left\n"
-             "  stop            ramp down now\n"
+             "  stop            ramp down now, and wait until it is at rest\n"
              "  clear           release an alarm, such as the emergency stop\n"
-             "  settings        list the firmware's settings\n"
-             "  set NAME VALUE  change one, and store it in the table"};
+             "  settings        list the board's settings\n"
+             "  set NAME VALUE  change one, and store it in the board; for GRBL, give its number"};

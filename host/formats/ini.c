@@ -185,6 +185,6 @@ char *es_ini_value(const es_ini_key *key, size_t repeat, const void *values)
         const char *choice = choice_at(key->choices, *(const int *)field, &length);
         return es_format("%.*s", (int)length, choice ? choice : "");
     }
-    return es_format("%.10g",
-                     key->type == ES_INI_WHOLE ? *(const int *)field : *(const double *)field);
+    double value = key->type == ES_INI_WHOLE ? *(const int *)field : *(const double *)field;
+    return isnan(value) ? es_format("%s", "") : es_format("%.10g", value);
 }

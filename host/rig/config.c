@@ -56,7 +56,7 @@ static const es_ini_key keys[] = {
     TEXT("calibration", "reference", calibrations[ES_CALIBRATION_REFERENCE]),
     TEXT("calibration", "headphones", calibrations[ES_CALIBRATION_HEADPHONES]),
     TEXT("calibration", "against", calibrations[ES_CALIBRATION_AGAINST]),
-    CHOICE("table", "driver", table.driver, "earshot, grbl, command, manual, free"),
+    CHOICE("table", "driver", table.driver, "earshot, grbl, command, manual, free, et250"),
     TEXT("table", "port", table.port),
     WHOLE("table", "baud", table.baud, 1200, 2000000),
     NUMBER("table", "settle_s", table.settle_s, 0, 60),
@@ -66,6 +66,10 @@ static const es_ini_key keys[] = {
     NUMBER("table", "grbl_units_per_deg", table.grbl_units_per_deg, -1000, 1000),
     NUMBER("table", "grbl_speed_deg_s", table.grbl_speed_deg_s, 1, 45),
     CHOICE("table", "grbl_homing", table.grbl_homing, "no, yes"),
+    NUMBER("table", "grbl_home_deg", table.grbl_home_deg, -360, 360),
+    CHOICE("table", "grbl_hold", table.grbl_hold, "ask, yes, no"),
+    NUMBER("table", "et250_zero_deg", table.et250_zero_deg, -360, 360),
+    CHOICE("table", "et250_reverse", table.et250_reverse, "no, yes"),
     NUMBER("table", "slack_deg", table.slack_deg, 0, 5),
     CHOICE("tracker", "driver", tracker.driver, "none, osc, opentrack, serial"),
     TEXT("tracker", "address", tracker.address),
@@ -89,7 +93,11 @@ static const es_rig defaults = {
     .sweep = {.length_s = 1, .decay_s = 0.5, .repeats = 1, .overlap = 1},
     .level = {.start_db = -45, .ceiling_db = -15, .snr_db = 80, .ceiling_dba = 85},
     .headphones = {.ceiling_db = -30},
-    .table = {.baud = 115200, .settle_s = 0.5, .grbl_units_per_deg = 1, .grbl_speed_deg_s = 20},
+    .table = {.baud = 115200,
+              .settle_s = 0.5,
+              .grbl_units_per_deg = 1,
+              .grbl_speed_deg_s = 20,
+              .grbl_home_deg = NAN},
     .plan = {.last_deg = 360, .step_deg = 10, .nod_deg = 25},
     .tracker = {.address = "127.0.0.1", .baud = 115200},
 };
@@ -178,6 +186,9 @@ static bool check_motion(const es_rig *rig, es_error *error)
     es_pace pace = es_rig_pace(rig);
     if (es_rig_is_free(rig) && !rig->tracker.driver)
         return ES_FAIL(error, "a free chair needs a tracker; set [tracker] driver");
+    if (rig->plan.continuous && rig->table.driver == ES_ET250_TABLE)
+        return ES_FAIL(error, "an ET250-3D has one speed, so it cannot make a turn without stops; "
+                              "set motion = stepped");
     if (!es_rig_is_turning(rig) && rig->plan.turn_s > 0)
         return ES_FAIL(error,
                        "turn_s is for a turn without stops; set motion = continuous, or remove it");

@@ -13,8 +13,12 @@ typedef enum {
     ES_GRBL_TABLE,
     ES_COMMAND_TABLE,
     ES_MANUAL_TABLE,
-    ES_FREE_TABLE
+    ES_FREE_TABLE,
+    ES_ET250_TABLE
 } es_table_kind;
+
+/* Whether a GRBL board may be set to hold its motor. With NO, its gears hold the platter. */
+typedef enum { ES_HOLD_ASK, ES_HOLD_YES, ES_HOLD_NO } es_hold_choice;
 
 /* Card channels count from 1; 0 means none. */
 typedef struct {
@@ -66,6 +70,10 @@ typedef struct {
         double grbl_units_per_deg;
         double grbl_speed_deg_s;
         int grbl_homing;
+        double grbl_home_deg; /* NAN if the work offset is to tell */
+        int grbl_hold;        /* es_hold_choice */
+        double et250_zero_deg;
+        int et250_reverse;
         double slack_deg;
     } table;
     struct {

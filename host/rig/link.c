@@ -7,6 +7,7 @@ struct es_link {
     const es_transport *transport;
     void *handle;
     char *port;
+    bool keeps_running;
     char pending[512];
     size_t pending_size;
     char line[512];
@@ -29,10 +30,25 @@ es_link *es_link_open(const char *port, int baud, es_error *error)
     return link;
 }
 
+void es_link_keep_running(es_link *link)
+{
+    link->keeps_running = true;
+    if (link->transport->keep_running)
+        link->transport->keep_running(link->handle);
+}
+
+void es_link_reset_board(es_link *link)
+{
+    if (link->transport->reset_board)
+        link->transport->reset_board(link->handle);
+}
+
 void es_link_close(es_link *link)
 {
     if (!link)
         return;
+    if (link->keeps_running) /* another program that tried the port may have undone it */
+        es_link_keep_running(link);
     link->transport->close(link->handle);
     free(link->port);
     free(link);

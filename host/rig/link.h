@@ -10,6 +10,11 @@ typedef struct es_link es_link;
 es_link *es_link_open(const char *port, int baud, es_error *error);
 void es_link_close(es_link *link);
 
+/* An Arduino is reset when its port is opened, if DTR was let fall as it was last closed. The first
+ * keeps DTR up from now on, and the second resets the board with it. A bridge has no such line. */
+void es_link_keep_running(es_link *link);
+void es_link_reset_board(es_link *link);
+
 bool es_link_write(es_link *link, const char *text, es_error *error);
 
 /* Wait until `deadline_s` on es_now_s's clock for a line. Gives the line without its ending, valid
@@ -22,6 +27,8 @@ typedef struct {
     long (*read)(void *handle, char *bytes, size_t size, int timeout_ms);
     long (*write)(void *handle, const char *bytes, size_t size);
     void (*close)(void *handle);
+    void (*keep_running)(void *handle); /* these two may be NULL */
+    void (*reset_board)(void *handle);
 } es_transport;
 
 extern const es_transport es_serial_transport;

@@ -3,8 +3,11 @@
 #include <libserialport.h>
 #include <poll.h>
 #include <sys/file.h>
+#include <termios.h>
 
 #include "rig/link.h"
+
+#define RESET_S 0.1 /* for the board's capacitor on DTR to discharge */
 
 static void close_port(void *handle)
 {
@@ -72,4 +75,21 @@ static long write_port(void *handle, const char *bytes, size_t size)
     return sp_blocking_write(handle, bytes, size, 500);
 }
 
-const es_transport es_serial_transport = {open_port, read_port, write_port, close_port};
+static void keep_running(void *handle)
+{
+    struct termios mode;
+    if (tcgetattr(descriptor(handle), &mode) != 0)
+        return;
+    mode.c_cflag &= ~(tcflag_t)HUPCL;
+    tcsetattr(descriptor(handle), TCSANOW, &mode);
+}
+
+static void reset_board(void *handle)
+{
+    sp_set_dtr(handle, SP_DTR_OFF);
+    es_sleep_s(RESET_S);
+    sp_set_dtr(handle, SP_DTR_ON);
+}
+
+const es_transport es_serial_transport = {open_port,  read_port,    write_port,
+                                          close_port, keep_running, reset_board};

@@ -73,4 +73,5 @@ static void close_socket(void *handle)
     free(handle);
 }
 
-const es_transport es_tcp_transport = {open_socket, read_socket, write_socket, close_socket};
+const es_transport es_tcp_transport = {open_socket, read_socket, write_socket,
+                                       .close = close_socket};

@@ -105,3 +105,21 @@ bool es_run_command(const char *command, const char *argument, const es_operator
                           WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status));
     return true;
 }
+
+bool es_request_of(const char *command, const char *name, const char *text,
+                   const es_operator *person, es_error *error)
+{
+    return *command ? es_run_command(command, name, person, error) : es_ask(person, text, 0, error);
+}
+
+bool es_request_turn(const char *command, double azimuth_deg, const char *text,
+                     const es_operator *person, es_error *error)
+{
+    ES_AUTO char *name = es_format("azimuth:%.6g", azimuth_deg);
+    if (es_request_of(command, name, text, person, error))
+        return true;
+    if (!*command || es_error_code(error) != ES_ERROR_OPERATOR)
+        return false;
+    es_note(person, "%s", error->message);
+    return es_ask(person, text, 0, error);
+}

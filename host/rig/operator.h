@@ -18,6 +18,15 @@ bool es_ask(const es_operator *person, const char *text, double countdown_s, es_
 bool es_run_command(const char *command, const char *argument, const es_operator *person,
                     es_error *error);
 
+/* Have something done: by `command`, which is given its `name`, or if that is empty by the person.
+ */
+bool es_request_of(const char *command, const char *name, const char *text,
+                   const es_operator *person, es_error *error);
+/* The same for a turn by hand. If the command will not do that, as one that was written for a table
+ * with a motor may not, the person is asked. */
+bool es_request_turn(const char *command, double azimuth_deg, const char *text,
+                     const es_operator *person, es_error *error);
+
 /* Nobody, if `callbacks` is NULL. */
 const es_operator *es_callbacks_operator(const es_callbacks *callbacks);
 

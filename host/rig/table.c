@@ -4,16 +4,18 @@
 #define POLL_S 0.004
 #define TOLERANCE_DEG 0.1
 #define STUCK_S 20.0
+#define BRAKING_S 10.0
 
 /* In the order of [table] driver's choices. */
-static const es_table_driver *const drivers[] = {
-    &es_earshot_table, &es_grbl_table, &es_command_table, &es_manual_table, &es_free_table};
+static const es_table_driver *const drivers[] = {&es_earshot_table, &es_grbl_table,
+                                                 &es_command_table, &es_manual_table,
+                                                 &es_free_table,    &es_et250_table};
 
 es_table *es_table_open(const es_rig *rig, const es_operator *person, es_error *error)
 {
     ES_OWNED(es_table) *table = es_alloc(1, sizeof *table);
     const es_table_driver *driver = drivers[rig->table.driver];
-    *table = (es_table){driver, rig, person, NULL, es_alloc(1, driver->state_size + 1)};
+    *table = (es_table){driver, rig, person, .state = es_alloc(1, driver->state_size + 1)};
     return !driver->open || driver->open(table, error) ? es_steal(&table) : NULL;
 }
 
@@ -21,6 +23,8 @@ void es_table_close(es_table *table)
 {
     if (!table)
         return;
+    if (table->driver->close)
+        table->driver->close(table);
     es_link_close(table->link);
     free(table->state);
     free(table);
@@ -42,17 +46,22 @@ static bool healthy_status(es_table *table, es_table_status *status, es_error *e
             ES_FAIL_AS(error, ES_ERROR_TABLE, "the table stopped: %s", status->alarm));
 }
 
-bool es_table_check(es_table *table, es_error *error)
-{
-    es_table_status status;
-    return healthy_status(table, &status, error);
-}
-
 static bool is_homed(const es_table_status *status, es_error *error)
 {
     return status->homed ||
            ES_FAIL_AS(error, ES_ERROR_TABLE,
                       "the table has lost its position, as after a reset; check its power supply");
+}
+
+bool es_table_watch(es_table *table, es_table_status *status, es_error *error)
+{
+    return healthy_status(table, status, error) && (!table->placed || is_homed(status, error));
+}
+
+bool es_table_check(es_table *table, es_error *error)
+{
+    es_table_status status;
+    return es_table_watch(table, &status, error);
 }
 
 bool es_table_follow(es_table *table, es_table_status *status, es_error *error)
@@ -83,15 +92,28 @@ static bool arrive(es_table *table, double angle_deg, es_error *error)
     if (fabs(status.angle_deg - angle_deg) > TOLERANCE_DEG)
         return ES_FAIL_AS(error, ES_ERROR_TABLE, "the table stopped at %.2f degrees, not at %.2f",
                           status.angle_deg, angle_deg);
+    table->placed = true;
     return true;
+}
+
+/* Stop it after a failure, and add to that message if it is not seen to stop. */
+static bool abandon(es_table *table, es_error *failure)
+{
+    es_error cause;
+    bool stopped = !table->driver->stop || es_table_stop(table, &cause);
+    if (!stopped)
+        es_error_set_as(failure, es_error_code(failure),
+                        "%s\nThe table has not said that it is at rest. If it still turns, use its "
+                        "own stop button.",
+                        failure->message);
+    return stopped;
 }
 
 static bool arrive_or_stop(es_table *table, bool started, double angle_deg, es_error *error)
 {
     if (started && arrive(table, angle_deg, error))
         return true;
-    es_error ignored;
-    es_table_stop(table, &ignored);
+    abandon(table, error);
     return false;
 }
 
@@ -99,8 +121,30 @@ bool es_table_home(es_table *table, es_error *error)
 {
     if (!table->driver->home)
         return es_table_turn(table, 0, error);
+    table->placed = false;
     return arrive_or_stop(
         table, es_keep_going(table->person, error) && table->driver->home(table, error), 0, error);
+}
+
+bool es_table_find_zero(es_table *table, es_error *error)
+{
+    bool kept = table->driver->keeps_zero && es_table_check(table, error) &&
+                table->driver->keeps_zero(table);
+    return kept ? es_table_turn(table, 0, error) : es_table_home(table, error);
+}
+
+void es_table_forget_zero(es_table *table)
+{
+    es_error ignored;
+    if (table->driver->forget_zero)
+        table->driver->forget_zero(table, &ignored);
+}
+
+bool es_table_hold(es_table *table, bool may_store, bool *held, es_error *error)
+{
+    *held = true;
+    return !table->driver->hold ||
+           (es_table_check(table, error) && table->driver->hold(table, may_store, held, error));
 }
 
 bool es_table_turn(es_table *table, double angle_deg, es_error *error)
@@ -128,28 +172,46 @@ bool es_table_glide(es_table *table, double angle_deg, double speed_deg_s, es_er
            table->driver->glide(table, angle_deg + 0.0, speed_deg_s, error);
 }
 
-void es_table_end_glide(es_table *table)
+bool es_table_end_glide(es_table *table, bool done, es_error *error)
 {
     es_error ignored;
-    if (es_table_stop(table, &ignored) && table->driver->rest)
+    bool stopped = done ? es_table_stop(table, error) : abandon(table, error);
+    if (stopped && table->driver->rest)
         table->driver->rest(table, &ignored);
+    return done && stopped;
+}
+
+static bool brake(es_table *table, es_error *error)
+{
+    es_table_status status = {.moving = true};
+    for (double end_s = es_now_s() + BRAKING_S; status.moving && es_now_s() < end_s;
+         es_sleep_s(POLL_S))
+        if (!table->driver->stop(table, error) || !es_table_get_status(table, &status, error))
+            return false;
+    return !status.moving ||
+           ES_FAIL_AS(error, ES_ERROR_TABLE, "the table does not stop; use its own stop button");
 }
 
 bool es_table_stop(es_table *table, es_error *error)
 {
-    return table->driver->stop
-               ? table->driver->stop(table, error)
-               : ES_FAIL(error, "this table driver has no stop command; use the table's own");
+    if (!table->driver->stop)
+        return ES_FAIL(error, "this table driver has no stop command; use the table's own");
+    const es_operator *person = table->person;
+    table->person = es_callbacks_operator(NULL);
+    bool stopped = brake(table, error);
+    table->person = person;
+    return stopped;
 }
 
 bool es_table_clear(es_table *table, es_error *error)
 {
+    table->placed = false;
     return !table->driver->clear || table->driver->clear(table, error);
 }
 
 json_t *es_table_settings(es_table *table, const char *name, const char *value, es_error *error)
 {
     if (!table->driver->settings)
-        return ES_FAIL_NULL(error, "only the 'earshot' table driver has settings");
+        return ES_FAIL_NULL(error, "only the 'earshot' and 'grbl' table drivers have settings");
     return table->driver->settings(table, name, value, error);
 }

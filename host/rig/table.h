@@ -27,28 +27,38 @@ typedef struct es_table es_table;
 /* What a driver provides; only `turn` is required. `home` and `turn` may return as soon as the
  * table is under way, provided that `status` then says so. */
 typedef struct {
+    size_t state_size;
     bool (*open)(es_table *table, es_error *error);
+    void (*close)(es_table *table); /* also if it failed to open */
     bool (*home)(es_table *table, es_error *error);
     bool (*turn)(es_table *table, double angle_deg, es_error *error);
     bool (*status)(es_table *table, es_table_status *status, es_error *error);
+    /* Begin to brake. It is called again for as long as the table moves. */
     bool (*stop)(es_table *table, es_error *error);
     bool (*clear)(es_table *table, es_error *error);
     /* Store a setting if `name` is given; list them all. */
     json_t *(*settings)(es_table *table, const char *name, const char *value, es_error *error);
-    size_t state_size;
+    char *(*identify)(const es_table *table);
     /* For a turn without stops: the highest speed that is allowed; one smooth move, which returns
      * at once; and what to do once the table is at rest again. */
     bool (*top_speed)(es_table *table, double *speed_deg_s, es_error *error);
     bool (*glide)(es_table *table, double angle_deg, double speed_deg_s, es_error *error);
     bool (*rest)(es_table *table, es_error *error);
+    /* For a table that may keep an earlier command's zero: whether that can be trusted. */
+    bool (*keeps_zero)(const es_table *table);
+    bool (*forget_zero)(es_table *table, es_error *error);
+    /* For one that may release its motor between moves. */
+    bool (*hold)(es_table *table, bool may_store, bool *held, es_error *error);
 } es_table_driver;
 
 struct es_table {
     const es_table_driver *driver;
     const es_rig *rig;
     const es_operator *person;
-    es_link *link; /* if the driver opens one */
-    void *state;   /* the driver's, zeroed */
+    es_link *link;    /* if the driver opens one */
+    void *state;      /* the driver's, zeroed */
+    bool placed;      /* it has arrived somewhere, so it must not lose its position now */
+    bool unstoppable; /* the move under way cannot be braked, but only broken off */
 };
 
 extern const es_table_driver es_earshot_table;
@@ -56,14 +66,23 @@ extern const es_table_driver es_grbl_table;
 extern const es_table_driver es_command_table;
 extern const es_table_driver es_manual_table;
 extern const es_table_driver es_free_table;
+extern const es_table_driver es_et250_table;
 
 es_table *es_table_open(const es_rig *rig, const es_operator *person, es_error *error);
 void es_table_close(es_table *table);
 ES_DESTRUCTOR(es_table, es_table_close)
 
-/* These return with the table at rest where it should be. On any failure it is told to stop. */
+/* These return with the table at rest where it should be. On any failure it is stopped. */
 bool es_table_home(es_table *table, es_error *error);
 bool es_table_turn(es_table *table, double angle_deg, es_error *error);
+/* Home it, unless it still has a zero that can be trusted; then only turn there. */
+bool es_table_find_zero(es_table *table, es_error *error);
+/* The platter is not where the controller says, so no later command is to believe that. */
+void es_table_forget_zero(es_table *table);
+
+/* Have the motor held between moves, and say whether it is. Only with `may_store` is a stored
+ * setting of the board changed for that. */
+bool es_table_hold(es_table *table, bool may_store, bool *held, es_error *error);
 
 /* Fails if the table's own limit is lower. Call it before the first glide. */
 bool es_table_allows(es_table *table, double speed_deg_s, es_error *error);
@@ -71,14 +90,18 @@ bool es_table_allows(es_table *table, double speed_deg_s, es_error *error);
 bool es_table_glide(es_table *table, double angle_deg, double speed_deg_s, es_error *error);
 /* The status; fails as es_table_check does, and if the position is lost. */
 bool es_table_follow(es_table *table, es_table_status *status, es_error *error);
-void es_table_end_glide(es_table *table);
+/* If the table is not seen to stop, this fails; or adds that to the error, if it is not `done`. */
+bool es_table_end_glide(es_table *table, bool done, es_error *error);
 
+/* Returns once the table has said that it is at rest, whether or not the operator has interrupted.
+ */
 bool es_table_stop(es_table *table, es_error *error);
 bool es_table_clear(es_table *table, es_error *error);
 bool es_table_get_status(es_table *table, es_table_status *status, es_error *error);
 
-/* Fails if the table has an alarm or does not answer. */
+/* Fails if the table has an alarm, does not answer, or has lost the position that it had. */
 bool es_table_check(es_table *table, es_error *error);
+bool es_table_watch(es_table *table, es_table_status *status, es_error *error);
 
 json_t *es_table_settings(es_table *table, const char *name, const char *value, es_error *error);
 

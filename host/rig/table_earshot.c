@@ -3,21 +3,24 @@
 
 #include "firmware/wire.h"
 #include "formats/text.h"
+#include "rig/advice.h"
 #include "rig/table.h"
 
 /* Several tries fit into the second of silence after which the table stops. */
 #define REPLY_S 0.15
 #define GIVE_UP_S 3.0
-/* Opening the port resets an Arduino, whose boot loader then waits for up to two seconds. */
-#define BOOT_S 5.0
-#define BOOT_REPLY_S 1.0
+/* Opening the port may reset an Arduino. The old Nano's boot loader then waits for 1.4 s, and as
+ * long again after every byte that it gets. */
+#define BOOT_S 2.5
 #define REQUEST_S 1.5e-3   /* that a request spends on the line */
 #define FASTEST_CLOCK 6e-3 /* by which a board's resonator may run ahead */
-#define BRAKING_S 2.0
+
+enum { KNOCKS = 3 };
 
 typedef struct {
     uint16_t number;
     char reply[256];
+    double protocol;
     bool glides;        /* the firmware has `glide` and `where`; that of release 0.1 has not */
     double speed_deg_s; /* its setting */
     double stamp_ms;    /* the board's time in the last reply; NAN before the first */
@@ -27,14 +30,13 @@ typedef struct {
 static const char *const alarms[] = {
     [WIRE_ALARM_NONE] = "",
     [WIRE_ALARM_EMERGENCY] = "emergency stop; when it is safe, release the button (or close its "
-                             "loop) and run 'earshot table clear'",
+                             "loop) and " ES_ADVICE_CLEAR,
     [WIRE_ALARM_SILENCE] = "it heard nothing from this computer for a second; check the cable",
-    [WIRE_ALARM_STALL] =
-        "it stalled; free the platter and its cables, then run 'earshot table clear'",
+    [WIRE_ALARM_STALL] = "it stalled; free the platter and its cables, then " ES_ADVICE_CLEAR,
     [WIRE_ALARM_NO_HOME] = "it did not find its home sensor; check the sensor and the 'reverse' "
-                           "setting, then run 'earshot table clear'",
+                           "setting, then " ES_ADVICE_CLEAR,
     [WIRE_ALARM_SETTINGS] = "its stored settings are damaged; set them again with 'earshot table "
-                            "set', then run 'earshot table clear'"};
+                            "set', then " ES_ADVICE_CLEAR};
 
 /* Whether the line is a whole reply to the current frame; if so, keep its text. */
 static bool accept_reply(session *talk, const char *line)
@@ -53,17 +55,24 @@ static bool accept_reply(session *talk, const char *line)
     return true;
 }
 
+static bool no_answer(const es_table *table, es_error *error)
+{
+    return ES_FAIL_AS(error, ES_ERROR_TABLE,
+                      "table port %s: no answer; check the cable, the power, and that 'make flash' "
+                      "has put the firmware on it",
+                      table->rig->table.port);
+}
+
 /* Send one frame until it is answered. The table does not carry out a repeat. */
-static bool exchange(es_table *table, const char *command, double reply_s, double patience_s,
-                     es_error *error)
+static bool exchange(es_table *table, const char *command, es_error *error)
 {
     session *talk = table->state;
     ES_AUTO char *body = es_format("@%u %s", ++talk->number, command);
     ES_AUTO char *frame = es_format("%s*%04X\n", body, wire_checksum(body, strlen(body)));
-    for (int tries = (int)(patience_s / reply_s); tries > 0; tries--) {
+    for (int tries = (int)(GIVE_UP_S / REPLY_S); tries > 0; tries--) {
         if (!es_link_write(table->link, frame, error))
             return false;
-        double deadline_s = es_now_s() + reply_s;
+        double deadline_s = es_now_s() + REPLY_S;
         const char *line = NULL;
         do {
             if (!es_link_read(table->link, deadline_s, &line, error))
@@ -73,13 +82,10 @@ static bool exchange(es_table *table, const char *command, double reply_s, doubl
             if (line && !strncmp(line, "ok earshot-table", 16))
                 break; /* it has only just started */
         } while (line);
-        if (strcmp(command, "stop") != 0 && !es_keep_going(table->person, error))
+        if (!es_keep_going(table->person, error))
             return false;
     }
-    return ES_FAIL_AS(error, ES_ERROR_TABLE,
-                      "table port %s: no answer; check the cable, the power, and that 'make flash' "
-                      "has put the firmware on it",
-                      table->rig->table.port);
+    return no_answer(table, error);
 }
 
 /* The value of " name=" in a reply, or NAN. */
@@ -110,7 +116,7 @@ static bool get_status(es_table *table, es_table_status *status, es_error *error
     session *talk = table->state;
     const char *reply = talk->reply;
     double asked_s = es_now_s() + REQUEST_S;
-    if (!exchange(table, talk->glides ? "where" : "status", REPLY_S, GIVE_UP_S, error))
+    if (!exchange(table, talk->glides ? "where" : "status", error))
         return false;
     status->at_s = talk->glides                         ? stamp_time_s(talk, asked_s)
                    : es_now_s() - asked_s < ES_PROMPT_S ? asked_s
@@ -132,7 +138,7 @@ static bool get_status(es_table *table, es_table_status *status, es_error *error
 static bool order(es_table *table, const char *command, es_error *error)
 {
     const char *reply = ((session *)table->state)->reply;
-    if (!exchange(table, command, REPLY_S, GIVE_UP_S, error))
+    if (!exchange(table, command, error))
         return false;
     if (!strncmp(reply, "ok", 2))
         return true;
@@ -142,6 +148,34 @@ static bool order(es_table *table, const char *command, es_error *error)
     return false;
 }
 
+/* Send a line that ends any half one and does nothing, then keep silent until the board speaks. */
+static bool knock(es_table *table, bool *heard, es_error *error)
+{
+    const char *line = NULL;
+    if (!es_link_write(table->link, "*\n", error))
+        return false;
+    for (double end_s = es_now_s() + BOOT_S; !*heard && es_now_s() < end_s;) {
+        if (!es_keep_going(table->person, error) ||
+            !es_link_read(table->link, fmin(end_s, es_now_s() + REPLY_S), &line, error))
+            return false;
+        *heard = line && (strstr(line, "ok ") || strstr(line, "error"));
+    }
+    return true;
+}
+
+/* A board that its port did not reset may be locked up, so it is reset before the last knock. */
+static bool await_firmware(es_table *table, es_error *error)
+{
+    bool heard = false;
+    for (int knocks = 1; knocks <= KNOCKS && !heard; knocks++) {
+        if (knocks == KNOCKS)
+            es_link_reset_board(table->link);
+        if (!knock(table, &heard, error))
+            return false;
+    }
+    return heard || no_answer(table, error);
+}
+
 static bool open_table(es_table *table, es_error *error)
 {
     session *talk = table->state;
@@ -149,10 +183,10 @@ static bool open_table(es_table *table, es_error *error)
     /* Numbering from the time at which the port was opened, the first frame is not mistaken for a
      * repeat of the last run's. */
     talk->number = (uint16_t)fmod(es_now_s() * 1e3, 65536);
-    if (!table->link || !es_link_write(table->link, "*\n", error) ||
-        !exchange(table, "id", BOOT_REPLY_S, BOOT_S, error))
+    if (!table->link || !await_firmware(table, error) || !exchange(table, "id", error))
         return false;
-    if (!(field(talk->reply, "protocol") >= WIRE_VERSION))
+    talk->protocol = field(talk->reply, "protocol");
+    if (!(talk->protocol >= WIRE_VERSION))
         return ES_FAIL_AS(error, ES_ERROR_TABLE,
                           "table port %s: this is not earshot's firmware; it said '%s'",
                           table->rig->table.port, talk->reply);
@@ -167,13 +201,8 @@ static bool stop(es_table *table, es_error *error)
 /* A table that was not reset may still be carrying out the last run's order. */
 static bool home(es_table *table, es_error *error)
 {
-    es_table_status status = {.moving = true};
-    if (!stop(table, error))
-        return false;
-    while (status.moving)
-        if (!es_keep_going(table->person, error) || !get_status(table, &status, error))
-            return false;
-    return order(table, "home", error);
+    return es_table_stop(table, error) && es_keep_going(table->person, error) &&
+           order(table, "home", error);
 }
 
 static bool turn(es_table *table, double angle_deg, es_error *error)
@@ -185,7 +214,7 @@ static bool turn(es_table *table, double angle_deg, es_error *error)
 static bool top_speed(es_table *table, double *speed_deg_s, es_error *error)
 {
     session *talk = table->state;
-    if (!exchange(table, "where", REPLY_S, GIVE_UP_S, error))
+    if (!exchange(table, "where", error))
         return false;
     talk->glides = field(talk->reply, "ms") >= 0;
     talk->stamp_ms = NAN;
@@ -214,10 +243,6 @@ static bool glide(es_table *table, double angle_deg, double speed_deg_s, es_erro
 static bool rest(es_table *table, es_error *error)
 {
     const session *talk = table->state;
-    es_table_status status = {.moving = true};
-    for (double end_s = es_now_s() + BRAKING_S; status.moving && es_now_s() < end_s;)
-        if (!get_status(table, &status, error))
-            return false;
     return talk->glides || set_speed(table, talk->speed_deg_s, error);
 }
 
@@ -249,6 +274,20 @@ static json_t *settings(es_table *table, const char *name, const char *value, es
     return all;
 }
 
-const es_table_driver es_earshot_table = {open_table, home,  turn,     get_status,
-                                          stop,       clear, settings, sizeof(session),
-                                          top_speed,  glide, rest};
+static char *identify(const es_table *table)
+{
+    return es_format("earshot's firmware, protocol %g", ((const session *)table->state)->protocol);
+}
+
+const es_table_driver es_earshot_table = {.state_size = sizeof(session),
+                                          .open = open_table,
+                                          .home = home,
+                                          .turn = turn,
+                                          .status = get_status,
+                                          .stop = stop,
+                                          .clear = clear,
+                                          .settings = settings,
+                                          .identify = identify,
+                                          .top_speed = top_speed,
+                                          .glide = glide,
+                                          .rest = rest};

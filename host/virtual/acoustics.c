@@ -246,10 +246,16 @@ static void add_image(es_acoustics *acoustics, es_pose pose, image source, doubl
         es_interpolate(head->between, es_seen_from(tilt, source.from), pair);
     else
         pair[0] = pair[length] = 1;
+    double toward[3];
+    es_direction_vector(source.from, toward);
+    double lead = es_dot(toward, pose.microphone_m, 3) / ES_SPEED_OF_SOUND_M_S * acoustics->rate_hz;
     for (size_t ear = 0; ear < ES_EARS; ear++) {
         shelve(pair + ear * length, length, source.treble, acoustics->rate_hz);
         es_add_delayed(ear ? right : left, out_length, pair + ear * length, length,
-                       delay - (pose.seated ? head->centre : 0), source.gain);
+                       delay - (pose.seated ? head->centre
+                                : ear       ? -lead
+                                            : lead),
+                       source.gain);
     }
 }
 

@@ -16,6 +16,9 @@ typedef struct {
     double roll_deg;
     double source_m[3]; /* how far the loudspeaker is from its place, along the room's axes */
     bool slipped;       /* the left microphone has slid out of its ear */
+    /* With no head: from its centre to the left microphone, and as far the other way to the right
+     * one. Ahead, to the left and up, as the chair sees it. */
+    double microphone_m[3];
 } es_pose;
 
 /* How the subject departs from the marks, in rms of the room's: yaw, surge, and sway both ways. */

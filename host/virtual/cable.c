@@ -7,6 +7,7 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include "virtual/datagrams.h"
 #include "virtual/names.h"
 #include "virtual/protocol.h"
 #include "virtual/terminal.h"
@@ -18,11 +19,13 @@
 
 struct es_cable {
     es_controller *controller;
-    const es_faults *faults;
+    es_faults *faults;
     char name[ES_TERMINAL_SIZE];
+    es_datagrams *network; /* in place of a port */
     int listener;
     int file;
     bool connected;
+    bool dtr;
     es_random random;
     char outgoing[4096];
     size_t outgoing_size;
@@ -33,6 +36,7 @@ struct es_cable {
     bool hung_up;   /* since the last tick */
     int pressed_at; /* the sweep at which the button was last pressed */
     double released_s;
+    int hung_at; /* likewise for a hang */
 };
 
 static bool strikes(es_cable *cable, es_fault fault)
@@ -68,7 +72,22 @@ static void hang_up(es_cable *cable)
     cable->hung_up = true;
 }
 
-/* Opening the pseudo-terminal resets the board, as it does an Arduino. A bridge does not. */
+void es_cable_set_dtr(es_cable *cable, bool raised)
+{
+    if (raised && !cable->dtr)
+        cable->controller->reset(cable->controller);
+    cable->dtr = raised;
+}
+
+static bool lowers_dtr_on_close(const es_cable *cable)
+{
+    struct termios mode;
+    return tcgetattr(cable->file, &mode) == 0 && (mode.c_cflag & HUPCL) &&
+           !es_fault_active(cable->faults, ES_FAULT_NO_RESET);
+}
+
+/* Opening the pseudo-terminal raises DTR, whose edge resets an Arduino. A bridge has no such line.
+ */
 static void follow_connection(es_cable *cable, short events)
 {
     if (cable->listener >= 0 && cable->file < 0) {
@@ -76,14 +95,19 @@ static void follow_connection(es_cable *cable, short events)
         cable->connected = cable->file >= 0;
         setsockopt(cable->file, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     } else if (cable->listener < 0 && cable->file >= 0) {
-        if (!cable->connected && !(events & POLLHUP))
-            cable->controller->reset(cable->controller);
-        cable->connected = !(events & POLLHUP);
+        bool open = !(events & POLLHUP);
+        if (open != cable->connected)
+            es_cable_set_dtr(cable, open || (cable->dtr && !lowers_dtr_on_close(cable)));
+        cable->connected = open;
     }
 }
 
 void es_cable_receive(es_cable *cable)
 {
+    if (cable->network) {
+        es_datagrams_receive(cable->network, cable->time_s);
+        return;
+    }
     struct pollfd watch = {cable->file, POLLIN, 0};
     poll(&watch, 1, 0);
     follow_connection(cable, watch.revents);
@@ -105,7 +129,17 @@ static void apply_faults(es_cable *cable)
     if (press && (sweep == 0 || cable->pressed_at != sweep))
         cable->released_s = cable->time_s + PRESS_S;
     cable->pressed_at = press ? sweep : -1;
-    controller->emergency_pressed = cable->time_s < cable->released_s;
+    double *press_in_s = &cable->faults->press_in_s;
+    if (*press_in_s > 0 && (*press_in_s -= ES_TICK_S) <= 0)
+        cable->released_s = cable->time_s + PRESS_S;
+    controller->emergency_pressed =
+        cable->time_s < cable->released_s && !es_fault_active(cable->faults, ES_FAULT_DEAD_BUTTON);
+    bool deaf = es_fault_active(cable->faults, ES_FAULT_LOCK_UP);
+    if (controller->hang && sweep != cable->hung_at &&
+        (deaf || es_fault_active(cable->faults, ES_FAULT_HANG))) {
+        cable->hung_at = sweep;
+        controller->hang(controller, deaf);
+    }
     controller->home_disconnected = es_fault_active(cable->faults, ES_FAULT_NO_HOME);
     controller->platter->jammed = es_fault_active(cable->faults, ES_FAULT_STALL);
     if (cable->connected && es_fault_active(cable->faults, ES_FAULT_UNPLUG_TABLE))
@@ -121,6 +155,8 @@ bool es_cable_tick(es_cable *cable)
     cable->time_s += ES_TICK_S;
     if (cable->controller->platter->steps != steps)
         cable->stepped_s = cable->time_s;
+    if (cable->network)
+        return es_datagrams_tick(cable->network, cable->time_s);
     bool due = cable->outgoing_size && cable->time_s >= cable->held_until_s &&
                (cable->outgoing[cable->outgoing_size - 1] == '\n' ||
                 cable->time_s > cable->begun_s + PACKET_S);
@@ -155,14 +191,19 @@ static bool open_listener(es_cable *cable)
     return snprintf(cable->name, sizeof cable->name, ES_BRIDGE_FORMAT, ntohs(address.sin_port)) > 0;
 }
 
-es_cable *es_cable_new(es_controller *controller, const es_faults *faults, es_random random,
-                       bool tcp, es_error *error)
+es_cable *es_cable_new(es_controller *controller, es_faults *faults, es_random random,
+                       es_cable_kind kind, es_error *error)
 {
     ES_OWNED(es_cable) *cable = es_alloc(1, sizeof *cable);
     *cable = (es_cable){controller, faults, .listener = -1, .file = -1, .random = random};
     controller->user = cable;
     controller->on_send = on_send;
-    return (tcp ? open_listener(cable) : es_terminal_open(&cable->file, cable->name))
+    if (kind == ES_CABLE_UDP)
+        cable->network =
+            es_datagrams_new(controller, faults, random, cable->name, sizeof cable->name);
+    return (kind == ES_CABLE_UDP   ? cable->network != NULL
+            : kind == ES_CABLE_TCP ? open_listener(cable)
+                                   : es_terminal_open(&cable->file, cable->name))
                ? es_steal(&cable)
                : ES_FAIL_NULL(error, "cannot make the table's port: %s", strerror(errno));
 }
@@ -173,10 +214,18 @@ void es_cable_free(es_cable *cable)
         return;
     close(cable->file);
     close(cable->listener);
+    es_datagrams_free(cable->network);
     free(cable);
 }
 
 const char *es_cable_name(const es_cable *cable)
 {
     return cable->name;
+}
+
+json_t *es_cable_log(const es_cable *cable)
+{
+    return json_pack("{si si si}", "resets_in_motion", cable->controller->resets_in_motion,
+                     "stored_changes", cable->controller->stored_changes, "bytes_to_loader",
+                     cable->controller->bytes_to_loader);
 }

@@ -113,6 +113,10 @@ bool es_clock_serve(es_clock *clock, int connection, const es_rig_request *reque
     case ES_CLOCK_OPEN_PORT:
         es_cable_receive(clock->cable);
         break;
+    case ES_CLOCK_SET_DTR:
+        es_cable_receive(clock->cable);
+        es_cable_set_dtr(clock->cable, request->value);
+        break;
     default:
         forget(clock, one->process, connection);
     }

@@ -1,4 +1,4 @@
-/* A simulated board that drives the platter: earshot's firmware in simavr, or a GRBL stand-in. */
+/* A simulated board that drives the platter: earshot's firmware in simavr, or a stand-in. */
 #ifndef ES_VIRTUAL_CONTROLLER_H
 #define ES_VIRTUAL_CONTROLLER_H
 
@@ -13,6 +13,8 @@ struct es_controller {
     /* As when the port is opened: all but the EEPROM starts afresh. */
     void (*reset)(es_controller *self);
     void (*free)(es_controller *self);
+    /* Send its program into an endless loop, perhaps with interrupts off. May be NULL. */
+    void (*hang)(es_controller *self, bool deaf);
 
     /* Set by the owner. */
     es_platter *platter;
@@ -23,15 +25,23 @@ struct es_controller {
     void (*on_step)(void *user, double time_s, bool forward);
 
     double time_s;
+    int resets_in_motion;
+    int stored_changes;
+    int bytes_to_loader;
 };
 
 /* Load the firmware's ELF image. */
 es_controller *es_avr_new(const char *image, es_platter *platter, es_error *error);
+/* From the next reset on, start in a boot loader: "optiboot", "old-nano" or an Intel HEX file. */
+bool es_avr_add_loader(es_controller *controller, const char *name, es_error *error);
 
 /* Change a byte of an AVR controller's EEPROM behind the firmware's back. */
 void es_avr_damage_eeprom(es_controller *controller, uint16_t address);
 
-/* What GRBL 1.1's interface description says a controller does, for one axis in degrees. */
-es_controller *es_grbl_new(es_platter *platter, bool homing);
+/* One of the GRBL boards that earshot-rig's help names, or NULL. */
+es_controller *es_grbl_new(const char *name, es_platter *platter);
+
+/* It takes datagrams, and has no reset. */
+es_controller *es_et250_new(es_platter *platter);
 
 #endif

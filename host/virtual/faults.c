@@ -60,6 +60,21 @@ static const struct {
                              "the first loudspeaker's amplifier is overdriven"},
     [ES_FAULT_SLIPPING_LATENCY] = {"slipping-latency", FOR_GOOD,
                                    "3 frames of input are lost in each sweep"},
+    [ES_FAULT_NO_RESET] = {"no-reset", FOR_GOOD, "opening the port does not reset the board"},
+    [ES_FAULT_HANG] = {"hang", ONE_SWEEP, "the firmware hangs in an endless loop"},
+    [ES_FAULT_LOCK_UP] = {"lock-up", ONE_SWEEP, "the same with interrupts off"},
+    [ES_FAULT_LOST_PACKETS] = {"lost-packets", FOR_GOOD,
+                               "one datagram in five is lost, either way"},
+    [ES_FAULT_REPEATED_PACKETS] = {"repeated-packets", FOR_GOOD,
+                                   "one in five comes twice, up to 80 ms apart"},
+    [ES_FAULT_REVERSED_MOTOR] = {"reversed-motor", FOR_GOOD,
+                                 "the motor is wired the other way round"},
+    [ES_FAULT_WRONG_GEARING] = {"wrong-gearing", FOR_GOOD, "the chair turns a tenth too far"},
+    [ES_FAULT_TURNED_CHAIR] = {"turned-chair", FOR_GOOD,
+                               "the chair is fixed 8 degrees to the left"},
+    [ES_FAULT_CREEPING_CHAIR] = {"creeping-chair", FOR_GOOD,
+                                 "the chair creeps round on the platter as that turns"},
+    [ES_FAULT_DEAD_BUTTON] = {"dead-button", FOR_GOOD, "the stop button is bridged"},
 };
 
 bool es_faults_plan(es_faults *faults, const char *text, es_error *error)

@@ -45,6 +45,16 @@ typedef enum {
     ES_FAULT_HISS,
     ES_FAULT_DISTORTION,
     ES_FAULT_SLIPPING_LATENCY,
+    ES_FAULT_NO_RESET,
+    ES_FAULT_HANG,
+    ES_FAULT_LOCK_UP,
+    ES_FAULT_LOST_PACKETS,
+    ES_FAULT_REPEATED_PACKETS,
+    ES_FAULT_REVERSED_MOTOR,
+    ES_FAULT_WRONG_GEARING,
+    ES_FAULT_TURNED_CHAIR,
+    ES_FAULT_CREEPING_CHAIR,
+    ES_FAULT_DEAD_BUTTON,
     ES_FAULT_COUNT
 } es_fault;
 
@@ -56,8 +66,9 @@ typedef struct {
         int sweep; /* 0 for always */
     } planned[ES_MOST_FAULTS];
     size_t count;
-    int sweep;     /* how many have begun */
-    int mended_at; /* the count when the operator last saw to the rig */
+    int sweep;         /* how many have begun */
+    int mended_at;     /* the count when the operator last saw to the rig */
+    double press_in_s; /* until the operator presses the stop button, if that is above zero */
 } es_faults;
 
 /* Plan "NAME" or "NAME:SWEEP". */

@@ -14,11 +14,12 @@ json_t *es_history_sweeps(const es_history *history)
     json_t *sweeps = json_array();
     for (const es_played *one = history->sweeps; one < history->sweeps + history->sweep_count;
          one++)
-        json_array_append_new(sweeps, json_pack("{sf sf sf sf sf sb sb}", "start_s", one->start_s,
-                                                "length_s", one->length_s, "table_deg",
-                                                one->table_deg, "elevation_deg", one->elevation_deg,
-                                                "peak_db", es_power_db(one->peak * one->peak),
-                                                "seated", one->pose.seated, "moved", one->moved));
+        json_array_append_new(
+            sweeps,
+            json_pack("{sf sf sf sf sf sb sb sb}", "start_s", one->start_s, "length_s",
+                      one->length_s, "table_deg", one->table_deg, "elevation_deg",
+                      one->elevation_deg, "peak_db", es_power_db(one->peak * one->peak), "seated",
+                      one->pose.seated, "moved", one->moved, "loose", one->loose));
     return sweeps;
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     double length_s;
     double peak;
     bool moved;
+    bool loose; /* no motor held the platter */
 } es_played;
 
 typedef struct {

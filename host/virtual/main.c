@@ -35,9 +35,13 @@ static es_controller *new_controller(const es_rig_options *options, es_platter *
 {
     const char *kind = options->table;
     ES_AUTO char *image = es_rig_part("firmware.elf");
-    return strcmp(kind, "earshot") != 0
-               ? es_grbl_new(platter, !strcmp(kind, "grbl"))
-               : es_avr_new(options->firmware ? options->firmware : image, platter, error);
+    if (strcmp(kind, "earshot") != 0)
+        return strcmp(kind, "et250") != 0 ? es_grbl_new(kind, platter) : es_et250_new(platter);
+    ES_OWNED(es_controller) *board =
+        es_avr_new(options->firmware ? options->firmware : image, platter, error);
+    return board && (!options->loader || es_avr_add_loader(board, options->loader, error))
+               ? es_steal(&board)
+               : NULL;
 }
 
 static bool take_request(es_card *card, es_clock *clock, int connection)
@@ -109,6 +113,7 @@ static bool write_records(const es_rig_options *options, es_sound_field *field, 
     ES_OWNED(json_t) *log = es_sound_field_log(field);
     json_object_set_new(log, "rested_s", es_json_rounded(rested_s, 3));
     json_object_set_new(log, "output_peaks", es_card_output_peaks(card));
+    json_object_update_new(log, es_cable_log(cable));
     ES_OWNED(es_set) *truth = options->truth ? es_sound_field_truth(field) : NULL;
     return (!options->log || es_json_write(log, options->log, error)) &&
            (!truth || es_sofa_write(truth, options->truth, error));
@@ -116,7 +121,8 @@ static bool write_records(const es_rig_options *options, es_sound_field *field, 
 
 static int run(es_rig_options *options, const char *folder, es_error *error)
 {
-    es_platter platter = {.angle_deg = options->start_deg};
+    es_platter platter = {.angle_deg = options->start_deg,
+                          .reversed = es_fault_active(&options->faults, ES_FAULT_REVERSED_MOTOR)};
     ES_OWNED(es_set) *head =
         !strcmp(options->head, "kemar") ? es_kemar_read(error) : es_sofa_read(options->head, error);
     ES_OWNED(es_controller) *controller = head ? new_controller(options, &platter, error) : NULL;
@@ -144,7 +150,10 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
     ES_OWNED(es_card) *card = es_card_new(options->card, field, &scene, state);
     ES_OWNED(es_cable) *cable =
         es_cable_new(controller, &options->faults, es_scene_random(&scene, ES_RANDOM_CABLE),
-                     options->tcp, error);
+                     !strcmp(options->table, "et250") ? ES_CABLE_UDP
+                     : options->tcp                   ? ES_CABLE_TCP
+                                                      : ES_CABLE_SERIAL,
+                     error);
     ES_AUTO char *socket_path = es_format("%s/socket", folder);
     ES_OWNED(es_clock) *clock = es_clock_new(options->clock, card, cable, state);
     if (!cable ||
@@ -161,8 +170,8 @@ static int operate(const char *text, es_error *error)
     snprintf(request.text, sizeof request.text, "%s", text);
     int64_t answer = es_rig_call(es_rig_connect(), request, NULL, 0);
     es_error_set(error, "--operator %s: %s", text,
-                 answer == -EINVAL ? "choose reference, subject, check, left-ear, calibrator, "
-                                     "headphones, swivel or loudspeaker:ELEVATION"
+                 answer == -EINVAL ? "that is not one of the requests of [operator] command, or "
+                                     "the motor holds the platter"
                                    : "this works only inside a command that earshot-rig runs");
     return answer < 0 ? NOT_RUN : 0;
 }

@@ -8,61 +8,51 @@
 #include "formats/outputs.h"
 #include "formats/text.h"
 
-static const struct option known[] = {{"room", 1, NULL, 'r'},
-                                      {"head", 1, NULL, 'H'},
-                                      {"fault", 1, NULL, 'f'},
-                                      {"speed", 1, NULL, 's'},
-                                      {"format", 1, NULL, 'F'},
-                                      {"channels", 1, NULL, 'c'},
-                                      {"rate", 1, NULL, 'R'},
-                                      {"drift", 1, NULL, 'd'},
-                                      {"loopback", 0, NULL, 'l'},
-                                      {"elevations", 1, NULL, 'e'},
-                                      {"table", 1, NULL, 't'},
-                                      {"tcp", 0, NULL, 'T'},
-                                      {"angle", 1, NULL, 'a'},
-                                      {"log", 1, NULL, 'L'},
-                                      {"truth", 1, NULL, 'u'},
-                                      {"operator", 1, NULL, 'o'},
-                                      {"seed", 1, NULL, 'S'},
-                                      {"interrupt", 1, NULL, 'i'},
-                                      {"firmware", 1, NULL, 'w'},
-                                      {"tracker", 1, NULL, 'k'},
-                                      {"non-interleaved", 0, NULL, 'n'},
-                                      {"help", 0, NULL, 'h'},
-                                      {0}};
+static const struct option known[] = {
+    {"room", 1, NULL, 'r'},        {"head", 1, NULL, 'H'},    {"fault", 1, NULL, 'f'},
+    {"speed", 1, NULL, 's'},       {"format", 1, NULL, 'F'},  {"channels", 1, NULL, 'c'},
+    {"rate", 1, NULL, 'R'},        {"drift", 1, NULL, 'd'},   {"loopback", 0, NULL, 'l'},
+    {"elevations", 1, NULL, 'e'},  {"table", 1, NULL, 't'},   {"tcp", 0, NULL, 'T'},
+    {"angle", 1, NULL, 'a'},       {"log", 1, NULL, 'L'},     {"truth", 1, NULL, 'u'},
+    {"operator", 1, NULL, 'o'},    {"seed", 1, NULL, 'S'},    {"interrupt", 1, NULL, 'i'},
+    {"firmware", 1, NULL, 'w'},    {"tracker", 1, NULL, 'k'}, {"non-interleaved", 0, NULL, 'n'},
+    {"boot-loader", 1, NULL, 'b'}, {"help", 0, NULL, 'h'},    {0}};
 
 void es_rig_options_help(FILE *out)
 {
-    fputs("Usage: earshot-rig [OPTION]... -- COMMAND...\n"
-          "Run a command with a virtual sound card ('earshot') and turntable (/dev/ttyEARSHOT).\n"
-          "As hw:CARD=Virtual the card has a mixer too, and is borrowed from any sound server.\n\n"
-          "  --room NAME|FILE         the room: office, wall or desk (office)\n"
-          "  --head FILE.sofa|kemar   the subject (MIT's KEMAR as published); 'kemar' is the\n"
-          "                           same with a true bass\n"
-          "  --fault NAME[:SWEEP]     spoil one sweep, counted from 1, or all of them\n"
-          "  --speed N                run at most N times faster than real time (no limit)\n"
-          "  --seed N                 of the noise, the sway and the card's latency (0)\n"
-          "  --interrupt SECONDS      press Ctrl-C at this time on the rig's clock\n"
-          "  --format NAME            S16_LE, S24_LE, S24_3LE, S32_LE or FLOAT_LE (S24_3LE)\n"
-          "  --channels N             inputs and outputs of the card (4)\n"
-          "  --non-interleaved        the card takes only a buffer for each channel\n"
-          "  --rate HZ                the card's only rate (any common one)\n"
-          "  --drift PPM              a capture clock of its own, as card 'earshot_in'\n"
-          "  --loopback               wire the last output to the last input\n"
-          "  --elevations A,B,...     a loudspeaker at each, on outputs 1, 2, ... (0)\n"
-          "  --table KIND             earshot, grbl or grbl-no-switch (earshot)\n"
-          "  --firmware FILE.elf      another image for the earshot table\n"
-          "  --tracker KIND           a head tracker: osc:PORT or opentrack:PORT on the loopback\n"
-          "                           address, or serial at /dev/ttyTRACKER\n"
-          "  --tcp                    reach the table at the address in $EARSHOT_RIG_PORT\n"
-          "  --angle DEGREES          where the platter stands at first (23)\n"
-          "  --log FILE.json          write what was played and where the platter stood\n"
-          "  --truth FILE.sofa        write the head's responses as it stood at each take\n"
-          "  --operator REQUEST       from within the rig: act as the operator would\n\n"
-          "The two outputs after the loudspeakers' feed headphones. 94 dB SPL reads -26 dBFS.\n\n"
-          "Faults (while the head moves, each half second of sound counts as a sweep):\n",
-          out);
+    fputs(
+        "Usage: earshot-rig [OPTION]... -- COMMAND...\n"
+        "Run a command with a virtual sound card ('earshot') and turntable (/dev/ttyEARSHOT).\n"
+        "As hw:CARD=Virtual the card has a mixer too, and is borrowed from any sound server.\n\n"
+        "  --room NAME|FILE         the room: office, wall or desk (office)\n"
+        "  --head FILE.sofa|kemar   the subject (MIT's KEMAR as published); 'kemar' is the\n"
+        "                           same with a true bass\n"
+        "  --fault NAME[:SWEEP]     spoil one sweep, counted from 1, or all of them\n"
+        "  --speed N                run at most N times faster than real time (no limit)\n"
+        "  --seed N                 of the noise, the sway and the card's latency (0)\n"
+        "  --interrupt SECONDS      press Ctrl-C at this time on the rig's clock\n"
+        "  --format NAME            S16_LE, S24_LE, S24_3LE, S32_LE or FLOAT_LE (S24_3LE)\n"
+        "  --channels N             inputs and outputs of the card (4)\n"
+        "  --non-interleaved        the card takes only a buffer for each channel\n"
+        "  --rate HZ                the card's only rate (any common one)\n"
+        "  --drift PPM              a capture clock of its own, as card 'earshot_in'\n"
+        "  --loopback               wire the last output to the last input\n"
+        "  --elevations A,B,...     a loudspeaker at each, on outputs 1, 2, ... (0)\n"
+        "  --table KIND             earshot (the default); grbl, as it comes and with one switch;\n"
+        "                           grbl-no-switch, grbl-no-offset, grblhal, fluidnc; or et250,\n"
+        "                           at the address in $EARSHOT_RIG_PORT\n"
+        "  --firmware FILE.elf      another image for the earshot table\n"
+        "  --boot-loader NAME|FILE  start that behind one: optiboot or old-nano (none)\n"
+        "  --tracker KIND           a head tracker: osc:PORT or opentrack:PORT on the loopback\n"
+        "                           address, or serial at /dev/ttyTRACKER\n"
+        "  --tcp                    reach the table at the address in $EARSHOT_RIG_PORT\n"
+        "  --angle DEGREES          where the platter stands at first (23)\n"
+        "  --log FILE.json          write what was played and where the platter stood\n"
+        "  --truth FILE.sofa        write the head's responses as it stood at each take\n"
+        "  --operator REQUEST       from within the rig: act as the operator would\n\n"
+        "The two outputs after the loudspeakers' feed headphones. 94 dB SPL reads -26 dBFS.\n\n"
+        "Faults (while the head moves, each half second of sound counts as a sweep):\n",
+        out);
     es_faults_describe(out);
 }
 
@@ -112,12 +102,13 @@ static bool keep(int letter, const char *text, es_rig_options *options)
         char letter;
         const char **text;
         bool *given;
-    } places[] = {{'r', &options->room, NULL},          {'H', &options->head, NULL},
-                  {'t', &options->table, NULL},         {'w', &options->firmware, NULL},
-                  {'k', &options->tracker, NULL},       {'L', &options->log, NULL},
-                  {'u', &options->truth, NULL},         {'o', &options->operate, NULL},
-                  {'l', NULL, &options->card.loopback}, {'n', NULL, &options->planar},
-                  {'T', NULL, &options->tcp},           {'h', NULL, &options->help}};
+    } places[] = {{'r', &options->room, NULL},    {'H', &options->head, NULL},
+                  {'t', &options->table, NULL},   {'w', &options->firmware, NULL},
+                  {'k', &options->tracker, NULL}, {'b', &options->loader, NULL},
+                  {'L', &options->log, NULL},     {'u', &options->truth, NULL},
+                  {'o', &options->operate, NULL}, {'l', NULL, &options->card.loopback},
+                  {'n', NULL, &options->planar},  {'T', NULL, &options->tcp},
+                  {'h', NULL, &options->help}};
     for (size_t i = 0; i < ES_COUNT(places); i++) {
         if (places[i].letter != letter)
             continue;
@@ -194,9 +185,17 @@ bool es_rig_options_parse(int count, char **arguments, es_rig_options *options, 
         options->card.channels = ES_MAX(4, options->scene.loudspeakers + options->card.loopback);
     if (options->card.loopback && options->card.channels <= ES_MAX(2, options->scene.loudspeakers))
         return ES_FAIL(error, "--loopback needs a spare input and output; raise --channels");
-    if (strcmp(options->table, "earshot") != 0 && strcmp(options->table, "grbl") != 0 &&
-        strcmp(options->table, "grbl-no-switch") != 0)
-        return ES_FAIL(error, "--table %s: choose earshot, grbl or grbl-no-switch", options->table);
+    static const char *const others[] = {"grbl",    "grbl-no-switch", "grbl-no-offset",
+                                         "grblhal", "fluidnc",        "et250"};
+    bool known_table = !strcmp(options->table, "earshot");
+    if (!known_table && options->loader)
+        return ES_FAIL(error, "--boot-loader is for --table earshot");
+    for (size_t i = 0; i < ES_COUNT(others); i++)
+        known_table |= !strcmp(options->table, others[i]);
+    if (!known_table)
+        return ES_FAIL(error, "--table %s: there is no such kind", options->table);
+    if (options->tcp && !strcmp(options->table, "et250"))
+        return ES_FAIL(error, "--tcp is for a serial table, and an ET250-3D takes UDP");
     if (!check_outputs(options, error))
         return false;
     options->command = arguments + optind;

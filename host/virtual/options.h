@@ -9,6 +9,7 @@ typedef struct {
     const char *head;
     const char *table;
     const char *firmware;
+    const char *loader;
     const char *tracker;
     const char *log;
     const char *truth;

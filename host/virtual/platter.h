@@ -16,13 +16,16 @@ typedef struct {
     double slack_deg; /* how far the motor can go forward before the platter follows */
     double farthest_deg;
     bool jammed;
+    bool reversed; /* the motor is wired the other way round */
+    bool held;     /* by its motor, so that no hand can turn it */
 } es_platter;
 
 static inline void es_platter_step(es_platter *platter, bool forward)
 {
     if (platter->jammed)
         return;
-    double slack = platter->slack_deg + (forward ? -360.0 : 360.0) / ES_PLATTER_STEPS_PER_TURN;
+    double slack = platter->slack_deg +
+                   (forward != platter->reversed ? -360.0 : 360.0) / ES_PLATTER_STEPS_PER_TURN;
     platter->slack_deg = es_clamp(slack, 0, ES_PLATTER_SLACK_DEG);
     platter->angle_deg = platter->angle_deg + platter->slack_deg - slack;
     platter->steps++;

@@ -34,6 +34,7 @@ typedef enum {
     ES_CLOCK_AWAIT_THREAD, /* answered when the thread with the number `value` has left */
     ES_CLOCK_GO_AWAY,      /* until its next wait, it waits for a command that it started */
     ES_CLOCK_OPEN_PORT,    /* before it does, so that the table sees that the port was closed */
+    ES_CLOCK_SET_DTR,      /* of that port, to `value` */
     ES_CLOCK_LEAVE
 } es_rig_operation;
 

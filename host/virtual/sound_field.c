@@ -12,8 +12,12 @@
 #define PAUSE_S 0.06  /* of silence, after which sound is a new sweep */
 #define MISHAP_S 0.08 /* into the sweep */
 #define SNAPPING_S 6.0
+#define TAPPING_S 2.0
 #define MOVING_SWEEP_S 0.5 /* of sound without a pause, which counts as one */
 #define TRACKER_SILENCE_S 2.0
+#define HALF_SPACING_M 0.09       /* of microphones on the chair */
+#define HESITATION_S 2.0          /* before the stop button is pressed */
+#define CREEP 0.006               /* of the platter's travel */
 #define CALIBRATOR_AMPLITUDE 0.05 /* 94 dB SPL */
 
 struct es_sound_field {
@@ -25,6 +29,8 @@ struct es_sound_field {
     es_noise noise[ES_EARS];
     es_random random;
     bool seated;
+    bool on_chair; /* the microphones are, with no head */
+    double microphone_m[3];
     es_subject subject;
     double posed_deg; /* NAN when the subject has yet to settle */
     es_motor motor;
@@ -38,6 +44,7 @@ struct es_sound_field {
     double sounded_s;
     double sounded_wall_s;
     double snapping_until_s;
+    size_t snapped_ear;
     bool calibrator;
     double burst[ES_EARS];
 };
@@ -97,8 +104,13 @@ static bool active(const es_sound_field *field, es_fault fault)
 
 static double table_deg(const es_sound_field *field)
 {
-    return (field->scene.platter->angle_deg + field->motor.ripple_deg) *
-           (active(field, ES_FAULT_REVERSED_TABLE) ? -1 : 1);
+    const es_platter *platter = field->scene.platter;
+    double travel_deg = 360.0 * (double)platter->steps / ES_PLATTER_STEPS_PER_TURN;
+    return (platter->angle_deg + field->motor.ripple_deg) *
+               (active(field, ES_FAULT_REVERSED_TABLE) ? -1 : 1) *
+               (active(field, ES_FAULT_WRONG_GEARING) ? 1.1 : 1) +
+           (active(field, ES_FAULT_TURNED_CHAIR) ? 8 : 0) +
+           (active(field, ES_FAULT_CREEPING_CHAIR) ? CREEP * travel_deg : 0);
 }
 
 static es_played now_playing(const es_sound_field *field)
@@ -106,6 +118,11 @@ static es_played now_playing(const es_sound_field *field)
     es_pose pose = field->seated
                        ? es_subject_pose(&field->subject, &field->scene.room, table_deg(field))
                        : (es_pose){0};
+    if (field->on_chair) {
+        pose = es_pose_at(&field->scene.room, table_deg(field), (es_posture){{0}});
+        pose.seated = false;
+        memcpy(pose.microphone_m, field->microphone_m, sizeof pose.microphone_m);
+    }
     if (pose.seated && active(field, ES_FAULT_HEAD_MOVED)) {
         pose.offset_m[0] += 0.04;
         pose.facing_deg += 12;
@@ -159,6 +176,7 @@ static void watch(es_sound_field *field, double played[][ES_BLOCK])
     now->peak = fmax(now->peak, peak);
     now->length_s = field->time_s - now->start_s;
     now->moved |= field->subject.swivels || fabs(now->table_deg) != fabs(table_deg(field));
+    now->loose |= !field->scene.platter->held;
     field->sounded_s = field->time_s;
     field->sounded_wall_s = es_now_s();
 }
@@ -197,7 +215,8 @@ static void disturb(es_sound_field *field, size_t ear, const double *hum, double
     if (active(field, ES_FAULT_DOOR))
         add_burst(field, ear, into_mishap_s(field), 0.02, 100, 0.1, x);
     if (field->time_s < field->snapping_until_s)
-        add_burst(field, ear, fmod(field->time_s, 0.4), ear == ES_LEFT ? 0.1 : 0.01, 5000, 0.01, x);
+        add_burst(field, ear, fmod(field->time_s, 0.4), ear == field->snapped_ear ? 0.1 : 0.01,
+                  5000, 0.01, x);
     for (size_t n = 0; field->calibrator && ear == ES_LEFT && n < ES_BLOCK; n++)
         x[n] += CALIBRATOR_AMPLITUDE *
                 sin(2 * M_PI * 1000 * (field->time_s + (double)n / field->rate_hz));
@@ -232,7 +251,7 @@ void es_sound_field_run(es_sound_field *field, double played[][ES_BLOCK], double
     if (field->scene.tracker)
         es_virtual_tracker_run(field->scene.tracker, &field->scene.room, pose, field->time_s,
                                field->time_s < field->silent_until_s);
-    size_t swap = field->seated && active(field, ES_FAULT_SWAPPED_EARS);
+    size_t swap = (field->seated || field->on_chair) && active(field, ES_FAULT_SWAPPED_EARS);
     for (size_t ear = 0; ear < ES_EARS; ear++) {
         disturb(field, ear, hum[ear], ears[ear]);
         memcpy(heard[ear ^ swap], ears[ear], sizeof ears[ear]);
@@ -265,9 +284,49 @@ static bool move_loudspeaker(es_sound_field *field, const char *elevation)
     return true;
 }
 
+static bool turn_by_hand(es_sound_field *field, const char *azimuth)
+{
+    es_platter *platter = field->scene.platter;
+    double azimuth_deg = 0;
+    if (!es_text_number(azimuth, &azimuth_deg) || platter->held)
+        return false;
+    platter->angle_deg = es_wrap_180(-azimuth_deg);
+    return true;
+}
+
+/* The requests that only 'earshot check' makes; false for any other. */
+static bool help_check(es_sound_field *field, const char *request)
+{
+    static const char *const placings[] = {"microphones-in-line", "microphones-apart",
+                                           "microphones-upright"};
+    for (size_t axis = 0; axis < ES_COUNT(placings); axis++) {
+        if (strcmp(request, placings[axis]) != 0)
+            continue;
+        memset(field->microphone_m, 0, sizeof field->microphone_m);
+        field->microphone_m[axis] = HALF_SPACING_M;
+        field->seated = false;
+        return (field->on_chair = true);
+    }
+    if (!strcmp(request, "tap-left") || !strcmp(request, "tap-right")) {
+        field->snapped_ear = request[4] == 'r';
+        field->snapping_until_s = field->time_s + TAPPING_S;
+        return true;
+    }
+    if (!strcmp(request, "stop-button")) {
+        field->scene.faults->press_in_s = HESITATION_S;
+        return true;
+    }
+    return !strcmp(request, "release-button") || !strcmp(request, "other-outputs") ||
+           !strcmp(request, "empty-chair");
+}
+
 bool es_sound_field_operate(es_sound_field *field, const char *request)
 {
     field->calibrator = !strcmp(request, "calibrator");
+    if (help_check(field, request))
+        return true;
+    if (!strncmp(request, "azimuth:", 8))
+        return turn_by_hand(field, request + 8);
     if (strcmp(request, "check") != 0) {
         field->subject.swivels = !strcmp(request, "swivel");
         field->subject.swivelled_s = 0;
@@ -278,10 +337,12 @@ bool es_sound_field_operate(es_sound_field *field, const char *request)
         put_on_headphones(field);
     } else if (!strcmp(request, "reference") || !strcmp(request, "subject")) {
         field->seated = *request == 's';
+        field->on_chair = false;
         field->posed_deg = NAN;
     } else if (!strcmp(request, "check")) {
         field->scene.faults->mended_at = field->scene.faults->sweep;
     } else if (!strcmp(request, "left-ear")) {
+        field->snapped_ear = ES_LEFT;
         field->snapping_until_s = field->time_s + SNAPPING_S;
     } else {
         return field->calibrator || field->subject.swivels;

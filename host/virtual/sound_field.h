@@ -18,7 +18,7 @@ typedef struct {
     double elevations_deg[ES_SCENE_OUTPUTS];
     size_t loudspeakers;
     es_faults *faults;
-    const es_platter *platter;
+    es_platter *platter;
     uint64_t seed;               /* of this run, where the room's own is of the place */
     es_virtual_tracker *tracker; /* may be NULL */
 } es_scene;
@@ -55,8 +55,8 @@ void es_sound_field_run(es_sound_field *field, double played[][ES_BLOCK],
 /* True once for each sweep that `fault` spoils, a little way into it. */
 bool es_sound_field_strikes(const es_sound_field *field, es_fault fault);
 
-/* Do what the operator was asked: "reference", "subject", "check", "left-ear", "calibrator",
- * "headphones", "swivel" or "loudspeaker:ELEVATION". */
+/* Do what the operator was asked, by its name for [operator] command. False if that cannot be done.
+ */
 bool es_sound_field_operate(es_sound_field *field, const char *request);
 
 /* What was played and where the platter stood: {"sweeps": [...], "last_sound_s", ...}. */

@@ -42,7 +42,8 @@ static void restart(void)
     wait_s(0.05);
 }
 
-static void power_on(double angle_deg)
+/* NULL is the image that was just built. */
+static void power_on_with(const char *other, double angle_deg)
 {
     es_error error;
     if (table.board)
@@ -50,11 +51,16 @@ static void power_on(double angle_deg)
     memset(&table, 0, sizeof table);
     table.platter.angle_deg = angle_deg;
     ES_AUTO char *image = es_path_beside_program("../firmware.elf");
-    table.board = es_avr_new(image, &table.platter, &error);
+    table.board = es_avr_new(other ? other : image, &table.platter, &error);
     require(table.board, &error);
     table.board->on_send = on_send;
     table.board->on_step = on_step;
     wait_s(0.05);
+}
+
+static void power_on(double angle_deg)
+{
+    power_on_with(NULL, angle_deg);
 }
 
 /* Type a line and give the reply. */
@@ -361,4 +367,59 @@ TEST(a_glide_has_the_limits_of_a_move)
     wait_s(2);
     assert_between(table.platter.angle_deg, 5, 21);
     assert_lacks(say("status"), "alarm=0");
+}
+
+TEST(the_first_step_waits_for_the_stepper_driver)
+{
+    power_on(3);
+    say("home");
+    double ordered_s = table.board->time_s;
+    while (!table.steps && table.board->time_s < ordered_s + 0.9)
+        wait_s(0.001);
+    assert_between(table.stepped_s - ordered_s, 0.24, 0.35);
+}
+
+static void boot_behind(const char *loader, const char *image)
+{
+    es_error error;
+    power_on_with(image, 3);
+    require(es_avr_add_loader(table.board, loader, &error), &error);
+    restart();
+    assert_string_equal(table.heard, "");
+    wait_s(1.6);
+    assert_contains(table.heard, "ok earshot-table");
+}
+
+TEST(a_hang_stops_the_motor_and_strands_it_behind_neither_boot_loader)
+{
+    static const char *const loaders[] = {"optiboot", "old-nano"};
+    for (size_t i = 0; i < ES_COUNT(loaders); i++) {
+        boot_behind(loaders[i], NULL);
+        say("home");
+        finish();
+        say("move 170");
+        wait_s(0.8);
+        double hung_s = table.board->time_s;
+        table.board->hang(table.board, false);
+        wait_s(0.7);
+        assert_between(table.stepped_s - hung_s, 0, 0.55);
+        assert_false(table.platter.held);
+        assert_contains(table.heard, "ok earshot-table");
+        assert_contains(say("status"), "state=idle angle=0.000 homed=0");
+        say("home");
+        finish();
+        assert_near(table.platter.angle_deg, 0, 0.1);
+    }
+}
+
+/* This shows that the simulated board is as unforgiving as the real one. */
+TEST(a_reset_by_the_watchdog_does_strand_the_released_firmware_behind_the_old_loader)
+{
+    for (int old = 0; old < 2; old++) {
+        boot_behind(old ? "old-nano" : "optiboot", source_path("tests/firmware/release-0.1.0.elf"));
+        table.heard[0] = '\0';
+        table.board->hang(table.board, false);
+        wait_s(4);
+        assert_int_equal(strstr(table.heard, "ok earshot-table") == NULL, old);
+    }
 }

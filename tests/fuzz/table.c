@@ -44,7 +44,7 @@ static void close_port(void *handle)
     (void)handle;
 }
 
-const es_transport es_serial_transport = {open_port, read_port, write_port, close_port};
+const es_transport es_serial_transport = {open_port, read_port, write_port, .close = close_port};
 
 void fuzz_host(const char *bytes, size_t size)
 {

@@ -95,3 +95,59 @@ TEST(init_writes_a_rig_that_reads_and_replaces_nothing)
     fails(1, "rig.ini", "cd new && earshot init");
     fails(1, "/dev/ttyNONE", "cd new && sed -i s/ttyACM0/ttyNONE/ rig.ini && earshot table status");
 }
+
+#define TWENTY_OPENS "sh -c 'for i in $(seq 20); do earshot table status || exit; done'"
+
+TEST(the_firmware_opens_every_time_behind_either_boot_loader)
+{
+    static const char *const boards[] = {
+        "optiboot", "old-nano", "old-nano --fault no-reset",
+        "old-nano --fault garbled-bytes --fault dropped-bytes",
+        "old-nano --firmware \"$SOURCE/tests/firmware/release-0.1.0.elf\""};
+    write_rig("");
+    for (size_t i = 0; i < ES_COUNT(boards); i++) {
+        assert_string_equal(succeeds("earshot-rig --log log.json --boot-loader %s -- " TWENTY_OPENS
+                                     " | uniq -c | xargs",
+                                     boards[i])
+                                .out,
+                            "20 at rest, not homed\n");
+        /* Every byte makes the old loader wait anew, so each open may send it only its first two.
+         */
+        ES_OWNED(json_t) *log = rig_log();
+        assert_between(number(log, "bytes_to_loader"), 1, 20 * 2);
+    }
+}
+
+TEST(a_run_ends_when_the_firmware_hangs_and_the_same_command_resumes)
+{
+    static const char *const faults[][2] = {{"hang", "lost its position"},
+                                            {"lock-up", "no answer"}};
+    write_rig("plan.step_deg=60");
+    for (size_t i = 0; i < ES_COUNT(faults); i++) {
+        ES_AUTO char *option = es_format("--boot-loader old-nano --fault no-reset --fault %s:%d",
+                                         faults[i][0], sweep_of_take(1));
+        assert_contains(succeeds("rm -rf s; " ON_RIG
+                                 "%s -- sh -c '! earshot measure s && earshot measure s'",
+                                 option)
+                            .err,
+                        faults[i][1]);
+        assert_between(score_session().all.sdr_db, 28, 100);
+    }
+}
+
+TEST(the_operators_command_turns_a_swivel_chair_to_the_azimuths_of_retake)
+{
+    write_rig("table.driver=manual plan.step_deg=60 operator.command=./operate");
+    write_text("operate", "#!/bin/sh\necho \"$1\" >> asked; exec earshot-rig --operator \"$1\"\n");
+    static const char measure[] =
+        "chmod +x operate; rm -f asked; " ON_RIG "-- earshot measure s %s >&2; xargs < asked";
+    succeeds("rm -rf s");
+    assert_string_equal(
+        succeeds(measure, "").out,
+        "reference azimuth:0 subject azimuth:60 azimuth:0 azimuth:300 azimuth:60 azimuth:0\n");
+    assert_between(score_session().all.sdr_db, 28, 100);
+    assert_contains(succeeds(measure, "--retake 300").out, "azimuth:300");
+    write_rig("table.driver=manual operator.command=");
+    assert_contains(succeeds("echo | earshot table turn 60").err,
+                    "to azimuth 300: 60 to the subject's left");
+}

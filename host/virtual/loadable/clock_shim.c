@@ -115,6 +115,19 @@ void es_shim_after_port(int file)
         fstat(file, &port);
 }
 
+static bool is_port(int file)
+{
+    struct stat status;
+    return fstat(file, &status) == 0 && status.st_dev == port.st_dev &&
+           status.st_ino == port.st_ino;
+}
+
+void es_shim_set_dtr(int file, bool raised)
+{
+    if (is_port(file))
+        ask(ES_CLOCK_SET_DTR, raised, 0);
+}
+
 /* These carry the C library's names only in the object file. */
 int shim_time(clockid_t which, struct timespec *time) __asm__("clock_gettime");
 int shim_sleep(const struct timespec *span, struct timespec *left) __asm__("nanosleep");
@@ -188,12 +201,9 @@ int shim_kill(pid_t process, int number)
 
 static uint32_t wakes_of(int file)
 {
-    struct stat status;
     if (file >= 0 && file < MOST_CARD_FILES && card_files[file])
         return ES_WAKE_CARD;
-    return fstat(file, &status) == 0 && status.st_dev == port.st_dev && status.st_ino == port.st_ino
-               ? ES_WAKE_PORT
-               : 0;
+    return is_port(file) ? ES_WAKE_PORT : 0;
 }
 
 /* The card's file ticks in real time, so it counts as ready only when the rig has woken us. */

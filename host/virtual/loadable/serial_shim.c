@@ -67,11 +67,12 @@ static bool is_bridge(const struct sockaddr_in *address, socklen_t size)
 {
     const char *port = getenv(ES_TERMINAL_VARIABLE);
     char name[32];
-    if (!port || size < sizeof *address || address->sin_family != AF_INET ||
-        address->sin_addr.s_addr != htonl(INADDR_LOOPBACK))
+    if (!port || size < sizeof *address || address->sin_family != AF_INET)
         return false;
-    snprintf(name, sizeof name, ES_BRIDGE_FORMAT, ntohs(address->sin_port));
-    return !strcmp(name, port);
+    snprintf(name, sizeof name, "%s:%u",
+             inet_ntop(AF_INET, &address->sin_addr, (char[INET_ADDRSTRLEN]){0}, INET_ADDRSTRLEN),
+             ntohs(address->sin_port));
+    return strchr(port, ':') && !strcmp(name, strchr(port, ':') + 1);
 }
 
 int shim_connect(int file, const void *address, socklen_t size)
@@ -116,6 +117,8 @@ int ioctl(int file, unsigned long request, ...)
     if (request != TIOCMGET && request != TIOCMBIS && request != TIOCMBIC)
         return es_shim_control(file, request, argument);
     if (request == TIOCMGET)
-        *(int *)argument = 0;
+        *(int *)argument = TIOCM_DTR | TIOCM_RTS;
+    else if (*(int *)argument & TIOCM_DTR)
+        es_shim_set_dtr(file, request == TIOCMBIS);
     return 0;
 }

@@ -20,6 +20,8 @@ void es_shim_use_card(int file, bool used) __attribute__((weak));
 /* The calling thread is about to open the table's port, and so joins the clock; then it has. */
 void es_shim_before_port(void);
 void es_shim_after_port(int file);
+/* Tell the rig, if the file is that port. */
+void es_shim_set_dtr(int file, bool raised);
 
 /* What to open in place of `path`, which differs only for the virtual card's control device. */
 const char *es_shim_control_for(const char *path);
