@@ -24,7 +24,7 @@ test("a measurement is watched, paused, retaken, stopped, resumed and reported",
   await page.fill("#session", "anna");
   await page.fill("#subject", MARKUP);
   await page.keyboard.press("Enter");
-  await page.getByText("3 of 14").waitFor();
+  await page.getByText("3 of 13").waitFor();
   assert.match(await page.textContent("#left"), /^\d+:\d\d$/);
   assert.match(await page.textContent("#angle"), /^-?\d+\.\d°$/);
   await page.tap("#pause");
@@ -32,7 +32,7 @@ test("a measurement is watched, paused, retaken, stopped, resumed and reported",
   await page.getByText("To be retaken: 90°").waitFor();
   await page.getByRole("button", { name: "Go on" }).waitFor();
   allowTurns(6);
-  await page.getByText("4 of 14").waitFor();
+  await page.getByText("4 of 13").waitFor();
   await page.waitForTimeout(1000);
   assert.equal(readFileSync("turns", "utf8").length, 5);
   assert.match(await page.textContent("#level"), /^-\d+ dBFS$/);
