@@ -3,6 +3,7 @@
 #include "cli/calibration_text.h"
 #include "cli/commands.h"
 #include "cli/estimation.h"
+#include "cli/watched.h"
 #include "formats/file.h"
 #include "formats/wav.h"
 
@@ -33,6 +34,17 @@ static int read_origin(const cli_call *call, size_t most, const char **recording
     return cli_channels(call, origin->channels) ? EXIT_SUCCESS : EXIT_USAGE;
 }
 
+/* A live calibration shows on any operator's page, which can stop it. */
+static cli_watched watch(es_origin *origin)
+{
+    if (!origin->rig)
+        return (cli_watched){0};
+    cli_watched watched = cli_watch(origin->rig, (es_run_setup){"calibrating", .pauses = true});
+    origin->person = watched.person;
+    origin->console = watched.console;
+    return watched;
+}
+
 static int finish(const cli_call *call, const json_t *calibration, es_error *error)
 {
     const char *output = cli_value(call, "output");
@@ -57,8 +69,10 @@ static int run_room(const cli_call *call)
                      : EXIT_USAGE;
     if (status != EXIT_SUCCESS)
         return status;
+    cli_watched watched = watch(&origin);
     ES_OWNED(json_t) *calibration =
         (origin.rig ? es_measure_room : es_calibrate_room)(&origin, distance_m, &error);
+    cli_unwatch(&watched, calibration, &error);
     return finish(call, calibration, &error);
 }
 
@@ -77,8 +91,10 @@ static int run_reference(const cli_call *call)
     int status = read_origin(call, ES_EARS, recordings, &origin);
     if (status != EXIT_SUCCESS)
         return status;
+    cli_watched watched = watch(&origin);
     ES_OWNED(json_t) *calibration = es_calibrate_reference(
         &origin, &options, origin.rig ? es_record_reference : es_import_reference, &error);
+    cli_unwatch(&watched, calibration, &error);
     return finish(call, calibration, &error);
 }
 
@@ -106,8 +122,10 @@ static int run_headphones(const cli_call *call)
     const char *filter = cli_value(call, "filter");
     if (filter && !cli_check_output(call, filter, &error))
         return cli_failure(&error);
+    cli_watched watched = watch(&origin);
     ES_OWNED(json_t) *calibration = origin.rig ? es_measure_headphones(&origin, seatings, &error)
                                                : es_calibrate_headphones(&origin, &error);
+    cli_unwatch(&watched, calibration, &error);
     return calibration && filter && !write_filter(calibration, filter, &error)
                ? cli_failure(&error)
                : finish(call, calibration, &error);
@@ -202,6 +220,7 @@ static const cli_command against = {
                 {"max-sd", "DB", "fail above this", false},
                 {"max-itd", "US", "fail above this", false},
                 {"max-ild", "DB", "fail above this", false},
+                {"detail", NULL, "also print the scores by direction, band, method and K", false},
                 CLI_JSON_OPTION},
     .notes = "The exit status is 1 if a limit is missed."};
 

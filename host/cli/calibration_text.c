@@ -120,25 +120,31 @@ static void print_table(const json_t *all, const char *key, const char *heading,
         print(json_array_get(rows, i));
 }
 
-static void print_against(const json_t *all)
+static void print_detail(const json_t *all)
 {
     print_table(all, "by_direction",
-                "azimuth   elev.  left SDR / SD  right SDR / SD  ILD dB  ITD us\n",
+                "\nazimuth   elev.  left SDR / SD  right SDR / SD  ILD dB  ITD us\n",
                 print_direction);
     print_table(all, "by_band", "\n       band, Hz  left SDR / SD  right SDR / SD  ILD dB\n",
                 print_band);
     print_band(json_object_get(all, "by_ear"));
     print_table(all, "by_method_and_keep", "\n      K  method       SDR / SD  ILD dB  ITD us\n",
                 print_method);
-    printf("\nThe table's zero is %+.2f degrees off. The measurement is %+.1f dB and %+.2f ms from "
-           "the anechoic set%s.\n"
-           "SDR %.1f dB, SD %.2f dB, ITD error %.1f us, ILD error %.2f dB.\n",
-           NUMBER("zero_offset_deg"), -NUMBER("gain_db"), NUMBER("delay_ms"),
-           json_is_true(json_object_get(all, "inverted")) ? ", and inverted" : "", NUMBER("sdr_db"),
-           NUMBER("sd_db"), NUMBER("itd_error_us"), NUMBER("ild_error_db"));
+}
+
+static void print_against(const json_t *all)
+{
+    const json_t *passed = json_object_get(all, "passed");
+    printf("%s: SDR %.1f dB, SD %.2f dB, ITD error %.1f us, ILD error %.2f dB.\n",
+           json_is_true(passed)    ? "PASS"
+           : json_is_false(passed) ? "FAIL"
+                                   : "No limits were given",
+           NUMBER("sdr_db"), NUMBER("sd_db"), NUMBER("itd_error_us"), NUMBER("ild_error_db"));
     print_table(all, "limits", "", print_limit);
-    if (json_is_boolean(json_object_get(all, "passed")))
-        puts(json_is_true(json_object_get(all, "passed")) ? "PASS" : "FAIL");
+    printf("The table's zero is %+.2f degrees off. The measurement is %+.1f dB and %+.2f ms from "
+           "the anechoic set%s.\n",
+           NUMBER("zero_offset_deg"), -NUMBER("gain_db"), NUMBER("delay_ms"),
+           json_is_true(json_object_get(all, "inverted")) ? ", and inverted" : "");
 }
 
 void cli_print_calibration(const cli_call *call, const json_t *calibration)
@@ -150,4 +156,10 @@ void cli_print_calibration(const cli_call *call, const json_t *calibration)
         cli_print_json(calibration);
     else
         printers[es_calibration_kind_of(calibration)](calibration);
+    if (cli_value(call, "json") || es_calibration_kind_of(calibration) != ES_CALIBRATION_AGAINST)
+        return;
+    if (cli_value(call, "detail"))
+        print_detail(calibration);
+    else
+        puts("--detail gives the scores by direction, band, method and K.");
 }

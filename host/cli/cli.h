@@ -51,6 +51,9 @@ int cli_run(const cli_command *command, int count, char **arguments);
 const char *cli_value(const cli_call *call, const char *name);
 const char *cli_value_at(const cli_call *call, const char *name, size_t index);
 
+/* What --rig names, or rig.ini. */
+const char *cli_rig_path(const cli_call *call);
+
 /* All of an option's values, up to `most`; gives their count. */
 size_t cli_values(const cli_call *call, const char *name, const char **values, size_t most);
 
@@ -91,5 +94,9 @@ void cli_print_lines(FILE *out, const char *prefix, const json_t *lines);
 
 /* The terminal as the operator. From this call on, Ctrl-C interrupts instead of killing. */
 const es_operator *cli_terminal(void);
+/* Wait for Enter or the countdown; or for a line, which must begin with y to give true. `settled`
+ * ends the wait with false, and may be NULL. */
+bool cli_ask(const char *text, bool yes_or_no, double countdown_s, bool (*settled)(void *user),
+             void *user);
 
 #endif

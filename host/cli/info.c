@@ -152,5 +152,6 @@ const cli_command cli_info = {
     1,
     1,
     run,
-    .options = {CLI_JSON_OPTION},
+    .options = {{"detail", NULL, "all the scores of a calibration against a dummy head", false},
+                CLI_JSON_OPTION},
     .notes = "'shipped' and 'shipped-population' name the models that earshot comes with."};

@@ -1,8 +1,9 @@
 /* earshot measure: turn the subject and record a session. */
 #include <pthread.h>
 
+#include "acquire/measure.h"
 #include "cli/commands.h"
-#include "earshot/session.h"
+#include "cli/watched.h"
 #include "formats/outputs.h"
 
 enum { MOST_RETAKES = 1440 };
@@ -11,6 +12,7 @@ enum { MOST_RETAKES = 1440 };
 typedef struct {
     const cli_call *call;
     const es_operator *terminal;
+    es_watched_run *run;
     pthread_t thread;
     bool started;
     int status;
@@ -27,7 +29,8 @@ static void on_progress(void *user, const es_progress *now)
 {
     finisher *last = user;
     last->terminal->progress(NULL, now);
-    if (now->done == now->total && cli_value(last->call, "output"))
+    if (now->done == now->total && cli_value(last->call, "output") &&
+        es_watched_run_close_retakes(last->run))
         last->started = pthread_create(&last->thread, NULL, process, last) == 0;
 }
 
@@ -39,9 +42,15 @@ static int measure(const cli_call *call, const es_measure_options *options)
     es_operator person = *last.terminal;
     person.user = &last;
     person.progress = on_progress;
-    bool measured = (!output || (es_check_outside_session(output, call->operands[0], &error) &&
-                                 cli_check_output(call, output, &error))) &&
-                    es_measure(call->operands[0], options, &person, &error);
+    if (output && !(es_check_outside_session(output, call->operands[0], &error) &&
+                    cli_check_output(call, output, &error)))
+        return cli_failure(&error);
+    cli_watched watched = cli_watch(
+        options->rig, (es_run_setup){"measuring", call->operands[0], true, .terminal = &person});
+    last.run = watched.run;
+    bool measured = cli_unwatch(
+        &watched,
+        es_measure_at(call->operands[0], options, watched.person, watched.console, &error), &error);
     if (last.started)
         pthread_join(last.thread, NULL);
     if (!measured)
@@ -55,8 +64,7 @@ static int measure(const cli_call *call, const es_measure_options *options)
 static int run(const cli_call *call)
 {
     double retakes[MOST_RETAKES];
-    es_measure_options options = {cli_value(call, "rig") ? cli_value(call, "rig") : "rig.ini",
-                                  cli_value(call, "subject"), retakes, 0,
+    es_measure_options options = {cli_rig_path(call), cli_value(call, "subject"), retakes, 0,
                                   cli_value(call, "accept")};
     if (cli_value(call, "fill") && !cli_value(call, "output"))
         return cli_usage(call, "--fill needs -o OUT.sofa");

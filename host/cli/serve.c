@@ -13,10 +13,12 @@ static int run(const cli_call *call)
     ES_OWNED(es_rig) *rig = named ? es_rig_read(named, &error) : NULL;
     if ((named && !rig) || !es_folder_make(folder, &error))
         return cli_failure(&error);
-    es_operator_state site = {folder, es_remote_new(named ? named : "rig.ini", cli_terminal()),
+    es_operator_state site = {es_shelf_new(folder),
+                              es_remote_new(cli_rig_path(call), folder, cli_terminal()),
                               PTHREAD_MUTEX_INITIALIZER};
     int status = cli_serve_site(call, es_operator_site(&site));
     es_remote_free(site.remote);
+    es_shelf_free(site.shelf);
     return status;
 }
 

@@ -1,6 +1,7 @@
 /* earshot table: try the turntable by itself. */
 #include "rig/table.h"
 #include "cli/commands.h"
+#include "cli/watched.h"
 #include "formats/text.h"
 
 #define FARTHEST_DEG 190.0
@@ -54,6 +55,18 @@ static bool turn(es_table *table, double angle_deg, es_error *error)
            (status.homed || es_table_home(table, error)) && es_table_turn(table, angle_deg, error);
 }
 
+static bool act(const cli_call *call, size_t action, double angle_deg, const es_operator *person,
+                es_error *error)
+{
+    ES_OWNED(es_rig) *rig = es_rig_read(cli_rig_path(call), error);
+    ES_OWNED(es_table) *table = rig ? es_table_open(rig, person, error) : NULL;
+    return table && (action != HOME || es_table_home(table, error)) &&
+           (action != TURN || turn(table, angle_deg, error)) &&
+           (action != STOP || es_table_stop(table, error)) &&
+           (action != CLEAR || es_table_clear(table, error)) &&
+           (action >= SETTINGS ? show_settings : show_status)(call, table, error);
+}
+
 static int run(const cli_call *call)
 {
     size_t action = 0;
@@ -68,15 +81,12 @@ static int run(const cli_call *call)
         return cli_usage(call, "turn %s: give an angle from %g to %g degrees", call->operands[1],
                          -FARTHEST_DEG, FARTHEST_DEG);
     es_error error;
-    ES_OWNED(es_rig) *rig =
-        es_rig_read(cli_value(call, "rig") ? cli_value(call, "rig") : "rig.ini", &error);
-    ES_OWNED(es_table) *table = rig ? es_table_open(rig, cli_terminal(), &error) : NULL;
-    bool done = table && (action != HOME || es_table_home(table, &error)) &&
-                (action != TURN || turn(table, angle_deg, &error)) &&
-                (action != STOP || es_table_stop(table, &error)) &&
-                (action != CLEAR || es_table_clear(table, &error)) &&
-                (action >= SETTINGS ? show_settings : show_status)(call, table, &error);
-    return done ? EXIT_SUCCESS : cli_failure(&error);
+    if (action != HOME && action != TURN)
+        return act(call, action, angle_deg, cli_terminal(), &error) ? EXIT_SUCCESS
+                                                                    : cli_failure(&error);
+    cli_watched watched = cli_watch(cli_rig_path(call), (es_run_setup){.activity = "turning"});
+    bool done = act(call, action, angle_deg, watched.person, &error);
+    return cli_unwatch(&watched, done, &error) ? EXIT_SUCCESS : cli_failure(&error);
 }
 
 const cli_command cli_table = {

@@ -68,23 +68,30 @@ static void progress(void *user, const es_progress *now)
 }
 
 /* A key pressed before the question was asked must not start the table. */
-static bool ask(void *user, const char *text, double countdown_s)
+bool cli_ask(const char *text, bool yes_or_no, double countdown_s, bool (*settled)(void *user),
+             void *user)
 {
-    note(user, text);
+    note(NULL, text);
     tcflush(STDIN_FILENO, TCIFLUSH);
     if (countdown_s > 0)
         fprintf(stderr, "Going on in %g s.\n", countdown_s);
     else
-        fputs("Press Enter when ready, or Ctrl-C to stop.\n", stderr);
+        fputs(yes_or_no ? "Type y for yes, or just Enter for no.\n"
+                        : "Press Enter when ready, or Ctrl-C to stop.\n",
+              stderr);
     struct pollfd keys = {STDIN_FILENO, POLLIN, 0};
-    for (double end_s = es_now_s() + countdown_s;
-         !interrupted && (countdown_s <= 0 || es_now_s() < end_s);) {
+    char first = 0;
+    for (double end_s = es_now_s() + countdown_s; countdown_s <= 0 || es_now_s() < end_s;) {
         char key = 0;
+        if (interrupted || (settled && settled(user)))
+            return false;
         if (poll(&keys, 1, 20) <= 0)
             continue;
         if (read(keys.fd, &key, 1) == 1) {
+            if (!first || first == ' ')
+                first = key;
             if (key == '\n')
-                return true;
+                return !yes_or_no || first == 'y' || first == 'Y';
         } else if (countdown_s > 0) {
             keys.fd = -1;
         } else {
@@ -92,6 +99,11 @@ static bool ask(void *user, const char *text, double countdown_s)
         }
     }
     return !interrupted;
+}
+
+static bool ask(void *user, const char *text, double countdown_s)
+{
+    return cli_ask(text, false, countdown_s, NULL, user);
 }
 
 const es_operator *cli_terminal(void)

@@ -92,3 +92,8 @@ bool cli_channels(const cli_call *call, int channels[2])
     return !text || sound ||
            !cli_usage(call, "--channels %s: give the left and the right ear's, such as 3,4", text);
 }
+
+const char *cli_rig_path(const cli_call *call)
+{
+    return cli_value(call, "rig") ? cli_value(call, "rig") : "rig.ini";
+}

@@ -313,14 +313,29 @@ bool es_folder_write(const char *path,
     return made;
 }
 
+bool es_folder_is_locked(const char *folder)
+{
+    ES_AUTO char *path = es_format("%s/.lock", folder);
+    struct flock wanted = {.l_type = F_RDLCK};
+    int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    bool locked = fcntl(file, F_OFD_GETLK, &wanted) == 0 && wanted.l_type != F_UNLCK;
+    close(file);
+    return locked;
+}
+
 int es_folder_lock(const char *folder, es_error *error)
 {
     ES_AUTO char *path = es_format("%s/.lock", folder);
     if (!es_folder_make(folder, error))
         return -1;
     int lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (lock >= 0 && flock(lock, LOCK_EX | LOCK_NB) == 0)
+    if (lock >= 0 && flock(lock, LOCK_EX | LOCK_NB) == 0) {
+        /* Unlike the claim itself, this mark can be looked at without being taken. */
+        fcntl(lock, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK});
         return lock;
+    }
     es_error_set_as(error, es_code_of_errno(errno), "%s: %s", folder,
                     errno == EWOULDBLOCK
                         ? "another program is writing here; wait for it, or stop it"

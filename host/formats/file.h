@@ -42,6 +42,8 @@ bool es_folder_write(const char *path,
 /* Make a folder if need be, and claim it for this program alone. Gives a descriptor whose closing
  * ends the claim, or -1. */
 int es_folder_lock(const char *folder, es_error *error);
+/* Whether some program has that claim. Asking does not disturb one that is about to make it. */
+bool es_folder_is_locked(const char *folder);
 
 /* Make a folder for scratch work; the caller removes it and frees its name. */
 char *es_folder_temporary(es_error *error);

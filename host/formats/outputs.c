@@ -8,8 +8,7 @@
 static const char *const session_files[] = {
     "session.json", "sweep.wav", "rig.ini", ".lock", "takes", "takes/*", "calibration-*.json"};
 
-/* With every link followed, as far as the path exists; the caller frees it. */
-static char *whole_path(const char *path)
+char *es_path_whole(const char *path)
 {
     ES_AUTO char *known = es_format("%s", path);
     ES_AUTO char *rest = es_format("%s", "");
@@ -28,8 +27,8 @@ static char *whole_path(const char *path)
 
 bool es_paths_meet(const char *a, const char *b)
 {
-    ES_AUTO char *first = whole_path(a);
-    ES_AUTO char *second = whole_path(b);
+    ES_AUTO char *first = es_path_whole(a);
+    ES_AUTO char *second = es_path_whole(b);
     return !strcmp(first, second) || es_file_same(a, b);
 }
 
@@ -42,8 +41,8 @@ static const char *within(const char *path, const char *folder)
 
 bool es_check_outside_session(const char *path, const char *folder, es_error *error)
 {
-    ES_AUTO char *whole = whole_path(path);
-    ES_AUTO char *top = whole_path(folder);
+    ES_AUTO char *whole = es_path_whole(path);
+    ES_AUTO char *top = es_path_whole(folder);
     const char *name = within(whole, top);
     for (size_t i = 0; name && i < ES_COUNT(session_files); i++)
         if (fnmatch(session_files[i], name, FNM_CASEFOLD) == 0)
@@ -61,7 +60,7 @@ static bool is_session(const char *folder)
 
 bool es_check_outside_sessions(const char *path, es_error *error)
 {
-    ES_AUTO char *folder = whole_path(path);
+    ES_AUTO char *folder = es_path_whole(path);
     for (char *slash = NULL; (slash = strrchr(folder, '/')) && slash != folder;) {
         *slash = '\0';
         if (is_session(folder) && !es_check_outside_session(path, folder, error))

@@ -4,6 +4,9 @@
 
 #include "core/base.h"
 
+/* With every link followed, as far as the path exists; the caller frees it. */
+char *es_path_whole(const char *path);
+
 /* Whether two names lead to one file, or would once it is written. */
 bool es_paths_meet(const char *a, const char *b);
 

@@ -45,6 +45,7 @@ function drawHeardFrom(poses) {
 /**
  * @param {ReportData} report
  * @param {(azimuth: number, elevation: number) => void} pick
+ * @returns {Plot} that of the file's directions
  */
 function showCoverage({ directions, estimate }, pick) {
   const plot = sphereMap("coverage", "In the file");
@@ -54,10 +55,11 @@ function showCoverage({ directions, estimate }, pick) {
   if (predicted < directions.length) plot.line([], [], { colour: BLUE, width: 4, label: "measured" });
   plot.onClick(pick);
   part("coverage-note").textContent =
-    `${directions.length - predicted} direction(s) come from the measurement, and ${predicted || "none"} are predicted. Click to pick one.`;
+    `${directions.length - predicted} direction(s) come from the measurement, and ${predicted || "none"} are predicted. The ring marks the one that is picked; click for another.`;
   const poses = estimate?.session ? posesInOrder(estimate.session) : [];
   part("heard-from").hidden = !poses.length;
   if (poses.length) drawHeardFrom(poses);
+  return plot;
 }
 
 /**

@@ -44,6 +44,8 @@ class Plot {
     this.colour = colour;
     this.box = { left: 56, right: Plot.WIDTH - (colour ? 66 : 14), top: 26, bottom: Plot.HEIGHT - 40 };
     this.legendEnd = this.box.right;
+    /** @type {ImageData | undefined} */
+    this.unmarked = undefined;
     this.text(title, this.box.left, 12, "left", "600 13px");
     this.drawAxes();
     if (colour) this.drawScale(colour);
@@ -237,6 +239,22 @@ class Plot {
     this.pen.arc(this.across(x), this.down(y), radius, 0, 2 * Math.PI);
     if (hollow) this.pen.stroke();
     else this.pen.fill();
+  }
+
+  /**
+   * Mark a place, in place of the last mark. With only one of the two, it is a line across the plot.
+   * @param {number | null} x
+   * @param {number | null} y
+   */
+  pick(x, y) {
+    const { pen, box, canvas } = this;
+    this.unmarked ??= pen.getImageData(0, 0, canvas.width, canvas.height);
+    pen.putImageData(this.unmarked, 0, 0);
+    pen.beginPath();
+    if (x !== null && y !== null) pen.arc(this.across(x), this.down(y), 7, 0, 2 * Math.PI);
+    else pen.rect(x === null ? box.left : this.across(x), y === null ? box.top : this.down(y), x === null ? box.right - box.left : 0, y === null ? box.bottom - box.top : 0);
+    pen.setLineDash([]);
+    for (const [strokeStyle, lineWidth] of [["#fff", 3.5], ["#1b1f24", 1.3]]) Object.assign(pen, { strokeStyle, lineWidth }).stroke();
   }
 
   /** @param {(x: number, y: number) => void} act given the clicked place on linear axes */

@@ -15,10 +15,11 @@ const volume = /** @type {HTMLInputElement} */ (part("volume"));
 const times = data.set.samples[0].map((_, n) => toMs(data.first_sample + n));
 const kilohertz = data.frequencies_hz.map((hz) => hz / 1000);
 const loudest = data.set.levels.reduce((most, row) => Math.max(most, ...row), -Infinity) / 10;
+const latestCut = data.directions.reduce((most, _, index) => Math.max(most, cutMs(index, 0) ?? most, cutMs(index, 1) ?? most), times[0]);
 
 /** @type {Record<string, Axis>} */
 const axes = {
-  time: { label: "Time (ms)", low: times[0], high: Math.max(times[times.length - 1], times[0] + 0.1) },
+  time: { label: "Time (ms)", low: times[0], high: Math.max(times[times.length - 1], times[0] + 0.1, latestCut) },
   frequency: { label: "Frequency (kHz)", low: kilohertz[0], high: kilohertz[kilohertz.length - 1], log: true },
   azimuth: { label: "Azimuth (°)", low: -5, high: 360, step: 90 },
   level: { label: "Level (dB)", low: loudest - 45, high: loudest + 3 },
@@ -26,6 +27,8 @@ const axes = {
 
 /** The indexes of the chosen ring's directions, in order of azimuth. @type {number[]} */
 let ring = [];
+/** For each plot that shows the picked direction, by its id: how to mark it there. @type {Map<string, (azimuth: number, elevation: number) => void>} */
+const markers = new Map();
 
 /** @param {number} sample */
 function toMs(sample) {
@@ -73,6 +76,7 @@ function drawMap(id, ear, x, xs, colour, values) {
   plot.line(marks.map(() => plot.x.low + (plot.x.high - plot.x.low) * (plot.x.log ? 0.0003 : 0.01)), marks,
     { colour: PINK, dots: true, label: marks.length ? "predicted" : "" });
   plot.onClick((_, azimuth) => pickNearest(azimuth));
+  markers.set(`${id}-${ear}`, (azimuth) => plot.pick(null, azimuth));
   return plot;
 }
 
@@ -83,7 +87,7 @@ function drawEchoes(ear) {
   const plot = drawMap("echoes", ear, axes.time, times, { label: "Level re peak (dB)", low: -50, high: 0 }, (row) =>
     shown.samples[row].map((value, n, all) => 20 * Math.log10(Math.hypot(all[n - 1] ?? 0, value, all[n + 1] ?? 0) / peak + 1e-9)));
   let run = ring.flatMap((index) => (cutMs(index, ear) === null ? [] : [[cutMs(index, ear) ?? 0, data.directions[index][0]]]));
-  if (run.length === 1) run = [[run[0][0], run[0][1] - 15], [run[0][0], run[0][1] + 15]];
+  if (run.length === 1) run = [[run[0][0], Math.max(0, run[0][1] - 15)], [run[0][0], Math.min(360, run[0][1] + 15)]];
   const ys = run.map(([, azimuth], i) => (i && azimuth - run[i - 1][1] > 60 ? null : azimuth));
   plot.line(run.map(([ms]) => ms), ys, { colour: "#fff", width: 4 });
   plot.line(run.map(([ms]) => ms), ys, { colour: ORANGE, width: 2, label: run.length ? "cut" : "" });
@@ -104,6 +108,7 @@ function drawOverAzimuth(id, title, unit, series) {
     plot.line(xs, gapped, { colour: i ? ORANGE : BLUE, dashed: i > 0, dots: true, label: series.length > 1 ? series[i][0] : "" });
   }
   plot.onClick(pickNearest);
+  markers.set(id, (azimuth) => plot.pick(azimuth, null));
 }
 
 /**
@@ -138,16 +143,19 @@ function drawDirection() {
   part("picked").textContent = `${azimuth}°`;
   part("picked-title").textContent = `azimuth ${azimuth}°, elevation ${elevation}°${data.directions[index][2] ? " (predicted)" : ""}`;
   azimuthChoice.setAttribute("aria-valuetext", `${azimuth} degrees`);
+  markers.forEach((mark) => mark(azimuth, elevation));
+  const sets = data.other ? [data.other, data.set] : [data.set];
+  const levels = sets.flatMap((set) => set.levels.slice(2 * index, 2 * index + 2).flat()).map((level) => level / 10);
+  const level = { ...axes.level, low: Math.min(axes.level.low, Math.min(...levels) - 2), high: Math.max(axes.level.high, Math.max(...levels) + 2) };
   EARS.forEach((name, ear) => {
     const row = 2 * index + ear;
-    const sets = data.other ? [data.other, data.set] : [data.set];
     const waves = sets.map((set) => set.samples[row].map((value) => value * set.step));
     const response = new Plot(canvas(`response-${ear}`), name, axes.time, Plot.around("Amplitude (linear)", waves.flat()));
-    const spectrum = new Plot(canvas(`spectrum-${ear}`), name, axes.frequency, axes.level);
+    const spectrum = new Plot(canvas(`spectrum-${ear}`), name, axes.frequency, level);
     sets.forEach((set, i) => {
       const look = { colour: set === data.set ? BLUE : GREY, width: set === data.set ? 1.5 : 1, label: data.other ? set.label : "" };
       response.line(times, waves[i], look);
-      spectrum.line(kilohertz, set.levels[row].map((level) => level / 10), look);
+      spectrum.line(kilohertz, set.levels[row].map((tenths) => tenths / 10), look);
     });
     const cut = cutMs(index, ear);
     if (cut !== null) response.line([cut, cut], [response.y.low, response.y.high], { colour: ORANGE, dashed: true, label: "cut" });
@@ -208,19 +216,20 @@ function start() {
   ringChoice.value = String(nearestRing(measured.reduce((best, one) => (Math.abs(one) < Math.abs(best) ? one : best), measured[0] ?? 0)));
   part("ring-label").hidden = elevations.length === 1;
   part("echo-note").textContent = data.estimate && data.other
-    ? "The responses as measured. Right of the cut, the room is louder than the ear. Click to pick a direction."
-    : "Click to pick a direction.";
+    ? "The responses as measured. Right of the cut, the room is louder than the ear. The black line is the picked direction; click for another."
+    : "The black line is the picked direction; click for another.";
   ringChoice.onchange = drawRing;
   azimuthChoice.oninput = drawDirection;
   volume.oninput = () => playing?.gain.gain.setTargetAtTime(10 ** (Number(volume.value) / 20), 0, 0.02);
   part("play").onclick = () => (playing ? stopSound() : playSound());
   fillTables(data);
   showEchoes(data);
-  showCoverage(data, (azimuth, elevation) => {
+  const coverage = showCoverage(data, (azimuth, elevation) => {
     ringChoice.value = String(nearestRing(elevation));
     drawRing();
     pickNearest(azimuth);
   });
+  markers.set("coverage", (azimuth, elevation) => coverage.pick(azimuth, elevation));
   showHead(data);
   drawRing();
 }

@@ -104,7 +104,12 @@ function fillTakes(sessions, suspects) {
     [...new Set(found.map(({ check, action }) => `${check} (${action})`))].join(", ") || take.verdict,
     !take.kept ? "no" : !found.some(({ action }) => action === "left out") ? "yes" : take.kind === "turn" ? "in part" : "no",
   ]));
-  rows.forEach((row, i) => row.classList.toggle("flagged", takes[i].take.verdict !== "ok" || takes[i].found.length > 0));
+  const flagged = takes.map(({ take, found }) => take.verdict !== "ok" || !take.kept || found.length > 0);
+  const count = flagged.filter(Boolean).length;
+  rows.forEach((row, i) => row.classList.toggle("flagged", flagged[i]));
+  part("take-fold").toggleAttribute("open", count > 0 || ofAll.length > 0);
+  part("take-summary").textContent = count ? `${count} of the ${takes.length} takes did not pass`
+    : ofAll.length ? `${takes.length} takes` : `All ${takes.length} takes passed`;
 }
 
 /** @param {ReportData} data */

@@ -38,7 +38,7 @@ void es_session_verify(es_session *session)
     es_parallel(session->take_count, verify_take, session);
 }
 
-static bool replaces(const es_take *newer, const es_take *take)
+bool es_take_replaces(const es_take *newer, const es_take *take)
 {
     const es_source *own = take->sources;
     if (!newer->kept || newer->kind != take->kind)
@@ -59,7 +59,7 @@ bool es_session_misses(const es_session *session, const es_take *take)
     bool missed = take->damage && take->kept && take->kind != ES_TAKE_LINK;
     for (const es_take *newer = take + 1; missed && newer < session->takes + session->take_count;
          newer++)
-        missed = !replaces(newer, take);
+        missed = !es_take_replaces(newer, take);
     return missed;
 }
 

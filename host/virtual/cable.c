@@ -14,8 +14,15 @@
 
 #define PRESS_S 0.05 /* of the emergency button */
 #define RESTING_S 0.5
-#define PACKET_S 0.004 /* the longest that part of a line is held, as by a USB adapter */
+#define STANDSTILL_S 0.1 /* between two moves */
+#define PACKET_S 0.004   /* the longest that part of a line is held, as by a USB adapter */
 #define BYTE_FAULT_RATE (1.0 / 300)
+
+typedef struct {
+    double during_s[2]; /* from and until, on the machine's clock */
+    double from_deg;
+    double to_deg;
+} move;
 
 struct es_cable {
     es_controller *controller;
@@ -33,6 +40,8 @@ struct es_cable {
     double held_until_s;
     double time_s;
     double stepped_s;
+    move *moves;
+    size_t move_count;
     bool hung_up;   /* since the last tick */
     int pressed_at; /* the sweep at which the button was last pressed */
     double released_s;
@@ -146,6 +155,19 @@ static void apply_faults(es_cable *cable)
         hang_up(cable);
 }
 
+static void note_step(es_cable *cable)
+{
+    const es_platter *platter = cable->controller->platter;
+    if (!cable->move_count || cable->time_s > cable->stepped_s + STANDSTILL_S) {
+        cable->moves = es_grow(cable->moves, ++cable->move_count, sizeof *cable->moves);
+        cable->moves[cable->move_count - 1] =
+            (move){{platter->stepped_s}, .from_deg = platter->angle_deg};
+    }
+    cable->moves[cable->move_count - 1].during_s[1] = platter->stepped_s;
+    cable->moves[cable->move_count - 1].to_deg = platter->angle_deg;
+    cable->stepped_s = cable->time_s;
+}
+
 bool es_cable_tick(es_cable *cable)
 {
     long steps = cable->controller->platter->steps;
@@ -154,7 +176,7 @@ bool es_cable_tick(es_cable *cable)
     cable->controller->run(cable->controller, ES_TICK_S);
     cable->time_s += ES_TICK_S;
     if (cable->controller->platter->steps != steps)
-        cable->stepped_s = cable->time_s;
+        note_step(cable);
     if (cable->network)
         return es_datagrams_tick(cable->network, cable->time_s);
     bool due = cable->outgoing_size && cable->time_s >= cable->held_until_s &&
@@ -215,6 +237,7 @@ void es_cable_free(es_cable *cable)
     close(cable->file);
     close(cable->listener);
     es_datagrams_free(cable->network);
+    free(cable->moves);
     free(cable);
 }
 
@@ -225,7 +248,14 @@ const char *es_cable_name(const es_cable *cable)
 
 json_t *es_cable_log(const es_cable *cable)
 {
-    return json_pack("{si si si}", "resets_in_motion", cable->controller->resets_in_motion,
-                     "stored_changes", cable->controller->stored_changes, "bytes_to_loader",
+    json_t *moves = json_array();
+    for (size_t i = 0; i < cable->move_count; i++)
+        json_array_append_new(moves, json_pack("{so sf sf}", "during_s",
+                                               es_json_numbers(cable->moves[i].during_s, 2, 4),
+                                               "from_deg", cable->moves[i].from_deg, "to_deg",
+                                               cable->moves[i].to_deg));
+    return json_pack("{so si si si}", "moves", moves, "resets_in_motion",
+                     cable->controller->resets_in_motion, "stored_changes",
+                     cable->controller->stored_changes, "bytes_to_loader",
                      cable->controller->bytes_to_loader);
 }

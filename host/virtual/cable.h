@@ -28,7 +28,8 @@ double es_cable_run_out(es_cable *cable);
 
 /* The pseudo-terminal's path, or the address as rig.ini wants it. */
 const char *es_cable_name(const es_cable *cable);
-/* What the controller has been through: {resets_in_motion, stored_changes, bytes_to_loader}. */
+/* What the controller has been through: {moves, resets_in_motion, stored_changes, bytes_to_loader}.
+ */
 json_t *es_cable_log(const es_cable *cable);
 
 #endif

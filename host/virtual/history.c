@@ -15,11 +15,11 @@ json_t *es_history_sweeps(const es_history *history)
     for (const es_played *one = history->sweeps; one < history->sweeps + history->sweep_count;
          one++)
         json_array_append_new(
-            sweeps,
-            json_pack("{sf sf sf sf sf sb sb sb}", "start_s", one->start_s, "length_s",
-                      one->length_s, "table_deg", one->table_deg, "elevation_deg",
-                      one->elevation_deg, "peak_db", es_power_db(one->peak * one->peak), "seated",
-                      one->pose.seated, "moved", one->moved, "loose", one->loose));
+            sweeps, json_pack("{sf sf sf sf sf sb sb sb so}", "start_s", one->start_s, "length_s",
+                              one->length_s, "table_deg", one->table_deg, "elevation_deg",
+                              one->elevation_deg, "peak_db", es_power_db(one->peak * one->peak),
+                              "seated", one->pose.seated, "moved", one->moved, "loose", one->loose,
+                              "during_s", es_json_numbers(one->during_s, 2, 4)));
     return sweeps;
 }
 

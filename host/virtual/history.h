@@ -11,6 +11,7 @@ typedef struct {
     double elevation_deg; /* of the first loudspeaker, which can be moved */
     double start_s;       /* on the card's clock */
     double length_s;
+    double during_s[2]; /* from and until, on the machine's clock */
     double peak;
     bool moved;
     bool loose; /* no motor held the platter */

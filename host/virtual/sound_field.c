@@ -140,6 +140,7 @@ static void begin_sweep(es_sound_field *field)
         field->subject.posture = es_posture_draw(&field->random);
     field->posed_deg = table_deg(field);
     es_played sweep = now_playing(field);
+    sweep.during_s[0] = es_now_s();
     for (size_t i = 0; !field->moving && i < field->scene.loudspeakers; i++) {
         ES_OWNED(es_sound) *response =
             es_acoustics_response(field->acoustics, sweep.pose, field->scene.elevations_deg[i]);
@@ -178,7 +179,7 @@ static void watch(es_sound_field *field, double played[][ES_BLOCK])
     now->moved |= field->subject.swivels || fabs(now->table_deg) != fabs(table_deg(field));
     now->loose |= !field->scene.platter->held;
     field->sounded_s = field->time_s;
-    field->sounded_wall_s = es_now_s();
+    now->during_s[1] = field->sounded_wall_s = es_now_s();
 }
 
 static double into_mishap_s(const es_sound_field *field)

@@ -5,9 +5,10 @@
 #include "core/lock.h"
 #include "web/remote.h"
 #include "web/server.h"
+#include "web/shelf.h"
 
 typedef struct {
-    const char *folder;
+    es_shelf *shelf;
     es_remote *remote;
     pthread_mutex_t processing; /* netCDF serves one thread at a time */
 } es_operator_state;

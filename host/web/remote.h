@@ -1,4 +1,5 @@
-/* A measurement on a thread of its own, whose operator is a page. */
+/* The rig as the operator's page has it: the page's own runs on a thread, those of terminals, and
+ * what the last one left. Any thread may call these. */
 #ifndef ES_REMOTE_H
 #define ES_REMOTE_H
 
@@ -7,26 +8,30 @@
 
 typedef struct es_remote es_remote;
 
-/* Notes also go to `terminal`, and its interruption stops the measurement. */
-es_remote *es_remote_new(const char *rig, const es_operator *terminal);
+/* Notes also go to `terminal`, and its interruption stops the page's own run. `sessions` is the
+ * folder that is served. */
+es_remote *es_remote_new(const char *rig, const char *sessions, const es_operator *terminal);
 
-/* Stops any measurement, and waits for it. */
+/* Stops the page's own run, and waits for it. */
 void es_remote_free(es_remote *remote);
 
-/* Fails if one is running. `retake_deg` is NAN for none. */
-bool es_remote_start(es_remote *remote, const char *folder, const char *subject, double retake_deg,
-                     es_error *error);
+/* These two fail if the rig is at work. A measurement also makes the retakes that the session has
+ * waiting; `accept` is as in es_measure_options. */
+bool es_remote_measure(es_remote *remote, const char *folder, const char *subject,
+                       const char *accept, es_error *error);
+/* Release the table's alarm, on the way to resuming that session; it may be NULL. */
+bool es_remote_clear(es_remote *remote, const char *folder, es_error *error);
 
-void es_remote_stop(es_remote *remote);
-void es_remote_pause(es_remote *remote, bool paused);
+/* Pass on an order of web/run.h. A stop goes to every run, and is counted unless it
+ * repeats the `press` of the last. */
+void es_remote_order(es_remote *remote, const json_t *order);
+/* Give that order for a retake to the session's run, or else start one for it. */
+bool es_remote_retake(es_remote *remote, const char *folder, const json_t *order, es_error *error);
+/* A session's retakes that are still to be made. */
+json_t *es_remote_queue(es_remote *remote, const char *folder);
 
-/* Only the question of this number is answered, so that a second tap cannot answer the next. */
-void es_remote_ready(es_remote *remote, double question);
-
-/* Have a running measurement of this folder repeat an azimuth; false if there is none. */
-bool es_remote_retake(es_remote *remote, const char *folder, double azimuth_deg);
-
-/* {running, paused, session, question, angle_deg, done, total, seconds_left, notes, outcome}. */
+/* The present run or else the last, as web/run.h describes one; with the count of `stops`, and a
+ * `serial` that grows from call to call. */
 json_t *es_remote_describe(es_remote *remote);
 
 #endif

@@ -22,12 +22,13 @@ static void start_servers(void)
 {
     static es_listener listeners[] = {{.lock = PTHREAD_MUTEX_INITIALIZER},
                                       {.lock = PTHREAD_MUTEX_INITIALIZER}};
-    static es_operator_state site = {".", NULL, PTHREAD_MUTEX_INITIALIZER};
+    static es_operator_state site = {.processing = PTHREAD_MUTEX_INITIALIZER};
     static const es_operator nobody;
     es_error error;
     listeners[0].tuning = es_tuning_open("tuning-1", &(es_tuning_options){0}, &error);
     listeners[1].listening = es_listening_open("listening-1", &(es_listening_options){0}, &error);
-    site.remote = es_remote_new("no-rig.ini", &nobody);
+    site.shelf = es_shelf_new(".");
+    site.remote = es_remote_new("no-rig.ini", ".", &nobody);
     require(listeners[0].tuning && listeners[1].listening, &error);
     for (size_t i = 0; i < ES_COUNT(servers); i++) {
         servers[i] =

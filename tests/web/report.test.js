@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { BRISKLY, KEMAR, MARKUP, levelDb, listen, open, picture, run, writeRig } from "./support.js";
+import { BRISKLY, KEMAR, MARKUP, TABLET, levelDb, listen, open, picture, run, writeRig } from "./support.js";
 
 async function assertDrawn(page) {
   const colours = await page.locator("canvas:visible").evaluateAll((all) => all.map((canvas) =>
@@ -87,4 +87,45 @@ test("the report shows which directions were measured, and the path of a restles
   assert.equal(await page.textContent("#picked-title"), "azimuth 180°, elevation 30°");
   await picture(page, "turned");
   assert.deepEqual(problems, []);
+});
+
+test("on a tablet the labels can be read, the picked direction is marked, and no curve leaves its axes", async () => {
+  for (const name of ["s.html", "compared.html", "turned.html"]) {
+    const { page, problems } = await open(pathToFileURL(name).href, TABLET);
+    for (const canvas of await page.locator("canvas:visible").all()) assert.ok(12 * (await canvas.boundingBox()).width / 520 >= 12);
+    assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= window.innerWidth));
+    const maps = () => page.evaluate(() => ["coverage", "echoes-0", "levels-1", "itd"].map((id) => document.getElementById(id).toDataURL()));
+    const before = await maps();
+    for (let i = 0; i < 9; i++) await page.locator("#azimuth").press("ArrowRight");
+    (await maps()).forEach((map, i) => assert.ok(map !== before[i]));
+    await picture(page, `tablet-${name}`);
+    await page.locator("#azimuth").press("Home");
+    (await maps()).forEach((map, i) => assert.ok(map === before[i]));
+    const outside = await page.evaluate(`(() => {
+      const found = new Set();
+      const { line } = Plot.prototype;
+      const isOut = (axis, value) => Math.abs(Plot.share(axis, value) - 0.5) > 0.5 + 1e-9;
+      Plot.prototype.line = function (xs, ys, look) {
+        if (ys.some((y, i) => y !== null && (isOut(this.x, xs[i]) || isOut(this.y, y)))) found.add(this.canvas.id);
+        line.call(this, xs, ys, look);
+      };
+      for (let i = 0; i < ring.length; i += 3) {
+        azimuthChoice.value = i;
+        i ? drawDirection() : drawRing();
+      }
+      return [...found];
+    })()`);
+    assert.deepEqual([...outside, ...problems], []);
+    assert.match(await page.textContent("#errors .note"), /SD, the spectral distortion, is.*K is the time/s);
+  }
+});
+
+test("the takes are folded away only if all passed", async () => {
+  const failed = await open(pathToFileURL("s.html").href);
+  assert.ok(await failed.page.locator("#take-table tr.flagged").isVisible());
+  writeRig("[plan]\nstep_deg = 60\n[operator]\ncommand = earshot-rig --operator\n");
+  run("earshot-rig", "--", BRISKLY, "earshot", "measure", "clean", "-o", "clean.sofa");
+  const { page } = await open(pathToFileURL("clean.html").href);
+  assert.equal(await page.textContent("#take-summary"), "All 8 takes passed");
+  assert.ok(await page.locator("#take-table").isHidden());
 });

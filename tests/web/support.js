@@ -42,7 +42,7 @@ export async function serve(program, ...words) {
   const ended = once(child, "close");
   const [url] = await Promise.race([once(createInterface(child.stdout), "line"), ended]);
   assert.match(String(url), /^http:/);
-  const server = { url, stop: (signal = "SIGINT") => child.kill(signal) && ended };
+  const server = { url, ended, stop: (signal = "SIGINT") => child.kill(signal) && ended };
   servers.push(server);
   return server;
 }

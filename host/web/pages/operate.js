@@ -1,133 +1,193 @@
-// The operator's page.
-import { append, ask, part } from "./page.js";
+// The operator's page. It shows the rig's state, and one session: that of the run, or the one opened.
+import { connect, exchange, request, stop } from "./connection.js";
+import { drawDial, drawResponse, pointDial, showInputs } from "./gauges.js";
+import { listSessions, listTakes } from "./lists.js";
+import { append, part, put } from "./page.js";
 
-const STATE_MS = 200;
-const LISTS_MS = 700;
+const LISTS_MS = 600;
 const SHOWN_NOTES = 4;
+/** @type {Overview} */
+const NOTHING = { stamp: "", directions: [], takes: [], queue: [] };
 
-/**
- * @typedef {object} State
- * @property {boolean} running
- * @property {boolean} paused
- * @property {string[]} notes newest first
- * @property {number[]} retakes still to be made
- * @property {string} [session]
- * @property {{number: number, text: string} | null} [question]
- * @property {{finished: boolean, text: string}} [outcome]
- * @property {number} [angle_deg]
- * @property {number} [done]
- * @property {number} [total]
- * @property {number | null} [seconds_left]
- * @property {string} [coverage] a map in text of the directions that a free chair has covered
- */
-
-/** @type {State} */
-let state = { running: false, paused: false, notes: [], retakes: [] };
-/** The session whose takes are listed. */
+/** The last that was known. @type {State | null} */
+let state = null;
+let known = false;
 let opened = "";
-let listedSessions = "";
+let overview = NOTHING;
+/** @type {ListedSession[]} */
+let sessions = [];
+/** A subject that was typed for a new session. An existing session brings its own. */
+let typedSubject = "";
+let drawn = "";
 
-/**
- * Screen readers repeat an alert whose text is set again.
- * @param {string} id
- * @param {string} text
- */
-function put(id, text) {
-  if (part(id).textContent !== text) part(id).textContent = text;
+/** Whether the state is about what is open: that session, or work that has none here. */
+function isOwn() {
+  return Boolean(state?.running) || (state?.session ?? "") === opened;
+}
+
+/** @param {State} now */
+function showHeader(now) {
+  const { running, question, outcome } = now;
+  const wanted = Boolean(now.paused || now.pausing);
+  put("state", known ? now.state : "unknown");
+  put("whose", !running ? "" : [now.terminal && "from a terminal", now.session ?? now.folder].filter(Boolean).join(": "));
+  part("pause").disabled = !known || !running || !now.pauses || Boolean(now.stopping);
+  part("pause").setAttribute("aria-pressed", String(wanted));
+  put("pause", wanted ? "Go on" : "Pause");
+  part("asking").hidden = !question || !known;
+  put("question", question?.text ?? "");
+  put("ready", question?.yes_or_no ? "Yes" : "Ready");
+  part("decline").hidden = !question?.yes_or_no;
+
+  const ended = !running && isOwn() ? outcome : undefined;
+  const goesOn = Boolean(ended && opened && (!ended.finished || now.activity === "releasing" || now.queue.length || overview.finished === false));
+  part("ended").hidden = !ended;
+  put("outcome", ended?.text ?? "");
+  part("outcome").classList.toggle("bad", !ended?.finished);
+  part("clear").hidden = !ended?.clear;
+  part("accept").hidden = !goesOn || !ended?.accept;
+  part("resume").hidden = !goesOn || Boolean(ended?.clear);
+}
+
+/** @param {Retake[]} queue */
+function showQueue(queue) {
+  const words = `To be retaken: ${queue.map((one) => one.azimuth_deg).join("°, ")}°${state?.running ? "" : ", when the session is resumed"}`;
+  part("queue").hidden = !queue.length;
+  if (part("queued").textContent === words) return;
+  put("queued", words);
+  part("cancels").replaceChildren();
+  for (const one of queue) {
+    append(part("cancels"), "button", `Leave ${one.azimuth_deg}° as it is`).onclick = () => exchange("retake", { session: opened, ...one, cancel: true });
+  }
+}
+
+/** @param {State} now */
+function showGauges(now) {
+  const own = isOwn();
+  const live = known && now.running;
+  const { done = 0, total = 0 } = own && now.total ? now : overview;
+  const { seconds_left: left, angle_deg: angle } = now;
+  const queue = own ? now.queue : overview.queue;
+  put("angle", live && angle !== undefined ? `${angle.toFixed(1)}°` : "–");
+  put("count", total ? `${done} of ${total}` : "–");
+  put("left", live && typeof left === "number" ? `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}` : "–");
+  put("level", overview.takes.length ? `${overview.takes[overview.takes.length - 1].level_db.toFixed(0)} dBFS` : "–");
+  Object.assign(part("progress"), { max: total || 1, value: done });
+  put("coverage", own ? now.coverage ?? "" : "");
+  part("coverage").hidden = !part("coverage").textContent;
+  part("dial-figure").hidden = !part("coverage").hidden;
+  const picture = JSON.stringify([opened, overview.stamp, queue]);
+  if (picture !== drawn) drawDial(overview.directions, queue);
+  drawn = picture;
+  pointDial(live ? angle : undefined);
+  showInputs(live ? now.levels_db : null);
+  showQueue(queue);
+  part("notes").replaceChildren();
+  for (const note of own ? now.notes?.slice(0, SHOWN_NOTES) ?? [] : []) append(part("notes"), "li", note);
+}
+
+function show() {
+  if (!state) return;
+  part("begin").hidden = state.running;
+  showHeader(state);
+  showGauges(state);
 }
 
 /** @param {State | null} newer */
-function show(newer) {
-  const asked = state.question?.number;
+function onState(newer) {
+  const followed = newer && (newer.running || (state ? newer.outcome && !isSameRun(state, newer) : !part("session").value));
+  known = Boolean(newer);
   state = newer ?? state;
-  const { running, paused, question, outcome, done = 0, total = 0, seconds_left: left, angle_deg: angle } = state;
-  if (running || (!opened && state.session)) open(state.session ?? "");
-  part("begin").hidden = running;
-  part("pause").disabled = !running;
-  part("pause").setAttribute("aria-pressed", String(paused));
-  put("pause", paused ? "Go on" : "Pause");
-  part("asking").hidden = !question;
-  put("question", question?.text ?? "");
-  if (question && question.number !== asked) part("asking").scrollIntoView({ block: "center" });
-  put("outcome", outcome?.text ?? "");
-  part("outcome").classList.toggle("bad", !outcome?.finished);
-  put("state", !running ? "idle" : question ? "waiting" : paused ? "paused" : "measuring");
-  put("angle", angle === undefined ? "–" : `${angle.toFixed(1)}°`);
-  put("count", total ? `${done} of ${total}` : "–");
-  put("left", running && typeof left === "number" ? `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}` : "–");
-  Object.assign(part("progress"), { max: total || 1, value: done });
-  put("coverage", state.coverage ?? "");
-  part("coverage").hidden = !state.coverage;
-  part("notes").replaceChildren();
-  if (running && state.retakes.length) append(part("notes"), "li", `To be retaken: ${state.retakes.join("°, ")}°`);
-  for (const note of state.notes.slice(0, SHOWN_NOTES)) append(part("notes"), "li", note);
+  if (newer && followed) {
+    open(newer.session ?? "");
+    part("session").value = opened;
+  }
+  if (!state) put("state", "unknown");
+  show();
+}
+
+/**
+ * A run may begin and end between two states.
+ * @param {State} a
+ * @param {State} b
+ */
+function isSameRun(a, b) {
+  return a.folder === b.folder && a.outcome?.text === b.outcome?.text;
 }
 
 /** @param {string} session */
 function open(session) {
   if (session === opened) return;
-  opened = part("session").value = session;
-  part("takes").replaceChildren();
-  part("takes-section").hidden = false;
-  put("takes-title", `Takes of ${session}`);
-  put("level", "–");
+  opened = session;
+  overview = NOTHING;
+  part("subject").value = sessions.find(({ name }) => name === session)?.subject || typedSubject;
+  part("takes-section").hidden = true;
+  listTakes([], null);
+  drawResponse(null);
+  put("problem", "");
+  show();
 }
 
-/**
- * Rows are only ever added, so that a button stays under the finger and keeps the focus.
- * @param {Take} take
- */
-function addTake(take) {
-  const row = document.createElement("tr");
+async function refreshSession() {
   const session = opened;
-  part("takes").prepend(row);
-  row.classList.toggle("flagged", take.verdict !== "ok");
-  for (const cell of [take.number, take.kind === "reference" ? "reference" : take.on_table === false ? "–" : `${take.azimuth_deg}°`, take.readings.peak_db?.toFixed(0) ?? "–",
-    take.readings.snr_db?.toFixed(0) ?? "–", take.kept ? take.verdict : `${take.verdict}: not used`]) append(row, "td", cell);
-  const last = append(row, "td");
-  put("level", `${take.level_db.toFixed(0)} dBFS`);
-  if (!(take.kind === "ears" || take.on_table) || !take.kept) return;
-  const button = append(last, "button", "Retake");
-  button.setAttribute("aria-label", `Retake azimuth ${take.azimuth_deg}`);
-  button.onclick = async () => show(await ask("retake", { session, azimuth_deg: take.azimuth_deg }));
-}
-
-/** @param {{name: string, subject: string, created: string}[]} sessions */
-function listSessions(sessions) {
-  if (JSON.stringify(sessions) === listedSessions) return;
-  listedSessions = JSON.stringify(sessions);
-  part("sessions").replaceChildren();
-  for (const { name, subject, created } of sessions) {
-    const row = append(part("sessions"), "tr");
-    const query = `?session=${encodeURIComponent(name)}`;
-    append(append(row, "td"), "button", name).onclick = () => open(name);
-    append(row, "td", subject);
-    append(row, "td", created);
-    Object.assign(append(append(row, "td"), "a", "Report"), { href: `report.html${query}`, target: "_blank" });
-    Object.assign(append(append(row, "td"), "a", "SOFA file"), { href: `hrir.sofa${query}`, download: `${name}.sofa` });
+  const query = `?session=${encodeURIComponent(session)}`;
+  /** @type {Overview | null} */
+  const newer = await request(`session${query}&stamp=${encodeURIComponent(overview.stamp)}`);
+  if (!newer || session !== opened) return;
+  const changed = newer.takes && newer.takes.length !== overview.takes.length;
+  overview = newer.takes ? newer : { ...overview, queue: newer.queue };
+  if (newer.takes) {
+    if (newer.subject) part("subject").value = newer.subject;
+    put("takes-title", `Takes of ${session}`);
+    part("takes-section").hidden = !newer.takes.length;
+    listTakes(newer.takes, newer.imported ? null : ({ azimuth_deg, height }) => exchange("retake", { session, azimuth_deg, height }));
   }
+  show();
+  const response = changed ? await request(`response${query}`) : null;
+  if (changed && session === opened) drawResponse(response);
 }
 
 async function refreshLists() {
-  const session = opened;
-  listSessions(await ask("sessions") ?? JSON.parse(listedSessions || "[]"));
-  /** @type {Take[] | null} */
-  const takes = session ? await ask(`takes?session=${encodeURIComponent(session)}`) : null;
-  if (session === opened) takes?.slice(part("takes").childElementCount).forEach(addTake);
+  if (opened) await refreshSession();
+  sessions = await request("sessions") ?? sessions;
+  if (sessions.some(({ name, subject }) => name === opened && subject === typedSubject)) typedSubject = "";
+  listSessions(sessions, (name) => {
+    if (state?.running) return;
+    typedSubject = "";
+    open(name);
+    part("session").value = name;
+    window.scrollTo(0, 0);
+  });
   setTimeout(refreshLists, LISTS_MS);
 }
 
-async function refreshState() {
-  show(await ask("state"));
-  setTimeout(refreshState, STATE_MS);
+/** @param {string} [accept] */
+async function start(accept) {
+  open(part("session").value);
+  await exchange("start", { session: opened, subject: part("subject").value, accept });
 }
 
-part("begin").onsubmit = async (event) => {
+/**
+ * The second of a double tap was not meant for the question that came in between.
+ * @param {MouseEvent} event
+ * @param {boolean} yes
+ */
+async function answer(event, yes) {
+  if (event.detail <= 1) await exchange("ready", { question: state?.question?.number, yes });
+}
+
+part("begin").onsubmit = (event) => {
   event.preventDefault();
-  show(await ask("start", { session: part("session").value, subject: part("subject").value }));
+  void start();
 };
-part("ready").onclick = async () => show(await ask("ready", { question: state.question?.number }));
-part("pause").onclick = async () => show(await ask("pause", { paused: !state.paused }));
-part("stop").onclick = async () => show(await ask("stop", {}));
-document.addEventListener("keydown", (event) => event.key === "Escape" && part("stop").click());
-await Promise.all([refreshState(), refreshLists()]);
+part("session").oninput = () => open(sessions.some(({ name }) => name === part("session").value) ? part("session").value : "");
+part("subject").oninput = () => { typedSubject = part("subject").value; };
+part("resume").onclick = () => start();
+part("accept").onclick = () => start(state?.outcome?.accept ?? "");
+part("clear").onclick = () => exchange("clear", { session: opened });
+part("ready").onclick = (event) => answer(event, true);
+part("decline").onclick = (event) => answer(event, false);
+part("pause").onclick = () => exchange("pause", { paused: !(state?.paused || state?.pausing) });
+part("stop").onclick = stop;
+document.addEventListener("keydown", (event) => event.key === "Escape" && stop());
+await Promise.all([connect(onState), refreshLists()]);

@@ -19,6 +19,15 @@ export function append(parent, tag, text = "") {
 }
 
 /**
+ * Screen readers repeat an alert whose text is set again.
+ * @param {string} id
+ * @param {string} text
+ */
+export function put(id, text) {
+  if (part(id).textContent !== text) part(id).textContent = text;
+}
+
+/**
  * GET, or with a body POST. A failure is shown on the page, and gives null.
  * @param {string} route
  * @param {object} [body]

@@ -1,0 +1,87 @@
+// What the routes of operator_site.c answer.
+
+interface Retake {
+  azimuth_deg: number;
+  height: number;
+}
+
+interface State {
+  serial: number;
+  stops: number;
+  running: boolean;
+  state: string;
+  activity?: string;
+  paused: boolean;
+  pausing?: boolean;
+  stopping?: boolean;
+  /** Whether the work can be paused. */
+  pauses?: boolean;
+  terminal?: boolean;
+  /** A program that the page cannot reach has the session. */
+  foreign?: boolean;
+  /** The name, if the session is in the folder that is served; and the whole path. */
+  session?: string;
+  folder?: string;
+  /** Newest first. */
+  notes?: string[];
+  queue: Retake[];
+  question?: { number: number; text: string; yes_or_no: boolean } | null;
+  outcome?: { finished: boolean; text: string; clear: boolean; accept: string | null };
+  angle_deg?: number;
+  levels_db?: number[] | null;
+  done?: number;
+  total?: number;
+  seconds_left?: number | null;
+  /** A map in text of the directions that a free chair has covered. */
+  coverage?: string;
+}
+
+interface Direction {
+  azimuth_deg: number;
+  elevation_deg: number;
+  height: number;
+  state: "done" | "failed" | "missing";
+}
+
+interface ListedTake extends Take {
+  height: number;
+  used: boolean;
+  replaced_by: number | null;
+  damage?: string;
+  sources: { elevation_deg: number }[];
+}
+
+interface ListedSession {
+  name: string;
+  subject: string;
+  created: string;
+  imported: boolean | null;
+  finished: boolean | null;
+  done: number | null;
+  total: number | null;
+}
+
+interface Overview {
+  stamp: string;
+  subject?: string;
+  imported?: boolean;
+  finished?: boolean | null;
+  done?: number;
+  total?: number;
+  directions: Direction[];
+  takes: ListedTake[];
+  queue: Retake[];
+}
+
+interface Newest {
+  take?: number;
+  kind: string;
+  azimuth_deg: number;
+  verdict: string;
+  from_ms: number;
+  step_ms: number;
+  left: number[];
+  right: number[];
+  referenced: boolean;
+  echo: { delay_ms: number; level_db: number } | null;
+}
