@@ -9,6 +9,7 @@ extern const cli_command cli_init;
 extern const cli_command cli_measure;
 extern const cli_command cli_process;
 extern const cli_command cli_devices;
+extern const cli_command cli_check;
 extern const cli_command cli_table;
 extern const cli_command cli_calibrate;
 extern const cli_command cli_import;

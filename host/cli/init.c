@@ -46,23 +46,9 @@ static unsigned lacks(const choices *chosen, size_t plan)
              (chosen->loudspeakers == 1 ? ONE_LOUDSPEAKER : 0U));
 }
 
-/* In place of the key's line in that section, even if it is a comment; or else at the end. */
 static void set_key(char **text, const char *section, const char *key, const char *value)
 {
-    ES_AUTO char *old = *text;
-    ES_AUTO char *head = es_format("\n[%s]\n", section);
-    const char *line = strstr(old, head);
-    while (line && (line = strchr(line + 1, '\n')) && line[1] != '[') {
-        const char *name = line + 1 + (line[1] == '#');
-        if (!strncmp(name, key, strlen(key)) && !strncmp(name + strlen(key), " =", 2)) {
-            *text = es_format("%.*s\n%s = %s%s", (int)(line - old), old, key, value,
-                              strchr(name, '\n'));
-            return;
-        }
-    }
-    const char *end = strstr(old, head) ? strstr(old, head) + strlen(head) : NULL;
-    *text = end ? es_format("%.*s%s = %s\n%s", (int)(end - old), old, key, value, end)
-                : es_format("%s%s%s = %s\n", old, head, key, value);
+    es_ini_set(text, section, key, value, false);
 }
 
 static char *compose(const char *example, const choices *chosen)
@@ -128,9 +114,9 @@ static int run(const cli_call *call)
         !es_file_write(path, text, strlen(text), &error))
         return cli_failure(&error);
     fprintf(stderr, "Wrote %s.%s%s\n", path,
-            cli_value(call, "virtual")
-                ? ""
-                : " Set its sound card and port; 'earshot devices' lists them.",
+            cli_value(call, "virtual") ? ""
+                                       : " Set its sound card and port, which 'earshot devices' "
+                                         "lists; then run 'earshot check'.",
             chosen.loudspeakers > 1 ? " Put in each loudspeaker's true elevation." : "");
     if (!cli_value(call, "plan"))
         offer(&chosen);

@@ -34,4 +34,9 @@ bool es_ini_parse(const char *text, const char *name, const es_ini_key *keys, si
 /* A key's value as text, in the section's `repeat` (from 0); the caller frees it. */
 char *es_ini_value(const es_ini_key *key, size_t repeat, const void *values);
 
+/* Replace `text` by one that has this key: in place of its line, even if that is a comment, or else
+ * at the top of its section. With `keep_old`, a line that is replaced stays as a comment. */
+void es_ini_set(char **text, const char *section, const char *key, const char *value,
+                bool keep_old);
+
 #endif

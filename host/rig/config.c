@@ -225,11 +225,17 @@ static bool check(es_rig *rig, es_error *error)
 
 es_rig *es_rig_read(const char *path, es_error *error)
 {
+    ES_AUTO char *text = es_text_read(path, error);
+    return text ? es_rig_parse(text, path, error) : NULL;
+}
+
+es_rig *es_rig_parse(const char *text, const char *path, es_error *error)
+{
     ES_OWNED(es_rig) *rig = es_alloc(1, sizeof *rig);
     *rig = defaults;
     rig->path = es_format("%s", path);
-    rig->text = es_text_read(path, error);
-    if (!rig->text || !es_ini_parse(rig->text, path, keys, ES_COUNT(keys), rig, error))
+    rig->text = es_format("%s", text);
+    if (!es_ini_parse(rig->text, path, keys, ES_COUNT(keys), rig, error))
         return NULL;
     if (!check(rig, error))
         return ES_FAIL_AT_NULL(error, "%s", path);

@@ -101,6 +101,8 @@ typedef struct {
 } es_rig;
 
 es_rig *es_rig_read(const char *path, es_error *error);
+/* The same from its text. */
+es_rig *es_rig_parse(const char *text, const char *path, es_error *error);
 void es_rig_free(es_rig *rig);
 ES_DESTRUCTOR(es_rig, es_rig_free)
 

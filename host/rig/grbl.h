@@ -49,7 +49,8 @@ typedef struct {
 
     bool introduced;
     bool homed;
-    double zero; /* the machine position at which the subject faces the loudspeaker */
+    double zero;       /* the machine position at which the subject faces the loudspeaker */
+    double switch_deg; /* the table's angle at its switch, once it has been there */
     bool jogging;
     double low; /* the stretch that the present jog should stay within */
     double high;

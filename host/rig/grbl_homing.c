@@ -155,6 +155,7 @@ bool es_grbl_home_by_switch(es_table *table, es_error *error)
     double expected = grbl->homed ? grbl->zero + at_switch : NAN;
     double edge = NAN;
     grbl->homed = false;
+    grbl->switch_deg = at_switch / table->rig->table.grbl_units_per_deg;
     if (setting(table, ES_GRBL_HOMING) == 0)
         return ES_FAIL_AS(
             error, ES_ERROR_TABLE,
@@ -168,8 +169,9 @@ bool es_grbl_home_by_switch(es_table *table, es_error *error)
             return false;
         double pull_off =
             isnan(setting(table, ES_GRBL_PULL_OFF)) ? 0 : setting(table, ES_GRBL_PULL_OFF);
-        grbl->zero = isnan(home) ? es_grbl_offset(grbl)
-                                 : es_grbl_place(grbl) + toward_switch(table) * pull_off - home;
+        edge = es_grbl_place(grbl) + toward_switch(table) * pull_off;
+        grbl->zero = isnan(home) ? es_grbl_offset(grbl) : edge - home;
+        grbl->switch_deg = (edge - grbl->zero) / table->rig->table.grbl_units_per_deg;
         return true;
     }
     if (!es_grbl_order(table, "$X", ES_GRBL_REPLY_S, error) || !watch(table, error) ||

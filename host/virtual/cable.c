@@ -140,9 +140,10 @@ static void apply_faults(es_cable *cable)
     cable->pressed_at = press ? sweep : -1;
     double *press_in_s = &cable->faults->press_in_s;
     if (*press_in_s > 0 && (*press_in_s -= ES_TICK_S) <= 0)
-        cable->released_s = cable->time_s + PRESS_S;
+        cable->faults->button_held = true;
     controller->emergency_pressed =
-        cable->time_s < cable->released_s && !es_fault_active(cable->faults, ES_FAULT_DEAD_BUTTON);
+        (cable->time_s < cable->released_s || cable->faults->button_held) &&
+        !es_fault_active(cable->faults, ES_FAULT_DEAD_BUTTON);
     bool deaf = es_fault_active(cable->faults, ES_FAULT_LOCK_UP);
     if (controller->hang && sweep != cable->hung_at &&
         (deaf || es_fault_active(cable->faults, ES_FAULT_HANG))) {

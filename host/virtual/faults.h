@@ -69,6 +69,7 @@ typedef struct {
     int sweep;         /* how many have begun */
     int mended_at;     /* the count when the operator last saw to the rig */
     double press_in_s; /* until the operator presses the stop button, if that is above zero */
+    bool button_held;  /* from then until they release it */
 } es_faults;
 
 /* Plan "NAME" or "NAME:SWEEP". */

@@ -317,8 +317,12 @@ static bool help_check(es_sound_field *field, const char *request)
         field->scene.faults->press_in_s = HESITATION_S;
         return true;
     }
-    return !strcmp(request, "release-button") || !strcmp(request, "other-outputs") ||
-           !strcmp(request, "empty-chair");
+    if (!strcmp(request, "release-button")) {
+        field->scene.faults->press_in_s = 0;
+        field->scene.faults->button_held = false;
+        return true;
+    }
+    return !strcmp(request, "other-outputs") || !strcmp(request, "empty-chair");
 }
 
 bool es_sound_field_operate(es_sound_field *field, const char *request)

@@ -1,0 +1,33 @@
+/* A diagnosis under way: the rig, what has been heard of it, and what has been found. */
+#ifndef ES_DIAGNOSE_FINDINGS_H
+#define ES_DIAGNOSE_FINDINGS_H
+
+#include "acquire/recorder.h"
+
+typedef struct {
+    es_rig *rig; /* with the channels as they were found */
+    es_recorder *recorder;
+    es_inverse_sweep *inverse;
+    double drift_ppm;
+    int dropouts;
+    /* Of each loudspeaker, at the level that a measurement would use; NULL if it was not heard. */
+    es_recording *heard[ES_MOST_LOUDSPEAKERS];
+    size_t nearest_level; /* of those that were, the one nearest ear height */
+    json_t *checks;
+    json_t *changes;
+} es_diagnosis;
+
+/* Record a check's result, in place of an earlier one unless that was a failure. `remedy` is kept
+ * only if it failed. Gives the check's `figures`, to add to. */
+json_t *es_judge(es_diagnosis *in, const char *check, bool passed, const char *remedy,
+                 const char *found, ...) ES_PRINTF(5, 6);
+/* Unless it has a result already. */
+void es_skip(es_diagnosis *in, const char *check, const char *reason);
+/* NULL if it has none yet. */
+json_t *es_result_of(const es_diagnosis *in, const char *check);
+void es_put_figure(json_t *figures, const char *name, double value, int decimals);
+/* A key of rig.ini that would mend what was found. */
+void es_propose(es_diagnosis *in, const char *section, const char *key, const char *value, ...)
+    ES_PRINTF(4, 5);
+
+#endif
