@@ -107,6 +107,6 @@ const cli_command cli_check = {
     .options = {{"rig", "FILE", "the rig's settings (rig.ini)", false},
                 {"write", NULL, "put what was found into that file without asking", false},
                 CLI_JSON_OPTION},
-    .notes = "It takes about four minutes, and needs a way to fix the microphones to the chair. "
+    .notes = "It takes about five minutes, and needs a way to fix the microphones to the chair. "
              "The exit\n"
              "status is 1 if anything fails. Send what --json prints with a bug report."};

@@ -21,11 +21,12 @@ bool es_try_table(es_diagnosis *in, es_error *error)
         es_skip(in, "table", "a swivel chair has no motor");
         return true;
     }
-    json_t *figures = es_judge(in, "table", held,
-                               "Set grbl_hold in rig.ini: yes lets earshot store $1=255, and no "
-                               "says that the gears hold it.",
-                               "%s answers and goes to its zero%s", name ? name : "its command",
-                               held ? "" : ", but releases its motor during sweeps");
+    json_t *figures =
+        es_judge(in, "table", held,
+                 "Set grbl_hold in rig.ini: yes lets earshot store $1=255, and no "
+                 "says that the gears hold it.",
+                 "it goes to its zero%s (%s)", held ? "" : ", but releases its motor during sweeps",
+                 name ? name : "by its command");
     json_t *settings = es_table_settings(table, NULL, NULL, &ignored);
     json_object_set_new(figures, "settings", settings ? settings : json_null());
     return true;

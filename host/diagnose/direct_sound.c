@@ -74,20 +74,15 @@ static double onset(const es_recording *made, int ear)
     return (double)first - (double)before + es_fine_onset(x + first, before + direct, direct);
 }
 
-double es_direct_time_s(const es_recording *made, int ear)
+static double part_start(const es_recording *made, int ear)
 {
-    return (made->deconvolved->times[0] + onset(made, ear)) / rate_of(made);
-}
-
-double es_direct_lead_s(const es_recording *made)
-{
-    return es_direct_time_s(made, ES_RIGHT) - es_direct_time_s(made, ES_LEFT);
+    return round(onset(made, ear) - BEFORE_S * rate_of(made));
 }
 
 static double *direct_part(const es_recording *made, int ear, double hz, size_t *length)
 {
     *length = es_samples(BEFORE_S + DIRECT_S, rate_of(made));
-    return excerpt(made, ear, onset(made, ear) - BEFORE_S * rate_of(made), *length, hz);
+    return excerpt(made, ear, part_start(made, ear), *length, hz);
 }
 
 double es_direct_energy(const es_recording *made, int ear)
@@ -103,6 +98,25 @@ double es_direct_likeness(const es_recording *a, int ear_a, const es_recording *
     ES_AUTO double *x = direct_part(a, ear_a, SHAPE_HZ, &length);
     ES_AUTO double *y = direct_part(b, ear_b, SHAPE_HZ, &length);
     return es_dot(x, y, length) / sqrt(es_energy(x, length) * es_energy(y, length) + 1e-300);
+}
+
+/* Onsets find the sound. They move with its place between two samples, which a correlation does
+ * not. */
+double es_direct_delay_s(const es_recording *a, int ear_a, const es_recording *b, int ear_b)
+{
+    size_t length = 0;
+    ES_AUTO double *x = direct_part(a, ear_a, SMOOTH_HZ, &length);
+    ES_AUTO double *y = direct_part(b, ear_b, SMOOTH_HZ, &length);
+    ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
+    es_scale(x, length, copysign(1, es_direct_likeness(a, ear_a, b, ear_b)));
+    return (a->deconvolved->times[0] + part_start(a, ear_a) - b->deconvolved->times[0] -
+            part_start(b, ear_b) + es_lag(fft, x, y, length, es_samples(GUARD_S, rate_of(a)) + 1)) /
+           rate_of(a);
+}
+
+double es_direct_lead_s(const es_recording *made)
+{
+    return es_direct_delay_s(made, ES_RIGHT, made, ES_LEFT);
 }
 
 double es_direct_crosstalk_db(const es_recording *made)

@@ -10,8 +10,8 @@ es_recording *es_sound_out(es_diagnosis *in, size_t loudspeaker, double level_db
 /* The same from the loudspeaker nearest ear height, at its level. */
 es_recording *es_sound_out_again(es_diagnosis *in, es_error *error);
 
-/* When it reaches a microphone, after the sweep has left the card. */
-double es_direct_time_s(const es_recording *made, int ear);
+/* How much longer after its sweep had left the card the first came than the second. */
+double es_direct_delay_s(const es_recording *a, int ear_a, const es_recording *b, int ear_b);
 /* By how much the left one leads. */
 double es_direct_lead_s(const es_recording *made);
 double es_direct_energy(const es_recording *made, int ear);

@@ -21,6 +21,11 @@ static json_t *put_result(es_diagnosis *in, const char *check, const char *resul
     return figures;
 }
 
+bool es_has_failed(const es_diagnosis *in, const char *check)
+{
+    return !strcmp(es_json_string(es_result_of(in, check), "result"), "fail");
+}
+
 json_t *es_judge(es_diagnosis *in, const char *check, bool passed, const char *remedy,
                  const char *found, ...)
 {
@@ -30,7 +35,8 @@ json_t *es_judge(es_diagnosis *in, const char *check, bool passed, const char *r
     vsnprintf(text, sizeof text, found, arguments);
     va_end(arguments);
     const json_t *before = es_result_of(in, check);
-    return !strcmp(es_json_string(before, "result"), "fail")
+    return es_has_failed(in, check) ||
+                   (before && passed && strcmp(es_json_string(before, "result"), "pass") != 0)
                ? json_object_get(before, "figures")
                : put_result(in, check, passed ? "pass" : "fail", text, passed ? NULL : remedy);
 }
@@ -39,6 +45,15 @@ void es_skip(es_diagnosis *in, const char *check, const char *reason)
 {
     if (!es_result_of(in, check))
         put_result(in, check, "skipped", reason, NULL);
+}
+
+bool es_is_masked(es_diagnosis *in, const char *check)
+{
+    if (!in->masking)
+        return false;
+    ES_AUTO char *reason = es_format("it cannot be judged until the %s is mended", in->masking);
+    es_skip(in, check, reason);
+    return true;
 }
 
 void es_put_figure(json_t *figures, const char *name, double value, int decimals)

@@ -36,10 +36,10 @@ void es_judge_rooms(es_diagnosis *in, double decay_s)
     for (size_t i = 0; i < in->rig->loudspeaker_count; i++) {
         ES_AUTO char *name =
             in->rig->loudspeaker_count > 1 ? es_format("room %zu", i + 1) : es_format("room");
-        if (in->heard[i])
-            longest_s = fmax(longest_s, judge_room(in, i, name, decay_s));
-        else
+        if (!in->heard[i])
             es_skip(in, name, "that loudspeaker was not heard");
+        else if (!es_is_masked(in, name))
+            longest_s = fmax(longest_s, judge_room(in, i, name, decay_s));
     }
     if (longest_s > ES_MOST_DECAY_SHARE * decay_s)
         es_propose(in, "sweep", "decay_s", "%.1f", fmin(5, ceil(10 * longest_s) / 10));

@@ -12,7 +12,8 @@
 #define PARALLAX 0.08 /* by which it can bias the scale of a plain sinusoid, at the most */
 #define ROUND_DEG 270.0
 
-/* A pair that is off the table's axis adds a constant and a second harmonic. */
+/* A pair that is ahead of the table's axis, or aside, adds a term each. One that is not small
+ * against the loudspeaker's distance adds a third harmonic. */
 enum { PLAIN_TERMS = 2, ALL_TERMS = 5, STEPS = 2000, FEWEST_FOR_ALL = 9 };
 
 typedef struct {
@@ -20,13 +21,17 @@ typedef struct {
     const double *leads_s;
     size_t count;
     size_t terms;
+    double zero_deg; /* roughly, for the further terms */
 } readings;
 
-static void fill_row(double angle_deg, double row[ALL_TERMS])
+static void fill_row(double angle_deg, double zero_deg, double row[ALL_TERMS])
 {
     double turn = es_radians(angle_deg);
-    memcpy(row, (double[]){-sin(turn), -cos(turn), 1, sin(2 * turn), cos(2 * turn)},
-           ALL_TERMS * sizeof *row);
+    double facing = es_radians(angle_deg + zero_deg);
+    memcpy(
+        row,
+        (double[]){-sin(turn), -cos(turn), sin(2 * facing), 1 + cos(2 * facing), sin(3 * facing)},
+        ALL_TERMS * sizeof *row);
 }
 
 static es_rotation fit_at(const readings *in, double scale)
@@ -36,13 +41,13 @@ static es_rotation fit_at(const readings *in, double scale)
     double weights[ALL_TERMS] = {0};
     ES_OWNED(es_linear_fit) *model = es_linear_fit_new(in->terms, spreads);
     for (size_t i = 0; i < in->count; i++) {
-        fill_row(scale * in->angles_deg[i], row);
+        fill_row(scale * in->angles_deg[i], in->zero_deg, row);
         es_linear_fit_add(model, row, in->leads_s[i], SCATTER_S);
     }
     es_linear_fit_solve(model, weights, NULL);
     double error = 0;
     for (size_t i = 0; i < in->count; i++) {
-        fill_row(scale * in->angles_deg[i], row);
+        fill_row(scale * in->angles_deg[i], in->zero_deg, row);
         error += pow(in->leads_s[i] - es_dot(row, weights, in->terms), 2);
     }
     return (es_rotation){scale, es_degrees(atan2(weights[1], weights[0])),
@@ -69,10 +74,10 @@ static es_rotation search(const readings *in, double least, double most)
 es_rotation es_rotation_fit(const double *angles_deg, const double *leads_s, size_t count)
 {
     es_rotation plain =
-        search(&(readings){angles_deg, leads_s, count, PLAIN_TERMS}, LEAST_SCALE, MOST_SCALE);
+        search(&(readings){angles_deg, leads_s, count, PLAIN_TERMS, 0}, LEAST_SCALE, MOST_SCALE);
     double span_deg = es_quantile(angles_deg, count, 1) - es_quantile(angles_deg, count, 0);
     return count < FEWEST_FOR_ALL || plain.scale * span_deg < ROUND_DEG
                ? plain
-               : search(&(readings){angles_deg, leads_s, count, ALL_TERMS},
+               : search(&(readings){angles_deg, leads_s, count, ALL_TERMS, plain.zero_deg},
                         (1 - PARALLAX) * plain.scale, (1 + PARALLAX) * plain.scale);
 }

@@ -10,62 +10,92 @@
 
 enum { LATENCY_SWEEPS = 6 };
 
+/* The smaller party is taken to be the wrong one. */
 static void judge_polarity(es_diagnosis *in)
 {
     const es_recording *usual = in->heard[in->nearest_level];
+    size_t count = in->rig->loudspeaker_count;
     bool alike = es_direct_likeness(usual, ES_LEFT, usual, ES_RIGHT) > 0;
     es_judge(in, "polarity", alike,
              "Look for a cable with pins 2 and 3 crossed, or a phase switch on one input.",
              alike ? "the microphones agree%s" : "the two microphones are opposed%s",
-             alike && in->rig->loudspeaker_count > 1 ? ", and so do the loudspeakers" : "");
-    for (size_t i = 0; i < in->rig->loudspeaker_count; i++)
-        if (in->heard[i] && es_direct_likeness(usual, ES_LEFT, in->heard[i], ES_LEFT) < 0)
-            es_judge(in, "polarity", false,
-                     "Exchange the two wires of the one that differs from the rest.",
-                     "loudspeakers %zu and %zu are opposed", in->nearest_level + 1, i + 1);
+             alike && count > 1 ? ", and so do the loudspeakers" : "");
+    double signs[ES_MOST_LOUDSPEAKERS] = {0};
+    double majority = 0.5;
+    for (size_t i = 0; i < count; i++)
+        if (in->heard[i])
+            majority += signs[i] =
+                copysign(1, es_direct_likeness(usual, ES_LEFT, in->heard[i], ES_LEFT));
+    ES_AUTO char *odd = NULL;
+    for (size_t i = 0; i < count; i++) {
+        if (signs[i] * majority >= 0)
+            continue;
+        ES_AUTO char *before = odd;
+        odd = es_format("%s%s%d", before ? before : "", before ? " and " : "",
+                        in->rig->loudspeakers[i].output);
+    }
+    if (odd)
+        es_judge(in, "polarity", false, "Exchange the two wires of each such loudspeaker.",
+                 "the sound from output %s is opposed to the rest", odd);
 }
 
-static void judge_loudspeakers(es_diagnosis *in)
+static void judge_bleed(es_diagnosis *in)
 {
-    double snr_db = INFINITY;
     double bleed_db = ES_NOTHING_DB;
+    for (size_t i = 0; i < in->rig->loudspeaker_count; i++)
+        bleed_db = in->heard[i] ? fmax(bleed_db, es_direct_bleed_db(in->heard[i])) : bleed_db;
+    if (bleed_db <= ES_MOST_CROSSTALK_DB || es_is_masked(in, "crosstalk"))
+        return;
+    es_put_figure(es_judge(in, "crosstalk", false,
+                           "Keep the loudspeaker's cable away from the microphones', and "
+                           "switch off any loop-back in the card.",
+                           "an output reaches the inputs by wire, %.0f dB below its sound",
+                           -bleed_db),
+                  "output_to_input_db", bleed_db, 1);
+    in->masking = "crosstalk";
+}
+
+static void judge_distortion(es_diagnosis *in)
+{
+    static const char lower[] =
+        "Lower the amplifier's or the input's gain, and switch off any limiter.";
     double distortion_db = ES_NOTHING_DB;
-    size_t worst = 0;
+    int worst = 0;
     bool clipped = false;
     for (size_t i = 0; i < in->rig->loudspeaker_count; i++) {
         const es_readings *got = in->heard[i] ? &in->heard[i]->take.readings : NULL;
         if (!got)
             continue;
-        snr_db = fmin(snr_db, got->snr_db);
-        bleed_db = fmax(bleed_db, es_direct_bleed_db(in->heard[i]));
-        worst = got->distortion_db > distortion_db ? i : worst;
+        worst = got->distortion_db > distortion_db ? in->rig->loudspeakers[i].output : worst;
         distortion_db = fmax(distortion_db, got->distortion_db);
         clipped |= got->clipped_share > 0;
     }
+    bool clean = !clipped && distortion_db <= ES_MOST_DISTORTION_DB;
+    if (!clean && !clipped && es_has_failed(in, "crosstalk") && es_is_masked(in, "distortion"))
+        return;
     json_t *figures =
-        es_judge(in, "noise", snr_db >= fmin(ES_LEAST_SNR_DB, in->rig->level.snr_db - 3),
+        clipped ? es_judge(in, "distortion", false, lower, "the inputs clip")
+        : worst ? es_judge(in, "distortion", clean, lower,
+                           "the harmonics from output %d are %.0f dB below its response", worst,
+                           -distortion_db)
+                : es_judge(in, "distortion", true, NULL, "no harmonics show above the noise");
+    es_put_figure(figures, "distortion_db", worst ? distortion_db : NAN, 1);
+    in->masking = clean ? in->masking : "distortion";
+}
+
+static void judge_noise(es_diagnosis *in)
+{
+    double snr_db = INFINITY;
+    for (size_t i = 0; i < in->rig->loudspeaker_count; i++)
+        snr_db = in->heard[i] ? fmin(snr_db, in->heard[i]->take.readings.snr_db) : snr_db;
+    bool quiet = snr_db >= fmin(ES_LEAST_SNR_DB, in->rig->level.snr_db - 3);
+    if (quiet || !es_is_masked(in, "noise"))
+        es_judge(in, "noise", quiet,
                  "Quieten the room, raise the microphones' gain, or use a longer sweep or more "
                  "repeats. Do not raise the ceiling for it.",
                  "the response is %.0f dB above the noise, at a level of %.0f dBFS", snr_db,
                  in->heard[in->nearest_level]->take.level_db);
-    es_put_figure(figures, "snr_db", snr_db, 1);
-    static const char lower[] =
-        "Lower the amplifier's or the input's gain, and switch off any limiter.";
-    if (clipped)
-        es_judge(in, "distortion", false, lower, "the inputs clip");
-    figures = distortion_db > ES_NOTHING_DB
-                  ? es_judge(in, "distortion", distortion_db <= ES_MOST_DISTORTION_DB, lower,
-                             "loudspeaker %zu's harmonics are %.0f dB below its response",
-                             worst + 1, -distortion_db)
-                  : es_judge(in, "distortion", true, NULL, "no harmonics show above the noise");
-    es_put_figure(figures, "distortion_db", distortion_db > ES_NOTHING_DB ? distortion_db : NAN, 1);
-    if (bleed_db > ES_MOST_CROSSTALK_DB)
-        es_put_figure(es_judge(in, "crosstalk", false,
-                               "Keep the loudspeaker's cable away from the microphones', and "
-                               "switch off any loop-back in the card.",
-                               "an output reaches the inputs by wire, %.0f dB below its sound",
-                               -bleed_db),
-                      "output_to_input_db", bleed_db, 1);
+    es_put_figure(json_object_get(es_result_of(in, "noise"), "figures"), "snr_db", snr_db, 1);
 }
 
 static bool try_silence(es_diagnosis *in, es_error *error)
@@ -110,6 +140,7 @@ static bool try_gain(es_diagnosis *in, es_error *error)
                            "it changes by %.1f dB for a sweep that is %g dB quieter",
                            fabs(change_db), QUIETER_DB),
                   "change_db", change_db, 2);
+    in->masking = es_has_failed(in, "gain") ? "gain" : NULL;
     return true;
 }
 
@@ -121,7 +152,7 @@ static bool try_latency(es_diagnosis *in, es_error *error)
         ES_OWNED(es_recording) *made = es_sound_out_again(in, error);
         if (!made)
             return false;
-        times_us[i] = 1e6 * es_direct_time_s(made, ES_LEFT);
+        times_us[i] = 1e6 * es_direct_delay_s(made, ES_LEFT, in->heard[in->nearest_level], ES_LEFT);
     }
     double step_us = es_rig_has_two_clocks(in->rig)
                          ? (times_us[LATENCY_SWEEPS - 1] - times_us[0]) / (LATENCY_SWEEPS - 1)
@@ -150,6 +181,10 @@ static bool try_latency(es_diagnosis *in, es_error *error)
 bool es_try_signal(es_diagnosis *in, es_error *error)
 {
     judge_polarity(in);
-    judge_loudspeakers(in);
-    return try_silence(in, error) && try_gain(in, error) && try_latency(in, error);
+    if (!try_gain(in, error))
+        return false;
+    judge_bleed(in);
+    judge_distortion(in);
+    judge_noise(in);
+    return try_silence(in, error) && try_latency(in, error);
 }

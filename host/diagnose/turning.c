@@ -60,11 +60,13 @@ static void judge_crosstalk(es_diagnosis *in, const es_tour *tour)
     if (worst_db <= ES_MOST_CROSSTALK_DB &&
         (isnan(tour->crosstalk_db[ES_LEFT]) || isnan(tour->crosstalk_db[ES_RIGHT])))
         worst_db = NAN;
+    if (worst_db > ES_MOST_CROSSTALK_DB && es_is_masked(in, "crosstalk"))
+        return;
     if (isnan(worst_db))
         es_skip(in, "crosstalk", "it needs each microphone in turn 10 cm behind the other");
     else if (worst_db > ES_NOTHING_DB)
         es_put_figure(es_judge(in, "crosstalk", worst_db <= ES_MOST_CROSSTALK_DB, remedy,
-                               "each input is in the other by %.0f dB at the most", worst_db),
+                               "one input is heard in the other, %.0f dB down", -worst_db),
                       "between_inputs_db", worst_db, 1);
     else
         es_judge(in, "crosstalk", true, NULL, "none shows above the noise");

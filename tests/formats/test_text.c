@@ -119,3 +119,32 @@ TEST(a_mistake_in_a_rig_file_is_named_with_its_line)
         assert_contains(error.message, cases[i][1]);
     }
 }
+
+static char *rig_with(const char *text, const char *section, const char *key, const char *value)
+{
+    es_error error;
+    char *changed = es_format("%s", text);
+    es_ini_set(&changed, section, key, value, true);
+    ES_OWNED(es_rig) *rig = es_rig_parse(changed, "rig.ini", &error);
+    require(rig, &error);
+    return changed;
+}
+
+TEST(a_key_is_set_where_its_owner_would_look_and_nothing_else_changes)
+{
+    static const char *const cases[][2] = {
+        {"[Loudspeaker 1]\n  Output: 1 # red\n[audio]\ndevice = a\n",
+         "[Loudspeaker 1]\n# before:   Output: 1 # red\noutput = 4\n[audio]\ndevice = a\n"},
+        {"[audio]\ndevice = a\n[loudspeaker]\n# Its socket.\n#output = 1\n",
+         "[audio]\ndevice = a\n[loudspeaker]\n# Its socket.\noutput = 4\n"},
+        {"[audio]\ndevice = a\n[loudspeaker 2]\noutput = 2\nelevation_deg = 9\n[loudspeaker]",
+         "[audio]\ndevice = a\n[loudspeaker 2]\noutput = 2\nelevation_deg = 9\n[loudspeaker]\n"
+         "output = 4\n"},
+        {"[audio]\ndevice = a", "[audio]\ndevice = a\n[loudspeaker]\noutput = 4\n"}};
+    for (size_t i = 0; i < ES_COUNT(cases); i++) {
+        ES_AUTO char *text = es_format("[table]\ndriver = manual\n%s", cases[i][0]);
+        ES_AUTO char *wanted = es_format("[table]\ndriver = manual\n%s", cases[i][1]);
+        ES_AUTO char *changed = rig_with(text, "loudspeaker", "output", "4");
+        assert_string_equal(changed, wanted);
+    }
+}

@@ -30,7 +30,8 @@ typedef struct {
     /* Where the table is, whenever it says. */
     void (*angle)(void *user, double table_deg);
     /* Polled between takes: the first for as long as it is true, the second until it is false. That
-     * one gives an azimuth that is to be measured again at once. */
+     * one gives an azimuth that is to be measured again at once. `paused` is also polled while the
+     * table moves, which then brakes and waits. */
     bool (*paused)(void *user);
     bool (*retake)(void *user, double *azimuth_deg);
 } es_operator;
