@@ -62,6 +62,10 @@ TARGET(fuzz_ini)
         return;
     es_plan_free(es_plan_whole(rig));
     json_decref(es_rig_settings(rig));
+    ES_AUTO char *text = es_text_read("input", &error);
+    es_ini_set(&text, "sweep", "decay_s", "4.25", true);
+    ES_OWNED(es_rig) *changed = es_rig_parse(text, "input", &error);
+    require(!changed || changed->sweep.decay_s == 4.25, &(es_error){"the key was not set"});
 }
 
 TARGET(fuzz_microphone)

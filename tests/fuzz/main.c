@@ -15,6 +15,9 @@ static fuzz_target *choose(const char *name)
         fuzz_target *run;
     } targets[] = {{"table-firmware", fuzz_firmware},
                    {"table-host", fuzz_host},
+                   {"et250", fuzz_et250},
+                   {"routing", fuzz_routing},
+                   {"beacon", fuzz_beacon},
                    {"csv", fuzz_csv},
                    {"poses", fuzz_poses},
                    {"tracker", fuzz_tracker},

@@ -2,6 +2,7 @@
  */
 #include "rig/table.h"
 #include "firmware/wire.h"
+#include "rig/et250.h"
 #include "tests/fuzz/fuzz.h"
 
 static const char *rest;
@@ -65,4 +66,12 @@ void fuzz_host(const char *bytes, size_t size)
     es_table_clear(table, &error);
     if (es_table_allows(table, 10, &error) && es_table_glide(table, 20, 10, &error))
         es_table_follow(table, &status, &error);
+}
+
+void fuzz_et250(const char *bytes, size_t size)
+{
+    es_et250_answer answer = es_et250_read((const uint8_t *)bytes, size);
+    require(answer.kind != ES_ET250_READING ||
+                (answer.tenths >= 0 && answer.tenths < ES_ET250_TURN),
+            &(es_error){"an angle beyond one turn"});
 }
