@@ -203,8 +203,8 @@ static bool sort_outputs(es_diagnosis *in, const double *leads_s)
     es_rig *rig = in->rig;
     size_t count = rig->loudspeaker_count;
     double elevations_deg[ES_MOST_LOUDSPEAKERS];
-    int outputs[ES_MOST_LOUDSPEAKERS];
-    es_recording *heard[ES_MOST_LOUDSPEAKERS];
+    int outputs[ES_MOST_LOUDSPEAKERS] = {0};
+    es_recording *heard[ES_MOST_LOUDSPEAKERS] = {0};
     bool in_order = true;
     for (size_t i = 0; i < count; i++) {
         elevations_deg[i] = rig->loudspeakers[i].elevation_deg;

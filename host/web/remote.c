@@ -101,7 +101,7 @@ static json_t *present(es_remote *remote)
     ES_OWNED(json_t) *own = remote->own ? es_watched_run_describe(remote->own->run) : NULL;
     for (size_t i = 0; i < json_array_size(ended); i++)
         conclude(remote, json_incref(json_array_get(ended, i)));
-    if (json_object_get(own, "outcome")) {
+    if (remote->own && json_object_get(own, "outcome")) {
         pthread_join(remote->own->thread, NULL);
         free_work(es_steal(&remote->own));
         conclude(remote, es_steal(&own));

@@ -7,6 +7,7 @@
 #include "formats/calibration.h"
 #include "formats/microphone.h"
 #include "formats/stored_quality.h"
+#include "formats/text.h"
 #include "hrtf/inspect.h"
 #include "hrtf/render.h"
 #include "listening/listening_test.h"
