@@ -15,9 +15,9 @@ enum { FEWEST_CLIPPED = 5, CROWDED = 8, FIRST_BLOCKS = 4 };
 
 /* At any level, clipping crowds the samples at the extreme. A sine puts 2.4 times as many into the
  * top step as into the next. Coarse samples lie at few levels anyway, so the step is at least
- * theirs.
+ * theirs. Repeats bring the same peak again, so the crowding must show within one period.
  */
-static size_t count_clipped(const double *x, size_t length, double sign)
+static size_t count_clipped(const double *x, size_t length, size_t period, double sign)
 {
     double top = -INFINITY;
     double next = -INFINITY;
@@ -27,11 +27,17 @@ static size_t count_clipped(const double *x, size_t length, double sign)
         top = value > top ? value : top;
     }
     double step = fmax(FLAT * fabs(top), fmin(1.5 * (top - next), 1.0 / 100 * fabs(top)));
-    size_t counts[2] = {0};
-    for (size_t n = 0; step > 0 && n < length; n++)
-        if (sign * x[n] > top - 5 * step)
-            counts[sign * x[n] <= top - step]++;
-    return counts[0] >= FEWEST_CLIPPED && 4 * counts[0] > CROWDED * (counts[1] + 1) ? counts[0] : 0;
+    size_t at_top = 0;
+    bool crowded = false;
+    for (size_t from = 0; step > 0 && period && from < length; from += period) {
+        size_t counts[2] = {0};
+        for (size_t n = from; n < ES_MIN(from + period, length); n++)
+            if (sign * x[n] > top - 5 * step)
+                counts[sign * x[n] <= top - step]++;
+        crowded |= counts[0] >= FEWEST_CLIPPED && 4 * counts[0] > CROWDED * (counts[1] + 1);
+        at_top += counts[0];
+    }
+    return crowded ? at_top : 0;
 }
 
 void es_read_raw(es_take *take, const es_sound *raw)
@@ -46,7 +52,8 @@ void es_read_raw(es_take *take, const es_sound *raw)
         if (!take->channels[ear] || (size_t)take->channels[ear] > raw->channels)
             continue;
         const double *x = es_sound_channel(raw, (size_t)take->channels[ear] - 1);
-        size_t clipped = count_clipped(x, raw->frames, 1) + count_clipped(x, raw->frames, -1);
+        size_t clipped =
+            count_clipped(x, raw->frames, period, 1) + count_clipped(x, raw->frames, period, -1);
         ES_AUTO double *rest = es_copy(x, period);
         double offset = es_remove_mean(rest, period);
         /* Sweeps without a pause are a row of lines themselves. */
