@@ -22,7 +22,7 @@ void fuzz_beacon(const char *bytes, size_t size)
     int ends[2];
     require(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) == 0,
             &(es_error){"no sockets"});
-    es_watched_run *run = es_watched_run_new((es_run_setup){"measuring", "s", true, &nobody});
+    es_watched_run *run = es_watched_run_new((es_run_setup){"measuring", "s", true, &nobody, NULL});
     for (size_t at = 0, length = 0; at < size; at += length + 1) {
         bool closed = false;
         length = strcspn(bytes + at, "\n");
