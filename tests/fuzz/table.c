@@ -1,12 +1,20 @@
 /* The host's side of the table's protocols. This serial transport takes the place of the library's.
  */
-#include "rig/table.h"
+#include <time.h>
+
 #include "firmware/wire.h"
 #include "rig/et250.h"
+#include "rig/table.h"
 #include "tests/fuzz/fuzz.h"
 
 static const char *rest;
 static unsigned long asked;
+
+/* Once a table is being fuzzed, all its answers are there already, so no pause for one is kept. */
+int nanosleep(const struct timespec *requested_time, struct timespec *remaining)
+{
+    return rest ? 0 : -!!clock_nanosleep(CLOCK_MONOTONIC, 0, requested_time, remaining);
+}
 
 static void *open_port(const char *name, int baud, es_error *error)
 {
