@@ -51,20 +51,23 @@ bool es_file_same(const char *a, const char *b)
            first.st_ino == second.st_ino;
 }
 
+/* The size is that of the file that was opened, since another may take its name at any time. */
 char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error)
 {
-    struct stat status;
+    struct stat status = {0};
     if (!es_file_check(path, error))
         return NULL;
-    if (stat(path, &status) == 0 && (size_t)status.st_size > limit)
-        return ES_FAIL_NULL(
-            error,
-            "%s: too large for this kind of file (the limit is %zu MB); is it the right one?", path,
-            limit >> 20);
     FILE *file = fopen(path, "rbe");
     if (!file) {
         cannot_read(path, errno, error);
         return NULL;
+    }
+    if (fstat(fileno(file), &status) == 0 && (size_t)status.st_size > limit) {
+        fclose(file);
+        return ES_FAIL_NULL(
+            error,
+            "%s: too large for this kind of file (the limit is %zu MB); is it the right one?", path,
+            limit >> 20);
     }
     ES_AUTO char *bytes = es_alloc((size_t)status.st_size + 1, 1);
     *size = fread(bytes, 1, (size_t)status.st_size, file);
