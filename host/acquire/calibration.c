@@ -5,7 +5,6 @@
 #include "acquire/references.h"
 #include "acquire/resume.h"
 
-#define LISTENING_S 2.0
 #define TONE_S 1.5
 #define HEADPHONES_START_DB (-70.0)
 
@@ -59,7 +58,7 @@ json_t *es_measure_room(const es_origin *origin, double distance_m, es_error *er
     if (!rig)
         return NULL;
     double decay_s = rig->sweep.decay_s;
-    rig->sweep.decay_s = fmax(decay_s, LISTENING_S);
+    rig->sweep.decay_s = fmax(decay_s, ES_ROOM_LISTENING_S);
     ES_OWNED(es_recorder) *recorder =
         es_recorder_open(rig, origin->person, origin->console, false, error);
     if (!recorder || !es_recorder_ask(recorder, ES_ASK_REFERENCE, NULL, error))
@@ -84,7 +83,7 @@ json_t *es_measure_room(const es_origin *origin, double distance_m, es_error *er
         json_array_append_new(rooms, one);
     }
     json_t *room = es_room_survey(rooms);
-    if (es_json_number(room, "rt60_s") > 1.2 * decay_s)
+    if (es_json_number(room, "rt60_s") > ES_MOST_DECAY_SHARE * decay_s)
         es_json_say(json_object_get(room, "warnings"),
                     "The room rings for longer than the rig waits. Set decay_s to %.1f.",
                     es_json_number(room, "rt60_s"));

@@ -9,6 +9,10 @@
 #include "process/recording.h"
 #include "rig/console.h"
 
+#define ES_ROOM_LISTENING_S 2.0 /* after a sweep, for the room's decay */
+#define ES_QUIET_SNR_DB 65.0    /* below which a room is too noisy */
+#define ES_MOST_DECAY_SHARE 1.2 /* of the reverberation time to decay_s */
+
 /* Where the sound comes from: from files or, for acquire/calibration.h, live from `rig`. */
 typedef struct {
     const char *rig;

@@ -11,7 +11,6 @@
 #define LATEST_ECHO_S 0.012
 #define LONGEST_NOISE_S 0.3
 #define LONGEST_DECAY_S 3.0
-#define QUIET_SNR_DB 65.0
 
 static json_t *by_octave(const double *x, size_t length, double rate_hz)
 {
@@ -78,7 +77,7 @@ json_t *es_room_calibration(const es_recording *made, const es_sound *sweep, dou
     double keep_s = echoes.count ? echoes.items[0].delay_s : LATEST_ECHO_S;
     double least_s = fmax(0, keep_s - 2 * ES_HEAD_RADIUS_M / ES_SPEED_OF_SOUND_M_S);
     json_t *warnings = json_array();
-    if (made->take.readings.snr_db < QUIET_SNR_DB)
+    if (made->take.readings.snr_db < ES_QUIET_SNR_DB)
         es_json_say(warnings,
                     "The response is only %.0f dB above the noise. Quieten the room, or use a "
                     "longer sweep or more repeats.",

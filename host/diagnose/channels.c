@@ -1,4 +1,5 @@
 /* Which input is which microphone, and which output is which loudspeaker. */
+#include "calibrate/calibrate.h"
 #include "diagnose/direct_sound.h"
 #include "diagnose/limits.h"
 #include "diagnose/steps.h"
@@ -6,7 +7,6 @@
 
 #define QUIET_S 1.0
 #define TAPPING_S 4.0
-#define LISTENING_S 2.0 /* after a sweep, for the room's decay */
 #define LEAST_RISE_S                                                                               \
     20e-6 /* between the highest and the lowest, for microphones that are upright */
 
@@ -103,7 +103,7 @@ static bool hear_loudspeaker(es_diagnosis *in, size_t index, es_error *error)
     if (!probe || probe->take.readings.snr_db < ES_HEARD_SNR_DB)
         return probe != NULL;
     double decay_s = in->rig->sweep.decay_s;
-    in->rig->sweep.decay_s = fmax(decay_s, LISTENING_S);
+    in->rig->sweep.decay_s = fmax(decay_s, ES_ROOM_LISTENING_S);
     in->heard[index] = es_sound_out(in, index, probe->take.level_db, error);
     in->rig->sweep.decay_s = decay_s;
     if (in->heard[index])

@@ -1,11 +1,11 @@
-/* What a rig has to meet, each with its reason. docs/check.md has the same. */
+/* What a rig has to meet, each with its reason. docs/check.md has the same. The limits for
+ * noise and decay are those of calibrate/calibrate.h. */
 #ifndef ES_DIAGNOSE_LIMITS_H
 #define ES_DIAGNOSE_LIMITS_H
 
 #define ES_TAP_OVER_QUIET_DB 12.0 /* the peaks of two stretches of noise differ by far less */
 #define ES_TAP_OVER_OTHERS_DB 6.0 /* a tap is heard through the air at the other microphone too */
 #define ES_HEARD_SNR_DB 30.0      /* noise alone gives about 12 */
-#define ES_LEAST_SNR_DB 65.0      /* as 'calibrate room' warns */
 #define ES_MOST_HUM_DB (-40.0)    /* re the sweep; 10 dB short of what makes a take suspect */
 #define ES_MOST_DISTORTION_DB (-38.0) /* as for a take */
 #define ES_MOST_GAIN_CHANGE_DB 0.5    /* what the checks of a set can just see */
@@ -16,7 +16,5 @@
 #define ES_MOST_ZERO_ERROR_DEG 3.0    /* from 3.2 on, a set cannot be good */
 #define ES_MOST_RETURN_ERROR_DEG 1.0
 #define ES_EARLIEST_ECHO_MS 2.0 /* before which most of an ear's own response has come */
-#define ES_MOST_DECAY_SHARE                                                                        \
-    1.2 /* of the reverberation time to decay_s, as 'calibrate room' warns */
 
 #endif

@@ -1,4 +1,5 @@
 /* What the chain from the card to the microphones does to a sweep, with everything at rest. */
+#include "calibrate/calibrate.h"
 #include "diagnose/direct_sound.h"
 #include "diagnose/limits.h"
 #include "diagnose/steps.h"
@@ -88,7 +89,7 @@ static void judge_noise(es_diagnosis *in)
     double snr_db = INFINITY;
     for (size_t i = 0; i < in->rig->loudspeaker_count; i++)
         snr_db = in->heard[i] ? fmin(snr_db, in->heard[i]->take.readings.snr_db) : snr_db;
-    bool quiet = snr_db >= fmin(ES_LEAST_SNR_DB, in->rig->level.snr_db - 3);
+    bool quiet = snr_db >= fmin(ES_QUIET_SNR_DB, in->rig->level.snr_db - 3);
     if (quiet || !es_is_masked(in, "noise"))
         es_judge(in, "noise", quiet,
                  "Quieten the room, raise the microphones' gain, or use a longer sweep or more "

@@ -47,6 +47,11 @@ static bool read_report(es_grbl *grbl, int axis, const char *line)
     return true;
 }
 
+static double in_mm(const es_grbl *grbl, double reported)
+{
+    return reported * (grbl->settings[ES_GRBL_INCHES] == 1 ? MM_PER_INCH : 1);
+}
+
 static void read_news(es_grbl *grbl, const char *line)
 {
     char *end = NULL;
@@ -68,8 +73,7 @@ static void read_news(es_grbl *grbl, const char *line)
         snprintf(grbl->options, sizeof grbl->options, "%.*s", (int)strcspn(line + 5, ",]"),
                  line + 5);
     if (!strncmp(line, "[GC:", 4)) {
-        grbl->modal_feed =
-            number_after(line, " F", 0) * (grbl->settings[ES_GRBL_INCHES] == 1 ? MM_PER_INCH : 1);
+        grbl->modal_feed = in_mm(grbl, number_after(line, " F", 0));
         grbl->modal_speed = number_after(line, " S", 0);
     }
 }
@@ -247,11 +251,6 @@ bool es_grbl_reset(es_table *table, es_error *error)
     bool answered = ask_now(table, error);
     grbl->alarm = 0;
     return answered && (came || no_answer(table, error));
-}
-
-static double in_mm(const es_grbl *grbl, double reported)
-{
-    return reported * (grbl->settings[ES_GRBL_INCHES] == 1 ? MM_PER_INCH : 1);
 }
 
 double es_grbl_offset(const es_grbl *grbl)
