@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-#include "acquire/plan.h"
 #include "acquire/references.h"
+#include "core/direction.h"
 #include "rig/pace.h"
 
 #define POLL_S 0.005

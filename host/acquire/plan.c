@@ -4,16 +4,6 @@
 #include "core/direction.h"
 #include "session/damage.h"
 
-double es_table_angle_deg(double azimuth_deg)
-{
-    return es_wrap_180(round(-1e3 * azimuth_deg) / 1e3);
-}
-
-double es_azimuth_deg(double table_angle_deg)
-{
-    return round(1e3 * es_wrap_360(-table_angle_deg)) / 1e3;
-}
-
 void es_plan_add(es_plan *plan, double azimuth_deg)
 {
     double angle_deg = es_table_angle_deg(azimuth_deg);

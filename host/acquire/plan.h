@@ -20,9 +20,6 @@ es_plan *es_plan_remaining(const es_rig *rig, const es_session *session,
 void es_plan_free(es_plan *plan);
 ES_DESTRUCTOR(es_plan, es_plan_free)
 
-double es_table_angle_deg(double azimuth_deg);
-double es_azimuth_deg(double table_angle_deg);
-
 /* Insert in order, unless it is there already. */
 void es_plan_add(es_plan *plan, double azimuth_deg);
 

@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "acquire/plan.h"
+#include "core/direction.h"
 #include "formats/file.h"
 #include "rig/pace.h"
 

@@ -12,6 +12,9 @@
 /* Noise that follows the sweep is a codec's from here on. */
 #define ES_SMEARED_DB (-42.0)
 
+/* Harmonics from here on tell of an overload. */
+#define ES_MOST_DISTORTION_DB (-38.0)
+
 /* Closer to a pole, one azimuth sounds much like another. */
 #define ES_STEEPEST_DEG 45.0
 

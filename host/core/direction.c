@@ -14,6 +14,16 @@ double es_wrap_180(double degrees)
     return es_wrap_360(degrees + 180) - 180;
 }
 
+double es_table_angle_deg(double azimuth_deg)
+{
+    return es_wrap_180(round(-1e3 * azimuth_deg) / 1e3);
+}
+
+double es_azimuth_deg(double table_angle_deg)
+{
+    return round(1e3 * es_wrap_360(-table_angle_deg)) / 1e3;
+}
+
 void es_direction_vector(es_direction direction, double vector[3])
 {
     double azimuth = es_radians(direction.azimuth_deg);

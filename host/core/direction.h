@@ -8,6 +8,10 @@
 double es_wrap_360(double degrees);
 double es_wrap_180(double degrees);
 
+/* The table's angle for a source's azimuth, and back; both to a thousandth of a degree. */
+double es_table_angle_deg(double azimuth_deg);
+double es_azimuth_deg(double table_angle_deg);
+
 /* The unit vector (front, left, up) of a direction, and the direction of any vector. */
 void es_direction_vector(es_direction direction, double vector[3]);
 es_direction es_vector_direction(const double vector[3]);

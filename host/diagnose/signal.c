@@ -1,5 +1,6 @@
 /* What the chain from the card to the microphones does to a sweep, with everything at rest. */
 #include "calibrate/calibrate.h"
+#include "checks/survey.h"
 #include "diagnose/direct_sound.h"
 #include "diagnose/limits.h"
 #include "diagnose/steps.h"

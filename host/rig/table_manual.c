@@ -6,7 +6,7 @@
 static bool turn(es_table *table, double angle_deg, es_error *error)
 {
     const es_rig *rig = table->rig;
-    double azimuth_deg = es_wrap_360(-angle_deg) + 0.0;
+    double azimuth_deg = es_azimuth_deg(angle_deg) + 0.0;
     ES_AUTO char *text =
         angle_deg == 0
             ? es_format("Turn the chair to azimuth 0, facing the loudspeaker.")
