@@ -58,7 +58,8 @@ double es_time_base_offset(const es_time_base *time_base, const es_take *take)
     return time_base->linked[take->stream] ? time_base->stream_offsets[take->stream] + creep : NAN;
 }
 
-/* On one clock the latency can only change by whole frames, so the subject's sway rounds away. */
+/* On one clock the latency can only change by whole frames. The subject's sway rounds away if it is
+ * under half a frame, and otherwise passes for latency. */
 static bool link_streams(es_inverse_sweep *inverse, const es_session *session,
                          es_time_base *time_base, es_error *error)
 {
