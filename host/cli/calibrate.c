@@ -27,7 +27,7 @@ static int read_origin(const cli_call *call, size_t most, const char **recording
         return cli_usage(call, "give either --rig, or --sweep and --recording");
     if (origin->recording_count > most)
         return cli_usage(call, "give --recording at most %zu time(s)", most);
-    origin->rig = origin->rig || origin->sweep ? origin->rig : "rig.ini";
+    origin->rig = origin->sweep ? NULL : cli_rig_path(call);
     es_error error;
     if (cli_value(call, "output") && !cli_check_output(call, cli_value(call, "output"), &error))
         return cli_failure(&error);

@@ -14,6 +14,11 @@ double es_wrap_180(double degrees)
     return es_wrap_360(degrees + 180) - 180;
 }
 
+bool es_is_same_azimuth(double a_deg, double b_deg)
+{
+    return fabs(es_wrap_180(a_deg - b_deg)) < 0.01;
+}
+
 double es_table_angle_deg(double azimuth_deg)
 {
     return es_wrap_180(round(-1e3 * azimuth_deg) / 1e3);

@@ -8,6 +8,9 @@
 double es_wrap_360(double degrees);
 double es_wrap_180(double degrees);
 
+/* To a hundredth of a degree, and whatever whole turns lie between them. */
+bool es_is_same_azimuth(double a_deg, double b_deg);
+
 /* The table's angle for a source's azimuth, and back; both to a thousandth of a degree. */
 double es_table_angle_deg(double azimuth_deg);
 double es_azimuth_deg(double table_angle_deg);

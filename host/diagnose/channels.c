@@ -244,7 +244,7 @@ bool es_try_elevations(es_diagnosis *in, es_error *error)
             return false;
         leads_s[i] = es_direct_lead_s(made);
     }
-    if (es_quantile(leads_s, count, 1) - es_quantile(leads_s, count, 0) < LEAST_RISE_S) {
+    if (es_extent(leads_s, count) < LEAST_RISE_S) {
         es_judge(in, "elevations", false,
                  "See that one microphone is above the other, and that each output has its own "
                  "loudspeaker.",

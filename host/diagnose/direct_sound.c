@@ -92,12 +92,12 @@ double es_direct_energy(const es_recording *made, int ear)
     return es_energy(x, length);
 }
 
-double es_direct_likeness(const es_recording *a, int ear_a, const es_recording *b, int ear_b)
+bool es_direct_in_phase(const es_recording *a, int ear_a, const es_recording *b, int ear_b)
 {
     size_t length = 0;
     ES_AUTO double *x = direct_part(a, ear_a, SHAPE_HZ, &length);
     ES_AUTO double *y = direct_part(b, ear_b, SHAPE_HZ, &length);
-    return es_dot(x, y, length) / sqrt(es_energy(x, length) * es_energy(y, length) + 1e-300);
+    return es_are_alike(x, y, length, 0);
 }
 
 /* Onsets find the sound. They move with its place between two samples, which a correlation does
@@ -108,7 +108,7 @@ double es_direct_delay_s(const es_recording *a, int ear_a, const es_recording *b
     ES_AUTO double *x = direct_part(a, ear_a, SMOOTH_HZ, &length);
     ES_AUTO double *y = direct_part(b, ear_b, SMOOTH_HZ, &length);
     ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
-    es_scale(x, length, copysign(1, es_direct_likeness(a, ear_a, b, ear_b)));
+    es_scale(x, length, es_direct_in_phase(a, ear_a, b, ear_b) ? 1 : -1);
     return (a->deconvolved->times[0] + part_start(a, ear_a) - b->deconvolved->times[0] -
             part_start(b, ear_b) + es_lag(fft, x, y, length, es_samples(GUARD_S, rate_of(a)) + 1)) /
            rate_of(a);

@@ -15,8 +15,8 @@ double es_direct_delay_s(const es_recording *a, int ear_a, const es_recording *b
 /* By how much the left one leads. */
 double es_direct_lead_s(const es_recording *made);
 double es_direct_energy(const es_recording *made, int ear);
-/* The correlation of two waveforms from their onsets on, from -1 to 1. */
-double es_direct_likeness(const es_recording *a, int ear_a, const es_recording *b, int ear_b);
+/* Whether two waveforms have one polarity, from their onsets on. */
+bool es_direct_in_phase(const es_recording *a, int ear_a, const es_recording *b, int ear_b);
 
 /* In dB re the direct sound: the copy of it that the farther microphone has before its own, and
  * anything that came milliseconds too early for sound. ES_NOTHING_DB if that is lost in the noise.

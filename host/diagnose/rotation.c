@@ -75,7 +75,7 @@ es_rotation es_rotation_fit(const double *angles_deg, const double *leads_s, siz
 {
     es_rotation plain =
         search(&(readings){angles_deg, leads_s, count, PLAIN_TERMS, 0}, LEAST_SCALE, MOST_SCALE);
-    double span_deg = es_quantile(angles_deg, count, 1) - es_quantile(angles_deg, count, 0);
+    double span_deg = es_extent(angles_deg, count);
     return count < FEWEST_FOR_ALL || plain.scale * span_deg < ROUND_DEG
                ? plain
                : search(&(readings){angles_deg, leads_s, count, ALL_TERMS, plain.zero_deg},

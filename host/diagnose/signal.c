@@ -6,6 +6,7 @@
 #include "diagnose/steps.h"
 #include "dsp/hum.h"
 #include "dsp/loudness.h"
+#include "dsp/vector.h"
 
 #define SILENCE_S 2.0
 #define QUIETER_DB 12.0
@@ -17,7 +18,7 @@ static void judge_polarity(es_diagnosis *in)
 {
     const es_recording *usual = in->heard[in->nearest_level];
     size_t count = in->rig->loudspeaker_count;
-    bool alike = es_direct_likeness(usual, ES_LEFT, usual, ES_RIGHT) > 0;
+    bool alike = es_direct_in_phase(usual, ES_LEFT, usual, ES_RIGHT);
     es_judge(in, "polarity", alike,
              "Look for a cable with pins 2 and 3 crossed, or a phase switch on one input.",
              alike ? "the microphones agree%s" : "the two microphones are opposed%s",
@@ -27,7 +28,7 @@ static void judge_polarity(es_diagnosis *in)
     for (size_t i = 0; i < count; i++)
         if (in->heard[i])
             majority += signs[i] =
-                copysign(1, es_direct_likeness(usual, ES_LEFT, in->heard[i], ES_LEFT));
+                es_direct_in_phase(usual, ES_LEFT, in->heard[i], ES_LEFT) ? 1 : -1;
     ES_AUTO char *odd = NULL;
     for (size_t i = 0; i < count; i++) {
         if (signs[i] * majority >= 0)
@@ -159,21 +160,17 @@ static bool try_latency(es_diagnosis *in, es_error *error)
     double step_us = es_rig_has_two_clocks(in->rig)
                          ? (times_us[LATENCY_SWEEPS - 1] - times_us[0]) / (LATENCY_SWEEPS - 1)
                          : 0;
-    double least_us = INFINITY;
-    double most_us = -INFINITY;
-    for (size_t i = 0; i < LATENCY_SWEEPS; i++) {
-        least_us = fmin(least_us, times_us[i] - (double)i * step_us);
-        most_us = fmax(most_us, times_us[i] - (double)i * step_us);
-    }
+    for (size_t i = 0; i < LATENCY_SWEEPS; i++)
+        times_us[i] -= (double)i * step_us;
+    double spread_us = es_extent(times_us, LATENCY_SWEEPS);
     static const char remedy[] = "Close other programs, and give the card a USB port of its own. "
                                  "If the inputs are on another "
                                  "clock than the outputs, name their card as capture_device.";
     if (in->dropouts)
         es_judge(in, "latency", false, remedy, "the card lost frames %d time(s)", in->dropouts);
-    json_t *figures =
-        es_judge(in, "latency", most_us - least_us <= ES_MOST_JITTER_US, remedy,
-                 "it varies by %.0f us over %d sweeps", most_us - least_us, LATENCY_SWEEPS);
-    es_put_figure(figures, "spread_us", most_us - least_us, 1);
+    json_t *figures = es_judge(in, "latency", spread_us <= ES_MOST_JITTER_US, remedy,
+                               "it varies by %.0f us over %d sweeps", spread_us, LATENCY_SWEEPS);
+    es_put_figure(figures, "spread_us", spread_us, 1);
     es_put_figure(figures, "latency_ms", 1e3 * in->recorder->latency_s, 2);
     es_put_figure(figures, "drift_ppm", in->drift_ppm, 1);
     es_put_figure(figures, "dropouts", in->dropouts, 0);

@@ -74,8 +74,7 @@ static void judge_crosstalk(es_diagnosis *in, const es_tour *tour)
 
 static bool has_swung(const es_tour *tour)
 {
-    return es_quantile(tour->leads_s, tour->count, 1) - es_quantile(tour->leads_s, tour->count, 0) >
-           LEAST_SWING_S;
+    return es_extent(tour->leads_s, tour->count) > LEAST_SWING_S;
 }
 
 es_tour *es_try_turning(es_diagnosis *in, es_error *error)

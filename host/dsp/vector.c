@@ -66,6 +66,11 @@ double es_quantile(const double *values, size_t count, double fraction)
     return part > 0 ? sorted[below] * (1 - part) + sorted[below + 1] * part : sorted[below];
 }
 
+double es_extent(const double *values, size_t count)
+{
+    return es_quantile(values, count, 1) - es_quantile(values, count, 0);
+}
+
 void es_window(const double *x, size_t length, long first, double *out, size_t out_length)
 {
     size_t before = ES_MIN(out_length, (size_t)ES_MAX(0, -first));

@@ -24,6 +24,8 @@ double es_peak(const double *x, size_t length);
 
 /* The value below which `fraction` of the values lie. */
 double es_quantile(const double *values, size_t count, double fraction);
+/* From the least of them to the greatest. */
+double es_extent(const double *values, size_t count);
 
 /* out[n] = x[first + n], and zero beyond either end of x. */
 void es_window(const double *x, size_t length, long first, double *out, size_t out_length);

@@ -52,7 +52,7 @@ bool es_check_outside_session(const char *path, const char *folder, es_error *er
     return true;
 }
 
-static bool is_session(const char *folder)
+bool es_is_session(const char *folder)
 {
     ES_AUTO char *about = es_format("%s/session.json", folder);
     return es_file_exists(about);
@@ -63,7 +63,7 @@ bool es_check_outside_sessions(const char *path, es_error *error)
     ES_AUTO char *folder = es_path_whole(path);
     for (char *slash = NULL; (slash = strrchr(folder, '/')) && slash != folder;) {
         *slash = '\0';
-        if (is_session(folder) && !es_check_outside_session(path, folder, error))
+        if (es_is_session(folder) && !es_check_outside_session(path, folder, error))
             return false;
     }
     return true;
@@ -72,7 +72,7 @@ bool es_check_outside_sessions(const char *path, es_error *error)
 bool es_check_not_input(const char *path, const char *input, es_error *error)
 {
     ES_AUTO char *folder = es_path_folder(path);
-    bool inside = es_file_exists(path) && es_file_same(folder, input) && !is_session(input);
+    bool inside = es_file_exists(path) && es_file_same(folder, input) && !es_is_session(input);
     return (!inside && !es_file_same(path, input)) ||
            ES_FAIL(error, "%s: the output would replace an input; give it another name", path);
 }

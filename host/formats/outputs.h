@@ -7,6 +7,9 @@
 /* With every link followed, as far as the path exists; the caller frees it. */
 char *es_path_whole(const char *path);
 
+/* Whether a session has been begun in it. */
+bool es_is_session(const char *folder);
+
 /* Whether two names lead to one file, or would once it is written. */
 bool es_paths_meet(const char *a, const char *b);
 

@@ -93,9 +93,7 @@ static void lay_trail(es_pose_list *list, double *values, size_t rows, bool of_h
 {
     double *first = values + (of_head ? YAW : AZIMUTH) * rows;
     const double *elevations_deg = values + ELEVATION * rows;
-    bool level =
-        !of_head &&
-        es_quantile(elevations_deg, rows, 1) - es_quantile(elevations_deg, rows, 0) < LEVEL_DEG;
+    bool level = !of_head && es_extent(elevations_deg, rows) < LEVEL_DEG;
     list->kind = of_head ? ES_TRACKED_HEAD : level ? ES_NOT_TRACKED : ES_TRACKED_SOURCE;
     list->elevation_deg = level ? es_clamp(es_quantile(elevations_deg, rows, 0.5), -90, 90) : 0;
     list->distance_m = es_quantile(values + DISTANCE * rows, rows, 0.5);

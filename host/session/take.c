@@ -202,7 +202,7 @@ bool es_take_parse(json_t *record, es_take *take, es_error *error)
 
 bool es_take_is_at(const es_take *take, double azimuth_deg)
 {
-    return fabs(es_wrap_180(take->azimuth_deg - azimuth_deg)) < 0.01;
+    return es_is_same_azimuth(take->azimuth_deg, azimuth_deg);
 }
 
 bool es_take_is_lateral(const es_take *take)

@@ -5,6 +5,7 @@
 #include "core/direction.h"
 #include "earshot/session.h"
 #include "formats/file.h"
+#include "formats/outputs.h"
 #include "report/report.h"
 #include "session/store.h"
 #include "web/wording.h"
@@ -12,12 +13,6 @@
 static char *named_session(const es_operator_state *site, const json_t *input, es_error *error)
 {
     return es_shelf_path(site->shelf, es_json_string(input, "session"), error);
-}
-
-static bool has_begun(const char *folder)
-{
-    ES_AUTO char *about = es_format("%s/session.json", folder);
-    return es_file_exists(about);
 }
 
 /* A program that uses the library, or another user's, has no beacon that this page can see. */
@@ -78,7 +73,7 @@ static es_reply get_session(void *state, const json_t *input, es_error *error)
     es_operator_state *site = state;
     ES_AUTO char *folder = named_session(site, input, error);
     json_t *overview = !folder ? NULL
-                       : has_begun(folder)
+                       : es_is_session(folder)
                            ? es_shelf_overview(site->shelf, folder, error)
                            : json_pack("{ss s[] s[]}", "stamp", "none", "directions", "takes");
     if (!overview)
@@ -100,9 +95,9 @@ static es_reply get_takes(void *state, const json_t *input, es_error *error)
 static es_reply get_response(void *state, const json_t *input, es_error *error)
 {
     ES_AUTO char *folder = named_session(state, input, error);
-    return (es_reply){.json = !folder             ? NULL
-                              : has_begun(folder) ? es_session_newest_response(folder, error)
-                                                  : json_object()};
+    return (es_reply){.json = !folder                 ? NULL
+                              : es_is_session(folder) ? es_session_newest_response(folder, error)
+                                                      : json_object()};
 }
 
 /* Both files are made anew, so that they hold every take so far. */
@@ -183,7 +178,7 @@ static bool can_retake(es_operator_state *site, const char *folder, const json_t
         if (json_is_true(json_object_get(take, "on_table")) ||
             (json_is_true(json_object_get(take, "kept")) &&
              !strcmp(es_json_string(take, "kind"), "ears") &&
-             fabs(es_wrap_180(es_json_number(take, "azimuth_deg") - azimuth_deg)) < 0.01))
+             es_is_same_azimuth(es_json_number(take, "azimuth_deg"), azimuth_deg)))
             return true;
     }
     return json_is_true(json_object_get(input, "cancel")) ||

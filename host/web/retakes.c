@@ -18,7 +18,7 @@ static size_t find(const json_t *queue, double height, double azimuth_deg)
     for (; at < json_array_size(queue); at++) {
         const json_t *one = json_array_get(queue, at);
         if (is_at_height(one, height) &&
-            fabs(es_wrap_180(es_json_number(one, "azimuth_deg") - azimuth_deg)) < 0.01)
+            es_is_same_azimuth(es_json_number(one, "azimuth_deg"), azimuth_deg))
             break;
     }
     return at;

@@ -103,10 +103,13 @@ json_t *es_shelf_list(es_shelf *shelf)
     for (size_t i = 0; i < json_array_size(names); i++) {
         const char *name = json_string_value(json_array_get(names, i));
         ES_AUTO char *path = es_shelf_path(shelf, name, &ignored);
-        ES_OWNED(json_t) *about = path ? es_session_about(path, &ignored) : NULL;
-        if (!about)
+        if (!path)
             continue;
         ES_OWNED(json_t) *overview = es_shelf_overview(shelf, path, &ignored);
+        ES_OWNED(json_t) *about =
+            overview ? json_incref(overview) : es_session_about(path, &ignored);
+        if (!about)
+            continue;
         json_t *row = json_pack("{so ss ss}", "name", es_json_text(name), "subject",
                                 es_json_string(about, "subject"), "created",
                                 es_json_string(about, "created"));
