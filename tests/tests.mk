@@ -22,6 +22,7 @@ $(eval $(call test_program,time,$(wildcard tests/bench/*.c)))
 $(eval $(call test_program,fuzzer,$(wildcard tests/fuzz/*.c) $(filter-out %/main.c,$(wildcard firmware/*.c)),-fsanitize=fuzzer))
 $(eval $(call test_program,through_jack,tests/jack/measure.c tests/main.c))
 $(BUILD)/tests/through_jack: RIG_LIBS += -ljack
+$(BUILD)/tests/test_renderers: RIG_LIBS += -lopenal
 $(BUILD)/tests/kill_at.so: tests/support/loadable/kill_at.c
 $(BUILD)/firmware/%.o $(BUILD)/tests/fuzz/%.o: CPPFLAGS += -Ifirmware
 

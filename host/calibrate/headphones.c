@@ -1,4 +1,5 @@
 /* calibrate headphones: several seatings, averaged, to a regularised minimum-phase equaliser. */
+#include "formats/headphones.h"
 #include "calibrate/calibrate.h"
 #include "dsp/vector.h"
 #include "process/import.h"
@@ -21,6 +22,7 @@ struct es_seatings {
     tally ears[ES_EARS];
     size_t count;
     double rate_hz;
+    es_set *responses;
 };
 
 es_seatings *es_seatings_new(void)
@@ -38,6 +40,7 @@ void es_seatings_free(es_seatings *list)
         es_curve_free(list->ears[ear].sums[BROAD]);
         es_curve_free(list->ears[ear].squares);
     }
+    es_set_free(list->responses);
     free(list);
 }
 
@@ -47,9 +50,10 @@ void es_seatings_add(es_seatings *list, const es_recording *made)
     list->count++;
     size_t length = es_samples(RESPONSE_S, list->rate_hz);
     ES_OWNED(es_fft) *fft = es_fft_new(8 * length);
-    ES_AUTO double *x = es_doubles(length);
+    ES_OWNED(es_set) *pair = es_set_new(1, length, list->rate_hz);
     for (int ear = 0; ear < ES_EARS; ear++) {
         tally *own = &list->ears[ear];
+        double *x = es_set_response(pair, 0, ear);
         es_deconvolved_excerpt(made->deconvolved, (size_t)ear % made->take.source_count, ear,
                                -RESPONSE_S / 10, x, length);
         es_fade(x, length, length / 20, length / 2);
@@ -61,6 +65,8 @@ void es_seatings_add(es_seatings *list, const es_recording *made)
                 own->squares->level_db[i] += pow(level->level_db[i], 2);
         }
     }
+    es_set_replace(&list->responses,
+                   list->responses ? es_set_join(list->responses, pair) : es_steal(&pair));
 }
 
 /* The inverse H / (H^2 + b^2). b is the depth of a notch plus the spread between seatings, so that
@@ -110,9 +116,10 @@ json_t *es_headphone_calibration(const es_seatings *list)
             es_peak(spreads_db, ES_EARS));
     return es_calibration_new(
         ES_CALIBRATION_HEADPHONES,
-        json_pack("{sI sf so so so}", "seatings", (json_int_t)list->count, "rate_hz", list->rate_hz,
-                  "spread_db", es_json_rounded(es_mean(spreads_db, ES_EARS), 2), "warnings",
-                  warnings, "equaliser", es_equaliser_json((es_curve *[]){left, right})));
+        json_pack("{sI sf so so so so}", "seatings", (json_int_t)list->count, "rate_hz",
+                  list->rate_hz, "spread_db", es_json_rounded(es_mean(spreads_db, ES_EARS), 2),
+                  "warnings", warnings, "equaliser", es_equaliser_json((es_curve *[]){left, right}),
+                  "responses", es_seatings_json(list->responses)));
 }
 
 json_t *es_calibrate_headphones(const es_origin *origin, es_error *error)

@@ -1,5 +1,5 @@
 /* earshot calibrate room|reference|headphones|against. */
-#include "acquire/calibration.h"
+#include "acquire/calibration_settings.h"
 #include "cli/calibration_text.h"
 #include "cli/commands.h"
 #include "cli/estimation.h"
@@ -15,41 +15,62 @@
         "channels", "LEFT,RIGHT", "where the microphones are in the recordings (1,2)", false       \
     }
 
-enum { MOST_RECORDINGS = 64 };
-
-static int read_origin(const cli_call *call, size_t most, const char **recordings,
-                       es_origin *origin)
+static int read_origin(const cli_call *call, es_calibration_settings *settings)
 {
-    *origin = (es_origin){cli_value(call, "rig"), cli_value(call, "sweep"), recordings,
-                          cli_values(call, "recording", recordings, MOST_RECORDINGS),
-                          .person = cli_terminal()};
-    if (!origin->sweep != !origin->recording_count || (origin->sweep && origin->rig))
+    settings->sweep = cli_value(call, "sweep");
+    settings->recording_count =
+        cli_values(call, "recording", settings->recordings, ES_MOST_RECORDINGS);
+    if (!settings->sweep != !settings->recording_count ||
+        (settings->sweep && cli_value(call, "rig")))
         return cli_usage(call, "give either --rig, or --sweep and --recording");
-    if (origin->recording_count > most)
-        return cli_usage(call, "give --recording at most %zu time(s)", most);
-    origin->rig = origin->sweep ? NULL : cli_rig_path(call);
-    es_error error;
-    if (cli_value(call, "output") && !cli_check_output(call, cli_value(call, "output"), &error))
-        return cli_failure(&error);
-    return cli_channels(call, origin->channels) ? EXIT_SUCCESS : EXIT_USAGE;
+    if (cli_value_at(call, "recording", es_most_recordings(settings->kind)))
+        return cli_usage(call, "give --recording at most %zu time(s)",
+                         es_most_recordings(settings->kind));
+    settings->rig = settings->sweep ? NULL : cli_rig_path(call);
+    return cli_channels(call, settings->channels) ? EXIT_SUCCESS : EXIT_USAGE;
+}
+
+static bool write_filter(const json_t *calibration, const char *path, es_error *error)
+{
+    ES_OWNED(es_set) *pulses = es_set_new(1, 1, es_json_number(calibration, "rate_hz"));
+    pulses->samples[ES_LEFT] = pulses->samples[ES_RIGHT] = 1;
+    ES_OWNED(es_set) *filter =
+        es_equaliser_apply(calibration, pulses, es_samples(0.04, pulses->rate_hz));
+    ES_OWNED(json_t) *warnings = json_array();
+    es_warn_of_full_scale(filter->samples, ES_EARS * filter->length, path, "turn it down there",
+                          warnings);
+    cli_print_lines(stderr, "warning: ", warnings);
+    return es_sound_write(&(es_sound){ES_EARS, filter->length, filter->rate_hz, filter->samples},
+                          path, error);
 }
 
 /* A live calibration shows on any operator's page, which can stop it. */
-static cli_watched watch(es_origin *origin)
+static json_t *calibrate_watched(const es_calibration_settings *settings, es_error *error)
 {
-    if (!origin->rig)
-        return (cli_watched){0};
-    cli_watched watched = cli_watch(origin->rig, (es_run_setup){"calibrating", .pauses = true});
-    origin->person = watched.person;
-    origin->console = watched.console;
-    return watched;
+    if (!settings->rig)
+        return es_calibrate(settings, settings->sweep ? cli_terminal() : NULL, NULL, error);
+    cli_watched watched = cli_watch(settings->rig, (es_run_setup){"calibrating", .pauses = true});
+    json_t *calibration = es_calibrate(settings, watched.person, watched.console, error);
+    cli_unwatch(&watched, calibration, error);
+    return calibration;
 }
 
-static int finish(const cli_call *call, const json_t *calibration, es_error *error)
+static int calibrate(const cli_call *call, es_calibration_settings *settings)
 {
+    int status =
+        settings->kind == ES_CALIBRATION_AGAINST ? EXIT_SUCCESS : read_origin(call, settings);
+    if (status != EXIT_SUCCESS)
+        return status;
+    es_error error;
     const char *output = cli_value(call, "output");
-    if (!calibration || (output && !es_json_write(calibration, output, error)))
-        return cli_failure(error);
+    const char *filter = cli_value(call, "filter");
+    ES_OWNED(json_t) *calibration = (!output || cli_check_output(call, output, &error)) &&
+                                            (!filter || cli_check_output(call, filter, &error))
+                                        ? calibrate_watched(settings, &error)
+                                        : NULL;
+    if (!calibration || (output && !es_json_write(calibration, output, &error)) ||
+        (filter && !write_filter(calibration, filter, &error)))
+        return cli_failure(&error);
     cli_print_calibration(call, calibration);
     fflush(stdout);
     if (output)
@@ -60,102 +81,54 @@ static int finish(const cli_call *call, const json_t *calibration, es_error *err
 
 static int run_room(const cli_call *call)
 {
-    const char *recordings[MOST_RECORDINGS];
-    es_origin origin;
-    es_error error;
-    double distance_m = 0;
-    int status = cli_number(call, "distance", 0.2, 10, &distance_m)
-                     ? read_origin(call, ES_MOST_LOUDSPEAKERS, recordings, &origin)
-                     : EXIT_USAGE;
-    if (status != EXIT_SUCCESS)
-        return status;
-    cli_watched watched = watch(&origin);
-    ES_OWNED(json_t) *calibration =
-        (origin.rig ? es_measure_room : es_calibrate_room)(&origin, distance_m, &error);
-    cli_unwatch(&watched, calibration, &error);
-    return finish(call, calibration, &error);
+    es_calibration_settings settings = es_calibration_defaults(ES_CALIBRATION_ROOM);
+    return cli_number(call, "distance", 0.2, 10, &settings.distance_m) ? calibrate(call, &settings)
+                                                                       : EXIT_USAGE;
 }
 
 static int run_reference(const cli_call *call)
 {
-    const char *recordings[MOST_RECORDINGS];
-    es_origin origin;
-    es_error error;
-    es_reference_options options = {cli_value(call, "microphone"), NAN,
-                                    cli_value(call, "calibrator"), 94};
-    if (!cli_number(call, "sensitivity", -90, 20, &options.sensitivity_db) ||
-        !cli_number(call, "calibrator-db", 70, 130, &options.calibrator_db))
+    es_calibration_settings settings = es_calibration_defaults(ES_CALIBRATION_REFERENCE);
+    es_reference_options *options = &settings.reference;
+    options->microphone = cli_value(call, "microphone");
+    options->calibrator = cli_value(call, "calibrator");
+    if (!cli_number(call, "sensitivity", -90, 20, &options->sensitivity_db) ||
+        !cli_number(call, "calibrator-db", 70, 130, &options->calibrator_db))
         return EXIT_USAGE;
-    if (options.calibrator && !isnan(options.sensitivity_db))
+    if (options->calibrator && !isnan(options->sensitivity_db))
         return cli_usage(call, "give --calibrator or --sensitivity, not both");
-    int status = read_origin(call, ES_EARS, recordings, &origin);
-    if (status != EXIT_SUCCESS)
-        return status;
-    cli_watched watched = watch(&origin);
-    ES_OWNED(json_t) *calibration = es_calibrate_reference(
-        &origin, &options, origin.rig ? es_record_reference : es_import_reference, &error);
-    cli_unwatch(&watched, calibration, &error);
-    return finish(call, calibration, &error);
-}
-
-static bool write_filter(const json_t *calibration, const char *path, es_error *error)
-{
-    ES_OWNED(es_set) *pulses = es_set_new(1, 1, es_json_number(calibration, "rate_hz"));
-    pulses->samples[ES_LEFT] = pulses->samples[ES_RIGHT] = 1;
-    ES_OWNED(es_set) *filter =
-        es_equaliser_apply(calibration, pulses, es_samples(0.04, pulses->rate_hz));
-    return es_sound_write(&(es_sound){ES_EARS, filter->length, filter->rate_hz, filter->samples},
-                          path, error);
+    return calibrate(call, &settings);
 }
 
 static int run_headphones(const cli_call *call)
 {
-    const char *recordings[MOST_RECORDINGS];
-    es_origin origin;
-    es_error error;
-    size_t seatings = 5;
-    int status = cli_count(call, "seatings", 1, MOST_RECORDINGS, &seatings)
-                     ? read_origin(call, MOST_RECORDINGS, recordings, &origin)
-                     : EXIT_USAGE;
-    if (status != EXIT_SUCCESS)
-        return status;
-    const char *filter = cli_value(call, "filter");
-    if (filter && !cli_check_output(call, filter, &error))
-        return cli_failure(&error);
-    cli_watched watched = watch(&origin);
-    ES_OWNED(json_t) *calibration = origin.rig ? es_measure_headphones(&origin, seatings, &error)
-                                               : es_calibrate_headphones(&origin, &error);
-    cli_unwatch(&watched, calibration, &error);
-    return calibration && filter && !write_filter(calibration, filter, &error)
-               ? cli_failure(&error)
-               : finish(call, calibration, &error);
+    es_calibration_settings settings = es_calibration_defaults(ES_CALIBRATION_HEADPHONES);
+    settings.subject = cli_value(call, "subject");
+    settings.model = cli_value(call, "model");
+    return cli_count(call, "seatings", 1, ES_MOST_RECORDINGS, &settings.seatings)
+               ? calibrate(call, &settings)
+               : EXIT_USAGE;
 }
 
 static int run_against(const cli_call *call)
 {
-    es_error error;
-    es_against_options options = {.compare.align = cli_value(call, "align") != NULL,
-                                  .least_sdr_db = NAN,
-                                  .most_sd_db = NAN,
-                                  .most_itd_us = NAN,
-                                  .most_ild_db = NAN};
+    es_calibration_settings settings = es_calibration_defaults(ES_CALIBRATION_AGAINST);
+    es_against_options *options = &settings.against;
+    settings.measured = call->operands[0];
+    settings.anechoic = call->operands[1];
+    options->compare.align = cli_value(call, "align") != NULL;
     ES_OWNED(es_model) *model = NULL;
-    int status = cli_estimate_options(call, &options.estimate, &model);
+    int status = cli_estimate_options(call, &options->estimate, &model);
     if (status != EXIT_SUCCESS)
         return status;
-    options.estimate.low_hz = options.estimate.high_hz = 0;
-    if (!cli_band(call, &options.compare.low_hz, &options.compare.high_hz) ||
-        !cli_number(call, "min-sdr", -50, 150, &options.least_sdr_db) ||
-        !cli_number(call, "max-sd", 0, 100, &options.most_sd_db) ||
-        !cli_number(call, "max-itd", 0, 2000, &options.most_itd_us) ||
-        !cli_number(call, "max-ild", 0, 100, &options.most_ild_db))
+    options->estimate.low_hz = options->estimate.high_hz = 0;
+    if (!cli_band(call, &options->compare.low_hz, &options->compare.high_hz) ||
+        !cli_number(call, "min-sdr", -50, 150, &options->least_sdr_db) ||
+        !cli_number(call, "max-sd", 0, 100, &options->most_sd_db) ||
+        !cli_number(call, "max-itd", 0, 2000, &options->most_itd_us) ||
+        !cli_number(call, "max-ild", 0, 100, &options->most_ild_db))
         return EXIT_USAGE;
-    const char *output = cli_value(call, "output");
-    ES_OWNED(json_t) *calibration =
-        !output || cli_check_output(call, output, &error)
-            ? es_calibrate_against(call->operands[0], call->operands[1], &options, &error)
-            : NULL;
-    return finish(call, calibration, &error);
+    return calibrate(call, &settings);
 }
 
 static const cli_command room = {
@@ -199,6 +172,8 @@ static const cli_command headphones = {
     run_headphones,
     .options = {{"output", "FILE", "where to write it", true},
                 ORIGIN_OPTIONS("of both ears; give it once for each seating"),
+                {"subject", "NAME", "who wears them, as in their session", false},
+                {"model", "TEXT", "the headphones' make and model", false},
                 {"seatings", "N", "how often to put them on, live (5)", false},
                 {"filter", "OUT.wav", "also write the equaliser's impulse response", false},
                 CLI_JSON_OPTION}};

@@ -65,6 +65,12 @@ static void print_reference(const json_t *all)
 
 static void print_headphones(const json_t *all)
 {
+    const char *const keys[] = {"subject", "model"};
+    for (size_t i = 0; i < ES_COUNT(keys); i++) {
+        ES_AUTO char *line = es_format("%-8s %s\n", keys[i], es_json_string(all, keys[i]));
+        if (*es_json_string(all, keys[i]))
+            cli_print_text(stdout, line);
+    }
     printf("%g seating(s), which differ by %.2f dB\n\n    Hz  left dB  right dB\n",
            NUMBER("seatings"), NUMBER("spread_db"));
     ES_OWNED(es_curve) *left = es_equaliser_curve(all, ES_LEFT);

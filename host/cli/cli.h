@@ -7,7 +7,7 @@
 #include "core/set.h"
 #include "earshot/operator.h"
 
-enum { EXIT_USAGE = 2, CLI_MOST_OPTIONS = 16 };
+enum { EXIT_USAGE = 2, CLI_MOST_OPTIONS = 20 };
 
 typedef struct {
     const char *name;  /* "output" is also -o */
@@ -81,8 +81,7 @@ bool cli_band(const cli_call *call, double *low_hz, double *high_hz);
 bool cli_check_inputs(const cli_call *call, const char *path, es_error *error);
 bool cli_check_output(const cli_call *call, const char *path, es_error *error);
 
-/* Warn if renderers will not load a SOFA file of this set; and write one, with that warning. */
-void cli_warn_of_size(const es_set *set, const char *path);
+/* Write a SOFA file, and warn of what it lacks or if renderers will not load it. */
 bool cli_write_sofa(const es_set *set, const char *path, es_error *error);
 
 void cli_print_json(const json_t *value);

@@ -1,81 +1,115 @@
 /* earshot export: a set in the form that a renderer wants. */
-#include "hrtf/export.h"
+#include "export/export.h"
 #include "cli/commands.h"
 #include "cli/description.h"
-#include "dsp/arrival.h"
+#include "export/formats.h"
 #include "formats/calibration.h"
-#include "hrtf/shape.h"
+#include "formats/file.h"
+#include "formats/headphones.h"
+#include "formats/sofa.h"
 
-#define NOTICEABLE_LOSS 0.05
+static int read_settings(const cli_call *call, es_export_settings *settings)
+{
+    es_error error;
+    const char *value = NULL;
+    for (const cli_option *option = call->command->options; option->name; option++)
+        for (size_t i = 0;
+             strcmp(option->name, "output") != 0 && (value = cli_value_at(call, option->name, i));
+             i++)
+            if (!es_export_set_option(settings, option->name, option->value ? value : "yes",
+                                      &error))
+                return strcmp(option->name, "headphones") != 0
+                           ? cli_usage(call, "--%s", error.message)
+                           : cli_failure(&error);
+    return es_export_choose_format(settings, cli_value(call, "output"), &settings->format, &error)
+               ? EXIT_SUCCESS
+               : cli_usage(call, "%s", error.message);
+}
+
+static bool check_outputs(const cli_call *call, es_export_format format, es_error *error)
+{
+    const char *output = cli_value(call, "output");
+    ES_AUTO char *companion = format == ES_EXPORT_PIPEWIRE ? es_pipewire_sofa_path(output) : NULL;
+    return (format == ES_EXPORT_WAV ? cli_check_inputs : cli_check_output)(call, output, error) &&
+           (!companion || cli_check_output(call, companion, error));
+}
+
+static int export_headphones(const cli_call *call, const es_export_settings *settings)
+{
+    size_t usable = 1 + !!cli_value(call, "set") + !!cli_value(call, "format");
+    if (settings->format != ES_EXPORT_SOFA || json_object_size(call->values) > usable)
+        return cli_usage(call,
+                         "a calibration is written as NAME.sofa, and takes no option but --set");
+    es_error error;
+    ES_OWNED(json_t) *calibration =
+        es_calibration_read(call->operands[0], ES_CALIBRATION_HEADPHONES, &error);
+    ES_OWNED(es_set) *seatings = calibration ? es_seatings_set(calibration, &error) : NULL;
+    if (calibration && !seatings)
+        es_error_prefix(&error, "%s", call->operands[0]);
+    if (!seatings)
+        return cli_failure(&error);
+    json_object_update(seatings->attributes, settings->attributes);
+    if (!es_sofa_write_headphones(seatings, cli_value(call, "output"), &error))
+        return cli_failure(&error);
+    fprintf(stderr, "Wrote %s: SimpleHeadphoneIR, %zu seating(s).\n", cli_value(call, "output"),
+            seatings->count);
+    return EXIT_SUCCESS;
+}
 
 static int run(const cli_call *call)
 {
-    const char *output = cli_value(call, "output");
-    size_t format = es_export_format_of(output);
-    es_shape shape = {.mirror = cli_value(call, "mirror") != NULL,
-                      .swap_ears = cli_value(call, "swap-ears") != NULL,
-                      .diffuse_field = cli_value(call, "diffuse-field") != NULL,
-                      .minimum_phase = cli_value(call, "minimum-phase") != NULL};
-    if (!cli_choice(call, "format", es_export_names, ES_EXPORTS, &format) ||
-        !cli_number(call, "rate", ES_LOWEST_RATE_HZ, ES_HIGHEST_RATE_HZ, &shape.rate_hz) ||
-        !cli_count(call, "length", 8, 65536, &shape.length))
-        return EXIT_USAGE;
     es_error error;
-    const char *named = cli_value(call, "headphones");
-    ES_OWNED(json_t) *headphones =
-        named ? es_calibration_read(named, ES_CALIBRATION_HEADPHONES, &error) : NULL;
-    ES_OWNED(es_set) *set =
-        (headphones || !named) && (format == ES_EXPORT_WAV ? cli_check_inputs
-                                                           : cli_check_output)(call, output, &error)
-            ? es_sofa_read(call->operands[0], &error)
-            : NULL;
-    if (!set)
+    ES_OWNED(es_export_settings) *settings = es_export_settings_new();
+    int status = read_settings(call, settings);
+    if (status != EXIT_SUCCESS)
+        return status;
+    if (!check_outputs(call, settings->format, &error))
         return cli_failure(&error);
-    shape.headphones = headphones;
-    double lost = 0;
-    ES_AUTO double *delays = NULL;
-    ES_OWNED(es_set) *shaped = es_set_shape(
-        set, &shape,
-        format == ES_EXPORT_SOFA && !cli_value(call, "built-in-delays") ? &delays : NULL, &lost);
-    if (!es_export(shaped, delays, (es_export_format)format, output, &error))
+    if (es_file_starts_with(call->operands[0], "{"))
+        return export_headphones(call, settings);
+    const char *output = cli_value(call, "output");
+    ES_OWNED(json_t) *warnings = json_array();
+    ES_OWNED(es_set) *set = es_sofa_read(call->operands[0], &error);
+    ES_OWNED(es_set) *written = set ? es_export(set, settings, output, warnings, &error) : NULL;
+    if (!written)
         return cli_failure(&error);
-    if (format == ES_EXPORT_SOFA)
-        cli_warn_of_size(shaped, output);
-    cli_warn_of_quality(shaped);
-    if (!shaped->quality && shape.mirror != shape.swap_ears && es_is_mirrored(set))
-        fprintf(
-            stderr,
-            "The facing ear now leads. But if %s, this is the person's mirror image, and %s was "
-            "needed.\n",
-            shape.mirror ? "the channels were exchanged" : "the azimuths ran clockwise",
-            shape.mirror ? "--swap-ears" : "--mirror");
-    if (lost > NOTICEABLE_LOSS)
-        fprintf(stderr,
-                "warning: --length %zu cuts off up to %.0f%% of a response's energy; "
-                "--minimum-phase would lose less.\n",
-                shape.length, 100 * lost);
-    fprintf(stderr, "Wrote %s: %s, %zu samples at %g Hz.\n", output, es_export_names[format],
-            shaped->length, shaped->rate_hz);
+    cli_warn_of_quality(written);
+    cli_print_lines(stderr, "warning: ", warnings);
+    ES_AUTO char *companion =
+        settings->format == ES_EXPORT_PIPEWIRE ? es_pipewire_sofa_path(output) : NULL;
+    fprintf(stderr, "Wrote %s%s%s: %s, %zu samples at %g Hz.\n", output, companion ? " and " : "",
+            companion ? companion : "", es_export_names[settings->format], written->length,
+            written->rate_hz);
     return EXIT_SUCCESS;
 }
 
 const cli_command cli_export = {
     "export",
-    "write a set at another rate or length, equalised, or as WAV or CSV",
-    "IN.sofa",
+    "write a set at another rate or length, equalised, or for a renderer",
+    "IN.sofa|HEADPHONES.json",
     1,
     1,
     run,
-    .options = {
-        {"output", "OUT", "NAME.sofa, NAME.csv, NAME.wav for HeSuVi, or a new folder of WAV files",
-         true},
-        {"format", "NAME", "sofa, csv, hesuvi or wav, whatever the output is called", false},
-        {"rate", "HZ", "resample", false},
-        {"length", "SAMPLES", "shorten or pad", false},
-        {"diffuse-field", NULL, "divide by the mean over all directions", false},
-        {"headphones", "FILE", "apply an equaliser from 'earshot calibrate headphones'", false},
-        {"minimum-phase", NULL, "with the delays in Data.Delay, or in other formats built in",
-         false},
-        {"built-in-delays", NULL, "build them in for SOFA too; ffmpeg misreads Data.Delay", false},
-        {"swap-ears", NULL, "mend a set whose channels were exchanged", false},
-        {"mirror", NULL, "mend a set whose azimuths run clockwise", false}}};
+    .options =
+        {{"output", "OUT", "NAME.sofa, .csv, .wav, .mhr or .conf; or a new folder of WAV files",
+          true},
+         {"format", "NAME", "sofa, csv, hesuvi, loudspeakers, mhr, pipewire or wav (by the ending)",
+          false},
+         {"layout", "NAME", ES_LAYOUT_NAMES ", for .wav (HeSuVi's) and .conf (7.1)", false},
+         {"fill", NULL, "complete the sphere first", false},
+         {"rate", "HZ", "resample", false},
+         {"length", "SAMPLES", "shorten or pad", false},
+         {"diffuse-field", NULL, "divide by the mean over all directions", false},
+         {"headphones", "FILE", "apply an equaliser from 'earshot calibrate headphones'", false},
+         {"minimum-phase", NULL, "with the delays in Data.Delay, or in other formats built in",
+          false},
+         {"built-in-delays", NULL, "build them in for SOFA too; ffmpeg misreads Data.Delay", false},
+         {"gain", "DB", "change the level of all responses", false},
+         {"normalise", NULL, "or bring their highest peak to 1 dB below full scale", false},
+         {"set", "NAME=VALUE", "give a SOFA attribute, such as License; may be repeated", false},
+         {"plain", NULL, "leave out the file's own variables and ear positions, for libmysofa",
+          false},
+         {"swap-ears", NULL, "mend a set whose channels were exchanged", false},
+         {"mirror", NULL, "mend a set whose azimuths run clockwise", false}},
+    .notes = ".mhr is for OpenAL Soft, and .conf for PipeWire. A headphone calibration becomes "
+             "SimpleHeadphoneIR."};

@@ -4,6 +4,7 @@
 #include "cli/calibration_text.h"
 #include "cli/commands.h"
 #include "cli/description.h"
+#include "formats/file.h"
 #include "formats/sofa.h"
 #include "hrtf/inspect.h"
 #include "model/model.h"
@@ -98,16 +99,6 @@ static int describe_set(const cli_call *call, const char *path)
     return EXIT_SUCCESS;
 }
 
-static bool starts_with(const char *path, const char *text)
-{
-    char start[16] = "";
-    FILE *file = fopen(path, "rbe");
-    bool found = file && fread(start, 1, strlen(text), file) && !strcmp(start, text);
-    if (file)
-        fclose(file);
-    return found;
-}
-
 static int describe_calibration(const cli_call *call, const char *path)
 {
     es_error error;
@@ -133,12 +124,12 @@ static int run(const cli_call *call)
     bool shipped = stat(path, &status) != 0 && !strcmp(path, "shipped");
     if (S_ISDIR(status.st_mode))
         return describe_session(call, path);
-    if (status.st_mode ? S_ISREG(status.st_mode) && starts_with(path, "earshot people")
+    if (status.st_mode ? es_file_starts_with(path, "earshot people")
                        : !strcmp(path, "shipped-population"))
         return describe_population(call, status.st_mode ? path : NULL);
-    if (S_ISREG(status.st_mode) && starts_with(path, "{"))
+    if (es_file_starts_with(path, "{"))
         return describe_calibration(call, path);
-    if (!shipped && !(S_ISREG(status.st_mode) && starts_with(path, "earshot")))
+    if (!shipped && !es_file_starts_with(path, "earshot"))
         return describe_set(call, path);
     es_error error;
     ES_OWNED(es_model) *model = es_model_read(shipped ? NULL : path, &error);

@@ -4,9 +4,7 @@
 #include "cli/cli.h"
 #include "formats/file.h"
 #include "formats/outputs.h"
-
-/* libmysofa, the reader inside most renderers, refuses a variable that is larger. */
-#define LARGEST_READABLE_BYTES ((size_t)256 << 20)
+#include "formats/sofa.h"
 
 static bool names_an_output(const char *option)
 {
@@ -50,23 +48,12 @@ bool cli_check_output(const cli_call *call, const char *path, es_error *error)
     return draft && unlink(draft) == 0;
 }
 
-void cli_warn_of_size(const es_set *set, const char *path)
-{
-    size_t longest = LARGEST_READABLE_BYTES / sizeof(double) / es_set_rows(set);
-    if (set->length > longest)
-        fprintf(
-            stderr,
-            "warning: %s holds %.0f MiB of responses, and libmysofa, which most renderers use, "
-            "stops at 256 MiB. At %zu directions %zu samples fit: 'earshot export --length %zu' "
-            "shortens them.\n",
-            path, ldexp((double)(es_set_rows(set) * set->length * sizeof(double)), -20), set->count,
-            longest, longest);
-}
-
 bool cli_write_sofa(const es_set *set, const char *path, es_error *error)
 {
+    ES_OWNED(json_t) *warnings = json_array();
     if (!es_sofa_write(set, path, error))
         return false;
-    cli_warn_of_size(set, path);
+    es_sofa_warnings(set, path, warnings);
+    cli_print_lines(stderr, "warning: ", warnings);
     return true;
 }

@@ -1,6 +1,9 @@
 /* Sets of responses. */
 #include "core/set.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 const char *const es_ear_names[ES_EARS] = {"left", "right"};
 
 es_set *es_set_new(size_t count, size_t length, double rate_hz)
@@ -11,11 +14,35 @@ es_set *es_set_new(size_t count, size_t length, double rate_hz)
                     rate_hz,
                     es_alloc(count, sizeof(es_direction)),
                     es_doubles(count * ES_EARS * length),
-                    NULL,
-                    json_object(),
-                    NULL,
-                    NULL};
+                    .attributes = json_object()};
+    es_set_forget_file(set);
     return set;
+}
+
+void es_set_forget_file(es_set *set)
+{
+    json_decref(set->carried.variables);
+    free(set->carried.measurements);
+    set->carried = (es_carried){.ears_m = {{0, 0.09, 0}, {0, -0.09, 0}}};
+}
+
+void es_set_replace(es_set **place, es_set *newer)
+{
+    es_set_free(*place);
+    *place = newer;
+}
+
+/* `indexes` are the directions of `from` that `to` has, or NULL for all. */
+static void carry_over(const es_set *from, const size_t *indexes, es_set *to)
+{
+    json_object_update(to->attributes, from->attributes);
+    to->quality = json_deep_copy(from->quality);
+    to->carried = from->carried;
+    if (!json_incref(to->carried.variables))
+        return;
+    to->carried.measurements = es_alloc(to->count, sizeof(size_t));
+    for (size_t i = 0; i < to->count; i++)
+        to->carried.measurements[i] = from->carried.measurements[indexes ? indexes[i] : i];
 }
 
 void es_set_free(es_set *set)
@@ -28,6 +55,7 @@ void es_set_free(es_set *set)
     json_decref(set->attributes);
     json_decref(set->quality);
     free(set->expected_sdr_db);
+    es_set_forget_file(set);
     free(set);
 }
 
@@ -35,11 +63,10 @@ es_set *es_set_like(const es_set *like, size_t length, double rate_hz)
 {
     es_set *set = es_set_new(like->count, length, rate_hz);
     memcpy(set->directions, like->directions, like->count * sizeof(es_direction));
-    json_object_update(set->attributes, like->attributes);
+    carry_over(like, NULL, set);
     if (like->predicted)
         set->predicted = memcpy(es_alloc(like->count, sizeof(bool)), like->predicted,
                                 like->count * sizeof(bool));
-    set->quality = json_deep_copy(like->quality);
     if (like->expected_sdr_db)
         set->expected_sdr_db = es_copy(like->expected_sdr_db, es_set_rows(like));
     return set;
@@ -118,8 +145,13 @@ void es_set_put_attribute(es_set *set, const char *name, const char *value)
     json_object_set_new(set->attributes, name, es_json_text(value));
 }
 
-void es_set_add_history(es_set *set, const char *line)
+void es_set_add_history(es_set *set, const char *format, ...)
 {
+    char line[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
     const char *before = es_set_attribute(set, "History");
     ES_AUTO char *history = es_format("%s%s%s", before, *before ? "\n" : "", line);
     es_set_put_attribute(set, "History", history);
@@ -128,9 +160,8 @@ void es_set_add_history(es_set *set, const char *line)
 es_set *es_set_pick(const es_set *set, const size_t *indexes, size_t count)
 {
     es_set *picked = es_set_new(count, set->length, set->rate_hz);
-    json_object_update(picked->attributes, set->attributes);
+    carry_over(set, indexes, picked);
     picked->predicted = set->predicted ? es_alloc(count, sizeof(bool)) : NULL;
-    picked->quality = json_deep_copy(set->quality);
     picked->expected_sdr_db = set->expected_sdr_db ? es_doubles(count * ES_EARS) : NULL;
     for (size_t i = 0; i < count; i++) {
         picked->directions[i] = set->directions[indexes[i]];
@@ -156,12 +187,14 @@ static void exchange(double *one, double *other, size_t length)
 
 void es_set_mirror(es_set *set)
 {
+    set->carried.mirrored ^= true;
     for (size_t index = 0; index < set->count; index++)
         set->directions[index].azimuth_deg = es_wrap_360(-set->directions[index].azimuth_deg);
 }
 
 void es_set_exchange_ears(es_set *set)
 {
+    set->carried.ears_exchanged ^= true;
     for (size_t row = 0; row < es_set_rows(set); row += ES_EARS) {
         exchange(es_set_row(set, row), es_set_row(set, row + 1), set->length);
         if (set->expected_sdr_db)
@@ -181,6 +214,11 @@ es_set *es_set_join(const es_set *first, const es_set *second)
                ES_EARS * both->length * sizeof(double));
     }
     return both;
+}
+
+bool es_set_is_predicted(const es_set *set, size_t index)
+{
+    return set->predicted && set->predicted[index];
 }
 
 size_t es_set_predicted_count(const es_set *set)

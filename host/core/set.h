@@ -9,6 +9,15 @@
 #define ES_LOWEST_RATE_HZ 8000.0
 #define ES_HIGHEST_RATE_HZ 192000.0
 
+/* What a SOFA file said beside its responses and attributes, to be written again. */
+typedef struct {
+    double ears_m[ES_EARS][3]; /* ReceiverPosition: front, left, up */
+    json_t *variables;    /* see formats/sofa_variables.h; shared, so never changed. May be NULL */
+    size_t *measurements; /* each direction's row in those */
+    bool mirrored;        /* since they were read */
+    bool ears_exchanged;
+} es_carried;
+
 struct es_set {
     size_t count;
     size_t length;
@@ -20,6 +29,7 @@ struct es_set {
     /* Both are NULL in a set that is not graded; see core/quality.h. */
     json_t *quality;
     double *expected_sdr_db; /* for each row; NAN for one that was left as it came, or predicted */
+    es_carried carried;
 };
 
 ES_DESTRUCTOR(es_set, es_set_free)
@@ -67,7 +77,14 @@ bool es_set_row_is_near(const es_set *set, size_t row);
 /* The index of the set's direction that is closest to `direction`. */
 size_t es_set_nearest(const es_set *set, es_direction direction);
 
-/* Add a line to the History attribute. */
-void es_set_add_history(es_set *set, const char *line);
+/* Add a line to the History attribute. It must name no person and no path: a study's subjects rely
+ * on that. */
+void es_set_add_history(es_set *set, const char *format, ...) ES_PRINTF(2, 3);
+
+/* Leave out all that is carried from a file. */
+void es_set_forget_file(es_set *set);
+
+/* Free the set at `place`, and put `newer` there. */
+void es_set_replace(es_set **place, es_set *newer);
 
 #endif

@@ -89,6 +89,17 @@ void es_fft_inverse(es_fft *fft, const double complex *spectrum, double *x, size
     transform_back(fft, x, length);
 }
 
+void es_inverse_dft(double complex *spectra, size_t count, size_t size, double *out)
+{
+    ES_LOCKED(&planner);
+    int length = (int)size;
+    fftw_plan plan = fftw_plan_many_dft_c2r(1, &length, (int)count, spectra, NULL, 1,
+                                            length / 2 + 1, out, NULL, 1, length, FFTW_ESTIMATE);
+    fftw_execute(plan);
+    fftw_destroy_plan(plan);
+    es_scale(out, count * size, 1 / (double)size);
+}
+
 void es_fft_filter(es_fft *fft, const double complex *filter, const double *x, size_t length,
                    double *out, size_t out_length)
 {

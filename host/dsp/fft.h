@@ -30,6 +30,9 @@ void es_fft_forward(es_fft *fft, const double *x, size_t length, double complex 
 /* The first `length` samples of the inverse, scaled so that it undoes es_fft_forward. */
 void es_fft_inverse(es_fft *fft, const double complex *spectrum, double *x, size_t length);
 
+/* The same for `count` spectra of a transform of any size. It spoils them. */
+void es_inverse_dft(double complex *spectra, size_t count, size_t size, double *out);
+
 /* Filter x circularly by a spectrum; `out` may be x. */
 void es_fft_filter(es_fft *fft, const double complex *filter, const double *x, size_t length,
                    double *out, size_t out_length);

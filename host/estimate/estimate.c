@@ -113,9 +113,8 @@ static void finish(es_result *result, const es_set *set, size_t keep)
     es_result_judge(result);
     ES_AUTO char *kept =
         keep ? es_format("%zu samples kept", keep) : es_format("from one model of head and room");
-    ES_AUTO char *history = es_format("earshot: room removed by method '%s', %s",
-                                      es_method_names[result->method], kept);
-    es_set_add_history(result->set, history);
+    es_set_add_history(result->set, "earshot: room removed by method '%s', %s (model: %s)",
+                       es_method_names[result->method], kept, result->model);
 }
 
 es_result *es_estimate_observed(const es_observations *observations, const es_options *options,

@@ -43,6 +43,16 @@ bool es_is_folder(const char *path)
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
+bool es_file_starts_with(const char *path, const char *text)
+{
+    char start[16] = "";
+    FILE *file = es_file_check(path, &(es_error){""}) ? fopen(path, "rbe") : NULL;
+    bool found = file && fread(start, 1, strlen(text), file) && !strcmp(start, text);
+    if (file)
+        fclose(file);
+    return found;
+}
+
 bool es_file_same(const char *a, const char *b)
 {
     struct stat first;

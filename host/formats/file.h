@@ -9,6 +9,9 @@ bool es_file_check(const char *path, es_error *error);
 bool es_file_exists(const char *path);
 bool es_is_folder(const char *path);
 
+/* Whether it is a plain file that begins with these 15 bytes or fewer. */
+bool es_file_starts_with(const char *path, const char *text);
+
 /* Whether two names lead to one file. */
 bool es_file_same(const char *a, const char *b);
 

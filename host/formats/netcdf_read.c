@@ -2,6 +2,7 @@
 #include "formats/netcdf_read.h"
 
 #include <netcdf.h>
+#include <stdio.h>
 
 void es_variable_free(es_variable *array)
 {
@@ -10,23 +11,53 @@ void es_variable_free(es_variable *array)
     free(array);
 }
 
+static void put_strings(int file, int id, const char *name, size_t count, FILE *out)
+{
+    ES_AUTO char **strings = es_alloc(count + 1, sizeof *strings);
+    if (nc_get_att_string(file, id, name, strings) != NC_NOERR)
+        return;
+    for (size_t i = 0; i < count; i++)
+        fprintf(out, "%s%s", i ? "\n" : "", strings[i] ? strings[i] : "");
+    nc_free_string(count, strings);
+}
+
+static void put_numbers(int file, int id, const char *name, size_t count, FILE *out)
+{
+    ES_AUTO double *values = es_doubles(count + 1);
+    if (nc_get_att_double(file, id, name, values) == NC_NOERR)
+        for (size_t i = 0; i < count; i++)
+            fprintf(out, "%s%.15g", i ? " " : "", values[i]);
+}
+
 char *es_netcdf_attribute(int file, int id, const char *name)
 {
     nc_type type = NC_NAT;
     size_t length = 0;
     if (nc_inq_att(file, id, name, &type, &length) != NC_NOERR || length > 1 << 20)
         return es_format("%s", "");
-    char *string = NULL;
-    if (type == NC_STRING && length == 1 &&
-        nc_get_att_string(file, id, name, &string) == NC_NOERR) {
-        char *text = es_format("%s", string ? string : "");
-        nc_free_string(1, &string);
+    if (type == NC_CHAR) {
+        char *text = es_alloc(length + 1, 1);
+        nc_get_att_text(file, id, name, text);
         return text;
     }
-    char *text = es_alloc(length + 1, 1);
-    if (type == NC_CHAR)
-        nc_get_att_text(file, id, name, text);
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    (type == NC_STRING ? put_strings : put_numbers)(file, id, name, length, out);
+    fclose(out);
     return text;
+}
+
+json_t *es_netcdf_attributes(int file, int id)
+{
+    json_t *all = json_object();
+    char name[NC_MAX_NAME + 1];
+    for (int index = 0; nc_inq_attname(file, id, index, name) == NC_NOERR; index++) {
+        ES_AUTO char *value = es_netcdf_attribute(file, id, name);
+        if (name[0] != '_')
+            json_object_set_new(all, name, es_json_text(value));
+    }
+    return all;
 }
 
 bool es_netcdf_has(int file, const char *name)
@@ -40,8 +71,8 @@ es_variable *es_netcdf_variable(int file, const char *name, bool lenient, es_err
     ES_OWNED(es_variable) *array = es_alloc(1, sizeof *array);
     int dimensions[4];
     if (nc_inq_varid(file, name, &array->id) != NC_NOERR)
-        return ES_FAIL_NULL(
-            error, "it has no variable %s, which a SOFA file of impulse responses needs", name);
+        return ES_FAIL_NULL(error, "it has no variable %s, which a SOFA file of its kind needs",
+                            name);
     if (nc_inq_varndims(file, array->id, &array->rank) != NC_NOERR || array->rank > 4 ||
         nc_inq_vardimid(file, array->id, dimensions) != NC_NOERR)
         return ES_FAIL_NULL(error, "%s has a shape that SOFA does not allow", name);

@@ -2,7 +2,7 @@
 #ifndef ES_NETCDF_READ_H
 #define ES_NETCDF_READ_H
 
-#include "core/base.h"
+#include "core/json.h"
 
 #define ES_MOST_VALUES ((size_t)1 << 28)
 
@@ -15,8 +15,11 @@ typedef struct {
     double *values;
 } es_variable;
 
-/* A character or string attribute, or "" if there is none; the caller frees it. */
+/* An attribute as text, or "" if there is none; the caller frees it. */
 char *es_netcdf_attribute(int file, int id, const char *name);
+
+/* All of them by name, but for netCDF's own. */
+json_t *es_netcdf_attributes(int file, int id);
 
 bool es_netcdf_has(int file, const char *name);
 

@@ -11,10 +11,21 @@ es_set *es_sofa_read_damaged(const char *path, size_t *damaged, es_error *error)
 bool es_sofa_write_delayed(const es_set *set, const double *delays, const char *path,
                            es_error *error);
 
+/* Write SimpleHeadphoneIR, from a set with an entry for each time that they were put on. */
+bool es_sofa_write_headphones(const es_set *seatings, const char *path, es_error *error);
+
+/* A file's ListenerShortName, without reading the rest; the caller frees it. */
+char *es_sofa_listener(const char *path, es_error *error);
+
+/* Add a sentence for each variable that a SOFA file of the set leaves out, and for whatever would
+ * keep libmysofa from loading it. */
+void es_sofa_warnings(const es_set *set, const char *path, json_t *warnings);
+
 /* Fill in the directions, for a set that holds `emitters` entries for each measurement. */
 bool es_sofa_read_directions(int file, size_t emitters, es_set *set, es_error *error);
 
-/* Whether ReceiverPosition lists the right ear first. */
-bool es_sofa_lists_right_first(int file);
+/* Take the ears' places from ReceiverPosition, left first. Gives whether it lists them right first.
+ */
+bool es_sofa_read_ears(int file, size_t measurements, es_set *set);
 
 #endif

@@ -134,12 +134,17 @@ bool es_sofa_read_directions(int file, size_t emitters, es_set *set, es_error *e
     return whole;
 }
 
-bool es_sofa_lists_right_first(int file)
+bool es_sofa_read_ears(int file, size_t measurements, es_set *set)
 {
     es_error ignored;
     points ears = {0};
-    bool right_first = read_points(file, "ReceiverPosition", 1, true, NULL, &ears, &ignored) &&
-                       point(&ears, 0, 0)[1] < point(&ears, 0, 1)[1] - 1e-6;
+    bool placed =
+        read_points(file, "ReceiverPosition", measurements, true, NULL, &ears, &ignored) &&
+        ears.items == ES_EARS;
+    bool right_first = placed && point(&ears, 0, 0)[1] < point(&ears, 0, 1)[1] - 1e-6;
+    for (size_t ear = 0; placed && ear < ES_EARS; ear++)
+        for (size_t axis = 0; axis < 3; axis++)
+            set->carried.ears_m[ear][axis] = tidy(point(&ears, 0, ear ^ right_first)[axis]);
     free(ears.values);
     return right_first;
 }

@@ -4,11 +4,14 @@
 
 #include "dsp/arrival.h"
 #include "dsp/filter.h"
+#include "dsp/spectra.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
 #include "formats/netcdf_lock.h"
 #include "formats/netcdf_read.h"
 #include "formats/sofa.h"
+#include "formats/sofa_attributes.h"
+#include "formats/sofa_variables.h"
 #include "formats/stored_quality.h"
 
 /* How Data.IR is laid out: [M][R][N], [M][R][E][N] before SOFA 2.0, or [M][R][N][E] since. */
@@ -79,28 +82,61 @@ static es_set *unpack(const es_variable *data, const es_variable *delays, double
     return set;
 }
 
-static es_set *read_responses(int file, double rate_hz, size_t *damaged, es_error *error)
+static bool has_two_ears(const es_variable *data, es_error *error)
 {
-    ES_OWNED(es_variable) *data = es_netcdf_variable(file, "Data.IR", damaged != NULL, error);
-    if (!data)
+    return (data->rank >= 3 && data->shape[1] == ES_EARS) ||
+           ES_FAIL(error, "it has %zu receiver(s); earshot needs two ears",
+                   data->rank < 3 ? 1 : data->shape[1]);
+}
+
+static bool read_rate(int file, double *rate_hz, es_error *error)
+{
+    ES_OWNED(es_variable) *rates = es_netcdf_variable(file, "Data.SamplingRate", false, error);
+    if (!rates)
+        return false;
+    *rate_hz = es_quantile(rates->values, rates->size, 0);
+    return (*rate_hz >= ES_LOWEST_RATE_HZ && *rate_hz <= ES_HIGHEST_RATE_HZ &&
+            *rate_hz == es_peak(rates->values, rates->size)) ||
+           ES_FAIL(error, "Data.SamplingRate is %g; it must be one rate from 8 to 192 kHz",
+                   *rate_hz);
+}
+
+static es_set *read_responses(int file, size_t *emitters, size_t *damaged, es_error *error)
+{
+    double rate_hz = 0;
+    ES_OWNED(es_variable) *data = read_rate(file, &rate_hz, error)
+                                      ? es_netcdf_variable(file, "Data.IR", damaged != NULL, error)
+                                      : NULL;
+    if (!data || !has_two_ears(data, error))
         return NULL;
-    if (data->rank < 3 || data->shape[1] != ES_EARS)
-        return ES_FAIL_NULL(error, "it has %zu receiver(s); earshot needs two ears",
-                            data->rank < 3 ? 1 : data->shape[1]);
+    *emitters = layout_of(data).emitters;
     bool delayed = es_netcdf_has(file, "Data.Delay");
     ES_OWNED(es_variable) *delays = delayed ? read_delays(file, layout_of(data), error) : NULL;
-    ES_OWNED(es_set) *set =
-        delays || !delayed ? unpack(data, delays, rate_hz, damaged ? damaged : &(size_t){0}) : NULL;
-    return set && es_sofa_read_directions(file, layout_of(data).emitters, set, error)
-               ? es_steal(&set)
-               : NULL;
+    return delays || !delayed ? unpack(data, delays, rate_hz, damaged ? damaged : &(size_t){0})
+                              : NULL;
+}
+
+static es_set *read_spectra(int file, es_error *error)
+{
+    ES_OWNED(es_variable) *real = es_netcdf_variable(file, "Data.Real", false, error);
+    ES_OWNED(es_variable) *imaginary =
+        real ? es_netcdf_variable(file, "Data.Imag", false, error) : NULL;
+    ES_OWNED(es_variable) *hz = imaginary ? es_netcdf_variable(file, "N", false, error) : NULL;
+    if (!hz || !has_two_ears(real, error))
+        return NULL;
+    if (real->size != imaginary->size || real->size != real->shape[0] * ES_EARS * hz->size)
+        return ES_FAIL_NULL(
+            error, "Data.Real and Data.Imag must each hold a value for each frequency of N");
+    return es_set_from_spectra(
+        &(es_spectra){real->shape[0], hz->size, hz->values, real->values, imaginary->values},
+        error);
 }
 
 /* Early versions of the reference library listed the right ear's place first and its responses
  * second, so the places are not believed where the responses contradict them. */
-static void put_left_first(int file, es_set *set)
+static void put_left_first(int file, size_t measurements, es_set *set)
 {
-    if (es_sofa_lists_right_first(file) && !(es_sidedness(set) > 0.5))
+    if (es_sofa_read_ears(file, measurements, set) && !(es_sidedness(set) > 0.5))
         es_set_exchange_ears(set);
 }
 
@@ -131,64 +167,75 @@ static void read_marks(int file, es_set *set)
         set->predicted[index] = marks->values[index] != 0;
 }
 
-static void read_attributes(int file, es_set *set)
-{
-    char name[NC_MAX_NAME + 1];
-    for (int index = 0; nc_inq_attname(file, NC_GLOBAL, index, name) == NC_NOERR; index++) {
-        ES_AUTO char *value = es_netcdf_attribute(file, NC_GLOBAL, name);
-        if (name[0] != '_' && *value)
-            es_set_put_attribute(set, name, value);
-    }
-}
-
 static es_set *read_set(int file, size_t *damaged, es_error *error)
 {
     ES_AUTO char *conventions = es_netcdf_attribute(file, NC_GLOBAL, "Conventions");
     ES_AUTO char *kind = es_netcdf_attribute(file, NC_GLOBAL, "SOFAConventions");
     ES_AUTO char *type = es_netcdf_attribute(file, NC_GLOBAL, "DataType");
+    bool spectra = !strcmp(type, "TF");
     if (strncmp(conventions, "SOFA", 4) != 0)
         return ES_FAIL_NULL(error, "this is a netCDF or HDF5 file, but not a SOFA file");
-    if (strncmp(type, "FIR", 3) != 0)
-        return ES_FAIL_NULL(
-            error, "it holds %s with data of type '%s', not impulse responses (FIR)", kind, type);
-    ES_OWNED(es_variable) *rates = es_netcdf_variable(file, "Data.SamplingRate", false, error);
-    if (!rates)
-        return NULL;
-    double rate_hz = es_quantile(rates->values, rates->size, 0);
-    if (rate_hz < ES_LOWEST_RATE_HZ || rate_hz > ES_HIGHEST_RATE_HZ ||
-        rate_hz != es_peak(rates->values, rates->size))
-        return ES_FAIL_NULL(error, "Data.SamplingRate is %g; it must be one rate from 8 to 192 kHz",
-                            rate_hz);
+    if (strncmp(type, "FIR", 3) != 0 && !spectra)
+        return ES_FAIL_NULL(error,
+                            "it holds %s with data of type '%s', not impulse responses (FIR) or "
+                            "transfer functions (TF)",
+                            kind, type);
     if (!strcmp(kind, "SimpleHeadphoneIR") || strstr(kind, "Directivity"))
         return ES_FAIL_NULL(error, "it holds %s, not the responses of a head to sources around it",
                             kind);
-    ES_OWNED(es_set) *set = read_responses(file, rate_hz, damaged, error);
-    if (!set)
+    size_t emitters = 1;
+    ES_OWNED(es_set) *set =
+        spectra ? read_spectra(file, error) : read_responses(file, &emitters, damaged, error);
+    if (!set && spectra)
+        return ES_FAIL_AT_NULL(error, "%s", kind);
+    if (!set || !es_sofa_read_directions(file, emitters, set, error))
         return NULL;
-    put_left_first(file, set);
+    ES_AUTO char *conversion = es_format("%s", es_set_attribute(set, "History"));
+    json_object_clear(set->attributes);
+    es_sofa_read_attributes(file, set);
+    if (*conversion)
+        es_set_add_history(set, "%s", conversion);
+    put_left_first(file, set->count / emitters, set);
     read_marks(file, set);
-    read_attributes(file, set);
     read_quality(file, set);
+    es_sofa_read_variables(file, emitters, set);
     return es_steal(&set);
+}
+
+/* The caller holds netCDF's lock. */
+static bool open_file(const char *path, int *file, es_error *error)
+{
+    if (!es_file_check(path, error))
+        return false;
+    /* netCDF would take some relative names for addresses on the network. */
+    ES_AUTO char *absolute = realpath(path, NULL);
+    int status = absolute ? nc_open(absolute, NC_NOWRITE, file) : NC_ENOTNC;
+    return status == NC_NOERR ||
+           ES_FAIL(error, "%s: not a SOFA file, or a damaged one (%s)", path, nc_strerror(status));
 }
 
 es_set *es_sofa_read_damaged(const char *path, size_t *damaged, es_error *error)
 {
-    if (!es_file_check(path, error))
-        return NULL;
-    /* netCDF would take some relative names for addresses on the network. */
-    ES_AUTO char *absolute = realpath(path, NULL);
     int file = 0;
     ES_LOCKED(es_netcdf_mutex());
-    int status = absolute ? nc_open(absolute, NC_NOWRITE, &file) : NC_ENOTNC;
-    if (status != NC_NOERR)
-        return ES_FAIL_NULL(error, "%s: not a SOFA file, or a damaged one (%s)", path,
-                            nc_strerror(status));
+    if (!open_file(path, &file, error))
+        return NULL;
     es_set *set = read_set(file, damaged, error);
     nc_close(file);
     if (!set)
         es_error_prefix(error, "%s", path);
     return set;
+}
+
+char *es_sofa_listener(const char *path, es_error *error)
+{
+    int file = 0;
+    ES_LOCKED(es_netcdf_mutex());
+    if (!open_file(path, &file, error))
+        return NULL;
+    char *name = es_netcdf_attribute(file, NC_GLOBAL, "ListenerShortName");
+    nc_close(file);
+    return name;
 }
 
 es_set *es_sofa_read(const char *path, es_error *error)

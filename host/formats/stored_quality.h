@@ -6,6 +6,7 @@
 
 #define ES_VERDICT_ATTRIBUTE "EarshotVerdict"
 #define ES_QUALITY_ATTRIBUTE "EarshotQuality"
+#define ES_DRIFT_ATTRIBUTE "EarshotDrift"
 
 /* Stands in ExpectedSDR where there is none, since mysofa2json would write a NAN as broken JSON. */
 #define ES_NO_EXPECTED_SDR_DB (-999.0)

@@ -103,6 +103,17 @@ bool es_text_number(const char *text, double *value)
     return !*end && isfinite(*value);
 }
 
+bool es_text_switch(const char *text, bool *value)
+{
+    static const char *const words[] = {"no", "yes", "false", "true", "off", "on", "0", "1"};
+    for (size_t i = 0; i < ES_COUNT(words); i++)
+        if (!strcasecmp(text, words[i])) {
+            *value = i % 2;
+            return true;
+        }
+    return false;
+}
+
 size_t es_text_distance(const char *a, const char *b)
 {
     size_t length = strlen(b);

@@ -14,6 +14,9 @@ char *es_text_trim(char *text);
 /* A finite number with a decimal point or comma, and perhaps a typographic minus or degree sign. */
 bool es_text_number(const char *text, double *value);
 
+/* Yes or no; also true or false, on or off, and 1 or 0. */
+bool es_text_switch(const char *text, bool *value);
+
 /* The number of one-letter edits between two short words, ignoring case. */
 size_t es_text_distance(const char *a, const char *b);
 

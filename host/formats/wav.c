@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "core/set.h"
+#include "dsp/vector.h"
 #include "formats/file.h"
 
 enum { BLOCK_FRAMES = 4096, MOST_SAMPLES = 1 << 27 };
@@ -166,4 +167,15 @@ static bool fits_in(const es_sound *sound, int bits)
 bool es_sound_write_compact(const es_sound *sound, const char *path, es_error *error)
 {
     return write_as(sound, fits_in(sound, 16) ? 16 : fits_in(sound, 24) ? 24 : 0, path, error);
+}
+
+void es_warn_of_full_scale(const double *samples, size_t count, const char *path,
+                           const char *remedy, json_t *warnings)
+{
+    double peak = es_peak(samples, count);
+    if (peak > 1)
+        es_json_say(warnings,
+                    "%s passes full scale by %.1f dB. The file holds that, but a program that "
+                    "reads it as integers will clip; %s.",
+                    path, ceil(20 * es_power_db(peak)) / 10, remedy);
 }

@@ -2,7 +2,7 @@
 #ifndef ES_FORMATS_WAV_H
 #define ES_FORMATS_WAV_H
 
-#include "core/base.h"
+#include "core/json.h"
 
 /* Channels lie one after another; full scale is 1. */
 typedef struct {
@@ -29,6 +29,10 @@ bool es_sound_write(const es_sound *sound, const char *path, es_error *error);
 
 /* The same in 16 or 24 bits, if those hold every sample exactly. */
 bool es_sound_write_compact(const es_sound *sound, const char *path, es_error *error);
+
+/* Add a warning, which ends with the `remedy`, if samples that go into a file pass full scale. */
+void es_warn_of_full_scale(const double *samples, size_t count, const char *path,
+                           const char *remedy, json_t *warnings);
 
 /* Whether a file's format drops part of the sound, as MP3 does. */
 bool es_sound_is_lossy(const char *path);

@@ -94,8 +94,10 @@ es_set *es_set_interpolate(const es_set *set, const es_set *grid, double turn_de
 {
     ES_OWNED(es_interpolator) *interpolator = es_interpolator_new(set);
     es_set *out = es_set_like(grid, set->length, set->rate_hz);
-    if (grid != set)
+    if (grid != set) {
         es_set_forget_quality(out);
+        es_set_forget_file(out);
+    }
     for (size_t index = 0; index < grid->count; index++) {
         es_direction from = grid->directions[index];
         from.azimuth_deg += turn_deg;

@@ -10,6 +10,8 @@
 #include "hrtf/inspect.h"
 
 #define MOST_BOOST_DB 20.0
+#define SMOOTHING_OCTAVES (1.0 / 6)
+#define LOW_HZ 150.0
 #define RINGING_S 4e-3 /* that an equaliser adds */
 #define LEAD_S 0.25e-3
 #define CROWD_DEG 12.0
@@ -34,14 +36,14 @@ static double *area_weights(const es_set *set)
 }
 
 /* The inverse of the mean power over the sphere and both ears, so that level differences stay. */
-static es_curve *diffuse_inverse(const es_set *set)
+static es_curve *diffuse_inverse(const es_set *set, double high_hz)
 {
     ES_OWNED(es_fft) *fft = es_fft_new(ES_MAX(set->length, es_samples(0.05, set->rate_hz)));
     ES_AUTO double *weights = area_weights(set);
     es_curve *inverse = es_curve_flat();
     for (size_t row = 0; row < es_set_rows(set); row++) {
         ES_OWNED(es_curve) *level =
-            es_curve_of(fft, es_set_row(set, row), set->length, set->rate_hz, 1.0 / 6);
+            es_curve_of(fft, es_set_row(set, row), set->length, set->rate_hz, SMOOTHING_OCTAVES);
         for (size_t i = 0; i < level->count; i++)
             inverse->level_db[i] +=
                 weights[row / ES_EARS] / ES_EARS * es_db_gain(2 * level->level_db[i]);
@@ -51,11 +53,11 @@ static es_curve *diffuse_inverse(const es_set *set)
     double most_db = es_curve_mean(inverse, 300, 3000) + MOST_BOOST_DB;
     for (size_t i = 0; i < inverse->count; i++)
         inverse->level_db[i] = fmin(inverse->level_db[i], most_db);
-    es_curve_confine(inverse, 0, 150, fmin(16000, 0.43 * set->rate_hz));
+    es_curve_confine(inverse, 0, LOW_HZ, high_hz);
     return inverse;
 }
 
-static es_set *to_minimum_phase(const es_set *set, double **delays)
+es_set *es_shape_minimum_phase(const es_set *set, double **delays)
 {
     ES_OWNED(es_decomposition) *parts = es_decomposition_new(set);
     es_set *out = es_set_like(set, set->length, set->rate_hz);
@@ -70,11 +72,13 @@ static es_set *to_minimum_phase(const es_set *set, double **delays)
     es_scale(parts->delays_s, es_set_rows(set), set->rate_hz);
     if (delays)
         *delays = es_steal(&parts->delays_s);
+    es_set_add_history(out, "earshot: minimum phase, with the delays %s",
+                       delays ? "apart" : "built in");
     return out;
 }
 
 /* Silence that all responses begin with goes first, and only then their ends. */
-static es_set *to_length(const es_set *set, size_t length, double *lost)
+es_set *es_shape_length(const es_set *set, size_t length, double *lost)
 {
     size_t first = es_less(set->length, length);
     for (size_t row = 0; row < es_set_rows(set); row++)
@@ -82,6 +86,10 @@ static es_set *to_length(const es_set *set, size_t length, double *lost)
             first = ES_MIN(first, es_less(es_onset(es_set_row(set, row), set->length, set->length),
                                           es_samples(LEAD_S, set->rate_hz)));
     es_set *out = es_set_slice(set, (long)first, length);
+    es_set_add_history(out,
+                       "earshot: length changed from %zu to %zu samples, starting at sample %zu",
+                       set->length, length, first);
+    *lost = 0;
     for (size_t row = 0; length < set->length && row < es_set_rows(set); row++) {
         es_fade(es_set_row(out, row), length, 0, length / 16);
         double share = 1 - (es_energy(es_set_row(out, row), length) + 1e-300) /
@@ -92,40 +100,51 @@ static es_set *to_length(const es_set *set, size_t length, double *lost)
     return out;
 }
 
-static void replace(es_set **set, es_set *newer, const char *history)
-{
-    es_set_free(*set);
-    *set = newer;
-    es_set_add_history(newer, history);
-}
-
-es_set *es_set_shape(const es_set *set, const es_shape *shape, double **delays, double *lost)
+es_set *es_shape_sides(const es_set *set, bool mirror, bool swap_ears)
 {
     es_set *out = es_set_slice(set, 0, set->length);
-    if (shape->mirror) {
+    if (mirror) {
         es_set_mirror(out);
         es_set_add_history(out, "earshot: azimuths reversed");
         es_set_revise_sides(out, "--mirror");
     }
-    if (shape->swap_ears) {
+    if (swap_ears) {
         es_set_exchange_ears(out);
         es_set_add_history(out, "earshot: ears exchanged");
         es_set_revise_sides(out, "--swap-ears");
     }
-    if (shape->rate_hz > 0 && shape->rate_hz != out->rate_hz)
-        replace(&out, es_set_resample(out, shape->rate_hz), "earshot: resampled");
-    size_t longer = out->length + es_samples(RINGING_S, out->rate_hz);
-    ES_OWNED(es_curve) *inverse = shape->diffuse_field ? diffuse_inverse(out) : NULL;
-    if (inverse)
-        replace(&out, es_set_equalise(out, (es_curve *[]){inverse, inverse}, longer),
-                "earshot: diffuse-field equalised");
-    if (shape->headphones)
-        replace(&out, es_equaliser_apply(shape->headphones, out, longer),
-                "earshot: equalised for headphones");
-    if (shape->minimum_phase)
-        replace(&out, to_minimum_phase(out, delays), "earshot: minimum phase");
-    *lost = 0;
-    if (shape->length)
-        replace(&out, to_length(out, shape->length, lost), "earshot: length changed");
+    return out;
+}
+
+es_set *es_shape_rate(const es_set *set, double rate_hz)
+{
+    es_set *out = es_set_resample(set, rate_hz);
+    es_set_add_history(out, "earshot: resampled from %g to %g Hz", set->rate_hz, rate_hz);
+    return out;
+}
+
+size_t es_equalised_length(const es_set *set)
+{
+    return set->length + es_samples(RINGING_S, set->rate_hz);
+}
+
+es_set *es_shape_diffuse_field(const es_set *set)
+{
+    double high_hz = fmin(16000, 0.43 * set->rate_hz);
+    ES_OWNED(es_curve) *inverse = diffuse_inverse(set, high_hz);
+    es_set *out = es_set_equalise(set, (es_curve *[]){inverse, inverse}, es_equalised_length(set));
+    es_set_add_history(out,
+                       "earshot: diffuse-field equalised over %zu directions, from %g to %g Hz, "
+                       "smoothed over 1/%g octave, with at most %g dB of boost",
+                       set->count, LOW_HZ, high_hz, 1 / SMOOTHING_OCTAVES, MOST_BOOST_DB);
+    return out;
+}
+
+es_set *es_shape_for_headphones(const es_set *set, const json_t *calibration, size_t length)
+{
+    es_set *out = es_equaliser_apply(calibration, set, length);
+    const char *model = es_json_string(calibration, "model");
+    es_set_add_history(out, "earshot: equalised for headphones%s%s by the calibration of %s",
+                       *model ? " " : "", model, es_json_string(calibration, "created"));
     return out;
 }

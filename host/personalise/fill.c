@@ -199,10 +199,17 @@ es_set *es_fill(const es_set *set, const es_set *grid, const es_population *popu
     for (int side = 0; side < ES_EARS; side++)
         fill_ear(measured, parts, population, side, out);
     size_t between = interpolate_between(measured, out);
-    ES_AUTO char *history =
-        es_format("earshot: %zu of %zu directions predicted from %zu measured ones, %zu of them by "
-                  "interpolation and the rest with a population; the variable Predicted marks them",
-                  es_set_predicted_count(out), out->count, count, between);
-    es_set_add_history(out, history);
+    es_set_add_history(
+        out,
+        "earshot: %zu of %zu directions predicted from %zu measured ones, %zu of them by "
+        "interpolation and the rest with a population; the variable Predicted marks them",
+        es_set_predicted_count(out), out->count, count, between);
     return out;
+}
+
+es_set *es_set_fill(const es_set *set, const es_set *grid, const char *population, es_error *error)
+{
+    ES_OWNED(es_population) *people = es_population_read(population, error);
+    ES_OWNED(es_set) *sphere = grid ? NULL : es_default_grid(1);
+    return people ? es_fill(set, grid ? grid : sphere, people, error) : NULL;
 }

@@ -2,6 +2,7 @@
 #ifndef ES_FILL_H
 #define ES_FILL_H
 
+#include "earshot/export.h"
 #include "model/population.h"
 
 /* The directions of `grid` in its order, then any measured ones that it lacks. Measured responses

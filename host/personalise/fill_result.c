@@ -5,8 +5,7 @@
 
 bool es_result_fill(es_result *result, const es_set *grid, bool only_grid, es_error *error)
 {
-    ES_OWNED(es_population) *population = es_population_read(NULL, error);
-    ES_OWNED(es_set) *full = population ? es_fill(result->set, grid, population, error) : NULL;
+    ES_OWNED(es_set) *full = es_set_fill(result->set, grid, NULL, error);
     if (!full)
         return false;
     if (only_grid) {

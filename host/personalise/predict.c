@@ -159,10 +159,9 @@ es_set *es_predict(const es_population *population, const json_t *person, es_pre
                                      es_set_response(set, index, ear), set->length);
         }
     }
-    ES_AUTO char *history =
-        es_format("earshot: predicted from body measures by method '%s'; nothing was measured",
-                  es_predict_names[method]);
-    es_set_add_history(set, history);
+    es_set_add_history(set,
+                       "earshot: predicted from body measures by method '%s'; nothing was measured",
+                       es_predict_names[method]);
     es_set_put_attribute(set, "ListenerShortName", es_json_string(person, "id"));
     return set;
 }

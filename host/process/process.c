@@ -5,6 +5,7 @@
 #include "dsp/vector.h"
 #include "earshot/session.h"
 #include "estimate/settings.h"
+#include "formats/stored_quality.h"
 #include "hrtf/interpolate.h"
 #include "process/join.h"
 #include "process/part.h"
@@ -39,9 +40,8 @@ static void correct(es_result *result, const json_t *correction)
     for (size_t row = 0; row < es_set_rows(before); row++)
         es_add_delayed(es_set_row(result->set, row), before->length, es_set_row(coloured, row),
                        before->length, row % ES_EARS == ES_LEFT ? delay : -delay, 1);
-    ES_AUTO char *history = es_format("earshot: corrected by the dummy-head calibration of %s",
-                                      es_json_string(correction, "created"));
-    es_set_add_history(result->set, history);
+    es_set_add_history(result->set, "earshot: corrected by the dummy-head calibration of %s",
+                       es_json_string(correction, "created"));
 }
 
 static json_t *choose_correction(const es_session *session, const char *path, es_error *error)
@@ -176,6 +176,20 @@ static bool add_session(gathering *all, const char *folder, const es_options *op
            add_heights(all, session, inverse, error);
 }
 
+static void name_result(es_result *result, const gathering *all)
+{
+    es_set *set = result->set;
+    es_set_add_history(set, "earshot: divided by the reference from %g to %g Hz",
+                       all->division.low_hz, fmin(all->division.high_hz, all->rate_hz / 2));
+    es_set_put_attribute(set, "ListenerShortName", es_json_string(all->record, "subject"));
+    es_set_put_attribute(set, "DateCreated", es_json_string(all->record, "created"));
+    es_set_put_attribute(set, "Origin", "Measured in a room, with the echoes removed");
+    ES_AUTO char *drift =
+        json_dumps(json_object_get(all->record, "drift"), JSON_COMPACT | JSON_REAL_PRECISION(6));
+    if (drift)
+        es_set_put_attribute(set, ES_DRIFT_ATTRIBUTE, drift);
+}
+
 es_result *es_process_sessions(const char *const *folders, size_t count, const es_options *options,
                                const es_grid_request *request, es_error *error)
 {
@@ -205,9 +219,7 @@ es_result *es_process_sessions(const char *const *folders, size_t count, const e
         result->record, "band_hz",
         json_pack("[ff]", all->division.low_hz, fmin(all->division.high_hz, all->rate_hz / 2)));
     json_object_set(result->record, "trackers", all->divided->findings->trackers);
-    es_set_put_attribute(result->set, "ListenerShortName", es_json_string(all->record, "subject"));
-    es_set_put_attribute(result->set, "DateCreated", es_json_string(all->record, "created"));
-    es_set_put_attribute(result->set, "Origin", "Measured in a room, with the echoes removed");
+    name_result(result, all);
     return es_result_regrid(result, all->divided->bearings, poses, request, all->step_deg, error)
                ? es_steal(&result)
                : NULL;

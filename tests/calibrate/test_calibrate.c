@@ -97,6 +97,42 @@ TEST(headphones_are_equalised_from_recordings_too)
     assert_contains(json_string_value(member(made, "warnings.0")), "Only 2 seating");
 }
 
+TEST(a_headphone_calibration_keeps_its_wearer_and_each_seating)
+{
+    ES_OWNED(rendering) *setup = rendering_new("plain-office", "");
+    store_takes(setup, ES_TAKE_EARS, 60, -60, 120);
+    assert_contains(succeeds("earshot calibrate headphones --sweep s/sweep.wav --recording "
+                             "s/takes/0002.wav --recording "
+                             "s/takes/0003.wav -o p.json --subject Ada --model 'HD 600' > "
+                             "/dev/null && earshot info p.json")
+                        .out,
+                    "HD 600");
+    ES_OWNED(json_t) *file =
+        answers("earshot export p.json -o p.sofa --set License=CC0 && mysofa2json p.sofa");
+    assert_string_equal(json_string_value(member(file, "Attributes.SOFAConventions")),
+                        "SimpleHeadphoneIR");
+    assert_string_equal(json_string_value(member(file, "Attributes.ListenerShortName")), "Ada");
+    assert_string_equal(json_string_value(member(file, "Attributes.SourceModel")), "HD 600");
+    assert_string_equal(json_string_value(member(file, "Attributes.License")), "CC0");
+    assert_near(number(file, "Dimensions.M"), 2, 0);
+    assert_near(number(file, "Dimensions.E"), 2, 0);
+    size_t length = (size_t)number(file, "Dimensions.N");
+    ES_AUTO double *x =
+        es_json_doubles(member(json_object_get(member(file, "Variables"), "Data.IR"), "Values"));
+    assert_true(es_energy(x, length) > 2 * es_energy(x + length, length));
+    assert_true(es_energy(x + 3 * length, length) > 2 * es_energy(x + 2 * length, length));
+    for (int other = 0; other < 2; other++)
+        check_contains(succeeds("earshot export head.sofa -o a.sofa --set ListenerShortName=%s && "
+                                "earshot export a.sofa -o b.sofa "
+                                "--headphones p.json",
+                                other ? "Bo" : "ada")
+                           .err,
+                       "calibrated on 'Ada'", other, HERE);
+    fails(
+        1, "no seating's response",
+        "earshot export \"$SOURCE\"/tests/formats/samples/calibration-headphones-1.json -o p.sofa");
+}
+
 static void render_ring(const char *room, double step_deg)
 {
     ES_OWNED(rendering) *setup = rendering_new(room, "");

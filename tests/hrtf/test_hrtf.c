@@ -8,14 +8,6 @@
 
 #define EXPORT "earshot export " ES_KEMAR_PATH " "
 
-static es_sound *load_sound(const char *path)
-{
-    es_error error;
-    es_sound *sound = es_sound_read(path, &error);
-    require(sound, &error);
-    return sound;
-}
-
 TEST(another_rate_and_length_keep_the_responses)
 {
     succeeds(EXPORT "-o out.sofa --rate 96000 --length 1024");

@@ -159,3 +159,11 @@ double alongside_ms(double side_m)
 {
     return 1e3 * (hypot(1.5, 2 * side_m) - 1.5) / ES_SPEED_OF_SOUND_M_S;
 }
+
+es_sound *load_sound(const char *path)
+{
+    es_error error;
+    es_sound *sound = es_sound_read(path, &error);
+    require(sound, &error);
+    return sound;
+}

@@ -3,6 +3,7 @@
 #define TESTS_STUDIO_H
 
 #include "earshot/session.h"
+#include "formats/wav.h"
 #include "virtual/acoustics.h"
 
 enum { MOST_IN_STUDIO = 12 };
@@ -45,7 +46,8 @@ es_set *studio_room_set(const studio *setup, size_t length);
  */
 double alongside_ms(double side_m);
 
-/* Read a SOFA file or end the program. */
+/* Read a SOFA file or a sound, or end the program. */
 es_set *load_set(const char *path);
+es_sound *load_sound(const char *path);
 
 #endif

@@ -10,7 +10,9 @@
 #ifndef EARSHOT_H
 #define EARSHOT_H
 
+#include "earshot/calibration.h"
 #include "earshot/compare.h"
+#include "earshot/export.h"
 #include "earshot/session.h"
 #include "earshot/version.h"
 

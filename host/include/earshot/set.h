@@ -30,15 +30,21 @@ double es_set_rate(const es_set *set);
 es_direction *es_set_direction(const es_set *set, size_t index);
 double *es_set_response(const es_set *set, size_t index, int ear);
 
-/* A global SOFA attribute, or "" if there is none. The setter copies both strings. */
+/* Whether a direction was filled in or interpolated, and not measured. Since 0.2.0. */
+bool es_set_is_predicted(const es_set *set, size_t index);
+
+/* A global SOFA attribute, or "" if there is none. The setter copies both strings. es_sofa_write
+ * stores every attribute but those that docs/formats.md lists as its own. */
 const char *es_set_attribute(const es_set *set, const char *name);
 void es_set_put_attribute(es_set *set, const char *name, const char *value);
 
-/* Read two-ear impulse responses. Fails if the file is missing, is not SOFA, holds another data
- * type or number of receivers, has non-finite values, or has a rate outside 8 to 192 kHz. */
+/* Read two-ear impulse responses or transfer functions. Fails if the file is missing, is not SOFA,
+ * holds another data type or number of receivers, has non-finite values, or has a rate outside 8 to
+ * 192 kHz. */
 es_set *es_sofa_read(const char *path, es_error *error);
 
-/* Write SimpleFreeFieldHRIR, whole or not at all. Fails if the file cannot be written. */
+/* Write SimpleFreeFieldHRIR, whole or not at all, with the ears' positions and the variables of the
+ * file that the set came from. Fails if the file cannot be written. */
 bool es_sofa_write(const es_set *set, const char *path, es_error *error);
 
 #endif
