@@ -19,6 +19,7 @@ extern const cli_command cli_compare;
 extern const cli_command cli_report;
 extern const cli_command cli_info;
 extern const cli_command cli_export;
+extern const cli_command cli_publish;
 extern const cli_command cli_render;
 extern const cli_command cli_fill;
 extern const cli_command cli_predict;

@@ -13,7 +13,7 @@ static const cli_command *const commands[] = {
     &cli_demo,   &cli_init,      &cli_measure, &cli_process,  &cli_devices, &cli_check,
     &cli_table,  &cli_calibrate, &cli_import,  &cli_estimate, &cli_train,   &cli_compare,
     &cli_report, &cli_info,      &cli_export,  &cli_render,   &cli_fill,    &cli_predict,
-    &cli_factor, &cli_serve,     &cli_tune,    &cli_listen};
+    &cli_factor, &cli_publish,   &cli_serve,   &cli_tune,     &cli_listen};
 
 static void print_help(FILE *out)
 {

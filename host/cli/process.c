@@ -14,11 +14,8 @@ static char *report_path(const cli_call *call, const char *output)
         return NULL;
     if (cli_value(call, "report"))
         return es_format("%s", cli_value(call, "report"));
-    size_t length = strlen(output);
-    return es_format(
-        "%.*s.html",
-        (int)(length > 5 && !strcasecmp(output + length - 5, ".sofa") ? length - 5 : length),
-        output);
+    ES_AUTO char *stem = es_path_without(output, ".sofa");
+    return es_format("%s.html", stem);
 }
 
 static es_result *process(const cli_call *call, const es_options *options, double step_deg,

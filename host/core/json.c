@@ -2,6 +2,7 @@
 #include "core/json.h"
 
 #include <stdarg.h>
+#include <stdio.h>
 
 json_t *es_json_rounded(double value, int decimals)
 {
@@ -30,6 +31,23 @@ const char *es_json_string(const json_t *object, const char *key)
 {
     const char *text = json_string_value(json_object_get(object, key));
     return text ? text : "";
+}
+
+const char *es_json_item(const json_t *array, size_t index)
+{
+    const char *text = json_string_value(json_array_get(array, index));
+    return text ? text : "";
+}
+
+char *es_json_join(const json_t *array, const char *between)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    for (size_t i = 0; i < json_array_size(array); i++)
+        fprintf(out, "%s%s", i ? between : "", es_json_item(array, i));
+    fclose(out);
+    return text;
 }
 
 void es_json_sort(json_t *array, const char *key)

@@ -28,6 +28,12 @@ json_t *es_json_text(const char *text);
 double es_json_number(const json_t *object, const char *key);
 const char *es_json_string(const json_t *object, const char *key);
 
+/* An array's string; a missing one reads as "". */
+const char *es_json_item(const json_t *array, size_t index);
+
+/* The texts of an array with `between` between them; the caller frees the result. */
+char *es_json_join(const json_t *array, const char *between);
+
 /* Put an array of objects in order of one numeric member. */
 void es_json_sort(json_t *array, const char *key);
 

@@ -2,6 +2,8 @@
 #ifndef ES_CORE_RANDOM_H
 #define ES_CORE_RANDOM_H
 
+#include <sys/random.h>
+
 #include "core/base.h"
 
 /* The state of POSIX's 48-bit generator. */
@@ -28,6 +30,15 @@ static inline double es_random_normal(es_random *random)
 {
     double radius = sqrt(-2 * log(1 - erand48(random->state)));
     return radius * cos(2 * M_PI * erand48(random->state));
+}
+
+/* Another in every run. */
+static inline uint64_t es_fresh_seed(void)
+{
+    uint64_t seed = 0;
+    if (getrandom(&seed, sizeof seed, 0) != sizeof seed)
+        abort(); /* it does not fail for so few bytes */
+    return seed;
 }
 
 #endif

@@ -14,13 +14,10 @@ static double band_hz(int band)
     return 1000 * exp2(band / 3.0);
 }
 
-bool es_write_level_table(const es_export_job *job, es_error *error)
+static void print_table(const void *contents, FILE *out)
 {
-    const es_set *set = job->set;
+    const es_set *set = contents;
     ES_OWNED(es_fft) *fft = es_fft_new(ES_MAX(2 * set->length, es_samples(0.1, set->rate_hz)));
-    ES_AUTO char *text = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&text, &size);
     int last = ES_MIN(LAST_BAND, (int)floor(3 * log2(0.44 * set->rate_hz / 1000)));
     fputs("azimuth_deg,elevation_deg,distance_m,predicted,itd_us,ild_db", out);
     for (int ear = 0; ear < ES_EARS; ear++)
@@ -41,6 +38,9 @@ bool es_write_level_table(const es_export_job *job, es_error *error)
         }
     }
     fputc('\n', out);
-    fclose(out);
-    return es_file_write(job->path, text, size, error);
+}
+
+bool es_write_level_table(const es_export_job *job, es_error *error)
+{
+    return es_file_print(job->path, print_table, job->set, error);
 }

@@ -7,8 +7,10 @@
 #include "model/population_values.h"
 
 #define FULL_SCALE 8388608.0 /* of 24 bits */
+#define NEAREST_MM 50.0
+#define FARTHEST_MM 2500.0
 
-enum { SAMPLES_OF_24_BITS = 1, BOTH_EARS = 1, LONGEST_DELAY = 63, MOST_RINGS = 128 };
+enum { SAMPLES_OF_24_BITS = 1, BOTH_EARS = 1, DISTANCES = 1, LONGEST_DELAY = 63, MOST_RINGS = 128 };
 
 /* Evenly spaced rings from below to above, each clockwise from the front. */
 es_set *es_mhr_grid(void)
@@ -38,8 +40,8 @@ static void put_header(FILE *out, const es_set *set)
     fputc(SAMPLES_OF_24_BITS, out);
     fputc(BOTH_EARS, out);
     fputc((int)set->length, out);
-    fputc(1, out); /* distance, in the range that the format has: */
-    put_integer(out, lround(es_clamp(1e3 * distance_m, 50, 2500)), 2);
+    fputc(DISTANCES, out);
+    put_integer(out, lround(es_clamp(1e3 * distance_m, NEAREST_MM, FARTHEST_MM)), 2);
     fputc((int)rings, out);
     fwrite(azimuths, 1, rings, out);
 }
@@ -48,6 +50,22 @@ static void put_header(FILE *out, const es_set *set)
 static long delay_of(const es_export_job *job, size_t row)
 {
     return lround(fmax(0, job->delays[row] - job->delays[row ^ 1]));
+}
+
+static void put_all(const void *contents, FILE *out)
+{
+    const es_export_job *job = contents;
+    const es_set *set = job->set;
+    double gain =
+        fmin(FULL_SCALE, (FULL_SCALE - 1) / es_peak(set->samples, es_set_rows(set) * set->length));
+    put_header(out, set);
+    for (size_t index = 0; index < set->count; index++)
+        for (size_t i = 0; i < ES_EARS * set->length; i++)
+            put_integer(out,
+                        lround(gain * es_set_response(set, index, (int)(i % ES_EARS))[i / ES_EARS]),
+                        3);
+    for (size_t row = 0; row < es_set_rows(set); row++)
+        put_integer(out, delay_of(job, row), 1);
 }
 
 bool es_write_mhr(const es_export_job *job, es_error *error)
@@ -60,22 +78,9 @@ bool es_write_mhr(const es_export_job *job, es_error *error)
                            "choose a lower --rate, such as 48000",
                            job->path, delay_of(job, row), LONGEST_DELAY);
     double peak = es_peak(set->samples, es_set_rows(set) * set->length);
-    double gain = fmin(FULL_SCALE, (FULL_SCALE - 1) / peak);
     if (peak > 1)
         es_json_say(job->warnings,
                     "%s is turned down by %.1f dB, since the format ends at full scale.", job->path,
                     2 * es_power_db(peak));
-    ES_AUTO char *bytes = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&bytes, &size);
-    put_header(out, set);
-    for (size_t index = 0; index < set->count; index++)
-        for (size_t i = 0; i < ES_EARS * set->length; i++)
-            put_integer(out,
-                        lround(gain * es_set_response(set, index, (int)(i % ES_EARS))[i / ES_EARS]),
-                        3);
-    for (size_t row = 0; row < es_set_rows(set); row++)
-        put_integer(out, delay_of(job, row), 1);
-    fclose(out);
-    return es_file_write(job->path, bytes, size, error);
+    return es_file_print(job->path, put_all, job, error);
 }

@@ -1,18 +1,16 @@
 /* A PipeWire sink that plays a layout's channels through its SOFA spatialiser. */
-#include <strings.h>
-
 #include "export/formats.h"
 #include "formats/file.h"
 #include "formats/outputs.h"
+
+#define SOFA_ENDING "-pipewire.sofa"
 
 enum { MIXER_INPUTS = 8 };
 
 char *es_pipewire_sofa_path(const char *path)
 {
-    size_t length = strlen(path);
-    return es_format(
-        "%.*s-pipewire.sofa",
-        (int)(length > 5 && !strcasecmp(path + length - 5, ".conf") ? length - 5 : length), path);
+    ES_AUTO char *stem = es_path_without(path, ".conf");
+    return es_format("%s" SOFA_ENDING, stem);
 }
 
 const es_layout *es_pipewire_layout(const es_export_settings *settings)
@@ -70,8 +68,8 @@ static json_t *filter_chain(const es_export_job *job, const char *sofa)
     }
     add_mixers(graph, layout, 'L', es_db_gain(job->settings->gain_db));
     add_mixers(graph, layout, 'R', es_db_gain(job->settings->gain_db));
-    ES_AUTO char *name = es_format(
-        "earshot.%.*s", (int)(strlen(basename(sofa)) - strlen("-pipewire.sofa")), basename(sofa));
+    ES_AUTO char *stem = es_path_without(basename(sofa), SOFA_ENDING);
+    ES_AUTO char *name = es_format("earshot.%s", stem);
     return json_pack("{ss s{so so s{ss ss sI so} s{ss+ sb si s[ss]}}}", "name",
                      "libpipewire-module-filter-chain", "args", "node.description",
                      json_sprintf("%s (%s)", name, layout->name), "filter.graph", graph,

@@ -295,6 +295,13 @@ void es_csv_put_text(FILE *out, const char *text)
     fputc('"', out);
 }
 
+void es_csv_put_number(FILE *out, const json_t *value)
+{
+    fputc(',', out);
+    if (json_is_number(value))
+        fprintf(out, "%.10g", json_number_value(value));
+}
+
 void es_csv_warn_of_others(const es_csv *csv, const char *path, const int *places, size_t count,
                            const char *known, json_t *notes)
 {

@@ -34,6 +34,9 @@ void es_csv_warn_of_others(const es_csv *csv, const char *path, const int *place
 /* Write a user's text as one cell, which no spreadsheet will take for a formula. */
 void es_csv_put_text(FILE *out, const char *text);
 
+/* Write a comma, then a number; or nothing more, if it is no number. */
+void es_csv_put_number(FILE *out, const json_t *value);
+
 /* A trimmed cell; "" if the row is short or the column is -1. */
 const char *es_csv_cell(const es_csv *csv, size_t row, int column);
 

@@ -86,18 +86,29 @@ char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error
     return !cause || cannot_read(path, cause, error) ? es_steal(&bytes) : NULL;
 }
 
-bool es_file_checksum(const char *path, uint32_t *checksum, es_error *error)
+bool es_file_stream(const char *path, void (*take)(void *state, const void *bytes, size_t size),
+                    void *state, es_error *error)
 {
     unsigned char block[1 << 16];
     int file = es_file_check(path, error) ? open(path, O_RDONLY | O_CLOEXEC) : -2;
     ssize_t size = -1;
-    *checksum = 0;
     while (file >= 0 && (size = read(file, block, sizeof block)) > 0)
-        *checksum = (uint32_t)crc32(*checksum, block, (unsigned)size);
+        take(state, block, (size_t)size);
     int cause = errno;
     if (file >= 0)
         close(file);
     return size == 0 || (file != -2 && cannot_read(path, cause, error));
+}
+
+static void add_to_checksum(void *checksum, const void *bytes, size_t size)
+{
+    *(uint32_t *)checksum = (uint32_t)crc32(*(uint32_t *)checksum, bytes, (unsigned)size);
+}
+
+bool es_file_checksum(const char *path, uint32_t *checksum, es_error *error)
+{
+    *checksum = 0;
+    return es_file_stream(path, add_to_checksum, checksum, error);
 }
 
 static bool cannot_write(const char *path, es_error *error)
@@ -162,6 +173,22 @@ bool es_file_write(const char *path, const void *bytes, size_t size, es_error *e
     return es_draft_finish(draft, path, written, error);
 }
 
+bool es_file_print(const char *path, void (*print)(const void *contents, FILE *out),
+                   const void *contents, es_error *error)
+{
+    ES_AUTO char *bytes = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&bytes, &size);
+    if (!out)
+        return cannot_write(path, error);
+    print(contents, out);
+    fclose(out);
+    size_t old_size = 0;
+    ES_AUTO char *old = es_file_read(path, size, &old_size, &(es_error){""});
+    return (old && old_size == size && !memcmp(old, bytes, size)) ||
+           es_file_write(path, bytes, size, error);
+}
+
 bool es_file_copy(const char *from, const char *to, es_error *error)
 {
     size_t size = 0;
@@ -207,6 +234,27 @@ bool es_folder_is_empty(const char *path)
         entries++;
     closedir(listing);
     return entries <= 2; /* "." and ".." */
+}
+
+json_t *es_folder_list(const char *path)
+{
+    struct dirent **entries = NULL;
+    json_t *names = json_array();
+    int count = scandir(path, &entries, NULL, versionsort);
+    for (int i = 0; i < count; i++) {
+        if (*entries[i]->d_name != '.')
+            json_array_append_new(names, json_string_nocheck(entries[i]->d_name));
+        free(entries[i]);
+    }
+    free(entries);
+    return names;
+}
+
+char *es_path_without(const char *path, const char *ending)
+{
+    size_t stem = es_less(strlen(path), strlen(ending));
+    return es_format("%.*s", (int)(stem && !strcasecmp(path + stem, ending) ? stem : strlen(path)),
+                     path);
 }
 
 char *es_path_folder(const char *path)

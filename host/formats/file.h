@@ -2,6 +2,8 @@
 #ifndef ES_FORMATS_FILE_H
 #define ES_FORMATS_FILE_H
 
+#include <stdio.h>
+
 #include "core/json.h"
 
 /* Fail, saying why, unless `path` is a readable file with something in it. */
@@ -18,12 +20,20 @@ bool es_file_same(const char *a, const char *b);
 /* The file's bytes and then a NUL; the caller frees them. Refuses more than `limit` bytes. */
 char *es_file_read(const char *path, size_t limit, size_t *size, es_error *error);
 
+/* Hand a file's bytes to `take`, a block at a time. */
+bool es_file_stream(const char *path, void (*take)(void *state, const void *bytes, size_t size),
+                    void *state, es_error *error);
+
 /* The CRC-32 of a file's bytes. */
 bool es_file_checksum(const char *path, uint32_t *checksum, es_error *error);
 
 /* Write, flush to the disk, and only then give the file its name. */
 bool es_file_write(const char *path, const void *bytes, size_t size, es_error *error);
 bool es_file_copy(const char *from, const char *to, es_error *error);
+
+/* The same for what `print` prints. A file that holds just that is left alone. */
+bool es_file_print(const char *path, void (*print)(const void *contents, FILE *out),
+                   const void *contents, es_error *error);
 
 /* For libraries that write by name: make an empty draft beside `path`, have them fill it, then
  * finish. Finishing renames a draft that was `written` and removes one that was not. */
@@ -35,6 +45,12 @@ bool es_folder_make(const char *path, es_error *error);
 void es_folder_remove(const char *path);
 
 bool es_folder_is_empty(const char *path);
+
+/* The names in a folder that do not begin with a dot, in order. They need not be UTF-8. */
+json_t *es_folder_list(const char *path);
+
+/* The path less this ending, if it has that in any letter case; the caller frees it. */
+char *es_path_without(const char *path, const char *ending);
 
 /* Have `fill` fill a draft, and only then give the folder its name. It must be new or empty. The
  * drafts that killed writers left of it are removed. */

@@ -8,6 +8,14 @@
 static const char *const session_files[] = {
     "session.json", "sweep.wav", "rig.ini", ".lock", "takes", "takes/*", "calibration-*.json"};
 
+bool es_is_session_file(const char *name)
+{
+    for (size_t i = 0; i < ES_COUNT(session_files); i++)
+        if (fnmatch(session_files[i], name, FNM_CASEFOLD) == 0)
+            return true;
+    return false;
+}
+
 char *es_path_whole(const char *path)
 {
     ES_AUTO char *known = es_format("%s", path);
@@ -39,17 +47,21 @@ static const char *within(const char *path, const char *folder)
     return !strncmp(path, folder, length) && path[length] == '/' ? path + length + 1 : NULL;
 }
 
+bool es_path_is_within(const char *path, const char *folder)
+{
+    ES_AUTO char *whole = es_path_whole(path);
+    ES_AUTO char *top = es_path_whole(folder);
+    return !strcmp(whole, top) || within(whole, top);
+}
+
 bool es_check_outside_session(const char *path, const char *folder, es_error *error)
 {
     ES_AUTO char *whole = es_path_whole(path);
     ES_AUTO char *top = es_path_whole(folder);
     const char *name = within(whole, top);
-    for (size_t i = 0; name && i < ES_COUNT(session_files); i++)
-        if (fnmatch(session_files[i], name, FNM_CASEFOLD) == 0)
-            return ES_FAIL(error,
-                           "%s: that name belongs to the session %s; give the output another", path,
-                           folder);
-    return true;
+    return !name || !es_is_session_file(name) ||
+           ES_FAIL(error, "%s: that name belongs to the session %s; give the output another", path,
+                   folder);
 }
 
 bool es_is_session(const char *folder)

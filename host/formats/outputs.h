@@ -10,8 +10,14 @@ char *es_path_whole(const char *path);
 /* Whether a session has been begun in it. */
 bool es_is_session(const char *folder);
 
+/* Whether a path within a session's folder is part of the session. */
+bool es_is_session_file(const char *name);
+
 /* Whether two names lead to one file, or would once it is written. */
 bool es_paths_meet(const char *a, const char *b);
+
+/* Whether a path is the folder, or leads into it. */
+bool es_path_is_within(const char *path, const char *folder);
 
 /* Fail if `path` is, or could become, one of the files that make up a session. */
 bool es_check_outside_sessions(const char *path, es_error *error);

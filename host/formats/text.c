@@ -103,6 +103,14 @@ bool es_text_number(const char *text, double *value)
     return !*end && isfinite(*value);
 }
 
+char *es_text_lower(const char *text)
+{
+    char *lower = es_format("%s", text);
+    for (char *at = lower; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    return lower;
+}
+
 bool es_text_switch(const char *text, bool *value)
 {
     static const char *const words[] = {"no", "yes", "false", "true", "off", "on", "0", "1"};

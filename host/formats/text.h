@@ -11,6 +11,9 @@ char *es_text_read(const char *path, es_error *error);
 /* Strip white space from both ends, in place. */
 char *es_text_trim(char *text);
 
+/* A copy in lower case, as far as it is ASCII; the caller frees it. */
+char *es_text_lower(const char *text);
+
 /* A finite number with a decimal point or comma, and perhaps a typographic minus or degree sign. */
 bool es_text_number(const char *text, double *value);
 

@@ -151,7 +151,8 @@ json_t *es_time_base_drift_json(const es_time_base *time_base)
     const es_difference *drift = &time_base->drift;
     if (!time_base->closing)
         return json_null();
-    return json_pack("{so so so so}", "distance_mm",
+    return json_pack("{sb so so so so}", "large", es_time_base_drift_is_large(time_base),
+                     "distance_mm",
                      es_json_rounded(1e3 * drift->delay_s * ES_SPEED_OF_SOUND_M_S, 1), "itd_us",
                      es_json_rounded(1e6 * drift->itd_s, 1), "left_db",
                      es_json_rounded(drift->level_db[ES_LEFT], 2), "right_db",

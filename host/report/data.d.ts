@@ -123,3 +123,25 @@ interface ListeningData {
   angles_deg: number[];
   sets: ListeningSet[];
 }
+
+type DatabaseCurve = "itd_us" | "ild_db" | "left_db" | "right_db";
+type DatabaseFigure = "expected_sdr_db" | "drift_mm" | "drift_itd_us" | "head_radius_mm" | "directions" | "predicted" | "rate_hz"
+  | "itd_offset_us" | "itd_misfit_us" | "ild_offset_db" | "level_db" | "ild_distance_db" | "spectrum_distance_db";
+
+interface DatabaseSubject extends Record<DatabaseFigure, number | null> {
+  name: string;
+  verdict: string | null;
+  reason: string;
+  /** A sentence for each reason. */
+  outlier: string[];
+  outputs: string[];
+  curves: Partial<Record<DatabaseCurve, (number | null)[]>>;
+}
+
+interface DatabaseData {
+  attributes: Record<string, string>;
+  subjects: DatabaseSubject[];
+  medians: Record<DatabaseCurve, (number | null)[]>;
+  azimuths_deg: number[];
+  hz: number[];
+}

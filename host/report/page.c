@@ -18,6 +18,16 @@ ES_EMBED(report_js, "host/report/report.js");
 ES_EMBED(listening_html, "host/report/listening.html");
 ES_EMBED(listening_js, "host/report/listening.js");
 
+ES_EMBED(database_html, "host/report/database.html");
+ES_EMBED(database_js, "host/report/database.js");
+
+static const char *const templates[] = {page_html, listening_html, database_html};
+
+typedef struct {
+    es_page kind;
+    const json_t *data;
+} page;
+
 static void put_text(FILE *out, const char *text)
 {
     for (; *text; text++) {
@@ -50,7 +60,7 @@ static void put_field(FILE *out, es_page kind, const char *name, const json_t *d
         if (kind == ES_PAGE_SET)
             fprintf(out, "%s%s%s%s", sound_js, echoes_js, coverage_js, report_js);
         else
-            fputs(listening_js, out);
+            fputs(kind == ES_PAGE_LISTENING ? listening_js : database_js, out);
     } else if (!strcmp(name, "data")) {
         put_data(out, data);
     } else if (!strcmp(name, "warnings")) {
@@ -64,20 +74,19 @@ static void put_field(FILE *out, es_page kind, const char *name, const json_t *d
     }
 }
 
-bool es_page_write(es_page kind, const json_t *data, const char *path, es_error *error)
+static void print_page(const void *contents, FILE *out)
 {
-    ES_AUTO char *page = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&page, &size);
-    if (!out)
-        return ES_FAIL(error, "%s: not enough memory for the page", path);
-    const char *at = kind == ES_PAGE_SET ? page_html : listening_html;
+    const page *given = contents;
+    const char *at = templates[given->kind];
     for (const char *open = NULL; (open = strstr(at, "{{")); at = strstr(open, "}}") + 2) {
         ES_AUTO char *name = es_format("%.*s", (int)strcspn(open + 2, "}"), open + 2);
         fwrite(at, 1, (size_t)(open - at), out);
-        put_field(out, kind, name, data);
+        put_field(out, given->kind, name, given->data);
     }
     fputs(at, out);
-    fclose(out);
-    return es_file_write(path, page, size, error);
+}
+
+bool es_page_write(es_page kind, const json_t *data, const char *path, es_error *error)
+{
+    return es_file_print(path, print_page, &(page){kind, data}, error);
 }

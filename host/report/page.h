@@ -4,7 +4,7 @@
 
 #include "core/json.h"
 
-typedef enum { ES_PAGE_SET, ES_PAGE_LISTENING } es_page;
+typedef enum { ES_PAGE_SET, ES_PAGE_LISTENING, ES_PAGE_DATABASE } es_page;
 
 /* `data` has "title", "grade", "verdict" and "warnings", which are written as HTML so that they
  * show even where scripts do not run. The page's scripts draw all the rest of it. */

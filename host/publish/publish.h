@@ -1,0 +1,14 @@
+/* From sessions and sets to a database. */
+#ifndef ES_PUBLISH_PUBLISH_H
+#define ES_PUBLISH_PUBLISH_H
+
+#include "core/json.h"
+#include "earshot/operator.h"
+
+/* Make the folder hold what the study asks of these inputs, and of no others. Gives what
+ * `earshot publish --json` prints; a subject who fails is among its "failed". Notes come from any
+ * thread, one at a time. An interruption fails once the subjects in hand are done. */
+json_t *es_publish(const char *const *inputs, size_t count, const char *study_path,
+                   const char *folder, const es_operator *person, es_error *error);
+
+#endif
