@@ -32,3 +32,20 @@ double es_loudest_dba(const double *x, size_t length, double rate_hz)
         loudest_db = fmax(loudest_db, es_level_db(weighted + first, span));
     return loudest_db;
 }
+
+double es_set_loudness_gain(const es_set *set)
+{
+    ES_OWNED(es_fft) *fft = es_fft_new(4 * set->length);
+    ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
+    double bare = 0;
+    double filtered = 1e-300;
+    for (size_t row = 0; row < es_set_rows(set); row++) {
+        es_fft_forward(fft, es_set_row(set, row), set->length, spectrum);
+        for (size_t bin = 0; bin < fft->bins; bin++) {
+            double weight = pow(a_weighting(es_fft_hz(fft, bin, set->rate_hz)), 2);
+            bare += weight;
+            filtered += weight * es_power(spectrum[bin]);
+        }
+    }
+    return sqrt(bare / filtered);
+}

@@ -13,7 +13,7 @@ void es_variable_free(es_variable *array)
 
 static void put_strings(int file, int id, const char *name, size_t count, FILE *out)
 {
-    ES_AUTO char **strings = es_alloc(count + 1, sizeof *strings);
+    ES_AUTO char **strings = es_alloc(count, sizeof *strings);
     if (nc_get_att_string(file, id, name, strings) != NC_NOERR)
         return;
     for (size_t i = 0; i < count; i++)
@@ -23,7 +23,7 @@ static void put_strings(int file, int id, const char *name, size_t count, FILE *
 
 static void put_numbers(int file, int id, const char *name, size_t count, FILE *out)
 {
-    ES_AUTO double *values = es_doubles(count + 1);
+    ES_AUTO double *values = es_doubles(count);
     if (nc_get_att_double(file, id, name, values) == NC_NOERR)
         for (size_t i = 0; i < count; i++)
             fprintf(out, "%s%.15g", i ? " " : "", values[i]);

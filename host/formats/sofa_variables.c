@@ -51,8 +51,8 @@ static json_t *read_variable(int file, int id, size_t *room)
     ES_OWNED(json_t) *variable = json_pack("{s[] s[]}", "dimensions", "shape");
     size_t size =
         nc_inq_vartype(file, id, &type) == NC_NOERR ? read_shape(file, id, *room, variable) : 0;
-    ES_AUTO double *values = es_doubles(size + 1);
-    ES_AUTO char *text = es_alloc(size + 1, 1);
+    ES_AUTO double *values = es_doubles(size);
+    ES_AUTO char *text = es_alloc(size, 1);
     if (!size || (type == NC_CHAR ? nc_get_var_text(file, id, text)
                                   : nc_get_var_double(file, id, values)) != NC_NOERR)
         return json_object();
@@ -117,14 +117,18 @@ void es_sofa_read_variables(int file, size_t emitters, es_set *set)
         set->carried.measurements[index] = index / emitters;
 }
 
+static bool is_one_of(const char *name, const char *letters)
+{
+    return strlen(name) == 1 && strchr(letters, *name);
+}
+
 /* The length of an axis in the file that is written. */
 static size_t axis_length(const json_t *variable, size_t axis, const es_set *set)
 {
-    static const char standard[] = "ICRENM";
     const size_t lengths[] = {1, 3, ES_EARS, 1, set->length, set->count};
     const char *name = axis_name(variable, axis);
-    const char *found = strlen(name) == 1 ? strchr(standard, *name) : NULL;
-    return found ? lengths[found - standard] : stored_length(variable, axis);
+    return is_one_of(name, ES_SOFA_AXES) ? lengths[strcspn(ES_SOFA_AXES, name)]
+                                         : stored_length(variable, axis);
 }
 
 bool es_sofa_variable_applies(const json_t *variable, const es_set *set)
@@ -157,6 +161,18 @@ static const json_t *next_variable(const es_set *set, size_t *at)
     return variable;
 }
 
+size_t es_sofa_variable_entries(const es_set *set)
+{
+    ES_OWNED(json_t) *axes = json_object();
+    size_t count = 0;
+    size_t at = 0;
+    for (const json_t *variable = NULL; (variable = next_variable(set, &at)); count++)
+        for (size_t axis = 0; axis_name(variable, axis); axis++)
+            if (!is_one_of(axis_name(variable, axis), ES_SOFA_AXES))
+                json_object_set_new(axes, axis_name(variable, axis), json_true());
+    return count + json_object_size(axes);
+}
+
 size_t es_sofa_variable_bytes(const es_set *set)
 {
     size_t bytes = 0;
@@ -175,8 +191,9 @@ void es_sofa_define_variables(es_netcdf_writer *out, const es_set *set)
         size_t rank = 0;
         for (const char *given = NULL; (given = axis_name(variable, rank)); rank++) {
             /* libmysofa refuses a dimension of one letter that SOFA does not have. */
-            ES_AUTO char *name = es_format(
-                "%s%s", given, strlen(given) == 1 && !strchr("ICRENMS", *given) ? "Axis" : "");
+            ES_AUTO char *name =
+                es_format("%s%s", given,
+                          strlen(given) == 1 && !is_one_of(given, ES_SOFA_AXES "S") ? "Axis" : "");
             axes[rank] = es_netcdf_dimension(out, name, axis_length(variable, rank, set));
         }
         es_netcdf_note(

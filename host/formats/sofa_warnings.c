@@ -5,7 +5,7 @@
 /* The limits of libmysofa 1.3, the reader inside most renderers. */
 #define LARGEST_READABLE_BYTES ((size_t)256 << 20)
 #define SYMMETRY_M 0.02
-enum { MOST_READABLE_VARIABLES = 6 };
+enum { MOST_FURTHER_ENTRIES = 8 }; /* variables and dimensions, beyond the convention's */
 
 static void warn_of_size(const es_set *set, const char *path, json_t *warnings)
 {
@@ -31,22 +31,20 @@ static bool has_symmetric_ears(const es_set *set)
 
 void es_sofa_warnings(const es_set *set, const char *path, json_t *warnings)
 {
-    size_t kept = 0;
     for (size_t i = 0; i < json_array_size(set->carried.variables); i++) {
         const json_t *variable = json_array_get(set->carried.variables, i);
-        if (es_sofa_variable_applies(variable, set))
-            kept++;
-        else
+        if (!es_sofa_variable_applies(variable, set))
             es_json_say(warnings, "%s lacks the variable %s, which %s.", path,
                         es_json_string(variable, "name"),
                         json_object_get(variable, "values") ? "no longer fits the responses"
                                                             : "a set of HRIRs cannot hold");
     }
     warn_of_size(set, path, warnings);
-    if (kept > MOST_READABLE_VARIABLES || !has_symmetric_ears(set))
+    bool crowded = es_sofa_variable_entries(set) + !!set->predicted + !!set->expected_sdr_db >
+                   MOST_FURTHER_ENTRIES;
+    if (crowded || !has_symmetric_ears(set))
         es_json_say(warnings,
                     "libmysofa, which most renderers use, may refuse %s for %s. 'earshot export "
                     "--plain' writes it without them.",
-                    path,
-                    kept > MOST_READABLE_VARIABLES ? "its many variables" : "its ears' positions");
+                    path, crowded ? "its many variables" : "its ears' positions");
 }

@@ -43,7 +43,7 @@ static void put_set(es_netcdf_writer *out, const void *given)
     bool headphones = file->convention == ES_SOFA_HEADPHONES;
     const size_t sizes[] = {1, 3, ES_EARS, headphones ? ES_EARS : 1, set->length, set->count};
     for (size_t i = 0; i < ES_COUNT(sizes); i++)
-        es_netcdf_dimension(out, (char[]){"ICRENM"[i], '\0'}, sizes[i]);
+        es_netcdf_dimension(out, (char[]){ES_SOFA_AXES[i], '\0'}, sizes[i]);
     ES_AUTO double *sources = es_doubles(3 * set->count);
     ES_AUTO double *marks = es_doubles(set->count);
     for (size_t index = 0; index < set->count; index++) {

@@ -1,140 +1,161 @@
-/* A listening test's scores, and its tables. */
-#include "formats/csv.h"
+/* The scores of one listening test or of several together. */
+#include "listening/scores.h"
+
+#include <strings.h>
+
 #include "formats/file.h"
-#include "listening/listening_test.h"
+#include "listening/interval.h"
+#include "listening/trials.h"
 
-enum { MOST_ANGLES = 12 };
+enum { CORRECT, FRONT_BACK, VERTICAL_ERROR, SAME, MOST_ANGLES = 12 };
 
-typedef struct {
-    size_t set;
-    size_t angle;
-    size_t choice;
-} answer;
+const char *const es_score_keys[ES_SCORES] = {"correct_percent", "front_back_percent",
+                                              "vertical_error_deg", "same_percent"};
 
-static size_t answer_count(const es_listening *listening)
+bool es_pool_check(const es_pool *pool, es_error *error)
 {
-    return json_array_size(json_object_get(listening->store.record, "answers"));
+    const es_listening *first = pool->tests[0];
+    for (size_t i = 1; i < pool->count; i++) {
+        const es_listening *one = pool->tests[i];
+        if (one->test != first->test)
+            return ES_FAIL(error, "%s is a %s test, and %s a %s one; pool one kind at a time",
+                           one->store.folder, es_test_names[one->test], first->store.folder,
+                           es_test_names[first->test]);
+        if (one->test == ES_TEST_DELAY &&
+            strcmp(es_json_item(one->labels, 0), es_json_item(first->labels, 0)) != 0)
+            return ES_FAIL(
+                error, "%s holds its sets against '%s', and %s against '%s'; they cannot be pooled",
+                one->store.folder, es_json_item(one->labels, 0), first->store.folder,
+                es_json_item(first->labels, 0));
+        for (size_t other = 0; other < i; other++)
+            if (es_file_same(one->store.folder, pool->tests[other]->store.folder))
+                return ES_FAIL(error, "%s is named twice", one->store.folder);
+    }
+    return true;
 }
 
-static answer answer_at(const es_listening *listening, size_t index)
+/* NAN for a score that the test does not have. In the median plane a confusion is any answer nearer
+ * the mirror image (Hwang and Park, Eq. 7), and the vertical error is from the nearer of the two
+ * (Eq. 8). Nishino counts only the image itself. */
+static double score_of(es_test test, es_answer one, int score)
 {
-    const json_t *trial = json_array_get(json_object_get(listening->store.record, "trials"), index);
-    return (answer){(size_t)json_integer_value(json_array_get(trial, 0)),
-                    (size_t)json_integer_value(json_array_get(trial, 1)),
-                    (size_t)json_integer_value(json_array_get(
-                        json_object_get(listening->store.record, "answers"), index))};
+    if ((test == ES_TEST_DELAY) != (score == SAME))
+        return NAN;
+    double true_deg = es_test_angle_deg(test, one.angle);
+    double direct_deg = fabs(es_test_angle_deg(test, one.choice) - true_deg);
+    double mirrored_deg = fabs(es_test_angle_deg(test, one.choice) - (180 - true_deg));
+    switch (score) {
+    case SAME:
+        return one.choice == ES_SAME;
+    case CORRECT:
+        return one.choice == one.angle;
+    case FRONT_BACK:
+        return test == ES_TEST_MEDIAN ? mirrored_deg < direct_deg
+                                      : direct_deg > 0 && fmod(mirrored_deg, 360) == 0;
+    default:
+        return test == ES_TEST_MEDIAN ? fmin(direct_deg, mirrored_deg) : NAN;
+    }
 }
 
-static const char *set_name(const es_listening *listening, size_t set)
+/* The first of the tests that the same listener took. One who gave no name is anybody. */
+static size_t listener_of(const es_pool *pool, size_t index)
 {
-    return json_string_value(json_array_get(json_object_get(listening->store.record, "sets"), set));
+    const char *name = es_json_string(pool->tests[index]->store.record, "listener");
+    size_t first = *name ? 0 : index;
+    while (first < index &&
+           strcasecmp(name, es_json_string(pool->tests[first]->store.record, "listener")) != 0)
+        first++;
+    return first;
 }
 
-/* In the median plane a confusion is any answer nearer the mirror image (Hwang and Park, Eq. 7),
- * and the vertical error is from the nearer of the two (Eq. 8). Nishino counts only the image
- * itself. */
-static json_t *score_set(const es_listening *listening, size_t set)
+static void put_score(json_t *row, int score, const es_tally *tallies, size_t count)
 {
-    es_test test = listening->test;
+    es_interval found = es_pooled_interval(tallies, count, score != VERTICAL_ERROR);
+    double unit = score == VERTICAL_ERROR ? 1 : 100;
+    ES_AUTO char *key = es_format("%s_interval", es_score_keys[score]);
+    json_object_set_new(row, es_score_keys[score], es_json_rounded(unit * found.mean, 1));
+    json_object_set_new(row, key,
+                        es_json_numbers((double[]){unit * found.low, unit * found.high}, 2, 1));
+}
+
+static json_t *score_label(const es_pool *pool, const char *label, const char *name)
+{
+    es_test test = pool->tests[0]->test;
     double counts[MOST_ANGLES][MOST_ANGLES] = {{0}};
-    double total = 0;
-    double correct = 0;
-    double confused = 0;
-    double vertical_deg = 0;
-    for (size_t i = 0; i < answer_count(listening); i++) {
-        answer one = answer_at(listening, i);
-        if (one.set != set)
-            continue;
-        double true_deg = es_test_angle_deg(test, one.angle);
-        double direct_deg = fabs(es_test_angle_deg(test, one.choice) - true_deg);
-        double mirrored_deg = fabs(es_test_angle_deg(test, one.choice) - (180 - true_deg));
-        counts[one.angle][one.choice]++;
-        total++;
-        correct += one.choice == (test == ES_TEST_DELAY ? ES_SAME : one.angle);
-        confused += test == ES_TEST_MEDIAN ? mirrored_deg < direct_deg
-                                           : direct_deg > 0 && fmod(mirrored_deg, 360) == 0;
-        vertical_deg += fmin(direct_deg, mirrored_deg);
+    ES_AUTO es_tally *tallies = es_alloc(ES_SCORES * pool->count, sizeof *tallies);
+    for (size_t i = 0; i < pool->count; i++)
+        for (size_t trial = 0, listener = listener_of(pool, i);
+             trial < es_answer_count(pool->tests[i]); trial++) {
+            es_answer one = es_answer_at(pool->tests[i], trial);
+            if (strcmp(es_json_item(pool->tests[i]->labels, one.set), label) != 0)
+                continue;
+            counts[one.angle][one.choice]++;
+            for (int score = 0; score < ES_SCORES; score++) {
+                es_tally *own = &tallies[score * pool->count + listener];
+                double value = score_of(test, one, score);
+                *own = (es_tally){own->count + 1, own->sum + value, own->squares + value * value};
+            }
+        }
+    json_int_t answers = 0;
+    json_int_t listeners = 0;
+    for (size_t i = 0; i < pool->count; i++) {
+        answers += (json_int_t)tallies[i].count;
+        listeners += tallies[i].count > 0;
     }
-    json_t *scores = json_pack("{ss sI s[]}", "name", set_name(listening, set), "answers",
-                               (json_int_t)total, "counts");
-    for (size_t angle = 0; angle < es_test_angles(test); angle++)
-        json_array_append_new(json_object_get(scores, "counts"),
-                              es_json_numbers(counts[angle], es_test_choices(test), 0));
-    total = total > 0 ? total : NAN;
-    json_object_set_new(scores, test == ES_TEST_DELAY ? "same_percent" : "correct_percent",
-                        es_json_rounded(100 * correct / total, 1));
-    if (test != ES_TEST_DELAY)
-        json_object_set_new(scores, "front_back_percent",
-                            es_json_rounded(100 * confused / total, 1));
-    if (test == ES_TEST_MEDIAN)
-        json_object_set_new(scores, "vertical_error_deg", es_json_rounded(vertical_deg / total, 1));
-    return scores;
+    json_t *row = json_pack("{ss ss sI sI s[]}", "name", name, "label", label, "answers", answers,
+                            "listeners", listeners, "counts");
+    for (size_t angle = 0; angle < es_test_designs[test].angles; angle++)
+        json_array_append_new(json_object_get(row, "counts"),
+                              es_json_numbers(counts[angle], es_test_designs[test].choices, 0));
+    for (int score = 0; score < ES_SCORES; score++)
+        if (!isnan(score_of(test, (es_answer){0}, score)))
+            put_score(row, score, tallies + score * pool->count, pool->count);
+    return row;
 }
 
-json_t *es_listening_results(const es_listening *listening)
+static json_t *describe_test(const es_listening *one)
 {
-    const json_t *record = listening->store.record;
-    json_t *results = json_pack(
-        "{ss sf sI sI s[] s[]}", "test", es_test_names[listening->test], "seed",
-        es_json_number(record, "seed"), "answered", (json_int_t)answer_count(listening), "trials",
-        (json_int_t)json_array_size(json_object_get(record, "trials")), "angles_deg", "sets");
-    for (size_t angle = 0; angle < es_test_angles(listening->test); angle++)
+    const json_t *record = one->store.record;
+    return json_pack("{so sf ss sI sI sb ss}", "listener", es_json_text(one->listener), "seed",
+                     es_json_number(record, "seed"), "date", es_json_string(record, "created"),
+                     "answered", (json_int_t)es_answer_count(one), "trials",
+                     (json_int_t)json_array_size(es_listening_list(one, "trials")), "equalised",
+                     json_is_true(json_object_get(record, "equalised")), "loudness",
+                     *es_json_string(record, "loudness") ? es_json_string(record, "loudness")
+                                                         : "unweighted");
+}
+
+json_t *es_pool_results(const es_pool *pool)
+{
+    es_test test = pool->tests[0]->test;
+    json_t *results =
+        json_pack("{ss s[] s[] s[]}", "test", es_test_names[test], "tests", "angles_deg", "sets");
+    ES_OWNED(json_t) *scored = json_object();
+    size_t answered = 0;
+    size_t trials = 0;
+    for (size_t angle = 0; angle < es_test_designs[test].angles; angle++)
         json_array_append_new(json_object_get(results, "angles_deg"),
-                              json_real(es_test_angle_deg(listening->test, angle)));
-    for (size_t set = 0; set_name(listening, set); set++)
-        json_array_append_new(json_object_get(results, "sets"), score_set(listening, set));
-    return results;
-}
-
-static void put_answers(const es_listening *listening, FILE *out)
-{
-    fputs("trial,set,presented_deg,answer\n", out);
-    for (size_t i = 0; i < answer_count(listening); i++) {
-        answer one = answer_at(listening, i);
-        fprintf(out, "%zu,", i + 1);
-        es_csv_put_text(out, set_name(listening, one.set));
-        fprintf(out, ",%g,", es_test_angle_deg(listening->test, one.angle));
-        if (listening->test == ES_TEST_DELAY)
-            fputs(one.choice == ES_SAME ? "same\n" : "different\n", out);
-        else
-            fprintf(out, "%g\n", es_test_angle_deg(listening->test, one.choice));
-    }
-}
-
-static void put_summary(const es_listening *listening, FILE *out)
-{
-    static const char *const keys[] = {"answers", "correct_percent", "front_back_percent",
-                                       "vertical_error_deg", "same_percent"};
-    fputs("set", out);
-    for (size_t i = 0; i < ES_COUNT(keys); i++)
-        fprintf(out, ",%s", keys[i]);
-    for (size_t set = 0; set_name(listening, set); set++) {
-        ES_OWNED(json_t) *scores = score_set(listening, set);
-        fputc('\n', out);
-        es_csv_put_text(out, set_name(listening, set));
-        for (size_t i = 0; i < ES_COUNT(keys); i++) {
-            fputc(',', out);
-            if (json_is_number(json_object_get(scores, keys[i])))
-                fprintf(out, "%g", es_json_number(scores, keys[i]));
+                              json_real(es_test_angle_deg(test, angle)));
+    for (size_t i = 0; i < pool->count; i++) {
+        const es_listening *one = pool->tests[i];
+        json_array_append_new(json_object_get(results, "tests"), describe_test(one));
+        answered += es_answer_count(one);
+        trials += json_array_size(es_listening_list(one, "trials"));
+        for (size_t set = 0; set < json_array_size(one->labels); set++) {
+            const char *label = es_json_item(one->labels, set);
+            if (!json_object_get(scored, label))
+                json_array_append_new(
+                    json_object_get(results, "sets"),
+                    score_label(pool, label,
+                                pool->count > 1
+                                    ? label
+                                    : es_json_item(es_listening_list(one, "sets"), set)));
+            json_object_set_new(scored, label, json_true());
         }
     }
-    fputc('\n', out);
-}
-
-static bool write_table(const es_listening *listening, const char *name,
-                        void (*put)(const es_listening *, FILE *), es_error *error)
-{
-    ES_AUTO char *path = es_listener_store_path(&listening->store, name);
-    ES_AUTO char *text = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&text, &size);
-    put(listening, out);
-    fclose(out);
-    return es_file_write(path, text, size, error);
-}
-
-bool es_listening_write_tables(const es_listening *listening, es_error *error)
-{
-    return write_table(listening, "answers.csv", put_answers, error) &&
-           write_table(listening, "summary.csv", put_summary, error);
+    if (pool->count == 1)
+        json_object_update_new(results, describe_test(pool->tests[0]));
+    json_object_update_new(results, json_pack("{sI sI}", "answered", (json_int_t)answered, "trials",
+                                              (json_int_t)trials));
+    return results;
 }

@@ -4,96 +4,42 @@
 #include "core/quality.h"
 #include "dsp/vector.h"
 #include "formats/calibration.h"
+#include "formats/digest.h"
 #include "formats/file.h"
+#include "formats/headphones.h"
+#include "formats/outputs.h"
+#include "listening/playback.h"
 
-enum { MEAN_ONSET = 16, MEAN_LENGTH = 128, EQUALISER_LENGTH = 512 };
+#define MODEL_FILE "median.json"
+#define START_FILE "start.sofa"
+#define OWN_FILE "own.sofa"
 
-static const json_t *model_angle(const json_t *model, size_t angle)
+static bool write_set(const es_listener_store *store, const es_set *set, const char *name,
+                      es_error *error)
 {
-    return json_array_get(json_object_get(model, "angles"), angle);
-}
-
-/* x += gain * (one of the model's vectors, from `onset` on). */
-static void add_vector(double *x, size_t length, size_t onset, const json_t *vector, double gain)
-{
-    for (size_t n = 0; n < json_array_size(vector) && onset + n < length; n++)
-        x[onset + n] += gain * json_number_value(json_array_get(vector, n));
-}
-
-/* Both ears alike, as in the paper. */
-static es_set *mean_set(const json_t *model)
-{
-    es_set *set = es_set_new(ES_MEDIAN_ANGLES, MEAN_LENGTH, ES_MEDIAN_RATE_HZ);
-    for (size_t row = 0; row < es_set_rows(set); row++) {
-        ES_AUTO double *weights =
-            es_json_doubles(json_object_get(model_angle(model, row / ES_EARS), "mean"));
-        set->directions[row / ES_EARS] = es_median_direction(es_median_angle_deg(row / ES_EARS));
-        add_vector(es_set_row(set, row), set->length, MEAN_ONSET, json_object_get(model, "mean"),
-                   1);
-        for (size_t i = 0; i < ES_MEDIAN_COMPONENTS; i++)
-            add_vector(es_set_row(set, row), set->length, MEAN_ONSET,
-                       json_array_get(json_object_get(model, "components"), i), weights[i]);
-    }
-    return set;
-}
-
-/* The component with the `rank`th largest deviation at an angle. */
-static size_t dominant(const json_t *model, size_t angle, size_t rank, double *deviation)
-{
-    ES_AUTO double *deviations =
-        es_json_doubles(json_object_get(model_angle(model, angle), "deviation"));
-    for (size_t i = 0; i < rank; i++)
-        deviations[es_peak_index(deviations, ES_MEDIAN_COMPONENTS)] = 0;
-    *deviation = es_peak(deviations, ES_MEDIAN_COMPONENTS);
-    return es_peak_index(deviations, ES_MEDIAN_COMPONENTS);
-}
-
-/* Components go in at each response's own onset, at the start's level and with its sign. */
-static void make_parts(es_tuning *tuning, const json_t *model, bool own)
-{
-    const es_set *start = tuning->parts[0];
-    ES_OWNED(es_set) *mean = mean_set(model);
-    size_t rows = es_set_rows(start);
-    size_t onsets[ES_EARS * ES_MEDIAN_ANGLES];
-    double agreement = 0;
-    for (size_t row = 0; row < rows; row++) {
-        onsets[row] = own ? es_median_onset(es_set_row(start, row), start->length) : MEAN_ONSET;
-        agreement +=
-            es_dot(es_set_row(start, row) + onsets[row], es_set_row(mean, row) + MEAN_ONSET,
-                   ES_MIN(ES_MEDIAN_LENGTH, es_less(start->length, onsets[row])));
-    }
-    double gain = copysign(es_set_unit_gain(mean) / es_set_unit_gain(start), agreement);
-    for (size_t slider = 0; slider < ES_SLIDERS; slider++) {
-        es_set *part = tuning->parts[1 + slider] =
-            es_set_like(start, start->length, start->rate_hz);
-        for (size_t row = 0; row < rows; row++) {
-            double deviation = 0;
-            size_t component = dominant(model, row / ES_EARS, slider, &deviation);
-            add_vector(es_set_row(part, row), part->length, onsets[row],
-                       json_array_get(json_object_get(model, "components"), component),
-                       gain * deviation);
-        }
-    }
+    ES_AUTO char *path = es_listener_store_path(store, name);
+    return es_sofa_write(set, path, error);
 }
 
 static bool begin(es_listener_store *store, const es_tuning_options *options, es_error *error)
 {
     ES_OWNED(json_t) *model = es_median_read(options->model, error);
-    ES_OWNED(es_set) *mean = model ? mean_set(model) : NULL;
-    ES_OWNED(es_set) *own =
-        mean && options->from ? es_listener_store_sample(options->from, mean, error) : NULL;
-    ES_AUTO char *model_path = es_listener_store_path(store, "median.json");
-    ES_AUTO char *start_path = es_listener_store_path(store, "start.sofa");
-    if (!mean || (options->from && !own) || !es_json_write(model, model_path, error) ||
-        !es_sofa_write(own ? own : mean, start_path, error))
+    ES_OWNED(es_set) *start = model ? es_median_mean_set(model) : NULL;
+    ES_OWNED(es_set) *own = start && options->from ? es_sofa_read(options->from, error) : NULL;
+    if (options->from)
+        es_set_replace(&start,
+                       own ? es_sample_for_listening(own, options->from, start, error) : NULL);
+    ES_AUTO char *model_path = es_listener_store_path(store, MODEL_FILE);
+    if (!start || !es_json_write(model, model_path, error) ||
+        !write_set(store, start, START_FILE, error) ||
+        (own && !write_set(store, own, OWN_FILE, error)))
         return false;
     json_t *angles = json_array();
     for (size_t angle = 0; angle < ES_MEDIAN_ANGLES; angle++) {
         json_t *components = json_array();
         for (size_t slider = 0; slider < ES_SLIDERS; slider++)
-            json_array_append_new(
-                components,
-                json_integer(1 + (json_int_t)dominant(model, angle, slider, &(double){0})));
+            json_array_append_new(components, json_integer(1 + (json_int_t)es_slider_component(
+                                                                   model, angle, slider)));
         json_array_append_new(angles,
                               json_pack("{sf so s[fff]}", "angle_deg", es_median_angle_deg(angle),
                                         "components", components, "sliders", 0.0, 0.0, 0.0));
@@ -105,66 +51,141 @@ static bool begin(es_listener_store *store, const es_tuning_options *options, es
                                    error);
 }
 
-static json_t *record_angle(const es_tuning *tuning, size_t angle)
+static json_t *sliders_in(const json_t *record, size_t angle)
 {
-    return json_array_get(json_object_get(tuning->store.record, "angles"), angle);
+    return json_object_get(json_array_get(json_object_get(record, "angles"), angle), "sliders");
 }
 
-static bool load(es_tuning *tuning, es_error *error)
+static bool began_from_own(const es_tuning *tuning)
 {
-    ES_AUTO char *model_path = es_listener_store_path(&tuning->store, "median.json");
-    ES_AUTO char *start_path = es_listener_store_path(&tuning->store, "start.sofa");
+    return json_is_string(json_object_get(tuning->store.record, "from"));
+}
+
+static bool check_model(const es_tuning *tuning, const json_t *model, const char *named,
+                        es_error *error)
+{
+    ES_OWNED(json_t) *given = es_median_read(named, error);
+    return given &&
+           (!strcmp(es_digest_json(given).hex, es_digest_json(model).hex) ||
+            ES_FAIL(error, "%s: this tuning began with another model than %s; name a new folder",
+                    tuning->store.folder, named));
+}
+
+static bool load(es_tuning *tuning, const char *named_model, es_error *error)
+{
+    ES_AUTO char *model_path = es_listener_store_path(&tuning->store, MODEL_FILE);
+    ES_AUTO char *start_path = es_listener_store_path(&tuning->store, START_FILE);
     ES_OWNED(json_t) *model = es_median_read(model_path, error);
-    tuning->parts[0] = model ? es_sofa_read(start_path, error) : NULL;
+    tuning->parts[0] = model && (!named_model || check_model(tuning, model, named_model, error))
+                           ? es_sofa_read(start_path, error)
+                           : NULL;
     if (!tuning->parts[0])
         return false;
     bool sound = tuning->parts[0]->count == ES_MEDIAN_ANGLES;
     for (size_t angle = 0; angle < ES_MEDIAN_ANGLES; angle++)
-        sound &= es_json_has_numbers(json_object_get(record_angle(tuning, angle), "sliders"),
-                                     ES_SLIDERS, ES_SLIDER_REACH);
+        sound &= es_json_has_numbers(sliders_in(tuning->store.record, angle), ES_SLIDERS,
+                                     ES_SLIDER_REACH);
     if (!sound)
         return ES_FAIL(error, "%s: the tuning is damaged; restore it from a copy",
                        tuning->store.folder);
-    make_parts(tuning, model, json_is_string(json_object_get(tuning->store.record, "from")));
+    es_slider_parts(model, tuning->parts[0], began_from_own(tuning), tuning->parts + 1);
     return true;
 }
 
-static bool save(const es_tuning *tuning, es_error *error)
+static bool gives_the_start(const es_tuning *tuning, const es_set *set)
 {
-    ES_OWNED(es_set) *set = es_set_slice(tuning->parts[0], 0, tuning->parts[0]->length);
-    es_set_forget_quality(set);
+    const es_set *start = tuning->parts[0];
+    ES_OWNED(es_set) *sampled = es_sample_for_listening(set, "", start, &(es_error){""});
+    size_t size = es_set_rows(start) * start->length;
+    if (!sampled || sampled->length != start->length)
+        return false;
+    es_add_scaled(sampled->samples, start->samples, size, -1);
+    return es_energy(sampled->samples, size) < 1e-6 * es_energy(start->samples, size);
+}
+
+/* A tuning of release 0.1 has no copy of the set, and gets one once the set is found. */
+static bool load_own(es_tuning *tuning, const char *from, es_error *error)
+{
+    const char *recorded = es_json_string(tuning->store.record, "from");
+    ES_AUTO char *path = es_listener_store_path(&tuning->store, OWN_FILE);
+    if (es_file_exists(path) && !(tuning->own = es_sofa_read(path, error)))
+        return false;
+    ES_OWNED(es_set) *given =
+        from || !tuning->own ? es_sofa_read(from ? from : recorded, error) : NULL;
+    if (from && !given && !es_paths_meet(from, recorded))
+        return false;
+    bool fits = given && began_from_own(tuning) &&
+                (tuning->own ? !strcmp(es_digest_set(given).hex, es_digest_set(tuning->own).hex)
+                             : gives_the_start(tuning, given));
+    if (from && given && !fits)
+        return ES_FAIL(
+            error, "%s: this tuning began from another start, or %s has changed; name a new folder",
+            tuning->store.folder, from);
+    if (tuning->own || !began_from_own(tuning))
+        return true;
+    if (!fits)
+        es_json_say(tuning->warnings, "To get " ES_OWN_TUNED_FILE
+                                      ", give --from with the set that this tuning began from.");
+    tuning->own = fits ? es_steal(&given) : NULL;
+    return !fits || write_set(&tuning->store, tuning->own, OWN_FILE, error);
+}
+
+static bool load_headphones(es_tuning *tuning, const char *named, es_error *error)
+{
+    ES_AUTO char *path = es_listener_store_path(&tuning->store, "headphones.json");
+    if (!named && !es_file_exists(path))
+        return true;
+    ES_OWNED(json_t) *kept = es_calibration_read(path, ES_CALIBRATION_HEADPHONES, error);
+    tuning->headphones =
+        named ? es_calibration_read(named, ES_CALIBRATION_HEADPHONES, error) : json_incref(kept);
+    if (!tuning->headphones)
+        return false;
+    es_headphones_check_wearer(tuning->headphones,
+                               es_set_attribute(tuning->parts[0], "ListenerShortName"),
+                               tuning->warnings);
+    if (json_equal(kept, tuning->headphones))
+        return true;
+    if (tuning->store.resumed)
+        es_json_say(tuning->warnings,
+                    "The tuning so far was heard %s; from now on it is heard through %s.",
+                    kept ? "through another equaliser" : "without an equaliser", named);
+    return es_json_write(tuning->headphones, path, error);
+}
+
+static bool write_tuned(const es_tuning *tuning, const json_t *record, es_error *error)
+{
+    const es_set *start = tuning->parts[0];
+    ES_OWNED(es_set) *set = es_set_like(start, start->length, start->rate_hz);
     for (size_t row = 0; row < es_set_rows(set); row++) {
-        ES_AUTO double *sliders =
-            es_json_doubles(json_object_get(record_angle(tuning, row / ES_EARS), "sliders"));
+        ES_AUTO double *sliders = es_json_doubles(sliders_in(record, row / ES_EARS));
         for (size_t slider = 0; slider < ES_SLIDERS; slider++)
             es_add_scaled(es_set_row(set, row), es_set_row(tuning->parts[1 + slider], row),
                           set->length, sliders[slider]);
     }
+    ES_OWNED(es_set) *whole = tuning->own ? es_spread_tuning(tuning->own, start, set) : NULL;
+    es_add_scaled(set->samples, start->samples, es_set_rows(set) * set->length, 1);
+    es_set_forget_quality(set);
     es_set_add_history(set, "earshot: median plane tuned by ear");
-    ES_AUTO char *path = es_listener_store_path(&tuning->store, "tuned.sofa");
-    return es_listener_store_save(&tuning->store, error) && es_sofa_write(set, path, error);
+    return write_set(&tuning->store, set, ES_TUNED_FILE, error) &&
+           (!whole || write_set(&tuning->store, whole, ES_OWN_TUNED_FILE, error));
 }
 
 es_tuning *es_tuning_open(const char *folder, const es_tuning_options *options, es_error *error)
 {
+    ES_OWNED(json_t) *checked =
+        options->headphones
+            ? es_calibration_read(options->headphones, ES_CALIBRATION_HEADPHONES, error)
+            : NULL;
+    if (options->headphones && !checked)
+        return NULL;
     ES_OWNED(es_tuning) *tuning = es_alloc(1, sizeof *tuning);
     es_listener_store *store = &tuning->store;
-    if (!es_listener_store_open(store, folder, "tuning", error))
-        return NULL;
-    if (store->record && options->from &&
-        strcmp(options->from, es_json_string(store->record, "from")) != 0)
-        return ES_FAIL_NULL(error, "%s: this tuning began from another start; name a new folder",
-                            folder);
-    ES_AUTO char *kept = es_listener_store_path(store, "headphones.json");
-    const char *named = options->headphones    ? options->headphones
-                        : es_file_exists(kept) ? kept
-                                               : NULL;
-    tuning->headphones =
-        named ? es_calibration_read(named, ES_CALIBRATION_HEADPHONES, error) : NULL;
-    if (named && !(tuning->headphones && es_json_write(tuning->headphones, kept, error)))
-        return NULL;
-    return (store->record || begin(store, options, error)) && load(tuning, error) &&
-                   save(tuning, error)
+    tuning->warnings = json_array();
+    return es_listener_store_open(store, folder, "tuning", error) &&
+                   (store->record || begin(store, options, error)) &&
+                   load(tuning, options->model, error) && load_own(tuning, options->from, error) &&
+                   load_headphones(tuning, options->headphones, error) &&
+                   write_tuned(tuning, store->record, error)
                ? es_steal(&tuning)
                : NULL;
 }
@@ -175,37 +196,76 @@ void es_tuning_close(es_tuning *tuning)
         return;
     es_listener_store_close(&tuning->store);
     json_decref(tuning->headphones);
+    json_decref(tuning->warnings);
+    es_set_free(tuning->own);
     for (size_t i = 0; i < ES_COUNT(tuning->parts); i++)
         es_set_free(tuning->parts[i]);
     free(tuning);
 }
 
+/* The sound is loudest with every slider at one of its ends. */
+static double clipping_volume_db(es_set *const *heard)
+{
+    double least_db = 0;
+    for (unsigned ends = 0; ends < 1U << ES_SLIDERS; ends++) {
+        ES_OWNED(es_set) *sum = es_set_slice(heard[0], 0, heard[0]->length);
+        for (size_t slider = 0; slider < ES_SLIDERS; slider++)
+            es_add_scaled(sum->samples, heard[1 + slider]->samples, es_set_rows(sum) * sum->length,
+                          ends >> slider & 1 ? ES_SLIDER_REACH : -ES_SLIDER_REACH);
+        least_db = fmin(least_db, es_clipping_volume_db(sum));
+    }
+    return least_db;
+}
+
 json_t *es_tuning_describe(const es_tuning *tuning)
 {
     json_t *angles = json_deep_copy(json_object_get(tuning->store.record, "angles"));
-    size_t length = tuning->parts[0]->length + (tuning->headphones ? EQUALISER_LENGTH : 0);
+    size_t length = tuning->parts[0]->length + (tuning->headphones ? ES_EQUALISER_LENGTH : 0);
+    es_set *heard[ES_COUNT(tuning->parts)];
     double gain = 0;
-    for (size_t i = 0; i < ES_COUNT(tuning->parts); i++) {
-        ES_OWNED(es_set) *heard =
-            tuning->headphones ? es_equaliser_apply(tuning->headphones, tuning->parts[i], length)
-                               : es_set_slice(tuning->parts[i], 0, length);
-        gain = i ? gain : es_set_unit_gain(heard);
-        es_scale(heard->samples, es_set_rows(heard) * length, gain);
+    for (size_t i = 0; i < ES_COUNT(heard); i++) {
+        heard[i] = tuning->headphones
+                       ? es_equaliser_apply(tuning->headphones, tuning->parts[i], length)
+                       : es_set_slice(tuning->parts[i], 0, length);
+        gain = i ? gain : es_set_unit_gain(heard[i]);
+        es_scale(heard[i]->samples, es_set_rows(heard[i]) * length, gain);
         for (size_t angle = 0; angle < ES_MEDIAN_ANGLES; angle++) {
             if (!i)
                 json_object_set_new(json_array_get(angles, angle), "parts", json_array());
             json_array_append_new(json_object_get(json_array_get(angles, angle), "parts"),
-                                  es_pair_json(heard, angle));
+                                  es_pair_json(heard[i], angle));
         }
     }
-    return json_pack("{sf sb so}", "rate_hz", tuning->parts[0]->rate_hz, "equalised",
-                     tuning->headphones != NULL, "angles", angles);
+    json_t *state =
+        json_pack("{sf sb sb so}", "rate_hz", tuning->parts[0]->rate_hz, "equalised",
+                  tuning->headphones != NULL, "own", tuning->own != NULL, "angles", angles);
+    json_object_update_new(state, es_volume_json(&tuning->store, clipping_volume_db(heard)));
+    for (size_t i = 0; i < ES_COUNT(heard); i++)
+        es_set_free(heard[i]);
+    return state;
 }
 
+json_t *es_tuning_sliders(const es_tuning *tuning)
+{
+    json_t *all = json_array();
+    for (size_t angle = 0; angle < ES_MEDIAN_ANGLES; angle++)
+        json_array_append_new(all, json_deep_copy(sliders_in(tuning->store.record, angle)));
+    return json_pack("{so}", "sliders", all);
+}
+
+/* The record is written last, since the sets are made from it again whenever it is opened. */
 bool es_tuning_set(es_tuning *tuning, size_t angle, const json_t *sliders, es_error *error)
 {
-    if (angle >= ES_MEDIAN_ANGLES || !es_json_has_numbers(sliders, ES_SLIDERS, ES_SLIDER_REACH))
+    ES_OWNED(json_t) *record = json_deep_copy(tuning->store.record);
+    for (size_t i = 0; i < json_array_size(sliders); i++)
+        if (!json_is_null(json_array_get(sliders, i)))
+            json_array_set(sliders_in(record, angle), i, json_array_get(sliders, i));
+    if (angle >= ES_MEDIAN_ANGLES || json_array_size(sliders) != ES_SLIDERS ||
+        !es_json_has_numbers(sliders_in(record, angle), ES_SLIDERS, ES_SLIDER_REACH))
         return ES_FAIL(error, "give one of the nine angles, and three sliders from -3 to 3");
-    json_object_set_new(record_angle(tuning, angle), "sliders", json_deep_copy(sliders));
-    return save(tuning, error);
+    if (write_tuned(tuning, record, error) &&
+        es_listener_store_commit(&tuning->store, record, error))
+        return true;
+    write_tuned(tuning, tuning->store.record, &(es_error){""});
+    return false;
 }

@@ -90,7 +90,7 @@ typedef struct {
 
 static lateral_fit fit_lateral(const es_set *ring, const double *values)
 {
-    ES_AUTO double *sines = es_doubles(ring->count + 1);
+    ES_AUTO double *sines = es_doubles(ring->count);
     for (size_t i = 0; i < ring->count; i++) {
         double toward[3];
         es_direction_vector(ring->directions[i], toward);
@@ -110,8 +110,8 @@ static lateral_fit fit_lateral(const es_set *ring, const double *values)
 /* At low frequencies a sphere's ITD is 3 r / c times that sine (Kuhn 1977). */
 static void add_interaural(const es_set *ring, es_fft *fft, json_t *figures)
 {
-    ES_AUTO double *itds_us = es_doubles(ring->count + 1);
-    ES_AUTO double *ilds_db = es_doubles(ring->count + 1);
+    ES_AUTO double *itds_us = es_doubles(ring->count);
+    ES_AUTO double *ilds_db = es_doubles(ring->count);
     for (size_t i = 0; i < ring->count; i++) {
         itds_us[i] =
             1e6 * es_itd_s(fft, es_set_response(ring, i, ES_LEFT),

@@ -19,14 +19,14 @@ static const struct {
     double least;
     bool only_above;
 } measures[] = {
-    {"head_radius_mm", "The head's radius is", "mm", 15, false},
-    {"itd_offset_us", "The ITD is off centre by", "µs", 50, false},
-    {"itd_misfit_us", "The ITD strays from a sphere's by", "µs", 100, true},
+    {"head_radius_mm", "The head's radius is", "mm", 12, false},
+    {"itd_offset_us", "The ITD is off centre by", "µs", 40, false},
+    {"itd_misfit_us", "The ITD strays from a sphere's by", "µs", 60, true},
     {"ild_offset_db", "The left ear's level over the right's is", "dB", 3, false},
     {"level_db", "The level straight ahead is", "dB", 6, false},
     {"ild_distance_db", "The ILD differs from the median curve by", "dB rms", 2.5, true},
     {"spectrum_distance_db", "The spectrum straight ahead differs from the median by", "dB rms",
-     3.5, true}};
+     2.5, true}};
 
 static const json_t *curve_of(const json_t *subject, const char *name)
 {
@@ -35,7 +35,7 @@ static const json_t *curve_of(const json_t *subject, const char *name)
 
 static json_t *median_curve(const json_t *subjects, const char *name)
 {
-    ES_AUTO double *values = es_doubles(json_array_size(subjects) + 1);
+    ES_AUTO double *values = es_doubles(json_array_size(subjects));
     json_t *median = json_array();
     size_t points = 0;
     for (size_t i = 0; i < json_array_size(subjects); i++)
@@ -73,7 +73,7 @@ static double distance(const json_t *subject, const json_t *medians, const char 
 static void hold_against_others(json_t *subjects, size_t measure)
 {
     const char *key = measures[measure].key;
-    ES_AUTO double *values = es_doubles(json_array_size(subjects) + 1);
+    ES_AUTO double *values = es_doubles(json_array_size(subjects));
     size_t count = 0;
     for (size_t i = 0; i < json_array_size(subjects); i++)
         if (json_is_number(json_object_get(json_array_get(subjects, i), key)))

@@ -73,7 +73,7 @@ static bool shares_label(const es_roster *roster, size_t index)
 static void tell_apart(es_roster *roster)
 {
     enum { DEEPEST = 3 };
-    ES_AUTO bool *shared = es_alloc(roster->count + 1, sizeof *shared);
+    ES_AUTO bool *shared = es_alloc(roster->count, sizeof *shared);
     for (int depth = 1; depth <= DEEPEST; depth++) {
         for (size_t i = 0; i < roster->count; i++)
             shared[i] = shares_label(roster, i);
@@ -161,7 +161,7 @@ void es_roster_sort(es_roster *roster)
 es_roster *es_roster_new(const char *const *inputs, size_t count)
 {
     es_roster *roster = es_alloc(1, sizeof *roster);
-    *roster = (es_roster){es_alloc(count + 1, sizeof(es_subject)), 0, json_array(), json_array()};
+    *roster = (es_roster){es_alloc(count, sizeof(es_subject)), 0, json_array(), json_array()};
     for (size_t i = 0; i < count; i++)
         if (!es_file_starts_with(inputs[i], "{"))
             add_subject(roster, inputs[i]);

@@ -107,13 +107,12 @@ interface ReportData {
   comparison?: { by_direction: { left: Score; right: Score }[] };
 }
 
-interface ListeningSet {
-  name: string;
+type ListeningScore = "correct_percent" | "front_back_percent" | "vertical_error_deg" | "same_percent";
+
+interface ListeningSet extends Partial<Record<ListeningScore, number | null> & Record<`${ListeningScore}_interval`, (number | null)[]>> {
+  label: string;
+  listeners: number;
   answers: number;
-  correct_percent?: number | null;
-  front_back_percent?: number | null;
-  vertical_error_deg?: number | null;
-  same_percent?: number | null;
   /** How often each of the test's choices was made, for each of its angles. */
   counts: number[][];
 }
@@ -122,6 +121,7 @@ interface ListeningData {
   test: string;
   angles_deg: number[];
   sets: ListeningSet[];
+  tests: { listener: string; date: string; seed: number; answered: number; trials: number; equalised: boolean; loudness: string }[];
 }
 
 type DatabaseCurve = "itd_us" | "ild_db" | "left_db" | "right_db";

@@ -13,11 +13,11 @@ function drawAnswers({ test, angles_deg: angles }, set) {
   const presented = { label: `Presented ${name} (°)`, ...span };
   if (test === "delay") {
     const shares = set.counts.map(([same, different]) => (same + different ? 100 * same / (same + different) : null));
-    new Plot(place, set.name, presented, { label: "Heard as the same (%)", low: -5, high: 105 })
+    new Plot(place, set.label, presented, { label: "Heard as the same (%)", low: -5, high: 105 })
       .line(angles, shares, { colour: BLUE, dots: true });
     return;
   }
-  const plot = new Plot(place, set.name, presented, { label: `Answered ${name} (°)`, ...span });
+  const plot = new Plot(place, set.label, presented, { label: `Answered ${name} (°)`, ...span });
   const most = Math.max(1, ...set.counts.flat());
   plot.line([-90, 360], [-90, 360], { colour: GREY, width: 1 });
   plot.line([-90, 270, 0, 180, 450], [270, -90, null, test === "median" ? null : 360, test === "median" ? null : 90],
@@ -27,12 +27,15 @@ function drawAnswers({ test, angles_deg: angles }, set) {
 
 /** @param {ListeningData} results */
 function drawListening(results) {
-  /** @type {[string, "correct_percent" | "front_back_percent" | "vertical_error_deg" | "same_percent"][]} */
+  /** @type {[string, ListeningScore][]} */
   const all = [["Correct (%)", "correct_percent"], ["Front-back confusions (%)", "front_back_percent"],
     ["Vertical error (°)", "vertical_error_deg"], ["Heard as the same (%)", "same_percent"]];
   const columns = all.filter(([, key]) => key in results.sets[0]);
-  fillTable("scores", ["Set", "Answers", ...columns.map(([heading]) => heading)],
-    results.sets.map((set) => [set.name, set.answers, ...columns.map(([, key]) => fixed(set[key], 1))]));
+  fillTable("scores", ["Set", "Listeners", "Answers", ...columns.map(([heading]) => heading)],
+    results.sets.map((set) => [set.label, set.listeners, set.answers, ...columns.map(([, key]) =>
+      `${fixed(set[key], 1)} (${set[`${key}_interval`]?.map((end) => fixed(end, 1)).join(" to ")})`)]));
+  fillTable("tests", ["Listener", "Begun (UTC)", "Seed", "Answered", "Headphones", "Loudness matched"],
+    results.tests.map((one) => [one.listener, one.date, one.seed, `${one.answered} of ${one.trials}`, one.equalised ? "equalised" : "as they are", one.loudness]));
   part("note").textContent = results.test === "delay"
     ? "Each set's delays were paired with the first set's, so the first plot shows pairs that were the same."
     : "A circle's area is the number of answers. Correct ones lie on the solid line, front-back confusions on the dashed one.";

@@ -199,18 +199,3 @@ bool es_report_comparison(const es_pairing *pairing, const char *const names[2],
         all.all.sdr_db, all.all.sd_db, all.itd_error_us, all.ild_error_db, all.directions);
     return finish(data, "neutral", verdict, warnings, path, error);
 }
-
-bool es_report_listening(const json_t *results, const char *path, es_error *error)
-{
-    ES_OWNED(json_t) *data = json_deep_copy(results);
-    bool whole = es_json_number(results, "answered") == es_json_number(results, "trials");
-    json_object_update_new(
-        data, json_pack("{so ss so}", "title",
-                        json_sprintf("Listening test: %s", es_json_string(results, "test")),
-                        "grade", whole ? "neutral" : "doubtful", "verdict",
-                        json_sprintf("%g of %g trials answered, with seed %g.",
-                                     es_json_number(results, "answered"),
-                                     es_json_number(results, "trials"),
-                                     es_json_number(results, "seed"))));
-    return es_page_write(ES_PAGE_LISTENING, data, path, error);
-}

@@ -9,9 +9,6 @@
 bool es_report_result(const es_result *result, const char *command, const char *path,
                       es_error *error);
 
-/* A listening test's results, from es_listening_results. */
-bool es_report_listening(const json_t *results, const char *path, es_error *error);
-
 /* A set as it stands, with any echoes that are still in it marked. */
 bool es_report_set(const es_set *set, const char *name, const char *command, const char *path,
                    es_error *error);

@@ -16,7 +16,4 @@ typedef struct {
 
 es_site es_listener_site(es_listener *listener);
 
-/* Write a test's tables, and results.html. */
-bool es_listening_publish(const es_listening *listening, es_error *error);
-
 #endif

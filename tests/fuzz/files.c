@@ -10,10 +10,11 @@
 #include "formats/text.h"
 #include "hrtf/inspect.h"
 #include "hrtf/render.h"
-#include "listening/listening_test.h"
+#include "listening/trials.h"
 #include "listening/tuning.h"
 #include "personalise/body_measures.h"
 #include "personalise/predict.h"
+#include "report/listening.h"
 #include "session/pose_list.h"
 #include "tests/fuzz/fuzz.h"
 #include "virtual/room.h"
@@ -184,7 +185,9 @@ TARGET(fuzz_listener_store)
     if (!listening)
         return;
     json_decref(es_listening_next(listening));
-    es_listening_write_tables(listening, &error);
+    es_listening_take_back(listening, es_answer_count(listening) - 1, &error);
+    es_listening_answer(listening, es_answer_count(listening), 1, NULL, &error);
+    es_report_listening(&(es_pool){&listening, 1}, "listening-1", &error);
 }
 
 TARGET(fuzz_verdict)

@@ -1,13 +1,28 @@
 // The listening page. It is told only the sounds, never which set or direction they are.
-import { append, ask, bindKeys, makeDial, part } from "./page.js";
-import { Player } from "./player.js";
+import { append, ask, bindKeys, makeDial, part, put } from "./page.js";
+import { Player, keepVolume } from "./player.js";
 
-/** @type {{test: "horizontal" | "median" | "delay", trial: number, trials: number, rate_hz: number, burst_s: number, sounds: number[][][]}} */
+/**
+ * @typedef {object} State
+ * @property {"horizontal" | "median" | "delay"} test
+ * @property {string} listener
+ * @property {number} trial from 0
+ * @property {number} trials
+ * @property {boolean} can_take_back
+ * @property {number} rate_hz
+ * @property {number} burst_s
+ * @property {number} volume_db
+ * @property {number} most_volume_db
+ * @property {number[][][]} sounds
+ */
+
+/** @type {State} */
 let state = await ask("state");
 /** @type {Player | null} */
 let player = null;
-/** Whether this trial has been played to its end. */
-let heard = false;
+/** @type {number | null} The volume at which this trial was last played to its end. */
+let heardAt = null;
+let sending = false;
 
 function makeChoices() {
   if (state.test !== "delay") {
@@ -27,35 +42,63 @@ const choices = makeChoices();
 
 function show() {
   const over = !state.sounds.length;
-  part("count").textContent = over ? `All ${state.trials} trials are answered.` : `Trial ${state.trial + 1} of ${state.trials}`;
+  put("count", `${state.listener}: ${over ? `All ${state.trials} trials are answered.` : `Trial ${state.trial + 1} of ${state.trials}`}`);
   Object.assign(part("progress"), { max: state.trials, value: state.trial });
   part("trial").hidden = over;
   part("done").hidden = !over;
-  for (const button of choices) button.disabled = !heard;
+  part("back").disabled = sending || !state.can_take_back;
+  for (const button of choices) button.disabled = sending || heardAt === null;
 }
 
 async function play() {
-  if (!state.sounds.length) return;
-  const { trial } = state;
+  if (sending || !state.sounds.length) return;
   player ??= new Player(state.rate_hz, part("volume"));
-  await player.play(state.sounds, state.burst_s);
-  if (heard || trial !== state.trial) return;
-  heard = true;
+  if (await player.play(state.sounds, state.burst_s)) heardAt = Number(part("volume").value);
   show();
-  if (document.activeElement !== part("volume")) choices[0].focus();
+}
+
+/**
+ * A reply can be lost after the change was stored, so after a failure the server is asked where it is.
+ * @param {string} route
+ * @param {object} change
+ */
+async function send(route, change) {
+  const { trial } = state;
+  sending = true;
+  player?.stop();
+  put("resumed", "");
+  show();
+  state = await ask(route, change) ?? await ask("state") ?? state;
+  sending = false;
+  if (state.trial !== trial) heardAt = null;
+  show();
+  part("play").focus();
+  if (state.trial !== trial) await play();
 }
 
 /** @param {number} choice */
-async function answer(choice) {
-  heard = false;
-  show();
-  const next = await ask("answer", { trial: state.trial, choice });
-  heard = !next;
-  state = next ?? state;
-  show();
-  if (next) await play();
+function answer(choice) {
+  return send("answer", { trial: state.trial, choice, volume_db: heardAt });
+}
+
+/**
+ * Space plays, wherever the focus is, and a held key acts once. Only an arrow key moves the focus to an answer.
+ * @param {KeyboardEvent} event
+ */
+function guardKeys(event) {
+  const pressed = event.type === "keydown";
+  if (event.key === " " || (event.key === "Enter" && event.repeat)) event.preventDefault();
+  if (event.key === " " && pressed && !event.repeat) play();
+  if (!pressed || !event.key.startsWith("Arrow") || event.target === part("volume") || choices.some((button) => button === event.target)) return;
+  event.preventDefault();
+  choices[0].focus();
 }
 
 part("play").onclick = play;
-bindKeys({ p: part("play") });
+part("back").onclick = () => send("take-back", { trial: state.trial - 1 });
+document.addEventListener("keydown", guardKeys);
+document.addEventListener("keyup", guardKeys);
+bindKeys({ p: part("play"), u: part("back") });
+keepVolume(state);
+if (state.trial && state.sounds.length) put("resumed", `This goes on with the test of ${state.listener}. If that is not you, ask for a test of your own.`);
 show();

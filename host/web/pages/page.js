@@ -1,5 +1,7 @@
 // What the pages share: their elements, the server, and a dial of buttons.
 
+const PATIENCE_MS = 30e3;
+
 /**
  * @param {string} id
  * @returns {HTMLInputElement} or any element that is used like one
@@ -35,9 +37,10 @@ export function put(id, text) {
  */
 export async function ask(route, body) {
   try {
-    const response = await fetch(route, body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+    const posting = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+    const response = await fetch(route, { ...posting, signal: AbortSignal.timeout(PATIENCE_MS) });
     part("lost").hidden = true;
-    if (body || !response.ok) part("problem").textContent = response.ok ? "" : await response.text();
+    if (body || !response.ok) put("problem", response.ok ? "" : await response.text());
     return response.ok ? await response.json() : null;
   } catch {
     part("lost").hidden = false;

@@ -1,14 +1,27 @@
 // Bursts of white noise through a pair of responses. Nothing sounds until it is asked to.
+import { ask, part } from "./page.js";
 
 const RAMP_S = 0.01;
 const CROSSFADE_S = 0.015;
 
 /** @typedef {number[][]} Pair left and right */
 
+/**
+ * Set the volume's slider as it was left, end it where a sound could clip, and store each change.
+ * @param {{volume_db: number, most_volume_db: number}} state
+ */
+export function keepVolume({ volume_db: volume, most_volume_db: most }) {
+  const slider = Object.assign(part("volume"), { min: String(Math.min(-60, most - 20)), max: String(most), value: String(volume) });
+  const show = () => Object.assign(part("decibels"), { textContent: `${slider.value} dB` });
+  slider.addEventListener("input", show);
+  slider.onchange = () => ask("volume", { volume_db: Number(slider.value) });
+  show();
+}
+
 export class Player {
   /**
    * @param {number} rate of the responses
-   * @param {HTMLInputElement} volume in dB; it starts low every time
+   * @param {HTMLInputElement} volume in dB
    */
   constructor(rate, volume) {
     this.context = new AudioContext({ sampleRate: rate });
@@ -52,7 +65,7 @@ export class Player {
    * One burst through each pair in turn, with as long a silence between them.
    * @param {Pair[]} pairs
    * @param {number} seconds
-   * @returns {Promise<unknown>} settled when the last has ended
+   * @returns {Promise<boolean>} once the last has ended: whether it was not cut short
    */
   play(pairs, seconds) {
     this.stop();
@@ -61,8 +74,9 @@ export class Player {
       source.connect(this.filter(pair)).connect(this.output);
       source.start(this.context.currentTime + 0.1 + 2 * i * seconds);
     });
+    const last = this.sources[this.sources.length - 1];
     return new Promise((resolve) => {
-      this.sources[this.sources.length - 1].onended = resolve;
+      last.onended = () => resolve(this.sources.includes(last));
     });
   }
 

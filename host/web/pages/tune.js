@@ -1,17 +1,22 @@
 // The tuning page. What is heard is the start plus each slider's part, as in the saved file.
-import { append, ask, bindKeys, makeDial, part } from "./page.js";
-import { Player } from "./player.js";
+import { append, ask, bindKeys, makeDial, part, put } from "./page.js";
+import { Player, keepVolume } from "./player.js";
+
+const POLL_MS = 1500;
 
 /** @typedef {{angle_deg: number, components: number[], sliders: number[], parts: number[][][]}} Angle */
-/** @type {{rate_hz: number, equalised: boolean, angles: Angle[]}} */
+/** @type {{rate_hz: number, equalised: boolean, own: boolean, volume_db: number, most_volume_db: number, angles: Angle[]}} */
 const state = await ask("state");
 /** @type {Player | null} */
 let player = null;
 let playing = false;
 let comparing = false;
 let chosen = 1;
-/** Saves go one after another, so that the last change is the one that stays. */
-let saving = Promise.resolve();
+/** @type {(number | null)[][]} By angle, each slider's value that is not yet on the disk. Only those are sent, so another tab's stay. */
+const unsaved = state.angles.map(() => [null, null, null]);
+/** Requests go one after another, so that the last change is the one that stays. */
+let asking = false;
+let failing = false;
 
 const dial = makeDial(part("dial"), "median", (index) => {
   chosen = index;
@@ -23,22 +28,52 @@ const sliders = [0, 1, 2].map((i) => {
   const name = append(label, "span");
   const input = Object.assign(append(label, "input"), { type: "range", min: "-3", max: "3", step: "0.1" });
   input.oninput = () => {
-    state.angles[chosen].sliders[i] = Number(input.value);
+    change(i, Number(input.value));
     comparing = false;
     show();
   };
-  input.onchange = save;
+  input.onchange = synchronise;
   return { name, input, output: append(label, "output") };
 });
 
-function save() {
-  const change = { angle: chosen, sliders: [...state.angles[chosen].sliders] };
-  part("saved").textContent = "Saving…";
-  const done = saving.then(async () => {
-    const saved = await ask("sliders", change);
-    if (saving === done) part("saved").textContent = saved ? "Saved." : "Not saved.";
-  });
-  saving = done;
+function firstUnsaved() {
+  return unsaved.findIndex((values) => values.some((value) => value !== null));
+}
+
+function sayIfSaved() {
+  put("saved", firstUnsaved() < 0 ? "Saved." : failing ? "Not saved. Trying again…" : "Saving…");
+}
+
+/**
+ * @param {number} slider
+ * @param {number} value
+ */
+function change(slider, value) {
+  state.angles[chosen].sliders[slider] = unsaved[chosen][slider] = value;
+  sayIfSaved();
+}
+
+/** @param {number[][]} stored the sliders on the disk, which another tab may have moved */
+function adopt(stored) {
+  const before = String(state.angles[chosen].sliders);
+  state.angles.forEach((angle, index) => Object.assign(angle, { sliders: stored[index].map((value, i) => unsaved[index][i] ?? value) }));
+  if (String(state.angles[chosen].sliders) !== before) show();
+}
+
+/** Send what is unsaved, until that fails; with nothing to send, only ask what is stored. */
+async function synchronise() {
+  if (asking) return;
+  asking = true;
+  do {
+    const angle = firstUnsaved();
+    const sent = [...unsaved[angle] ?? []];
+    const reply = await ask("sliders", angle < 0 ? undefined : { angle, sliders: sent });
+    failing = !reply;
+    if (reply && angle >= 0) unsaved[angle] = unsaved[angle].map((value, i) => (value === sent[i] ? null : value));
+    if (reply) adopt(reply.sliders);
+    if (angle >= 0) sayIfSaved();
+  } while (!failing && firstUnsaved() >= 0);
+  asking = false;
 }
 
 function show() {
@@ -69,10 +104,14 @@ part("compare").onclick = () => {
   show();
 };
 part("reset").onclick = () => {
-  state.angles[chosen].sliders.fill(0);
-  save();
+  sliders.forEach((_, i) => change(i, 0));
+  synchronise();
   show();
 };
 part("equaliser").textContent = state.equalised ? "The headphones are equalised." : "The headphones are not equalised.";
+part("own").hidden = !state.own;
 bindKeys({ p: part("play"), c: part("compare") });
+keepVolume(state);
+setInterval(synchronise, POLL_MS);
+window.addEventListener("beforeunload", (event) => firstUnsaved() < 0 || event.preventDefault());
 show();
