@@ -14,7 +14,8 @@ copyFileSync(KEMAR, ODD_NAME);
 async function script(url, folder, rule, first, end) {
   for (const [trial, [set, angle]] of [...record(folder).trials.entries()].slice(first, end)) {
     const response = await fetch(`${url}answer`, { method: "POST", body: JSON.stringify({ trial, choice: rule(set, angle) }) });
-    assert.deepEqual(Object.keys(await response.json()).sort(), ["burst_s", "rate_hz", "sounds", "test", "trial", "trials"]);
+    assert.deepEqual(Object.keys(await response.json()).sort(),
+      ["burst_s", "can_take_back", "listener", "most_volume_db", "rate_hz", "sounds", "test", "trial", "trials", "volume_db"]);
   }
 }
 
@@ -40,7 +41,7 @@ test("a horizontal test is played, answered by keyboard, resumed and scored", as
     const side = angle % 6 ? Math.sign(6 - angle) : 0;
     assert.equal(Math.sign(Math.round((levelDb(left) - levelDb(right)) / 4)) + 0, side);
     assert.ok(levelDb(left) < -38);
-    for (let step = 0; step < rule(set, angle); step++) await page.keyboard.press("ArrowLeft");
+    for (let step = 0; step <= rule(set, angle); step++) await page.keyboard.press("ArrowLeft");
     start = () => page.keyboard.press("Enter");
   }
   await start();
@@ -55,10 +56,10 @@ test("a horizontal test is played, answered by keyboard, resumed and scored", as
   await script(resumed.url, "h", rule, 4);
   await resumed.stop();
   assert.deepEqual(results("h").sets.map((set) => [set.correct_percent, set.front_back_percent]), [[100, 0], [16.7, 83.3]]);
-  assert.match(readFileSync("h/summary.csv", "utf8"), /^"'=<b>""a"", b.sofa",12,16.7,83.3,,$/m);
+  assert.match(readFileSync("h/summary.csv", "utf8"), /^"'=<b>""a"", b.sofa",12,16.7,83.3,,,"'=<b>""a"", b","h",horizontal,/m);
   assert.equal(readFileSync("h/answers.csv", "utf8").trim().split("\n").length, 25);
   const plots = await open(pathToFileURL("h/results.html").href);
-  assert.equal(await plots.page.locator("#scores td").nth(4).textContent(), ODD_NAME);
+  assert.equal(await plots.page.locator("#scores td").nth(5).textContent(), ODD_NAME.slice(0, -5));
   assert.equal(await plots.page.locator("canvas").count(), 2);
   await picture(plots.page, "results");
   assert.deepEqual(plots.problems, []);
