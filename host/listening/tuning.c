@@ -9,6 +9,7 @@
 #include "formats/headphones.h"
 #include "formats/outputs.h"
 #include "listening/playback.h"
+#include "listening/spread.h"
 
 #define MODEL_FILE "median.json"
 #define START_FILE "start.sofa"
@@ -155,7 +156,7 @@ static bool load_headphones(es_tuning *tuning, const char *named, es_error *erro
 static bool write_tuned(const es_tuning *tuning, const json_t *record, es_error *error)
 {
     const es_set *start = tuning->parts[0];
-    ES_OWNED(es_set) *set = es_set_like(start, start->length, start->rate_hz);
+    ES_OWNED(es_set) *set = es_set_slice(start, 0, start->length);
     for (size_t row = 0; row < es_set_rows(set); row++) {
         ES_AUTO double *sliders = es_json_doubles(sliders_in(record, row / ES_EARS));
         for (size_t slider = 0; slider < ES_SLIDERS; slider++)
@@ -163,7 +164,6 @@ static bool write_tuned(const es_tuning *tuning, const json_t *record, es_error 
                           set->length, sliders[slider]);
     }
     ES_OWNED(es_set) *whole = tuning->own ? es_spread_tuning(tuning->own, start, set) : NULL;
-    es_add_scaled(set->samples, start->samples, es_set_rows(set) * set->length, 1);
     es_set_forget_quality(set);
     es_set_add_history(set, "earshot: median plane tuned by ear");
     return write_set(&tuning->store, set, ES_TUNED_FILE, error) &&

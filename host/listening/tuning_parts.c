@@ -1,14 +1,7 @@
 /* What a tuning is made of. */
 #include "listening/tuning_parts.h"
 
-#include "core/quality.h"
-#include "dsp/filter.h"
-#include "dsp/onset.h"
-#include "dsp/resample.h"
 #include "dsp/vector.h"
-
-#define SIDEWAYS_DEG 60.0 /* over which a change fades from the median plane */
-#define BELOW_DEG 45.0    /* and from the lowest angle */
 
 enum { MEAN_ONSET = 16, MEAN_LENGTH = 128 };
 
@@ -80,50 +73,4 @@ void es_slider_parts(const json_t *model, const es_set *start, bool own, es_set 
                        gain * deviation);
         }
     }
-}
-
-/* In interaural-polar coordinates. On the plane, between its ends, the shares add up to 1. */
-static double share_of(size_t angle, es_direction direction)
-{
-    double toward[3];
-    es_direction_vector(direction, toward);
-    double polar_deg = 90 + es_wrap_180(es_degrees(atan2(toward[2], toward[0])) - 90);
-    double off_deg = polar_deg - es_median_angle_deg(angle);
-    bool beyond = off_deg < 0 ? angle == 0 : angle == ES_MEDIAN_ANGLES - 1;
-    double reach_deg = beyond ? BELOW_DEG : es_median_angle_deg(1) - es_median_angle_deg(0);
-    return es_ramp(1 - fabs(off_deg) / reach_deg) *
-           es_ramp(1 - es_degrees(asin(fmin(1, fabs(toward[1])))) / SIDEWAYS_DEG);
-}
-
-static es_set *shaped_like(const es_set *set, const es_set *like)
-{
-    ES_OWNED(es_set) *resampled = es_set_resample(set, like->rate_hz);
-    return es_set_slice(resampled, 0, like->length);
-}
-
-/* Each response takes the change at its own time and level. */
-es_set *es_spread_tuning(const es_set *own, const es_set *start, const es_set *change)
-{
-    size_t length = own->length;
-    ES_OWNED(es_set) *before = shaped_like(start, own);
-    ES_OWNED(es_set) *added = shaped_like(change, own);
-    ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
-    es_set *out = es_set_slice(own, 0, length);
-    es_set_forget_quality(out);
-    for (size_t row = 0; row < es_set_rows(own); row++)
-        for (size_t angle = 0; angle < ES_MEDIAN_ANGLES; angle++) {
-            size_t tuned = angle * ES_EARS + row % ES_EARS;
-            double share = share_of(angle, own->directions[row / ES_EARS]);
-            if (share < 1e-9 || es_peak(es_set_row(change, tuned), change->length) == 0)
-                continue;
-            const double *x = es_set_row(own, row);
-            es_add_delayed(es_set_row(out, row), length, es_set_row(added, tuned), length,
-                           es_lag(fft, x, es_set_row(before, tuned), length, length / 2),
-                           share * sqrt(es_energy(x, length) /
-                                        (es_energy(es_set_row(before, tuned), length) + 1e-300)));
-        }
-    es_set_add_history(out,
-                       "earshot: median plane tuned by ear, fading over %g degrees to each side",
-                       SIDEWAYS_DEG);
-    return out;
 }

@@ -17,8 +17,4 @@ size_t es_slider_component(const json_t *model, size_t angle, size_t slider);
  * mean. */
 void es_slider_parts(const json_t *model, const es_set *start, bool own, es_set *parts[ES_SLIDERS]);
 
-/* The person's whole set with `change`, which the tuning made to `start` at the nine angles. It
- * fades from each angle to the next, to the sides and below. */
-es_set *es_spread_tuning(const es_set *own, const es_set *start, const es_set *change);
-
 #endif

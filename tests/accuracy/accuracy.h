@@ -76,5 +76,6 @@ void score_between(void);
 void score_predict(void);
 void score_factor(void);
 void score_median(void);
+void score_database(void);
 
 #endif

@@ -164,6 +164,7 @@ static const struct {
              {"predict", score_predict, false},
              {"factor", score_factor, false},
              {"median", score_median, false},
+             {"database", score_database, false},
              {"refit", refit, true},
              {"refit-turns", refit_turns, true}};
 

@@ -24,5 +24,6 @@ void bench_turn(void);
 void bench_train(const char *data);
 void bench_growth(void);
 void bench_subject(void);
+void bench_publish(void);
 
 #endif

@@ -86,5 +86,7 @@ int main(int count, char **arguments)
         bench_growth();
     if (is_wanted("subject", count, arguments))
         bench_subject();
+    if (is_wanted("publish", count, arguments))
+        bench_publish();
     return missed != 0;
 }

@@ -98,6 +98,18 @@ TEST(a_tuning_and_a_listening_test_go_on)
     assert_near(number(results, "answered"), 2, 0);
 }
 
+TEST(a_named_listening_test_and_headphones_with_seatings_open)
+{
+    copy_samples();
+    ES_OWNED(json_t) *results = answers("cp listening-named-1.json listening-1/listening.json && "
+                                        "earshot listen listening-1 --results --json");
+    assert_string_equal(es_json_string(results, "listener"), "L1");
+    assert_string_equal(json_string_value(member(results, "sets.1.label")), "second");
+    assert_contains(succeeds("cat listening-1/answers.csv").out, ",-33,1\n");
+    assert_contains(succeeds("earshot export calibration-headphones-seatings-1.json -o p.sofa").err,
+                    "1 seating");
+}
+
 TEST(past_a_limit_a_file_is_refused_at_once)
 {
     static const char *const cases[][2] = {
@@ -105,6 +117,7 @@ TEST(past_a_limit_a_file_is_refused_at_once)
         {"true", "earshot predict --features big -o out"},
         {"true", "earshot process session-1 --model big -o out"},
         {"true", "earshot export session-1.sofa --headphones big -o out.sofa"},
+        {"true", "earshot publish session-1.sofa --study big -o out"},
         {"true", "earshot calibrate reference --microphone big -o out"},
         {"{ echo time,azimuth; yes 1,1 | head -n 200000; } > big",
          "earshot render session-1.sofa session-1/sweep.wav --path big -o out"},

@@ -2,9 +2,12 @@
 #include <zlib.h>
 
 #include "acquire/plan.h"
+#include "dsp/spectra.h"
+#include "dsp/vector.h"
 #include "earshot/session.h"
 #include "estimate/result.h"
 #include "formats/calibration.h"
+#include "formats/headphones.h"
 #include "formats/microphone.h"
 #include "formats/stored_quality.h"
 #include "formats/text.h"
@@ -14,6 +17,7 @@
 #include "listening/tuning.h"
 #include "personalise/body_measures.h"
 #include "personalise/predict.h"
+#include "publish/publish.h"
 #include "report/listening.h"
 #include "session/pose_list.h"
 #include "tests/fuzz/fuzz.h"
@@ -90,6 +94,7 @@ TARGET(fuzz_calibration)
     ES_OWNED(json_t) *calibration = es_calibration_read("input", ES_CALIBRATION_KINDS, &error);
     if (!calibration)
         return;
+    es_set_free(es_seatings_set(calibration, &error));
     ES_AUTO char *path =
         es_format("session-1/calibration-%s.json", es_json_string(calibration, "kind"));
     put_file(path, bytes, size);
@@ -198,4 +203,40 @@ TARGET(fuzz_verdict)
     es_set_revise_sides(set, "--mirror");
     json_decref(es_inspect(set));
     free(es_quality_text(set, 4000));
+}
+
+/* JSON stands for the key to the codes or for a subject's record, and anything else for the study.
+ */
+TARGET(fuzz_study)
+{
+    const char *path = *bytes != '{'             ? "study-1.ini"
+                       : strstr(bytes, "secret") ? "study-1-codes.json"
+                                                 : "database-1/.earshot/S001.json";
+    const char *inputs[] = {*bytes == '{' ? "session-1.sofa" : "nowhere"};
+    size_t old_size = 0;
+    ES_AUTO char *old = es_file_read(path, 1 << 20, &old_size, &error);
+    put_file(path, bytes, size);
+    json_decref(es_publish(inputs, 1, "study-1.ini", "database-1", &(es_operator){0}, &error));
+    if (old)
+        put_file(path, old, old_size);
+}
+
+/* Three bytes give the first frequency, the step and a fault in one; the rest are one direction's
+ * values. */
+TARGET(fuzz_spectra)
+{
+    size_t bins = es_less(size, 3) / 4;
+    if (!bins)
+        return;
+    const unsigned char *at = (const unsigned char *)bytes;
+    ES_AUTO double *hz = es_doubles(bins);
+    ES_AUTO double *values = es_doubles(4 * bins);
+    for (size_t i = 0; i < 4 * bins; i++) {
+        hz[i / 4] = (double)(at[0] % 16 + i / 4) * 3.125 * at[1] * (i / 4 == at[2] ? 1.5 : 1);
+        values[i] = ldexp(at[3 + i] - 128, at[0] / 2 - 64);
+    }
+    ES_OWNED(es_set) *set =
+        es_set_from_spectra(&(es_spectra){1, bins, hz, values, values + 2 * bins}, &error);
+    require(!set || isfinite(es_energy(set->samples, ES_EARS * set->length)),
+            &(es_error){"a response is not finite"});
 }

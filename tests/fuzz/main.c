@@ -31,6 +31,8 @@ static fuzz_target *choose(const char *name)
                    {"take", fuzz_take},
                    {"listener", fuzz_listener_store},
                    {"verdict", fuzz_verdict},
+                   {"study", fuzz_study},
+                   {"spectra", fuzz_spectra},
                    {"web", fuzz_web}};
     size_t i = 0;
     while (i + 1 < ES_COUNT(targets) && name && strcmp(name, targets[i].name) != 0)

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { copyFileSync, readFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { KEMAR, TABLET, assertFitsAndCanBeTouched, dot, levelDb, listen, open, picture, run, serve, sounds } from "./support.js";
+import { KEMAR, MARKUP, TABLET, assertFitsAndCanBeTouched, dot, levelDb, listen, open, picture, readSofa, run, serve, sounds } from "./support.js";
 
 const record = (folder) => JSON.parse(readFileSync(`${folder}/listening.json`));
 const results = (folder) => JSON.parse(run("earshot", "listen", folder, "--results", "--json"));
@@ -97,4 +97,67 @@ test("delays are compared in pairs, on a tablet", async () => {
   assert.match(await page.textContent("#scores"), /100\.0.*71\.4/);
   await picture(page, "delay-results");
   assert.deepEqual(problems, []);
+});
+
+test("no key answers by accident, and the last answer can be taken back", async () => {
+  const server = await serve("earshot", "listen", "k", KEMAR, "--repeats", "1", "--listener", MARKUP);
+  const { page, problems } = await open(server.url);
+  const answers = () => record("k").answers;
+  await page.getByText(`${MARKUP}: Trial 1 of 12`).waitFor();
+  await page.click("#play");
+  await listen(page, 20000);
+  await page.click("#play");
+  await listen(page, 20000, 1);
+  assert.equal(await page.locator("#choices button:enabled").count(), 0);
+  await listen(page, 44100, 1);
+  await page.locator("#choices button:enabled").first().waitFor();
+  await page.keyboard.press("Space");
+  await page.keyboard.press("ArrowLeft");
+  await page.keyboard.press("ArrowLeft");
+  await page.keyboard.press("Space");
+  assert.equal(await sounds(page), 4);
+  assert.deepEqual(answers(), []);
+
+  await playTrial(page, () => page.keyboard.down("Enter"));
+  await page.keyboard.press("ArrowLeft");
+  for (let repeat = 0; repeat < 5; repeat++) await page.keyboard.down("Enter");
+  await page.keyboard.up("Enter");
+  await page.getByRole("button", { name: "90°", exact: true }).dblclick();
+  await page.getByText("Trial 3 of 12").waitFor();
+  assert.deepEqual(answers(), [1, 3]);
+  await page.keyboard.press("u");
+  await page.getByText("Trial 2 of 12").waitFor();
+  assert.ok(await page.isDisabled("#back"));
+  assert.deepEqual([answers(), record("k").taken_back.map(({ trial, choice }) => [trial, choice])], [[1], [[1, 3]]]);
+  assert.equal((await fetch(`${server.url}take-back`, { method: "POST", body: "{\"trial\": 0}" })).status, 409);
+  assert.deepEqual(problems, []);
+});
+
+test("the volume is kept and recorded, and its top does not clip", async () => {
+  const server = await serve("earshot", "listen", "v", KEMAR, "--repeats", "1", "--listener", "Ada");
+  const { page } = await open(server.url);
+  await page.getByText("Trial 1 of 12").waitFor();
+  const stored = page.waitForResponse(/volume$/);
+  await page.locator("#volume").press("End");
+  await stored;
+  const top = Number(await page.inputValue("#volume"));
+  const peak = (await playTrial(page, () => page.click("#play"))).flat().reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
+  const gains = readSofa("v/set-1.sofa").flat().map((response) => response.reduce((sum, value) => sum + Math.abs(value), 0));
+  assert.ok(peak > 0.05 && peak < 1 && Math.max(...gains) * 10 ** (top / 20) <= 1);
+  await page.getByRole("button", { name: "30°", exact: true }).click();
+  await page.getByText("Trial 2 of 12").waitFor();
+  assert.equal(results("v").answered, 1);
+  await server.stop("SIGKILL");
+  const again = await open((await serve("earshot", "listen", "v")).url, TABLET);
+  await again.page.getByText("goes on with the test of Ada").waitFor();
+  assert.equal(Number(await again.page.inputValue("#volume")), top);
+  assert.match(readFileSync("v/answers.csv", "utf8"), new RegExp(`,"Ada",horizontal,\\d+,"20.*",${top},0$`, "m"));
+  await picture(again.page, "listen-resumed");
+
+  run("earshot", "listen", "v", "k", "h", "--results", "-o", "pooled");
+  const pooled = await open(pathToFileURL("pooled/results.html").href);
+  assert.equal(await pooled.page.locator("#tests td").nth(6).textContent(), MARKUP);
+  assert.match(await pooled.page.textContent("#scores"), /pinna314.*\(.* to 100\.0\)/);
+  await picture(pooled.page, "pooled");
+  assert.deepEqual(pooled.problems, []);
 });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmdirSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { KEMAR, TABLET, assertFitsAndCanBeTouched, colourGap, dot, levelDb, listen, open, picture, readSofa, run, serve, sounds } from "./support.js";
 
@@ -46,4 +46,48 @@ test("it starts from a person's own set, and plays through the headphone equalis
   assert.ok(Math.abs(levelDb(left) - levelDb(right) - 6) < 0.2);
   assert.ok(JSON.parse(run("earshot", "compare", "own/tuned.sofa", KEMAR, "--json")).sdr_db > 60);
   assert.deepEqual(problems, []);
+});
+
+const stored = (folder) => JSON.parse(readFileSync(`${folder}/tuning.json`)).angles.map(({ sliders }) => sliders);
+const slider = (page, index) => page.locator("#sliders input").nth(index);
+const saved = (page) => page.getByText("Saved.", { exact: true }).waitFor();
+
+test("a change that was made without the network, or in another tab, is not lost", async () => {
+  const server = await serve("earshot", "tune", "n");
+  const [{ page }, other] = [await open(server.url), (await open(server.url)).page];
+  await slider(page, 0).waitFor();
+  await slider(other, 0).waitFor();
+  await other.route("**/sliders", (route) => (route.request().method() === "GET" ? route.abort() : route.continue()));
+  await page.context().setOffline(true);
+  await slider(page, 0).press("End");
+  await page.getByText("Not saved").waitFor();
+  await page.getByRole("button", { name: "90°", exact: true }).click();
+  await page.context().setOffline(false);
+  await slider(page, 1).press("Home");
+  await saved(page);
+  assert.deepEqual([stored("n")[1], stored("n")[4]], [[3, 0, 0], [0, -3, 0]]);
+
+  assert.equal(await slider(other, 0).inputValue(), "0");
+  await slider(other, 2).press("End");
+  await saved(other);
+  assert.deepEqual([stored("n")[1], await slider(other, 0).inputValue()], [[3, 0, 3], "3"]);
+  await page.getByRole("button", { name: "0°", exact: true }).click();
+  await page.locator("#sliders label").nth(2).getByText("3.0 σ").waitFor();
+});
+
+test("a write that fails is not called saved, changes nothing, and is tried again", async () => {
+  const server = await serve("earshot", "tune", "w", "--from", KEMAR);
+  const { page } = await open(server.url);
+  renameSync("w/tuning.json", "kept.json");
+  mkdirSync("w/tuning.json");
+  await slider(page, 0).press("End");
+  await page.getByText("Not saved").waitFor();
+  assert.match(await page.textContent("#problem"), /tuning\.json/);
+  assert.deepEqual((await (await fetch(`${server.url}state`)).json()).angles[1].sliders, [0, 0, 0]);
+  rmdirSync("w/tuning.json");
+  await saved(page);
+  assert.deepEqual(stored("w")[1], [3, 0, 0]);
+  const link = await page.getByText("your whole set").getAttribute("href");
+  assert.deepEqual(Buffer.from(await (await fetch(server.url + link)).arrayBuffer()), readFileSync("w/own-tuned.sofa"));
+  await picture(page, "tune-own");
 });
