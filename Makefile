@@ -2,7 +2,7 @@
 # make demo       install what is missing, then run the whole job on the virtual rig
 # make quick      each stage's own tests, without the virtual rig
 # make test       install what is missing, then run all the tests
-# make release-check   what is too long for .ci/run: make jack, kills, skips, accuracy, bench and fuzz
+# make release-check   what is too long for .ci/run: make manual, jack, kills, skips, accuracy, bench and fuzz
 # make accuracy   score the estimators on public data in $(DATA)
 # make model      rebuild the shipped models from $(DATA)
 # make install    to $(DESTDIR)$(PREFIX); make deb packs the same

@@ -82,9 +82,15 @@ bench:
 
 # What is too long for .ci/run. Every part runs, one at a time, and those that failed are named.
 release-check:
-	@failed=; for part in jack kills skips accuracy bench fuzz; do \
+	@failed=; for part in manual jack kills skips accuracy bench fuzz; do \
 		$(MAKE) --no-print-directory $$part || failed="$$failed $$part"; done; \
 	echo "release-check: $${failed:+failed:}$${failed:-passed}"; [ -z "$$failed" ]
+
+.PHONY: manual
+manual:
+	@config/install-packages build test
+	@$(AGAIN) all
+	@tests/manual $(BUILD)
 
 # It runs in real time, so a busy machine loses frames.
 .PHONY: jack kills
@@ -99,7 +105,7 @@ kills:
 
 C_FILES = $(shell find host firmware tests -name '*.[ch]' ! -path 'tests/library/release-*')
 SCRIPTS := .ci/run calibration/train-model config/install-packages config/package/describe config/package/make-deb tests/run tests/fuzz/run \
-	tests/layers tests/skips tests/support/brisk
+	tests/layers tests/manual tests/skips tests/support/brisk
 AVR_FILES := firmware/avr/board.c
 # Clang rejects assembly in avr/wdt.h that this chip never runs, so the linter sees stand-ins for it.
 AVR_WATCHDOG := -D_AVR_WDT_H_ '-Dwdt_reset()='

@@ -11,10 +11,8 @@ static int run(const cli_call *call)
     const char *output = cli_value(call, "output");
     ES_OWNED(es_set) *set =
         cli_check_output(call, output, &error) ? es_sofa_read(call->operands[0], &error) : NULL;
-    ES_OWNED(es_set) *grid = !set ? NULL
-                             : cli_value(call, "grid")
-                                 ? es_sofa_read(cli_value(call, "grid"), &error)
-                                 : es_default_grid(1);
+    const char *like = cli_value(call, "grid");
+    ES_OWNED(es_set) *grid = !set ? NULL : like ? es_sofa_read(like, &error) : es_default_grid(1);
     ES_OWNED(es_population) *population =
         grid ? es_population_read(cli_value(call, "model"), &error) : NULL;
     ES_OWNED(es_set) *full = population ? es_fill(set, grid, population, &error) : NULL;

@@ -73,7 +73,7 @@ double es_sdr_with_error_db(double sdr_db, double error_share)
 
 void es_set_add_error(es_set *set, size_t row, double error_share)
 {
-    if (set->expected_sdr_db && !(set->predicted && set->predicted[row / ES_EARS]))
+    if (set->expected_sdr_db && !es_set_is_predicted(set, row / ES_EARS))
         set->expected_sdr_db[row] = es_sdr_with_error_db(set->expected_sdr_db[row], error_share);
 }
 
@@ -85,7 +85,7 @@ double es_set_expected_sdr_db(const es_set *set, int near)
     for (size_t row = 0; set->expected_sdr_db && row < es_set_rows(set); row++) {
         double sdr_db = set->expected_sdr_db[row];
         if ((near >= 0 && near != es_set_row_is_near(set, row)) ||
-            (set->predicted && set->predicted[row / ES_EARS]))
+            es_set_is_predicted(set, row / ES_EARS))
             continue;
         sum += isnan(sdr_db) ? UNTOUCHED_SDR_DB : sdr_db;
         known += !isnan(sdr_db);

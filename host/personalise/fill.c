@@ -184,7 +184,7 @@ es_set *es_fill(const es_set *set, const es_set *grid, const es_population *popu
     ES_AUTO size_t *indexes = es_alloc(set->count, sizeof *indexes);
     size_t count = 0;
     for (size_t index = 0; index < set->count; index++)
-        if (!set->predicted || !set->predicted[index])
+        if (!es_set_is_predicted(set, index))
             indexes[count++] = index;
     if (!count || count > MOST_MEASURED || grid->count > MOST_DIRECTIONS)
         return ES_FAIL_NULL(error,

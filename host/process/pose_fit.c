@@ -1,6 +1,7 @@
 /* How the head really stood in each observation. docs/methods.md has the model. */
 #include "process/pose_fit.h"
 
+#include "checks/survey.h"
 #include "core/parallel.h"
 #include "dsp/filter.h"
 #include "dsp/linear_fit.h"
@@ -19,9 +20,8 @@
 #define ITD_S_PER_ERROR                                                                            \
     120e-6            /* rms, where what is left of the room is as strong as the response */
 #define SURE_NATS 4.0 /* by which a larger yaw must be likelier than that */
-/* An error of the yaw spoils a response by its own size at these angles: through the ITD, straight
- * ahead, and through the spectrum anywhere. */
-#define BY_ITD_DEG 14.0
+/* An error of the yaw spoils a response by its own size at ES_DECORRELATED_DEG through the ITD,
+ * straight ahead, and at this angle through the spectrum anywhere. */
 #define BY_SPECTRUM_DEG 40.0
 enum { FEWEST = 12, ORDERS = 7, TERMS = 2 * ORDERS - 1, PLACE_TERMS = 6 };
 /* Of reading a time of arrival. The onset is the finer, but leaps in a head that rings before it.
@@ -201,7 +201,7 @@ static void fit_yaws(const readings *in, size_t first, spread usual, const doubl
         poses[i].heard_from.azimuth_deg -= poses[i].yaw_deg;
         poses[i].error_share =
             variance * (1 - gain * slopes_s[i]) *
-            (pow(cos(es_radians(azimuth_deg)) / BY_ITD_DEG, 2) + pow(BY_SPECTRUM_DEG, -2));
+            (pow(cos(es_radians(azimuth_deg)) / ES_DECORRELATED_DEG, 2) + pow(BY_SPECTRUM_DEG, -2));
     }
 }
 

@@ -41,7 +41,7 @@ static es_survey *survey_of(const es_set *set, const char *name)
         one->from = set->directions[index];
         one->placement = placed->placed[index];
         one->file = name ? es_format("%s", name) : NULL;
-        one->unjudged = repeats[index] || (set->predicted && set->predicted[index]);
+        one->unjudged = repeats[index] || es_set_is_predicted(set, index);
     }
     es_parallel(set->count, read_direction, &(reading_job){set, survey});
     return survey;

@@ -92,7 +92,7 @@ static json_t *begin(const es_set *set, const es_set *other, const char *const l
     for (size_t index = 0; index < set->count; index++)
         json_array_append_new(directions, json_pack("[ffb]", set->directions[index].azimuth_deg,
                                                     set->directions[index].elevation_deg,
-                                                    set->predicted && set->predicted[index]));
+                                                    es_set_is_predicted(set, index)));
     ES_AUTO char *now = es_timestamp();
     return json_pack("{so so ss ss sf sI so so so* so sO}", "title", es_json_text(title), "command",
                      es_json_text(command), "program", "earshot " ES_VERSION, "written", now,
