@@ -75,8 +75,6 @@ static int serve_test(const cli_call *call, es_listening *listening)
         json_array_size(json_object_get(record, "trials")),
         listening->store.resumed ? " For another listener, name a new folder." : "");
     cli_print_text(stderr, news);
-    if (cli_value(call, "results"))
-        return EXIT_SUCCESS;
     es_listener listener = {.listening = listening, .lock = PTHREAD_MUTEX_INITIALIZER};
     return cli_serve_site(call, es_listener_site(&listener));
 }
@@ -112,7 +110,7 @@ static int run(const cli_call *call)
     if (!listening || (!options.read_only && !es_report_listening(&pool, folder, &error)))
         return cli_failure(&error);
     cli_print_lines(stderr, "warning: ", listening->warnings);
-    int status = serve_test(call, listening);
+    int status = cli_value(call, "results") ? EXIT_SUCCESS : serve_test(call, listening);
     return status == EXIT_SUCCESS ? print_results(call, &pool, folder) : status;
 }
 

@@ -140,7 +140,7 @@ bool es_sofa_read_ears(int file, size_t measurements, es_set *set)
     points ears = {0};
     bool placed =
         read_points(file, "ReceiverPosition", measurements, true, NULL, &ears, &ignored) &&
-        ears.items == ES_EARS;
+        ears.items == ES_EARS && ears.measurements;
     bool right_first = placed && point(&ears, 0, 0)[1] < point(&ears, 0, 1)[1] - 1e-6;
     for (size_t ear = 0; placed && ear < ES_EARS; ear++)
         for (size_t axis = 0; axis < 3; axis++)

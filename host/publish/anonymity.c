@@ -28,9 +28,16 @@ static bool has_word(const char *text, const char *word, size_t length)
     return false;
 }
 
+/* A short number is no name, and is in any text. */
+static bool has_whole(const char *text, const char *name)
+{
+    return (strlen(name) > SHORTEST_WORD || name[strspn(name, "0123456789")]) &&
+           has_word(text, name, strlen(name));
+}
+
 static bool has_name(const char *text, const char *name)
 {
-    bool found = has_word(text, name, strlen(name));
+    bool found = has_whole(text, name);
     for (const char *word = name; *word && !found;) {
         size_t length = 0;
         while (is_letter(word[length]))
@@ -44,9 +51,8 @@ static bool has_name(const char *text, const char *name)
 bool es_mentions(const char *text, const es_subject *subject, const char *other)
 {
     ES_AUTO char *file = es_path_without(basename(subject->input), ".sofa");
-    return has_name(text, subject->recorded) ||
-           has_word(text, subject->name, strlen(subject->name)) ||
-           has_word(text, file, strlen(file)) || has_name(text, other);
+    return has_name(text, subject->recorded) || has_whole(text, subject->name) ||
+           has_whole(text, file) || has_name(text, other);
 }
 
 /* A slash beside a letter, or an ending. */

@@ -6,6 +6,7 @@
 #include "earshot/session.h"
 #include "earshot/version.h"
 #include "export/export.h"
+#include "formats/calibration.h"
 #include "formats/headphones.h"
 #include "formats/sofa.h"
 #include "process/room_set.h"
@@ -22,16 +23,16 @@ es_output *es_subject_outputs(const es_study *study, const es_subject *subject, 
         for (size_t i = 0; i < ES_MAX(1, variant->rate_count); i++, next++) {
             *next = (es_output){"", variant, variant->rates_hz[i],
                                 variant->own_headphones ? json_array_get(subject->headphones, 0)
-                                                        : variant->settings->headphones};
+                                                        : NULL};
             ES_AUTO char *rate = variant->rate_count ? es_format("_%g", next->rate_hz) : NULL;
             snprintf(next->name, sizeof next->name, "%s%s%s%s%s", subject->label,
                      *variant->name ? "_" : "", variant->name, rate ? rate : "",
                      es_export_endings[variant->settings->format]);
         }
     for (size_t i = 0; i < calibrations; i++) {
-        next->headphones = json_array_get(subject->headphones, i);
+        next->own = json_array_get(subject->headphones, i);
         snprintf(next->name, sizeof next->name, "%s_HpIR%.0zu.sofa", subject->label, i ? i + 1 : 0);
-        next += json_object_get(next->headphones, "responses") != NULL;
+        next += json_is_true(json_object_get(next->own, "has_seatings"));
     }
     *count = (size_t)(next - outputs);
     return outputs;
@@ -40,10 +41,11 @@ es_output *es_subject_outputs(const es_study *study, const es_subject *subject, 
 es_digest es_output_recipe(const es_study *study, const es_output *output, const char *source)
 {
     const es_variant *variant = output->variant;
-    ES_OWNED(json_t) *all =
-        json_pack("[ss O f O? O? O?]", source, output->name, study->attributes, output->rate_hz,
-                  output->headphones, variant ? variant->options : NULL,
-                  variant ? variant->settings->attributes : NULL);
+    ES_OWNED(json_t) *all = json_pack(
+        "[ss O f O? O? O?]", source, output->name, study->attributes, output->rate_hz,
+        variant && !output->own ? variant->settings->headphones
+                                : json_object_get(output->own, "digest"),
+        variant ? variant->options : NULL, variant ? variant->settings->attributes : NULL);
     return es_digest_json(all);
 }
 
@@ -139,7 +141,13 @@ bool es_output_write(const es_study *study, const es_subject *subject, const es_
                      const es_output *output, const char *path, json_t *warnings, es_error *error)
 {
     const es_variant *variant = output->variant;
-    ES_OWNED(json_t) *headphones = published_headphones(study, subject, output->headphones);
+    ES_OWNED(json_t) *calibration = output->own
+                                        ? es_calibration_read(es_json_string(output->own, "path"),
+                                                              ES_CALIBRATION_HEADPHONES, error)
+                                        : json_incref(variant->settings->headphones);
+    ES_OWNED(json_t) *headphones = published_headphones(study, subject, calibration);
+    if (output->own && !calibration)
+        return false;
     if (!variant)
         return write_seatings(study, set, headphones, path, error);
     if (variant->own_headphones && !headphones)
@@ -147,7 +155,7 @@ bool es_output_write(const es_study *study, const es_subject *subject, const es_
                        "%s: [variant %s] needs a headphone calibration of '%s' among the inputs",
                        subject->input, variant->name, subject->recorded);
     if (!variant->own_headphones)
-        es_headphones_check_wearer(output->headphones, subject->recorded, warnings);
+        es_headphones_check_wearer(calibration, subject->recorded, warnings);
     es_export_settings settings = *variant->settings;
     settings.rate_hz = output->rate_hz;
     settings.headphones = headphones;

@@ -11,7 +11,7 @@ typedef struct {
     char name[ES_MOST_OUTPUT_NAME];
     const es_variant *variant; /* NULL for a calibration's seatings */
     double rate_hz;            /* zero for the set's own */
-    json_t *headphones;        /* that calibration, or the one that the variant applies; borrowed */
+    json_t *own; /* which of the subject's headphones it is of or for, or NULL; borrowed */
 } es_output;
 
 /* The caller frees them. */

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "formats/calibration.h"
+#include "formats/digest.h"
 #include "formats/file.h"
 #include "formats/headphones.h"
 #include "formats/outputs.h"
@@ -94,29 +95,53 @@ static void tell_apart(es_roster *roster)
     }
 }
 
-static void give_once(es_subject *subject, json_t *calibration)
+static json_t *calibration_entry(const char *path, es_error *error)
 {
-    for (size_t i = 0; i < json_array_size(subject->headphones); i++)
-        if (json_equal(json_array_get(subject->headphones, i), calibration))
-            return;
-    json_array_append(subject->headphones, calibration);
+    ES_OWNED(json_t) *calibration = es_calibration_read(path, ES_CALIBRATION_HEADPHONES, error);
+    return calibration ? json_pack("{so ss ss sb}", "path", json_string_nocheck(path), "digest",
+                                   es_digest_json(calibration).hex, "subject",
+                                   es_json_string(calibration, "subject"), "has_seatings",
+                                   json_object_get(calibration, "responses") != NULL)
+                       : NULL;
+}
+
+static size_t count_same(const json_t *entries, const json_t *entry)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < json_array_size(entries); i++)
+        count += json_equal(json_object_get(json_array_get(entries, i), "digest"),
+                            json_object_get(entry, "digest"));
+    return count;
+}
+
+static void give_once(const es_roster *roster, es_subject *subject, json_t *entry)
+{
+    if (count_same(subject->headphones, entry))
+        return;
+    json_array_append(subject->headphones, entry);
+    if (!json_is_true(json_object_get(entry, "has_seatings")))
+        es_json_say(roster->warnings,
+                    "%s has only an equaliser, so there is no SimpleHeadphoneIR of it.",
+                    es_json_string(entry, "path"));
 }
 
 static void add_headphones(es_roster *roster, const char *path)
 {
     es_error error;
-    ES_OWNED(json_t) *calibration = es_calibration_read(path, ES_CALIBRATION_HEADPHONES, &error);
+    ES_OWNED(json_t) *entry = calibration_entry(path, &error);
     bool worn = false;
-    for (es_subject *one = roster->subjects; calibration && one < roster->subjects + roster->count;
-         one++)
-        if (es_headphones_are_of(calibration, one->recorded) ||
-            es_headphones_are_of(calibration, one->name)) {
-            give_once(one, calibration);
+    for (es_subject *one = roster->subjects; one < roster->subjects + roster->count; one++)
+        if (es_headphones_are_of(entry, one->recorded) || es_headphones_are_of(entry, one->name)) {
+            give_once(roster, one, entry);
             worn = true;
         }
-    if (calibration && !worn)
-        es_error_set(&error, "%s: its subject is '%s', who is not among the inputs", path,
-                     es_json_string(calibration, "subject"));
+    if (entry && !worn)
+        es_error_set(&error,
+                     *es_json_string(entry, "subject")
+                         ? "%s: its subject is '%s', who is not among the inputs"
+                         : "%s: it names nobody; calibrate with --subject, or put the name under "
+                           "\"subject\" in the file%s",
+                     path, es_json_string(entry, "subject"));
     if (!worn)
         json_array_append_new(roster->failures, es_failure_json(path, &error));
 }
@@ -128,19 +153,16 @@ static void add_kept_headphones(es_roster *roster)
     ES_OWNED(json_t) *kept = json_array();
     for (size_t i = 0; i < roster->count; i++) {
         ES_AUTO char *path = es_format("%s/calibration-headphones.json", roster->subjects[i].input);
-        json_t *calibration = es_calibration_read(path, ES_CALIBRATION_HEADPHONES, &(es_error){""});
-        json_array_append_new(kept, calibration ? calibration : json_null());
+        json_t *entry = calibration_entry(path, &(es_error){""});
+        json_array_append_new(kept, entry ? entry : json_null());
     }
     for (size_t i = 0; i < roster->count; i++) {
         es_subject *one = &roster->subjects[i];
-        json_t *calibration = json_array_get(kept, i);
-        const char *wearer = es_json_string(calibration, "subject");
-        size_t holders = 0;
-        for (size_t other = 0; !json_is_null(calibration) && other < roster->count; other++)
-            holders += json_equal(json_array_get(kept, other), calibration);
-        if (*wearer ? es_headphones_are_of(calibration, one->recorded) : holders == 1)
-            give_once(one, calibration);
-        else if (holders)
+        json_t *entry = json_array_get(kept, i);
+        const char *wearer = es_json_string(entry, "subject");
+        if (*wearer ? es_headphones_are_of(entry, one->recorded) : count_same(kept, entry) == 1)
+            give_once(roster, one, entry);
+        else if (!json_is_null(entry))
             es_json_say(roster->warnings,
                         "%s: its headphone calibration is left out, since it is %s%s.", one->input,
                         *wearer ? "that of " : "in other sessions too and names no subject",

@@ -10,7 +10,7 @@ typedef struct {
     char *recorded;     /* the name that the input gives, or else its own */
     char *name;         /* that, or another if several inputs give it */
     char *label;        /* in the database: the name made regular, or a code */
-    json_t *headphones; /* their calibrations */
+    json_t *headphones; /* {path, digest, subject, has_seatings} of each of their calibrations */
 } es_subject;
 
 typedef struct {

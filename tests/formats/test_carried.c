@@ -112,6 +112,10 @@ TEST(any_attribute_of_any_length_reads_back)
             text[n] = (n ? "\u00E9" : "x")[n ? (n + 1) % 2 : 0];
         es_set_put_attribute(set, name, text);
     }
+    for (int i = 0; i < 40; i++) {
+        ES_AUTO char *name = es_format("Short%d", i);
+        es_set_put_attribute(set, name, name);
+    }
     es_set_put_attribute(set, "1/odd name", "kept");
     save_set(set, "a.sofa");
     ES_OWNED(es_set) *back = load_set("a.sofa");

@@ -231,10 +231,10 @@ TARGET(fuzz_spectra)
     const unsigned char *at = (const unsigned char *)bytes;
     ES_AUTO double *hz = es_doubles(bins);
     ES_AUTO double *values = es_doubles(4 * bins);
-    for (size_t i = 0; i < 4 * bins; i++) {
-        hz[i / 4] = (double)(at[0] % 16 + i / 4) * 3.125 * at[1] * (i / 4 == at[2] ? 1.5 : 1);
+    for (size_t bin = 0; bin < bins; bin++)
+        hz[bin] = (double)(at[0] % 16 + bin) * 3.125 * at[1] * (bin == at[2] ? 1.5 : 1);
+    for (size_t i = 0; i < 4 * bins; i++)
         values[i] = ldexp(at[3 + i] - 128, at[0] / 2 - 64);
-    }
     ES_OWNED(es_set) *set =
         es_set_from_spectra(&(es_spectra){1, bins, hz, values, values + 2 * bins}, &error);
     require(!set || isfinite(es_energy(set->samples, ES_EARS * set->length)),

@@ -34,7 +34,9 @@ TEST(a_test_is_resumed_only_as_it_was_begun)
                                             {"--label y --label x", "other labels"}};
     write_sets();
     const char *all =
-        "--seed 7 --repeats 2 --test horizontal --headphones p.json --label x --label y --results";
+        "--seed 7 --repeats 2 --test horizontal --headphones p.json --label x --label y"
+        " > address & until grep -q ^http address; do kill -0 $! || exit; sleep 0.02; done; kill "
+        "$!; wait $! && rm address";
     assert_contains(succeeds("earshot listen t a.sofa b.sofa --listener Ada %s", all).err,
                     "Beginning");
     for (size_t i = 0; i < ES_COUNT(others); i++)

@@ -226,6 +226,21 @@ TEST(inputs_with_one_name_are_told_apart_and_a_variant_may_fail_alone)
                         "_.__Bo_raw.sofa a_x_raw.sofa b_x_raw.sofa y_raw.sofa\n");
 }
 
+TEST(a_session_keeps_only_its_own_headphones)
+{
+    succeeds("rm -rf ./*; cp -r \"$SOURCE\"/tests/formats/samples/* . && for who in L1 L2; do "
+             "earshot import $who --sweep session-1/sweep.wav "
+             "--takes takes.csv --subject $who --calibration calibration-reference-1.json "
+             "--calibration calibration-headphones-seatings-1.json; done");
+    write_text("study.ini", STUDY CREDITS "[variant own]\nheadphones = own\n");
+    assert_contains(fails(1, "of 'L2' among", PUBLISH "L1 L2").err,
+                    "L2: its headphone calibration is left out, since it is that of L1");
+    assert_contains(succeeds("[ ! -e db/L2_HpIR.sofa ] && ncdump -h db/L1_HpIR.sofa").out,
+                    "License = \"CC BY 4.0\"");
+    assert_contains(succeeds("ncdump -h db/L1_own.sofa").out, "equalised for headphones Example");
+    assert_written("sed -i s/Example/Other/ L1/calibration-headphones.json; " PUBLISH "L1", 2, 0);
+}
+
 TEST(a_wrong_study_is_refused_by_its_line_before_anything_is_written)
 {
     static const char *const cases[][2] = {
