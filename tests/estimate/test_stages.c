@@ -64,7 +64,7 @@ TEST(weighing_brings_back_what_lay_under_the_echo)
     ES_OWNED(es_set) *ring = es_set_slice(level, 0, 512);
     ES_OWNED(es_set) *room = with_echo(ring, 65);
     ES_OWNED(es_result) *result = estimate(room, (es_options){0});
-    assert_between(sdr_db(result->set, ring), 35.5, 150);
+    assert_between(sdr_db(result->set, ring), 44, 150);
 }
 
 static es_model *model_of(const es_set *set)
@@ -152,15 +152,15 @@ static es_set *sphere(void)
 }
 
 /* A loudspeaker that gives out at 200 Hz leaves only noise below that. */
-TEST(the_bass_is_restored_where_the_loudspeaker_has_none)
+static double bass_sd_db(double loudspeaker_from_hz, double noise_db)
 {
     es_error error;
     ES_OWNED(es_set) *head = sphere();
     studio setup = studio_in("plain-office", head);
     setup.step_deg = 30;
     setup.sweep_s = 0.5;
-    setup.room.bass_hz = 200;
-    setup.room.noise_db = -70;
+    setup.room.bass_hz = loudspeaker_from_hz;
+    setup.room.noise_db = noise_db;
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
     ES_OWNED(es_result) *result = process((es_options){0});
     ES_OWNED(es_pairing) *pairing =
@@ -169,7 +169,14 @@ TEST(the_bass_is_restored_where_the_loudspeaker_has_none)
     double mean_db = 0;
     for (size_t row = 0; row < es_set_rows(truth); row++)
         mean_db += es_pairing_score(pairing, row, 50, 150).sd_db / (double)es_set_rows(truth);
-    assert_between(mean_db, 0, 1);
+    return mean_db;
+}
+
+/* In the first room the bass is sound as it is measured, and must stay so. */
+TEST(the_bass_is_restored_where_the_loudspeaker_has_none)
+{
+    assert_between(bass_sd_db(200, -70), 0, 1);
+    assert_between(bass_sd_db(300, -60), 0, 0.6);
 }
 
 TEST(too_little_kept_and_a_mirrored_set_are_warned_of)
