@@ -49,8 +49,9 @@ static json_t *read_variable(int file, int id, size_t *room)
 {
     nc_type type = NC_NAT;
     ES_OWNED(json_t) *variable = json_pack("{s[] s[]}", "dimensions", "shape");
-    size_t size =
-        nc_inq_vartype(file, id, &type) == NC_NOERR ? read_shape(file, id, *room, variable) : 0;
+    size_t size = nc_inq_vartype(file, id, &type) == NC_NOERR && type < NC_STRING
+                      ? read_shape(file, id, *room, variable)
+                      : 0;
     ES_AUTO double *values = es_doubles(size);
     ES_AUTO char *text = es_alloc(size, 1);
     if (!size || (type == NC_CHAR ? nc_get_var_text(file, id, text)

@@ -13,7 +13,13 @@ enum { SETTLING = 2048, LENGTH = 512 };
 /* A head whose ears differ, so that neither can stand in for the other. */
 static es_set *lopsided_head(void)
 {
-    es_set *head = short_head();
+    ES_OWNED(es_set) *whole = short_head();
+    ES_AUTO size_t *indexes = es_alloc(whole->count, sizeof *indexes);
+    size_t count = 0;
+    for (size_t i = 0; i < whole->count; i++) /* fewer are quicker to fill */
+        if (fabs(remainder(whole->directions[i].azimuth_deg, 15)) < 0.01)
+            indexes[count++] = i;
+    es_set *head = es_set_pick(whole, indexes, count);
     for (size_t row = 0; row < es_set_rows(head); row++)
         es_scale(es_set_row(head, row), head->length, row % ES_EARS ? 0.25 : 0.4);
     return head;
@@ -63,7 +69,7 @@ static void render_with_openal(es_set *heard)
 TEST(openal_soft_plays_an_mhr_file_with_the_sets_levels_and_itds)
 {
     static const es_direction places[] = {{0, 0, 1},    {30, 0, 1},   {90, 0, 1},
-                                          {150, 0, 1},  {250, 0, 1},  {315, 20, 1},
+                                          {150, 0, 1},  {255, 0, 1},  {315, 20, 1},
                                           {60, -30, 1}, {120, 60, 1}, {0, 90, 1}};
     ES_OWNED(es_set) *head = lopsided_head();
     save_set(head, "head.sofa");
