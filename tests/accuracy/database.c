@@ -91,15 +91,15 @@ static void spoil(es_set *set, size_t fault)
 
 static void score_spoilt(void)
 {
-    succeeds("mkdir spoilt");
+    succeeds("mkdir planted");
     for (size_t i = 0; i < HELD_OUT; i++) {
         ES_OWNED(es_set) *set = load_set(held_out_path(i));
-        ES_AUTO char *path = es_format("spoilt/spoilt%zu.sofa", i);
+        ES_AUTO char *path = es_format("planted/spoilt%zu.sofa", i);
         spoil(set, i % FAULTS);
         es_set_put_attribute(set, "ListenerShortName", "");
         save_set(set, path);
     }
-    ES_AUTO char *inputs = es_format("spoilt/* '%s'/*.sofa", data_path("hutubs"));
+    ES_AUTO char *inputs = es_format("planted/* '%s'/*.sofa", data_path("hutubs"));
     ES_OWNED(json_t) *result = publish(inputs);
     double named = 0;
     for (size_t i = 0; i < json_array_size(member(result, "outliers")); i++)
