@@ -135,15 +135,17 @@ static void add_headphones(es_roster *roster, const char *path)
             give_once(roster, one, entry);
             worn = true;
         }
-    if (entry && !worn)
+    if (worn)
+        return;
+    const char *wearer = es_json_string(entry, "subject");
+    if (*wearer)
+        es_error_set(&error, "%s: its subject is '%s', who is not among the inputs", path, wearer);
+    else if (entry)
         es_error_set(&error,
-                     *es_json_string(entry, "subject")
-                         ? "%s: its subject is '%s', who is not among the inputs"
-                         : "%s: it names nobody; calibrate with --subject, or put the name under "
-                           "\"subject\" in the file%s",
-                     path, es_json_string(entry, "subject"));
-    if (!worn)
-        json_array_append_new(roster->failures, es_failure_json(path, &error));
+                     "%s: it names nobody; calibrate with --subject, or put the name under "
+                     "\"subject\" in the file",
+                     path);
+    json_array_append_new(roster->failures, es_failure_json(path, &error));
 }
 
 /* A rig.ini may give one person's calibration to every session that follows. So one that names

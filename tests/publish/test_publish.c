@@ -241,6 +241,19 @@ TEST(a_session_keeps_only_its_own_headphones)
     assert_written("sed -i s/Example/Other/ L1/calibration-headphones.json; " PUBLISH "L1", 2, 0);
 }
 
+TEST(a_stray_headphone_calibration_is_named_with_its_fault)
+{
+    start_afresh(1);
+    succeeds(
+        "cp \"$SOURCE\"/tests/formats/samples/calibration-headphones-* . && echo { > cut.json");
+    write_text("study.ini", STUDY CREDITS "[variant raw]\n");
+    fails(1, "its subject is 'L1', who is not among the inputs",
+          PUBLISH "in/* calibration-headphones-seatings-1.json");
+    fails(1, "it names nobody", PUBLISH "in/* calibration-headphones-1.json");
+    fails(1, "cut.json", PUBLISH "in/* cut.json");
+    assert_string_equal(succeeds(IS_WHOLE " && ls db/*.sofa | wc -l").out, "1\n");
+}
+
 TEST(a_wrong_study_is_refused_by_its_line_before_anything_is_written)
 {
     static const char *const cases[][2] = {
