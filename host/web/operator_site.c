@@ -50,9 +50,10 @@ static es_reply get_state(void *own, const json_t *input, es_error *error)
         json_object_update_new(state,
                                json_pack("{sO sO}", "done", json_object_get(overview, "done"),
                                          "total", json_object_get(overview, "total")));
+    bool unfinished = json_is_false(json_object_get(overview, "finished"));
+    json_object_set_new(state, "unfinished", json_boolean(unfinished));
     json_t *outcome = json_object_get(state, "outcome");
-    if (json_is_true(json_object_get(outcome, "finished")) &&
-        json_is_false(json_object_get(overview, "finished")) &&
+    if (unfinished && json_is_true(json_object_get(outcome, "finished")) &&
         !strcmp(es_json_string(state, "activity"), "measuring"))
         json_object_set_new(outcome, "text",
                             json_string("Finished. The session still lacks some directions."));

@@ -297,6 +297,21 @@ test("an opened session shows only its own, and the header stays in view", async
   await server.stop();
 });
 
+test("a session that has just been completed is not offered for resuming, however old the list of takes is", async () => {
+  writeRig(`${FIVE}${BY_COMMAND}`);
+  assert.throws(() => run("earshot-rig", "--fault", "unplug-card:11", "--", BRISKLY, "earshot", "measure", "late/lea"), /sound card/);
+  const server = await serve("earshot-rig", "--seed", "1", "--angle", "2", "--", BRISKLY, "earshot", "serve", "late");
+  const { page } = await open(server.url, TABLET);
+  await button(page, "lea").tap();
+  await countIs(page, "[1-4] of 5");
+  await page.route(/\/session\?/, (route) => route.abort());
+  await page.tap("#start");
+  await shows(page, "#outcome", /^Finished\.$/);
+  assert.equal(await page.textContent("#count"), "5 of 5");
+  assert.ok(await page.locator("#resume").isHidden());
+  await server.stop();
+});
+
 test("the page asks before a setting of a GRBL board is stored", async () => {
   writeRig(`${FIVE}[table]\ndriver = grbl\ngrbl_homing = yes\n`);
   for (const [answer, changes] of [["No", 0], ["Yes", 1]]) {

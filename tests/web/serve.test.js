@@ -123,6 +123,8 @@ test("on a free chair the page shows which directions are still missing", async 
   const [done, total] = (await page.textContent("#count")).split(" of ").map(Number);
   assert.ok(done > 5 && done < total);
   assert.ok(Math.abs(map.split(".").length - 1 - (total - done)) <= 1, map);
+  assert.match(await page.textContent("#outcome"), /still lacks some directions/);
+  assert.ok(await page.locator("#resume").isVisible());
   await page.locator("#takes td").first().waitFor();
   assert.equal(await page.getByRole("button", { name: /Retake/ }).count(), 0);
   await assertFitsAndCanBeTouched(page);

@@ -31,6 +31,8 @@ interface State {
   levels_db?: number[] | null;
   done?: number;
   total?: number;
+  /** Whether the run's session is known to lack takes. An Overview may be older than the run's end. */
+  unfinished: boolean;
   seconds_left?: number | null;
   /** A map in text of the directions that a free chair has covered. */
   coverage?: string;
@@ -65,7 +67,6 @@ interface Overview {
   stamp: string;
   subject?: string;
   imported?: boolean;
-  finished?: boolean | null;
   done?: number;
   total?: number;
   directions: Direction[];

@@ -40,7 +40,7 @@ function showHeader(now) {
   part("decline").hidden = !question?.yes_or_no;
 
   const ended = !running && isOwn() ? outcome : undefined;
-  const goesOn = Boolean(ended && opened && (!ended.finished || now.activity === "releasing" || now.queue.length || overview.finished === false));
+  const goesOn = Boolean(ended && opened && (!ended.finished || now.activity === "releasing" || now.queue.length || now.unfinished));
   part("ended").hidden = !ended;
   put("outcome", ended?.text ?? "");
   part("outcome").classList.toggle("bad", !ended?.finished);
