@@ -120,7 +120,9 @@ export async function picture(page, name) {
 
 export async function assertFitsAndCanBeTouched(page) {
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= window.innerWidth));
-  for (const control of await page.locator("button:visible, input:visible").all()) assert.ok((await control.boundingBox()).height >= 44);
+  // In one call, since a live page shows and hides controls between two.
+  const heights = await page.evaluate(() => [...document.querySelectorAll("button, input")].flatMap((control) => [...control.getClientRects()].map(({ height }) => height)));
+  assert.ok(heights.length && heights.every((height) => height >= 44), `heights: ${heights}`);
 }
 
 /** How many sounds the page has started. */
