@@ -6,7 +6,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
-import { after } from "node:test";
+import { after, afterEach } from "node:test";
 import { chromium } from "playwright-core";
 
 export const KEMAR = "/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa";
@@ -22,9 +22,14 @@ process.chdir(folder);
 const servers = [];
 let browser;
 
+// An open page goes on polling, and would slow every later test.
+afterEach(async () => {
+  await Promise.all(browser?.contexts().map((context) => context.close()) ?? []);
+  await Promise.all(servers.splice(0).map((server) => server.stop()));
+});
+
 after(async () => {
   await browser?.close();
-  await Promise.all(servers.map((server) => server.stop()));
   rmSync(folder, { recursive: true });
 });
 
