@@ -4,15 +4,17 @@
 #include "core/orientation.h"
 #include "dsp/filter.h"
 #include "dsp/vector.h"
+#include "virtual/loudspeaker.h"
+#include "virtual/tail.h"
 
-#define IMAGES_S 0.025 /* after the direct sound; the noise tail takes over from there */
 #define EARLY_S 0.0075
 #define RINGING_S 0.075 /* in which the loudspeaker's bass dies away */
 #define CONVERTER_DELAY_S 0.005
 #define GAIN_AT_1_M 0.2
 #define HEADPHONE_GAIN 0.5
-#define BEAMING_HZ 2000.0
 #define SCATTER_BASS 0.3 /* small things scatter little of it */
+#define FILTERED_S 3e-3 /* in which the directivity and the edges ring out */
+#define MARGIN_S 1e-3    /* by which a head off its place hears the tail sooner or later */
 
 enum { SCATTERERS = 16 };
 
@@ -21,58 +23,62 @@ typedef struct {
     double gain;
 } scatterer;
 
+/* All that does not depend on a sound's direction, for responses of one length. */
+typedef struct {
+    size_t length;
+    es_fft *fft;
+    double complex *spectra[2][ES_EARS]; /* with the head absent, and in the ears */
+} colouring;
+
 struct es_acoustics {
     es_room room;
     es_head *head;
     double rate_hz;
-    size_t length;
     scatterer scatterers[SCATTERERS];
-    es_sound *tails; /* one with the head absent, then two for each ear */
+    colouring early;
+    colouring whole;
 };
 
-/* Scale the treble by `gain` and leave the bass. */
-static void shelve(double *x, size_t length, double gain, double rate_hz)
+/* The loudspeaker, then one microphone: in its ear, or on a holder that echoes. */
+static void make_colour(const es_room *room, bool seated, size_t ear, double rate_hz, double *x,
+                        size_t length)
 {
-    double pole = exp(-2 * M_PI * BEAMING_HZ / rate_hz);
-    double low = 0;
-    for (size_t n = 0; n < length; n++) {
-        low += (1 - pole) * (x[n] - low);
-        x[n] = low + gain * (x[n] - low);
-    }
+    es_loudspeaker_response(room, rate_hz, x, length);
+    es_biquad_run(es_biquad_design(ES_BELL, ear ? 11000 : 12500, 1, ear ? 2 : 3, rate_hz), x,
+                  length);
+    ES_AUTO double *echo = es_copy(x, length);
+    es_shelve_treble(1 / SCATTER_BASS, rate_hz, echo, length);
+    if (seated)
+        es_biquad_run(
+            es_biquad_design(ES_BELL, 6000, 0.8, room->in_ear_db / (double)(1 + ear), rate_hz), x,
+            length);
+    else
+        es_add_delayed(x, length, echo, length,
+                       2e-3 * room->holder_mm / ES_SPEED_OF_SOUND_M_S * rate_hz,
+                       SCATTER_BASS * es_db_gain(room->holder_db));
+    es_fade(x, length, 0, length / 3);
+    es_scale(x, length, GAIN_AT_1_M * es_db_gain(room->gain_db) * (ear ? 0.9 : 1));
 }
 
-/* Noise with the energy that image sources would have: 4 pi c / V each second, decaying. */
-static void make_tail(const es_acoustics *acoustics, es_random *random, double *tail)
+static colouring make_colouring(const es_room *room, double length_s, double rate_hz)
 {
-    const es_room *room = &acoustics->room;
-    double volume = room->size_m[0] * room->size_m[1] * room->size_m[2];
-    double size = sqrt(4 * M_PI * ES_SPEED_OF_SOUND_M_S / volume / acoustics->rate_hz);
-    for (size_t n = 0; room->rt60_s > 0 && n < acoustics->length; n++) {
-        double time_s = (double)n / acoustics->rate_hz - CONVERTER_DELAY_S;
-        double after_s = time_s - room->distance_m / ES_SPEED_OF_SOUND_M_S;
-        tail[n] = size * es_ramp((after_s - IMAGES_S) / 0.004 + 0.5) *
-                  es_db_gain(-60 * fmax(0, time_s) / room->rt60_s) * es_random_normal(random);
+    size_t taps = es_samples(RINGING_S, rate_hz);
+    colouring made = {es_samples(length_s, rate_hz), .fft = NULL};
+    made.fft = es_fft_new(made.length + taps);
+    ES_AUTO double *x = es_doubles(taps);
+    for (size_t i = 0; i < 2 * ES_EARS; i++) {
+        make_colour(room, i / ES_EARS, i % ES_EARS, rate_hz, x, taps);
+        es_fft_forward(made.fft, x, taps,
+                       made.spectra[i / ES_EARS][i % ES_EARS] = es_fft_spectrum(made.fft));
     }
-    shelve(tail, acoustics->length, 1 / sqrt(2 * room->beaming + 1), acoustics->rate_hz);
+    return made;
 }
 
-static void make_tails(es_acoustics *acoustics)
+static void free_colouring(const colouring *made)
 {
-    es_random random = es_random_seeded((uint64_t)acoustics->room.seed);
-    ES_OWNED(es_fft) *fft = es_fft_new(acoustics->length + acoustics->head->set->length);
-    ES_AUTO double complex *filter = es_fft_spectrum(fft);
-    ES_AUTO double *diffuse = es_doubles(acoustics->head->set->length);
-    acoustics->tails = es_sound_new(1 + 2 * ES_EARS, acoustics->length, acoustics->rate_hz);
-    for (size_t channel = 0; channel < acoustics->tails->channels; channel++) {
-        double *tail = es_sound_channel(acoustics->tails, channel);
-        make_tail(acoustics, &random, tail);
-        if (channel % 2) {
-            es_head_diffuse(acoustics->head, (int)channel / 2, diffuse);
-            es_fft_forward(fft, diffuse, acoustics->head->set->length, filter);
-        }
-        if (channel)
-            es_fft_filter(fft, filter, tail, acoustics->length, tail, acoustics->length);
-    }
+    es_fft_free(made->fft);
+    for (size_t i = 0; i < 2 * ES_EARS; i++)
+        free(made->spectra[i / ES_EARS][i % ES_EARS]);
 }
 
 static double apart_m(const double a[3], const double b[3])
@@ -103,9 +109,10 @@ es_acoustics *es_acoustics_new(const es_room *room, const es_set *head, double r
     *acoustics = (es_acoustics){.room = *room,
                                 .head = es_head_new(head, rate_hz),
                                 .rate_hz = rate_hz,
-                                .length = es_samples(0.1 + 1.1 * room->rt60_s, rate_hz)};
+                                .early = make_colouring(
+        room, RINGING_S + room->distance_m / ES_SPEED_OF_SOUND_M_S, rate_hz),
+                                .whole = make_colouring(room, 0.1 + 1.1 * room->rt60_s, rate_hz)};
     place_scatterers(acoustics);
-    make_tails(acoustics);
     return acoustics;
 }
 
@@ -114,8 +121,14 @@ void es_acoustics_free(es_acoustics *acoustics)
     if (!acoustics)
         return;
     es_head_free(acoustics->head);
-    es_sound_free(acoustics->tails);
+    free_colouring(&acoustics->early);
+    free_colouring(&acoustics->whole);
     free(acoustics);
+}
+
+es_head *es_acoustics_head(const es_acoustics *acoustics)
+{
+    return acoustics->head;
 }
 
 es_posture es_posture_draw(es_random *random)
@@ -151,6 +164,7 @@ typedef struct {
     es_direction from; /* as the head sees it, with the whole length of the path */
     double gain;
     double treble;
+    double way[3]; /* along which it leaves the loudspeaker; all zero to leave that out */
 } image;
 
 static void place_source(const es_room *room, es_pose pose, double elevation_deg, double place_m[3])
@@ -174,39 +188,44 @@ static es_direction seen_from_head(const es_room *room, es_pose pose, const doub
     return from;
 }
 
-/* The loudspeaker mirrored to `place_m`; `aim` is the mirrored way from the head to it. */
-static image mirrored_to(const es_room *room, es_pose pose, const double place_m[3],
-                         const double aim[3])
+/* The loudspeaker mirrored to `place_m`, along the axes whose `signs` are -1. */
+static image mirrored_to(const es_room *room, es_pose pose, double elevation_deg,
+                         const double place_m[3], const double signs[3])
 {
-    image found = {.from = seen_from_head(room, pose, place_m)};
+    image found = {.from = seen_from_head(room, pose, place_m), .treble = 1};
     es_direction in_room = found.from;
     double path[3];
     in_room.azimuth_deg += room->bearing_deg + pose.facing_deg;
     es_direction_vector(in_room, path);
+    const es_direction axes[] = {{room->bearing_deg + 180, -elevation_deg, 1},
+                                 {room->bearing_deg + 270, 0, 1},
+                                 {room->bearing_deg + 180, 90 - elevation_deg, 1}};
+    for (size_t i = 0; i < ES_COUNT(axes); i++) {
+        double unit[3];
+        es_direction_vector(axes[i], unit);
+        for (int axis = 0; axis < 3; axis++)
+            found.way[i] -= signs[axis] * path[axis] * unit[axis];
+    }
     found.gain = 1 / found.from.distance_m;
-    found.treble =
-        fmax(0.05, pow(0.5 + 0.5 * es_dot(path, aim, 3) / room->distance_m, room->beaming));
     return found;
 }
 
 /* The image source that is `order` rooms away along each axis. */
 static image find_image(const es_room *room, es_pose pose, double elevation_deg, const int order[3])
 {
-    double source[3];
     double place[3];
-    double aim[3];
+    double signs[3];
     int bounces = 0;
-    place_source(room, pose, elevation_deg, source);
+    place_source(room, pose, elevation_deg, place);
     for (int axis = 0; axis < 3; axis++) {
         bool mirrored = order[axis] % 2 != 0;
-        place[axis] = order[axis] * room->size_m[axis] +
-                      (mirrored ? room->size_m[axis] - source[axis] : source[axis]);
-        aim[axis] = (mirrored ? -1 : 1) * (source[axis] - room->head_m[axis]);
+        signs[axis] = mirrored ? -1 : 1;
+        place[axis] = (order[axis] + mirrored) * room->size_m[axis] + signs[axis] * place[axis];
         bounces += abs(order[axis]);
     }
-    image found = mirrored_to(room, pose, place, aim);
+    image found = mirrored_to(room, pose, elevation_deg, place, signs);
     found.gain *= pow(room->reflection, bounces);
-    found.treble *= pow(room->treble_share, bounces);
+    found.treble = pow(room->treble_share, bounces);
     return found;
 }
 
@@ -215,11 +234,9 @@ static image find_desk(const es_room *room, es_pose pose, double elevation_deg)
 {
     double place[3];
     place_source(room, pose, elevation_deg, place);
-    const double aim[3] = {place[0] - room->head_m[0], place[1] - room->head_m[1],
-                           room->head_m[2] - place[2]};
     double above_m = place[2] - room->head_m[2] + room->desk_below_m;
     place[2] -= 2 * above_m;
-    image found = mirrored_to(room, pose, place, aim);
+    image found = mirrored_to(room, pose, elevation_deg, place, (double[]){1, 1, -1});
     found.gain *= room->desk_below_m > 0 && above_m > 0.1 ? room->desk_reflection : 0;
     return found;
 }
@@ -230,7 +247,7 @@ static image find_scatter(const es_room *room, es_pose pose, double elevation_de
     double source[3];
     place_source(room, pose, elevation_deg, source);
     image found = {seen_from_head(room, pose, one->place_m), SCATTER_BASS * one->gain,
-                   1 / SCATTER_BASS};
+                   1 / SCATTER_BASS, {1, 0, 0}};
     found.from.distance_m += apart_m(source, one->place_m);
     return found;
 }
@@ -239,22 +256,26 @@ static void add_image(es_acoustics *acoustics, es_pose pose, image source, doubl
                       double *left, double *right, size_t out_length)
 {
     es_head *head = acoustics->head;
-    size_t length = head->set->length;
+    double rate_hz = acoustics->rate_hz;
+    size_t length = pose.seated ? head->set->length : 1;
+    size_t padded = ES_SINC_REACH + length + es_samples(FILTERED_S, rate_hz);
     ES_AUTO double *pair = es_doubles(ES_EARS * length);
+    ES_AUTO double *x = es_doubles(padded);
     es_orientation tilt = {0, pose.pitch_deg, pose.roll_deg};
     if (pose.seated)
         es_interpolate(head->between, es_seen_from(tilt, source.from), pair);
     else
-        pair[0] = pair[length] = 1;
+        pair[ES_LEFT] = pair[ES_RIGHT] = 1;
     double toward[3];
     es_direction_vector(source.from, toward);
-    double lead = es_dot(toward, pose.microphone_m, 3) / ES_SPEED_OF_SOUND_M_S * acoustics->rate_hz;
+    double lead = es_dot(toward, pose.microphone_m, 3) / ES_SPEED_OF_SOUND_M_S * rate_hz;
     for (size_t ear = 0; ear < ES_EARS; ear++) {
-        shelve(pair + ear * length, length, source.treble, acoustics->rate_hz);
-        es_add_delayed(ear ? right : left, out_length, pair + ear * length, length,
-                       delay - (pose.seated ? head->centre
-                                : ear       ? -lead
-                                            : lead),
+        double sooner = pose.seated ? head->centre : ear ? -lead : lead;
+        es_window(pair + ear * length, length, -ES_SINC_REACH, x, padded);
+        es_shelve_treble(source.treble, rate_hz, x, padded);
+        if (es_energy(source.way, 3) > 0)
+            es_loudspeaker_radiate(&acoustics->room, source.way, rate_hz, x, padded);
+        es_add_delayed(ear ? right : left, out_length, x, padded, delay - ES_SINC_REACH - sooner,
                        source.gain);
     }
 }
@@ -274,7 +295,7 @@ static void add_images(es_acoustics *acoustics, es_pose pose, double elevation_d
     double nearest_m =
         part & ES_EARLY_SOUND ? 0 : room->distance_m + EARLY_S * ES_SPEED_OF_SOUND_M_S;
     double farthest_m =
-        room->distance_m + (part & ES_LATE_SOUND ? IMAGES_S : EARLY_S) * ES_SPEED_OF_SOUND_M_S;
+        room->distance_m + (part & ES_LATE_SOUND ? ES_TAIL_FROM_S : EARLY_S) * ES_SPEED_OF_SOUND_M_S;
     int reach[3];
     int order[3];
     for (int axis = 0; axis < 3; axis++)
@@ -295,22 +316,29 @@ static void add_images(es_acoustics *acoustics, es_pose pose, double elevation_d
                     find_scatter(room, pose, elevation_deg, &acoustics->scatterers[i]), out);
 }
 
-/* The loudspeaker on its axis, then that ear's microphone. */
-static void colour(const es_acoustics *acoustics, size_t ear, double *x, size_t length)
+static void add_tail(es_acoustics *acoustics, es_pose pose, double elevation_deg, es_sound *out)
 {
-    const es_room *room = &acoustics->room;
-    double rate_hz = acoustics->rate_hz;
-    const es_biquad stages[] = {
-        es_biquad_design(ES_HIGH_PASS, room->bass_hz, 1.1, 0, rate_hz),
-        es_biquad_design(ES_HIGH_PASS, room->bass_hz, 0.55, 0, rate_hz),
-        es_biquad_design(ES_ALL_PASS, room->crossover_hz, M_SQRT1_2, 0, rate_hz),
-        es_biquad_design(ES_BELL, room->resonance_hz, 2, room->resonance_db, rate_hz),
-        es_biquad_design(ES_BELL, 900, 1, -2, rate_hz),
-        es_biquad_design(ES_LOW_PASS, 19000, M_SQRT1_2, 0, rate_hz),
-        es_biquad_design(ES_BELL, ear ? 11000 : 12500, 1, ear ? 2 : 3, rate_hz)};
-    for (size_t i = 0; i < ES_COUNT(stages); i++)
-        es_biquad_run(stages[i], x, length);
-    es_scale(x, length, GAIN_AT_1_M * es_db_gain(room->gain_db) * (ear ? 0.9 : 1));
+    const es_head *head = acoustics->head;
+    size_t margin = es_samples(MARGIN_S, out->rate_hz);
+    long lead = lround(head->centre) + (long)margin;
+    ES_OWNED(es_sound) *heard =
+        es_sound_new(ES_TAIL_DIRECTIONS * ES_EARS, head->set->length + 2 * margin, out->rate_hz);
+    for (size_t i = 0; i < ES_TAIL_DIRECTIONS; i++) {
+        image source = {es_tail_direction(i), 1, .treble = 1};
+        double toward[3];
+        es_direction_vector(source.from, toward);
+        source.from.azimuth_deg -= pose.facing_deg;
+        add_image(acoustics, pose, source,
+                  (double)lead -
+                      es_dot(toward, pose.offset_m, 3) / ES_SPEED_OF_SOUND_M_S * out->rate_hz,
+                  es_sound_channel(heard, i * ES_EARS), es_sound_channel(heard, i * ES_EARS + 1),
+                  heard->frames);
+    }
+    for (size_t i = 0; i < heard->channels; i++)
+        es_loudspeaker_radiate_around(&acoustics->room, out->rate_hz, es_sound_channel(heard, i),
+                                      heard->frames);
+    es_tail_add(&acoustics->room, elevation_deg, heard,
+                (long)es_samples(CONVERTER_DELAY_S, out->rate_hz) - lead, out);
 }
 
 /* Outside the ear canal a microphone loses the concha's resonance and the pinna's notch. */
@@ -330,26 +358,14 @@ es_sound *es_acoustics_response(es_acoustics *acoustics, es_pose pose, double el
 es_sound *es_acoustics_part(es_acoustics *acoustics, es_pose pose, double elevation_deg,
                             es_sound_part part)
 {
-    bool late = part & ES_LATE_SOUND;
-    size_t early = es_samples(RINGING_S + acoustics->room.distance_m / ES_SPEED_OF_SOUND_M_S,
-                              acoustics->rate_hz);
-    es_sound *out = es_sound_new(ES_EARS, late ? acoustics->length : early, acoustics->rate_hz);
+    const colouring *colour = part & ES_LATE_SOUND ? &acoustics->whole : &acoustics->early;
+    es_sound *out = es_sound_new(ES_EARS, colour->length, acoustics->rate_hz);
     add_images(acoustics, pose, elevation_deg, part, out);
-    double turn = es_radians(3 * pose.facing_deg + 5 * elevation_deg);
-    for (size_t ear = 0; ear < ES_EARS; ear++) {
-        double *x = es_sound_channel(out, ear);
-        const double *tails = es_sound_channel(acoustics->tails, pose.seated ? 1 + 2 * ear : 0);
-        if (late)
-            es_add_scaled(x, tails, out->frames, pose.seated ? cos(turn) : 1);
-        if (late && pose.seated)
-            es_add_scaled(x, tails + out->frames, out->frames, sin(turn));
-        colour(acoustics, ear, x, out->frames);
-        if (pose.seated)
-            es_biquad_run(es_biquad_design(ES_BELL, 6000, 0.8,
-                                           acoustics->room.in_ear_db / (double)(1 + ear),
-                                           acoustics->rate_hz),
-                          x, out->frames);
-    }
+    if (part & ES_LATE_SOUND)
+        add_tail(acoustics, pose, elevation_deg, out);
+    for (size_t ear = 0; ear < ES_EARS; ear++)
+        es_fft_filter(colour->fft, colour->spectra[pose.seated][ear], es_sound_channel(out, ear),
+                      out->frames, es_sound_channel(out, ear), out->frames);
     if (pose.slipped)
         slip(out);
     return out;
@@ -365,7 +381,7 @@ es_set *es_acoustics_truth(es_acoustics *acoustics, const es_pose *poses,
                                   (int[3]){0});
         double delay = (source.from.distance_m - acoustics->room.distance_m) /
                        ES_SPEED_OF_SOUND_M_S * acoustics->rate_hz;
-        source.gain *= acoustics->room.distance_m;
+        source = (image){source.from, source.gain * acoustics->room.distance_m, .treble = 1};
         add_image(acoustics, poses[index], source, delay + acoustics->head->centre,
                   es_set_response(truth, index, ES_LEFT), es_set_response(truth, index, ES_RIGHT),
                   truth->length);

@@ -32,6 +32,9 @@ es_acoustics *es_acoustics_new(const es_room *room, const es_set *head, double r
 void es_acoustics_free(es_acoustics *acoustics);
 ES_DESTRUCTOR(es_acoustics, es_acoustics_free)
 
+/* The head as it is heard: at this rate, and without its lab's phase. */
+es_head *es_acoustics_head(const es_acoustics *acoustics);
+
 /* A seated subject on a platter at `table_deg`, off its axis as the room has it, and with
  * the room's sway, surge and yaw. */
 es_pose es_pose_draw(const es_room *room, double table_deg, es_random *random);

@@ -22,13 +22,30 @@ static double find_centre(const es_set *set)
     return es_quantile(centres, count, 0.5);
 }
 
+/* The left ear's mean response to sound from all around, with minimum phase. */
+static void find_diffuse(const es_head *head, double *response)
+{
+    es_fft *fft = head->between->fft;
+    ES_AUTO double complex *one = es_fft_spectrum(fft);
+    ES_AUTO double complex *mean = es_fft_spectrum(fft);
+    for (size_t index = 0; index < head->set->count; index++) {
+        es_fft_forward(fft, es_set_response(head->set, index, ES_LEFT), head->set->length, one);
+        for (size_t bin = 0; bin < fft->bins; bin++)
+            mean[bin] += es_power(one[bin]) / (double)head->set->count;
+    }
+    for (size_t bin = 0; bin < fft->bins; bin++)
+        mean[bin] = sqrt(creal(mean[bin]));
+    es_minimum_phase(fft, mean, 0);
+    es_fft_inverse(fft, mean, response, head->set->length);
+}
+
 /* From 300 to 1500 Hz a real head adds a decibel or two. A set stored at some arbitrary scale is
  * brought to that; others stay as they are. */
 static void correct_scale(es_head *head)
 {
     es_set *set = head->set;
     ES_AUTO double *diffuse = es_doubles(set->length);
-    es_head_diffuse(head, ES_LEFT, diffuse);
+    find_diffuse(head, diffuse);
     ES_OWNED(es_curve) *level =
         es_curve_of(head->between->fft, diffuse, set->length, set->rate_hz, log2(5));
     double excess_db = es_curve_at(level, sqrt(300 * 1500)) - 1.5;
@@ -60,20 +77,4 @@ void es_head_free(es_head *head)
     es_set_free(head->set);
     es_interpolator_free(head->between);
     free(head);
-}
-
-void es_head_diffuse(es_head *head, int ear, double *response)
-{
-    es_fft *fft = head->between->fft;
-    ES_AUTO double complex *one = es_fft_spectrum(fft);
-    ES_AUTO double complex *mean = es_fft_spectrum(fft);
-    for (size_t index = 0; index < head->set->count; index++) {
-        es_fft_forward(fft, es_set_response(head->set, index, ear), head->set->length, one);
-        for (size_t bin = 0; bin < fft->bins; bin++)
-            mean[bin] += es_power(one[bin]) / (double)head->set->count;
-    }
-    for (size_t bin = 0; bin < fft->bins; bin++)
-        mean[bin] = sqrt(creal(mean[bin]));
-    es_minimum_phase(fft, mean, 0);
-    es_fft_inverse(fft, mean, response, head->set->length);
 }

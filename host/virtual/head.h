@@ -15,7 +15,4 @@ es_head *es_head_new(const es_set *measured, double rate_hz);
 void es_head_free(es_head *head);
 ES_DESTRUCTOR(es_head, es_head_free)
 
-/* One ear's mean response to sound from all around, with minimum phase. */
-void es_head_diffuse(es_head *head, int ear, double *response);
-
 #endif

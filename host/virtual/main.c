@@ -13,6 +13,21 @@
 enum { MOST_CONNECTIONS = 256, NOT_RUN = -1 };
 
 static volatile sig_atomic_t command_process;
+static volatile sig_atomic_t child_changed;
+
+static void note_child(int number)
+{
+    (void)number;
+    child_changed = true;
+}
+
+static bool has_ended(int *status)
+{
+    if (!child_changed)
+        return false;
+    child_changed = false;
+    return waitpid(command_process, status, WNOHANG) != 0;
+}
 
 /* The terminal signals the command by itself; anything else is passed on. */
 static void pass_on(int number, siginfo_t *origin, void *context)
@@ -63,7 +78,7 @@ static int serve(es_card *card, es_clock *clock, int listener)
     struct pollfd watched[MOST_CONNECTIONS] = {{listener, POLLIN, 0}};
     size_t count = 1;
     int status = 0;
-    while (waitpid(command_process, &status, WNOHANG) == 0) {
+    while (!has_ended(&status)) {
         if (poll(watched, count, es_clock_run(clock)) <= 0)
             continue;
         for (size_t i = count - 1; i > 0; i--) {
@@ -95,6 +110,7 @@ static int run_command(char **command, es_card *card, es_clock *clock, const cha
         sigaction(signals[i],
                   &(struct sigaction){.sa_sigaction = pass_on, .sa_flags = SA_SIGINFO | SA_RESTART},
                   NULL);
+    sigaction(SIGCHLD, &(struct sigaction){.sa_handler = note_child, .sa_flags = SA_RESTART}, NULL);
     pid_t child = 0;
     int cause = posix_spawnp(&child, command[0], NULL, NULL, command, environ);
     command_process = child;
@@ -126,7 +142,7 @@ static int run(es_rig_options *options, const char *folder, es_error *error)
     ES_OWNED(es_set) *head =
         !strcmp(options->head, "kemar") ? es_kemar_read(error) : es_sofa_read(options->head, error);
     ES_OWNED(es_controller) *controller = head ? new_controller(options, &platter, error) : NULL;
-    if (!controller || !es_room_read(options->room, &options->scene.room, error))
+    if (!controller || !es_rig_options_read_room(options, error))
         return NOT_RUN;
     es_scene scene = options->scene;
     scene.head = head;

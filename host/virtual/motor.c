@@ -1,6 +1,8 @@
 /* What the turning motor adds: a hum, and a ripple in the platter's speed. */
 #include "virtual/motor.h"
 
+#include <complex.h>
+
 #define MICROSTEPS 16.0
 #define RIPPLE_HZ 1.7 /* at which a seated person swings on the belt */
 
@@ -16,13 +18,20 @@ void es_motor_run(es_motor *motor, const es_room *room, const es_platter *platte
     double speed_deg_s = motor->steps_per_s * 360 / ES_PLATTER_STEPS_PER_TURN;
     motor->ripple_deg = room->ripple_percent / 100 * speed_deg_s / (2 * M_PI * RIPPLE_HZ) *
                         sin(2 * M_PI * RIPPLE_HZ * time_s);
-    double size = es_db_gain(room->motor_db);
-    for (size_t n = 0; steps_per_s > 0 && n < ES_BLOCK; n++) {
-        motor->cycles += motor->steps_per_s / MICROSTEPS / rate_hz;
-        for (size_t i = 0; i < ES_COUNT(tones); i++) {
-            double tone = size * tones[i][1] * sin(2 * M_PI * tones[i][0] * motor->cycles);
-            ears[0][n] += tone;
-            ears[1][n] += tone;
-        }
+    double step = motor->steps_per_s / MICROSTEPS / rate_hz;
+    double complex waves[ES_COUNT(tones)];
+    double complex turns[ES_COUNT(tones)];
+    for (size_t i = 0; steps_per_s > 0 && i < ES_COUNT(tones); i++) {
+        waves[i] = es_db_gain(room->motor_db) * tones[i][1] *
+                   cexp(2 * I * M_PI * tones[i][0] * motor->cycles);
+        turns[i] = cexp(2 * I * M_PI * tones[i][0] * step);
     }
+    for (size_t n = 0; steps_per_s > 0 && n < ES_BLOCK; n++) {
+        double hum = 0;
+        for (size_t i = 0; i < ES_COUNT(tones); i++)
+            hum += cimag(waves[i] *= turns[i]);
+        ears[0][n] += hum;
+        ears[1][n] += hum;
+    }
+    motor->cycles += step * ES_BLOCK;
 }

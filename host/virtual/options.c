@@ -5,6 +5,7 @@
 #include <getopt.h>
 
 #include "core/kemar.h"
+#include "formats/file.h"
 #include "formats/outputs.h"
 #include "formats/text.h"
 
@@ -166,6 +167,17 @@ static bool check_outputs(const es_rig_options *options, es_error *error)
                             es_check_not_input(outputs[i], options->room, error)))
             return false;
     return true;
+}
+
+bool es_rig_options_read_room(es_rig_options *options, es_error *error)
+{
+    const es_room *room = &options->scene.room;
+    if (!es_room_read(options->room, &options->scene.room, error))
+        return false;
+    ES_AUTO char *response = es_path_beside(options->room, room->measured.path);
+    return !room->measured.frames ||
+           ((!options->log || es_check_not_input(options->log, response, error)) &&
+            (!options->truth || es_check_not_input(options->truth, response, error)));
 }
 
 bool es_rig_options_parse(int count, char **arguments, es_rig_options *options, es_error *error)

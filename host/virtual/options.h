@@ -28,6 +28,8 @@ typedef struct {
 } es_rig_options;
 
 bool es_rig_options_parse(int count, char **arguments, es_rig_options *options, es_error *error);
+/* Into the scene. */
+bool es_rig_options_read_room(es_rig_options *options, es_error *error);
 void es_rig_options_help(FILE *out);
 
 #endif

@@ -3,17 +3,24 @@
 
 #include "core/direction.h"
 #include "core/embed.h"
-#include "formats/ini.h"
+#include "dsp/vector.h"
+#include "formats/file.h"
 #include "formats/text.h"
+#include "formats/wav.h"
 
 ES_EMBED(office_ini, "config/rooms/office.ini");
 ES_EMBED(wall_ini, "config/rooms/wall.ini");
 ES_EMBED(desk_ini, "config/rooms/desk.ini");
 
-/* How the office of version 1 differs: it is bare, and its subject neither turns nor leans. */
-static const char version_1_ini[] =
+/* How the office of each earlier version differs from that of the next. In version 1 it is bare, and
+ * its subject neither turns nor leans. In version 2 the loudspeaker is all but a pulse. */
+static const char *const earlier_offices[] = {
     "[room]\ntreble_share = 1\nscatter_db = -200\n"
-    "[head]\nforward_mm = 0\nleft_mm = 0\nsurge_mm = 0\nyaw_deg = 0\n";
+    "[head]\nforward_mm = 0\nleft_mm = 0\nsurge_mm = 0\nyaw_deg = 0\n",
+    "[loudspeaker]\nringing_db = 0\nedges_db = -200\nbaffle = 0\nbeaming = 4\n"
+    "[microphones]\nholder_db = -200\n"};
+
+enum { VERSION = ES_COUNT(earlier_offices) + 1 };
 
 #define KEY(section, name, type, field, lowest, highest)                                           \
     {                                                                                              \
@@ -23,7 +30,7 @@ static const char version_1_ini[] =
     KEY(section, name, ES_INI_NUMBER, field, lowest, highest)
 
 static const es_ini_key keys[] = {
-    KEY("room", "version", ES_INI_WHOLE, version, 1, 2),
+    KEY("room", "version", ES_INI_WHOLE, version, 1, VERSION),
     NUMBER("room", "length_m", size_m[0], 2, 50),
     NUMBER("room", "width_m", size_m[1], 2, 50),
     NUMBER("room", "height_m", size_m[2], 2, 50),
@@ -52,9 +59,16 @@ static const es_ini_key keys[] = {
     NUMBER("loudspeaker", "crossover_hz", crossover_hz, 200, 6000),
     NUMBER("loudspeaker", "resonance_hz", resonance_hz, 200, 16000),
     NUMBER("loudspeaker", "resonance_db", resonance_db, -12, 12),
+    NUMBER("loudspeaker", "ringing_db", ringing_db, 0, 12),
+    NUMBER("loudspeaker", "edges_db", edges_db, -200, -8),
+    NUMBER("loudspeaker", "cabinet_m", cabinet_m, 0.05, 0.6),
+    KEY("loudspeaker", "response", ES_INI_TEXT, measured.path, 0, 0),
+    NUMBER("loudspeaker", "baffle", baffle, 0, 20),
     NUMBER("loudspeaker", "beaming", beaming, 0, 20),
     NUMBER("loudspeaker", "distortion", distortion, 0, 1),
     NUMBER("loudspeaker", "put_back_mm", put_back_mm, 0, 100),
+    NUMBER("microphones", "holder_db", holder_db, -200, -6),
+    NUMBER("microphones", "holder_mm", holder_mm, 10, 1000),
     NUMBER("table", "motor_db", motor_db, -200, -10),
     NUMBER("table", "ripple_percent", ripple_percent, 0, 50),
     NUMBER("tracker", "delay_ms", tracker.delay_ms, 0, 500),
@@ -84,14 +98,39 @@ static bool parse(const char *text, const char *name, es_room *room, es_error *e
     return es_ini_parse(text, name, keys, ES_COUNT(keys), room, error);
 }
 
+bool es_room_read_loudspeaker(es_room *room, const char *path, es_error *error)
+{
+    ES_OWNED(es_sound) *sound = es_sound_read(path, error);
+    if (!sound)
+        return false;
+    if (sound->channels > 1 || sound->frames > ES_LOUDSPEAKER_FRAMES)
+        return ES_FAIL(error,
+                       "%s: it has %zu channel(s) of %zu samples; give one of at most %d, cut "
+                       "before the first echo",
+                       path, sound->channels, sound->frames, ES_LOUDSPEAKER_FRAMES);
+    if (es_peak(sound->samples, sound->frames) == 0)
+        return ES_FAIL(error, "%s: it is silent", path);
+    room->measured.rate_hz = sound->rate_hz;
+    room->measured.frames = sound->frames;
+    memcpy(room->measured.samples, sound->samples, sound->frames * sizeof *sound->samples);
+    return true;
+}
+
 bool es_room_read(const char *name, es_room *room, es_error *error)
 {
     ES_AUTO char *text = text_of(name, error);
-    es_room stated = {.version = 1};
-    if (!text || !parse(text, name, &stated, error) || !parse(office_ini, "office", room, error) ||
-        (stated.version == 1 && !parse(version_1_ini, "office", room, error)) ||
-        !parse(text, name, room, error))
+    *room = (es_room){.version = 1};
+    if (!text || !parse(text, name, room, error))
         return false;
+    int stated = room->version;
+    bool parsed = parse(office_ini, "office", room, error);
+    for (int version = VERSION - 1; version >= stated; version--)
+        parsed = parsed && parse(earlier_offices[version - 1], "office", room, error);
+    if (!parsed || !parse(text, name, room, error))
+        return false;
+    ES_AUTO char *response = *room->measured.path ? es_path_beside(name, room->measured.path) : NULL;
+    if (response && !es_room_read_loudspeaker(room, response, error))
+        return ES_FAIL_AT(error, "%s: [loudspeaker] response", name);
     double loudspeaker_m[3];
     es_room_loudspeaker(room, 0, loudspeaker_m);
     for (int axis = 0; axis < 3; axis++)

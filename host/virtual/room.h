@@ -2,7 +2,17 @@
 #ifndef ES_VIRTUAL_ROOM_H
 #define ES_VIRTUAL_ROOM_H
 
-#include "core/base.h"
+#include "formats/ini.h"
+
+enum { ES_LOUDSPEAKER_FRAMES = 4096 };
+
+/* A loudspeaker's measured impulse response. */
+typedef struct {
+    char path[ES_INI_TEXT_SIZE];
+    double rate_hz;
+    size_t frames; /* zero if there is none */
+    double samples[ES_LOUDSPEAKER_FRAMES];
+} es_loudspeaker_file;
 
 typedef struct {
     int version;
@@ -29,9 +39,16 @@ typedef struct {
     double crossover_hz;
     double resonance_hz;
     double resonance_db;
-    double beaming;     /* the power of (1 + cos) / 2 by which treble falls off axis */
+    double ringing_db;  /* the size of the narrow resonances */
+    double edges_db;    /* what the cabinet's edges diffract, re the direct sound */
+    double cabinet_m;   /* its width */
+    es_loudspeaker_file measured;
+    double baffle;      /* the power of (1 + cos) / 2 by which all but the bass falls off axis, */
+    double beaming;     /* and the treble further */
     double distortion;  /* of the second and third order, at full scale */
     double put_back_mm; /* how far from its place the operator leaves it, when it is moved back */
+    double holder_db;   /* the echo of what holds the microphones while the head is absent, */
+    double holder_mm;   /* and how far behind them that is */
 
     double motor_db;       /* its hum, rms at the inputs, re full scale */
     double ripple_percent; /* of the platter's speed */
@@ -45,6 +62,9 @@ typedef struct {
 /* Read "office", "wall", "desk" or a file. Keys that a file leaves out keep the office's values, as
  * they were in that file's version. */
 bool es_room_read(const char *name, es_room *room, es_error *error);
+
+/* Give the room the loudspeaker whose impulse response is in a sound file. */
+bool es_room_read_loudspeaker(es_room *room, const char *path, es_error *error);
 
 /* Where the loudspeaker at an elevation stands. */
 void es_room_loudspeaker(const es_room *room, double elevation_deg, double place_m[3]);

@@ -8,6 +8,7 @@
 #include "dsp/sweep.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
+#include "tests/support/measured_room.h"
 #include "tests/support/scratch.h"
 
 #define LEVEL 0.15
@@ -54,7 +55,9 @@ static void record(const studio *setup, es_acoustics *acoustics, const es_sound 
                    es_pose pose, double elevation_deg, es_noise *noise, const char *folder,
                    const char *name)
 {
-    ES_OWNED(es_sound) *response = es_acoustics_response(acoustics, pose, elevation_deg);
+    ES_OWNED(es_sound) *response =
+        setup->measured ? measured_room_response(setup->measured, es_acoustics_head(acoustics), pose)
+                        : es_acoustics_response(acoustics, pose, elevation_deg);
     size_t delay =
         es_samples(0.01 + es_random_uniform(&noise->random, 0, setup->jitter_s), setup->rate_hz);
     size_t length = sweep->frames + es_samples(setup->decay_s, setup->rate_hz);

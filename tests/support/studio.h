@@ -20,6 +20,7 @@ typedef struct {
     size_t loudspeakers;
     double elevations_deg[MOST_IN_STUDIO];
     double label_error_deg; /* rms, of the elevations in takes.csv */
+    const es_sound *measured; /* a room of measured_room.h, in place of the virtual one; or NULL */
 } studio;
 
 /* One of tests/support/rooms by its name, or else whatever es_room_read takes. */

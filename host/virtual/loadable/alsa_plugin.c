@@ -77,10 +77,10 @@ static float decode(const unsigned char *bytes, int bits)
     float real = 0;
     if (!bits)
         return *(float *)memcpy(&real, bytes, sizeof real);
-    double value = 0;
-    for (int i = 0; i < bits / 8 - 1; i++)
-        value = (value + bytes[i]) / 256;
-    return (float)((value + (signed char)bytes[bits / 8 - 1]) / 128);
+    int64_t value = (int64_t)(signed char)bytes[bits / 8 - 1];
+    for (int i = bits / 8 - 1; i-- > 0;)
+        value = 256 * value + bytes[i];
+    return (float)value / (float)(INT64_C(1) << (bits - 1));
 }
 
 static void encode(float sample, int bits, size_t width, unsigned char *bytes)
