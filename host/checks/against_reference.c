@@ -4,6 +4,8 @@
 
 #define SIDE_BY_SIDE 0.95 /* the coherence of two microphones with no head between them */
 #define PINNAE_DB 1.5
+#define RINGING_S 3e-3 /* into the excerpt: after a pulse, and after the direct sound */
+#define ECHOES_S 5.5e-3
 #define SAME_GAIN_DB 3.0      /* a near wall tilts each loudspeaker's bass by its own amount */
 #define SURELY_CHANGED_DB 7.0 /* a dummy head from a database may be off by less */
 /* What a head and torso add, on average over a ring: from 100 to 200 Hz, and from 350 to 500 Hz. */
@@ -54,10 +56,10 @@ static void estimate_gain(const es_group *ring)
 }
 
 /* The energy that follows the direct sound, in the excerpt, over that of the direct sound. */
-static double echo_share_db(const es_features *features)
+static double echo_share_db(const es_features *features, double late_s)
 {
     double energies[2] = {0};
-    size_t late = es_samples(5.5e-3, features->rate_hz);
+    size_t late = es_samples(late_s, features->rate_hz);
     for (size_t n = 0; n < ES_EARS * features->length; n++) {
         const float *x =
             features->excerpt + n; /* less both ends of the band, where a sweep rings */
@@ -69,7 +71,7 @@ static double echo_share_db(const es_features *features)
 
 static double own_echo_share_db(const es_observed *one)
 {
-    return echo_share_db(&one->features);
+    return echo_share_db(&one->features, ECHOES_S);
 }
 
 /* The rms difference of two pairs of spectra, at the gain that suits them best. */
@@ -115,6 +117,17 @@ static void estimate_head(const es_group *ring)
         es_group_read(ring, ES_HEAD_IN_REFERENCE, es_exactly(-least_db));
 }
 
+/* In an anechoic chamber, the takes have the chair's echoes and the reference has none. So if they
+ * have no reverberation, it must lack a loudspeaker's ringing too. */
+static void estimate_dryness(const es_group *ring)
+{
+    bool reverberant = !isnan(es_group_median(ring, own_room_db, NULL).value);
+    double share_db = echo_share_db(&ring->reference->features, reverberant ? ECHOES_S : RINGING_S);
+    es_group_read(ring, ES_DRY_REFERENCE_DB,
+                  es_exactly(fmin(es_group_median(ring, own_echo_share_db, NULL).value, -20) -
+                             fmax(share_db, -70)));
+}
+
 void es_estimate_reference(const es_group *ring)
 {
     if (!ring->reference)
@@ -123,9 +136,7 @@ void es_estimate_reference(const es_group *ring)
     if (ring->survey->live)
         return;
     estimate_head(ring);
-    es_group_read(ring, ES_DRY_REFERENCE_DB,
-                  es_exactly(fmin(es_group_median(ring, own_echo_share_db, NULL).value, -20) -
-                             fmax(echo_share_db(&ring->reference->features), -70)));
+    estimate_dryness(ring);
 }
 
 static double reference_gain_db(const es_observed *one)

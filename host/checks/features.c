@@ -12,12 +12,10 @@
 #define EARLY_S 0.025
 #define ROOM_FROM_S 0.02
 #define ROOM_S 0.08
-#define FASTEST_FALL_DB 17.0 /* from its first half to its second */
-#define AUDIBLE_DB 10.0      /* of reverberation, over the noise */
-#define CLEAR_BASS_DB 20.0   /* over the noise */
-#define MISSING_DB 35.0      /* below the middle of the band */
-#define SHORTEST_S 2e-3      /* of a response that still has bass of its own */
-#define ROUND_HEAD_S 0.3e-3  /* less than the ITD of any source well to one side */
+#define AUDIBLE_DB 10.0     /* of reverberation, over the noise */
+#define CLEAR_BASS_DB 20.0  /* over the noise */
+#define MISSING_DB 35.0     /* below the middle of the band */
+#define ROUND_HEAD_S 0.3e-3 /* less than the ITD of any source well to one side */
 
 static const double room_edges_hz[ES_ROOM_BANDS + 1] = {300, 1500, 3000, 6000};
 
@@ -56,25 +54,25 @@ static double find_top_hz(const es_fft *fft, const double *powers, double rate_h
     return es_fft_hz(fft, end - width / 2, rate_hz);
 }
 
-/* A set may have been windowed already. Its bass is then what the window left: of any level, and
- * either sign. */
-static bool is_cut_short(const double *x, size_t length, double rate_hz)
+/* A set may have been windowed already. */
+static double lasts_s(const double *x, size_t length, double rate_hz)
 {
     size_t end = length;
     while (end && x[end - 1] == 0)
         end--;
-    return end && end < es_onset(x, length, length) + es_samples(SHORTEST_S, rate_hz);
+    return end ? (double)es_less(end, es_onset(x, length, length)) / rate_hz : INFINITY;
 }
 
 static void read_bass_and_band(es_features *features)
 {
-    features->cut_short = false;
+    features->lasts_s = INFINITY;
     ES_OWNED(es_fft) *fft = es_fft_new(es_samples(1 / BASS_STEP_HZ, features->rate_hz));
     ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
     ES_AUTO double *powers = es_doubles(fft->bins);
     for (int ear = 0; ear < ES_EARS; ear++) {
         ES_AUTO double *x = part(features, ear, -LEAD_S, features->length);
-        features->cut_short |= is_cut_short(x, features->length, features->rate_hz);
+        features->lasts_s =
+            fmin(features->lasts_s, lasts_s(x, features->length, features->rate_hz));
         transform_excerpt(fft, x, features->length, spectrum);
         memcpy(features->bass[ear], spectrum + 2, sizeof features->bass[ear]);
         double level_db = bass_db(features->bass[ear]);
@@ -210,36 +208,62 @@ static long noise_place(size_t length, size_t arrival, size_t span, double rate_
                                                                  : (long)length;
 }
 
-static void read_room(es_features *features, int ear, const double *x, size_t length,
+/* The largest correlation of two spectra in the upper bands, at any delay that a head can make. */
+static double coherence(es_fft *fft, const double complex *left, const double complex *right,
+                        double rate_hz)
+{
+    double low_hz = room_edges_hz[ES_ROOM_MID];
+    double high_hz = room_edges_hz[ES_ROOM_BANDS];
+    size_t reach = es_samples(0.9e-3, rate_hz);
+    ES_AUTO double complex *cross = es_fft_spectrum(fft);
+    ES_AUTO double *x = es_doubles(fft->size);
+    for (size_t bin = es_fft_bin(fft, low_hz, rate_hz); bin < es_fft_bin(fft, high_hz, rate_hz);
+         bin++)
+        cross[bin] = left[bin] * conj(right[bin]);
+    es_fft_inverse(fft, cross, x, fft->size);
+    return fmax(es_peak(x, reach), es_peak(x + fft->size - reach, reach)) /
+           sqrt(es_band_energy(fft, left, low_hz, high_hz, rate_hz) *
+                es_band_energy(fft, right, low_hz, high_hz, rate_hz));
+}
+
+static void read_levels(es_fft *fft, const double *x, size_t length, long first, double rate_hz,
+                        double complex *spectrum, double levels_db[ES_ROOM_BANDS])
+{
+    size_t span = es_samples(ROOM_S, rate_hz);
+    ES_AUTO double *window = es_doubles(span);
+    es_window(x, length, first, window, span);
+    es_fade(window, span, span / 8, span / 8);
+    es_fft_forward(fft, window, span, spectrum);
+    for (size_t band = 0; band < ES_ROOM_BANDS; band++)
+        levels_db[band] = es_power_db(
+            es_band_energy(fft, spectrum, room_edges_hz[band], room_edges_hz[band + 1], rate_hz));
+}
+
+static void read_room(es_features *features, const double *const ears[ES_EARS], size_t length,
                       size_t arrival)
 {
     double rate_hz = features->rate_hz;
     size_t span = es_samples(ROOM_S, rate_hz);
     size_t first = arrival + es_samples(ROOM_FROM_S, rate_hz);
-    for (size_t band = 0; band < ES_ROOM_BANDS; band++)
-        features->room_db[ear][band] = NAN;
+    features->room_coherence = NAN;
+    for (size_t at = 0; at < (size_t)ES_EARS * ES_ROOM_BANDS; at++)
+        features->room_db[at / ES_ROOM_BANDS][at % ES_ROOM_BANDS] = NAN;
     if (first + span / 2 > length)
         return;
     ES_OWNED(es_fft) *fft = es_fft_new(span);
-    ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
-    ES_AUTO double *window = es_doubles(span);
-    double levels_db[2][ES_ROOM_BANDS]; /* the room's, then the noise's */
-    for (size_t noise = 0; noise < 2; noise++) {
-        es_window(x, length, noise ? noise_place(length, arrival, span, rate_hz) : (long)first,
-                  window, span);
-        if (!noise)
-            features->room_is_diffuse =
-                es_energy(window + span / 2, span / 2) >
-                es_db_gain(-2 * FASTEST_FALL_DB) * es_energy(window, span / 2);
-        es_fade(window, span, span / 8, span / 8);
-        es_fft_forward(fft, window, span, spectrum);
+    ES_AUTO double complex *spectra = es_alloc(ES_EARS * fft->bins, sizeof *spectra);
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        double noise_db[ES_ROOM_BANDS];
+        double room_db[ES_ROOM_BANDS];
+        double complex *spectrum = spectra + ear * fft->bins;
+        read_levels(fft, ears[ear], length, noise_place(length, arrival, span, rate_hz), rate_hz,
+                    spectrum, noise_db);
+        read_levels(fft, ears[ear], length, (long)first, rate_hz, spectrum, room_db);
         for (size_t band = 0; band < ES_ROOM_BANDS; band++)
-            levels_db[noise][band] = es_power_db(es_band_energy(fft, spectrum, room_edges_hz[band],
-                                                                room_edges_hz[band + 1], rate_hz));
+            if (room_db[band] > noise_db[band] + AUDIBLE_DB)
+                features->room_db[ear][band] = room_db[band];
     }
-    for (size_t band = 0; band < ES_ROOM_BANDS; band++)
-        if (levels_db[0][band] > levels_db[1][band] + AUDIBLE_DB)
-            features->room_db[ear][band] = levels_db[0][band];
+    features->room_coherence = coherence(fft, spectra, spectra + fft->bins, rate_hz);
 }
 
 static void read_noise(es_features *features, const double *x, size_t length, size_t arrival)
@@ -295,8 +319,8 @@ es_features es_features_read(const double *left, const double *right, size_t len
         for (size_t n = 0; n < features.length; n++)
             features.excerpt[(size_t)ear * features.length + n] = (float)window[n];
         read_noise(&features, x, length, arrival);
-        read_room(&features, ear, x, length, arrival);
     }
+    read_room(&features, (const double *[]){left, right}, length, arrival);
     read_interaural(&features, (const double *[]){left, right}, length, arrival);
     read_excerpt(&features);
     return features;

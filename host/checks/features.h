@@ -28,7 +28,7 @@ typedef struct {
     double noise;   /* the rms before it, in the noisier ear */
     double bass_noise_db;
     double room_db[ES_EARS][ES_ROOM_BANDS];
-    bool room_is_diffuse; /* it dies away slowly enough to be more than a few echoes */
+    double room_coherence; /* between the ears, above 1.5 kHz */
     /* The ears' cross-spectrum over their mean power, early echoes included. Whichever way the head
      * faces, some echo comes from ahead or behind, and its phase moves as the head turns. */
     double complex interaural[ES_PHASE_BANDS];
@@ -36,7 +36,7 @@ typedef struct {
     double complex bass[ES_EARS][ES_BASS_BINS];
     double bass_db[ES_EARS]; /* 150 to 400 Hz */
     double bass_share_db;    /* 150 to 250 Hz over 650 to 1000 */
-    bool cut_short;          /* by a window, so soon that the bass is not the head's */
+    double lasts_s;          /* the shorter ear's, from its onset until all is zero */
     double treble_db[ES_EARS][ES_TREBLE_BANDS];
     double peaks[ES_EARS];
     double arrivals_s[ES_BY_WAVE][ES_EARS];

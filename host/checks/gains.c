@@ -4,12 +4,19 @@
 
 #define EQUAL_DB 0.05
 #define NEAR_REFERENCE_DB 3.5
+#define UNEVEN_DB 0.5 /* by which a head's own ears differ in the middle of the band */
+/* Deviations of a sound ring in a diffuse field. */
+#define DULLER_DB 1.2
+#define SPREAD_DB 0.1
+#define LEVEL_DB 0.15
+#define COMPRESSION_PERCENT 2.5
 
 enum { FEWEST_FOR_SPREAD = 5, MIDDLE_BANDS = 4, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
 
 /* In dB. The mean of the ears is the pressure at the head's centre, to second order in the bass;
- * their difference has a first-order term. A real room's reverberation is a little directional. */
-static const es_ring_prior bass_prior = {{0, 0.2, 0.25, 0.06, 0.04, 0.03, 0.02}, 0, 0.07, 3, 0.5};
+ * their difference has a first-order term. A chair's back takes up to 2 dB from behind. A real
+ * room's reverberation is a little directional. */
+static const es_ring_prior bass_prior = {{0, 0.4, 0.35, 0.1, 0.04, 0.03, 0.02}, 0, 0.07, 3, 0.5};
 static const es_ring_prior room_prior = {{0, 0.4, 0.4, 0.15, 0.1, 0.1, 0.05}, 0, 0.2, 3, 0.5};
 static const es_ring_prior bass_balance_prior = {
     {0, 1.8, 0.4, 0.3, 0.15, 0.1, 0.05}, 0, 0.12, 4, 1};
@@ -51,7 +58,7 @@ static double middle_balance_db(const es_observed *one)
 /* The wider the band, the steadier the level. */
 static double ear_room_db(const es_features *features, int ear)
 {
-    return features->room_is_diffuse ? es_mean(features->room_db[ear], ES_ROOM_BANDS) : NAN;
+    return es_mean(features->room_db[ear], ES_ROOM_BANDS);
 }
 
 static double room_db(const es_observed *one)
@@ -106,9 +113,19 @@ static es_reading anchor_of(const es_group *ring, double (*value)(const es_obser
     return (es_reading){es_median(values, ring->count).value, NEAR_REFERENCE_DB};
 }
 
+/* The priors of the reverberation are those of a diffuse field. */
+static es_ring_prior widened(const es_ring_prior *diffuse, const es_group *ring)
+{
+    es_ring_prior prior = *diffuse;
+    es_scale(prior.harmonics, ES_RING_ORDERS, ring->unevenness);
+    prior.least_scatter *= ring->unevenness;
+    prior.most_scatter *= ring->unevenness;
+    return prior;
+}
+
 typedef struct {
     double (*value)(const es_observed *one);
-    const es_ring_prior *prior;
+    es_ring_prior prior;
 } witness;
 
 /* The witnesses are the bass, the reverberation and the middle of the band. The last varies with
@@ -118,7 +135,7 @@ static es_reading *testify(const es_group *ring, const witness witnesses[3], boo
     es_reading *residuals[3];
     for (size_t i = 0; i < 3; i++)
         residuals[i] =
-            es_group_residuals(ring, witnesses[i].value, witnesses[i].prior,
+            es_group_residuals(ring, witnesses[i].value, &witnesses[i].prior,
                                anchored ? anchor_of(ring, witnesses[i].value) : ES_UNKNOWN);
     ES_AUTO es_reading *room = residuals[1];
     ES_AUTO es_reading *middle = residuals[2];
@@ -138,11 +155,11 @@ static es_reading *testify(const es_group *ring, const witness witnesses[3], boo
 
 static void estimate_levels(const es_group *ring)
 {
-    static const witness of_gain[] = {
-        {bass_db, &bass_prior}, {room_db, &room_prior}, {middle_db, &middle_prior}};
-    static const witness of_balance[] = {{bass_balance_db, &bass_balance_prior},
-                                         {room_balance_db, &room_balance_prior},
-                                         {middle_balance_db, &middle_balance_prior}};
+    const witness of_gain[] = {
+        {bass_db, bass_prior}, {room_db, widened(&room_prior, ring)}, {middle_db, middle_prior}};
+    const witness of_balance[] = {{bass_balance_db, bass_balance_prior},
+                                  {room_balance_db, widened(&room_balance_prior, ring)},
+                                  {middle_balance_db, middle_balance_prior}};
     ES_AUTO es_reading *gains = testify(ring, of_gain, true);
     ES_AUTO es_reading *balances = testify(ring, of_balance, false);
     for (size_t i = 0; i < ring->count; i++) {
@@ -154,29 +171,40 @@ static void estimate_levels(const es_group *ring)
     }
 }
 
+/* 0 for a whole ring, over which each ear faces every echo in turn, and 1 for a single take. */
+static double one_sidedness(const es_group *ring)
+{
+    double complex sum = 0;
+    for (size_t i = 0; i < ring->count; i++)
+        sum += cexp(I * es_radians(ring->members[i]->from.azimuth_deg));
+    return cabs(sum) / (double)ring->count;
+}
+
 /* A microphone that slips out of an ear loses the ear's resonance. A take in which one ear is far
  * duller than the other is no evidence against the rest, however many such there are. */
 static void estimate_colours(const es_group *ring)
 {
     const es_features *reference = ring->reference ? &ring->reference->features : NULL;
     double own_db = reference ? colour_db(reference, ES_RIGHT) - colour_db(reference, ES_LEFT) : 0;
-    ES_AUTO es_reading *left = es_group_residuals(ring, left_colour_db, &colour_prior, ES_UNKNOWN);
-    ES_AUTO es_reading *right =
-        es_group_residuals(ring, right_colour_db, &colour_prior, ES_UNKNOWN);
+    es_ring_prior prior = widened(&colour_prior, ring);
+    ES_AUTO es_reading *left = es_group_residuals(ring, left_colour_db, &prior, ES_UNKNOWN);
+    ES_AUTO es_reading *right = es_group_residuals(ring, right_colour_db, &prior, ES_UNKNOWN);
     ES_AUTO double *duller_db = es_doubles(ring->count);
     for (size_t i = 0; i < ring->count; i++)
         duller_db[i] = right_colour_db(ring->members[i]) - left_colour_db(ring->members[i]) -
                        (isnan(own_db) ? 0 : own_db);
-    double usual_db = es_median(duller_db, ring->count).value;
-    bool majority_is_off = fabs(usual_db) > 1.5 * colour_prior.limit;
+    es_reading usual = {es_median(duller_db, ring->count).value,
+                        DULLER_DB * (1 + (ring->unevenness - 1) * one_sidedness(ring))};
+    bool majority_is_off = es_stands_out(usual, 0);
     for (size_t i = 0; i < ring->count; i++) {
         bool is_left = !(fabs(right[i].value) > fabs(left[i].value));
         es_reading change = is_left ? left[i] : right[i];
-        if (majority_is_off)
-            change.value = fabs(duller_db[i]) < fabs(usual_db) / 2 ? 0 : change.value;
+        bool with_majority = majority_is_off && duller_db[i] / usual.value > 0.5;
+        change.value = majority_is_off && !with_majority ? 0 : change.value;
         change.value = copysign(change.value, is_left ? 1 : -1);
         ring->members[i]->readings[ES_COLOUR_DB] = change;
-        ring->members[i]->readings[ES_DULL_EAR_DB] = es_exactly(duller_db[i]);
+        ring->members[i]->readings[ES_DULL_EAR_DB] = (es_reading){
+            duller_db[i], with_majority ? usual.deviation : DULLER_DB * ring->unevenness};
     }
 }
 
@@ -230,14 +258,14 @@ static void estimate_spread(const es_group *ring)
         const double levels_db[] = {
             ring->has_bass ? deep_bass_db(ring->members[i]) - usual_bass.value : NAN,
             room_db(ring->members[i]) - usual_room.value};
-        ring->members[i]->level_db = es_median(levels_db, 2).value;
+        double both_db = ring->members[i]->level_db = es_median(levels_db, 2).value;
+        double least_db = fmin(1.2 * fmin(fabs(levels_db[0]), fabs(levels_db[1])), fabs(both_db));
         if (ring->count >= FEWEST_FOR_SPREAD && levels_db[0] * levels_db[1] > 0)
-            ring->members[i]->readings[ES_LEVEL_DB] =
-                es_exactly(copysign(fmin(1.2 * fmin(fabs(levels_db[0]), fabs(levels_db[1])),
-                                         fabs(ring->members[i]->level_db)),
-                                    levels_db[0]));
+            ring->members[i]->readings[ES_LEVEL_DB] = (es_reading){
+                copysign(least_db, both_db), LEVEL_DB * ring->roughness * ring->unevenness};
     }
-    es_group_read(ring, ES_GAIN_SPREAD_DB, es_exactly(spread_db / ring->roughness));
+    es_group_read(ring, ES_GAIN_SPREAD_DB,
+                  (es_reading){spread_db, SPREAD_DB * ring->roughness * sqrt(ring->unevenness)});
     if (covariance(ring, peak_db, peak_db) < pow(EQUAL_DB, 2) ||
         covariance(ring, rms_db, rms_db) < pow(EQUAL_DB / 2, 2))
         es_group_read(ring, ES_NORMALISED_DB,
@@ -252,6 +280,12 @@ static double direct_high_db(const es_observed *one, int ear)
 static double direct_balance_db(const es_observed *one)
 {
     return direct_high_db(one, ES_LEFT) - direct_high_db(one, ES_RIGHT);
+}
+
+static double low_room_balance_db(const es_observed *one)
+{
+    return one->features.room_db[ES_LEFT][ES_ROOM_LOW] -
+           one->features.room_db[ES_RIGHT][ES_ROOM_LOW];
 }
 
 static double high_room_balance_db(const es_observed *one)
@@ -278,8 +312,9 @@ static es_reading compression(const es_group *ring, double (*direct_db)(const es
     double slope = covariance(ring, direct_db, reverberant_db) / direct;
     double rest = covariance(ring, reverberant_db, reverberant_db) / direct;
     double deviation = sqrt(fmax(0, rest - slope * slope) / (double)es_less(ring->count, 2));
-    return (es_reading){-100 * slope / (1 - fmin(slope, 0)),
-                        100 * deviation / (1 - fmin(slope, 0))};
+    return (es_reading){
+        -100 * slope / (1 - fmin(slope, 0)),
+        hypot(100 * deviation / (1 - fmin(slope, 0)), COMPRESSION_PERCENT * ring->unevenness)};
 }
 
 /* An ear that faces the loudspeaker hears as much reverberation as ever. Automatic gain turns it
@@ -328,12 +363,17 @@ static void estimate_imbalance(const es_group *ring)
         fabs(imbalance.value + microphones_db) < fabs(microphones_db) / 2 &&
         ring->members[0]->readings[ES_REVERSED_SET].value > 0)
         es_group_read(ring, ES_REVERSED_SET, es_exactly(-1));
-    /* A gain shows in the middle of the band too. */
+    /* A gain shows in the middle of the band and in the reverberation too. A near wall's echo tips
+     * the bass alone, alike in all directions. */
     double middle_db = mean_of_sides(ring, middle_balance_db).value - microphones_db;
-    imbalance.value = ring->has_bass ? imbalance.value - microphones_db : middle_db;
+    const double witnesses_db[] = {ring->has_bass ? imbalance.value - microphones_db : middle_db,
+                                   middle_db,
+                                   mean_of_sides(ring, low_room_balance_db).value - microphones_db};
+    imbalance.value = isnan(witnesses_db[2]) ? witnesses_db[0] : es_median(witnesses_db, 3).value;
     if (!(middle_db / imbalance.value > 0.5))
         imbalance.value = middle_db * imbalance.value > 0 ? middle_db : 0;
-    imbalance.deviation = hypot(imbalance.deviation, 1 / (double)ring->count);
+    bool alone = ring->cut_short && isnan(witnesses_db[2]);
+    imbalance.deviation = hypot(imbalance.deviation, 1 / (double)ring->count + alone * UNEVEN_DB);
     es_group_read(ring, ES_IMBALANCE_DB, imbalance);
 }
 

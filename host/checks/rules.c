@@ -169,7 +169,8 @@ const es_rule es_rules[] = {
      "there is mains hum, # dB [above|below] the sound",
      "It was subtracted; look for a ground loop.", some, NULL},
 
-    /* The recording. */
+    /* The recording. Each take is held against the others, so the room and the loudspeaker's own
+     * harmonics cancel; but an overload must be in the louder ear. */
     {"clipped", ES_CLIPPED_PERCENT, ANY, REJECTS(CLIPPED), ES_OF_TAKE, ES_WEIGH_IT,
      "the input is clipped", "Record it again at a lower gain.", of_percent, NULL},
     {"dead-mic", ES_SILENT_EAR, ANY, REJECTS(DEAD_MIC), ES_OF_TAKE, ES_DROP_IT,
@@ -207,7 +208,8 @@ const es_rule es_rules[] = {
     {"lossy", ES_LOSSY, ANY, AFTERWARD, ES_OF_TAKE, ES_COUNT_IT, "the file is in a lossy format",
      "Ask for the WAV or FLAC original.", some, NULL},
 
-    /* The reference. */
+    /* The reference. A dry one is at fault only if the takes have reverberation, or if it lacks a
+     * loudspeaker's ringing too. */
     {"reference", ES_DRY_REFERENCE_DB, OVER(25), AFTERWARD, ES_OF_REFERENCE, ES_DROP_IT,
      "the reference holds no room, and the takes do: it is the sweep itself, or a loopback",
      "Record the sweep with the microphones where the head was.", much, NULL},
@@ -215,7 +217,7 @@ const es_rule es_rules[] = {
      "the reference sounds like one of the takes: the head was in it",
      "Record it with the head absent.", much, NULL},
 
-    /* The channels. */
+    /* The channels. Polarity assumes a head's bass, and is left to the first waves without it. */
     {"mono", ES_SAME_CHANNELS, ANY, REJECTS(DEAD_MIC), ES_OF_TAKE, ES_DROP_IT,
      "both channels hold the same sound: the ears were mixed to mono, or one was copied",
      "Record in stereo, or check --channels.", all, NULL},
@@ -233,7 +235,8 @@ const es_rule es_rules[] = {
     {"polarity", ES_INVERTED_EARS, ANY, AFTERWARD, ES_OF_TAKE, ES_MEND_IT,
      "the polarity of both ears is inverted", "It was inverted back.", a_trace, invert_ears},
 
-    /* The labels of the whole set. */
+    /* The labels of the whole set. These assume that each ear's main wave is there, and take the
+     * way of timing it that echoes disturb least. */
     {"radians", ES_RADIANS, ANY, AFTERWARD, ES_OF_SET, ES_GIVE_UP,
      "the azimuths are in radians, not degrees", "Head the column 'azimuth (rad)', or convert it.",
      all, NULL},
@@ -260,7 +263,8 @@ const es_rule es_rules[] = {
      "export --swap-ears' mends it.]",
      all, NULL},
 
-    /* The label of each take. */
+    /* The label of each take. Spectra assume a level ring of whole responses, whose own scatter
+     * sets the deviation. In short ones, an exchange must show in the levels too. */
     {"mirrored", ES_REVERSED_TAKE, ANY,
      ONLY_REJECTS(MIRRORED,
                   "left and right are mirrored: the ear that faces away hears the sound first")},
@@ -277,7 +281,8 @@ const es_rule es_rules[] = {
      "it sounds like a source # degrees further [left|right] than its label", es_check_its_row,
      of_angle, count_label},
 
-    /* The microphones and the head. */
+    /* The microphones and the head. Colours assume a diffuse field, and widen by `unevenness`;
+     * timing assumes a smooth ring, and widens by `roughness`. */
     {"weak", ES_QUIETER_DB, OVER(4.5),
      ONLY_REJECTS(WEAK, "too little signal: both ears are # dB quieter than in the other takes")},
     {"slipped-mic", ES_COLOUR_DB, BEYOND(4.5), REJECTS(SLIPPED_MIC), ES_OF_TAKE, ES_DROP_IT,
@@ -309,7 +314,8 @@ const es_rule es_rules[] = {
      "the sound came [later|earlier] than in the other takes, as if from # cm [further off|closer]",
      "It was moved into line.", some, undo_delay},
 
-    /* The gains. */
+    /* The gains. These assume that bass and reverberation hardly depend on direction. Each widens
+     * as above, and has no say where it is missing. */
     {"automatic-gain", ES_PUMPING_DB, OVER(1.8), AFTERWARD, ES_OF_SET, ES_GIVE_UP,
      "automatic gain was on: the hiss falls by # dB during the sweep",
      "Switch it off, and any limiter, and record again.", much, NULL},

@@ -3,6 +3,11 @@
 
 #define CUT_BASS_DB 11.0
 #define LEVEL_DEG 3.0
+#define WHOLE_S 3.5e-3 /* a response that is windowed to less varies more from take to take */
+#define SHORTEST_S                                                                                 \
+    2e-3 /* and under this, its bass is the window's: of any level, and either sign */
+#define DIFFUSE_COHERENCE 0.15 /* chance gives this much in a diffuse field */
+#define COHERENCE_STEP 0.05    /* more, and the reverberation varies by as much again */
 
 es_survey *es_survey_new(size_t count, size_t placement_count)
 {
@@ -40,9 +45,18 @@ static double bass_share_db(const es_observed *one)
     return one->features.bass_share_db;
 }
 
-static double cut_short(const es_observed *one)
+static double lasts_s(const es_observed *one)
 {
-    return one->features.cut_short;
+    return one->features.lasts_s;
+}
+
+/* Sound from one direction is alike at both ears, at whatever gain or colour each takes it. */
+static double unevenness(const es_group *group)
+{
+    double power = 0;
+    for (size_t i = 0; i < group->count; i++)
+        power += pow(fmax(0, group->members[i]->features.room_coherence), 2) / (double)group->count;
+    return 1 + fmax(0, sqrt(power) - DIFFUSE_COHERENCE) / COHERENCE_STEP;
 }
 
 /* Past the last placement, all of them. */
@@ -59,13 +73,13 @@ static es_group gather(es_survey *survey, size_t placement, es_observed **member
     for (size_t i = 1; i < group.count; i++)
         group.level &= fabs(members[i]->from.elevation_deg - elevation_deg) <= LEVEL_DEG;
     group.roughness = group.level ? 1 + fabs(sin(es_radians(elevation_deg))) : 2;
+    group.unevenness = unevenness(&group);
     group.has_bass = es_group_median(&group, bass_share_db, NULL).value >
                      (group.reference ? group.reference->features.bass_share_db : 0) - CUT_BASS_DB;
-    group.cut_short = es_group_median(&group, cut_short, NULL).value > 0;
-    if (group.cut_short) {
-        group.has_bass = false;
-        group.roughness *= 2;
-    }
+    double usual_s = es_group_median(&group, lasts_s, NULL).value;
+    group.roughness *= fmax(1, WHOLE_S / usual_s);
+    group.cut_short = usual_s < SHORTEST_S;
+    group.has_bass &= !group.cut_short;
     return group;
 }
 

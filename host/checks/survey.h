@@ -164,6 +164,9 @@ typedef struct {
     bool cut_short; /* most of its members are */
     /* 1 for a level ring at ear height; shoulders, floor, ceiling and a short window add to it. */
     double roughness;
+    /* How many times more the reverberation varies with direction than it would if it were diffuse.
+     * In a dry room it is a few echoes, and the ear that faces them hears 10 dB more. */
+    double unevenness;
 } es_group;
 
 /* Give all members one reading. */

@@ -237,8 +237,10 @@ void es_estimate_layout(const es_group *all)
     es_group_read(all, ES_REVERSED_SET, es_exactly(reversed && !half_turn));
     if (all->count < FEWEST_FOR_LAYOUT)
         return;
-    es_group_read(all, ES_ITD_SCATTER_US, es_exactly(1e6 * itd_scatter_s(all, best)));
-    es_group_read(all, ES_HEAD_SIZE_PERCENT, es_exactly(100 * (best.size - 1)));
+    /* A short window may have taken the far ear's main wave. */
+    double doubt = all->cut_short ? all->roughness : 0;
+    es_group_read(all, ES_ITD_SCATTER_US, (es_reading){1e6 * itd_scatter_s(all, best), 5 * doubt});
+    es_group_read(all, ES_HEAD_SIZE_PERCENT, (es_reading){100 * (best.size - 1), 2 * doubt});
     es_group_read(all, ES_FRONT_AT_BACK_DB, es_exactly(half_turn ? 0 : -front_db));
     es_group_read(all, ES_RING_TURNED_DEG, turn_deg);
     es_group_read(all, ES_SKEW_US, (es_reading){1e6 * skew_s.value, 1e6 * skew_s.deviation});
@@ -294,6 +296,12 @@ static bool sides_are_settled(const es_group *ring)
     return !ring->survey->live;
 }
 
+/* What is left of the timing in a short window needs the levels to bear it out. */
+static bool is_louder_far_off(const es_features *features, double due_s)
+{
+    return (features->peaks[ES_RIGHT] - features->peaks[ES_LEFT]) * due_s > 0;
+}
+
 static void estimate_yaw(const es_group *ring)
 {
     ES_AUTO es_ring_point *points = es_alloc(ES_TIMING_WAYS * ring->count, sizeof *points);
@@ -315,7 +323,8 @@ static void estimate_yaw(const es_group *ring)
         es_reading yaw_deg = agreed(points + i, ring->count, ES_TIMING_WAYS, 1 / ES_ITD_S_PER_DEG);
         bool as_mirrored = fabs(itd_miss_s(one, -due_s)) < CLEAR_S / 2 + 0.3 * fabs(due_s) &&
                            es_median(one->features.itds_s, ES_TIMING_WAYS).value / due_s < -0.4 &&
-                           one->features.itds_s[ES_BY_RISE] / due_s < -0.2;
+                           one->features.itds_s[ES_BY_RISE] / due_s < -0.2 &&
+                           (!ring->cut_short || is_louder_far_off(&one->features, due_s));
         one->readings[ES_REVERSED_TAKE] = es_exactly(as_mirrored && fabs(due_s) > 2 * CLEAR_S);
         one->side_is_sure = !as_mirrored && fabs(due_s) > 0.75 * CLEAR_S;
         /* A take whose ears were swapped back must show that this was its only fault. */

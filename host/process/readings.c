@@ -85,9 +85,10 @@ static double bass_lag_s(const es_take *take, const es_deconvolved *deconvolved)
 
 /* Nothing linear comes before the arrival. Harmonics come well before it, each as a pulse; a
  * codec's noise, which follows the sweep, comes just before. Both are read in the middle of the
- * band. */
+ * band. An overload is the louder ear's. The other's direct sound may be far below the room's,
+ * which carries the loudspeaker's own harmonics too. */
 static void read_nonlinear(es_take *take, const es_sound *sweep, const es_deconvolved *deconvolved,
-                           int ear)
+                           int ear, double *loudest)
 {
     enum { DIRECT_BLOCKS = 3, NEAR_BLOCKS = 2, FEWEST = 12 };
     double rate_hz = sweep->rate_hz;
@@ -106,7 +107,9 @@ static void read_nonlinear(es_take *take, const es_sound *sweep, const es_deconv
     double near = fmin(energies[count - 1], energies[count - 2]);
     double far = es_quantile(energies + count - FEWEST, FEWEST / 2, 0.5);
     es_readings *readings = &take->readings;
-    readings->distortion_db = fmax(readings->distortion_db, es_power_db(harmonics / direct));
+    if (direct > *loudest)
+        readings->distortion_db = fmax(ES_NOTHING_DB, es_power_db(harmonics / direct));
+    *loudest = fmax(*loudest, direct);
     if (near > 4 * far)
         readings->smear_db = fmax(readings->smear_db, es_power_db(near / direct));
 }
@@ -230,9 +233,10 @@ es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_
     es_read_waveform(take, sweep, deconvolved);
     read_burst(take, sweep, deconvolved);
     take->readings.distortion_db = take->readings.smear_db = ES_NOTHING_DB;
+    double loudest = 0;
     for (int ear = 0; ear < ES_EARS; ear++)
         if (take->channels[ear])
-            read_nonlinear(take, sweep, deconvolved, ear);
+            read_nonlinear(take, sweep, deconvolved, ear, &loudest);
     return deconvolved;
 }
 
