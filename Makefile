@@ -4,6 +4,7 @@
 # make test       install what is missing, then run all the tests
 # make release-check   what is too long for .ci/run: make manual, jack, kills, skips, accuracy, bench and fuzz
 # make accuracy   score the estimators on public data in $(DATA)
+# make refit      fit the estimator's parameters to $(DATA), and write them into the source
 # make model      rebuild the shipped models from $(DATA)
 # make install    to $(DESTDIR)$(PREFIX); make deb packs the same
 # make firmware, make flash PORT=/dev/ttyACM0

@@ -21,6 +21,7 @@ $(eval $(call test_program,score,$(wildcard tests/accuracy/*.c)))
 $(eval $(call test_program,time,$(wildcard tests/bench/*.c)))
 $(eval $(call test_program,fuzzer,$(wildcard tests/fuzz/*.c) $(filter-out %/main.c,$(wildcard firmware/*.c)),-fsanitize=fuzzer))
 $(eval $(call test_program,through_jack,tests/jack/measure.c tests/main.c))
+$(BUILD)/tests/score: RIG_LIBS += -lnlopt
 $(BUILD)/tests/through_jack: RIG_LIBS += -ljack
 $(BUILD)/tests/test_renderers: RIG_LIBS += -lopenal
 $(BUILD)/tests/kill_at.so: tests/support/loadable/kill_at.c
@@ -30,7 +31,7 @@ node_modules/.package-lock.json: package-lock.json
 	@config/install-packages test
 	npm ci --no-audit --no-fund
 
-.PHONY: quick run-quick test run-tests sanitize skips run-skips fuzz accuracy bench lint release-check
+.PHONY: quick run-quick test run-tests sanitize skips run-skips fuzz accuracy refit bench lint release-check
 quick:
 	@config/install-packages build test
 	@$(AGAIN) run-quick
@@ -68,12 +69,13 @@ fuzz:
 	@tests/fuzz/run $(BUILD)/fuzz $(FUZZ)
 
 # FEW=SEED scores a few cases of each part. STORE=NAME makes the figures those of a release.
-# RELEASE=PROGRAM measures the last release in the cases that it did not have.
 accuracy:
-	@config/install-packages build test
+	@config/install-packages build test accuracy
 	@$(AGAIN) all $(BUILD)/tests/score
-	$(BUILD)/tests/score $(DATA) $(if $(FEW),--few $(FEW)) $(if $(STORE),--store '$(STORE)') \
-		$(if $(RELEASE),--release '$(RELEASE)') $(PARTS)
+	$(BUILD)/tests/score $(DATA) $(if $(FEW),--few $(FEW)) $(if $(STORE),--store '$(STORE)') $(PARTS)
+
+refit:
+	@$(MAKE) --no-print-directory accuracy PARTS=refit
 
 bench:
 	@config/install-packages build test bench
@@ -110,7 +112,7 @@ AVR_FILES := firmware/avr/board.c
 # Clang rejects assembly in avr/wdt.h that this chip never runs, so the linter sees stand-ins for it.
 AVR_WATCHDOG := -D_AVR_WDT_H_ '-Dwdt_reset()='
 lint: node_modules/.package-lock.json
-	@config/install-packages build test lint jack
+	@config/install-packages build test lint jack accuracy
 	tests/layers host
 	@clang-format --dry-run -Werror $(C_FILES)
 	@echo $(filter-out $(AVR_FILES),$(filter %.c,$(C_FILES))) | xargs -n 8 -P $$(nproc) \

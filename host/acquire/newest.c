@@ -2,7 +2,7 @@
 #include "acquire/newest.h"
 
 #include "dsp/vector.h"
-#include "estimate/echo.h"
+#include "estimate/reference.h"
 #include "process/reference.h"
 
 #define FROM_S (-1e-3)
@@ -20,8 +20,8 @@ static json_t *first_echo(es_inverse_sweep *inverse, const es_session *session, 
     if (!record)
         return json_null();
     ES_AUTO double *x = es_json_doubles(samples);
-    es_echoes echoes = es_reference_echoes(x, json_array_size(samples), session->sweep->rate_hz,
-                                           es_inverse_sweep_top_hz(inverse), UNTIL_S);
+    es_echoes echoes = es_room_echoes(x, json_array_size(samples), session->sweep->rate_hz,
+                                      es_inverse_sweep_top_hz(inverse), UNTIL_S);
     return echoes.count ? es_echo_json(echoes.items[0]) : json_null();
 }
 

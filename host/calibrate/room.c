@@ -5,6 +5,7 @@
 #include "dsp/sweep.h"
 #include "dsp/vector.h"
 #include "estimate/advice.h"
+#include "estimate/reference.h"
 #include "process/import.h"
 #include "process/reference.h"
 
@@ -70,7 +71,7 @@ json_t *es_room_calibration(const es_recording *made, const es_sound *sweep, dou
                                    (deconvolved->response->frames - deconvolved->arrivals[0]) / 2));
     ES_AUTO double *x = es_doubles(length);
     es_deconvolved_excerpt(deconvolved, 0, ES_LEFT, -ES_BEFORE_S, x, length);
-    es_echoes echoes = es_reference_echoes(
+    es_echoes echoes = es_room_echoes(
         x, length, rate_hz, es_sweep_top_hz(sweep->samples, sweep->frames, rate_hz), LATEST_ECHO_S);
     /* An ear can be a head's radius nearer the surface, and as much further from the loudspeaker.
      */

@@ -161,12 +161,34 @@ void es_bands_of_spectrum(const es_bands *bands, const double complex *spectrum,
                        (bands->shares[band] * (double)(bands->bins - 1) + 1e-30);
 }
 
+void es_bands_scale(const es_bands *bands, const float *gains, double *x)
+{
+    ES_OWNED(es_fft) *fft = es_fft_new(2 * (bands->bins - 1));
+    ES_AUTO double complex *whole = es_fft_spectrum(fft);
+    ES_AUTO double *part = es_doubles(bands->length);
+    es_fft_forward(fft, x, bands->length, whole);
+    memset(x, 0, bands->length * sizeof *x);
+    for (size_t band = 0; band < ES_BANDS; band++) {
+        for (size_t bin = 0; bin < fft->bins; bin++)
+            fft->spectrum[bin] = whole[bin] * bands->spectra[band * fft->bins + bin];
+        es_fft_inverse(fft, fft->spectrum, part, bands->length);
+        for (size_t n = 0; n < bands->length; n++)
+            x[n] += part[n] * gains[n / bands->hop * ES_BANDS + band];
+    }
+}
+
 double es_bands_total(const es_bands *bands, const float *levels)
 {
     double sum = 0;
     for (size_t band = 0; band < ES_BANDS; band++)
         sum += bands->shares[band] * levels[band];
     return sum;
+}
+
+double es_bands_scored(const es_bands *bands, const float *levels)
+{
+    double top = bands->shares[ES_BANDS - 1];
+    return (es_bands_total(bands, levels) - top * levels[ES_BANDS - 1]) / (1 - top);
 }
 
 /* Each band is steady noise times its own envelope. `sizes` is [band][count]. */

@@ -44,8 +44,14 @@ void es_bands_of_noise(const es_bands *bands, es_fft *fft, const double *x, size
 void es_bands_of_spectrum(const es_bands *bands, const double complex *spectrum,
                           double powers[ES_BANDS]);
 
+/* Scale each band of a signal by gains that change with time, laid out like levels. */
+void es_bands_scale(const es_bands *bands, const float *gains, double *x);
+
 /* The variance of a frame with these levels. */
 double es_bands_total(const es_bands *bands, const float *levels);
+
+/* The same, were all of the spectrum like the part of it below 17 kHz. */
+double es_bands_scored(const es_bands *bands, const float *levels);
 
 /* To the lower triangle of a matrix with rows `stride` long, add the covariance of `count` samples
  * from sample `first` on, for noise that has these levels. */

@@ -1,4 +1,4 @@
-/* Early echoes, and finding their times in a head-absent reference. */
+/* Early echoes. */
 #ifndef ES_ESTIMATE_ECHO_H
 #define ES_ESTIMATE_ECHO_H
 
@@ -27,24 +27,5 @@ const es_echo *es_echoes_near(const es_echoes *echoes, double delay_s, double re
 
 json_t *es_echo_json(es_echo echo);
 json_t *es_echoes_json(const es_echoes *echoes);
-
-/* The echoes up to `latest_s` in the response of a bare microphone. With no head there is no
- * shoulder, so all that stands out from the loudspeaker's own decay is the room's. The sweep
- * reached `top_hz`. */
-es_echoes es_reference_echoes(const double *x, size_t length, double rate_hz, double top_hz,
-                              double latest_s);
-
-/* What one loudspeaker's head-absent reference holds of the room. */
-typedef struct {
-    double elevation_deg;
-    es_echoes echoes[ES_EARS]; /* at each microphone */
-    double *energies; /* of each sample after the direct sound, over that of the direct sound */
-    size_t length;
-} es_reference;
-
-/* From the two microphones' responses, which lie one after the other. */
-es_reference *es_reference_new(const double *pair, size_t length, double rate_hz, double top_hz,
-                               double latest_s);
-void es_reference_free(es_reference *reference);
 
 #endif

@@ -79,7 +79,7 @@ static void list_spot(const es_scene *scene, const es_spot *spot, json_t *list)
         if (echo->level_db > es_tuned.search.weakest_db)
             append(list, spot, *echo, false, fabs(echo->elevation_deg) > LEVEL_DEG);
     for (int ear = 0; es_spot_is_surveyed(spot) && ear < ES_EARS; ear++) {
-        const es_echoes *heard = &spot->placement->reference->echoes[ear];
+        const es_echoes *heard = &spot->heard[ear];
         es_echoes before = listed;
         for (const es_echo *echo = heard->items; echo < heard->items + heard->count; echo++) {
             if (es_echoes_near(&before, echo->delay_s, SAME_S))

@@ -6,6 +6,7 @@
 #include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "estimate/echo_list.h"
+#include "estimate/kept_room.h"
 #include "estimate/output.h"
 #include "estimate/parameters.h"
 #include "estimate/settings.h"
@@ -55,17 +56,15 @@ static int by_placement(const void *a, const void *b, void *context)
 }
 
 static void remove_room(const es_observations *observations, const es_set *direct,
-                        const es_model *model, const es_spca *spca, size_t keep, es_result *result)
+                        const double *centres, const es_model *model, const es_spca *spca,
+                        size_t keep, es_result *result)
 {
     const es_set *set = observations->responses;
     ES_OWNED(es_prior) *prior = es_prior_new(model, set->rate_hz);
-    ES_AUTO double *centres = es_doubles(set->count);
     ES_AUTO size_t *order = es_alloc(set->count, sizeof *order);
     ES_AUTO size_t *dealt = es_alloc(set->count, sizeof *dealt);
-    for (size_t index = 0; index < set->count; index++) {
-        centres[index] = es_centre_rise(direct, index) - RISE_S * set->rate_hz;
+    for (size_t index = 0; index < set->count; index++)
         order[index] = index;
-    }
     qsort_r(order, set->count, sizeof *order, by_placement, (void *)observations);
     bool mirrored = es_is_mirrored(direct);
     if (keep && result->method == ES_METHOD_CUT) {
@@ -152,10 +151,12 @@ es_result *es_estimate_observed(const es_observations *observations, const es_op
             ? es_set_slice(set, 0, es_samples(ES_DIRECT_WITHIN_S, set->rate_hz))
             : NULL;
     const es_set *direct = beginning ? beginning : set;
-    for (size_t i = 0; i < observations->placement_count; i++)
-        result->kept_room |=
-            es_power_db(es_kept_room_share(&observations->placements[i], keep)) > -ES_FAIR_SDR_DB;
-    remove_room(observations, direct, model, spca, keep, result);
+    ES_AUTO double *centres = es_doubles(set->count);
+    for (size_t index = 0; index < set->count; index++)
+        centres[index] = es_centre_rise(direct, index) - RISE_S * set->rate_hz;
+    remove_room(observations, direct, centres, model, spca, keep, result);
+    if (keep)
+        es_count_kept_room(observations, centres, keep, result);
     finish(result, set, keep);
     return result;
 }

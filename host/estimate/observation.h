@@ -2,7 +2,7 @@
 #ifndef ES_ESTIMATE_OBSERVATION_H
 #define ES_ESTIMATE_OBSERVATION_H
 
-#include "estimate/echo.h"
+#include "estimate/reference.h"
 
 /* A quotient's direct sound is sought only this soon. The rumble that a small loudspeaker leaves in
  * it grows with time, and can end up the louder. */

@@ -3,7 +3,6 @@
 
 #include "dsp/vector.h"
 #include "estimate/parameters.h"
-#include "estimate/window.h"
 
 #define SHORTEST_S 0.2e-3
 
@@ -93,7 +92,6 @@ static void expect_error(const es_scene *scene, const es_row *row, es_fft *fft, 
     double energy = scored_energy(scene, fft, row->estimate);
     double error = es_tuned.error.factor * row->error + scored_energy(scene, fft, distance) +
                    es_db_gain(2 * es_tuned.error.floor_db) * energy;
-    error += es_kept_room_share(es_row_spot(scene, row)->placement, scene->keep) * energy;
     outcome->expected_sdr_db = row->level > 0 ? es_power_db(energy / error) : NAN;
     outcome->noise_sdr_db = es_power_db(energy / row->noise_error);
 }

@@ -7,6 +7,29 @@
 #ifndef ES_ESTIMATE_PARAMETERS_H
 #define ES_ESTIMATE_PARAMETERS_H
 
+/* What is the loudspeaker's in a reference, and what the room's. Levels are the energy in a
+ * millisecond, re the direct sound. */
+typedef struct {
+    double ringing_db;       /* of a usual loudspeaker at 4 kHz, at first, */
+    double tilt_db;          /* and more for each octave lower */
+    double decay_db_ms;      /* of that, */
+    double quicker;          /* times the frequency to this power */
+    double cancels_db;       /* the usual share of an echo that cancels as if it were ringing */
+    double spread_db;        /* of both */
+    double room_db;          /* of a usual room after a millisecond, */
+    double room_onset_db_ms; /* and how it rises until then */
+    double room_rise_db_ms;  /* and after */
+    double room_spread_db;
+    double level_samples; /* of a band's own, over which its level is read, */
+    double match_samples; /* and the likeness of the two cepstra */
+    double say;           /* half the number of samples that this counts as, */
+    double pooled;        /* and the say of all bands together, over that of one */
+    double matters_db;    /* what an echo must leave in a quotient for a path to be sought */
+    double loudest_db;    /* with no ears to ask: the loudest pulse that a loudspeaker makes, */
+    double loudest_falls_db_ms; /* by its delay */
+    double common; /* alone: the share of a desk's echo that all directions have alike */
+} es_loudspeaker_parameters;
+
 /* How far the population's prior carries over to this head. */
 typedef struct {
     double ridge;            /* white variance, as a share of that around each sample */
@@ -72,17 +95,17 @@ typedef struct {
     double settling;          /* and what each round of fitting leaves of that */
     double inherited;         /* the share of its source's doubt that it hands on */
     double blur_s;            /* of when its unseen part comes */
-    double leaves;            /* the share of what the reference heard that stays diffuse, */
-    double lasts_s;           /* until this long after it */
 } es_path_parameters;
 
 /* The sound that no path explains. */
 typedef struct {
-    double cabinet_s;     /* until then, a reference holds mostly its own loudspeaker */
     double coherent_hz;   /* below this, dividing by a reference takes it out */
+    double undone;        /* the share of the reference's that is multiplied back, */
+    double undone_s;      /* from about this long after the direct sound, */
+    double not_undone;    /* and the share of its energy that this leaves */
     double most;          /* times what the reference heard */
     double spread;        /* above that */
-    double spread_below;  /* less is likelier, for that includes the loudspeaker */
+    double spread_below;  /* and below it */
     double scatter_db_ms; /* alone: its energy each millisecond at first, re the direct sound, */
     double sets_in_s;     /* by when it has that, */
     double free_s;        /* and from when it has no limit */
@@ -92,6 +115,7 @@ typedef struct {
 } es_diffuse_parameters;
 
 typedef struct {
+    es_loudspeaker_parameters loudspeaker;
     es_ear_parameters ear;
     es_sphere_parameters sphere;
     es_search_parameters search;
@@ -114,6 +138,7 @@ typedef struct {
     } error;
 } es_parameters;
 
-extern const es_parameters es_tuned;
+/* Only `make refit` changes them. */
+extern es_parameters es_tuned;
 
 #endif

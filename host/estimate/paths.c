@@ -40,8 +40,7 @@ void es_path_add(const es_scene *scene, es_spot *spot, es_echo echo)
     path->taps[ES_TAPS_BEFORE] = FIRST_GAIN * es_db_gain(echo.level_db);
     es_path_update(scene, path);
     for (int ear = 0; es_spot_is_surveyed(spot) && ear < ES_EARS; ear++) {
-        const es_echo *heard =
-            es_echoes_near(&spot->placement->reference->echoes[ear], echo.delay_s, SAME_ECHO_S);
+        const es_echo *heard = es_echoes_near(&spot->heard[ear], echo.delay_s, SAME_ECHO_S);
         path->reference_delays[ear] = heard ? (heard->delay_s - echo.delay_s) * scene->rate_hz : 0;
     }
 }
@@ -212,6 +211,17 @@ static void blur(const es_bands *bands, float *levels)
         levels[at] += pole * (levels[at + ES_BANDS] - levels[at]);
 }
 
+/* sum -= what the division took out of the row for the reference's diffuse sound. */
+static void undo_diffuse(const es_scene *scene, const es_row *row, double complex *sum)
+{
+    const es_spot *spot = es_row_spot(scene, row);
+    size_t bins = scene->bands->bins;
+    ES_AUTO double complex *own = es_alloc(bins, sizeof *own);
+    es_delay_spectrum(memcpy(own, row->source, bins * sizeof *own), bins, row->arrival);
+    for (size_t bin = 0; bin < bins; bin++)
+        sum[bin] -= spot->gain * own[bin] * spot->undoing[(size_t)row->ear * bins + bin];
+}
+
 void es_paths_subtract(const es_scene *scene, es_row *row, es_fft *fft, double *slopes,
                        double *unseen)
 {
@@ -249,6 +259,8 @@ void es_paths_subtract(const es_scene *scene, es_row *row, es_fft *fft, double *
             keep_to_direct(&one, blend.delay, slopes + which * ES_SLOPES * scene->window);
         unseen[which] += blend.unseen[LEVEL_BAND + 1];
     }
+    if (spot->undoing)
+        undo_diffuse(scene, row, sum);
     blur(scene->bands, row->shapes[ES_UNSEEN]);
     double *rest = row->rest;
     es_fft_inverse(fft, sum, rest, scene->length);

@@ -4,6 +4,7 @@
 #include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "estimate/colour.h"
+#include "estimate/diffuse.h"
 #include "estimate/noise.h"
 #include "estimate/parameters.h"
 
@@ -149,6 +150,13 @@ static void find_scales(es_scene *scene)
             spot->gain = fmax(1e-3, sqrt(early_energy(scene, spot)) / scene->scale);
 }
 
+static void find_echoes(const es_scene *scene, es_spot *spot)
+{
+    ES_OWNED(es_room_share) *share = scene->keep ? NULL : es_unexplained(scene, spot);
+    for (int ear = 0; share && ear < ES_EARS; ear++)
+        spot->heard[ear] = es_reference_echoes(spot->placement->reference, ear, share);
+}
+
 es_scene *es_scene_new(const es_observations *observations, const size_t *indexes, size_t count,
                        const double *centres, bool mirrored, const es_prior *prior, size_t keep)
 {
@@ -176,6 +184,8 @@ es_scene *es_scene_new(const es_observations *observations, const size_t *indexe
     ES_OWNED(es_fft) *fft = es_fft_new(scene->fft_size);
     for (size_t row = 0; row < scene->row_count; row++)
         fill_row(scene, fft, &scene->rows[row]);
+    for (es_spot *spot = scene->spots; spot < scene->spots + scene->spot_count; spot++)
+        find_echoes(scene, spot);
     es_match_colour(scene);
     es_read_noise(scene, observations);
     return scene;
@@ -211,6 +221,7 @@ void es_scene_free(es_scene *scene)
             free(spot->paths[i].spectrum);
         free(spot->diffuse_curve);
         free(spot->diffuse_limit);
+        free(spot->undoing);
     }
     es_ears_free(scene->ears);
     es_bands_free(scene->bands);

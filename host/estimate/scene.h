@@ -60,12 +60,14 @@ typedef struct {
     size_t count;
     es_path paths[ES_MOST_PATHS];
     size_t path_count;
+    es_echoes heard[ES_EARS]; /* by its own reference, and not the loudspeaker's */
     es_echoes tried;
     es_echoes late; /* found, but beyond the prior's window */
     double gain;    /* of its direct sound, where no reference has made that 1 */
     float path_factors[ES_PATH_PARTS][ES_BANDS];
     float *diffuse_curve; /* a factor on ES_DIFFUSE, over the time axis of the centre */
     float *diffuse_limit; /* how high that can go before it passes all that the reference heard */
+    double complex *undoing; /* [ear][bin]: the diffuse sound in its reference; NULL until known */
     double drift[ES_DRIFTS * ES_DRIFTS]; /* the covariance of the rumble's shapes */
 } es_spot;
 

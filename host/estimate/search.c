@@ -25,7 +25,7 @@ static const es_echo *heard_near(const es_spot *spot, double delay_s, double rea
 {
     const es_echo *heard = NULL;
     for (int ear = 0; es_spot_is_surveyed(spot) && !heard && ear < ES_EARS; ear++)
-        heard = es_echoes_near(&spot->placement->reference->echoes[ear], delay_s, reach_s);
+        heard = es_echoes_near(&spot->heard[ear], delay_s, reach_s);
     return heard;
 }
 
@@ -291,7 +291,7 @@ bool es_search_add_paths(const es_templates *grid, es_spot *spot, double latest_
             add_own(&in, i, fft);
     }
     for (int ear = 0; es_spot_is_surveyed(spot) && ear < ES_EARS; ear++) {
-        const es_echoes *heard = &spot->placement->reference->echoes[ear];
+        const es_echoes *heard = &spot->heard[ear];
         for (const es_echo *echo = heard->items; echo < heard->items + heard->count; echo++)
             if (echo->delay_s < latest_s &&
                 !es_echoes_near(&in.heard, echo->delay_s, HEARD_WITHIN_S))

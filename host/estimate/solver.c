@@ -5,6 +5,7 @@
 #include "dsp/vector.h"
 #include "estimate/bass.h"
 #include "estimate/colour.h"
+#include "estimate/diffuse.h"
 #include "estimate/learning.h"
 #include "estimate/parameters.h"
 #include "estimate/paths_fit.h"
@@ -94,7 +95,14 @@ static void shape_spot(void *context, size_t spot, size_t worker)
 {
     (void)worker;
     es_scene *scene = context;
-    es_shape_diffuse(scene, &scene->spots[spot]);
+    es_shape_diffuse(scene, &scene->spots[spot], false);
+}
+
+static void settle_spot(void *context, size_t spot, size_t worker)
+{
+    (void)worker;
+    es_scene *scene = context;
+    es_shape_diffuse(scene, &scene->spots[spot], true);
 }
 
 /* Bring all that rests on the estimates' timing up to date. */
@@ -197,6 +205,7 @@ bool es_solve(es_scene *scene, bool may_be_anechoic)
         if (!find_paths(scene, &passes) && may_be_anechoic &&
             room_share_db(scene) < es_tuned.chamber.plain_db)
             return false;
+        es_parallel(scene->spot_count, settle_spot, scene);
         improve(scene,
                 has_early_path(scene) ? ES_MAX(LAST_PASSES, EARLY_PASSES - passes) : LAST_PASSES);
         drop_paths(scene);

@@ -22,7 +22,4 @@ long es_diffuse_shift(const es_scene *scene, const es_row *row);
 /* Shape the ear's part from the prior. */
 void es_shape_ear(const es_scene *scene, es_row *row);
 
-/* Shape a placement's diffuse part from its reference, less the paths that it now has. */
-void es_shape_diffuse(es_scene *scene, const es_spot *spot);
-
 #endif

@@ -9,16 +9,6 @@
 
 #define FAR_EAR_S 2e-3
 
-/* In a quotient each echo comes twice: as the head heard it, and as the reference did. */
-double es_kept_room_share(const es_placement *placement, size_t keep)
-{
-    const es_reference *reference = placement->reference;
-    double share = 0;
-    for (size_t n = 0; reference && n < ES_MIN(keep, reference->length); n++)
-        share += 2 * reference->energies[n];
-    return share;
-}
-
 /* What a cell expects from the onset up to each of the model's samples. */
 static void sum_energies(const es_cell *cell, double sums[ES_CELL_LENGTH + 1])
 {
@@ -73,9 +63,7 @@ void es_apply_window(const es_observations *observations, const es_model *model,
             sum_energies(&model->statistics.cells[cell], expected);
         double energy = es_energy(x + onset, kept);
         double noise = noise_energy(observations->noise, row, onset + kept);
-        double share = es_kept_room_share(
-                           &observations->placements[observations->placed[row / ES_EARS]], kept) +
-                       es_db_gain(2 * es_tuned.error.floor_db);
+        double share = es_db_gain(2 * es_tuned.error.floor_db);
         double error =
             tail_energy(expected, x + onset, kept, set->rate_hz) + noise + share * energy;
         result->outcomes[row] =

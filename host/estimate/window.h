@@ -9,7 +9,4 @@
 void es_apply_window(const es_observations *observations, const es_model *model,
                      const double *centres, bool mirrored, size_t keep, es_result *result);
 
-/* The room's energy in what the user keeps, over that of the direct sound, by the reference. */
-double es_kept_room_share(const es_placement *placement, size_t keep);
-
 #endif

@@ -13,7 +13,7 @@
 #define GAIN_AT_1_M 0.2
 #define HEADPHONE_GAIN 0.5
 #define SCATTER_BASS 0.3 /* small things scatter little of it */
-#define FILTERED_S 3e-3 /* in which the directivity and the edges ring out */
+#define FILTERED_S 3e-3  /* in which the directivity and the edges ring out */
 #define MARGIN_S 1e-3    /* by which a head off its place hears the tail sooner or later */
 
 enum { SCATTERERS = 16 };
@@ -106,12 +106,13 @@ static void place_scatterers(es_acoustics *acoustics)
 es_acoustics *es_acoustics_new(const es_room *room, const es_set *head, double rate_hz)
 {
     es_acoustics *acoustics = es_alloc(1, sizeof *acoustics);
-    *acoustics = (es_acoustics){.room = *room,
-                                .head = es_head_new(head, rate_hz),
-                                .rate_hz = rate_hz,
-                                .early = make_colouring(
-        room, RINGING_S + room->distance_m / ES_SPEED_OF_SOUND_M_S, rate_hz),
-                                .whole = make_colouring(room, 0.1 + 1.1 * room->rt60_s, rate_hz)};
+    *acoustics =
+        (es_acoustics){.room = *room,
+                       .head = es_head_new(head, rate_hz),
+                       .rate_hz = rate_hz,
+                       .early = make_colouring(
+                           room, RINGING_S + room->distance_m / ES_SPEED_OF_SOUND_M_S, rate_hz),
+                       .whole = make_colouring(room, 0.1 + 1.1 * room->rt60_s, rate_hz)};
     place_scatterers(acoustics);
     return acoustics;
 }
@@ -246,8 +247,10 @@ static image find_scatter(const es_room *room, es_pose pose, double elevation_de
 {
     double source[3];
     place_source(room, pose, elevation_deg, source);
-    image found = {seen_from_head(room, pose, one->place_m), SCATTER_BASS * one->gain,
-                   1 / SCATTER_BASS, {1, 0, 0}};
+    image found = {seen_from_head(room, pose, one->place_m),
+                   SCATTER_BASS * one->gain,
+                   1 / SCATTER_BASS,
+                   {1, 0, 0}};
     found.from.distance_m += apart_m(source, one->place_m);
     return found;
 }
@@ -294,8 +297,8 @@ static void add_images(es_acoustics *acoustics, es_pose pose, double elevation_d
     const es_room *room = &acoustics->room;
     double nearest_m =
         part & ES_EARLY_SOUND ? 0 : room->distance_m + EARLY_S * ES_SPEED_OF_SOUND_M_S;
-    double farthest_m =
-        room->distance_m + (part & ES_LATE_SOUND ? ES_TAIL_FROM_S : EARLY_S) * ES_SPEED_OF_SOUND_M_S;
+    double farthest_m = room->distance_m +
+                        (part & ES_LATE_SOUND ? ES_TAIL_FROM_S : EARLY_S) * ES_SPEED_OF_SOUND_M_S;
     int reach[3];
     int order[3];
     for (int axis = 0; axis < 3; axis++)

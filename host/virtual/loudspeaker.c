@@ -6,15 +6,15 @@
 #include "dsp/resample.h"
 #include "dsp/vector.h"
 
-#define BAFFLE_HZ 450.0 /* from where the front panel shades what is behind it, */
+#define BAFFLE_HZ 450.0   /* from where the front panel shades what is behind it, */
 #define BEAMING_HZ 2000.0 /* and from where the drivers beam */
 #define LEAST_TREBLE 0.05
 #define LEAST_MIDDLE 0.25
 #define EDGE_TREBLE 0.3 /* an edge is long, and lies far off the drivers' axis */
-#define LEAD_S 0.5e-3 /* that is kept before a measured response's onset */
+#define LEAD_S 0.5e-3   /* that is kept before a measured response's onset */
 
 /* From the driver to the nearest point of each edge, sideways and up, in widths of the cabinet. */
-static const double edges[][2] = {{0.42, 0}, {-0.58, 0}, {0, 0.66}, {0, -1.1}};
+static const double edges[][2] = {{0.5, 0}, {-0.5, 0}, {0, 0.7}, {0, -1.1}};
 
 /* Of cone and cabinet: frequencies in units of the main resonance's, Q, and size. */
 static const double modes[][3] = {{0.29, 5, 0.7}, {0.47, 8, -1}, {0.74, 9, 0.8},
@@ -61,7 +61,8 @@ static void use_measured(const es_room *room, double rate_hz, double *x, size_t 
     ES_AUTO double *padded = es_doubles(count);
     ES_AUTO double *resampled = es_doubles(length);
     es_window(file->samples, file->frames,
-              (long)es_onset(file->samples, file->frames, file->frames) - (long)lead, padded, count);
+              (long)es_onset(file->samples, file->frames, file->frames) - (long)lead, padded,
+              count);
     es_resample(padded, count, file->rate_hz, resampled, length, rate_hz);
     es_window(resampled, length, (long)es_samples(LEAD_S, rate_hz), x, length);
     ES_OWNED(es_fft) *fft = es_fft_new(length);

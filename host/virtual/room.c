@@ -12,8 +12,8 @@ ES_EMBED(office_ini, "config/rooms/office.ini");
 ES_EMBED(wall_ini, "config/rooms/wall.ini");
 ES_EMBED(desk_ini, "config/rooms/desk.ini");
 
-/* How the office of each earlier version differs from that of the next. In version 1 it is bare, and
- * its subject neither turns nor leans. In version 2 the loudspeaker is all but a pulse. */
+/* How the office of each earlier version differs from that of the next. In version 1 it is bare,
+ * and its subject neither turns nor leans. In version 2 the loudspeaker is all but a pulse. */
 static const char *const earlier_offices[] = {
     "[room]\ntreble_share = 1\nscatter_db = -200\n"
     "[head]\nforward_mm = 0\nleft_mm = 0\nsurge_mm = 0\nyaw_deg = 0\n",
@@ -128,7 +128,8 @@ bool es_room_read(const char *name, es_room *room, es_error *error)
         parsed = parsed && parse(earlier_offices[version - 1], "office", room, error);
     if (!parsed || !parse(text, name, room, error))
         return false;
-    ES_AUTO char *response = *room->measured.path ? es_path_beside(name, room->measured.path) : NULL;
+    ES_AUTO char *response =
+        *room->measured.path ? es_path_beside(name, room->measured.path) : NULL;
     if (response && !es_room_read_loudspeaker(room, response, error))
         return ES_FAIL_AT(error, "%s: [loudspeaker] response", name);
     double loudspeaker_m[3];

@@ -39,9 +39,9 @@ typedef struct {
     double crossover_hz;
     double resonance_hz;
     double resonance_db;
-    double ringing_db;  /* the size of the narrow resonances */
-    double edges_db;    /* what the cabinet's edges diffract, re the direct sound */
-    double cabinet_m;   /* its width */
+    double ringing_db; /* the size of the narrow resonances */
+    double edges_db;   /* what the cabinet's edges diffract, re the direct sound */
+    double cabinet_m;  /* its width */
     es_loudspeaker_file measured;
     double baffle;      /* the power of (1 + cos) / 2 by which all but the bass falls off axis, */
     double beaming;     /* and the treble further */

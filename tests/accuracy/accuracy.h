@@ -11,7 +11,7 @@
 #include "tests/accuracy/figures.h"
 #include "tests/support/check.h"
 
-enum { METHODS = 3, HELD_OUT = 12, REFIT_PEOPLE = 8 };
+enum { METHODS = 3, HELD_OUT = 12, SONICOM_PEOPLE = 8, REFIT_PEOPLE = 12 };
 
 /* A file in the public data; valid until the next call. */
 const char *data_path(const char *name);
@@ -24,9 +24,8 @@ const char *held_out_path(size_t index);
  */
 const char *refit_path(size_t index);
 
-/* The last release's `earshot`, if this run is to measure that release's figures; otherwise NULL.
- */
-const char *release_program(void);
+/* No model has seen these, nor their lab. */
+const char *sonicom_path(size_t index);
 
 typedef enum { HUTUBS_AND_CIPIC, ONLY_HUTUBS, ONLY_CIPIC, FOR_REFIT } training;
 
@@ -54,7 +53,10 @@ void score_rig(void);
 void score_pulse(void);
 void score_moved_wall(void);
 void score_random_rooms(void);
-void score_furnished(void);
+void score_loudspeakers(void);
+void score_clear_rooms(void);
+void score_measured_rooms(void);
+void score_cabinets(void);
 void score_arcs(void);
 void score_live_arc(void);
 void score_labels(void);

@@ -54,21 +54,37 @@ static void score_rings(const studio *setup, const es_result *result, const es_s
             if (ring_of(setup, set->directions[index]) == ring)
                 indexes[count++] = index;
         ES_OWNED(es_set) *alone = es_set_pick(set, indexes, count);
-        out->ring_sdr_db[ring] = compare_sets(alone, truth, options).all.sdr_db;
+        out->rings_sdr_db +=
+            compare_sets(alone, truth, options).all.sdr_db / (double)setup->loudspeakers;
     }
 }
 
-static es_comparison best_window(const es_set *measured, const es_set *truth,
-                                 es_compare_options options)
+/* A head that seemed to be off its marks is brought onto them, and its sway is taken out. */
+static es_set *truth_on_marks(const studio *setup, const es_set *stood)
 {
-    static const double lengths_ms[] = {0.75, 1, 1.5, 2.5, 4};
-    es_comparison best = {.all.sdr_db = -INFINITY};
-    for (size_t i = 0; i < ES_COUNT(lengths_ms); i++) {
-        ES_OWNED(es_set) *windowed = fixed_window(measured, 1e-3 * lengths_ms[i]);
-        es_comparison one = compare_sets(windowed, truth, options);
-        best = one.all.sdr_db > best.all.sdr_db ? one : best;
-    }
-    return best;
+    ES_OWNED(es_acoustics) *acoustics = es_acoustics_new(&setup->room, setup->head, setup->rate_hz);
+    ES_AUTO es_pose *poses = es_alloc(stood->count, sizeof *poses);
+    for (size_t i = 0; i < stood->count; i++)
+        poses[i] = (es_pose){true, .facing_deg = -stood->directions[i].azimuth_deg};
+    return es_acoustics_truth(acoustics, poses, stood->directions, stood->count);
+}
+
+static void describe_result(const studio *setup, const es_result *result, const es_set *truth,
+                            trial how, assessment *out)
+{
+    if (how.windows)
+        out->window =
+            best_window(setup->no_reference ? NULL : "takes", result->measured, truth, how.options);
+    out->bass_error_db = bass_error_db(result->set, truth);
+    out->first_echo_ms = 1e3 * es_result_echo_delay_s(result, 0);
+    out->lost =
+        (double)(truth->count > result->set->count && !how.truth ? truth->count - result->set->count
+                                                                 : 0);
+    const json_t *suspects = es_set_suspects(result->set);
+    out->suspects = (double)json_array_size(suspects);
+    if (out->suspects > 0)
+        printf("  %s\n", es_json_string(json_array_get(suspects, 0), "message"));
+    score_rings(setup, result, truth, how.options, out);
 }
 
 assessment assess(const studio *setup, trial how)
@@ -77,25 +93,25 @@ assessment assess(const studio *setup, trial how)
     es_error error;
     assessment out = {0};
     ES_OWNED(es_set) *stood = studio_session(setup, "session");
-    const es_set *truth = how.truth ? how.truth : stood;
-    save_set(stood, "truth.sofa");
+    ES_OWNED(es_set) *marked = NULL;
+    ES_OWNED(es_set) *coloured = setup->no_reference ? studio_colour(setup, stood) : NULL;
+    const es_set *truth = how.truth ? how.truth : coloured ? coloured : stood;
     for (const es_method *method = methods; method < methods + ES_MIN(how.methods, METHODS);
          method++) {
-        ES_OWNED(es_result) *result =
-            es_process("session", &(es_options){*method, .model = model_from(how.choice)}, &error);
+        ES_OWNED(es_result) *result = es_process(
+            "session", &(es_options){*method, .model = model_from(HUTUBS_AND_CIPIC)}, &error);
         require(result, &error);
         for (size_t i = 0; i < result->set->count; i++) /* the labels may be off on purpose */
             result->set->directions[i].elevation_deg =
                 result->measured->directions[i].elevation_deg =
                     setup->elevations_deg[ring_of(setup, result->set->directions[i])];
+        if (truth == stood && json_is_true(member(result->record, "head.corrected"))) {
+            truth = marked = truth_on_marks(setup, stood);
+            how.options.align = true;
+        }
         out.scores[*method] = compare_sets(result->set, truth, how.options);
-        if (*method != ES_METHOD_AUTO)
-            continue;
-        out.window =
-            how.methods == 2 ? best_window(result->measured, truth, how.options) : out.window;
-        out.bass_error_db = bass_error_db(result->set, truth);
-        out.first_echo_ms = 1e3 * es_result_echo_delay_s(result, 0);
-        score_rings(setup, result, truth, how.options, &out);
+        if (*method == ES_METHOD_AUTO)
+            describe_result(setup, result, truth, how, &out);
     }
     return out;
 }
@@ -104,31 +120,26 @@ void add_assessment(assessment *mean, const assessment *one, double share)
 {
     for (size_t method = 0; method < METHODS; method++)
         add_share(&mean->scores[method], one->scores[method], share);
-    add_share(&mean->window, one->window, share);
+    mean->window.sdr_db += share * one->window.sdr_db;
+    mean->window.sd_db += share * one->window.sd_db;
     mean->bass_error_db = fmax(mean->bass_error_db, one->bass_error_db);
     mean->foretold += share * one->foretold;
     mean->expected_bias_db += share * one->expected_bias_db;
-    for (size_t ring = 0; ring < MOST_IN_STUDIO; ring++)
-        mean->ring_sdr_db[ring] += share * one->ring_sdr_db[ring];
+    mean->rings_sdr_db += share * one->rings_sdr_db;
 }
 
-/* That release has one reference for a session, and trains its own model. */
-double release_sdr_db(const studio *setup, const char *name, size_t ring)
+double behind_window_db(const assessment *one)
 {
-    ES_AUTO char *key =
-        es_format("%s: SDR of the ring at %g degrees", name, setup->elevations_deg[ring]);
-    if (!release_program())
-        return released_figure(key);
-    ES_AUTO char *reference = setup->loudspeakers > 1 ? es_format("reference-%zu.wav", ring + 1)
-                                                      : es_format("reference.wav");
-    succeeds(
-        "e='%s'; { [ -e release.model ] || xargs -d '\\n' \"$e\" train -o release.model < %s.txt; "
-        "} && "
-        "awk -F, 'NR == 1 || $3 == %g' takes/takes.csv | cut -d, -f1-4 > takes/ring.csv && rm -rf "
-        "ring && "
-        "\"$e\" import ring --sweep takes/sweep.wav --takes takes/ring.csv --reference takes/%s && "
-        "\"$e\" process ring -o ring.sofa --no-report --model release.model",
-        release_program(), model_path(HUTUBS_AND_CIPIC), setup->elevations_deg[ring], reference);
-    remember_figure(key, compare_files("ring.sofa", "truth.sofa").all.sdr_db);
-    return released_figure(key);
+    return fmin(one->window.sdr_db, 39) - one->scores[ES_METHOD_AUTO].all.sdr_db;
+}
+
+void show_beside_window(const char *name, const assessment *one)
+{
+    es_score cut = one->scores[ES_METHOD_CUT].all;
+    es_score best = one->scores[ES_METHOD_AUTO].all;
+    SHOW(name, SDR("window SDR", one->window.sdr_db), LOSS("window SD", one->window.sd_db, 2),
+         SDR("cut SDR", cut.sdr_db), LOSS("cut SD", cut.sd_db, 2), SDR("SDR", best.sdr_db),
+         LOSS("SD", best.sd_db, 2),
+         (figure){"percent foretold", 100 * one->foretold, 0, HIGHER_IS_BETTER},
+         FACT("expected less true SDR", one->expected_bias_db, 1));
 }

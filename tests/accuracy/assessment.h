@@ -6,13 +6,14 @@
 
 typedef struct {
     es_comparison scores[METHODS];
-    es_comparison window;    /* of the best fixed window, which only the truth can choose */
+    es_score window;         /* of the best fixed window, which only the truth can choose */
     double bass_error_db;    /* the worst frequency's mean size, from 50 to 150 Hz */
     double foretold;         /* the share of responses whose error is within 3 dB of the expected */
     double expected_bias_db; /* expected less true SDR */
     double first_echo_ms;
-    /* For each loudspeaker's ring. */
-    double ring_sdr_db[MOST_IN_STUDIO]; /* as if it had been measured alone */
+    double suspects;
+    double lost;         /* directions */
+    double rings_sdr_db; /* the mean of each loudspeaker's ring, as if it had been measured alone */
     double ring_bias_db[MOST_IN_STUDIO];
 } assessment;
 
@@ -20,17 +21,18 @@ typedef struct {
     const es_set *truth; /* NULL for the head as it stood at each take */
     es_compare_options options;
     size_t methods; /* 1 for auto alone, 2 with cut, 3 with spca */
-    training choice;
+    bool windows;
 } trial;
 
-/* This leaves the takes in the folder "takes", and the head as it stood in truth.sofa. */
+/* This leaves the takes in the folder "takes". */
 assessment assess(const studio *setup, trial how);
 
 /* mean += share * one */
 void add_assessment(assessment *mean, const assessment *one, double share);
 
-/* The last release's SDR for one loudspeaker's ring of the takes just assessed. It is a stored
- * figure, unless this run was given that release's program to measure it with. */
-double release_sdr_db(const studio *setup, const char *name, size_t ring);
+/* The window's SDR counts up to 39 dB, where 1 dB less is still more than anyone needs. */
+double behind_window_db(const assessment *one);
+
+void show_beside_window(const char *name, const assessment *one);
 
 #endif

@@ -36,19 +36,19 @@ studio draw_bare_studio(const es_set *head, int seed)
     es_room *room = &setup.room;
     es_random random = es_random_seeded((uint64_t)seed);
     const range ranges[] = {{&room->size_m[0], 3, 8},
-                  {&room->size_m[1], 3, 6},
-                  {&room->size_m[2], 2.3, 3.5},
-                  {&room->reflection, 0.6, 0.95},
-                  {&room->rt60_s, 0.25, 0.8},
-                  {&room->noise_db, -85, -70},
-                  {&room->head_m[2], 1, 1.4},
-                  {&room->distance_m, 1, 2},
-                  {&room->bass_hz, 50, 140},
-                  {&room->crossover_hz, 1500, 4000},
-                  {&room->resonance_hz, 1500, 9000},
-                  {&room->resonance_db, -5, 5},
-                  {&room->beaming, 1, 7},
-                  {&room->distortion, 0, 0.05}};
+                            {&room->size_m[1], 3, 6},
+                            {&room->size_m[2], 2.3, 3.5},
+                            {&room->reflection, 0.6, 0.95},
+                            {&room->rt60_s, 0.25, 0.8},
+                            {&room->noise_db, -85, -70},
+                            {&room->head_m[2], 1, 1.4},
+                            {&room->distance_m, 1, 2},
+                            {&room->bass_hz, 50, 140},
+                            {&room->crossover_hz, 1500, 4000},
+                            {&room->resonance_hz, 1500, 9000},
+                            {&room->resonance_db, -5, 5},
+                            {&room->beaming, 1, 7},
+                            {&room->distortion, 0, 0.05}};
     draw_each(ranges, ES_COUNT(ranges), &random);
     do {
         room->head_m[0] = es_random_uniform(&random, 0.4, room->size_m[0] - 0.4);
@@ -127,9 +127,11 @@ void make_up_loudspeaker(es_room *room, int seed)
     double decay = 48 * es_random_uniform(&random, 0.25, 0.9);
     for (size_t n = 1; n < made->frames; n++)
         made->samples[n] = es_random_normal(&random) * exp(-(double)n / decay);
-    es_shelve_treble(es_random_uniform(&random, 0.2, 1), made->rate_hz, made->samples, made->frames);
+    es_shelve_treble(es_random_uniform(&random, 0.2, 1), made->rate_hz, made->samples,
+                     made->frames);
     es_scale(made->samples, made->frames,
-             es_db_gain(es_random_uniform(&random, -22, -9)) / sqrt(es_energy(made->samples, made->frames)));
+             es_db_gain(es_random_uniform(&random, -22, -9)) /
+                 sqrt(es_energy(made->samples, made->frames)));
     made->samples[0] = 1;
     for (long i = lround(es_random_uniform(&random, 0, 2)); i > 0; i--) {
         double delay_ms = es_random_uniform(&random, 0.15, 1.1);

@@ -42,31 +42,6 @@ void figures_begin_part(const char *part, bool estimates)
     estimating = estimates;
 }
 
-double released_figure(const char *name)
-{
-    ES_AUTO char *key = es_format("%s: %s", current_part, name);
-    const json_t *stored = json_object_get(json_object_get(released, "by_program"), key);
-    require(
-        json_is_number(stored),
-        &(es_error){"the release has no figure for this case; see RELEASE in docs/accuracy.md"});
-    return json_number_value(stored);
-}
-
-void remember_figure(const char *name, double value)
-{
-    ES_AUTO char *key = es_format("%s: %s", current_part, name);
-    if (!json_object_get(released, "by_program"))
-        json_object_set_new(released, "by_program", json_object());
-    json_object_set_new(json_object_get(released, "by_program"), key,
-                        es_json_rounded(value, STORED_DECIMALS));
-}
-
-void figures_write_remembered(const char *path)
-{
-    es_error error;
-    require(es_json_write(released, path, &error), &error);
-}
-
 static void hold_to_release(figure one, double loss, standing stands)
 {
     failed += !estimating && stands == WORSE;

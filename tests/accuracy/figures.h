@@ -25,11 +25,6 @@ typedef struct {
 void figures_open(const char *release_path);
 void figures_begin_part(const char *part, bool estimates);
 
-/* A figure of the release's in the present part, which must be stored; and storing one anew. */
-double released_figure(const char *name);
-void remember_figure(const char *name, double value);
-void figures_write_remembered(const char *path);
-
 /* Print the figures of one case in a row, and the release's beneath them. */
 #define SHOW(name, ...) show_row(name, (figure[]){__VA_ARGS__}, ES_COUNT(((figure[]){__VA_ARGS__})))
 void show_row(const char *name, const figure *figures, size_t count);

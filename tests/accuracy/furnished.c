@@ -1,101 +1,16 @@
 /* Rooms with clutter, desks and arcs, and a subject who sways: against the head as it stood. */
-#include "dsp/vector.h"
-#include "estimate/parameters.h"
 #include "tests/accuracy/assessment.h"
 #include "tests/accuracy/draw.h"
 #include "virtual/kemar.h"
 
-enum { PEOPLE = 6, ARC_PEOPLE = 4, ROOMS = 200, REFIT_ROOMS = 48, WALL_DEG = 35 };
+enum { PEOPLE = 6, ROOMS = 200, WALL_DEG = 35 };
 
-static void show_beside_window(const char *name, const assessment *one)
+static studio wall_studio(const es_set *head, int seed)
 {
-    es_score cut = one->scores[ES_METHOD_CUT].all;
-    es_score best = one->scores[ES_METHOD_AUTO].all;
-    SHOW(name, SDR("window SDR", one->window.all.sdr_db),
-         LOSS("window SD", one->window.all.sd_db, 2), SDR("cut SDR", cut.sdr_db),
-         LOSS("cut SD", cut.sd_db, 2), SDR("SDR", best.sdr_db), LOSS("SD", best.sd_db, 2),
-         (figure){"percent foretold", 100 * one->foretold, 0, HIGHER_IS_BETTER},
-         FACT("expected less true SDR", one->expected_bias_db, 1));
-}
-
-static studio ring_studio(const char *room, const es_set *head, int seed)
-{
-    studio setup = studio_in(room, head);
+    studio setup = studio_in("wall", head);
     setup.room.seed = seed;
-    if (!strcmp(room, "wall"))
-        move_wall(&setup.room, WALL_DEG);
+    move_wall(&setup.room, WALL_DEG);
     return setup;
-}
-
-void score_furnished(void)
-{
-    static const char *const rooms[] = {"office", "wall", "desk"};
-    puts("\nOne ring in the virtual rig's rooms, with the wall moved to echo from between two "
-         "takes");
-    for (size_t room = 0; room < ES_COUNT(rooms); room++) {
-        assessment mean = {0};
-        double release_db = 0;
-        for (size_t i = 0; i < PEOPLE; i++) {
-            if (!is_drawn(room * PEOPLE + i, ES_COUNT(rooms) * PEOPLE, 1))
-                continue;
-            ES_OWNED(es_set) *head = load_set(held_out_path(i));
-            studio setup = ring_studio(rooms[room], head, 1 + (int)i);
-            assessment one = assess(&setup, (trial){.methods = 2});
-            ES_AUTO char *name = es_format("%s, person %zu", rooms[room], i + 1);
-            show_beside_window(name, &one);
-            add_assessment(&mean, &one, 1.0 / PEOPLE);
-            release_db += release_sdr_db(&setup, name, 0) / PEOPLE;
-        }
-        if (!scores_all())
-            continue;
-        ES_AUTO char *name = es_format("%s, %d people", rooms[room], PEOPLE);
-        ES_AUTO char *what = es_format("%s: SDR above the release", rooms[room]);
-        show_beside_window(name, &mean);
-        at_least(what, mean.scores[ES_METHOD_AUTO].all.sdr_db - release_db, -ALLOWED_LOSS_DB);
-    }
-}
-
-static void score_arc(bool wall, double target_db)
-{
-    const char *room = wall ? "wall" : "office";
-    assessment mean = {0};
-    double gains_db[MOST_IN_STUDIO] = {0};
-    studio setup = {0};
-    for (size_t i = 0; i < ARC_PEOPLE; i++) {
-        ES_OWNED(es_set) *head = load_set(held_out_path(HELD_OUT - 1 - i));
-        setup = arc_studio(head, wall, 1 + (int)i);
-        assessment one = assess(&setup, (trial){.methods = 2});
-        ES_AUTO char *name = es_format("%s, person %zu", room, HELD_OUT - i);
-        show_beside_window(name, &one);
-        add_assessment(&mean, &one, 1.0 / ARC_PEOPLE);
-        for (size_t ring = 0; ring < setup.loudspeakers; ring++)
-            gains_db[ring] +=
-                (one.ring_sdr_db[ring] - release_sdr_db(&setup, name, ring)) / ARC_PEOPLE;
-    }
-    ES_AUTO char *name = es_format("%s, %d people", room, ARC_PEOPLE);
-    show_beside_window(name, &mean);
-    for (size_t ring = 0; ring < setup.loudspeakers; ring++) {
-        ES_AUTO char *one = es_format("%s, ring at %g degrees", room, setup.elevations_deg[ring]);
-        SHOW(one, SDR("SDR", mean.ring_sdr_db[ring]), SDR("above the release", gains_db[ring]));
-    }
-    ES_AUTO char *whole = es_format("%s: mean SDR above the release", room);
-    ES_AUTO char *worst = es_format("%s: the same for the worst ring", room);
-    short_of(whole, es_mean(gains_db, setup.loudspeakers), target_db, 1.5);
-    at_least(worst, es_quantile(gains_db, setup.loudspeakers, 0), -0.5);
-    /* Each ring is scored at its own gain, so only the whole shows gains that do not match. */
-    ES_AUTO char *joined = es_format("%s: SDR of the whole arc above its rings' mean", room);
-    at_least(joined,
-             mean.scores[ES_METHOD_AUTO].all.sdr_db - es_mean(mean.ring_sdr_db, setup.loudspeakers),
-             -1);
-}
-
-void score_arcs(void)
-{
-    if (!scores_all())
-        return;
-    puts("\nAn arc from -40 to 60 degrees");
-    score_arc(false, 1.5);
-    score_arc(true, 2);
 }
 
 void score_live_arc(void)
@@ -111,10 +26,9 @@ void score_live_arc(void)
                          20 * i - 40);
     }
     write_rig(keys);
-    write_text("still.ini", "[room]\nversion = 2\n[head]\nsway_mm = 0\nsurge_mm = 0\nyaw_deg = "
-                            "0\nforward_mm = 0\nleft_mm = 0\n");
     model_from(HUTUBS_AND_CIPIC);
-    succeeds("rm -rf s && earshot-rig --room still.ini --elevations -40,-20,0,20,40,60 --head '%s' "
+    succeeds("rm -rf s && earshot-rig --room \"$SOURCE/tests/support/rooms/still-office.ini\" "
+             "--elevations -40,-20,0,20,40,60 --head '%s' "
              "-- earshot "
              "measure s && earshot process s -o s.sofa --no-report --model %s",
              held_out_path(0), model_path(HUTUBS_AND_CIPIC));
@@ -132,7 +46,7 @@ void score_labels(void)
     double worst_db = 0;
     for (size_t i = 0; i < (scores_all() ? 4 : 1); i++) {
         ES_OWNED(es_set) *head = load_set(held_out_path(PEOPLE + i));
-        studio setup = i < 3 ? ring_studio("wall", head, 1 + (int)i) : arc_studio(head, true, 1);
+        studio setup = i < 3 ? wall_studio(head, 1 + (int)i) : arc_studio(head, true, 1);
         double exact_db = assess(&setup, (trial){.methods = 1}).scores[ES_METHOD_AUTO].all.sdr_db;
         setup.label_error_deg = 1;
         double off_db = assess(&setup, (trial){.methods = 1}).scores[ES_METHOD_AUTO].all.sdr_db;
@@ -144,85 +58,83 @@ void score_labels(void)
     at_most("SDR that the labels cost, at worst", worst_db, 1.5);
 }
 
-/* One head in four is from another lab than HUTUBS. */
-static es_set *draw_head(size_t room, bool refit)
+/* Half are HUTUBS's people, a quarter SONICOM's, and the rest from three other labs. */
+static es_set *draw_head(size_t room)
 {
-    es_error error;
     const char *const others[] = {"other-labs/ku100_sphere2354.sofa", "other-labs/ari_dtf_nh2.sofa",
-                                  refit ? "cipic/subject_009.sofa" : "cipic/subject_021.sofa"};
-    size_t person = room - room / 4 - 1;
-    if (room % 4)
-        return load_set(refit ? refit_path(person % REFIT_PEOPLE)
-                              : held_out_path(person % HELD_OUT));
-    es_set *head = room / 4 % 4 < ES_COUNT(others) ? load_set(data_path(others[room / 4 % 4]))
-                                                   : es_kemar_read(&error);
-    require(head, &error);
-    return head;
+                                  "cipic/subject_021.sofa"};
+    return load_set(room % 2        ? held_out_path(room / 2 % HELD_OUT)
+                    : room % 4 == 2 ? sonicom_path(room / 4 % SONICOM_PEOPLE)
+                                    : data_path(others[room / 4 % ES_COUNT(others)]));
 }
 
 typedef struct {
     assessment mean;
-    double least_gain_db;    /* over cut */
-    double worst_ring_db;    /* the size of its expected less true SDR */
-    double most_promised_db; /* the same with its sign */
+    double least_gain_db; /* over cut */
+    double most_behind_db;
+    double most_promised_db;
+    double suspected;
+    double lost;
     double rings;
     double rings_foretold;
-    double biases_db[ROOMS];
 } tally;
 
-static tally score_drawn_rooms(size_t count, bool refit)
+/* Two rooms in five have a real loudspeaker, one a made-up one, and two the rig's model. */
+static void score_drawn_room(size_t number, tally *all)
 {
-    tally all = {.least_gain_db = INFINITY};
-    for (size_t i = 0; i < count; i++) {
-        if (!is_drawn(i, count, 2))
-            continue;
-        ES_OWNED(es_set) *head = draw_head(i, refit);
-        studio setup = draw_furnished_studio(head, (refit ? 2000 : 1) + (int)i);
-        assessment one = assess(&setup, (trial){.methods = refit ? 1 : 2,
-                                                .choice = refit ? FOR_REFIT : HUTUBS_AND_CIPIC});
-        ES_AUTO char *name = es_format("room %zu, %zu ring(s)%s", i + 1, setup.loudspeakers,
-                                       setup.room.desk_below_m > 0 ? ", desk" : "");
-        if (!refit)
-            show_beside_window(name, &one);
-        add_assessment(&all.mean, &one, 1 / (double)count);
-        all.least_gain_db = fmin(all.least_gain_db, one.scores[ES_METHOD_AUTO].all.sdr_db -
-                                                        one.scores[ES_METHOD_CUT].all.sdr_db);
-        all.biases_db[i] = one.expected_bias_db;
-        for (size_t ring = 0; ring < setup.loudspeakers; ring++) {
-            all.worst_ring_db = fmax(all.worst_ring_db, fabs(one.ring_bias_db[ring]));
-            all.most_promised_db = fmax(all.most_promised_db, one.ring_bias_db[ring]);
-            all.rings_foretold += fabs(one.ring_bias_db[ring]) <= 3;
-            all.rings++;
-        }
+    ES_OWNED(es_set) *head = draw_head(number);
+    studio setup = draw_furnished_studio(head, 1 + (int)number);
+    if (number % 5 < 2)
+        use_loudspeaker(&setup.room, number / 5 % LOUDSPEAKERS);
+    else if (number % 5 == 2)
+        make_up_loudspeaker(&setup.room, 1000 + (int)number);
+    assessment one = assess(&setup, (trial){.methods = 2, .windows = true});
+    ES_AUTO char *name = es_format("room %zu, %zu ring(s)%s", number + 1, setup.loudspeakers,
+                                   setup.room.desk_below_m > 0 ? ", desk" : "");
+    show_beside_window(name, &one);
+    add_assessment(&all->mean, &one, 1.0 / ROOMS);
+    all->least_gain_db = fmin(all->least_gain_db, one.scores[ES_METHOD_AUTO].all.sdr_db -
+                                                      one.scores[ES_METHOD_CUT].all.sdr_db);
+    all->most_behind_db = fmax(all->most_behind_db, behind_window_db(&one));
+    all->most_promised_db = fmax(all->most_promised_db, one.expected_bias_db);
+    all->suspected += one.suspects > 0;
+    all->lost += one.lost;
+    for (size_t ring = 0; ring < setup.loudspeakers; ring++) {
+        all->rings_foretold += fabs(one.ring_bias_db[ring]) <= 3;
+        all->rings++;
     }
-    return all;
+}
+
+/* Its set holds reflections from its own chamber, which a room hides. */
+static void show_mit_kemar(void)
+{
+    es_error error;
+    ES_OWNED(es_set) *head = es_kemar_read(&error);
+    require(head, &error);
+    studio setup = studio_in("office", head);
+    assessment one = assess(&setup, (trial){.methods = 2, .windows = true});
+    show_beside_window("MIT's KEMAR in the office", &one);
 }
 
 void score_furnished_rooms(void)
 {
-    puts("\nRandom rooms with clutter, desks and arcs, and heads from every lab");
-    tally all = score_drawn_rooms(ROOMS, false);
+    puts("\nRandom rooms from anechoic to lively, with random loudspeakers and heads from every "
+         "lab");
+    tally all = {.least_gain_db = INFINITY, -INFINITY, -INFINITY};
+    for (size_t i = 0; i < ROOMS; i++)
+        if (is_drawn(i, ROOMS, 2))
+            score_drawn_room(i, &all);
+    at_most("SDR behind the best window, in the worst room", all.most_behind_db, 1);
+    at_most("SDR promised too much, in the worst room", all.most_promised_db, 4);
+    at_most("rooms with a suspect", all.suspected, scores_all() ? 2 : 0);
+    at_most("directions lost", all.lost, 0);
     short_of("SDR of auto above cut, in the worst room", all.least_gain_db, -0.5, -0.75);
     if (!scores_all())
         return;
     show_beside_window("200 rooms", &all.mean);
     short_of("percent of responses whose error is within 3 dB of the expected",
              100 * all.mean.foretold, 80, 79.5);
-    SHOW("rings", FACT("in all", all.rings, 0),
-         LOSS("largest miss of a mean", all.worst_ring_db, 1),
-         LOSS("most that one is promised too much", all.most_promised_db, 1));
     short_of("percent of rings whose mean error is within 3 dB of the expected",
              100 * all.rings_foretold / all.rings, 100, 92);
-}
-
-void refit(void)
-{
-    puts("\nRooms and people that no other part scores, for fitting host/estimate/parameters.c");
-    tally all = score_drawn_rooms(REFIT_ROOMS, true);
-    SHOW("to raise",
-         (figure){"mean SDR", all.mean.scores[ES_METHOD_AUTO].all.sdr_db, 2, HIGHER_IS_BETTER});
-    SHOW("to set",
-         FACT("error.factor",
-              es_tuned.error.factor * es_db_gain(2 * es_quantile(all.biases_db, REFIT_ROOMS, 0.5)),
-              2));
+    show_mit_kemar();
 }

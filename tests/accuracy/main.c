@@ -1,8 +1,7 @@
-/* score DATA_FOLDER [--few SEED] [--store RELEASE] [--release PROGRAM] [PART]...
+/* score DATA_FOLDER [--few SEED] [--store RELEASE] [PART]...
  *
  * Print the figures; fail if a target is missed or a figure is worse than the last release's.
  * --few scores a few cases of each part. --store makes this run's figures those of RELEASE.
- * --release measures anew, with the last release's program, the figures that it has in new cases.
  */
 #include <getopt.h>
 #include <glob.h>
@@ -15,11 +14,11 @@
 
 static char data[PATH_MAX];
 static const char *few_seed;
-static char program[PATH_MAX];
 
 static const int held_out[HELD_OUT] = {3, 11, 19, 27, 35, 43, 51, 59, 67, 75, 83, 91};
 
-static const int refitted[REFIT_PEOPLE] = {5, 13, 21, 29, 37, 45, 53, 61};
+/* Every third is CIPIC's. */
+static const int refitted[REFIT_PEOPLE] = {5, 13, 9, 21, 29, 15, 37, 45, 20, 53, 61, 33};
 
 const char *data_path(const char *name)
 {
@@ -36,13 +35,16 @@ const char *held_out_path(size_t index)
 
 const char *refit_path(size_t index)
 {
-    ES_AUTO char *name = es_format("hutubs/pp%d_HRIRs_measured.sofa", refitted[index]);
+    ES_AUTO char *name =
+        es_format(index % 3 == 2 ? "cipic/subject_%03d.sofa" : "hutubs/pp%d_HRIRs_measured.sofa",
+                  refitted[index]);
     return data_path(name);
 }
 
-const char *release_program(void)
+const char *sonicom_path(size_t index)
 {
-    return *program ? program : NULL;
+    ES_AUTO char *name = es_format("sonicom/P%04zu.sofa", 100 + index);
+    return data_path(name);
 }
 
 static bool is_left_out(const char *path, training choice)
@@ -51,7 +53,7 @@ static bool is_left_out(const char *path, training choice)
     for (size_t i = 0; i < (other ? REFIT_PEOPLE : HELD_OUT); i++)
         if (!strcmp(path, other ? refit_path(i) : held_out_path(i)))
             return true;
-    return strstr(path, "subject_021") || (other && strstr(path, "subject_009"));
+    return strstr(path, "subject_021");
 }
 
 const char *model_path(training choice)
@@ -146,7 +148,10 @@ static const struct {
              {"labs", score_labs, true},
              {"real-rooms", score_real_rooms, true},
              {"random-rooms", score_random_rooms, true},
-             {"furnished", score_furnished, true},
+             {"loudspeakers", score_loudspeakers, true},
+             {"clear-rooms", score_clear_rooms, true},
+             {"measured-rooms", score_measured_rooms, true},
+             {"cabinets", score_cabinets, true},
              {"arcs", score_arcs, true},
              {"live-arc", score_live_arc, true},
              {"labels", score_labels, true},
@@ -180,18 +185,12 @@ static size_t part_named(const char *name)
 
 int main(int count, char **arguments)
 {
-    static const struct option options[] = {{"few", required_argument, NULL, 'f'},
-                                            {"store", required_argument, NULL, 's'},
-                                            {"release", required_argument, NULL, 'r'},
-                                            {0}};
+    static const struct option options[] = {
+        {"few", required_argument, NULL, 'f'}, {"store", required_argument, NULL, 's'}, {0}};
     const char *release = NULL;
     for (int option = 0; (option = getopt_long(count, arguments, "", options, NULL)) != -1;) {
-        require(option != '?',
-                &(es_error){"the options are --few SEED, --store RELEASE and --release PROGRAM"});
-        if (option == 'r')
-            require(realpath(optarg, program), &(es_error){"--release: there is no such program"});
-        else
-            *(option == 'f' ? &few_seed : &release) = optarg;
+        require(option != '?', &(es_error){"the options are --few SEED and --store RELEASE"});
+        *(option == 'f' ? &few_seed : &release) = optarg;
     }
     require(optind < count && realpath(arguments[optind++], data),
             &(es_error){"give the folder of public data; docs/accuracy.md says what it holds"});
@@ -210,7 +209,5 @@ int main(int count, char **arguments)
     }
     if (release)
         figures_write(source_path(RELEASE_FILE), release);
-    else if (release_program())
-        figures_write_remembered(source_path(RELEASE_FILE));
     return !figures_summarise();
 }

@@ -66,7 +66,7 @@ static trip measure(person who, const char *keys, const char *options)
     ES_AUTO char *all_keys = es_format(USUAL "%s", keys);
     write_rig(all_keys);
     write_text("restless.ini",
-               "[room]\nversion = 2\n[head]\nyaw_deg = 4\nsway_mm = 10\nsurge_mm = 10\n");
+               "[room]\nversion = 3\n[head]\nyaw_deg = 4\nsway_mm = 10\nsurge_mm = 10\n");
     model_from(who.model);
     bool free_chair = strstr(keys, "driver=free");
     succeeds(

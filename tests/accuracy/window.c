@@ -27,8 +27,8 @@ es_set *fixed_window(const es_set *set, double length_s)
     return out;
 }
 
-/* Both ears' responses from the sample `*first` on. If that is negative, it is set to shortly before
- * the sound arrives. */
+/* Both ears' responses from the sample `*first` on. If that is negative, it is set to shortly
+ * before the sound arrives. */
 static void read_pair(es_deconvolver *deconvolver, const char *path, long *first, es_set *set,
                       size_t index)
 {
@@ -36,11 +36,11 @@ static void read_pair(es_deconvolver *deconvolver, const char *path, long *first
     size_t length = es_samples(0.06, set->rate_hz);
     ES_AUTO double *pair = es_doubles(ES_EARS * length);
     for (size_t ear = 0; ear < ES_EARS; ear++)
-        es_deconvolve(deconvolver, es_sound_channel(take, ear), take->frames, 0, pair + ear * length,
-                      length);
+        es_deconvolve(deconvolver, es_sound_channel(take, ear), take->frames, 0,
+                      pair + ear * length, length);
     if (*first < 0)
         *first = (long)es_first_arrival(pair, pair + length, length, set->rate_hz) -
-                (long)es_samples(LEAD_S, set->rate_hz);
+                 (long)es_samples(LEAD_S, set->rate_hz);
     for (int ear = 0; ear < ES_EARS; ear++)
         es_window(pair + (size_t)ear * length, length, *first, es_set_response(set, index, ear),
                   set->length);
@@ -51,11 +51,13 @@ static void read_takes(const char *folder, const es_set *truth, es_set **ears, e
 {
     ES_AUTO char *sweep_path = es_format("%s/sweep.wav", folder);
     ES_OWNED(es_sound) *sweep = load_sound(sweep_path);
-    ES_OWNED(es_deconvolver) *deconvolver = es_deconvolver_new(
-        sweep->samples, sweep->frames, sweep->frames + es_samples(0.5, sweep->rate_hz), sweep->rate_hz);
+    ES_OWNED(es_deconvolver) *deconvolver =
+        es_deconvolver_new(sweep->samples, sweep->frames,
+                           sweep->frames + es_samples(0.5, sweep->rate_hz), sweep->rate_hz);
     *ears = es_set_like(truth, es_samples(SPAN_S, sweep->rate_hz), sweep->rate_hz);
     *references = es_set_like(*ears, (*ears)->length, sweep->rate_hz);
-    bool arc = truth->directions[0].elevation_deg != truth->directions[truth->count - 1].elevation_deg;
+    bool arc =
+        truth->directions[0].elevation_deg != truth->directions[truth->count - 1].elevation_deg;
     long first = -1;
     for (size_t i = 0, ring = 0; i < truth->count; i++) {
         ring += truth->directions[i].azimuth_deg == 0;
@@ -65,7 +67,8 @@ static void read_takes(const char *folder, const es_set *truth, es_set **ears, e
         if (truth->directions[i].azimuth_deg == 0)
             read_pair(deconvolver, reference, &first, *references, i);
         else
-            memcpy(es_set_response(*references, i, ES_LEFT), es_set_response(*references, i - 1, ES_LEFT),
+            memcpy(es_set_response(*references, i, ES_LEFT),
+                   es_set_response(*references, i - 1, ES_LEFT),
                    ES_EARS * (*ears)->length * sizeof(double));
         read_pair(deconvolver, take, &first, *ears, i);
     }
@@ -106,12 +109,13 @@ es_score best_window(const char *folder, const es_set *quotients, const es_set *
     static const double lengths_ms[] = {0.75, 1, 1.5, 2, 2.5, 3, 3.5, 4};
     ES_OWNED(es_set) *ears = NULL;
     ES_OWNED(es_set) *references = NULL;
-    read_takes(folder, truth, &ears, &references);
+    if (folder)
+        read_takes(folder, truth, &ears, &references);
     es_score best = {-INFINITY, INFINITY};
-    for (size_t i = 0; i < 2 * ES_COUNT(lengths_ms); i++) {
+    for (size_t i = !folder; i < 2 * ES_COUNT(lengths_ms); i += 1 + !folder) {
         double length_s = 1e-3 * lengths_ms[i / 2];
-        ES_OWNED(es_set) *windowed =
-            i % 2 ? fixed_window(quotients, length_s) : window_and_divide(ears, references, length_s);
+        ES_OWNED(es_set) *windowed = i % 2 ? fixed_window(quotients, length_s)
+                                           : window_and_divide(ears, references, length_s);
         es_score one = compare_sets(windowed, truth, options).all;
         best = (es_score){fmax(best.sdr_db, one.sdr_db), fmin(best.sd_db, one.sd_db)};
     }

@@ -10,7 +10,7 @@ es_set *fixed_window(const es_set *set, double length_s);
 
 /* The least SD and the highest SDR that a window of 0.75 to 4 ms gives, for the takes that
  * studio_record left in a folder. It is tried before the division by the reference, on both alike,
- * and also after it, on `quotients`. */
+ * and also after it, on `quotients`. With no folder, there is only that. */
 es_score best_window(const char *folder, const es_set *quotients, const es_set *truth,
                      es_compare_options options);
 

@@ -25,8 +25,8 @@ es_sound *measured_room_response(const es_sound *room, es_head *head, es_pose po
             es_interpolate(head->between, from, pair);
         long shift = (long)middle - (pose.seated ? lround(head->centre) : 0) + (long)length / 2;
         for (size_t ear = 0; ear < ES_EARS; ear++)
-            es_add_filtered(es_sound_channel(heard, ear), heard->frames, pair + ear * length, length,
-                            (es_taps){piece, ES_COUNT(piece), shift, 1}, GAIN);
+            es_add_filtered(es_sound_channel(heard, ear), heard->frames, pair + ear * length,
+                            length, (es_taps){piece, ES_COUNT(piece), shift, 1}, GAIN);
     }
     return heard;
 }

@@ -5,6 +5,7 @@
 
 #include "dsp/divide.h"
 #include "dsp/filter.h"
+#include "dsp/onset.h"
 #include "dsp/sweep.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
@@ -56,8 +57,9 @@ static void record(const studio *setup, es_acoustics *acoustics, const es_sound 
                    const char *name)
 {
     ES_OWNED(es_sound) *response =
-        setup->measured ? measured_room_response(setup->measured, es_acoustics_head(acoustics), pose)
-                        : es_acoustics_response(acoustics, pose, elevation_deg);
+        setup->measured
+            ? measured_room_response(setup->measured, es_acoustics_head(acoustics), pose)
+            : es_acoustics_response(acoustics, pose, elevation_deg);
     size_t delay =
         es_samples(0.01 + es_random_uniform(&noise->random, 0, setup->jitter_s), setup->rate_hz);
     size_t length = sweep->frames + es_samples(setup->decay_s, setup->rate_hz);
@@ -93,17 +95,16 @@ es_set *studio_record(const studio *setup, const char *folder)
     es_random random = es_random_seeded((uint64_t)setup->room.seed + 200);
     es_random labels = es_random_seeded((uint64_t)setup->room.seed + 300);
     bool arc = setup->loudspeakers > 1;
-    size_t steps = (size_t)lround(360 / setup->step_deg);
-    if (steps == 0)
-        steps = 1;
+    size_t steps = (size_t)lround(fmax(
+        1, setup->span_deg > 0 ? setup->span_deg / setup->step_deg + 1 : 360 / setup->step_deg));
     size_t count = steps * setup->loudspeakers;
     ES_AUTO es_pose *poses = es_alloc(count, sizeof *poses);
     ES_AUTO es_direction *directions = es_alloc(count, sizeof *directions);
     ES_AUTO char *list = es_format("file,azimuth,elevation,distance%s\n", arc ? ",reference" : "");
     for (size_t i = 0; i < count; i++) {
         es_direction from = directions[i] =
-            (es_direction){(double)(i % steps) * setup->step_deg, setup->elevations_deg[i / steps],
-                           setup->room.distance_m};
+            (es_direction){es_wrap_360((double)(i % steps) * setup->step_deg - setup->span_deg / 2),
+                           setup->elevations_deg[i / steps], setup->room.distance_m};
         ES_AUTO char *reference =
             arc ? es_format("reference-%zu.wav", 1 + i / steps) : es_format("reference.wav");
         if (i % steps == 0)
@@ -127,13 +128,31 @@ es_set *studio_session(const studio *setup, const char *session)
 {
     es_error error;
     es_set *truth = studio_record(setup, "takes");
-    es_import_options options = {
-        .sweep = "takes/sweep.wav",
-        .takes = "takes/takes.csv",
-        .references = {setup->loudspeakers > 1 ? NULL : "takes/reference.wav"}};
+    es_import_options options = {.sweep = "takes/sweep.wav",
+                                 .takes = "takes/takes.csv",
+                                 .references = {setup->loudspeakers > 1 || setup->no_reference
+                                                    ? NULL
+                                                    : "takes/reference.wav"}};
     es_folder_remove(session);
     require(es_import(session, &options, &(es_operator){0}, &error), &error);
     return truth;
+}
+
+es_set *studio_colour(const studio *setup, const es_set *truth)
+{
+    es_room chamber = setup->room;
+    chamber.reflection = chamber.rt60_s = chamber.desk_below_m = 0;
+    chamber.scatter_db = chamber.holder_db = -200;
+    ES_OWNED(es_acoustics) *acoustics = es_acoustics_new(&chamber, setup->head, setup->rate_hz);
+    ES_OWNED(es_sound) *bare = es_acoustics_response(acoustics, (es_pose){0}, 0);
+    size_t first =
+        es_onset(bare->samples, bare->frames, bare->frames) - es_samples(1e-3, bare->rate_hz);
+    es_set *set = es_set_like(truth, es_samples(0.03, truth->rate_hz), truth->rate_hz);
+    for (size_t row = 0; row < es_set_rows(set); row++)
+        es_add_filtered(es_set_row(set, row), set->length,
+                        es_sound_channel(bare, row % ES_EARS) + first, set->length,
+                        (es_taps){es_set_row(truth, row), truth->length, 0, 1}, 1);
+    return set;
 }
 
 es_set *studio_room_set(const studio *setup, size_t length)

@@ -13,13 +13,15 @@ typedef struct {
     const es_set *head;
     double rate_hz;
     double step_deg;
+    double span_deg; /* of the ring, around the front; zero for all of it */
     double sweep_s;
     double decay_s;
     double jitter_s; /* up to this much silence before each take */
     double top_hz;   /* where the sweep ends; zero for the usual */
     size_t loudspeakers;
     double elevations_deg[MOST_IN_STUDIO];
-    double label_error_deg; /* rms, of the elevations in takes.csv */
+    double label_error_deg;   /* rms, of the elevations in takes.csv */
+    bool no_reference;        /* is imported */
     const es_sound *measured; /* a room of measured_room.h, in place of the virtual one; or NULL */
 } studio;
 
@@ -35,6 +37,10 @@ es_set *studio_record(const studio *setup, const char *folder);
 
 /* Record into "takes", import as `session` in place of any older one, and give the same truth. */
 es_set *studio_session(const studio *setup, const char *session);
+
+/* What is left of a session's truth where no reference takes the loudspeaker and the microphones
+ * out. */
+es_set *studio_colour(const studio *setup, const es_set *truth);
 
 /* Put loudspeakers at `count` elevations, `step_deg` apart. */
 void studio_arc(studio *setup, double lowest_deg, double step_deg, size_t count);

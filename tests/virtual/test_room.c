@@ -1,7 +1,7 @@
 /* What the virtual room is furnished with, and the demo's subject. */
 #include "dsp/onset.h"
 #include "dsp/vector.h"
-#include "estimate/echo.h"
+#include "estimate/reference.h"
 #include "tests/support/check.h"
 #include "virtual/kemar.h"
 
@@ -18,7 +18,7 @@ static es_sound *heard_in(es_room room, es_pose pose)
 static es_echo first_echo(es_room room)
 {
     ES_OWNED(es_sound) *heard = heard_in(room, (es_pose){0});
-    return es_reference_echoes(heard->samples, heard->frames, RATE_HZ, RATE_HZ / 2, 8e-3).items[0];
+    return es_room_echoes(heard->samples, heard->frames, RATE_HZ, RATE_HZ / 2, 8e-3).items[0];
 }
 
 TEST(a_desk_echoes_when_it_should_and_dull_walls_echo_less)

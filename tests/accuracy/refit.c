@@ -1,0 +1,227 @@
+/* Fit the estimator's parameters and the calibration of its error, and write them into the source.
+ *
+ * No score has these people, rooms or loudspeakers. */
+#include <nlopt.h>
+
+#include "core/parallel.h"
+#include "dsp/vector.h"
+#include "estimate/parameters.h"
+#include "estimate/result.h"
+#include "process/division.h"
+#include "tests/accuracy/accuracy.h"
+#include "tests/accuracy/draw.h"
+#include "tests/accuracy/window.h"
+
+#define SOURCE_FILE "host/estimate/parameters.c"
+#define ENOUGH_DB 42.0
+/* The costs, in dB of SDR. */
+#define PER_LOG_SD 2.0
+#define PER_DB_BEHIND 1.0  /* the best window */
+#define PER_SQUARE_DB 0.03 /* of expected less true SDR, */
+#define PROMISES_COST 3.0  /* and so many times that if it is too high */
+#define PER_SQUARE_STEP 0.006
+
+enum { CASES = 72, TRIALS = 220, FARTHEST_STEPS = 3 };
+
+typedef struct {
+    const char *name;
+    double *value;
+    double step; /* a factor; or, if negative, the size of a step in dB */
+    double highest;
+} parameter;
+
+#define FIT(name, step, highest)                                                                   \
+    {                                                                                              \
+#name, &es_tuned.name, step, highest                                                       \
+    }
+#define FREE(name, step) FIT(name, step, INFINITY)
+
+static const parameter fitted[] = {FREE(loudspeaker.ringing_db, -3),
+                                   FREE(loudspeaker.decay_db_ms, 1.3),
+                                   FREE(loudspeaker.cancels_db, -3),
+                                   FREE(loudspeaker.spread_db, 1.3),
+                                   FREE(loudspeaker.room_db, -3),
+                                   FREE(loudspeaker.room_onset_db_ms, 1.5),
+                                   FREE(loudspeaker.room_rise_db_ms, 1.5),
+                                   FREE(loudspeaker.room_spread_db, 1.3),
+                                   FREE(loudspeaker.level_samples, 1.5),
+                                   FREE(loudspeaker.match_samples, 1.5),
+                                   FREE(loudspeaker.say, 1.5),
+                                   FREE(loudspeaker.pooled, 1.6),
+                                   FREE(ear.ridge, 2),
+                                   FREE(ear.coherence_s, 1.5),
+                                   FREE(ear.coherence_kept_s, 1.3),
+                                   FIT(ear.structured, 1.12, 1),
+                                   FREE(ear.decay_db_ms, 1.4),
+                                   FREE(ear.spread, 1.5),
+                                   FREE(ear.spread_below, 1.6),
+                                   FREE(ear.wander, 1.5),
+                                   FREE(ear.wander_below, 1.5),
+                                   FREE(ear.caution, 1.8),
+                                   FREE(ear.most_alone, 1.25),
+                                   FREE(ear.count, 1.6),
+                                   FREE(sphere.pinna_hz, 1.2),
+                                   FIT(sphere.population, 1.2, 1),
+                                   FREE(path.tap_spread, 1.5),
+                                   FREE(path.misfit, 2),
+                                   FREE(path.inherited, 1.4),
+                                   FREE(diffuse.coherent_hz, 1.4),
+                                   FIT(diffuse.undone, 1.15, 1),
+                                   FREE(diffuse.undone_s, 1.4),
+                                   FREE(diffuse.not_undone, 1.6),
+                                   FREE(diffuse.spread, 1.5),
+                                   FREE(diffuse.spread_below, 1.8),
+                                   FREE(diffuse.scatter_db_ms, -3),
+                                   FREE(diffuse.wander, 1.5),
+                                   FREE(diffuse.count, 1.6),
+                                   FREE(error.factor, 1.2)};
+
+enum { FITTED = ES_COUNT(fitted) };
+
+typedef struct {
+    es_divided_set *divided;
+    es_set *truth;
+    size_t keep_samples;
+    double window_db;
+    double cost;
+    double sdr_db;
+    double promised_db;
+} example;
+
+typedef struct {
+    example examples[CASES];
+    const es_model *model;
+    double starts[FITTED];
+    int trials;
+} fitting;
+
+/* Beside the usual rooms there are some with nothing near the head, and some full of furniture. */
+static studio draw_example(const es_set *head, int number)
+{
+    studio setup = draw_furnished_studio(head, 2000 + number);
+    if (number % 3 != 2)
+        make_up_loudspeaker(&setup.room, number);
+    if (number % 5 == 1)
+        setup.room.scatter_db = setup.room.holder_db = -60;
+    if (number % 5 == 2)
+        setup.room.scatter_db += 12;
+    if (number % 2 || number % 7 == 0)
+        studio_arc(&setup, 0, 0, 1);
+    setup.no_reference = number % 7 == 0;
+    setup.step_deg = setup.loudspeakers > 1 ? 30 : 15;
+    setup.span_deg = number % 8 == 3 ? 120 : 0;
+    return setup;
+}
+
+/* A microphone at the eardrum hears the canal's echo in every direction, much as a cabinet's. */
+static void add_ear_canal(es_set *head, int number)
+{
+    size_t delay = es_samples(0.14e-3 + 2e-6 * number, head->rate_hz);
+    for (size_t row = 0; row < es_set_rows(head); row++)
+        for (double *x = es_set_row(head, row), *at = x + delay; at < x + head->length; at++)
+            *at = *at - 0.4 * *(at - delay);
+    es_scale(head->samples, es_set_rows(head) * head->length, 1.4);
+}
+
+static example record_example(int number)
+{
+    es_error error;
+    ES_OWNED(es_set) *head = load_set(refit_path((size_t)number % REFIT_PEOPLE));
+    if (number % 8 == 3 || number % 8 == 6)
+        add_ear_canal(head, number);
+    studio setup = draw_example(head, number);
+    ES_OWNED(es_set) *stood = studio_session(&setup, "s");
+    ES_OWNED(es_session) *session = es_session_open("s", &error);
+    require(session, &error);
+    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
+    ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, session, &error);
+    es_division_options options = {.low_hz = 100, .high_hz = 18000};
+    example made = {time_base ? es_divide_takes(inverse, session, time_base, options, &error)
+                              : NULL,
+                    .truth = setup.no_reference ? studio_colour(&setup, stood) : es_steal(&stood)};
+    require(made.divided, &error);
+    made.window_db = best_window(setup.no_reference ? NULL : "takes", made.divided->set, made.truth,
+                                 (es_compare_options){0})
+                         .sdr_db;
+    if (number % 12 == 1) {
+        made.keep_samples = 32;
+        made.window_db = -INFINITY;
+    }
+    return made;
+}
+
+static void try_example(void *context, size_t index, size_t worker)
+{
+    (void)worker;
+    es_error error;
+    fitting *in = context;
+    example *one = &in->examples[index];
+    ES_OWNED(es_result) *result = es_estimate_observed(
+        one->divided->observations,
+        &(es_options){.keep_samples = one->keep_samples, .model = in->model}, &error);
+    require(result, &error);
+    es_score score = compare_sets(result->set, one->truth, (es_compare_options){0}).all;
+    one->sdr_db = fmin(score.sdr_db, ENOUGH_DB);
+    one->promised_db = fmin(es_result_mean_expected_sdr_db(result), ENOUGH_DB) - one->sdr_db;
+    one->cost =
+        PER_LOG_SD * log(score.sd_db) - one->sdr_db +
+        PER_DB_BEHIND * fmax(0, fmin(one->window_db, ENOUGH_DB) - one->sdr_db) +
+        PER_SQUARE_DB * pow(one->promised_db, 2) * (one->promised_db > 0 ? PROMISES_COST : 1);
+}
+
+static void take_steps(const fitting *in, const double *steps)
+{
+    for (size_t i = 0; i < FITTED; i++)
+        *fitted[i].value = fmin(fitted[i].highest,
+                                fitted[i].step < 0 ? in->starts[i] - fitted[i].step * steps[i]
+                                                   : in->starts[i] * pow(fitted[i].step, steps[i]));
+}
+
+/* Steps cost a little, so that what these examples cannot tell stays as it is. */
+static double cost_of(unsigned count, const double *steps, double *gradient, void *context)
+{
+    (void)gradient;
+    fitting *in = context;
+    double means[3] = {0};
+    take_steps(in, steps);
+    es_parallel(CASES, try_example, in);
+    for (const example *one = in->examples; one < in->examples + CASES; one++) {
+        means[0] += one->cost / CASES;
+        means[1] += one->sdr_db / CASES;
+        means[2] += one->promised_db / CASES;
+    }
+    for (size_t i = 0; i < count; i++)
+        means[0] += PER_SQUARE_STEP * steps[i] * steps[i];
+    printf("  trial %3d: cost %.3f, SDR %.2f, expected less true SDR %.2f\n", ++in->trials,
+           means[0], means[1], means[2]);
+    return means[0];
+}
+
+void refit(void)
+{
+    puts("\nFitting " SOURCE_FILE);
+    static fitting in;
+    in.model = model_from(FOR_REFIT);
+    for (int number = 0; number < CASES; number++)
+        in.examples[number] = record_example(number);
+    for (size_t i = 0; i < FITTED; i++)
+        in.starts[i] = *fitted[i].value;
+    double steps[FITTED] = {0};
+    double cost = NAN;
+    nlopt_opt optimiser = nlopt_create(NLOPT_LN_BOBYQA, FITTED);
+    nlopt_set_min_objective(optimiser, cost_of, &in);
+    nlopt_set_lower_bounds1(optimiser, -FARTHEST_STEPS);
+    nlopt_set_upper_bounds1(optimiser, FARTHEST_STEPS);
+    nlopt_set_initial_step1(optimiser, 1);
+    nlopt_set_xtol_abs1(optimiser, 0.1); /* finer than that, a path found or missed decides */
+    nlopt_set_maxeval(optimiser, TRIALS);
+    nlopt_result ended = nlopt_optimize(optimiser, steps, &cost);
+    nlopt_destroy(optimiser);
+    require(ended > 0 || ended == NLOPT_ROUNDOFF_LIMITED, &(es_error){"the optimiser failed"});
+    take_steps(&in, steps);
+    for (size_t i = 0; i < FITTED; i++) {
+        SHOW(fitted[i].name, FACT("was", in.starts[i], 4), FACT("is", *fitted[i].value, 4));
+        succeeds("sed -i 's/^\\( *\\.%s = \\)[^,]*/\\1%.3g/' \"$SOURCE/" SOURCE_FILE "\"",
+                 fitted[i].name, *fitted[i].value);
+    }
+}
