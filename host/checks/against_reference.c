@@ -50,9 +50,13 @@ static void estimate_gain(const es_group *ring)
         es_group_read(
             ring, ES_REFERENCE_GAIN_DB,
             (es_reading){high_db + low_share * tilt_db, es_clamp(fabs(tilt_db) - 0.8, 0.2, 1.9)});
-    for (size_t i = 0; i < ring->count; i++)
+    /* So faint a take may have its bass under the noise. */
+    for (size_t i = 0; i < ring->count; i++) {
+        const es_features *own = &ring->members[i]->features;
+        double under_db = es_bass_third_db(reference, 2) - es_bass_third_db(own, 2);
         ring->members[i]->readings[ES_UNDER_REFERENCE_DB] =
-            es_exactly(es_bass_third_db(reference, 2) - high_bass_db(ring->members[i]));
+            es_exactly(isnan(under_db) ? es_middle_db(reference) - es_middle_db(own) : under_db);
+    }
 }
 
 /* The energy that follows the direct sound, in the excerpt, over that of the direct sound. */

@@ -208,12 +208,14 @@ static long noise_place(size_t length, size_t arrival, size_t span, double rate_
                                                                  : (long)length;
 }
 
-/* The largest correlation of two spectra in the upper bands, at any delay that a head can make. */
+/* The largest correlation of two spectra in the upper bands, at the delay of any source to one
+ * side. Sound from the median plane favours neither ear. */
 static double coherence(es_fft *fft, const double complex *left, const double complex *right,
                         double rate_hz)
 {
     double low_hz = room_edges_hz[ES_ROOM_MID];
     double high_hz = room_edges_hz[ES_ROOM_BANDS];
+    size_t near = es_samples(0.15e-3, rate_hz);
     size_t reach = es_samples(0.9e-3, rate_hz);
     ES_AUTO double complex *cross = es_fft_spectrum(fft);
     ES_AUTO double *x = es_doubles(fft->size);
@@ -221,7 +223,7 @@ static double coherence(es_fft *fft, const double complex *left, const double co
          bin++)
         cross[bin] = left[bin] * conj(right[bin]);
     es_fft_inverse(fft, cross, x, fft->size);
-    return fmax(es_peak(x, reach), es_peak(x + fft->size - reach, reach)) /
+    return fmax(es_peak(x + near, reach - near), es_peak(x + fft->size - reach, reach - near)) /
            sqrt(es_band_energy(fft, left, low_hz, high_hz, rate_hz) *
                 es_band_energy(fft, right, low_hz, high_hz, rate_hz));
 }
@@ -396,4 +398,11 @@ double es_bass_third_db(const es_features *features, size_t third)
         level_db += isnan(features->bass_db[ear]) ? NAN : es_power_db(power) / ES_EARS;
     }
     return level_db;
+}
+
+double es_middle_db(const es_features *features)
+{
+    return (es_mean(features->treble_db[ES_LEFT], ES_MIDDLE_BANDS) +
+            es_mean(features->treble_db[ES_RIGHT], ES_MIDDLE_BANDS)) /
+           2;
 }

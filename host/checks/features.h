@@ -7,9 +7,10 @@
 #include "core/set.h"
 
 enum {
-    ES_BASS_BINS = 9,    /* about 50 Hz apart, from 100 Hz */
-    ES_PHASE_BANDS = 16, /* 100 Hz wide, from 300 Hz */
-    ES_TREBLE_BANDS = 14 /* third octaves from 640 Hz */
+    ES_BASS_BINS = 9,     /* about 50 Hz apart, from 100 Hz */
+    ES_PHASE_BANDS = 16,  /* 100 Hz wide, from 300 Hz */
+    ES_TREBLE_BANDS = 14, /* third octaves from 640 Hz, */
+    ES_MIDDLE_BANDS = 4   /* of which these reach 1600 */
 };
 
 /* The reverberation's bands: 300 to 1500 Hz, 1.5 to 3 kHz, and 3 to 6 kHz. */
@@ -28,7 +29,7 @@ typedef struct {
     double noise;   /* the rms before it, in the noisier ear */
     double bass_noise_db;
     double room_db[ES_EARS][ES_ROOM_BANDS];
-    double room_coherence; /* between the ears, above 1.5 kHz */
+    double room_coherence; /* between the ears, of sound from one side above 1.5 kHz */
     /* The ears' cross-spectrum over their mean power, early echoes included. Whichever way the head
      * faces, some echo comes from ahead or behind, and its phase moves as the head turns. */
     double complex interaural[ES_PHASE_BANDS];
@@ -59,6 +60,9 @@ void es_features_clear(es_features *features);
 
 /* The mean level of the ears in a third of the bass bins, counted from 0. */
 double es_bass_third_db(const es_features *features, size_t third);
+
+/* The mean level of the ears' direct sound in the middle bands. */
+double es_middle_db(const es_features *features);
 
 /* What the checks can undo: the ears are exchanged if need be, and then each is scaled. */
 typedef struct {

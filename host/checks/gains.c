@@ -4,6 +4,7 @@
 
 #define EQUAL_DB 0.05
 #define NEAR_REFERENCE_DB 3.5
+#define AHEAD 0.1     /* of laterality */
 #define UNEVEN_DB 0.5 /* by which a head's own ears differ in the middle of the band */
 /* Deviations of a sound ring in a diffuse field. */
 #define DULLER_DB 1.2
@@ -11,7 +12,7 @@
 #define LEVEL_DB 0.15
 #define COMPRESSION_PERCENT 2.5
 
-enum { FEWEST_FOR_SPREAD = 5, MIDDLE_BANDS = 4, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
+enum { FEWEST_FOR_SPREAD = 5, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
 
 /* In dB. The mean of the ears is the pressure at the head's centre, to second order in the bass;
  * their difference has a first-order term. A chair's back takes up to 2 dB from behind. A real
@@ -41,18 +42,15 @@ static double bass_balance_db(const es_observed *one)
     return one->features.bass_db[ES_LEFT] - one->features.bass_db[ES_RIGHT];
 }
 
-/* The direct sound from 640 to 1600 Hz. */
 static double middle_db(const es_observed *one)
 {
-    return (es_mean(one->features.treble_db[ES_LEFT], MIDDLE_BANDS) +
-            es_mean(one->features.treble_db[ES_RIGHT], MIDDLE_BANDS)) /
-           2;
+    return es_middle_db(&one->features);
 }
 
 static double middle_balance_db(const es_observed *one)
 {
-    return es_mean(one->features.treble_db[ES_LEFT], MIDDLE_BANDS) -
-           es_mean(one->features.treble_db[ES_RIGHT], MIDDLE_BANDS);
+    return es_mean(one->features.treble_db[ES_LEFT], ES_MIDDLE_BANDS) -
+           es_mean(one->features.treble_db[ES_RIGHT], ES_MIDDLE_BANDS);
 }
 
 /* The wider the band, the steadier the level. */
@@ -171,6 +169,23 @@ static void estimate_levels(const es_group *ring)
     }
 }
 
+static double direct_high_db(const es_observed *one, int ear)
+{
+    return es_mean(one->features.treble_db[ear] + FIRST_HIGH_BAND, HIGH_BANDS);
+}
+
+static double direct_balance_db(const es_observed *one)
+{
+    return direct_high_db(one, ES_LEFT) - direct_high_db(one, ES_RIGHT);
+}
+
+/* From ahead or behind, both ears get the same direct sound, however uneven the room. */
+static bool is_dull_at_once(const es_observed *one, double duller_db)
+{
+    return fabs(es_laterality(one->from)) < AHEAD &&
+           (middle_balance_db(one) - direct_balance_db(one)) / duller_db > 0.6;
+}
+
 /* 0 for a whole ring, over which each ear faces every echo in turn, and 1 for a single take. */
 static double one_sidedness(const es_group *ring)
 {
@@ -203,8 +218,10 @@ static void estimate_colours(const es_group *ring)
         change.value = majority_is_off && !with_majority ? 0 : change.value;
         change.value = copysign(change.value, is_left ? 1 : -1);
         ring->members[i]->readings[ES_COLOUR_DB] = change;
-        ring->members[i]->readings[ES_DULL_EAR_DB] = (es_reading){
-            duller_db[i], with_majority ? usual.deviation : DULLER_DB * ring->unevenness};
+        double deviation = is_dull_at_once(ring->members[i], duller_db[i]) ? DULLER_DB
+                           : with_majority                                 ? usual.deviation
+                                           : DULLER_DB * ring->unevenness;
+        ring->members[i]->readings[ES_DULL_EAR_DB] = (es_reading){duller_db[i], deviation};
     }
 }
 
@@ -270,16 +287,6 @@ static void estimate_spread(const es_group *ring)
         covariance(ring, rms_db, rms_db) < pow(EQUAL_DB / 2, 2))
         es_group_read(ring, ES_NORMALISED_DB,
                       es_exactly(sqrt(covariance(ring, own_level_db, own_level_db))));
-}
-
-static double direct_high_db(const es_observed *one, int ear)
-{
-    return es_mean(one->features.treble_db[ear] + FIRST_HIGH_BAND, HIGH_BANDS);
-}
-
-static double direct_balance_db(const es_observed *one)
-{
-    return direct_high_db(one, ES_LEFT) - direct_high_db(one, ES_RIGHT);
 }
 
 static double low_room_balance_db(const es_observed *one)

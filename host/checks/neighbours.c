@@ -39,9 +39,7 @@ static spectrum spectrum_of(es_observed *one)
 {
     spectrum out = {one, es_wrap_360(one->from.azimuth_deg), .misfit = NAN,
                     .reversed = one->readings[ES_REVERSED_TAKE].value > 0};
-    double mean_db = (es_mean(one->features.treble_db[ES_LEFT], 4) +
-                      es_mean(one->features.treble_db[ES_RIGHT], 4)) /
-                     2;
+    double mean_db = es_middle_db(&one->features);
     for (size_t exchanged = 0; exchanged < 2; exchanged++) {
         double *values = out.values[exchanged != out.reversed];
         for (size_t i = 0; i < LEVELS; i++) {

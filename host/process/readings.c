@@ -10,7 +10,6 @@
 #define BEFORE_S 0.1
 #define CROWDED_BEFORE_S 0.025 /* further back, the sweep before is still reverberating */
 #define DIRECT_S 0.004
-#define JUMP_S 1e-3 /* no sound of the head's comes this much before the arrival */
 #define BLOCK_S 0.004
 
 es_features es_deconvolved_features(const es_deconvolved *deconvolved, size_t source)
@@ -48,14 +47,17 @@ static double before_s(const es_take *take)
 static void read_early(es_take *take, const es_deconvolved *deconvolved)
 {
     static const double from_hz[ES_EARLY_BANDS] = {1000, 16000};
+    /* No sound of the head's comes this much before the arrival. */
+    static const double jumps_s[ES_EARLY_BANDS] = {1e-3, 0.5e-3};
     size_t before = es_samples(before_s(take), deconvolved->response->rate_hz);
     size_t after = es_samples(DIRECT_S, deconvolved->response->rate_hz);
     for (size_t band = 0; band < ES_EARLY_BANDS; band++) {
         double early = 0;
         double direct = 1e-300;
         for (int ear = 0; ear < ES_EARS; ear++) {
-            ES_AUTO double *x = in_band(deconvolved, take->source_count - 1, ear,
-                                        -before_s(take) - JUMP_S, before + after, from_hz[band], 0);
+            ES_AUTO double *x =
+                in_band(deconvolved, take->source_count - 1, ear, -before_s(take) - jumps_s[band],
+                        before + after, from_hz[band], 0);
             if (es_peak(x, before) > early) {
                 early = es_peak(x, before);
                 take->readings.early_crest_db[band] =

@@ -225,7 +225,7 @@ static void disturb(es_sound_field *field, size_t ear, const double *hum, double
         es_scale(x, ES_BLOCK, 0);
     es_noise_add(&field->noise[ear], field->scene.room.noise_db, field->rate_hz, x, ES_BLOCK);
     if (active(field, ES_FAULT_CLIP) && field->time_s - field->sounded_s < PAUSE_S)
-        es_scale(x, ES_BLOCK, 300);
+        es_scale(x, ES_BLOCK, 500);
 }
 
 void es_sound_field_run(es_sound_field *field, double played[][ES_BLOCK], double heard[2][ES_BLOCK])

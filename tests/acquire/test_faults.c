@@ -4,65 +4,57 @@
 
 static char *fault_at(const char *name, size_t take)
 {
-    write_rig("");
+    write_grbl_rig("");
     return es_format("--fault %s:%d", name, sweep_of_take(take));
 }
 
 static void assert_whole(void)
 {
     assert_int_equal(count_takes("ears", "ok"), 9);
-    succeeds("earshot process s -o s.sofa --no-report");
-    es_comparison score = compare_files("s.sofa", "head.sofa");
+    es_comparison score = against_ideal();
     assert_int_equal(score.directions, 9);
     assert_between(score.all.sdr_db, 28, 100);
 }
 
-/* One run has the fault at three takes, early, midway and late. Each costs about `cost` sweeps. */
-static void assert_repeated(const char *fault, const char *verdict, int cost)
+/* tests/process/test_checks.c has each of these early, midway and late. Here each comes at a take
+ * of its own, and costs about `cost` sweeps. After a dropout there is a link take too. A fault that
+ * lasts fails twice, and once the operator has mended it the level is found anew. */
+TEST(a_take_with_any_fault_is_repeated)
 {
-    write_rig("");
-    ES_AUTO char *options =
-        es_format("--fault %s:%d --fault %s:%d --fault %s:%d", fault, sweep_of_take(1), fault,
-                  sweep_of_take(4) + cost, fault, sweep_of_take(7) + 2 * cost);
+    static const struct {
+        const char *fault;
+        const char *verdict;
+        int cost;
+    } cases[] = {
+        {"clip", "clipped", 1}, {"dropout", "dropout", 2},         {"cough", "noise", 1},
+        {"quiet", "weak", 5},   {"head-moved", "head-moved", 1},   {"dead-mic", "dead-mic", 5},
+        {"gap", "dropout", 2},  {"slipped-mic", "slipped-mic", 5}, {"door", "noise", 1}};
+    write_grbl_rig("");
+    char options[512] = "";
+    int spent = 0;
+    for (size_t i = 0; i < ES_COUNT(cases); spent += cases[i++].cost)
+        snprintf(options + strlen(options), sizeof options - strlen(options), "--fault %s:%d ",
+                 cases[i].fault, sweep_of_take(i) + spent);
     ES_AUTO char *said = es_format("%s", succeeds(MEASURE, options).err);
     ES_OWNED(json_t) *session = answers("earshot info s --json");
     const json_t *takes = member(session, "takes");
-    int rejected[9] = {0};
-    int places = 0;
+    int rejected[ES_COUNT(cases)] = {0};
     for (size_t i = 0; i < json_array_size(takes); i++) {
-        const json_t *take = json_array_get(takes, i);
-        if (!strcmp(es_json_string(take, "verdict"), "ok"))
-            continue;
-        int *count = &rejected[lround(4 - es_wrap_180(number(take, "azimuth_deg")) / 15)];
-        places += !*count;
-        if (strcmp(es_json_string(take, "verdict"), verdict) != 0 || ++*count > 2)
-            fail_msg("%s should cost one or two takes each, as '%s':\n%s", options, verdict, said);
+        const char *verdict = es_json_string(json_array_get(takes, i), "verdict");
+        long place = lround(4 - es_wrap_180(number(json_array_get(takes, i), "azimuth_deg")) / 15);
+        if (strcmp(verdict, "ok") != 0 &&
+            (strcmp(verdict, cases[place].verdict) != 0 || ++rejected[place] > 2))
+            fail_msg("'%s' should cost one or two takes, as '%s':\n%s", cases[place].fault,
+                     cases[place].verdict, said);
     }
-    assert_int_equal(places, 3);
+    for (size_t i = 0; i < ES_COUNT(cases); i++)
+        assert_true(rejected[i]);
     assert_whole();
 }
 
-#define REPEATED(name, fault, verdict, cost)                                                       \
-    TEST(name)                                                                                     \
-    {                                                                                              \
-        assert_repeated(fault, verdict, cost);                                                     \
-    }
-
-/* After a dropout there is a link take too. A fault that lasts fails twice, and once the operator
- * has mended it the level is found anew. */
-REPEATED(a_dropout_is_repeated, "dropout", "dropout", 2)
-REPEATED(a_silent_gap_is_repeated, "gap", "dropout", 2)
-REPEATED(clipping_is_repeated, "clip", "clipped", 1)
-REPEATED(a_cough_is_repeated, "cough", "noise", 1)
-REPEATED(a_door_is_repeated, "door", "noise", 1)
-REPEATED(a_moved_head_is_repeated, "head-moved", "head-moved", 1)
-REPEATED(a_quiet_take_is_repeated, "quiet", "weak", 5)
-REPEATED(a_dead_microphone_is_repeated, "dead-mic", "dead-mic", 5)
-REPEATED(a_slipped_microphone_is_repeated, "slipped-mic", "slipped-mic", 5)
-
 TEST(mirroring_is_named_within_the_first_takes)
 {
-    write_rig("plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
+    write_grbl_rig("plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
     fails(1, "earshot: the ears are swapped", MEASURE, "--fault swapped-ears");
     assert_between((double)count_takes("ears", NULL), 1, 6);
     fails(1, "earshot: the table turns the wrong way", MEASURE, "--fault reversed-table");
@@ -72,7 +64,7 @@ TEST(mirroring_is_named_within_the_first_takes)
 /* A weak, inverted swing comes before each response, and grows as its ear turns away. */
 static void save_head_that_rings_ahead(void)
 {
-    ES_OWNED(es_set) *plain = short_head();
+    ES_OWNED(es_set) *plain = demo_head();
     long ahead = lround(0.5e-3 * plain->rate_hz);
     ES_OWNED(es_set) *swing = es_set_slice(plain, 0, plain->length + (size_t)ahead);
     ES_OWNED(es_set) *head = es_set_slice(plain, -ahead, swing->length);
@@ -81,22 +73,23 @@ static void save_head_that_rings_ahead(void)
         es_add_scaled(es_set_row(head, row), es_set_row(swing, row), head->length,
                       -0.15 + 0.15 * facing);
     }
-    save_set(head, "head.sofa");
+    save_set(head, "ringing.sofa");
 }
 
 TEST(ringing_before_the_onset_is_no_fault_and_hides_none)
 {
     ES_AUTO char *option = fault_at("head-moved", 4);
     save_head_that_rings_ahead();
-    succeeds(MEASURE, "");
+    succeeds(MEASURE, "--head ringing.sofa --room office");
     assert_int_equal(count_takes(NULL, "ok"), count_takes(NULL, NULL));
-    succeeds(MEASURE, option);
+    ES_AUTO char *options = es_format("--head ringing.sofa --room office %s", option);
+    succeeds(MEASURE, options);
     assert_int_equal(count_takes(NULL, "head-moved"), 1);
 }
 
 TEST(a_fault_that_stays_ends_the_run_unless_accepted)
 {
-    write_rig("plan.step_deg=60");
+    write_grbl_rig("plan.step_deg=60");
     fails(1, "the right microphone is silent", MEASURE, "--fault dead-mic");
     fails(1, "--accept slipped-mic", MEASURE, "--fault slipped-mic");
     succeeds(RESUME " --accept slipped-mic", "--fault slipped-mic");
@@ -105,7 +98,7 @@ TEST(a_fault_that_stays_ends_the_run_unless_accepted)
 
 TEST(faint_takes_from_the_start_do_not_become_the_standard)
 {
-    write_rig("");
+    write_grbl_rig("");
     ES_AUTO char *option = es_format("--fault quiet:%d", sweep_of_take(0) - 2);
     succeeds(MEASURE, option);
     assert_int_equal(count_takes(NULL, "slipped-mic"), 0);
@@ -116,7 +109,7 @@ TEST(early_takes_that_the_later_ones_outvote_are_measured_again)
 {
     ES_AUTO char *first = fault_at("unplug-card", 0);
     fails(1, "sound card", MEASURE, first);
-    write_text("quieter.ini", "[loudspeaker]\ngain_db = -12\n");
+    write_text("quieter.ini", OFFICE "[loudspeaker]\ngain_db = -12\n");
     fails(1, "sound card", RESUME, "--room quieter.ini --fault unplug-card:9");
     size_t faint = count_takes("ears", "ok");
     assert_between((double)faint, 3, 6);
@@ -129,7 +122,7 @@ TEST(early_takes_that_the_later_ones_outvote_are_measured_again)
 
 TEST(a_damaged_take_or_reference_is_measured_again)
 {
-    write_rig("");
+    write_grbl_rig("");
     succeeds(MEASURE
              " && rm s/takes/0003.wav && truncate -s 9000 s/takes/0005.wav && cp s/takes/0002.wav "
              "s/takes/0007.wav",
@@ -140,24 +133,23 @@ TEST(a_damaged_take_or_reference_is_measured_again)
     succeeds("rm s/takes/0001.wav");
     assert_contains(succeeds(RESUME, "").err, "0001.wav is missing or damaged");
     assert_contains(succeeds(RESUME, "").err, "is complete");
-    succeeds("earshot process s -o s.sofa --no-report");
-    assert_between(compare_files("s.sofa", "head.sofa").all.sdr_db, 28, 100);
+    assert_between(against_ideal().all.sdr_db, 28, 100);
 }
 
 TEST(the_rigs_own_outputs_spare_its_head_and_the_session)
 {
-    write_rig("");
+    write_grbl_rig("");
     fails(2, "replace an input", "earshot-rig --head head.sofa --truth head.sofa -- true");
     fails(2, "belongs to the session", MEASURE " && earshot-rig --log s/session.json -- true", "");
 }
 
 TEST(a_silent_loudspeaker_is_not_chased_to_the_ceiling)
 {
-    write_rig("loudspeaker.output=3");
+    write_grbl_rig("loudspeaker.output=3");
     fails(1, "too little signal", MEASURE, "");
     assert_false(es_file_exists("s"));
-    write_text("noisy.ini", "[room]\nnoise_db = -25\n");
-    write_rig("");
+    write_text("noisy.ini", OFFICE "noise_db = -25\n");
+    write_grbl_rig("");
     fails(1, "too little signal", MEASURE, "--room noisy.ini --fault quiet");
     ES_OWNED(json_t) *log = rig_log();
     for (size_t i = 0; i < json_array_size(member(log, "sweeps")); i++)
@@ -167,12 +159,14 @@ TEST(a_silent_loudspeaker_is_not_chased_to_the_ceiling)
 TEST(after_a_broken_run_the_same_command_resumes)
 {
     static const char *const cases[][2] = {{"unplug-card", "sound card"},
-                                           {"unplug-table", "table port"},
                                            {"full-disk", "cannot write"},
+                                           {"unplug-table", "table port"},
                                            {"emergency-stop", "emergency stop"},
                                            {"stall", "did not turn"}};
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         ES_AUTO char *option = fault_at(cases[i][0], 4);
+        if (i > 1)
+            write_rig("");
         assert_contains(fails(1, cases[i][1], MEASURE, option).err, "run the same command again");
         assert_between((double)count_takes("ears", "ok"), 4, 5);
         succeeds(RESUME, "");
@@ -183,6 +177,7 @@ TEST(after_a_broken_run_the_same_command_resumes)
 TEST(an_encoder_names_a_stall_and_a_missing_sensor_is_named)
 {
     ES_AUTO char *option = fault_at("stall", 2);
+    write_rig("");
     fails(1, "it stalled",
           "rm -rf s; earshot-rig %s -- sh -c 'earshot table set encoder_counts 7200 && earshot "
           "measure s'",
@@ -218,7 +213,7 @@ TEST(two_programs_cannot_write_one_session)
 
 TEST(another_commands_folder_is_not_made_a_session)
 {
-    write_rig("");
+    write_grbl_rig("");
     succeeds("mkdir tuned && touch tuned/.lock tuned/tuning.json");
     fails(1, "is not a session", "earshot-rig -- earshot measure tuned");
     assert_string_equal(succeeds("ls tuned").out, "tuning.json\n");
@@ -238,7 +233,7 @@ TEST(ctrl_c_stops_the_table_and_the_sound)
     ES_OWNED(json_t) *turning = interrupt(7);
     assert_between(number(turning, "table_deg"), -100, -20);
     assert_between(number(turning, "rested_s"), 7.1, 7.3);
-    write_rig("table.driver=command table.command=true sweep.length_s=8");
+    write_grbl_rig("table.driver=command table.command=true sweep.length_s=8");
     ES_OWNED(json_t) *sounding = interrupt(2);
     assert_int_equal(json_array_size(member(sounding, "sweeps")), 1);
     assert_near(number(sounding, "sweeps.0.start_s") + number(sounding, "sweeps.0.length_s"), 2,
@@ -247,7 +242,7 @@ TEST(ctrl_c_stops_the_table_and_the_sound)
 
 TEST(a_command_that_will_not_end_is_killed)
 {
-    write_rig("operator.command=./stubborn");
+    write_grbl_rig("operator.command=./stubborn");
     write_text("stubborn",
                "#!/bin/sh\ntrap '' TERM; echo $$ > pid; kill -INT $PPID; exec sleep 1000\n");
     fails(1, "earshot: stopped", "chmod +x stubborn; " MEASURE, "");

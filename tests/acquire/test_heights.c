@@ -14,7 +14,7 @@ static es_comparison score_aligned(const char *path, const char *truth_path)
 
 TEST(all_references_come_first_and_two_centimetres_are_good_enough)
 {
-    write_rig(ARC "plan.elevations_deg=-30,0,40 plan.ear_height_m=1.2");
+    write_grbl_rig(ARC "plan.elevations_deg=-30,0,40 plan.ear_height_m=1.2");
     ES_AUTO char *said = es_format("%s", succeeds(MEASURE " -o s.sofa", BY_HAND).err);
     ES_OWNED(json_t) *log = rig_log();
     bool seated = false;
@@ -29,27 +29,27 @@ TEST(all_references_come_first_and_two_centimetres_are_good_enough)
     assert_int_equal(count_takes("reference", "ok"), 3);
     es_comparison score = score_aligned("s.sofa", "truth.sofa");
     assert_int_equal(score.directions, 15);
-    assert_between(score.all.sdr_db, 25, 100);
+    assert_between(score.all.sdr_db, KEMAR_SDR_DB, 100);
     assert_between(score.all.sd_db, 0, 0.7);
 }
 
 TEST(a_height_is_added_to_a_finished_session_and_its_takes_stay)
 {
-    write_rig(ARC);
+    write_grbl_rig(ARC);
     succeeds(MEASURE " && cksum s/takes/* > before", "");
-    write_rig(ARC "plan.elevations_deg=0,30");
+    write_grbl_rig(ARC "plan.elevations_deg=0,30");
     succeeds(RESUME " -o s.sofa", "");
     succeeds("cksum s/takes/* | head -n $(wc -l < before) | cmp - before");
     assert_int_equal(count_takes("ears", "ok"), 10);
     es_comparison score = score_aligned("s.sofa", "head.sofa");
     assert_int_equal(score.directions, 8); /* KEMAR's ring at 30 degrees lacks two of the five */
-    assert_between(score.all.sdr_db, 25, 100);
+    assert_between(score.all.sdr_db, KEMAR_SDR_DB, 100);
     assert_contains(succeeds(RESUME, "").err, "is complete");
 }
 
 TEST(a_planned_height_without_takes_is_not_called_good)
 {
-    write_rig(ARC "plan.elevations_deg=0,20");
+    write_grbl_rig(ARC "plan.elevations_deg=0,20");
     succeeds(MEASURE, "");
     ES_OWNED(json_t) *log = rig_log();
     ES_AUTO char *option =
@@ -64,14 +64,14 @@ TEST(a_planned_height_without_takes_is_not_called_good)
 
 TEST(sessions_of_one_person_give_one_sphere)
 {
-    write_rig("plan.first_deg=-40 plan.last_deg=40 plan.step_deg=10");
+    write_grbl_rig("plan.first_deg=-40 plan.last_deg=40 plan.step_deg=10");
     succeeds(MEASURE " --subject Ann && mv s level", "");
-    write_rig("plan.first_deg=-40 plan.last_deg=40 plan.step_deg=10 plan.motion=continuous "
-              "loudspeaker.elevation_deg=20");
+    write_grbl_rig("plan.first_deg=-40 plan.last_deg=40 plan.step_deg=10 plan.motion=continuous "
+                   "loudspeaker.elevation_deg=20");
     succeeds(MEASURE " --subject ann && mv s raised", "--seed 1 --elevations 20");
     ES_OWNED(json_t) *both = answers("earshot process level raised -o s.sofa --json");
     assert_near(number(both, "directions"), 18, 0);
-    assert_between(score_aligned("s.sofa", "head.sofa").all.sdr_db, 25, 100);
+    assert_between(score_aligned("s.sofa", "head.sofa").all.sdr_db, KEMAR_SDR_DB, 100);
 
     ES_OWNED(json_t) *full = answers("earshot process level raised -o full.sofa --fill --json");
     assert_between(number(full, "directions"), 400, 2000);

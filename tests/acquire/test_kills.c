@@ -39,13 +39,11 @@ TEST(kills_lose_no_take)
         write_rig("plan.first_deg=-45 plan.last_deg=45 plan.step_deg=2.5 level.start_db=-20 "
                   "sweep.length_s=0.25");
         write_script(&random, ES_MIN(left, KILLS_A_SESSION));
-        succeeds("rm -rf s; earshot-rig --head head.sofa --tcp --angle 2 --truth truth.sofa -- sh "
-                 "kills");
+        succeeds("rm -rf s; " ON_RIG "--tcp -- sh kills");
         assert_int_equal(count_takes("ears", "ok"), 37);
         assert_true(count_takes("link", "ok") > 0);
-        es_comparison score = score_session();
-        assert_int_equal(score.directions, 37);
-        assert_between(score.all.sdr_db, 28, 100);
+        assert_between(against_ideal().all.sdr_db, 28, 100);
+        assert_int_equal(compare_files("s.sofa", "truth.sofa").directions, 37);
         succeeds("! ls -A s s/takes | grep part");
     }
 }

@@ -1,24 +1,30 @@
 /* Clean measurements through ALSA, libserialport and the firmware. */
 #include "tests/support/measuring.h"
 
-static void assert_clean(size_t directions, double least_sdr_db)
+static void assert_no_retake(size_t directions)
 {
     assert_int_equal(count_takes("ears", NULL), directions);
     assert_int_equal(count_takes(NULL, "ok"), count_takes(NULL, NULL));
-    es_comparison score = score_session();
+}
+
+static void assert_clean(size_t directions, double least_sdr_db)
+{
+    assert_no_retake(directions);
+    es_comparison score = against_ideal();
     assert_between(score.all.sdr_db, least_sdr_db, 100);
     assert_between(score.itd_error_us, 0, least_sdr_db < 25 ? 10 : 3);
 }
 
 TEST(a_whole_ring_has_no_retake_and_the_table_rests_during_sweeps)
 {
-    for (int room = 0; room < 2; room++) {
-        write_rig("plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
-        assert_contains(
-            (room ? succeeds(MEASURE, "--room " PLAIN("wall")) : succeeds(MEASURE_AS_SHIPPED, ""))
-                .err,
-            " left\n");
-        assert_clean(36, room ? 18 : 30);
+    for (int wall = 0; wall < 2; wall++) {
+        (wall ? write_grbl_rig : write_rig)("plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
+        assert_contains(succeeds(MEASURE_AS_SHIPPED, wall ? "--room wall" : "--room office").err,
+                        " left\n");
+        assert_no_retake(36);
+        es_comparison score = score_session();
+        assert_between(score.all.sdr_db, wall ? 18 : KEMAR_SDR_DB, 100);
+        assert_between(score.itd_error_us, 0, wall ? 10 : 3);
         assert_int_equal(count_takes("closing", "ok"), 1);
         ES_OWNED(json_t) *log = rig_log();
         for (size_t i = 0; i < json_array_size(member(log, "sweeps")); i++)
@@ -33,7 +39,7 @@ TEST(every_format_and_channel_count_gives_the_same_head)
     static const char *const cards[] = {"--format S16_LE --channels 2",
                                         "--format S24_LE --channels 3",
                                         "--format S32_LE --channels 18", "--format FLOAT_LE"};
-    write_rig("plan.step_deg=60");
+    write_grbl_rig("plan.step_deg=60");
     for (size_t i = 0; i < ES_COUNT(cards); i++) {
         succeeds(MEASURE, cards[i]);
         assert_clean(3, 30);
@@ -46,7 +52,7 @@ TEST(repeats_and_other_rates_work)
                                        "audio.rate_hz=96000", "audio.rate_hz=16000"};
     for (size_t i = 0; i < ES_COUNT(rigs); i++) {
         ES_AUTO char *changes = es_format("plan.step_deg=60 %s", rigs[i]);
-        write_rig(changes);
+        write_grbl_rig(changes);
         assert_lacks(succeeds(MEASURE, "").err, "warning");
         assert_clean(3, i + 1 < ES_COUNT(rigs) ? 30 : 24);
     }
@@ -54,7 +60,7 @@ TEST(repeats_and_other_rates_work)
 
 TEST(a_time_stretched_pulse_works_at_the_usual_settings_and_its_weak_bass_is_told)
 {
-    write_rig("plan.step_deg=60 sweep.type=tsp");
+    write_grbl_rig("plan.step_deg=60 sweep.type=tsp");
     for (int seed = 0; seed < 2; seed++) {
         ES_AUTO char *option = es_format("--seed %d", seed);
         assert_contains(succeeds(MEASURE, option).err, "warning: The sweep is weak in the bass");
@@ -65,9 +71,9 @@ TEST(a_time_stretched_pulse_works_at_the_usual_settings_and_its_weak_bass_is_tol
 
 TEST(nothing_is_resampled_unnoticed)
 {
-    write_rig("");
+    write_grbl_rig("");
     fails(1, "44100", MEASURE, "--rate 44100");
-    write_rig("audio.device=plug:earshot");
+    write_grbl_rig("audio.device=plug:earshot");
     fails(1, "earshot: ", MEASURE, "--rate 44100");
     assert_false(es_file_exists("s"));
 }
@@ -79,7 +85,7 @@ TEST(a_missing_card_port_or_channel_is_named_and_leaves_nothing)
                                            {"audio.right_input=9", "channel"},
                                            {"sweep.lenght_s=2", "did you mean 'length_s'"}};
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
-        write_rig(cases[i][0]);
+        write_grbl_rig(cases[i][0]);
         fails(1, cases[i][1], MEASURE, "");
         assert_false(es_file_exists("s"));
     }
@@ -87,7 +93,7 @@ TEST(a_missing_card_port_or_channel_is_named_and_leaves_nothing)
 
 TEST(the_level_starts_low_and_never_passes_the_ceiling)
 {
-    write_rig("plan.step_deg=60 level.start_db=-55 level.ceiling_db=-27 level.snr_db=100");
+    write_grbl_rig("plan.step_deg=60 level.start_db=-55 level.ceiling_db=-27 level.snr_db=100");
     assert_contains(succeeds(MEASURE, "").err, "short of the target");
     ES_OWNED(json_t) *log = rig_log();
     double before_db = -65;
@@ -105,7 +111,7 @@ TEST(the_level_starts_low_and_never_passes_the_ceiling)
 
 TEST(a_modest_target_stays_below_the_ceiling)
 {
-    write_rig("plan.step_deg=60 level.snr_db=60");
+    write_grbl_rig("plan.step_deg=60 level.snr_db=60");
     succeeds(MEASURE, "");
     ES_OWNED(json_t) *session = answers("earshot info s --json");
     assert_between(number(session, "takes.1.level_db"), -45, -25);
@@ -114,7 +120,7 @@ TEST(a_modest_target_stays_below_the_ceiling)
 
 TEST(drift_between_two_clocks_is_measured_and_removed)
 {
-    write_rig("audio.capture_device=earshot_in");
+    write_grbl_rig("audio.capture_device=earshot_in");
     for (int sign = -1; sign <= 1; sign += 2) {
         succeeds(MEASURE, sign > 0 ? "--drift 200" : "--drift -200");
         ES_OWNED(json_t) *session = answers("earshot info s --json");
@@ -126,7 +132,7 @@ TEST(drift_between_two_clocks_is_measured_and_removed)
 /* A whole buffer may pass between two readings of the cards' positions. */
 TEST(each_recording_follows_the_second_clock_on_a_busy_computer)
 {
-    write_rig("audio.capture_device=earshot_in");
+    write_grbl_rig("audio.capture_device=earshot_in");
     succeeds(MEASURE, "--drift 200 --fault busy-computer");
     assert_clean(9, 30);
     ES_OWNED(json_t) *session = answers("earshot info s --json");
@@ -139,9 +145,10 @@ TEST(each_recording_follows_the_second_clock_on_a_busy_computer)
 /* The first probe records for longer than a take, since the latency is not yet known. */
 TEST(reverberation_that_outlasts_a_take_is_no_burst)
 {
-    write_rig("level.start_db=-30 level.ceiling_db=-30 plan.step_deg=60");
+    write_grbl_rig("level.start_db=-30 level.ceiling_db=-30 plan.step_deg=60");
     for (int tenths = 6; tenths <= 12; tenths += 2) {
-        write_text("lively.ini", "[room]\nrt60_s = %g\n", tenths / 10.0);
+        succeeds("sed 's/^version.*/&\\nrt60_s = %g/' " STILL_OFFICE " > lively.ini",
+                 tenths / 10.0);
         succeeds(MEASURE, "--room lively.ini");
         assert_clean(3, 25);
     }
@@ -149,27 +156,23 @@ TEST(reverberation_that_outlasts_a_take_is_no_burst)
 
 TEST(a_loopback_carries_the_time_base_across_runs)
 {
-    write_rig("audio.loopback_output=4 audio.loopback_input=4");
-    write_text("still.ini", "[head]\nsway_mm = 0\n");
-    succeeds(MEASURE, "--loopback --room still.ini");
-    succeeds("earshot-rig --head head.sofa --seed 1 --loopback --room still.ini -- " BRISKLY
-             "earshot measure s "
-             "--retake 0,15,30");
+    write_grbl_rig("audio.loopback_output=4 audio.loopback_input=4");
+    succeeds(MEASURE, "--loopback");
+    succeeds(RESUME " --retake 0,15,30", "--loopback");
     assert_int_equal(count_takes("link", NULL), 0);
-    assert_between(score_session().all.sdr_db, 30, 100);
+    assert_between(against_ideal().all.sdr_db, 30, 100);
 }
 
 TEST(retakes_join_the_session_and_old_takes_stay)
 {
-    write_rig("");
+    write_grbl_rig("");
     succeeds(MEASURE " && cksum s/takes/* > before", "");
     assert_contains(succeeds("earshot-rig -- earshot measure s").err, "is complete");
     fails(1, "no take at azimuth 7", "earshot-rig -- earshot measure s --retake 7");
-    succeeds("earshot-rig --room " PLAIN("office") " --head head.sofa --seed 1 -- " BRISKLY
-                                                   "earshot measure s --retake 30,-15,0,45");
+    succeeds(RESUME " --retake 30,-15,0,45", "");
     assert_int_equal(count_takes("ears", "ok"), 13);
     succeeds("cksum s/takes/* | head -n $(wc -l < before) | cmp - before");
-    assert_between(score_session().all.sdr_db, 30, 100);
+    assert_between(against_ideal().all.sdr_db, 30, 100);
 }
 
 TEST(a_session_of_the_first_format_can_be_measured_on)
@@ -183,11 +186,11 @@ TEST(a_session_of_the_first_format_can_be_measured_on)
 
 TEST(a_changed_rig_file_is_noticed)
 {
-    write_rig("plan.step_deg=60");
+    write_grbl_rig("plan.step_deg=60");
     succeeds(MEASURE, "");
-    write_rig("plan.step_deg=30 sweep.length_s=1");
+    write_grbl_rig("plan.step_deg=30 sweep.length_s=1");
     fails(1, "sweep.length_s was '0.4' and is now '1'", RESUME, "");
-    write_rig("plan.step_deg=30");
+    write_grbl_rig("plan.step_deg=30");
     assert_contains(succeeds(RESUME, "").err, "plan.step_deg was '60' and is now '30'");
     assert_int_equal(count_takes("ears", "ok"), 5);
 }
@@ -210,7 +213,7 @@ TEST(eight_loudspeakers_overlap_in_half_the_time_with_the_same_result)
         ES_AUTO char *changes =
             es_format("plan.step_deg=60 sweep.length_s=1 sweep.decay_s=0.5 sweep.overlap=%s",
                       overlap ? "yes" : "no");
-        write_rig(changes);
+        write_grbl_rig(changes);
         succeeds("n=1; for e in -30 -20 -10 10 20 30 40; do n=$((n + 1)); printf '[loudspeaker "
                  "%%s]\\noutput = %%s\\nelevation_deg = %%s\\n' $n $n $e; done >> rig.ini");
         succeeds(MEASURE, arc);

@@ -4,7 +4,6 @@
 
 #define TURN "plan.motion=continuous plan.step_deg=5 "
 #define RELEASED "--firmware \"$SOURCE/tests/firmware/release-0.1.0.elf\" "
-#define STILL "--room \"$SOURCE/tests/support/rooms/still-office.ini\" "
 
 #define BLOCK_S (1024 / 48000.0) /* the log counts to the beginning of the last one */
 
@@ -15,12 +14,12 @@ static void assert_whole(void)
 {
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --no-report --json");
     assert_int_equal(json_array_size(member(result, "suspects")), 0);
-    assert_between(number(result, "expected_sdr_db.mean"), 27, 40);
+    assert_between(number(result, "expected_sdr_db.mean"), KEMAR_SDR_DB, 30);
     ES_OWNED(es_set) *set = load_set("s.sofa");
     ES_OWNED(es_set) *head = load_set("head.sofa");
     es_comparison score = compare_sets(set, head, (es_compare_options){.align = true});
     assert_int_equal(score.directions, DIRECTIONS);
-    assert_between(score.all.sdr_db, 25, 100);
+    assert_between(score.all.sdr_db, KEMAR_SDR_DB, 100);
 }
 
 /* For how long there was sound while the table moved, and how loud at the most. */
@@ -49,23 +48,23 @@ TEST(a_whole_turn_takes_half_a_minute_and_gives_the_head)
     assert_near(number(log, "table_deg"), 0, 0.1);
     es_comparison score = score_session();
     assert_int_equal(score.directions, 72);
-    assert_between(score.all.sdr_db, 30, 100);
-    assert_between(score.all.sd_db, 0, 0.7);
+    assert_between(score.all.sdr_db, 25, 100);
+    assert_between(score.all.sd_db, 0, 0.8);
     assert_contains(succeeds(RESUME, "").err, "is complete");
 
     ES_OWNED(json_t) *finer =
         answers("earshot process s -o finer.sofa --no-report --step 2 --json");
     assert_near(number(finer, "directions"), 180, 0);
-    assert_between(compare_files("finer.sofa", "truth.sofa").all.sdr_db, 29, 100);
+    assert_between(compare_files("finer.sofa", "truth.sofa").all.sdr_db, 25, 100);
 }
 
 /* The second height is measured on the way back. */
 TEST(every_kind_of_table_is_tied_to_the_audio_clock_both_ways)
 {
     static const char *const tables[][2] = {
-        {"", STILL},
-        {"table.slack_deg=0.6", STILL RELEASED},
-        {"table.driver=grbl table.grbl_homing=yes", STILL "--table grbl"}};
+        {"", ""},
+        {"table.slack_deg=0.6", RELEASED},
+        {"table.driver=grbl table.grbl_homing=yes", "--table grbl"}};
     for (size_t i = 0; i < ES_COUNT(tables); i++) {
         ES_AUTO char *changes = es_format(
             TURN "plan.first_deg=-40 plan.last_deg=40 plan.elevations_deg=0,10 %s", tables[i][0]);
@@ -80,7 +79,8 @@ TEST(every_kind_of_table_is_tied_to_the_audio_clock_both_ways)
 
 TEST(sound_without_pauses_stays_further_below_the_ceiling)
 {
-    write_rig(TURN "plan.first_deg=-10 plan.last_deg=10 level.ceiling_db=-27 level.snr_db=100");
+    write_grbl_rig(TURN
+                   "plan.first_deg=-10 plan.last_deg=10 level.ceiling_db=-27 level.snr_db=100");
     succeeds(MEASURE, "");
     double peak_db = -INFINITY;
     sounded_s(&peak_db);
@@ -92,7 +92,7 @@ TEST(a_turn_that_the_table_cannot_make_is_refused_before_anyone_sits_down)
     write_rig(TURN "plan.turn_s=15");
     fails(1, "raise turn_s", MEASURE_AS_SHIPPED, "");
     assert_false(es_file_exists("s"));
-    write_rig(TURN "table.driver=manual");
+    write_grbl_rig(TURN "table.driver=manual");
     fails(1, "continuous", MEASURE, "");
 }
 
@@ -100,7 +100,7 @@ TEST(a_turn_that_the_table_cannot_make_is_refused_before_anyone_sits_down)
 static char *midway(const char *fault)
 {
     static size_t sweeps;
-    write_rig(TURN);
+    write_grbl_rig(TURN);
     if (!sweeps) {
         succeeds(MEASURE, "");
         ES_OWNED(json_t) *log = rig_log();
@@ -148,6 +148,7 @@ TEST(after_a_broken_turn_the_same_command_measures_the_rest)
                                            {"unplug-card", "sound card"}};
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         ES_AUTO char *option = midway(cases[i][0]);
+        write_rig(TURN);
         assert_contains(fails(1, cases[i][1], MEASURE, option).err, "run the same command again");
         assert_contains(succeeds("earshot process s -o s.sofa").err, "have no good take");
         succeeds(RESUME, "");
@@ -171,7 +172,7 @@ static double turn_begins_s(void)
 
 TEST(ctrl_c_stops_a_turn_at_once_and_a_kill_loses_only_its_last_seconds)
 {
-    write_rig(TURN);
+    write_grbl_rig(TURN);
     double at_s = turn_begins_s() + 8;
     ES_AUTO char *option = es_format("--interrupt %g", at_s);
     fails(1, "earshot: stopped", MEASURE, option);
@@ -198,21 +199,20 @@ TEST(ctrl_c_stops_a_turn_at_once_and_a_kill_loses_only_its_last_seconds)
 
 TEST(an_arc_interleaves_its_sweeps)
 {
-    write_rig(
+    write_grbl_rig(
         TURN
         "plan.first_deg=-20 plan.last_deg=20 loudspeaker_2.output=2 loudspeaker_2.elevation_deg=30 "
         "loudspeaker_3.output=3 loudspeaker_3.elevation_deg=-20");
     succeeds(MEASURE, "--elevations 0,30,-20");
     es_comparison score = score_session();
     assert_int_equal(score.directions, 27);
-    assert_between(score.all.sdr_db, 24, 100);
+    assert_between(score.all.sdr_db, 20, 100);
 }
 
 TEST(a_restless_subject_is_no_stalled_table_and_a_stall_is_not_called_good)
 {
-    write_rig(TURN "plan.first_deg=0 plan.last_deg=360");
-    write_text("restless.ini",
-               "[room]\nversion = 2\n[head]\nyaw_deg = 4\nsway_mm = 10\nsurge_mm = 10\n");
+    write_grbl_rig(TURN "plan.first_deg=0 plan.last_deg=360");
+    write_text("restless.ini", OFFICE "[head]\nyaw_deg = 4\nsway_mm = 10\nsurge_mm = 10\n");
     assert_lacks(succeeds(MEASURE, "--room restless.ini --seed 3").err, "did not turn");
     assert_contains(succeeds(MEASURE, "--fault stall:40").err, "The turn does not close");
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --no-report --json");

@@ -13,16 +13,16 @@
 static void set_up(const char *changes)
 {
     ES_AUTO char *all = es_format("sweep.decay_s=0.5 %s", changes);
-    write_rig(all);
+    (strstr(changes, BY_HAND) ? write_grbl_rig : write_rig)(all);
 }
 
 /* `before` are commands to run on the same rig first. The failures are named in their order. */
 static json_t *check_after(const char *options, const char *before, const char *failures)
 {
-    outcome run =
-        shell("earshot-rig --room " PLAIN("office") " --angle 2 --log log.json %s -- "
-                                                    "sh -c '%s earshot check --write --json'",
-              options, before);
+    outcome run = shell(
+        "earshot-rig --table $TABLE --angle 2 --head head.sofa --log log.json %s -- sh -c '%s "
+        "earshot check --write --json'",
+        options, before);
     check_status(run, *failures ? 1 : 0, "", HERE);
     json_t *found = json_loads(run.out, 0, NULL);
     char failed[256] = "";
@@ -113,11 +113,11 @@ TEST(channels_are_found_and_written_only_with_leave)
     static const char faults[] = "--channels 6 --fault other-inputs --fault other-output";
     set_up(BY_HAND "audio.left_input=1");
     succeeds("echo '# ours' >> rig.ini; cp rig.ini before.ini");
-    outcome run = fails(1, "[audio] left_input = 5", "earshot-rig %s -- earshot check", faults);
+    outcome run = fails(1, "[audio] left_input = 5", ON_RIG "%s -- earshot check", faults);
     assert_contains(run.out, "FAIL     outputs      loudspeaker 1 is not on output 1");
     assert_contains(run.out, "FAIL: ");
     succeeds("cmp rig.ini before.ini");
-    fails(1, "Wrote rig.ini", "echo y | earshot-rig %s -- earshot check", faults);
+    fails(1, "Wrote rig.ini", "echo y | " ON_RIG "%s -- earshot check", faults);
     assert_contains(succeeds("cat rig.ini").out, "# before: left_input = 1\nleft_input = 5\n");
     succeeds("grep -q '^# ours' rig.ini");
     json_decref(check(faults, ""));

@@ -72,8 +72,7 @@ static jack_client_t *open_lab(void)
 {
     es_error error;
     ES_OWNED(es_set) *head = load_set("head.sofa");
-    require(es_room_read(source_path("tests/support/rooms/plain-office.ini"), &lab.room, &error),
-            &error);
+    require(es_room_read("office", &lab.room, &error), &error);
     lab.acoustics = es_acoustics_new(&lab.room, head, RATE_HZ);
     lab.convolver = es_convolver_new();
     jack_client_t *client = jack_client_open("lab", JackNoStartServer, NULL);

@@ -28,7 +28,7 @@ TEST(it_measures_through_its_old_callbacks)
     write_rig("plan.step_deg=60");
     assert_string_equal(succeeds(ON_RIG "-- " BRISKLY "./client rig.ini").out,
                         "1 of 4 at 60\n2 of 4 at 0\n3 of 4 at 300\n4 of 4 at 60\n");
-    assert_between(score_session().all.sdr_db, 30, 100);
+    assert_between(against_ideal().all.sdr_db, 30, 100);
 }
 
 /* Each header set says how large its structures are, and where their last members lie. */

@@ -6,7 +6,7 @@
 /* Three good takes, so that the next is at azimuth 15. */
 static rendering *begin(const char *changes)
 {
-    rendering *setup = rendering_new("plain-office", changes);
+    rendering *setup = rendering_new("office", changes);
     store_takes(setup, ES_TAKE_EARS, 60, 30, 15);
     return setup;
 }
@@ -36,10 +36,29 @@ FINDS(a_slipped_microphone_is_named, "slipped-mic", "slipped-mic",
       "the left microphone may have slipped")
 FINDS(a_lean_is_measured, "head-moved", "head-moved", "moved 4 cm toward the loudspeaker")
 
+TEST(each_fault_is_named_early_midway_and_late)
+{
+    static const char *const cases[][2] = {
+        {"clip", "clipped"},           {"cough", "noise"}, {"door", "noise"},
+        {"head-moved", "head-moved"},  {"quiet", "weak"},  {"dead-mic", "dead-mic"},
+        {"slipped-mic", "slipped-mic"}};
+    ES_OWNED(rendering) *setup = rendering_new("office", "");
+    store_takes(setup, ES_TAKE_EARS, 60, 60, 15);
+    for (int azimuth_deg = 45; azimuth_deg > -60; azimuth_deg -= 45) {
+        for (size_t i = 0; i < ES_COUNT(cases); i++) {
+            plan_fault(setup, cases[i][0]);
+            ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, azimuth_deg);
+            assert_finding(setup, made, cases[i][1], "");
+            es_sound_field_operate(setup->field, "check");
+        }
+        store_takes(setup, ES_TAKE_EARS, azimuth_deg, azimuth_deg - 30, 15);
+    }
+}
+
 TEST(every_take_of_a_clean_ring_passes)
 {
     for (int wall = 0; wall < 2; wall++) {
-        ES_OWNED(rendering) *setup = rendering_new(wall ? "plain-wall" : "plain-office", "");
+        ES_OWNED(rendering) *setup = rendering_new(wall ? "wall" : "office", "");
         for (int azimuth_deg = 180; azimuth_deg > -180; azimuth_deg -= 30) {
             ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, azimuth_deg);
             assert_finding(setup, made, "ok", "ok");
@@ -100,7 +119,7 @@ TEST(a_loopback_shows_a_jump_too_small_for_the_ears)
 TEST(swapped_ears_and_a_reversed_table_are_mirrored)
 {
     for (int table = 0; table < 2; table++) {
-        ES_OWNED(rendering) *setup = rendering_new("plain-office", "");
+        ES_OWNED(rendering) *setup = rendering_new("office", "");
         plan_fault(setup, table ? "reversed-table" : "swapped-ears");
         ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 60);
         assert_finding(setup, made, "mirrored", "left and right are mirrored");
@@ -109,7 +128,7 @@ TEST(swapped_ears_and_a_reversed_table_are_mirrored)
 
 TEST(a_microphone_that_was_never_in_the_ear_is_duller_than_the_other)
 {
-    ES_OWNED(rendering) *setup = rendering_new("plain-office", "");
+    ES_OWNED(rendering) *setup = rendering_new("office", "");
     plan_fault(setup, "slipped-mic");
     ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 0);
     assert_finding(setup, made, "slipped-mic", "duller than the other");
@@ -145,7 +164,7 @@ static void store_quieter(rendering *setup, double azimuth_deg, double by_db)
 
 TEST(takes_that_agree_with_the_reference_outvote_faint_early_ones)
 {
-    ES_OWNED(rendering) *setup = rendering_new("plain-office", "");
+    ES_OWNED(rendering) *setup = rendering_new("office", "");
     store_quieter(setup, 60, 30);
     for (int i = 0; i < 6; i++)
         store_quieter(setup, 60 - 15 * i, i < 4 ? 12 : 0);

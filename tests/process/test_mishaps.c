@@ -114,22 +114,22 @@ static void assert_gaps_found(const char *room, const char *changes)
 
 TEST(a_gap_is_a_dropout_and_a_harmful_burst_is_rejected_wherever_they_fall)
 {
-    assert_gaps_found("plain-office", "");
-    assert_between((double)count_verdicts("plain-office", "", burst, ES_VERDICT_NOISE),
-                   0.95 * TRIALS, TRIALS);
+    assert_gaps_found("office", "");
+    assert_between((double)count_verdicts("office", "", burst, ES_VERDICT_NOISE), 0.95 * TRIALS,
+                   TRIALS);
 }
 
 TEST(a_gap_is_found_beside_a_wall_and_with_a_loopback)
 {
-    assert_gaps_found("plain-wall", "audio.loopback_output=4 audio.loopback_input=4");
+    assert_gaps_found("wall", "audio.loopback_output=4 audio.loopback_input=4");
 }
 
 TEST(a_gap_is_found_in_a_time_stretched_pulse)
 {
-    assert_gaps_found("plain-office", "sweep.type=tsp");
+    assert_gaps_found("office", "sweep.type=tsp");
 }
 
 TEST(a_gap_is_found_in_a_later_loudspeakers_sweep)
 {
-    assert_gaps_found("plain-office", "loudspeaker_2.output=2 loudspeaker_2.elevation_deg=30");
+    assert_gaps_found("office", "loudspeaker_2.output=2 loudspeaker_2.elevation_deg=30");
 }

@@ -40,7 +40,7 @@ TEST(a_ring_is_measured_over_a_bad_network)
     ES_OWNED(json_t) *log = rig_log();
     for (size_t i = 0; i < json_array_size(member(log, "sweeps")); i++)
         assert_false(json_is_true(member(json_array_get(member(log, "sweeps"), i), "moved")));
-    assert_between(score_session().all.sdr_db, 28, 100);
+    assert_between(against_ideal().all.sdr_db, 28, 100);
 }
 
 TEST(from_straight_behind_it_unwinds_the_way_it_came)

@@ -107,7 +107,7 @@ TEST(the_motor_is_held_during_sweeps_only_with_leave)
     write_rig(BY_SWITCH "plan.step_deg=60 table.grbl_hold=yes");
     succeeds(MEASURE_AS_SHIPPED, "--table grblhal");
     assert_true(loose_sweeps() == 0 && logged("stored_changes") == 1);
-    assert_between(score_session().all.sdr_db, 28, 100);
+    assert_between(against_ideal().all.sdr_db, 28, 100);
 
     write_rig(BY_SWITCH "operator.command=");
     for (int yes = 0; yes < 2; yes++) {
@@ -130,7 +130,7 @@ TEST(a_held_motor_is_freed_to_be_turned_by_hand_and_asked_for_only_once)
                             .out,
                         "reference azimuth:0 subject subject\n");
     assert_int_equal(loose_sweeps(), 0);
-    assert_between(score_session().all.sdr_db, 28, 100);
+    assert_between(against_ideal().all.sdr_db, 28, 100);
 }
 
 TEST(a_stalled_table_does_not_keep_its_zero)

@@ -22,7 +22,7 @@ TEST(a_sweep_reaches_no_output_but_its_own)
                "pcm.shifted { type route slave { pcm earshot channels 4 } ttable.0.2 1 }\n");
     for (size_t i = 0; i < 2 * ES_COUNT(devices); i++) {
         ES_AUTO char *device = es_format("audio.device=%s", devices[i / 2]);
-        write_rig(device);
+        write_grbl_rig(device);
         bool shifted = !strcmp(devices[i / 2], "shifted");
         outcome run = shell(ROOM, i % 2 ? "--fault copying-card" : "");
         check_status(run, shifted, shifted ? "too little signal" : "", HERE);
@@ -50,7 +50,7 @@ TEST(a_device_that_spreads_a_channel_is_refused_before_it_sounds)
          "copies channel 1"},
         {"type plug slave.pcm earshot ttable { 0.0 1 1.1 1 1.3 1 }", "copies channel 2"},
         {"type upmix slave.pcm plug:earshot channels 4", "Upmix"}};
-    write_rig("audio.device=wide audio.capture_device=earshot");
+    write_grbl_rig("audio.device=wide audio.capture_device=earshot");
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         write_text(".asoundrc", "pcm.wide { %s }\n", cases[i][0]);
         assert_contains(fails(1, cases[i][1], ROOM, "").err, "such as headphones");
@@ -61,7 +61,7 @@ TEST(a_device_that_spreads_a_channel_is_refused_before_it_sounds)
 TEST(a_card_that_does_not_interleave_gives_the_same_samples)
 {
     static const char samples[] = MEASURE " && cat s/takes/*.wav | cksum";
-    write_rig(SHORT CARD);
+    write_grbl_rig(SHORT CARD);
     ES_AUTO char *interleaved = es_format("%s", succeeds(samples, "").out);
     assert_string_equal(succeeds(samples, "--non-interleaved").out, interleaved);
     fails(1, "Access type not available",
@@ -103,7 +103,7 @@ static outcome with_sound_server(const char *priority, const char *script)
 
 TEST(the_card_is_borrowed_from_the_sound_server_and_given_back)
 {
-    write_rig(CARD "operator.command=./meanwhile");
+    write_grbl_rig(CARD "operator.command=./meanwhile");
     write_text("meanwhile", "#!/bin/sh\nsh owner > during; " OWNER
                             "org.freedesktop.ReserveDevice1.RequestRelease int32:1000 >> during\n");
     outcome run = with_sound_server(
@@ -117,14 +117,14 @@ TEST(the_card_is_borrowed_from_the_sound_server_and_given_back)
 
 TEST(a_card_that_is_not_given_up_is_named_with_its_holder)
 {
-    write_rig(CARD);
+    write_grbl_rig(CARD);
     check_status(with_sound_server("2147483647", "earshot-rig -- earshot calibrate room"), 1,
                  "PipeWire has reserved it", HERE);
 }
 
 TEST(the_sound_thread_is_real_time_where_that_is_allowed)
 {
-    write_rig("operator.command=./threads");
+    write_grbl_rig("operator.command=./threads");
     write_text("threads",
                "#!/bin/sh\nfor t in /proc/$PPID/task/*; do chrt -p ${t##*/}; done > policies\n");
     static const char run[] =
@@ -140,7 +140,7 @@ TEST(the_sound_thread_is_real_time_where_that_is_allowed)
 
 TEST(the_mixer_is_kept_with_the_reference_and_a_change_is_told)
 {
-    write_rig(SHORT CARD);
+    write_grbl_rig(SHORT CARD);
     assert_lacks(succeeds(MEASURE, "").err, "mixer");
     ES_AUTO char *option = es_format("--fault gain-changed:%d", sweep_of_take(1));
     assert_contains(shell(MEASURE, option).err, "'Mic Capture Volume' was '20' and is now '26'");
@@ -150,7 +150,7 @@ TEST(the_mixer_is_kept_with_the_reference_and_a_change_is_told)
     assert_contains(es_json_string(member(session, "rig_changes.0"), "change"), "is now '26'");
 
     succeeds(ON_RIG "-- earshot calibrate reference -o reference.json");
-    write_rig(SHORT CARD "calibration.reference=reference.json");
+    write_grbl_rig(SHORT CARD "calibration.reference=reference.json");
     assert_lacks(succeeds(MEASURE, "").err, "mixer");
     assert_contains(succeeds("rm -r s; " ON_RIG
                              "-- sh -c 'amixer -q -c Virtual cset \"name=Mic Capture "
@@ -161,7 +161,7 @@ TEST(the_mixer_is_kept_with_the_reference_and_a_change_is_told)
 
 TEST(automatic_gain_and_monitoring_are_warned_of)
 {
-    write_rig("audio.device=plughw:Virtual");
+    write_grbl_rig("audio.device=plughw:Virtual");
     assert_contains(shell(ROOM, "--fault automatic-gain").err,
                     "'Auto Gain Control' is on: that is automatic gain");
     assert_contains(shell(ROOM, "--fault monitoring").err,

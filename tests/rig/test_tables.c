@@ -37,7 +37,7 @@ TEST(grbl_measures_with_a_home_switch)
 {
     write_rig("table.driver=grbl table.grbl_homing=yes plan.step_deg=60");
     succeeds(MEASURE_AS_SHIPPED, "--table grbl");
-    assert_between(score_session().all.sdr_db, 20, 100);
+    assert_between(against_ideal().all.sdr_db, 28, 100);
 }
 
 TEST(grbl_without_a_switch_asks_for_zero)
@@ -131,7 +131,7 @@ TEST(a_run_ends_when_the_firmware_hangs_and_the_same_command_resumes)
                                  option)
                             .err,
                         faults[i][1]);
-        assert_between(score_session().all.sdr_db, 28, 100);
+        assert_between(against_ideal().all.sdr_db, 28, 100);
     }
 }
 
@@ -145,7 +145,7 @@ TEST(the_operators_command_turns_a_swivel_chair_to_the_azimuths_of_retake)
     assert_string_equal(
         succeeds(measure, "").out,
         "reference azimuth:0 subject azimuth:60 azimuth:0 azimuth:300 azimuth:60 azimuth:0\n");
-    assert_between(score_session().all.sdr_db, 28, 100);
+    assert_between(against_ideal().all.sdr_db, 28, 100);
     assert_contains(succeeds(measure, "--retake 300").out, "azimuth:300");
     write_rig("table.driver=manual operator.command=");
     assert_contains(succeeds("echo | earshot table turn 60").err,

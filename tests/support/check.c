@@ -3,6 +3,7 @@
 
 #include "dsp/onset.h"
 #include "dsp/vector.h"
+#include "virtual/kemar.h"
 
 void check_between(double value, double low, double high, const char *what, const char *file,
                    int line)
@@ -72,6 +73,14 @@ es_set *kemar_ring(int step_deg)
     for (size_t i = 0; i < count; i++)
         indexes[i] = es_set_nearest(kemar, (es_direction){(double)i * step_deg, 0, 1});
     return es_set_pick(kemar, indexes, count);
+}
+
+es_set *demo_head(void)
+{
+    es_error error;
+    es_set *head = es_kemar_read(&error);
+    require(head, &error);
+    return head;
 }
 
 es_set *short_head(void)
@@ -170,9 +179,11 @@ void write_rig(const char *changes)
                 json_string_value(json_object_iter_value(at)));
     }
     fclose(file);
-    ES_OWNED(es_set) *head = es_file_exists("head.sofa") ? NULL : short_head();
-    if (head)
-        save_set(head, "head.sofa");
+    setenv("TABLE", "earshot", 1);
+    if (es_file_exists("head.sofa"))
+        return;
+    ES_OWNED(es_set) *head = demo_head();
+    save_set(head, "head.sofa");
 }
 
 double *noise_of(es_random *random, size_t count)

@@ -61,6 +61,8 @@ double number(const json_t *value, const char *path);
 
 /* KEMAR's horizontal ring at every `step_deg`, a multiple of 5. */
 es_set *kemar_ring(int step_deg);
+/* KEMAR whole, with a true bass. */
+es_set *demo_head(void);
 /* KEMAR faded out 2 ms after each onset. Its own ringing outlasts any room's first echo, and would
  * hide small faults. */
 es_set *short_head(void);
@@ -79,7 +81,7 @@ es_comparison score_session(void);
 void assert_renders_on_the_left(const char *path, int elevation_deg);
 
 /* Write rig.ini for a short virtual measurement, from -60 to 60 degrees in steps of 15, and the
- * short head as head.sofa. `changes` holds "section.key=value" words; "loudspeaker_2" stands for
+ * demo's head as head.sofa. `changes` holds "section.key=value" words; "loudspeaker_2" stands for
  * that section. */
 void write_rig(const char *changes);
 

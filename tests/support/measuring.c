@@ -1,6 +1,17 @@
 /* Measure on the virtual rig. */
 #include "tests/support/measuring.h"
 
+#include "estimate/result.h"
+
+void write_grbl_rig(const char *changes)
+{
+    ES_AUTO char *all = es_format("table.driver=grbl table.grbl_homing=yes table.grbl_hold=yes "
+                                  "table.grbl_speed_deg_s=45 %s",
+                                  changes);
+    write_rig(all);
+    setenv("TABLE", "grbl", 1);
+}
+
 json_t *rig_log(void)
 {
     return json_load_file("log.json", 0, NULL);
@@ -27,4 +38,26 @@ int sweep_of_take(size_t index)
         first = (int)(json_array_size(member(log, "sweeps")) - count_takes("ears", NULL));
     }
     return first + (int)index;
+}
+
+es_comparison against_ideal(void)
+{
+    const es_options window = {ES_METHOD_CUT, .keep_s = 2.5e-3};
+    es_error error;
+    succeeds("earshot process s -o s.sofa --no-report");
+    assert_between(compare_files("s.sofa", "head.sofa").all.sdr_db, KEMAR_SDR_DB, 100);
+    if (!es_file_exists("ideal.sofa")) {
+        ES_OWNED(es_set) *head = load_set("head.sofa");
+        studio setup = studio_in("still-office", head);
+        setup.span_deg = 120;
+        setup.step_deg = 15;
+        setup.sweep_s = 0.4;
+        es_set_free(studio_session(&setup, "ideal"));
+        ES_OWNED(es_result) *ideal = es_process("ideal", &window, &error);
+        require(ideal, &error);
+        save_set(es_result_set(ideal), "ideal.sofa");
+    }
+    ES_OWNED(es_set) *ideal = load_set("ideal.sofa");
+    ES_OWNED(es_result) *result = process(window);
+    return compare_sets(es_result_set(result), ideal, (es_compare_options){0});
 }

@@ -75,7 +75,7 @@ test("the page's grade is the file's, and a take that was left out is marked", a
 
 test("the report shows which directions were measured, and the path of a restless head", async () => {
   writeRig("[plan]\nmotion = continuous\nelevations_deg = 0, 30\n[operator]\ncommand = earshot-rig --operator\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n");
-  writeFileSync("restless.ini", "[room]\nversion = 2\n[head]\nyaw_deg = 2.5\n");
+  writeFileSync("restless.ini", "[room]\nversion = 3\n[head]\nyaw_deg = 2.5\n");
   run("earshot-rig", "--room", "restless.ini", "--head", "kemar", "--tracker", "serial", "--", BRISKLY, "earshot", "measure", "turned", "--fill", "-o", "turned.sofa");
   const { page, problems } = await open(pathToFileURL("turned.html").href);
   assert.match(await page.textContent("#coverage-note"), /^72 direction\(s\) come from the measurement.* \d{3,4} are predicted/);
