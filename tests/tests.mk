@@ -4,11 +4,17 @@ name_of = $(patsubst test_%,%,$(basename $(notdir $(1))))
 TEST_SOURCES := $(wildcard tests/*/test_*.c)
 # The programs that need the virtual rig are those that include measuring.h.
 LIVE_NAMES := $(call name_of,$(shell grep -l support/measuring.h $(TEST_SOURCES)))
-QUICK_NAMES := $(filter-out $(LIVE_NAMES),$(call name_of,$(TEST_SOURCES)))
+OTHER_NAMES := $(filter-out $(LIVE_NAMES),$(call name_of,$(TEST_SOURCES)))
+# These run whole commands or the firmware many times over; the rest test one stage each.
+LONG_NAMES := firmware import_turn calibrate import publish mishaps sources renderers population harm finishing
+QUICK_NAMES := $(filter-out $(LONG_NAMES),$(OTHER_NAMES))
 PAGE_NAMES := $(notdir $(wildcard tests/web/*.test.js))
+# These mostly wait for a rig that runs at the real pace.
+PACED_NAMES := operator.test.js serve.test.js clock
 # The long ones go first, so that no core is left with one at the end.
-TEST_NAMES := $(LIVE_NAMES) $(PAGE_NAMES) $(QUICK_NAMES)
-test_programs = $(addprefix $(BUILD)/tests/test_,$(filter-out %.js,$(1)))
+TEST_NAMES := $(LIVE_NAMES) $(PAGE_NAMES) $(LONG_NAMES) $(QUICK_NAMES)
+# NAME:PATTERN is some of a program's tests.
+test_programs = $(sort $(foreach name,$(filter-out %.js,$(1)),$(BUILD)/tests/test_$(firstword $(subst :, ,$(name)))))
 SUPPORT := $(call objects,$(wildcard tests/support/*.c)) $(BUILD)/libvirtual.a $(BUILD)/libearshot.a
 
 define test_program
@@ -44,15 +50,19 @@ test: node_modules/.package-lock.json
 	@$(AGAIN) run-tests
 
 run-tests: all $(SHARED) $(BUILD)/tests/kill_at.so $(call test_programs,$(TEST_NAMES))
-	@PINNED='$(filter-out clock demo install,$(LIVE_NAMES))' tests/run $(BUILD) $(TEST_NAMES)
+	@set -f; PINNED='$(filter-out clock install,$(LIVE_NAMES))' PACED='$(filter $(PACED_NAMES),$(TEST_NAMES))' \
+		tests/run $(BUILD) $(filter-out $(PACED_NAMES),$(TEST_NAMES))
 
-# The package is built without sanitizers anyway, and a killed program reports nothing.
+# Each stage's tests, and one run from end to end of each kind.
+SANITIZED_NAMES := faults:a_take_with* turn:only_the_stretch_with_a_cough* trackers:a_silent* check:a_sound_rig* \
+	calibration:one_reference* heights:sessions* et250:a_ring* serve.test.js import_turn:a_level* \
+	publish:sessions* import:clean* calibrate:seeded* sources finishing $(QUICK_NAMES)
 SANITIZERS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize: node_modules/.package-lock.json
 	@config/install-packages build test
 	@ASAN_OPTIONS=verify_asan_link_order=0:exitcode=99 UBSAN_OPTIONS=exitcode=99 SANITIZE='$(SANITIZERS)' \
 		LSAN_OPTIONS=suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0 \
-		$(AGAIN) run-tests BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' TEST_NAMES='$(filter-out install kills,$(TEST_NAMES))'
+		$(AGAIN) run-tests BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' TEST_NAMES='$(SANITIZED_NAMES)'
 
 skips:
 	@config/install-packages build test

@@ -120,6 +120,8 @@ void es_cable_receive(es_cable *cable)
     struct pollfd watch = {cable->file, POLLIN, 0};
     poll(&watch, 1, 0);
     follow_connection(cable, watch.revents);
+    if (cable->listener < 0 && !(watch.revents & POLLIN))
+        return;
     char bytes[256];
     long count = 0;
     while (cable->file >= 0 && (count = read(cable->file, bytes, sizeof bytes)) > 0)

@@ -158,6 +158,19 @@ static bool is_busy(const es_card *card)
     return card->capture.flowing && es_fault_active(card->scene->faults, ES_FAULT_BUSY_COMPUTER);
 }
 
+static int64_t position_of(const stream *own)
+{
+    size_t ready = own->flowing ? ES_MIN(own->queued, own->buffer_frames - 1) : 0;
+    return own->overrun ? -EPIPE : own->position + (int64_t)ready;
+}
+
+static void show_positions(const es_card *card, bool known)
+{
+    known &= !is_busy(card) && !es_fault_active(card->scene->faults, ES_FAULT_UNPLUG_CARD);
+    card->state->positions[0] = known && card->playback.queue ? position_of(&card->playback) : -1;
+    card->state->positions[1] = known && card->capture.queue ? position_of(&card->capture) : -1;
+}
+
 /* A card's clock never stands still, so what a busy computer has held up is made up for. */
 bool es_card_tick(es_card *card)
 {
@@ -166,7 +179,9 @@ bool es_card_tick(es_card *card)
     if (!can_run(card) || card->owed_frames < ES_BLOCK)
         return false;
     card->owed_frames -= ES_BLOCK;
+    show_positions(card, false);
     run_block(card);
+    show_positions(card, true);
     return true;
 }
 
@@ -184,8 +199,7 @@ static int64_t read_position(es_card *card, const stream *own)
     if (busy && es_random_uniform(&card->random, 0, 1) < BUSY_SHARE)
         while (card->tick && can_run(card))
             card->tick(card->clock);
-    size_t ready = own->flowing ? ES_MIN(own->queued, own->buffer_frames - 1) : 0;
-    return own->overrun ? -EPIPE : own->position + (int64_t)ready;
+    return position_of(own);
 }
 
 /* Like a USB card's, the latency differs each time that capture starts. */
@@ -268,7 +282,10 @@ static bool transfer(es_card *card, int connection, const es_rig_request *reques
 
 bool es_card_serve(es_card *card, int connection, es_rig_request *request)
 {
-    card->state->card_changes += request->operation <= ES_CARD_STOP;
+    if (request->operation <= ES_CARD_STOP) {
+        show_positions(card, false);
+        card->state->card_changes++;
+    }
     return request->operation == ES_CARD_TRANSFER
                ? transfer(card, connection, request)
                : es_rig_answer(connection, answer(card, connection, request));

@@ -9,6 +9,7 @@
 
 #define LONGEST_S 0.02
 #define LEAD_S 0.002
+#define SILENT 1e-6 /* of a response's energy */
 
 static double find_centre(const es_set *set)
 {
@@ -53,6 +54,21 @@ static void correct_scale(es_head *head)
         es_scale(set->samples, es_set_rows(set) * set->length, es_db_gain(-excess_db));
 }
 
+/* Every arrival is filtered by all of it, so what is silent in every direction is left out. */
+static size_t sounding_length(const es_set *set)
+{
+    size_t length = 1;
+    for (size_t row = 0; row < es_set_rows(set); row++) {
+        const double *x = es_set_row(set, row);
+        double spare = SILENT * es_energy(x, set->length);
+        size_t end = set->length;
+        for (; end > length && x[end - 1] * x[end - 1] < spare; end--)
+            spare -= x[end - 1] * x[end - 1];
+        length = end;
+    }
+    return length;
+}
+
 es_head *es_head_new(const es_set *measured, double rate_hz)
 {
     size_t lead = es_samples(LEAD_S, measured->rate_hz);
@@ -62,8 +78,8 @@ es_head *es_head_new(const es_set *measured, double rate_hz)
                      ES_MIN(measured->length - first, es_samples(LONGEST_S, measured->rate_hz)));
     ES_OWNED(es_set) *stripped = es_strip_common_phase(trimmed, lead);
     es_head *head = es_alloc(1, sizeof *head);
-    head->set = es_set_resample(stripped, rate_hz);
-
+    ES_OWNED(es_set) *sounding = es_set_slice(stripped, 0, sounding_length(stripped));
+    head->set = es_set_resample(sounding, rate_hz);
     head->centre = find_centre(head->set);
     head->between = es_interpolator_new(head->set);
     correct_scale(head);

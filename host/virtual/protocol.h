@@ -55,6 +55,8 @@ typedef struct {
 typedef struct {
     _Atomic int64_t now_ms;
     _Atomic int64_t card_changes; /* goes up whenever a stream's position may have changed */
+    _Atomic int64_t
+        positions[2]; /* of playback and capture; below zero if the card must be asked */
     _Atomic int32_t mixer[ES_MIXER_CONTROLS];
 } es_rig_state;
 

@@ -93,6 +93,7 @@ TEST(with_a_calibrator_the_ceiling_is_85_dba_unless_set)
     double full_scale_dba = number(reference, "full_scale_dba");
     assert_between(full_scale_dba, 102, 114);
     write_grbl_rig(
+        USUAL_START
         "plan.step_deg=60 calibration.reference=ref.json level.snr_db=100 level.ceiling_db=0");
     /* KEMAR's ears would bring the inputs to their limit first. */
     succeeds("earshot export head.sofa -o dull.sofa --diffuse-field");
@@ -102,6 +103,7 @@ TEST(with_a_calibrator_the_ceiling_is_85_dba_unless_set)
     succeeds(MEASURE, "--room loud.ini");
     assert_between(loudest_db() + 12 + full_scale_dba, 80, 86.5);
     write_grbl_rig(
+        USUAL_START
         "plan.step_deg=60 calibration.reference=ref.json level.snr_db=100 level.ceiling_dba=70");
     succeeds(MEASURE, "");
     assert_between(loudest_db() + full_scale_dba, 68.4, 70.01);

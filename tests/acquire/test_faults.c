@@ -27,8 +27,8 @@ TEST(a_take_with_any_fault_is_repeated)
         int cost;
     } cases[] = {
         {"clip", "clipped", 1}, {"dropout", "dropout", 2},         {"cough", "noise", 1},
-        {"quiet", "weak", 5},   {"head-moved", "head-moved", 1},   {"dead-mic", "dead-mic", 5},
-        {"gap", "dropout", 2},  {"slipped-mic", "slipped-mic", 5}, {"door", "noise", 1}};
+        {"quiet", "weak", 3},   {"head-moved", "head-moved", 1},   {"dead-mic", "dead-mic", 3},
+        {"gap", "dropout", 2},  {"slipped-mic", "slipped-mic", 3}, {"door", "noise", 1}};
     write_grbl_rig("");
     char options[512] = "";
     int spent = 0;
@@ -145,11 +145,11 @@ TEST(the_rigs_own_outputs_spare_its_head_and_the_session)
 
 TEST(a_silent_loudspeaker_is_not_chased_to_the_ceiling)
 {
-    write_grbl_rig("loudspeaker.output=3");
+    write_grbl_rig(USUAL_START "loudspeaker.output=3");
     fails(1, "too little signal", MEASURE, "");
     assert_false(es_file_exists("s"));
     write_text("noisy.ini", OFFICE "noise_db = -25\n");
-    write_grbl_rig("");
+    write_grbl_rig(USUAL_START);
     fails(1, "too little signal", MEASURE, "--room noisy.ini --fault quiet");
     ES_OWNED(json_t) *log = rig_log();
     for (size_t i = 0; i < json_array_size(member(log, "sweeps")); i++)
@@ -165,8 +165,7 @@ TEST(after_a_broken_run_the_same_command_resumes)
                                            {"stall", "did not turn"}};
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         ES_AUTO char *option = fault_at(cases[i][0], 4);
-        if (i > 1)
-            write_rig("");
+        (i > 1 ? write_rig : write_grbl_rig)("");
         assert_contains(fails(1, cases[i][1], MEASURE, option).err, "run the same command again");
         assert_between((double)count_takes("ears", "ok"), 4, 5);
         succeeds(RESUME, "");

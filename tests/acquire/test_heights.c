@@ -49,7 +49,7 @@ TEST(a_height_is_added_to_a_finished_session_and_its_takes_stay)
 
 TEST(a_planned_height_without_takes_is_not_called_good)
 {
-    write_grbl_rig(ARC "plan.elevations_deg=0,20");
+    write_grbl_rig(LOW_RATE ARC "plan.elevations_deg=0,20");
     succeeds(MEASURE, "");
     ES_OWNED(json_t) *log = rig_log();
     ES_AUTO char *option =

@@ -18,7 +18,8 @@ static void assert_clean(size_t directions, double least_sdr_db)
 TEST(a_whole_ring_has_no_retake_and_the_table_rests_during_sweeps)
 {
     for (int wall = 0; wall < 2; wall++) {
-        (wall ? write_grbl_rig : write_rig)("plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
+        (wall ? write_grbl_rig : write_rig)(USUAL_START
+                                            "plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
         assert_contains(succeeds(MEASURE_AS_SHIPPED, wall ? "--room wall" : "--room office").err,
                         " left\n");
         assert_no_retake(36);
@@ -111,7 +112,7 @@ TEST(the_level_starts_low_and_never_passes_the_ceiling)
 
 TEST(a_modest_target_stays_below_the_ceiling)
 {
-    write_grbl_rig("plan.step_deg=60 level.snr_db=60");
+    write_grbl_rig(USUAL_START "plan.step_deg=60 level.snr_db=60");
     succeeds(MEASURE, "");
     ES_OWNED(json_t) *session = answers("earshot info s --json");
     assert_between(number(session, "takes.1.level_db"), -45, -25);

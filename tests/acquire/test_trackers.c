@@ -22,7 +22,7 @@ static int free_port(void)
 static char *with_tracker(const char *driver, const char *changes)
 {
     ES_AUTO char *port = strcmp(driver, "serial") != 0 ? es_format("%d", free_port()) : NULL;
-    ES_AUTO char *keys = es_format("tracker.driver=%s tracker.port=%s %s", driver,
+    ES_AUTO char *keys = es_format(LOW_RATE "tracker.driver=%s tracker.port=%s %s", driver,
                                    port ? port : "/dev/ttyTRACKER", changes);
     write_grbl_rig(keys);
     write_text("restless.ini", OFFICE "[head]\nyaw_deg = 4\nsway_mm = 10\nsurge_mm = 10\n");

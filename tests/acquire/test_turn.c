@@ -67,7 +67,8 @@ TEST(every_kind_of_table_is_tied_to_the_audio_clock_both_ways)
         {"table.driver=grbl table.grbl_homing=yes", "--table grbl"}};
     for (size_t i = 0; i < ES_COUNT(tables); i++) {
         ES_AUTO char *changes = es_format(
-            TURN "plan.first_deg=-40 plan.last_deg=40 plan.elevations_deg=0,10 %s", tables[i][0]);
+            LOW_RATE TURN "plan.first_deg=-40 plan.last_deg=40 plan.elevations_deg=0,10 %s",
+            tables[i][0]);
         write_rig(changes);
         succeeds("rm -rf s && " ON_RIG "%s -- earshot measure s -o s.sofa", tables[i][1]);
         ES_OWNED(es_set) *set = load_set("s.sofa");
@@ -138,6 +139,7 @@ TEST(a_bad_line_and_a_busy_computer_change_nothing)
     write_rig(TURN "audio.capture_device=earshot_in");
     succeeds(MEASURE, "--drift 100 --fault garbled-bytes --fault dropped-bytes --fault late-bytes");
     assert_whole();
+    write_grbl_rig(TURN "audio.capture_device=earshot_in");
     succeeds(MEASURE, "--drift 100 --fault busy-computer");
     assert_whole();
 }
@@ -148,7 +150,7 @@ TEST(after_a_broken_turn_the_same_command_measures_the_rest)
                                            {"unplug-card", "sound card"}};
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         ES_AUTO char *option = midway(cases[i][0]);
-        write_rig(TURN);
+        (i ? write_grbl_rig : write_rig)(TURN);
         assert_contains(fails(1, cases[i][1], MEASURE, option).err, "run the same command again");
         assert_contains(succeeds("earshot process s -o s.sofa").err, "have no good take");
         succeeds(RESUME, "");
@@ -211,7 +213,7 @@ TEST(an_arc_interleaves_its_sweeps)
 
 TEST(a_restless_subject_is_no_stalled_table_and_a_stall_is_not_called_good)
 {
-    write_grbl_rig(TURN "plan.first_deg=0 plan.last_deg=360");
+    write_grbl_rig(LOW_RATE TURN "plan.first_deg=0 plan.last_deg=360");
     write_text("restless.ini", OFFICE "[head]\nyaw_deg = 4\nsway_mm = 10\nsurge_mm = 10\n");
     assert_lacks(succeeds(MEASURE, "--room restless.ini --seed 3").err, "did not turn");
     assert_contains(succeeds(MEASURE, "--fault stall:40").err, "The turn does not close");

@@ -143,6 +143,7 @@ static void render_ring(const char *room, double step_deg)
 static void write_foreign_set(void)
 {
     ES_OWNED(es_set) *head = short_head();
+    save_set(head, "head.sofa");
     ES_OWNED(es_set) *late = es_set_slice(head, -100, 400);
     ES_OWNED(es_set) *foreign = es_set_resample(late, 96000);
     es_scale(foreign->samples, es_set_rows(foreign) * foreign->length, -0.01);

@@ -100,7 +100,7 @@ TEST(each_fault_of_the_sound_fails_its_own_check)
                                            {"monitoring", "mixer"},
                                            {"automatic-gain", "mixer gain"},
                                            {"unplug-card:8", "card"}};
-    set_up(BY_HAND "audio.device=hw:CARD=Virtual");
+    set_up(BY_HAND USUAL_START "audio.device=hw:CARD=Virtual");
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         ES_AUTO char *options = es_format("--fault %s", cases[i][0]);
         ES_OWNED(json_t) *found = check(options, cases[i][1]);
@@ -157,28 +157,28 @@ TEST(two_clocks_and_a_missing_loopback_are_told_apart_from_faults)
 
 TEST(the_advised_settings_mend_our_own_table)
 {
-    static const char *const cases[][3] = {{"reversed-motor", "direction home", "direction"},
-                                           {"wrong-gearing", "scale", "scale"},
-                                           {"turned-chair", "home", "home"}};
-    set_up("");
-    for (size_t i = 0; i < ES_COUNT(cases); i++) {
-        ES_AUTO char *options = es_format("--fault %s", cases[i][0]);
-        ES_OWNED(json_t) *found = check_after(options, BRISKLY "true;", cases[i][1]);
-        ES_AUTO char *command = advised(found, cases[i][2]);
-        ES_AUTO char *before = es_format(BRISKLY "%s", command);
-        json_decref(check_after(options, before, ""));
-    }
+    static const char faults[] =
+        "--fault reversed-motor --fault wrong-gearing --fault turned-chair";
+    set_up(LOW_RATE);
+    ES_OWNED(json_t) *found = check_after(faults, BRISKLY "true;", "direction scale home");
+    ES_AUTO char *direction = advised(found, "direction");
+    ES_AUTO char *scale = advised(found, "scale");
+    ES_AUTO char *first = es_format(BRISKLY "%s %s", direction, scale);
+    ES_OWNED(json_t) *again = check_after(faults, first, "home");
+    ES_AUTO char *home = advised(again, "home");
+    ES_AUTO char *all = es_format("%s %s", first, home);
+    json_decref(check_after(faults, all, ""));
 }
 
 TEST(the_written_keys_mend_grbl_and_the_et250)
 {
     static const char faults[] = "--table grbl --fault wrong-gearing --fault turned-chair";
-    set_up(GRBL);
+    set_up(GRBL LOW_RATE);
     ES_OWNED(json_t) *found = check(faults, "scale home");
     assert_near(number(entry(found, "scale"), "figures.scale"), 1.1, 0.002);
     json_decref(check(faults, "home"));
     json_decref(check(faults, ""));
-    set_up("table.driver=et250");
+    set_up(LOW_RATE "table.driver=et250");
     json_decref(check_after("--table et250 --fault reversed-motor", FIND_ET250, "direction"));
     json_decref(check_after("--table et250 --fault reversed-motor --fault turned-chair", FIND_ET250,
                             "home"));
@@ -188,14 +188,14 @@ TEST(the_written_keys_mend_grbl_and_the_et250)
 
 TEST(a_dead_button_a_loose_chair_and_a_table_that_fails_are_found)
 {
-    set_up("");
+    set_up(LOW_RATE);
     json_decref(check_after("--fault dead-button", BRISKLY "true;", "stop-button"));
     ES_OWNED(json_t) *homeless = check("--fault no-home", "table");
     assert_string_equal(es_json_string(entry(homeless, "stop-button"), "result"), "skipped");
     assert_string_equal(es_json_string(entry(homeless, "noise"), "result"), "pass");
-    set_up(GRBL);
+    set_up(GRBL LOW_RATE);
     json_decref(
         check("--table grbl --fault dead-button --fault creeping-chair", "home stop-button"));
-    set_up("table.driver=command table.command=true");
+    set_up(LOW_RATE "table.driver=command table.command=true");
     json_decref(check("", "scale"));
 }

@@ -1,5 +1,6 @@
 /* The package, unpacked far from the checkout and used by someone who is not root. */
 #include "earshot/version.h"
+#include "hrtf/interpolate.h"
 #include "tests/support/measuring.h"
 
 #define AS_USER                                                                                    \
@@ -14,10 +15,32 @@ static void unpack(void)
                  "dpkg-deb -x e.deb root && mkdir -m 777 home && chmod 755 .");
 }
 
-TEST(the_demo_runs_from_the_package)
+TEST(the_demo_measures_kemar_and_others_can_read_the_result)
 {
     unpack();
-    assert_contains(succeeds(AS_USER "earshot demo -o demo").out, "SDR");
+    ES_OWNED(json_t) *score = answers(AS_USER "earshot demo -o 'my demo' --json");
+    assert_near(number(score, "directions"), 3 * 72, 0);
+    assert_between(number(score, "sdr_db"), number(score, "cut.sdr_db") + 1, 100);
+    ES_OWNED(es_set) *sphere = load_set("home/my demo/hrir.sofa");
+    ES_OWNED(es_set) *truth = load_set("home/my demo/truth.sofa");
+    ES_AUTO size_t *measured = es_alloc(sphere->count, sizeof *measured);
+    size_t count = 0;
+    for (size_t i = 0; i < sphere->count; i++)
+        if (!sphere->predicted[i])
+            measured[count++] = i;
+    ES_OWNED(es_set) *rings = es_set_pick(sphere, measured, count);
+    assert_near(compare_sets(rings, truth, (es_compare_options){.align = true}).all.sd_db,
+                number(score, "sd_db"), 0.01);
+    assert_between(es_set_gap_deg(sphere, (es_direction){33, 75, 1}), 0, 8);
+    assert_between(es_set_gap_deg(sphere, (es_direction){200, -65, 1}), 0, 8);
+    assert_contains(succeeds("cat 'home/my demo/report.html'").out, "earshot report");
+    succeeds("cp 'home/my demo/hrir.sofa' demo.sofa");
+    assert_renders_on_the_left("demo.sofa", 0);
+}
+
+TEST(the_package_is_whole_and_knows_nothing_of_the_checkout)
+{
+    unpack();
     succeeds("! grep -rlF \"$SOURCE/\" root/usr/bin root/usr/share");
     assert_contains(succeeds("dpkg-deb -f e.deb Depends").out, "libnetcdf");
     succeeds("cd root/usr; ls lib/udev/rules.d/70-earshot.rules lib/earshot/firmware.hex "

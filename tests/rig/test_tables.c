@@ -122,7 +122,7 @@ TEST(a_run_ends_when_the_firmware_hangs_and_the_same_command_resumes)
 {
     static const char *const faults[][2] = {{"hang", "lost its position"},
                                             {"lock-up", "no answer"}};
-    write_rig("plan.step_deg=60");
+    write_rig(LOW_RATE "plan.first_deg=-15 plan.last_deg=15");
     for (size_t i = 0; i < ES_COUNT(faults); i++) {
         ES_AUTO char *option = es_format("--boot-loader old-nano --fault no-reset --fault %s:%d",
                                          faults[i][0], sweep_of_take(1));

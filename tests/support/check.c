@@ -159,7 +159,7 @@ void write_rig(const char *changes)
     ES_AUTO char *words =
         es_format("audio.device=earshot table.port=/dev/ttyEARSHOT sweep.length_s=0.4 "
                   "sweep.decay_s=0.3 table.settle_s=0.2 plan.first_deg=-60 plan.last_deg=60 "
-                  "plan.step_deg=15 %s",
+                  "plan.step_deg=15 level.start_db=-25 %s",
                   changes);
     for (char *rest = words; rest;) {
         char *value = strsep(&rest, " ");

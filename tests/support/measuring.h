@@ -22,6 +22,11 @@
 #define RESUME ON_RIG "--seed 1 %s -- " BRISKLY "earshot measure s"
 #define MEASURE_AS_SHIPPED "rm -rf s && " ON_RIG "--angle 23 %s -- earshot measure s"
 
+/* Changes for write_rig. A run takes a third as long at the first, and seeks its level from afar at
+ * the second. */
+#define LOW_RATE "audio.rate_hz=16000 "
+#define USUAL_START "level.start_db=-45 "
+
 /* All that the office leaves of KEMAR, whose own response outlasts the floor's echo. */
 #define KEMAR_SDR_DB 22.5
 

@@ -12,7 +12,7 @@
 TEST(a_seed_gives_the_same_samples_on_an_idle_and_on_a_busy_machine)
 {
     static const char options[] =
-        "--angle 2 --fault garbled-bytes --fault late-bytes --fault dropout:9";
+        "--angle 2 --fault garbled-bytes --fault late-bytes --fault dropout:5";
     write_rig("plan.first_deg=0 plan.last_deg=20 plan.step_deg=10");
     ES_AUTO char *idle = es_format("%s", succeeds(MEASURE_AS_SHIPPED SAMPLES, options).out);
     assert_int_equal(count_takes(NULL, "dropout"), 1);

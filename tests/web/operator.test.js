@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { BRISKLY, TABLET, assertFitsAndCanBeTouched, open, picture, run, serve, writeRig } from "./support.js";
+import { BRISKLY, GRBL, TABLET, assertFitsAndCanBeTouched, open, picture, run, serve, writeRig } from "./support.js";
 
 const BY_COMMAND = "[operator]\ncommand = earshot-rig --operator\n";
 const FIVE = "[plan]\nstep_deg = 30\nfirst_deg = -60\nlast_deg = 60\n";
@@ -181,9 +181,9 @@ function holdOperator(held) {
 }
 
 test("retakes outlast a STOP, are made once, and the table of takes says which is used", async () => {
-  writeRig(`${FIVE}[operator]\ncommand = sh operate\n`);
+  writeRig(`${GRBL}${FIVE}[operator]\ncommand = sh operate\n`);
   holdOperator("");
-  const server = await serve("earshot-rig", "--angle", "2", "--", BRISKLY, "earshot", "serve", "day");
+  const server = await serve("earshot-rig", "--angle", "2", "--table", "grbl", "--", "earshot", "serve", "day");
   const { page, problems } = await open(server.url, TABLET);
   await begin(page, "rita", "Rita");
   await page.getByText("Finished.").waitFor();
@@ -213,9 +213,9 @@ test("retakes outlast a STOP, are made once, and the table of takes says which i
 });
 
 test("takes that a later one discards are marked without a reload", async () => {
-  writeRig(`[plan]\nstep_deg = 10\n[operator]\ncommand = sh operate\n`);
+  writeRig(`${GRBL}[plan]\nstep_deg = 10\n[operator]\ncommand = sh operate\n`);
   holdOperator("left-ear");
-  const server = await serve("earshot-rig", "--speed", "4", "--angle", "2", "--fault", "swapped-ears", "--", BRISKLY, "earshot", "serve", "day");
+  const server = await serve("earshot-rig", "--speed", "4", "--angle", "2", "--fault", "swapped-ears", "--table", "grbl", "--", "earshot", "serve", "day");
   const { page } = await open(server.url, TABLET);
   await begin(page, "mirrored");
   await page.locator("#takes tr", { hasText: /180°.*discardedno/ }).waitFor();
@@ -257,9 +257,9 @@ test("after an emergency stop, and after five failed takes, the remedy is on the
 
 test("an opened session shows only its own, and the header stays in view", async () => {
   const long = "a-name-without-any-place-to-break".replaceAll("-", "").repeat(6);
-  writeRig(`${FIVE}${BY_COMMAND}`);
-  assert.throws(() => run("earshot-rig", "--fault", "unplug-card:11", "--", BRISKLY, "earshot", "measure", "two/olga", "--subject", "Olga"), /sound card/);
-  const server = await serve("earshot-rig", "--seed", "1", "--angle", "2", "--", BRISKLY, "earshot", "serve", "two");
+  writeRig(`${GRBL}${FIVE}${BY_COMMAND}`);
+  assert.throws(() => run("earshot-rig", "--fault", "unplug-card:11", "--table", "grbl", "--", "earshot", "measure", "two/olga", "--subject", "Olga"), /sound card/);
+  const server = await serve("earshot-rig", "--seed", "1", "--angle", "2", "--table", "grbl", "--", "earshot", "serve", "two");
   const { page, problems } = await open(server.url, TABLET);
   await begin(page, long, long);
   await page.getByText("Finished.").waitFor();
@@ -280,7 +280,7 @@ test("an opened session shows only its own, and the header stays in view", async
   await page.fill("#session", "olga2");
   assert.deepEqual([await page.inputValue("#subject"), await page.textContent("#count")], ["", "–"]);
   await page.fill("#session", "olga");
-  writeRig(FIVE);
+  writeRig(`${GRBL}${FIVE}`);
   await page.tap("#start");
   await page.getByText("Seat the subject").waitFor();
   assert.equal(await page.textContent("#count"), `${done} of 5`);
@@ -298,9 +298,9 @@ test("an opened session shows only its own, and the header stays in view", async
 });
 
 test("a session that has just been completed is not offered for resuming, however old the list of takes is", async () => {
-  writeRig(`${FIVE}${BY_COMMAND}`);
-  assert.throws(() => run("earshot-rig", "--fault", "unplug-card:11", "--", BRISKLY, "earshot", "measure", "late/lea"), /sound card/);
-  const server = await serve("earshot-rig", "--seed", "1", "--angle", "2", "--", BRISKLY, "earshot", "serve", "late");
+  writeRig(`${GRBL}${FIVE}${BY_COMMAND}`);
+  assert.throws(() => run("earshot-rig", "--fault", "unplug-card:11", "--table", "grbl", "--", "earshot", "measure", "late/lea"), /sound card/);
+  const server = await serve("earshot-rig", "--seed", "1", "--angle", "2", "--table", "grbl", "--", "earshot", "serve", "late");
   const { page } = await open(server.url, TABLET);
   await button(page, "lea").tap();
   await countIs(page, "[1-4] of 5");

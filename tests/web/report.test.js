@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { BRISKLY, KEMAR, MARKUP, TABLET, levelDb, listen, open, picture, run, writeRig } from "./support.js";
+import { GRBL, KEMAR, MARKUP, TABLET, levelDb, listen, open, picture, run, writeRig } from "./support.js";
 
 async function assertDrawn(page) {
   const colours = await page.locator("canvas:visible").evaluateAll((all) => all.map((canvas) =>
@@ -12,8 +12,8 @@ async function assertDrawn(page) {
 }
 
 test("the report of 72 directions is small, whole, offline and safe, and circles the head", async () => {
-  writeRig("[plan]\nstep_deg = 5\n[operator]\ncommand = earshot-rig --operator\n");
-  run("earshot-rig", "--room", "wall", "--fault", "cough:20", "--", BRISKLY, "earshot", "measure", "s", "--subject", MARKUP, "-o", "s.sofa");
+  writeRig(`[plan]\nstep_deg = 5\n[operator]\ncommand = earshot-rig --operator\n${GRBL}`);
+  run("earshot-rig", "--room", "wall", "--fault", "cough:20", "--table", "grbl", "--", "earshot", "measure", "s", "--subject", MARKUP, "-o", "s.sofa");
   assert.ok(statSync("s.html").size < 5e6);
   const { page, problems } = await open(pathToFileURL("s.html").href, { offline: true });
   assert.equal(await page.textContent("h1"), MARKUP);
@@ -74,9 +74,9 @@ test("the page's grade is the file's, and a take that was left out is marked", a
 });
 
 test("the report shows which directions were measured, and the path of a restless head", async () => {
-  writeRig("[plan]\nmotion = continuous\nelevations_deg = 0, 30\n[operator]\ncommand = earshot-rig --operator\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n");
+  writeRig(`[plan]\nmotion = continuous\nelevations_deg = 0, 30\n[operator]\ncommand = earshot-rig --operator\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n${GRBL}`);
   writeFileSync("restless.ini", "[room]\nversion = 3\n[head]\nyaw_deg = 2.5\n");
-  run("earshot-rig", "--room", "restless.ini", "--head", "kemar", "--tracker", "serial", "--", BRISKLY, "earshot", "measure", "turned", "--fill", "-o", "turned.sofa");
+  run("earshot-rig", "--room", "restless.ini", "--head", "kemar", "--tracker", "serial", "--table", "grbl", "--", "earshot", "measure", "turned", "--fill", "-o", "turned.sofa");
   const { page, problems } = await open(pathToFileURL("turned.html").href);
   assert.match(await page.textContent("#coverage-note"), /^72 direction\(s\) come from the measurement.* \d{3,4} are predicted/);
   assert.match(await page.textContent("#head-note"), /tracker is \d+ \+- \d+ ms late.*is corrected for this path/);
@@ -123,8 +123,8 @@ test("on a tablet the labels can be read, the picked direction is marked, and no
 test("the takes are folded away only if all passed", async () => {
   const failed = await open(pathToFileURL("s.html").href);
   assert.ok(await failed.page.locator("#take-table tr.flagged").isVisible());
-  writeRig("[plan]\nstep_deg = 60\n[operator]\ncommand = earshot-rig --operator\n");
-  run("earshot-rig", "--", BRISKLY, "earshot", "measure", "clean", "-o", "clean.sofa");
+  writeRig(`[plan]\nstep_deg = 60\n[operator]\ncommand = earshot-rig --operator\n${GRBL}`);
+  run("earshot-rig", "--table", "grbl", "--", "earshot", "measure", "clean", "-o", "clean.sofa");
   const { page } = await open(pathToFileURL("clean.html").href);
   assert.equal(await page.textContent("#take-summary"), "All 8 takes passed");
   assert.ok(await page.locator("#take-table").isHidden());

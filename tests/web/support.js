@@ -41,6 +41,9 @@ export function writeRig(more) {
   writeFileSync("rig.ini", `[audio]\ndevice = earshot\n[table]\nport = /dev/ttyEARSHOT\n[sweep]\nlength_s = 0.4\ndecay_s = 0.3\n${more}`);
 }
 
+/** For rig.ini and earshot-rig's "--table grbl": a table that is quick to simulate. */
+export const GRBL = "[table]\ndriver = grbl\ngrbl_homing = yes\ngrbl_hold = yes\ngrbl_speed_deg_s = 45\n";
+
 /** Start a command that prints an address. */
 export async function serve(program, ...words) {
   const child = spawn(program, words, { stdio: ["ignore", "pipe", "ignore"] });

@@ -65,7 +65,9 @@ static snd_pcm_sframes_t position(snd_pcm_ioplug_t *io)
     if (card->changes != card->state->card_changes) {
         card->looks = 0;
         card->changes = card->state->card_changes;
-        card->position = call(io, ES_CARD_POSITION, 0, NULL);
+        card->position = card->state->positions[io->stream == SND_PCM_STREAM_CAPTURE];
+        if (card->position < 0)
+            card->position = call(io, ES_CARD_POSITION, 0, NULL);
     }
     return card->position < 0 ? card->position : card->position % (int64_t)card->boundary;
 }
