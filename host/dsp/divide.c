@@ -22,20 +22,32 @@ static double band_power(const es_fft *fft, const double complex *spectrum, doub
     return es_quantile(powers, bins, 0.7) + 1e-300;
 }
 
-/* Above the band the boost is limited to 25 dB. The limit is smooth and has minimum phase. Both
- * ears get the stricter of their two, or its delay would differ between them. */
-static double complex *band_limit(const es_divider *divider, const double levels[ES_EARS],
-                                  double rate_hz, double high_hz)
+/* The boost is limited to 60 dB, and above the band to `outside` of the power. The limit is smooth
+ * and has minimum phase. Both ears get the stricter of their two, or its delay would differ between
+ * them. */
+static double complex *boost_limit(const es_divider *divider, const double levels[ES_EARS],
+                                   double rate_hz, double high_hz, double outside)
 {
     es_fft *fft = divider->fft;
     double complex *limit = es_fft_spectrum(fft);
     for (size_t bin = 0; bin < fft->bins; bin++) {
-        double outside = es_ramp((es_fft_hz(fft, bin, rate_hz) - 0.95 * high_hz) / (0.1 * high_hz));
+        double above = es_ramp((es_fft_hz(fft, bin, rate_hz) - 0.95 * high_hz) / (0.1 * high_hz));
         double power = fmin(es_power(divider->inverses[ES_LEFT][bin]) / levels[ES_LEFT],
                             es_power(divider->inverses[ES_RIGHT][bin]) / levels[ES_RIGHT]);
-        limit[bin] = fmax(power / (power + 1e-6 + 3e-3 * outside), 1e-3);
+        limit[bin] = fmax(power / (power + 1e-6 + outside * above), 1e-3);
     }
     es_minimum_phase(fft, limit, es_samples(1e-3, rate_hz));
+    return limit;
+}
+
+/* Above the band it is 25 dB. That part has no phase, which would reach far down into the band. */
+static double complex *band_limit(const es_divider *divider, const double levels[ES_EARS],
+                                  double rate_hz, double high_hz)
+{
+    ES_AUTO double complex *phase = boost_limit(divider, levels, rate_hz, high_hz, 0);
+    double complex *limit = boost_limit(divider, levels, rate_hz, high_hz, 3e-3);
+    for (size_t bin = 0; bin < divider->fft->bins; bin++)
+        limit[bin] = cabs(limit[bin]) * phase[bin] / cabs(phase[bin]);
     return limit;
 }
 

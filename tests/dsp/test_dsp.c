@@ -140,6 +140,25 @@ TEST(microphones_that_differ_above_the_band_put_no_delay_between_the_ears)
     }
 }
 
+TEST(a_loudspeaker_that_gives_out_above_the_band_leaves_no_phase_within_it)
+{
+    double references[ES_EARS * LENGTH] = {[100] = 1, [LENGTH + 100] = 1};
+    double quotient[LENGTH];
+    for (size_t ear = 0; ear < ES_EARS; ear++)
+        es_biquad_run(es_biquad_design(ES_BELL, 21500, 0.7, -40, RATE_HZ),
+                      references + ear * LENGTH, LENGTH);
+    ES_OWNED(es_divider) *divider = es_divider_new(references, LENGTH, RATE_HZ, 100, 18000);
+    es_divide(divider, ES_LEFT, references, 50, quotient, LENGTH);
+    ES_OWNED(es_fft) *fft = es_fft_new(512);
+    es_fft_forward(fft, quotient, 256, fft->spectrum);
+    double phases[2];
+    for (size_t i = 0; i < 2; i++) {
+        size_t bin = 80 * (i + 1); /* 7.5 and 15 kHz */
+        phases[i] = carg(fft->spectrum[bin] * es_fft_delay(fft, bin, -50));
+    }
+    assert_near(phases[1], 2 * phases[0], 0.08);
+}
+
 TEST(the_onset_ignores_a_louder_echo)
 {
     const double x[200] = {[19] = 0.04, [20] = -0.06, [24] = 0.5, [90] = 2};
