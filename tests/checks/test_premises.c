@@ -1,5 +1,6 @@
 /* Where what a check assumes does not hold, sound takes stay as they are, and faults still show. */
 #include "dsp/filter.h"
+#include "dsp/vector.h"
 #include "estimate/result.h"
 #include "tests/support/check.h"
 #include "tests/support/spoil.h"
@@ -48,6 +49,24 @@ TEST(a_few_echoes_are_no_slipped_microphone_and_no_automatic_gain)
     ES_OWNED(es_set) *head = demo_head();
     for (int seed = 1; seed <= 3; seed++)
         assert_sound(dry_studio(head, seed));
+}
+
+/* As a steep filter with linear phase leaves it: a tenth of the peak, for 0.7 ms. */
+TEST(ringing_before_every_response_is_no_dropout)
+{
+    enum { LEAD = 32 };
+    ES_OWNED(es_set) *kemar = short_head();
+    ES_OWNED(es_set) *head = es_set_like(kemar, kemar->length + LEAD, kemar->rate_hz);
+    for (size_t row = 0; row < es_set_rows(head); row++) {
+        const double *own = es_set_row(kemar, row);
+        double *x = es_set_row(head, row);
+        size_t peak = es_peak_index(own, kemar->length);
+        memcpy(x + LEAD, own, kemar->length * sizeof *x);
+        for (size_t n = 0; n < LEAD; n++)
+            x[peak + n] +=
+                0.16 * own[peak] * sqrt(sin(M_PI * (double)n / LEAD)) * cos(2.45 * (double)n);
+    }
+    assert_sound(quick_studio(head));
 }
 
 TEST(an_anechoic_chambers_reference_is_no_loopback)
