@@ -110,7 +110,7 @@ static double *common_cepstrum(const es_scene *scene, double top_hz)
     double *common = es_cepstrum_values(cepstrum);
     ES_AUTO double *echoes = es_copy(common, ES_EARS * scene->length);
     es_scale(echoes, ES_EARS * scene->length, 1 / es_tuned.loudspeaker.common);
-    ES_OWNED(es_room_share) *share = es_room_share_new(scene->bands, echoes, NULL);
+    ES_OWNED(es_room_share) *share = es_room_share_new(scene->bands, echoes, NULL, 0);
     es_add_scaled(common, share->cepstra, ES_EARS * scene->length, -es_tuned.loudspeaker.common);
     for (size_t n = 0; n < scene->length; n++)
         common[n] = (common[n] + common[scene->length + n]) / ES_EARS;

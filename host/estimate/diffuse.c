@@ -45,7 +45,7 @@ es_room_share *es_unexplained(const es_scene *scene, const es_spot *spot)
     ES_AUTO double *heard = cepstra_of_paths(scene, spot);
     for (size_t n = 0; n < ES_EARS * cepstrum->length; n++)
         heard[n] = reference->cepstra[n] - heard[n];
-    return es_room_share_new(reference->bands, heard, rests);
+    return es_room_share_new(reference->bands, heard, rests, spot->count);
 }
 
 /* The division took each row out through this filter. The first of it is too like an ear's own. */

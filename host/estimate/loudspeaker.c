@@ -10,6 +10,7 @@
 #define LEAST_MISFIT 0.01 /* of both cepstra's energy */
 #define WATCHED_S 4.8e-3  /* the quotients end soon after */
 #define PULSE_S 0.1e-3
+#define PINNA_S 0.5e-3
 
 /* A loudspeaker's bass dies away so slowly that it hides the room. Lower bands follow this one. */
 enum { FIRST_BAND = 2 };
@@ -85,12 +86,16 @@ typedef struct {
     double loudspeaker_db;
 } candidate;
 
-/* The head's part is noise of unknown size to a regression of one cepstrum on the other. */
+/* The head's part is noise of unknown size to a regression of one cepstrum on the other. At first
+ * it is a pinna's echoes, which look like any others until enough directions have blurred them. */
 static void weigh_shares(const es_bands *bands, float *const products[PRODUCTS], size_t frame,
-                         const candidate *tried, double log_likelihoods[ES_BANDS][SHARES])
+                         size_t directions, const candidate *tried,
+                         double log_likelihoods[ES_BANDS][SHARES])
 {
-    double say =
-        es_tuned.loudspeaker.say * es_ramp((WATCHED_S - 1e-3 * frame_ms(bands, frame)) / 0.5e-3);
+    double after_s = 1e-3 * frame_ms(bands, frame);
+    double own_echoes = es_tuned.loudspeaker.directions * exp(-after_s / PINNA_S);
+    double say = es_tuned.loudspeaker.say * es_ramp((WATCHED_S - after_s) / 0.5e-3) /
+                 (1 + own_echoes / (double)directions);
     double pooled = es_tuned.loudspeaker.pooled / (1 - bands->shares[ES_BANDS - 1]);
     for (size_t i = 0; say > 0 && i < SHARES; i++) {
         double share = tried[i].share;
@@ -141,7 +146,7 @@ static double expect_share(double heard_db, double after_ms, double hz, const ca
 }
 
 static void ask_ears(const es_bands *bands, const double *reference, const double *quotients,
-                     const float *heard, float *shares)
+                     size_t directions, const float *heard, float *shares)
 {
     candidate tried[SHARES];
     for (size_t i = 0; i < SHARES; i++) {
@@ -154,7 +159,7 @@ static void ask_ears(const es_bands *bands, const double *reference, const doubl
     smooth(bands, shares, es_tuned.loudspeaker.level_samples);
     for (size_t frame = 0; frame < bands->frames; frame++) {
         double log_likelihoods[ES_BANDS][SHARES] = {{0}};
-        weigh_shares(bands, products, frame, tried, log_likelihoods);
+        weigh_shares(bands, products, frame, directions, tried, log_likelihoods);
         for (size_t band = 0, at = frame * ES_BANDS; band < ES_BANDS; band++, at++)
             shares[at] = (float)expect_share(es_power_db(1e-3 * bands->rate_hz * shares[at]),
                                              frame_ms(bands, frame), bands->centres_hz[band], tried,
@@ -174,28 +179,28 @@ double es_pulse_energy(const es_bands *bands, const float *levels, size_t frame)
     return sum * (double)bands->hop;
 }
 
-static void go_by_level(const es_bands *bands, const float *heard, float *shares)
+/* What is louder than a cabinet makes it is the room's, by at least this share. */
+static void go_by_level(const es_bands *bands, const float *heard, double least, float *shares)
 {
     for (size_t frame = 0; frame < bands->frames; frame++) {
         double excess_db = es_power_db(es_pulse_energy(bands, heard, frame)) -
                            es_tuned.loudspeaker.loudest_db +
                            es_tuned.loudspeaker.loudest_falls_db_ms * frame_ms(bands, frame);
-        for (size_t band = 0; band < ES_BANDS; band++)
-            shares[frame * ES_BANDS + band] = (float)es_ramp(excess_db / 3 + 0.5);
+        for (size_t at = frame * ES_BANDS; at < (frame + 1) * ES_BANDS; at++)
+            shares[at] = fmaxf(shares[at], (float)(least * es_ramp(excess_db / 3 + 0.5)));
     }
 }
 
 es_room_share *es_room_share_new(const es_bands *bands, const double *reference,
-                                 const double *quotients)
+                                 const double *quotients, size_t directions)
 {
     es_room_share *share = es_alloc(1, sizeof *share);
     *share = (es_room_share){levels_of(bands, reference, reference, 0), es_levels_new(bands),
                              es_copy(reference, ES_EARS * bands->length)};
     ES_AUTO float *shares = es_levels_new(bands);
-    if (quotients)
-        ask_ears(bands, reference, quotients, share->heard, shares);
-    else
-        go_by_level(bands, share->heard, shares);
+    if (directions)
+        ask_ears(bands, reference, quotients, directions, share->heard, shares);
+    go_by_level(bands, share->heard, directions ? es_tuned.loudspeaker.stays : 1, shares);
     for (size_t at = 0; at < bands->frames * ES_BANDS; at++) {
         share->room[at] = shares[at] * share->heard[at];
         shares[at] = at % ES_BANDS < FIRST_BAND ? 0 : shares[at];

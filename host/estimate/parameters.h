@@ -24,9 +24,11 @@ typedef struct {
     double match_samples; /* and the likeness of the two cepstra */
     double say;           /* half the number of samples that this counts as, */
     double pooled;        /* and the say of all bands together, over that of one */
+    double directions;    /* from so few, the ears have half that say at first */
     double matters_db;    /* what an echo must leave in a quotient for a path to be sought */
     double loudest_db;    /* with no ears to ask: the loudest pulse that a loudspeaker makes, */
     double loudest_falls_db_ms; /* by its delay */
+    double stays;               /* the least share of a louder one that stays in a quotient */
     double common; /* alone: the share of a desk's echo that all directions have alike */
 } es_loudspeaker_parameters;
 
@@ -133,7 +135,8 @@ typedef struct {
         double plain_db; /* or than this if no path is found */
     } chamber;
     struct {
-        double factor;   /* the error over the posterior variance */
+        double factor;   /* the error over the posterior variance, where that is over -20 dB, */
+        double power;    /* and the power of it that the error goes by below */
         double floor_db; /* no result is promised to be better */
     } error;
 } es_parameters;

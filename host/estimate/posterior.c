@@ -146,17 +146,20 @@ static void find_power(es_posterior *posterior, es_row *row, const double *rest,
                 posterior->levels[ES_MIN(frame + bands->lags[band], end - 1) * ES_BANDS + band];
 }
 
-/* Beyond the prior's window, samples are weighed one by one. */
+/* Beyond the prior's window, samples are weighed one by one. So late in a quotient, the lowest band
+ * is drift. */
 static void weigh_late(const es_posterior *posterior, es_row *row)
 {
     const es_scene *scene = posterior->scene;
     size_t end = scene->from + scene->window;
     size_t fade = scene->onset - scene->from;
+    double drifting = es_row_spot(scene, row)->placement->reference ? scene->bands->shares[0] : 0;
     for (size_t n = end - fade; n < scene->length; n++) {
         size_t at = n / scene->bands->hop * ES_BANDS;
+        const float *ear = posterior->variances->parts[ES_EAR] + at;
+        double wanted = es_bands_total(scene->bands, ear) - drifting * ear[0];
         double gain = n < row->known
-                          ? es_bands_total(scene->bands, posterior->variances->parts[ES_EAR] + at) /
-                                es_bands_total(scene->bands, posterior->variances->total + at)
+                          ? wanted / es_bands_total(scene->bands, posterior->variances->total + at)
                           : 0;
         row->estimate[n] *=
             gain + (1 - gain) * es_ramp(((double)end - (double)n) / (double)(fade + 1));

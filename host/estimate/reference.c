@@ -125,6 +125,7 @@ es_echoes es_room_echoes(const double *x, size_t length, double rate_hz, double 
     for (size_t ear = 0; ear < ES_EARS; ear++)
         memcpy(pair + ear * length, x, length * sizeof *x);
     ES_OWNED(es_reference) *reference = es_reference_new(pair, length, rate_hz, top_hz, latest_s);
-    ES_OWNED(es_room_share) *share = es_room_share_new(reference->bands, reference->cepstra, NULL);
+    ES_OWNED(es_room_share) *share =
+        es_room_share_new(reference->bands, reference->cepstra, NULL, 0);
     return es_reference_echoes(reference, ES_LEFT, share);
 }

@@ -160,6 +160,10 @@ static size_t find_paths(es_scene *scene, int *passes)
         }
         if (!added)
             break;
+        /* Or the diffuse sound is learnt as if these were still in it, and later comes out too low.
+         */
+        if (has_early_path(scene))
+            es_parallel(scene->spot_count, shape_spot, scene);
         improve(scene, PASSES_BETWEEN + (round == 0));
         *passes += PASSES_BETWEEN + (round == 0);
         size_t before = count;

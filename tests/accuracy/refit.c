@@ -18,10 +18,10 @@
 #define PER_LOG_SD 2.0
 #define PER_DB_BEHIND 1.0  /* the best window */
 #define PER_SQUARE_DB 0.03 /* of expected less true SDR, */
-#define PROMISES_COST 3.0  /* and so many times that if it is too high */
+#define PROMISES_COST 5.0  /* and so many times that if it is too high */
 #define PER_SQUARE_STEP 0.006
 
-enum { CASES = 72, TRIALS = 220, FARTHEST_STEPS = 3 };
+enum { CASES = 72, TRIALS = 130, FARTHEST_STEPS = 3 };
 
 typedef struct {
     const char *name;
@@ -74,7 +74,8 @@ static const parameter fitted[] = {FREE(loudspeaker.ringing_db, -3),
                                    FREE(diffuse.scatter_db_ms, -3),
                                    FREE(diffuse.wander, 1.5),
                                    FREE(diffuse.count, 1.6),
-                                   FREE(error.factor, 1.2)};
+                                   FREE(error.factor, 1.2),
+                                   FREE(error.power, 1.08)};
 
 enum { FITTED = ES_COUNT(fitted) };
 
@@ -129,6 +130,8 @@ static example record_example(int number)
     ES_OWNED(es_set) *head = load_set(refit_path((size_t)number % REFIT_PEOPLE));
     if (number % 8 == 3 || number % 8 == 6)
         add_ear_canal(head, number);
+    if (number % 10 == 4) /* as a dummy head with no torso is */
+        fade_tails(head);
     studio setup = draw_example(head, number);
     ES_OWNED(es_set) *stood = studio_session(&setup, "s");
     ES_OWNED(es_session) *session = es_session_open("s", &error);

@@ -105,6 +105,17 @@ TEST(a_resonance_that_all_responses_share_rings_on_in_their_tails)
     assert_between(gain_over_cut_db(ring, (es_options){.keep_samples = 44}), 3, 150);
 }
 
+/* KEMAR's canal rings for longer than the echo takes to come, so either can pass for the other. */
+TEST(an_early_echo_is_not_learnt_as_the_ears_own_ringing)
+{
+    ES_OWNED(es_set) *head = short_head();
+    studio setup = studio_in("plain-wall", head);
+    setup.sweep_s = 0.5;
+    ES_OWNED(es_set) *truth = studio_session(&setup, "s");
+    ES_OWNED(es_result) *result = process((es_options){0});
+    assert_between(compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db, 26, 150);
+}
+
 static double misjudged_db(const char *room, double noise_db, es_method method)
 {
     ES_OWNED(es_set) *head = short_head();

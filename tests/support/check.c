@@ -83,16 +83,21 @@ es_set *demo_head(void)
     return head;
 }
 
-es_set *short_head(void)
+void fade_tails(es_set *head)
 {
-    ES_OWNED(es_set) *kemar = load_set(ES_KEMAR_PATH);
-    es_set *head = es_set_slice(kemar, 0, 160);
     for (size_t row = 0; row < es_set_rows(head); row++) {
         double *x = es_set_row(head, row);
         size_t end = ES_MIN(head->length, es_onset(x, head->length, head->length) + 88);
         es_fade(x, end, 0, 66);
         memset(x + end, 0, (head->length - end) * sizeof *x);
     }
+}
+
+es_set *short_head(void)
+{
+    ES_OWNED(es_set) *kemar = load_set(ES_KEMAR_PATH);
+    es_set *head = es_set_slice(kemar, 0, 160);
+    fade_tails(head);
     return head;
 }
 

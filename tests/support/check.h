@@ -63,6 +63,8 @@ double number(const json_t *value, const char *path);
 es_set *kemar_ring(int step_deg);
 /* KEMAR whole, with a true bass. */
 es_set *demo_head(void);
+/* Fade each response out by 88 samples after its onset. */
+void fade_tails(es_set *head);
 /* KEMAR faded out 2 ms after each onset. Its own ringing outlasts any room's first echo, and would
  * hide small faults. */
 es_set *short_head(void);
