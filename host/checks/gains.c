@@ -8,7 +8,7 @@
 #define UNEVEN_DB 0.5 /* by which a head's own ears differ in the middle of the band */
 /* Deviations of a sound ring in a diffuse field. */
 #define DULLER_DB 1.2
-#define SPREAD_DB 0.1
+#define SPREAD_DB 0.08
 #define LEVEL_DB 0.15
 #define COMPRESSION_PERCENT 2.5
 

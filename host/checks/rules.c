@@ -340,7 +340,7 @@ const es_rule es_rules[] = {
     {"gain", ES_LEVEL_DB, BEYOND(0.75), AFTERWARD, ES_OF_TAKE, ES_MEND_IT,
      "the gain is #.# dB [higher|lower] than in most takes", "It was corrected.", of_mended_gain,
      level_bass},
-    {"imbalance", ES_IMBALANCE_DB, BEYOND(1.3), AFTERWARD, ES_OF_SET, ES_MEND_IT,
+    {"imbalance", ES_IMBALANCE_DB, BEYOND(1.5), AFTERWARD, ES_OF_SET, ES_MEND_IT,
      "the ears' gains are unequal: the [left|right] is #.# dB the louder in the bass",
      "They were made equal.", of_mended_gain, undo_imbalance},
     {"band", ES_LOW_CUT_DB, OVER(13), AFTERWARD, ES_OF_SET, ES_COUNT_IT,

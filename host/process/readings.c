@@ -10,7 +10,8 @@
 #define BEFORE_S 0.1
 #define CROWDED_BEFORE_S 0.025 /* further back, the sweep before is still reverberating */
 #define DIRECT_S 0.004
-#define RISE_S 0.001
+#define RISE_S 0.1e-3
+#define SWELL 1.5
 #define BLOCK_S 0.004
 
 es_features es_deconvolved_features(const es_deconvolved *deconvolved, size_t source)
@@ -44,40 +45,29 @@ static double before_s(const es_take *take)
     return take->back_to_back ? CROWDED_BEFORE_S : BEFORE_S;
 }
 
-/* From the arrival to half the peak. A steep filter with linear phase rings before every response,
- * and that counts as the arrival in some takes and not in others. */
-static double rise_s(const es_deconvolved *deconvolved, size_t source)
-{
-    size_t length = es_samples(RISE_S, deconvolved->response->rate_hz);
-    ES_AUTO double *x = es_doubles(ES_EARS * length);
-    for (int ear = 0; ear < ES_EARS; ear++)
-        es_deconvolved_excerpt(deconvolved, source, ear, 0, x + (size_t)ear * length, length);
-    double half = es_peak(x, ES_EARS * length) / 2;
-    size_t n = 0;
-    while (fmax(fabs(x[n]), fabs(x[length + n])) < half)
-        n++;
-    return (double)n / deconvolved->response->rate_hz;
-}
-
-/* The last loudspeaker to sound shows a loss of frames in any sweep before its own. */
+/* The last loudspeaker to sound shows a loss of frames in any sweep before its own. What was lost
+ * leaves a pulse that stands apart. A steep filter with linear phase rings at the top of the band
+ * too, but that swells into the arrival. */
 static void read_early(es_take *take, const es_deconvolved *deconvolved)
 {
     static const double from_hz[ES_EARLY_BANDS] = {1000, 16000};
-    /* Nothing comes this much before the rise, but for what does in every take. */
+    /* No sound of the head's comes this much before the arrival. */
     static const double jumps_s[ES_EARLY_BANDS] = {1e-3, 0.5e-3};
     size_t before = es_samples(before_s(take), deconvolved->response->rate_hz);
     size_t after = es_samples(DIRECT_S, deconvolved->response->rate_hz);
-    double from_s = rise_s(deconvolved, take->source_count - 1) - before_s(take);
     for (size_t band = 0; band < ES_EARLY_BANDS; band++) {
         double early = 0;
         double direct = 1e-300;
         for (int ear = 0; ear < ES_EARS; ear++) {
-            ES_AUTO double *x = in_band(deconvolved, take->source_count - 1, ear,
-                                        from_s - jumps_s[band], before + after, from_hz[band], 0);
+            ES_AUTO double *x =
+                in_band(deconvolved, take->source_count - 1, ear, -before_s(take) - jumps_s[band],
+                        before + after, from_hz[band], 0);
+            size_t gap = es_samples(jumps_s[band] - RISE_S, deconvolved->response->rate_hz);
             if (es_peak(x, before) > early) {
                 early = es_peak(x, before);
+                bool swells = band && es_peak(x + before, gap) > SWELL * early;
                 take->readings.early_crest_db[band] =
-                    es_power_db(early * early * (double)before / es_energy(x, before));
+                    swells ? 0 : es_power_db(early * early * (double)before / es_energy(x, before));
             }
             direct = fmax(direct, es_peak(x + before, after));
         }

@@ -34,7 +34,7 @@ static size_t count_clipped(const double *x, size_t length, size_t period, doubl
         for (size_t n = from; n < ES_MIN(from + period, length); n++)
             if (sign * x[n] > top - 5 * step)
                 counts[sign * x[n] <= top - step]++;
-        crowded |= counts[0] >= FEWEST_CLIPPED && 4 * counts[0] > CROWDED * (counts[1] + 1);
+        crowded |= counts[0] >= FEWEST_CLIPPED && 4 * counts[0] > CROWDED * (counts[1] + 2);
         at_top += counts[0];
     }
     return crowded ? at_top : 0;
