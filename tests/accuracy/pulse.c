@@ -28,7 +28,7 @@ void score_pulse(void)
 {
     if (!scores_all())
         return;
-    puts("\nSweeps of 0.4 s at three azimuths, with a short KEMAR that keeps still");
+    puts("\nSweeps of 0.4 s at three azimuths, with a KEMAR that keeps still");
     for (int noise_db = -80; noise_db <= -70; noise_db += 10) {
         score_sweep("exponential", noise_db);
         score_sweep("tsp", noise_db);

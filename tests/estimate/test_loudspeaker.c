@@ -69,14 +69,14 @@ TEST(a_desk_is_still_found_among_the_ringing)
     assert_between(es_result_mean_expected_sdr_db(plain), -10, sdr_db(plain, truth) + 3);
 }
 
-/* From so far, the desk's echo comes after 0.45 ms and from so near the loudspeaker that most of it
- * cancels. */
+/* A distant loudspeaker's image in a desk is so near to it that the echo all but cancels. Here it
+ * does so wholly. */
 TEST(a_grazing_echo_is_too_loud_to_be_the_cabinets)
 {
     ES_OWNED(es_set) *head = short_head();
-    studio setup = with_cabinet("desk", head, 7);
-    setup.room.distance_m = 2;
-    setup.room.desk_below_m = 0.4;
+    studio setup = with_cabinet("office", head, 7);
+    setup.room.measured =
+        (es_loudspeaker_file){.rate_hz = 48000, .frames = 64, .samples = {1, [22] = 0.7}};
     es_set_free(studio_session(&setup, "s"));
     ES_OWNED(es_result) *result = process((es_options){0});
     assert_near(1e3 * es_result_echo_delay_s(result, 0), 0.45, 0.05);
