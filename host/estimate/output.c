@@ -90,9 +90,9 @@ static void expect_error(const es_scene *scene, const es_row *row, es_fft *fft, 
     es_scale(distance, scene->length, 1 / scene->scale);
     es_add_scaled(distance + first, row->estimate + first, end - first, -1);
     double energy = scored_energy(scene, fft, row->estimate);
-    double calibration =
-        es_tuned.error.factor * pow(fmin(1, 100 * row->error / energy), es_tuned.error.power - 1);
-    double error = calibration * row->error + scored_energy(scene, fft, distance) +
+    double hides = es_ramp((es_power_db(row->error / energy) - es_tuned.error.clean_db) / 10);
+    double error = pow(es_tuned.error.factor, hides) * row->error +
+                   scored_energy(scene, fft, distance) +
                    es_db_gain(2 * es_tuned.error.floor_db) * energy;
     outcome->expected_sdr_db = row->level > 0 ? es_power_db(energy / error) : NAN;
     outcome->noise_sdr_db = es_power_db(energy / row->noise_error);

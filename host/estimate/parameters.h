@@ -135,8 +135,8 @@ typedef struct {
         double plain_db; /* or than this if no path is found */
     } chamber;
     struct {
-        double factor;   /* the error over the posterior variance, where that is over -20 dB, */
-        double power;    /* and the power of it that the error goes by below */
+        double factor;   /* the error over the posterior variance, for what the room hides */
+        double clean_db; /* a variance so low leaves nothing to hide in; it sets in over 10 dB */
         double floor_db; /* no result is promised to be better */
     } error;
 } es_parameters;

@@ -33,7 +33,7 @@ void show_row(const char *name, const figure *figures, size_t count);
 void at_least(const char *what, double value, double target);
 void at_most(const char *what, double value, double target);
 
-/* A target that docs/accuracy.md lists as missed. It is printed as that, and fails the run only if
+/* A target that is known to be missed. It is printed as that, and fails the run only if
  * the figure falls below what has been `reached`. */
 void short_of(const char *what, double value, double target, double reached);
 /* The same where lower is better. */

@@ -74,8 +74,7 @@ static const parameter fitted[] = {FREE(loudspeaker.ringing_db, -3),
                                    FREE(diffuse.scatter_db_ms, -3),
                                    FREE(diffuse.wander, 1.5),
                                    FREE(diffuse.count, 1.6),
-                                   FREE(error.factor, 1.2),
-                                   FREE(error.power, 1.08)};
+                                   FREE(error.factor, 1.2)};
 
 enum { FITTED = ES_COUNT(fitted) };
 
