@@ -14,12 +14,12 @@ static void assert_whole(void)
 {
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --no-report --json");
     assert_int_equal(json_array_size(member(result, "suspects")), 0);
-    assert_between(number(result, "expected_sdr_db.mean"), KEMAR_SDR_DB, 30);
     ES_OWNED(es_set) *set = load_set("s.sofa");
     ES_OWNED(es_set) *head = load_set("head.sofa");
     es_comparison score = compare_sets(set, head, (es_compare_options){.align = true});
     assert_int_equal(score.directions, DIRECTIONS);
     assert_between(score.all.sdr_db, KEMAR_SDR_DB, 100);
+    assert_between(number(result, "expected_sdr_db.mean") - score.all.sdr_db, -5, 3);
 }
 
 /* For how long there was sound while the table moved, and how loud at the most. */
