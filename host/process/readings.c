@@ -11,7 +11,7 @@
 #define CROWDED_BEFORE_S 0.025 /* further back, the sweep before is still reverberating */
 #define DIRECT_S 0.004
 #define RISE_S 0.1e-3
-#define SWELL 1.5
+#define RINGS_ON 0.7 /* of an early peak */
 #define BLOCK_S 0.004
 
 es_features es_deconvolved_features(const es_deconvolved *deconvolved, size_t source)
@@ -47,7 +47,7 @@ static double before_s(const es_take *take)
 
 /* The last loudspeaker to sound shows a loss of frames in any sweep before its own. What was lost
  * leaves a pulse that stands apart. A steep filter with linear phase rings at the top of the band
- * too, but that swells into the arrival. */
+ * too, but that goes on into the arrival. */
 static void read_early(es_take *take, const es_deconvolved *deconvolved)
 {
     static const double from_hz[ES_EARLY_BANDS] = {1000, 16000};
@@ -65,9 +65,9 @@ static void read_early(es_take *take, const es_deconvolved *deconvolved)
             size_t gap = es_samples(jumps_s[band] - RISE_S, deconvolved->response->rate_hz);
             if (es_peak(x, before) > early) {
                 early = es_peak(x, before);
-                bool swells = band && es_peak(x + before, gap) > SWELL * early;
+                bool rings = band && es_peak(x + before, gap) > RINGS_ON * early;
                 take->readings.early_crest_db[band] =
-                    swells ? 0 : es_power_db(early * early * (double)before / es_energy(x, before));
+                    rings ? 0 : es_power_db(early * early * (double)before / es_energy(x, before));
             }
             direct = fmax(direct, es_peak(x + before, after));
         }
