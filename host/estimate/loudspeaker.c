@@ -179,15 +179,20 @@ double es_pulse_energy(const es_bands *bands, const float *levels, size_t frame)
     return sum * (double)bands->hop;
 }
 
-/* What is louder than a cabinet makes it is the room's, by at least this share. */
-static void go_by_level(const es_bands *bands, const float *heard, double least, float *shares)
+double es_beyond_cabinet(const es_bands *bands, const float *heard, size_t frame)
+{
+    double excess_db = es_power_db(es_pulse_energy(bands, heard, frame)) -
+                       es_tuned.loudspeaker.loudest_db +
+                       es_tuned.loudspeaker.loudest_falls_db_ms * frame_ms(bands, frame);
+    return es_ramp(excess_db / 3 + 0.5);
+}
+
+static void go_by_level(const es_bands *bands, const float *heard, float *shares)
 {
     for (size_t frame = 0; frame < bands->frames; frame++) {
-        double excess_db = es_power_db(es_pulse_energy(bands, heard, frame)) -
-                           es_tuned.loudspeaker.loudest_db +
-                           es_tuned.loudspeaker.loudest_falls_db_ms * frame_ms(bands, frame);
-        for (size_t at = frame * ES_BANDS; at < (frame + 1) * ES_BANDS; at++)
-            shares[at] = fmaxf(shares[at], (float)(least * es_ramp(excess_db / 3 + 0.5)));
+        float share = (float)es_beyond_cabinet(bands, heard, frame);
+        for (size_t band = 0; band < ES_BANDS; band++)
+            shares[frame * ES_BANDS + band] = share;
     }
 }
 
@@ -200,7 +205,8 @@ es_room_share *es_room_share_new(const es_bands *bands, const double *reference,
     ES_AUTO float *shares = es_levels_new(bands);
     if (directions)
         ask_ears(bands, reference, quotients, directions, share->heard, shares);
-    go_by_level(bands, share->heard, directions ? es_tuned.loudspeaker.stays : 1, shares);
+    else
+        go_by_level(bands, share->heard, shares);
     for (size_t at = 0; at < bands->frames * ES_BANDS; at++) {
         share->room[at] = shares[at] * share->heard[at];
         shares[at] = at % ES_BANDS < FIRST_BAND ? 0 : shares[at];

@@ -26,5 +26,7 @@ ES_DESTRUCTOR(es_room_share, es_room_share_free)
 
 /* The energy of a pulse that has these levels within 0.1 ms of a frame. */
 double es_pulse_energy(const es_bands *bands, const float *levels, size_t frame);
+/* From 0 to 1: how surely that pulse is louder than a cabinet makes one. */
+double es_beyond_cabinet(const es_bands *bands, const float *heard, size_t frame);
 
 #endif

@@ -28,7 +28,6 @@ typedef struct {
     double matters_db;    /* what an echo must leave in a quotient for a path to be sought */
     double loudest_db;    /* with no ears to ask: the loudest pulse that a loudspeaker makes, */
     double loudest_falls_db_ms; /* by its delay */
-    double stays;               /* the least share of a louder one that stays in a quotient */
     double common; /* alone: the share of a desk's echo that all directions have alike */
 } es_loudspeaker_parameters;
 

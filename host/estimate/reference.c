@@ -49,13 +49,14 @@ void es_reference_free(es_reference *reference)
     free(reference);
 }
 
-/* Whether most of a pulse is the room's, or enough to matter: an echo from beside the loudspeaker
- * all but cancels, however strong it is. */
+/* Whether most of a pulse is the room's, or enough to matter, or it is too loud for a cabinet: an
+ * echo from beside the loudspeaker all but cancels, however strong it is. */
 static bool is_room(const es_bands *bands, const es_room_share *share, size_t sample)
 {
     double room = es_pulse_energy(bands, share->room, sample / bands->hop);
     return room > MOSTLY * es_pulse_energy(bands, share->heard, sample / bands->hop) ||
-           es_power_db(room) > es_tuned.loudspeaker.matters_db;
+           es_power_db(room) > es_tuned.loudspeaker.matters_db ||
+           es_beyond_cabinet(bands, share->heard, sample / bands->hop) > MOSTLY;
 }
 
 /* The room's response in minimum-phase form, less all that comes well before

@@ -16,65 +16,42 @@
 #define ENOUGH_DB 42.0
 /* The costs, in dB of SDR. */
 #define PER_LOG_SD 2.0
-#define PER_DB_BEHIND 1.0  /* the best window */
-#define PER_SQUARE_DB 0.03 /* of expected less true SDR, */
-#define PROMISES_COST 5.0  /* and so many times that if it is too high */
+#define PER_DB_BEHIND 3.0  /* the best window */
+#define PER_SQUARE_DB 0.01 /* of expected less true SDR, */
+#define PROMISES_COST 3.0  /* and so many times that if it is too high */
 #define PER_SQUARE_STEP 0.006
 
-enum { CASES = 72, TRIALS = 130, FARTHEST_STEPS = 3 };
+enum { CASES = 72, TRIALS = 56, FARTHEST_STEPS = 3 };
 
 typedef struct {
     const char *name;
     double *value;
     double step; /* a factor; or, if negative, the size of a step in dB */
-    double highest;
 } parameter;
 
-#define FIT(name, step, highest)                                                                   \
+#define FIT(name, step)                                                                            \
     {                                                                                              \
-#name, &es_tuned.name, step, highest                                                       \
+#name, &es_tuned.name, step                                                                \
     }
-#define FREE(name, step) FIT(name, step, INFINITY)
 
-static const parameter fitted[] = {FREE(loudspeaker.ringing_db, -3),
-                                   FREE(loudspeaker.decay_db_ms, 1.3),
-                                   FREE(loudspeaker.cancels_db, -3),
-                                   FREE(loudspeaker.spread_db, 1.3),
-                                   FREE(loudspeaker.room_db, -3),
-                                   FREE(loudspeaker.room_onset_db_ms, 1.5),
-                                   FREE(loudspeaker.room_rise_db_ms, 1.5),
-                                   FREE(loudspeaker.room_spread_db, 1.3),
-                                   FREE(loudspeaker.level_samples, 1.5),
-                                   FREE(loudspeaker.match_samples, 1.5),
-                                   FREE(loudspeaker.say, 1.5),
-                                   FREE(loudspeaker.pooled, 1.6),
-                                   FREE(ear.ridge, 2),
-                                   FREE(ear.coherence_s, 1.5),
-                                   FREE(ear.coherence_kept_s, 1.3),
-                                   FIT(ear.structured, 1.12, 1),
-                                   FREE(ear.decay_db_ms, 1.4),
-                                   FREE(ear.spread, 1.5),
-                                   FREE(ear.spread_below, 1.6),
-                                   FREE(ear.wander, 1.5),
-                                   FREE(ear.wander_below, 1.5),
-                                   FREE(ear.caution, 1.8),
-                                   FREE(ear.most_alone, 1.25),
-                                   FREE(ear.count, 1.6),
-                                   FREE(sphere.pinna_hz, 1.2),
-                                   FIT(sphere.population, 1.2, 1),
-                                   FREE(path.tap_spread, 1.5),
-                                   FREE(path.misfit, 2),
-                                   FREE(path.inherited, 1.4),
-                                   FREE(diffuse.coherent_hz, 1.4),
-                                   FIT(diffuse.undone, 1.15, 1),
-                                   FREE(diffuse.undone_s, 1.4),
-                                   FREE(diffuse.not_undone, 1.6),
-                                   FREE(diffuse.spread, 1.5),
-                                   FREE(diffuse.spread_below, 1.8),
-                                   FREE(diffuse.scatter_db_ms, -3),
-                                   FREE(diffuse.wander, 1.5),
-                                   FREE(diffuse.count, 1.6),
-                                   FREE(error.factor, 1.2)};
+/* Those that the cost depends on most. */
+static const parameter fitted[] = {FIT(loudspeaker.ringing_db, -3),
+                                   FIT(loudspeaker.decay_db_ms, 1.3),
+                                   FIT(loudspeaker.room_db, -3),
+                                   FIT(loudspeaker.room_spread_db, 1.3),
+                                   FIT(loudspeaker.match_samples, 1.5),
+                                   FIT(loudspeaker.say, 1.5),
+                                   FIT(ear.spread_below, 1.6),
+                                   FIT(ear.wander, 1.5),
+                                   FIT(ear.wander_below, 1.5),
+                                   FIT(ear.caution, 1.8),
+                                   FIT(ear.count, 1.6),
+                                   FIT(path.tap_spread, 1.5),
+                                   FIT(diffuse.not_undone, 1.6),
+                                   FIT(diffuse.spread_below, 1.8),
+                                   FIT(diffuse.scatter_db_ms, -3),
+                                   FIT(diffuse.count, 1.6),
+                                   FIT(error.factor, 1.2)};
 
 enum { FITTED = ES_COUNT(fitted) };
 
@@ -129,7 +106,7 @@ static example record_example(int number)
     ES_OWNED(es_set) *head = load_set(refit_path((size_t)number % REFIT_PEOPLE));
     if (number % 8 == 3 || number % 8 == 6)
         add_ear_canal(head, number);
-    if (number % 10 == 4) /* as a dummy head with no torso is */
+    if (number % 10 == 1 || number % 10 == 4) /* as a dummy head with no torso is */
         fade_tails(head);
     studio setup = draw_example(head, number);
     ES_OWNED(es_set) *stood = studio_session(&setup, "s");
@@ -174,9 +151,8 @@ static void try_example(void *context, size_t index, size_t worker)
 static void take_steps(const fitting *in, const double *steps)
 {
     for (size_t i = 0; i < FITTED; i++)
-        *fitted[i].value = fmin(fitted[i].highest,
-                                fitted[i].step < 0 ? in->starts[i] - fitted[i].step * steps[i]
-                                                   : in->starts[i] * pow(fitted[i].step, steps[i]));
+        *fitted[i].value = fitted[i].step < 0 ? in->starts[i] - fitted[i].step * steps[i]
+                                              : in->starts[i] * pow(fitted[i].step, steps[i]);
 }
 
 /* Steps cost a little, so that what these examples cannot tell stays as it is. */
