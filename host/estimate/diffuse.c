@@ -41,11 +41,14 @@ es_room_share *es_unexplained(const es_scene *scene, const es_spot *spot)
     for (const es_row *row = scene->rows + spot->first * ES_EARS;
          row < scene->rows + (spot->first + spot->count) * ES_EARS; row++)
         es_cepstrum_add(cepstrum, row->ear, row->rest, scene->length);
+    double complex way = 0;
+    for (size_t pose = spot->first; pose < spot->first + spot->count; pose++)
+        way += cexp(I * es_radians(scene->poses[pose].from.azimuth_deg));
     ES_AUTO double *rests = es_cepstrum_values(cepstrum);
     ES_AUTO double *heard = cepstra_of_paths(scene, spot);
     for (size_t n = 0; n < ES_EARS * cepstrum->length; n++)
         heard[n] = reference->cepstra[n] - heard[n];
-    return es_room_share_new(reference->bands, heard, rests, spot->count);
+    return es_room_share_new(reference->bands, heard, rests, cabs(way) / (double)spot->count);
 }
 
 /* The division took each row out through this filter. The first of it is too like an ear's own. */
@@ -119,6 +122,11 @@ void es_shape_diffuse(es_scene *scene, es_spot *spot, bool settled)
 {
     const es_bands *bands = scene->bands;
     ES_OWNED(es_room_share) *share = es_unexplained(scene, spot);
+    /* While a path is still being fitted, what it leaves of a loud echo does not all cancel. */
+    for (size_t at = 0; share && !settled && spot->path_count && at < bands->frames * ES_BANDS;
+         at++)
+        share->room[at] =
+            fmaxf(share->room[at], (float)(es_tuned.loudspeaker.stays * share->heard[at]));
     ES_AUTO float *guessed = es_spot_is_surveyed(spot) ? NULL : guess_scatter(scene);
     ES_AUTO float *mean = es_levels_new(bands);
     float shares[ES_BANDS];

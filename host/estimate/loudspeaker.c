@@ -10,7 +10,6 @@
 #define LEAST_MISFIT 0.01 /* of both cepstra's energy */
 #define WATCHED_S 4.8e-3  /* the quotients end soon after */
 #define PULSE_S 0.1e-3
-#define PINNA_S 0.5e-3
 
 /* A loudspeaker's bass dies away so slowly that it hides the room. Lower bands follow this one. */
 enum { FIRST_BAND = 2 };
@@ -86,16 +85,15 @@ typedef struct {
     double loudspeaker_db;
 } candidate;
 
-/* The head's part is noise of unknown size to a regression of one cepstrum on the other. At first
- * it is a pinna's echoes, which look like any others until enough directions have blurred them. */
+/* The head's part is noise of unknown size to a regression of one cepstrum on the other. The more
+ * alike the directions, the less of it has averaged out, and the more it can resemble a cabinet by
+ * chance. */
 static void weigh_shares(const es_bands *bands, float *const products[PRODUCTS], size_t frame,
-                         size_t directions, const candidate *tried,
+                         double alike, const candidate *tried,
                          double log_likelihoods[ES_BANDS][SHARES])
 {
-    double after_s = 1e-3 * frame_ms(bands, frame);
-    double own_echoes = es_tuned.loudspeaker.directions * exp(-after_s / PINNA_S);
-    double say = es_tuned.loudspeaker.say * es_ramp((WATCHED_S - after_s) / 0.5e-3) /
-                 (1 + own_echoes / (double)directions);
+    double say = es_tuned.loudspeaker.say / (1 + es_tuned.loudspeaker.one_sided * alike * alike) *
+                 es_ramp((WATCHED_S - 1e-3 * frame_ms(bands, frame)) / 0.5e-3);
     double pooled = es_tuned.loudspeaker.pooled / (1 - bands->shares[ES_BANDS - 1]);
     for (size_t i = 0; say > 0 && i < SHARES; i++) {
         double share = tried[i].share;
@@ -146,7 +144,7 @@ static double expect_share(double heard_db, double after_ms, double hz, const ca
 }
 
 static void ask_ears(const es_bands *bands, const double *reference, const double *quotients,
-                     size_t directions, const float *heard, float *shares)
+                     double alike, const float *heard, float *shares)
 {
     candidate tried[SHARES];
     for (size_t i = 0; i < SHARES; i++) {
@@ -159,7 +157,7 @@ static void ask_ears(const es_bands *bands, const double *reference, const doubl
     smooth(bands, shares, es_tuned.loudspeaker.level_samples);
     for (size_t frame = 0; frame < bands->frames; frame++) {
         double log_likelihoods[ES_BANDS][SHARES] = {{0}};
-        weigh_shares(bands, products, frame, directions, tried, log_likelihoods);
+        weigh_shares(bands, products, frame, alike, tried, log_likelihoods);
         for (size_t band = 0, at = frame * ES_BANDS; band < ES_BANDS; band++, at++)
             shares[at] = (float)expect_share(es_power_db(1e-3 * bands->rate_hz * shares[at]),
                                              frame_ms(bands, frame), bands->centres_hz[band], tried,
@@ -197,14 +195,14 @@ static void go_by_level(const es_bands *bands, const float *heard, float *shares
 }
 
 es_room_share *es_room_share_new(const es_bands *bands, const double *reference,
-                                 const double *quotients, size_t directions)
+                                 const double *quotients, double alike)
 {
     es_room_share *share = es_alloc(1, sizeof *share);
     *share = (es_room_share){levels_of(bands, reference, reference, 0), es_levels_new(bands),
                              es_copy(reference, ES_EARS * bands->length)};
     ES_AUTO float *shares = es_levels_new(bands);
-    if (directions)
-        ask_ears(bands, reference, quotients, directions, share->heard, shares);
+    if (quotients)
+        ask_ears(bands, reference, quotients, alike, share->heard, shares);
     else
         go_by_level(bands, share->heard, shares);
     for (size_t at = 0; at < bands->frames * ES_BANDS; at++) {

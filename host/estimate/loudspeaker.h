@@ -17,10 +17,11 @@ typedef struct {
     double *cepstra; /* [ear][sample]: that part itself, from 800 Hz up */
 } es_room_share;
 
-/* From both cepstra, as [ear][sample] at the bands' length; the quotients' is the mean over so many
- * directions. With none, the room is only what no loudspeaker rings loudly enough to be. */
+/* From both cepstra, as [ear][sample] at the bands' length. `alike` is the length of the mean of
+ * the quotients' azimuths: 0 for a whole ring, and 1 for a single take. With NULL for the
+ * quotients', the room is only what no loudspeaker rings loudly enough to be. */
 es_room_share *es_room_share_new(const es_bands *bands, const double *reference,
-                                 const double *quotients, size_t directions);
+                                 const double *quotients, double alike);
 void es_room_share_free(es_room_share *share);
 ES_DESTRUCTOR(es_room_share, es_room_share_free)
 

@@ -24,10 +24,11 @@ typedef struct {
     double match_samples; /* and the likeness of the two cepstra */
     double say;           /* half the number of samples that this counts as, */
     double pooled;        /* and the say of all bands together, over that of one */
-    double directions;    /* from so few, the ears have half that say at first */
+    double one_sided;     /* how many times less say a single direction has, less one */
     double matters_db;    /* what an echo must leave in a quotient for a path to be sought */
     double loudest_db;    /* with no ears to ask: the loudest pulse that a loudspeaker makes, */
     double loudest_falls_db_ms; /* by its delay */
+    double stays;  /* the least share that is the room's while paths are being fitted */
     double common; /* alone: the share of a desk's echo that all directions have alike */
 } es_loudspeaker_parameters;
 

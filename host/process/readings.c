@@ -11,7 +11,7 @@
 #define CROWDED_BEFORE_S 0.025 /* further back, the sweep before is still reverberating */
 #define DIRECT_S 0.004
 #define RISE_S 0.1e-3
-#define RINGS_ON 0.7 /* of an early peak */
+#define RINGS_ON 1.1 /* of an early peak */
 #define BLOCK_S 0.004
 
 es_features es_deconvolved_features(const es_deconvolved *deconvolved, size_t source)

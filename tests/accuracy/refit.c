@@ -21,7 +21,7 @@
 #define PROMISES_COST 3.0  /* and so many times that if it is too high */
 #define PER_SQUARE_STEP 0.006
 
-enum { CASES = 72, TRIALS = 56, FARTHEST_STEPS = 3 };
+enum { CASES = 72, TRIALS = 40, FARTHEST_STEPS = 3 };
 
 typedef struct {
     const char *name;
@@ -34,18 +34,12 @@ typedef struct {
 #name, &es_tuned.name, step                                                                \
     }
 
-/* Those that the cost depends on most. */
+/* How far the ears are believed against the prior is not among them. These people are all like the
+ * model's, and would set that too low for a head with KEMAR's ringing. */
 static const parameter fitted[] = {FIT(loudspeaker.ringing_db, -3),
                                    FIT(loudspeaker.decay_db_ms, 1.3),
-                                   FIT(loudspeaker.room_db, -3),
                                    FIT(loudspeaker.room_spread_db, 1.3),
-                                   FIT(loudspeaker.match_samples, 1.5),
-                                   FIT(loudspeaker.say, 1.5),
                                    FIT(ear.spread_below, 1.6),
-                                   FIT(ear.wander, 1.5),
-                                   FIT(ear.wander_below, 1.5),
-                                   FIT(ear.caution, 1.8),
-                                   FIT(ear.count, 1.6),
                                    FIT(path.tap_spread, 1.5),
                                    FIT(diffuse.not_undone, 1.6),
                                    FIT(diffuse.spread_below, 1.8),
