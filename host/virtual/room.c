@@ -124,7 +124,7 @@ bool es_room_read(const char *name, es_room *room, es_error *error)
         return false;
     int stated = room->version;
     bool parsed = parse(office_ini, "office", room, error);
-    for (int version = VERSION - 1; version >= stated; version--)
+    for (int version = VERSION - 1; version >= ES_MAX(stated, 1); version--)
         parsed = parsed && parse(earlier_offices[version - 1], "office", room, error);
     if (!parsed || !parse(text, name, room, error))
         return false;

@@ -95,8 +95,9 @@ es_set *studio_record(const studio *setup, const char *folder)
     es_random random = es_random_seeded((uint64_t)setup->room.seed + 200);
     es_random labels = es_random_seeded((uint64_t)setup->room.seed + 300);
     bool arc = setup->loudspeakers > 1;
-    size_t steps = (size_t)lround(fmax(
-        1, setup->span_deg > 0 ? setup->span_deg / setup->step_deg + 1 : 360 / setup->step_deg));
+    size_t steps = (size_t)lround(setup->span_deg > 0 ? setup->span_deg / setup->step_deg + 1
+                                                      : 360 / setup->step_deg);
+    steps = ES_MAX(steps, 1);
     size_t count = steps * setup->loudspeakers;
     ES_AUTO es_pose *poses = es_alloc(count, sizeof *poses);
     ES_AUTO es_direction *directions = es_alloc(count, sizeof *directions);
