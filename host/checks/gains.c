@@ -189,10 +189,10 @@ static bool is_dull_at_once(const es_observed *one, double duller_db)
 /* 0 for a whole ring, over which each ear faces every echo in turn, and 1 for a single take. */
 static double one_sidedness(const es_group *ring)
 {
-    double complex sum = 0;
+    ES_AUTO es_direction *directions = es_alloc(ring->count, sizeof *directions);
     for (size_t i = 0; i < ring->count; i++)
-        sum += cexp(I * es_radians(ring->members[i]->from.azimuth_deg));
-    return cabs(sum) / (double)ring->count;
+        directions[i] = ring->members[i]->from;
+    return es_one_sidedness(directions, ring->count);
 }
 
 /* A microphone that slips out of an ear loses the ear's resonance. A take in which one ear is far

@@ -55,6 +55,17 @@ double es_angle_between_deg(es_direction a, es_direction b)
     return es_degrees(2 * asin(fmin(1, chord / 2)));
 }
 
+double es_one_sidedness(const es_direction *directions, size_t count)
+{
+    double front = 0;
+    double left = 0;
+    for (size_t i = 0; i < count; i++) {
+        front += cos(es_radians(directions[i].azimuth_deg));
+        left += sin(es_radians(directions[i].azimuth_deg));
+    }
+    return hypot(front, left) / (double)count;
+}
+
 es_direction es_direction_for_ear(es_direction direction, int ear)
 {
     if (ear == ES_RIGHT)

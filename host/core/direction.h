@@ -21,6 +21,9 @@ es_direction es_vector_direction(const double vector[3]);
 
 double es_angle_between_deg(es_direction a, es_direction b);
 
+/* The length of the azimuths' mean: 0 for a whole ring, and 1 for a single direction. */
+double es_one_sidedness(const es_direction *directions, size_t count);
+
 /* The direction as the left ear would see it: mirrored for the right ear. */
 es_direction es_direction_for_ear(es_direction direction, int ear);
 

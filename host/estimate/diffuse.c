@@ -41,14 +41,15 @@ es_room_share *es_unexplained(const es_scene *scene, const es_spot *spot)
     for (const es_row *row = scene->rows + spot->first * ES_EARS;
          row < scene->rows + (spot->first + spot->count) * ES_EARS; row++)
         es_cepstrum_add(cepstrum, row->ear, row->rest, scene->length);
-    double complex way = 0;
-    for (size_t pose = spot->first; pose < spot->first + spot->count; pose++)
-        way += cexp(I * es_radians(scene->poses[pose].from.azimuth_deg));
+    ES_AUTO es_direction *directions = es_alloc(spot->count, sizeof *directions);
+    for (size_t pose = 0; pose < spot->count; pose++)
+        directions[pose] = scene->poses[spot->first + pose].from;
     ES_AUTO double *rests = es_cepstrum_values(cepstrum);
     ES_AUTO double *heard = cepstra_of_paths(scene, spot);
     for (size_t n = 0; n < ES_EARS * cepstrum->length; n++)
         heard[n] = reference->cepstra[n] - heard[n];
-    return es_room_share_new(reference->bands, heard, rests, cabs(way) / (double)spot->count);
+    return es_room_share_new(reference->bands, heard, rests,
+                             es_one_sidedness(directions, spot->count));
 }
 
 /* The division took each row out through this filter. The first of it is too like an ear's own. */

@@ -12,21 +12,21 @@ static double find_share(const es_observations *observations, size_t placement,
     const es_set *set = observations->responses;
     const es_bands *bands = reference->bands;
     ES_OWNED(es_cepstrum) *cepstrum = es_reference_cepstrum(reference);
-    double rows = 0;
-    double complex way = 0;
-    for (size_t row = 0; row < es_set_rows(set); row++) {
-        if (observations->placed[row / ES_EARS] != placement)
+    ES_AUTO es_direction *directions = es_alloc(set->count, sizeof *directions);
+    size_t count = 0;
+    for (size_t index = 0; index < set->count; index++) {
+        if (observations->placed[index] != placement)
             continue;
-        rows++;
-        way += cexp(I * es_radians(set->directions[row / ES_EARS].azimuth_deg));
-        size_t first = (size_t)es_clamp(centres[row / ES_EARS] - LEAD_S * set->rate_hz, 0,
-                                        (double)set->length);
-        es_cepstrum_add(cepstrum, (int)(row % ES_EARS), es_set_row(set, row) + first,
-                        set->length - first);
+        directions[count++] = set->directions[index];
+        size_t first =
+            (size_t)es_clamp(centres[index] - LEAD_S * set->rate_hz, 0, (double)set->length);
+        for (int ear = 0; ear < ES_EARS; ear++)
+            es_cepstrum_add(cepstrum, ear, es_set_response(set, index, ear) + first,
+                            set->length - first);
     }
     ES_AUTO double *quotients = es_cepstrum_values(cepstrum);
-    ES_OWNED(es_room_share) *share =
-        es_room_share_new(bands, reference->cepstra, quotients, cabs(way) / rows);
+    ES_OWNED(es_room_share) *share = es_room_share_new(bands, reference->cepstra, quotients,
+                                                       es_one_sidedness(directions, count));
     double sum = 0;
     for (size_t frame = 0; frame < ES_MIN(keep / bands->hop, bands->frames); frame++)
         sum += es_bands_scored(bands, share->room + frame * ES_BANDS) * (double)bands->hop;

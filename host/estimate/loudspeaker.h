@@ -17,9 +17,9 @@ typedef struct {
     double *cepstra; /* [ear][sample]: that part itself, from 800 Hz up */
 } es_room_share;
 
-/* From both cepstra, as [ear][sample] at the bands' length. `alike` is the length of the mean of
- * the quotients' azimuths: 0 for a whole ring, and 1 for a single take. With NULL for the
- * quotients', the room is only what no loudspeaker rings loudly enough to be. */
+/* From both cepstra, as [ear][sample] at the bands' length. `alike` is the one-sidedness of the
+ * quotients' directions. With NULL for the quotients', the room is only what no loudspeaker rings
+ * loudly enough to be. */
 es_room_share *es_room_share_new(const es_bands *bands, const double *reference,
                                  const double *quotients, double alike);
 void es_room_share_free(es_room_share *share);
