@@ -268,6 +268,18 @@ static double level_db(const scan *in, es_echo echo)
     return es_power_db(energies[1] / energies[0]);
 }
 
+/* The best that stands out and is not on the flank of these peaks. Its delay is zero if none does.
+ */
+static match best_match(const scan *in, const es_echoes *peaks)
+{
+    match best = {fmax(LEAST_DEVIATIONS, es_tuned.search.least_match * sqrt((double)in->count)),
+                  .echo = {0}};
+    for (const match *one = in->best; one < in->best + ES_ELEVATIONS * in->delays; one++)
+        if (one->deviations > best.deviations && !es_echoes_near(peaks, one->echo.delay_s, SAME_S))
+            best = *one;
+    return best;
+}
+
 bool es_search_add_paths(const es_templates *grid, es_spot *spot, double latest_s)
 {
     const es_scene *scene = grid->scene;
@@ -299,16 +311,16 @@ bool es_search_add_paths(const es_templates *grid, es_spot *spot, double latest_
     }
     es_parallel(ES_ELEVATIONS, scan_elevation, &in);
     es_echoes added = {0};
+    es_echoes peaks = {0};
     size_t before = spot->path_count;
-    while (added.count < MOST_AT_ONCE && spot->path_count < ES_MOST_PATHS) {
-        match best = {fmax(LEAST_DEVIATIONS, es_tuned.search.least_match * sqrt((double)in.count)),
-                      .echo = {0}};
-        for (const match *one = matches; one < matches + ES_ELEVATIONS * in.delays; one++)
-            if (one->deviations > best.deviations &&
-                !es_echoes_near(&added, one->echo.delay_s, LOBE_S))
-                best = *one;
+    while (added.count < MOST_AT_ONCE && spot->path_count < ES_MOST_PATHS &&
+           peaks.count < ES_COUNT(peaks.items)) {
+        match best = best_match(&in, &peaks);
         if (best.echo.delay_s == 0)
             break;
+        es_echoes_add(&peaks, best.echo);
+        if (es_echoes_near(&added, best.echo.delay_s, LOBE_S))
+            continue;
         es_echoes_add(&added, best.echo);
         es_echoes_add(&spot->tried, best.echo);
         const es_echo *heard = heard_near(spot, best.echo.delay_s, SAME_S);
