@@ -8,8 +8,6 @@
 #define PREDICTOR_S 0.25e-3
 #define FLOOR 3e-3 /* white noise, which keeps empty bands out of the fit */
 #define USED_S 2e-3
-#define RINGS_FROM_S 0.4e-3 /* what comes sooner is the ear's as well */
-#define RINGS_S 4e-3
 
 enum { MOST_CELLS = 8 };
 
@@ -101,58 +99,11 @@ static double *find_colour(const es_scene *scene)
     return colour;
 }
 
-/* The cepstrum of all that the rests share. What a room could have put there is left out. */
-static double *common_cepstrum(const es_scene *scene, double top_hz)
-{
-    ES_OWNED(es_cepstrum) *cepstrum = es_cepstrum_new(scene->length, scene->rate_hz, top_hz);
-    for (const es_row *row = scene->rows; row < scene->rows + scene->row_count; row++)
-        es_cepstrum_add(cepstrum, row->ear, row->rest, scene->length);
-    double *common = es_cepstrum_values(cepstrum);
-    ES_AUTO double *echoes = es_copy(common, ES_EARS * scene->length);
-    es_scale(echoes, ES_EARS * scene->length, 1 / es_tuned.loudspeaker.common);
-    ES_OWNED(es_room_share) *share = es_room_share_new(scene->bands, echoes, NULL, 0);
-    es_add_scaled(common, share->cepstra, ES_EARS * scene->length, -es_tuned.loudspeaker.common);
-    for (size_t n = 0; n < scene->length; n++)
-        common[n] = (common[n] + common[scene->length + n]) / ES_EARS;
-    return common;
-}
-
-/* With no reference, the loudspeaker rings in every response. Gives the colour, which may be NULL,
- * with that ringing in place of its own. */
-static double *with_ringing(const es_scene *scene, const double *colour)
-{
-    size_t length = scene->window;
-    double top_hz = fmin(16000, 0.44 * scene->rate_hz);
-    ES_OWNED(es_cepstrum) *cepstrum = es_cepstrum_new(scene->length, scene->rate_hz, top_hz);
-    ES_AUTO double *x = es_doubles(scene->onset + length);
-    x[scene->onset] = 1;
-    if (colour)
-        memcpy(x + scene->onset, colour, length * sizeof *x);
-    es_cepstrum_add(cepstrum, ES_LEFT, x, scene->onset + length);
-    ES_AUTO double *own = es_cepstrum_values(cepstrum);
-    ES_AUTO double *ringing = common_cepstrum(scene, top_hz);
-    for (size_t n = 0; n < scene->length; n++)
-        ringing[n] = (ringing[n] - own[n]) *
-                     es_ramp((double)n / scene->rate_hz / RINGS_FROM_S - 0.5) *
-                     es_ramp((RINGS_S - (double)n / scene->rate_hz) / 1e-3);
-    ES_AUTO double complex *spectrum = es_fft_spectrum(cepstrum->fft);
-    es_cepstrum_filter(cepstrum, ringing, spectrum);
-    double *taps = es_doubles(length);
-    for (size_t n = 0; n < length; n++)
-        taps[n] = x[scene->onset + n] * cepstrum->damping[n];
-    es_fft_filter(cepstrum->fft, spectrum, taps, length, taps, length);
-    for (size_t n = 0; n < length; n++)
-        taps[n] /= cepstrum->damping[n];
-    return taps;
-}
-
 void es_match_colour(es_scene *scene)
 {
     bool wanted[ES_CELLS] = {false};
     for (size_t row = 0; row < scene->row_count; row++)
         wanted[scene->rows[row].cell] = true;
-    ES_AUTO double *colour = find_colour(scene);
-    bool rings = !scene->keep && !scene->spots->placement->reference;
-    es_ears_set_colour(scene->ears, rings ? with_ringing(scene, colour) : es_steal(&colour));
+    es_ears_set_colour(scene->ears, find_colour(scene));
     es_ears_prepare(scene->ears, wanted);
 }

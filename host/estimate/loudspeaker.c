@@ -109,6 +109,32 @@ static void weigh_shares(const es_bands *bands, float *const products[PRODUCTS],
     }
 }
 
+static double decay_db_ms(double hz)
+{
+    return es_tuned.loudspeaker.decay_db_ms * pow(hz / MIDDLE_HZ, es_tuned.loudspeaker.quicker);
+}
+
+static double ringing_db(double hz, double after_ms)
+{
+    return es_tuned.loudspeaker.ringing_db - es_tuned.loudspeaker.tilt_db * log2(hz / MIDDLE_HZ) -
+           decay_db_ms(hz) * after_ms;
+}
+
+void es_add_ringing(const es_bands *bands, float *levels)
+{
+    for (size_t band = 0; band < ES_BANDS; band++) {
+        double hz = bands->centres_hz[band];
+        double gain = frame_ms(bands, 1) * es_db_gain(2 * ringing_db(hz, 0));
+        double decay = es_db_gain(-2 * decay_db_ms(hz) * frame_ms(bands, 1));
+        double ringing = 0;
+        for (size_t at = band; at < bands->frames * ES_BANDS; at += ES_BANDS) {
+            double own = levels[at];
+            levels[at] += (float)ringing;
+            ringing = decay * ringing + gain * own;
+        }
+    }
+}
+
 /* Normal near the usual level, and exponential far from it. */
 static double log_prior(double off_db, double spread_db)
 {
@@ -120,18 +146,15 @@ static double expect_share(double heard_db, double after_ms, double hz, const ca
                            const double *log_likelihoods)
 {
     const es_loudspeaker_parameters *usual = &es_tuned.loudspeaker;
-    double octaves = log2(hz / MIDDLE_HZ);
     double room_db = usual->room_db + (after_ms - 1) * (after_ms < 1 ? usual->room_onset_db_ms
                                                                      : usual->room_rise_db_ms);
-    double ringing_db = fmax(usual->ringing_db - usual->tilt_db * octaves -
-                                 usual->decay_db_ms * after_ms * exp2(usual->quicker * octaves),
-                             heard_db + usual->cancels_db);
+    double own_db = fmax(ringing_db(hz, after_ms), heard_db + usual->cancels_db);
     double logs[SHARES];
     double most = -INFINITY;
     for (size_t i = 0; i < SHARES; i++) {
         logs[i] = log_likelihoods[i] +
                   log_prior(heard_db + tried[i].room_db - room_db, usual->room_spread_db) +
-                  log_prior(heard_db + tried[i].loudspeaker_db - ringing_db, usual->spread_db);
+                  log_prior(heard_db + tried[i].loudspeaker_db - own_db, usual->spread_db);
         most = fmax(most, logs[i]);
     }
     double sums[2] = {0};
@@ -177,11 +200,16 @@ double es_pulse_energy(const es_bands *bands, const float *levels, size_t frame)
     return sum * (double)bands->hop;
 }
 
+double es_loudest_cabinet_db(double delay_s)
+{
+    return es_tuned.loudspeaker.loudest_db -
+           1e3 * es_tuned.loudspeaker.loudest_falls_db_ms * delay_s;
+}
+
 double es_beyond_cabinet(const es_bands *bands, const float *heard, size_t frame)
 {
     double excess_db = es_power_db(es_pulse_energy(bands, heard, frame)) -
-                       es_tuned.loudspeaker.loudest_db +
-                       es_tuned.loudspeaker.loudest_falls_db_ms * frame_ms(bands, frame);
+                       es_loudest_cabinet_db(1e-3 * frame_ms(bands, frame));
     return es_ramp(excess_db / 3 + 0.5);
 }
 

@@ -30,4 +30,10 @@ double es_pulse_energy(const es_bands *bands, const float *levels, size_t frame)
 /* From 0 to 1: how surely that pulse is louder than a cabinet makes one. */
 double es_beyond_cabinet(const es_bands *bands, const float *heard, size_t frame);
 
+/* The loudest pulse that a loudspeaker makes so long after its direct sound, re that. */
+double es_loudest_cabinet_db(double delay_s);
+
+/* Spread levels over time as a usual loudspeaker does. With no reference it stays in the result. */
+void es_add_ringing(const es_bands *bands, float *levels);
+
 #endif

@@ -21,7 +21,6 @@ es_parameters es_tuned = {
     .loudspeaker.loudest_db = -3,
     .loudspeaker.loudest_falls_db_ms = 9,
     .loudspeaker.stays = 0.05,
-    .loudspeaker.common = 0.28,
     .ear.ridge = 0.01,
     .ear.ringing = 1e-3,
     .ear.coherence_s = 5e-3,

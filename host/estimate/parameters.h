@@ -28,8 +28,7 @@ typedef struct {
     double matters_db;    /* what an echo must leave in a quotient for a path to be sought */
     double loudest_db;    /* with no ears to ask: the loudest pulse that a loudspeaker makes, */
     double loudest_falls_db_ms; /* by its delay */
-    double stays;  /* the least share that is the room's while paths are being fitted */
-    double common; /* alone: the share of a desk's echo that all directions have alike */
+    double stays; /* the least share that is the room's while paths are being fitted */
 } es_loudspeaker_parameters;
 
 /* How far the population's prior carries over to this head. */

@@ -268,6 +268,21 @@ static double level_db(const scan *in, es_echo echo)
     return es_power_db(energies[1] / energies[0]);
 }
 
+/* Without a reference to vouch for it, an echo must be louder than any that a body makes; and from
+ * the loudspeaker's direction, than any that a cabinet makes. */
+static double weakest_db(const es_spot *spot, es_echo echo)
+{
+    if (es_spot_is_surveyed(spot))
+        return es_tuned.search.weakest_db;
+    double body_db = es_tuned.search.body_db -
+                     1e3 * es_tuned.search.body_decay_db_ms * fmax(0, echo.delay_s - 1e-3);
+    bool ahead =
+        es_angle_between_deg((es_direction){echo.azimuth_deg, echo.elevation_deg, 1},
+                             (es_direction){0, spot->placement->elevation_deg, 1}) < SAME_DEG / 2;
+    return fmax(fmax(es_tuned.search.weakest_db, body_db),
+                ahead ? es_loudest_cabinet_db(echo.delay_s) : -INFINITY);
+}
+
 /* The best that stands out and is not on the flank of these peaks. Its delay is zero if none does.
  */
 static match best_match(const scan *in, const es_echoes *peaks)
@@ -319,12 +334,13 @@ bool es_search_add_paths(const es_templates *grid, es_spot *spot, double latest_
         if (best.echo.delay_s == 0)
             break;
         es_echoes_add(&peaks, best.echo);
-        if (es_echoes_near(&added, best.echo.delay_s, LOBE_S))
+        const es_echo *heard = heard_near(spot, best.echo.delay_s, SAME_S);
+        best.echo.level_db = heard ? heard->level_db : level_db(&in, best.echo);
+        if (es_echoes_near(&added, best.echo.delay_s, LOBE_S) ||
+            best.echo.level_db < weakest_db(spot, best.echo))
             continue;
         es_echoes_add(&added, best.echo);
         es_echoes_add(&spot->tried, best.echo);
-        const es_echo *heard = heard_near(spot, best.echo.delay_s, SAME_S);
-        best.echo.level_db = heard ? heard->level_db : level_db(&in, best.echo);
         if (best.echo.delay_s < es_tuned.search.latest_s)
             es_path_add(scene, spot, best.echo);
         else
@@ -333,16 +349,8 @@ bool es_search_add_paths(const es_templates *grid, es_spot *spot, double latest_
     return spot->path_count > before;
 }
 
-/* Without a reference to vouch for it, an echo must be louder than any that a body makes. */
-static double weakest_db(const es_spot *spot, const es_path *path, double delay_s)
-{
-    double body_db =
-        es_tuned.search.body_db - 1e3 * es_tuned.search.body_decay_db_ms * fmax(0, delay_s - 1e-3);
-    return fmax(es_tuned.search.weakest_db,
-                es_spot_is_surveyed(spot) ? path->found_db - es_tuned.search.weaker_db : body_db);
-}
-
-/* A loudspeaker beams its treble, so an echo from behind it may have only middle frequencies. */
+/* A loudspeaker beams its treble, so an echo from behind it may have only middle frequencies. A
+ * filter is fitted to the part of an echo that the rows foretell, and falls short by the rest. */
 void es_search_drop_paths(es_scene *scene, es_spot *spot)
 {
     enum { MIDDLE_BAND = 2 };
@@ -350,7 +358,10 @@ void es_search_drop_paths(es_scene *scene, es_spot *spot)
         const es_path *path = &spot->paths[which];
         es_echo echo = es_path_echo(scene, path);
         double level_db = fmax(echo.level_db, es_power_db(path->gains[MIDDLE_BAND] / 2));
-        if (path->rounds > 1 && level_db < weakest_db(spot, path, echo.delay_s))
+        bool faded =
+            es_spot_is_surveyed(spot) && level_db < path->found_db - es_tuned.search.weaker_db;
+        if (path->rounds > 1 &&
+            (faded || level_db - es_power_db(1 - path->unseen) < weakest_db(spot, echo)))
             es_path_remove(scene, spot, which);
     }
 }

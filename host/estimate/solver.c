@@ -166,10 +166,7 @@ static size_t find_paths(es_scene *scene, int *passes)
             es_parallel(scene->spot_count, shape_spot, scene);
         improve(scene, PASSES_BETWEEN + (round == 0));
         *passes += PASSES_BETWEEN + (round == 0);
-        size_t before = count;
         count = drop_paths(scene);
-        if (!count && !before)
-            break;
         if (round == 0 && has_early_path(scene))
             es_match_colour(scene);
         realign(scene);

@@ -1,6 +1,8 @@
 /* How loud the ear and the room are expected to be in each row. */
 #include "estimate/variance.h"
 
+#include "estimate/loudspeaker.h"
+
 es_variances *es_variances_new(const es_bands *bands)
 {
     es_variances *variances = es_alloc(1, sizeof *variances);
@@ -60,4 +62,6 @@ void es_shape_ear(const es_scene *scene, es_row *row)
     const float *levels = scene->ears->cells[row->cell].levels;
     for (size_t at = 0; at < scene->bands->frames * ES_BANDS; at++)
         row->shapes[ES_EAR][at] = (float)(fmax(row->level, 1e-12) * levels[at]);
+    if (!scene->keep && !es_row_spot(scene, row)->placement->reference)
+        es_add_ringing(scene->bands, row->shapes[ES_EAR]);
 }
