@@ -7,6 +7,9 @@
 #include "estimate/variance.h"
 
 #define PRECURSOR 0.01 /* of the diffuse sound, before the direct sound */
+/* Between these, a loudspeaker and a room can both be heard. */
+#define ROOM_FROM_S 0.5e-3
+#define RUNG_OUT_S 3e-3
 
 /* Those of a reference that heard only the paths. */
 static double *cepstra_of_paths(const es_scene *scene, const es_spot *spot)
@@ -65,6 +68,15 @@ static void find_undoing(const es_scene *scene, es_spot *spot, const es_room_sha
                     es_ramp((double)n / scene->rate_hz / es_tuned.diffuse.undone_s - 0.5);
         es_fft_forward(fft, x, scene->length, spot->undoing + ear * fft->bins);
     }
+}
+
+static double early_energy(const es_bands *bands, const float *levels)
+{
+    double sum = 0;
+    for (size_t frame = es_samples(ROOM_FROM_S, bands->rate_hz) / bands->hop;
+         frame < es_samples(RUNG_OUT_S, bands->rate_hz) / bands->hop; frame++)
+        sum += es_bands_scored(bands, levels + frame * ES_BANDS);
+    return sum * (double)bands->hop;
 }
 
 /* sum += levels, spread over time by others. Those may be NULL. */
@@ -142,8 +154,10 @@ void es_shape_diffuse(es_scene *scene, es_spot *spot, bool settled)
     ES_AUTO float *around = es_levels_new(bands);
     add_spread(bands, around, mean, guessed || !share ? guessed : share->room, gains);
     set_limit(scene, spot, mean, around, share);
-    if (share && settled)
+    if (share && settled) {
         find_undoing(scene, spot, share);
+        spot->ringing = early_energy(bands, share->heard);
+    }
     const float ones[ES_BANDS] = {1, 1, 1, 1, 1, 1, 1, 1};
     es_scale(gains, ES_BANDS,
              spot->gain * spot->gain * (settled ? es_tuned.diffuse.not_undone : 1));

@@ -91,9 +91,10 @@ static void expect_error(const es_scene *scene, const es_row *row, es_fft *fft, 
     es_add_scaled(distance + first, row->estimate + first, end - first, -1);
     double energy = scored_energy(scene, fft, row->estimate);
     double hides = es_ramp((es_power_db(row->error / energy) - es_tuned.error.clean_db) / 10);
+    double masked = es_db_gain(2 * es_tuned.error.masked_db) * es_row_spot(scene, row)->ringing;
     double error = pow(es_tuned.error.factor, hides) * row->error +
                    scored_energy(scene, fft, distance) +
-                   es_db_gain(2 * es_tuned.error.floor_db) * energy;
+                   (masked + es_db_gain(2 * es_tuned.error.floor_db)) * energy;
     outcome->expected_sdr_db = row->level > 0 ? es_power_db(energy / error) : NAN;
     outcome->noise_sdr_db = es_power_db(energy / row->noise_error);
 }

@@ -134,9 +134,10 @@ typedef struct {
         double plain_db; /* or than this if no path is found */
     } chamber;
     struct {
-        double factor;   /* the error over the posterior variance, for what the room hides */
-        double clean_db; /* a variance so low leaves nothing to hide in; it sets in over 10 dB */
-        double floor_db; /* no result is promised to be better */
+        double factor;    /* the error over the posterior variance, for what the room hides */
+        double masked_db; /* the share of a reference's early ringing that is an unnoticed room */
+        double clean_db;  /* a variance so low leaves nothing to hide in; it sets in over 10 dB */
+        double floor_db;  /* no result is promised to be better */
     } error;
 } es_parameters;
 

@@ -4,6 +4,7 @@
 #include <nlopt.h>
 
 #include "core/parallel.h"
+#include "dsp/filter.h"
 #include "dsp/vector.h"
 #include "estimate/parameters.h"
 #include "estimate/result.h"
@@ -14,14 +15,17 @@
 
 #define SOURCE_FILE "host/estimate/parameters.c"
 #define ENOUGH_DB 42.0
+#define ENOUGH_PROMISED_DB 38.0
 /* The costs, in dB of SDR. */
 #define PER_LOG_SD 2.0
 #define PER_DB_BEHIND 3.0  /* the best window */
 #define PER_SQUARE_DB 0.01 /* of expected less true SDR, */
-#define PROMISES_COST 3.0  /* and so many times that if it is too high */
-#define PER_SQUARE_STEP 0.006
+#define PER_DB_BEYOND 1.0  /* and where that is out of these bounds */
+#define MOST_PROMISED_DB 2.5
+#define LEAST_PROMISED_DB (-4.5)
+#define PER_SQUARE_STEP 0.01
 
-enum { CASES = 72, TRIALS = 40, FARTHEST_STEPS = 3 };
+enum { CASES = 72, TRIALS = 80, FARTHEST_STEPS = 2 };
 
 typedef struct {
     const char *name;
@@ -34,18 +38,26 @@ typedef struct {
 #name, &es_tuned.name, step                                                                \
     }
 
-/* How far the ears are believed against the prior is not among them. These people are all like the
- * model's, and would set that too low for a head with KEMAR's ringing. */
 static const parameter fitted[] = {FIT(loudspeaker.ringing_db, -3),
                                    FIT(loudspeaker.decay_db_ms, 1.3),
-                                   FIT(loudspeaker.room_spread_db, 1.3),
+                                   FIT(loudspeaker.room_db, -3),
+                                   FIT(loudspeaker.room_spread_db, 1.2),
+                                   FIT(loudspeaker.say, 1.4),
+                                   FIT(loudspeaker.match_samples, 1.4),
                                    FIT(ear.spread_below, 1.6),
+                                   FIT(ear.wander, 1.5),
+                                   FIT(ear.wander_below, 1.5),
+                                   FIT(ear.caution, 1.8),
+                                   FIT(ear.count, 1.6),
                                    FIT(path.tap_spread, 1.5),
                                    FIT(diffuse.not_undone, 1.6),
                                    FIT(diffuse.spread_below, 1.8),
                                    FIT(diffuse.scatter_db_ms, -3),
+                                   FIT(diffuse.wander, 1.4),
                                    FIT(diffuse.count, 1.6),
-                                   FIT(error.factor, 1.2)};
+                                   FIT(learning.band_spread, 1.4),
+                                   FIT(error.factor, 1.15),
+                                   FIT(error.masked_db, -2)};
 
 enum { FITTED = ES_COUNT(fitted) };
 
@@ -72,36 +84,61 @@ static studio draw_example(const es_set *head, int number)
     studio setup = draw_furnished_studio(head, 2000 + number);
     if (number % 3 != 2)
         make_up_loudspeaker(&setup.room, number);
-    if (number % 5 == 1)
+    if (number % 5 == 1) {
         setup.room.scatter_db = setup.room.holder_db = -60;
+        setup.room.desk_below_m = 0;
+        setup.room.edges_db = fmax(setup.room.edges_db, -12);
+    }
     if (number % 5 == 2)
         setup.room.scatter_db += 12;
     if (number % 2 || number % 7 == 0)
         studio_arc(&setup, 0, 0, 1);
     setup.no_reference = number % 7 == 0;
     setup.step_deg = setup.loudspeakers > 1 ? 30 : 15;
-    setup.span_deg = number % 8 == 3 ? 120 : 0;
+    setup.span_deg = number % 8 == 3 || number % 16 == 1 ? 120 : 0;
     return setup;
 }
 
-/* A microphone at the eardrum hears the canal's echo in every direction, much as a cabinet's. */
+/* A microphone at the eardrum hears the canal ring in every direction, much as a cabinet does. */
 static void add_ear_canal(es_set *head, int number)
 {
     size_t delay = es_samples(0.14e-3 + 2e-6 * number, head->rate_hz);
-    for (size_t row = 0; row < es_set_rows(head); row++)
-        for (double *x = es_set_row(head, row), *at = x + delay; at < x + head->length; at++)
-            *at = *at - 0.4 * *(at - delay);
-    es_scale(head->samples, es_set_rows(head) * head->length, 1.4);
+    es_biquad resonance = es_biquad_design(ES_BELL, 2000 + 15 * number, 3, 10, head->rate_hz);
+    for (size_t row = 0; row < es_set_rows(head); row++) {
+        double *x = es_set_row(head, row);
+        for (size_t n = delay; n < head->length; n++)
+            x[n] -= 0.4 * x[n - delay];
+        es_biquad_run(resonance, x, head->length);
+    }
 }
 
+/* Knees and a chair are there only with the person, so no reference hears their echoes. */
+static void add_body(es_set *head, int number)
+{
+    es_random random = es_random_seeded((uint64_t)number);
+    for (int echo = 0; echo < 4; echo++) {
+        double delay_s = es_random_uniform(&random, 0.8e-3, 2.5e-3);
+        for (size_t row = 0; row < es_set_rows(head); row++) {
+            double way[3];
+            es_direction_vector(head->directions[row / ES_EARS], way);
+            ES_AUTO double *x = es_copy(es_set_row(head, row), head->length);
+            es_add_delayed(es_set_row(head, row), head->length, x, head->length,
+                           delay_s * (1 - 0.3 * way[echo % 3]) * head->rate_hz, 0.04);
+        }
+    }
+}
+
+/* The people are all much like the model's, so most are changed to be less so. */
 static example record_example(int number)
 {
     es_error error;
     ES_OWNED(es_set) *head = load_set(refit_path((size_t)number % REFIT_PEOPLE));
-    if (number % 8 == 3 || number % 8 == 6)
+    if (number % 8 == 3 || number % 8 == 6 || number % 16 == 1)
         add_ear_canal(head, number);
     if (number % 10 == 1 || number % 10 == 4) /* as a dummy head with no torso is */
         fade_tails(head);
+    if (number % 10 == 6 || number % 10 == 9)
+        add_body(head, number);
     studio setup = draw_example(head, number);
     ES_OWNED(es_set) *stood = studio_session(&setup, "s");
     ES_OWNED(es_session) *session = es_session_open("s", &error);
@@ -135,11 +172,13 @@ static void try_example(void *context, size_t index, size_t worker)
     require(result, &error);
     es_score score = compare_sets(result->set, one->truth, (es_compare_options){0}).all;
     one->sdr_db = fmin(score.sdr_db, ENOUGH_DB);
-    one->promised_db = fmin(es_result_mean_expected_sdr_db(result), ENOUGH_DB) - one->sdr_db;
-    one->cost =
-        PER_LOG_SD * log(score.sd_db) - one->sdr_db +
-        PER_DB_BEHIND * fmax(0, fmin(one->window_db, ENOUGH_DB) - one->sdr_db) +
-        PER_SQUARE_DB * pow(one->promised_db, 2) * (one->promised_db > 0 ? PROMISES_COST : 1);
+    one->promised_db = fmin(es_result_mean_expected_sdr_db(result), ENOUGH_PROMISED_DB) -
+                       fmin(score.sdr_db, ENOUGH_PROMISED_DB);
+    double beyond_db =
+        one->promised_db - es_clamp(one->promised_db, LEAST_PROMISED_DB, MOST_PROMISED_DB);
+    one->cost = PER_LOG_SD * log(score.sd_db) - one->sdr_db +
+                PER_DB_BEHIND * fmax(0, fmin(one->window_db, ENOUGH_DB) - one->sdr_db) +
+                PER_SQUARE_DB * pow(one->promised_db, 2) + PER_DB_BEYOND * fabs(beyond_db);
 }
 
 static void take_steps(const fitting *in, const double *steps)
