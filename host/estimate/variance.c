@@ -2,6 +2,7 @@
 #include "estimate/variance.h"
 
 #include "estimate/loudspeaker.h"
+#include "estimate/parameters.h"
 
 es_variances *es_variances_new(const es_bands *bands)
 {
@@ -29,20 +30,23 @@ long es_diffuse_shift(const es_scene *scene, const es_row *row)
 
 ES_WIDE static void scale_frame(float *restrict out, float *restrict total,
                                 const float *restrict shape, const float *restrict curve,
-                                const float *restrict bands, float excess)
+                                const float *restrict bands, float excess, float most)
 {
     for (size_t band = 0; band < ES_BANDS; band++) {
-        out[band] = shape[band] * curve[band] * bands[band] * excess;
+        float own = bands[band] * excess;
+        out[band] = shape[band] * curve[band] * ES_MIN(own, most);
         total[band] += out[band];
     }
 }
 
+/* A reference bounds the diffuse sound in each row as it does in all. */
 void es_variances_of(const es_scene *scene, const es_row *row, es_variances *variances)
 {
     static const float flat[ES_BANDS] = {1, 1, 1, 1, 1, 1, 1, 1};
     const es_spot *spot = es_row_spot(scene, row);
     long frames = (long)scene->bands->frames;
     long shift = es_diffuse_shift(scene, row);
+    float most = es_spot_is_surveyed(spot) ? (float)es_tuned.diffuse.most : INFINITY;
     for (long frame = 0; frame < frames; frame++) {
         long at = frame * ES_BANDS;
         const float *curves[ES_PARTS] = {
@@ -52,7 +56,8 @@ void es_variances_of(const es_scene *scene, const es_row *row, es_variances *var
         for (size_t part = 0; part < ES_PARTS; part++) {
             const es_excess *excess = &row->excesses[part != ES_EAR];
             scale_frame(variances->parts[part] + at, variances->total + at, row->shapes[part] + at,
-                        curves[part], excess->bands, excess->frames[frame]);
+                        curves[part], excess->bands, excess->frames[frame],
+                        part == ES_DIFFUSE ? most : INFINITY);
         }
     }
 }
