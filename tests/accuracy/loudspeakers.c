@@ -96,16 +96,15 @@ static void assert_holds(const char *name, const assessment *one)
         const char *what;
         double value;
         double most;
-        double reached; /* where that is known to be missed */
-    } limits[] = {{"SDR behind the best window", behind_window_db(one), 1, 1},
-                  {"SD above the best window's", own.sd_db - one->window.sd_db, 0.1, 0.2},
-                  {"SDR promised too much", one->expected_bias_db, 3, 3},
-                  {"too little, up to 38 dB",
-                   fmin(own.sdr_db, 38) - own.sdr_db - one->expected_bias_db, 5, 5},
-                  {"suspects and lost directions", one->suspects + one->lost, 0, 0}};
+    } limits[] = {
+        {"SDR behind the best window", behind_window_db(one), 1},
+        {"SD above the best window's", own.sd_db - one->window.sd_db, 0.1},
+        {"SDR promised too much", one->expected_bias_db, 3},
+        {"too little, up to 38 dB", fmin(own.sdr_db, 38) - own.sdr_db - one->expected_bias_db, 5},
+        {"suspects and lost directions", one->suspects + one->lost, 0}};
     for (size_t i = 0; i < ES_COUNT(limits); i++) {
         ES_AUTO char *what = es_format("%s: %s", name, limits[i].what);
-        beyond(what, limits[i].value, limits[i].most, limits[i].reached);
+        at_most(what, limits[i].value, limits[i].most);
     }
 }
 
@@ -189,6 +188,6 @@ void score_cabinets(void)
         ES_AUTO char *name = es_format("%s, no reference", kind_name(kind));
         ES_AUTO char *what = es_format("%s: SDR behind the best window", name);
         show_beside_window(name, &alone);
-        beyond(what, behind_window_db(&alone), 1, 4);
+        at_most(what, behind_window_db(&alone), 1);
     }
 }
