@@ -132,16 +132,17 @@ static size_t drop_paths(es_scene *scene)
 }
 
 /* Each pass uncovers one more delay's worth of the tail, so an early path needs more of them. */
-static bool has_early_path(const es_scene *scene)
+static size_t count_early_paths(const es_scene *scene)
 {
+    size_t count = 0;
     for (const es_spot *spot = scene->spots; spot < scene->spots + scene->spot_count; spot++)
         for (size_t i = 0; i < spot->path_count; i++)
-            if (2 * spot->paths[i].delay < (double)scene->window)
-                return true;
-    return false;
+            count += 2 * spot->paths[i].delay < (double)scene->window;
+    return count;
 }
 
-/* Gives how many there are. */
+/* Gives how many there are. A false path that came early has misled the passes so far, and those
+ * are not counted. */
 static size_t find_paths(es_scene *scene, int *passes)
 {
     ES_OWNED(es_templates) *templates = NULL;
@@ -162,12 +163,14 @@ static size_t find_paths(es_scene *scene, int *passes)
             break;
         /* Or the diffuse sound is learnt as if these were still in it, and later comes out too low.
          */
-        if (has_early_path(scene))
+        size_t early = count_early_paths(scene);
+        if (early)
             es_parallel(scene->spot_count, shape_spot, scene);
         improve(scene, PASSES_BETWEEN + (round == 0));
         *passes += PASSES_BETWEEN + (round == 0);
         count = drop_paths(scene);
-        if (round == 0 && has_early_path(scene))
+        *passes = count_early_paths(scene) < early ? 0 : *passes;
+        if (round == 0 && count_early_paths(scene))
             es_match_colour(scene);
         realign(scene);
     }
@@ -200,15 +203,14 @@ bool es_solve(es_scene *scene, bool may_be_anechoic)
         int passes = 0;
         /* Without a reference, the first pass only finds the room. */
         improve(scene, scene->surveyed ? 1 : 2);
-        if (may_be_anechoic && room_share_db(scene) < es_tuned.chamber.least_db)
-            return false;
         realign(scene);
-        if (!find_paths(scene, &passes) && may_be_anechoic &&
-            room_share_db(scene) < es_tuned.chamber.plain_db)
+        size_t paths = find_paths(scene, &passes);
+        if (may_be_anechoic &&
+            room_share_db(scene) < (paths ? es_tuned.chamber.least_db : es_tuned.chamber.plain_db))
             return false;
         es_parallel(scene->spot_count, settle_spot, scene);
-        improve(scene,
-                has_early_path(scene) ? ES_MAX(LAST_PASSES, EARLY_PASSES - passes) : LAST_PASSES);
+        improve(scene, count_early_paths(scene) ? ES_MAX(LAST_PASSES, EARLY_PASSES - passes)
+                                                : LAST_PASSES);
         drop_paths(scene);
     }
     run_pass(scene, true);
