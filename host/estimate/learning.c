@@ -232,6 +232,16 @@ static void update_curve(const es_scene *scene, float *curve, const evidence *fr
             curve[at] = (float)exp(es_clamp(logs[at], -12, 12));
 }
 
+/* Without a reference, nothing foretells when the diffuse sound comes. */
+static walk diffuse_walk(const es_spot *spot)
+{
+    const es_diffuse_parameters *usual = &es_tuned.diffuse;
+    return es_spot_is_surveyed(spot)
+               ? (walk){usual->spread_below, usual->spread, usual->wander, usual->wander, true}
+               : (walk){usual->spread_alone, usual->spread_alone, usual->wander_alone,
+                        usual->wander_alone, true};
+}
+
 static void learn_shared(es_scene *scene)
 {
     size_t frames = scene->bands->frames;
@@ -254,11 +264,7 @@ static void learn_shared(es_scene *scene)
         es_spot *spot = &scene->spots[i];
         const testimony *all = &lots[i * ES_LOTS];
         update_curve(scene, spot->diffuse_curve, all->diffuse, spot->count * ES_EARS,
-                     (walk){es_spot_is_surveyed(spot) ? es_tuned.diffuse.spread_below
-                                                      : es_tuned.diffuse.spread_alone,
-                            es_spot_is_surveyed(spot) ? es_tuned.diffuse.spread
-                                                      : es_tuned.diffuse.spread_alone,
-                            es_tuned.diffuse.wander, es_tuned.diffuse.wander, true});
+                     diffuse_walk(spot));
         for (size_t at = 0; at < frames * ES_BANDS; at++)
             spot->diffuse_curve[at] = fminf(spot->diffuse_curve[at], spot->diffuse_limit[at]);
         for (size_t at = 0; at < (size_t)ES_PATH_PARTS * ES_BANDS; at++) {

@@ -94,7 +94,7 @@ static void expect_error(const es_scene *scene, const es_row *row, es_fft *fft, 
     double masked = es_db_gain(2 * es_tuned.error.masked_db) * es_row_spot(scene, row)->ringing;
     double error = pow(es_tuned.error.factor, hides) * row->error +
                    scored_energy(scene, fft, distance) +
-                   (masked + es_db_gain(2 * es_tuned.error.floor_db)) * energy;
+                   (hides * masked + es_db_gain(2 * es_tuned.error.floor_db)) * energy;
     outcome->expected_sdr_db = row->level > 0 ? es_power_db(energy / error) : NAN;
     outcome->noise_sdr_db = es_power_db(energy / row->noise_error);
 }

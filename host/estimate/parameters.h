@@ -79,7 +79,8 @@ typedef struct {
     double weakest_db;       /* once it is fitted, re the direct sound */
     double weaker_db;        /* and below what the reference heard there */
     double body_db;          /* alone, it must be louder than a shoulder's echo, */
-    double body_decay_db_ms; /* which falls like this after a millisecond */
+    double body_decay_db_ms; /* which falls like this after a millisecond, */
+    double body_aside_db;    /* and by this if it is not from the loudspeaker's side */
 } es_search_parameters;
 
 /* How a path is fitted, and what it leaves. */
@@ -112,7 +113,8 @@ typedef struct {
     double free_s;        /* and from when it has no limit */
     double spread_alone;
     double wander; /* over a millisecond */
-    double count;  /* for one row's own level */
+    double wander_alone;
+    double count; /* for one row's own level */
 } es_diffuse_parameters;
 
 typedef struct {

@@ -275,7 +275,9 @@ static double weakest_db(const es_spot *spot, es_echo echo)
     if (es_spot_is_surveyed(spot))
         return es_tuned.search.weakest_db;
     double body_db = es_tuned.search.body_db -
-                     1e3 * es_tuned.search.body_decay_db_ms * fmax(0, echo.delay_s - 1e-3);
+                     1e3 * es_tuned.search.body_decay_db_ms * fmax(0, echo.delay_s - 1e-3) -
+                     es_tuned.search.body_aside_db *
+                         es_ramp(fabs(es_wrap_180(echo.azimuth_deg)) / SAME_DEG - 0.5);
     bool ahead =
         es_angle_between_deg((es_direction){echo.azimuth_deg, echo.elevation_deg, 1},
                              (es_direction){0, spot->placement->elevation_deg, 1}) < SAME_DEG / 2;
