@@ -128,12 +128,14 @@ static double misjudged_db(const char *room, double noise_db, es_method method)
            compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db;
 }
 
-/* Where noise is all that is wrong, it errs on the safe side. */
+/* It errs on the safe side. At the quietest, half of it is the tail that the floor's echo may hide.
+ */
 TEST(the_expected_error_follows_the_noise)
 {
-    double quieter_db = misjudged_db("plain-office", -65, ES_METHOD_AUTO);
+    assert_between(misjudged_db("plain-office", -65, ES_METHOD_AUTO), -5, 1);
+    double quieter_db = misjudged_db("plain-office", -55, ES_METHOD_AUTO);
     assert_between(quieter_db, -5, 1);
-    assert_near(misjudged_db("plain-office", -50, ES_METHOD_AUTO), quieter_db, 1);
+    assert_near(misjudged_db("plain-office", -40, ES_METHOD_AUTO), quieter_db, 1);
 }
 
 TEST(the_expected_error_of_a_cut_counts_the_tail_that_it_loses)
