@@ -182,6 +182,12 @@ static void watch(es_sound_field *field, double played[][ES_BLOCK])
     now->during_s[1] = field->sounded_wall_s = es_now_s();
 }
 
+/* At a low rate a block outlasts a pause. */
+static bool is_sounding(const es_sound_field *field)
+{
+    return field->time_s - field->sounded_s < fmax(PAUSE_S, 1.5 * ES_BLOCK / field->rate_hz);
+}
+
 static double into_mishap_s(const es_sound_field *field)
 {
     return into_sweep_s(field) - MISHAP_S;
@@ -190,7 +196,7 @@ static double into_mishap_s(const es_sound_field *field)
 bool es_sound_field_strikes(const es_sound_field *field, es_fault fault)
 {
     /* A lost block matters most where the sweep has reached the ear's own frequencies. */
-    double late_s = field->time_s - field->sounded_s < PAUSE_S ? into_mishap_s(field) - 0.1 : -1;
+    double late_s = is_sounding(field) ? into_mishap_s(field) - 0.1 : -1;
     return active(field, fault) && late_s >= 0 && late_s < ES_BLOCK / field->rate_hz;
 }
 
@@ -224,7 +230,7 @@ static void disturb(es_sound_field *field, size_t ear, const double *hum, double
     if (active(field, ES_FAULT_DEAD_MIC) && ear == ES_RIGHT)
         es_scale(x, ES_BLOCK, 0);
     es_noise_add(&field->noise[ear], field->scene.room.noise_db, field->rate_hz, x, ES_BLOCK);
-    if (active(field, ES_FAULT_CLIP) && field->time_s - field->sounded_s < PAUSE_S)
+    if (active(field, ES_FAULT_CLIP) && is_sounding(field))
         es_scale(x, ES_BLOCK, 500);
 }
 
