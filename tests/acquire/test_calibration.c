@@ -16,7 +16,7 @@ static void assert_echo(const json_t *room, double delay_ms)
 
 TEST(the_rooms_echoes_and_reverberation_are_found)
 {
-    write_grbl_rig("sweep.decay_s=0.5");
+    write_grbl_rig(FULL_RATE "sweep.decay_s=0.5");
     ES_OWNED(json_t) *office = answers(ON_RIG "-- earshot calibrate room --rig rig.ini --json");
     assert_near(number(office, "echoes.0.delay_ms"), alongside_ms(1.2), 0.05);
     assert_echo(office, alongside_ms(1.5));
@@ -85,7 +85,7 @@ static double loudest_db(void)
 
 TEST(with_a_calibrator_the_ceiling_is_85_dba_unless_set)
 {
-    write_grbl_rig("");
+    write_grbl_rig(FULL_RATE);
     ES_OWNED(json_t) *reference =
         answers(ON_RIG "-- earshot calibrate reference -o ref.json --calibrator live --json");
     assert_near(number(reference, "sensitivity_db"), -26.02, 0.05);
@@ -93,7 +93,7 @@ TEST(with_a_calibrator_the_ceiling_is_85_dba_unless_set)
     double full_scale_dba = number(reference, "full_scale_dba");
     assert_between(full_scale_dba, 102, 114);
     write_grbl_rig(
-        USUAL_START
+        FULL_RATE USUAL_START
         "plan.step_deg=60 calibration.reference=ref.json level.snr_db=100 level.ceiling_db=0");
     /* KEMAR's ears would bring the inputs to their limit first. */
     succeeds("earshot export head.sofa -o dull.sofa --diffuse-field");
@@ -103,7 +103,7 @@ TEST(with_a_calibrator_the_ceiling_is_85_dba_unless_set)
     succeeds(MEASURE, "--room loud.ini");
     assert_between(loudest_db() + 12 + full_scale_dba, 80, 86.5);
     write_grbl_rig(
-        USUAL_START
+        FULL_RATE USUAL_START
         "plan.step_deg=60 calibration.reference=ref.json level.snr_db=100 level.ceiling_dba=70");
     succeeds(MEASURE, "");
     assert_between(loudest_db() + full_scale_dba, 68.4, 70.01);
@@ -114,7 +114,7 @@ TEST(with_a_calibrator_the_ceiling_is_85_dba_unless_set)
 TEST(the_headphone_equaliser_flattens_a_new_seating_and_leaves_its_notch)
 {
     es_error error;
-    write_grbl_rig("headphones.left_output=2 headphones.right_output=3");
+    write_grbl_rig(FULL_RATE "headphones.left_output=2 headphones.right_output=3");
     ES_OWNED(json_t) *made =
         answers(ON_RIG "-- earshot calibrate headphones -o phones.json --filter eq.wav --json");
     assert_near(number(made, "seatings"), 5, 0);
@@ -133,14 +133,14 @@ TEST(the_headphone_equaliser_flattens_a_new_seating_and_leaves_its_notch)
         assert_between(es_curve_at(equaliser, 9000), 3, 12.1);
         assert_between(es_energy(taps, 48) / es_energy(taps, filter->frames), 0.98, 1);
     }
-    write_grbl_rig("headphones.left_output=3 headphones.right_output=2");
+    write_grbl_rig(FULL_RATE "headphones.left_output=3 headphones.right_output=2");
     fails(1, "turn the headphones round", ON_RIG "-- earshot calibrate headphones -o phones.json");
 }
 
 TEST(a_calibration_sweep_that_lost_frames_is_repeated)
 {
     static const char *const kinds[] = {"room", "headphones"};
-    write_grbl_rig("headphones.left_output=2 headphones.right_output=3");
+    write_grbl_rig(FULL_RATE "headphones.left_output=2 headphones.right_output=3");
     for (size_t i = 0; i < ES_COUNT(kinds); i++) {
         assert_lacks(succeeds(ON_RIG "-- earshot calibrate %s -o made.json", kinds[i]).err,
                      "trying again");
@@ -163,7 +163,8 @@ TEST(a_session_keeps_the_correction_that_the_rig_names)
 
 TEST(every_loudspeaker_is_surveyed_and_the_worst_is_named)
 {
-    write_grbl_rig("loudspeaker_2.output=2 loudspeaker_2.elevation_deg=-30 loudspeaker_3.output=3 "
+    write_grbl_rig(FULL_RATE
+                   "loudspeaker_2.output=2 loudspeaker_2.elevation_deg=-30 loudspeaker_3.output=3 "
                    "loudspeaker_3.elevation_deg=30");
     const char *said =
         succeeds(ON_RIG "--elevations 0,-30,30 -- earshot calibrate room -o room.json").out;

@@ -29,7 +29,7 @@ TEST(a_take_with_any_fault_is_repeated)
         {"clip", "clipped", 1}, {"dropout", "dropout", 2},         {"cough", "noise", 1},
         {"quiet", "weak", 3},   {"head-moved", "head-moved", 1},   {"dead-mic", "dead-mic", 3},
         {"gap", "dropout", 2},  {"slipped-mic", "slipped-mic", 3}, {"door", "noise", 1}};
-    write_grbl_rig("");
+    write_grbl_rig(FULL_RATE);
     char options[512] = "";
     int spent = 0;
     for (size_t i = 0; i < ES_COUNT(cases); spent += cases[i++].cost)
@@ -165,7 +165,7 @@ TEST(after_a_broken_run_the_same_command_resumes)
                                            {"stall", "did not turn"}};
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         ES_AUTO char *option = fault_at(cases[i][0], 4);
-        (i > 1 ? write_rig : write_grbl_rig)("");
+        (i > 1 ? write_rig : write_grbl_rig)(LOW_RATE);
         assert_contains(fails(1, cases[i][1], MEASURE, option).err, "run the same command again");
         assert_between((double)count_takes("ears", "ok"), 4, 5);
         succeeds(RESUME, "");
@@ -176,7 +176,7 @@ TEST(after_a_broken_run_the_same_command_resumes)
 TEST(an_encoder_names_a_stall_and_a_missing_sensor_is_named)
 {
     ES_AUTO char *option = fault_at("stall", 2);
-    write_rig("");
+    write_rig(LOW_RATE);
     fails(1, "it stalled",
           "rm -rf s; earshot-rig %s -- sh -c 'earshot table set encoder_counts 7200 && earshot "
           "measure s'",
@@ -186,7 +186,7 @@ TEST(an_encoder_names_a_stall_and_a_missing_sensor_is_named)
 
 TEST(a_bad_serial_line_changes_nothing)
 {
-    write_rig("");
+    write_rig(LOW_RATE);
     succeeds(MEASURE, "--fault garbled-bytes --fault dropped-bytes --fault late-bytes");
     assert_int_equal(count_takes(NULL, "ok"), count_takes(NULL, NULL));
     assert_whole();
@@ -232,7 +232,7 @@ TEST(ctrl_c_stops_the_table_and_the_sound)
     ES_OWNED(json_t) *turning = interrupt(7);
     assert_between(number(turning, "table_deg"), -100, -20);
     assert_between(number(turning, "rested_s"), 7.1, 7.3);
-    write_grbl_rig("table.driver=command table.command=true sweep.length_s=8");
+    write_grbl_rig(FULL_RATE "table.driver=command table.command=true sweep.length_s=8");
     ES_OWNED(json_t) *sounding = interrupt(2);
     assert_int_equal(json_array_size(member(sounding, "sweeps")), 1);
     assert_near(number(sounding, "sweeps.0.start_s") + number(sounding, "sweeps.0.length_s"), 2,

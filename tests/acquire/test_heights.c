@@ -14,7 +14,7 @@ static es_comparison score_aligned(const char *path, const char *truth_path)
 
 TEST(all_references_come_first_and_two_centimetres_are_good_enough)
 {
-    write_grbl_rig(ARC "plan.elevations_deg=-30,0,40 plan.ear_height_m=1.2");
+    write_grbl_rig(FULL_RATE ARC "plan.elevations_deg=-30,0,40 plan.ear_height_m=1.2");
     ES_AUTO char *said = es_format("%s", succeeds(MEASURE " -o s.sofa", BY_HAND).err);
     ES_OWNED(json_t) *log = rig_log();
     bool seated = false;
@@ -49,7 +49,7 @@ TEST(a_height_is_added_to_a_finished_session_and_its_takes_stay)
 
 TEST(a_planned_height_without_takes_is_not_called_good)
 {
-    write_grbl_rig(LOW_RATE ARC "plan.elevations_deg=0,20");
+    write_grbl_rig(ARC "plan.elevations_deg=0,20");
     succeeds(MEASURE, "");
     ES_OWNED(json_t) *log = rig_log();
     ES_AUTO char *option =

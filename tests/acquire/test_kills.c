@@ -36,7 +36,8 @@ TEST(kills_lose_no_take)
     long left = wanted ? strtol(wanted, NULL, 10) : FEW_KILLS;
     assert_true(left > 0);
     for (; left > 0; left -= KILLS_A_SESSION) {
-        write_rig("plan.first_deg=-45 plan.last_deg=45 plan.step_deg=2.5 level.start_db=-20 "
+        write_rig(LOW_RATE
+                  "plan.first_deg=-45 plan.last_deg=45 plan.step_deg=2.5 level.start_db=-20 "
                   "sweep.length_s=0.25");
         write_script(&random, ES_MIN(left, KILLS_A_SESSION));
         succeeds("rm -rf s; " ON_RIG "--tcp -- sh kills");

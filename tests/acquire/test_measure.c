@@ -18,7 +18,7 @@ static void assert_clean(size_t directions, double least_sdr_db)
 TEST(a_whole_ring_has_no_retake_and_the_table_rests_during_sweeps)
 {
     for (int wall = 0; wall < 2; wall++) {
-        (wall ? write_grbl_rig : write_rig)(USUAL_START
+        (wall ? write_grbl_rig : write_rig)(FULL_RATE USUAL_START
                                             "plan.first_deg=0 plan.last_deg=360 plan.step_deg=10");
         assert_contains(succeeds(MEASURE_AS_SHIPPED, wall ? "--room wall" : "--room office").err,
                         " left\n");
@@ -61,7 +61,7 @@ TEST(repeats_and_other_rates_work)
 
 TEST(a_time_stretched_pulse_works_at_the_usual_settings_and_its_weak_bass_is_told)
 {
-    write_grbl_rig("plan.step_deg=60 sweep.type=tsp");
+    write_grbl_rig(FULL_RATE "plan.step_deg=60 sweep.type=tsp");
     for (int seed = 0; seed < 2; seed++) {
         ES_AUTO char *option = es_format("--seed %d", seed);
         assert_contains(succeeds(MEASURE, option).err, "warning: The sweep is weak in the bass");
@@ -72,9 +72,9 @@ TEST(a_time_stretched_pulse_works_at_the_usual_settings_and_its_weak_bass_is_tol
 
 TEST(nothing_is_resampled_unnoticed)
 {
-    write_grbl_rig("");
+    write_grbl_rig(FULL_RATE);
     fails(1, "44100", MEASURE, "--rate 44100");
-    write_grbl_rig("audio.device=plug:earshot");
+    write_grbl_rig(FULL_RATE "audio.device=plug:earshot");
     fails(1, "earshot: ", MEASURE, "--rate 44100");
     assert_false(es_file_exists("s"));
 }
@@ -133,7 +133,7 @@ TEST(drift_between_two_clocks_is_measured_and_removed)
 /* A whole buffer may pass between two readings of the cards' positions. */
 TEST(each_recording_follows_the_second_clock_on_a_busy_computer)
 {
-    write_grbl_rig("audio.capture_device=earshot_in");
+    write_grbl_rig(FULL_RATE "audio.capture_device=earshot_in");
     succeeds(MEASURE, "--drift 200 --fault busy-computer");
     assert_clean(9, 30);
     ES_OWNED(json_t) *session = answers("earshot info s --json");

@@ -22,7 +22,7 @@ static int free_port(void)
 static char *with_tracker(const char *driver, const char *changes)
 {
     ES_AUTO char *port = strcmp(driver, "serial") != 0 ? es_format("%d", free_port()) : NULL;
-    ES_AUTO char *keys = es_format(LOW_RATE "tracker.driver=%s tracker.port=%s %s", driver,
+    ES_AUTO char *keys = es_format("tracker.driver=%s tracker.port=%s %s", driver,
                                    port ? port : "/dev/ttyTRACKER", changes);
     write_grbl_rig(keys);
     write_text("restless.ini", OFFICE "[head]\nyaw_deg = 4\nsway_mm = 10\nsurge_mm = 10\n");
@@ -46,7 +46,7 @@ static double itd_error_over_trusting_marks(void)
 TEST(without_a_tracker_the_sound_tells_the_yaw)
 {
     free(with_tracker("serial", ""));
-    write_grbl_rig(WHOLE);
+    write_grbl_rig(FULL_RATE WHOLE);
     succeeds(MEASURE, "--room restless.ini");
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
     assert_true(json_is_true(member(result, "session.head.corrected")));
@@ -114,7 +114,7 @@ TEST(a_free_chair_shows_what_is_missing_and_gives_what_was_covered)
 TEST(an_echo_in_the_itd_is_not_taken_for_a_yaw)
 {
     static const char *const ways[] = {"", "--method cut", "--method cut --keep 3ms"};
-    write_grbl_rig(WHOLE);
+    write_grbl_rig(FULL_RATE WHOLE);
     succeeds(MEASURE, "--room wall");
     for (size_t i = 0; i < ES_COUNT(ways); i++) {
         ES_OWNED(json_t) *result =

@@ -113,33 +113,35 @@ static char *midway(const char *fault)
 }
 
 /* The turn alone sounds for 11 s. */
-static void assert_repeated(const char *fault, const char *words)
+static void assert_repeated(const char *rig, const char *fault, const char *words)
 {
     ES_AUTO char *option = midway(fault);
+    write_grbl_rig(rig);
     assert_contains(succeeds(MEASURE, option).err, words);
     assert_between(sounded_s(NULL), 12, 20);
     assert_whole();
 }
 
-#define REPEATED(name, fault, words)                                                               \
+#define REPEATED(name, rate, fault, words)                                                         \
     TEST(name)                                                                                     \
     {                                                                                              \
-        assert_repeated(fault, words);                                                             \
+        assert_repeated(rate TURN, fault, words);                                                  \
     }
 
-REPEATED(only_the_stretch_with_a_cough_is_repeated, "cough", "a cough")
-REPEATED(only_the_stretch_with_a_dropout_is_repeated, "dropout", "dropout")
-REPEATED(only_the_stretch_with_a_silent_gap_is_repeated, "gap", "dropout")
-REPEATED(only_the_stretch_that_clipped_is_repeated, "clip", "clip")
-REPEATED(only_the_stretch_with_a_moved_head_is_repeated, "head-moved", "moved")
-REPEATED(a_microphone_that_dies_in_a_turn_is_named, "dead-mic", "right microphone is silent")
+REPEATED(only_the_stretch_with_a_cough_is_repeated, LOW_RATE, "cough", "a cough")
+REPEATED(only_the_stretch_with_a_dropout_is_repeated, FULL_RATE, "dropout", "dropout")
+REPEATED(only_the_stretch_with_a_silent_gap_is_repeated, FULL_RATE, "gap", "dropout")
+REPEATED(only_the_stretch_that_clipped_is_repeated, FULL_RATE, "clip", "clip")
+REPEATED(only_the_stretch_with_a_moved_head_is_repeated, LOW_RATE, "head-moved", "moved")
+REPEATED(a_microphone_that_dies_in_a_turn_is_named, LOW_RATE, "dead-mic",
+         "right microphone is silent")
 
 TEST(a_bad_line_and_a_busy_computer_change_nothing)
 {
     write_rig(TURN "audio.capture_device=earshot_in");
     succeeds(MEASURE, "--drift 100 --fault garbled-bytes --fault dropped-bytes --fault late-bytes");
     assert_whole();
-    write_grbl_rig(TURN "audio.capture_device=earshot_in");
+    write_grbl_rig(FULL_RATE TURN "audio.capture_device=earshot_in");
     succeeds(MEASURE, "--drift 100 --fault busy-computer");
     assert_whole();
 }
@@ -150,7 +152,7 @@ TEST(after_a_broken_turn_the_same_command_measures_the_rest)
                                            {"unplug-card", "sound card"}};
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         ES_AUTO char *option = midway(cases[i][0]);
-        (i ? write_grbl_rig : write_rig)(TURN);
+        (i ? write_grbl_rig : write_rig)(LOW_RATE TURN);
         assert_contains(fails(1, cases[i][1], MEASURE, option).err, "run the same command again");
         assert_contains(succeeds("earshot process s -o s.sofa").err, "have no good take");
         succeeds(RESUME, "");
@@ -213,7 +215,7 @@ TEST(an_arc_interleaves_its_sweeps)
 
 TEST(a_restless_subject_is_no_stalled_table_and_a_stall_is_not_called_good)
 {
-    write_grbl_rig(LOW_RATE TURN "plan.first_deg=0 plan.last_deg=360");
+    write_grbl_rig(TURN "plan.first_deg=0 plan.last_deg=360");
     write_text("restless.ini", OFFICE "[head]\nyaw_deg = 4\nsway_mm = 10\nsurge_mm = 10\n");
     assert_lacks(succeeds(MEASURE, "--room restless.ini --seed 3").err, "did not turn");
     assert_contains(succeeds(MEASURE, "--fault stall:40").err, "The turn does not close");

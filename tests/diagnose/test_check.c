@@ -3,6 +3,7 @@
 
 #define GRBL "table.driver=grbl table.grbl_homing=yes table.grbl_hold=yes "
 #define BY_HAND "table.driver=manual "
+#define ON_MIXER BY_HAND USUAL_START "audio.device=hw:CARD=Virtual"
 #define ARC                                                                                        \
     "loudspeaker_2.output=2 loudspeaker_2.elevation_deg=-20 loudspeaker_3.output=3 "               \
     "loudspeaker_3.elevation_deg=20 "
@@ -12,7 +13,7 @@
 /* The rooms ring for half a second. */
 static void set_up(const char *changes)
 {
-    ES_AUTO char *all = es_format("sweep.decay_s=0.5 %s", changes);
+    ES_AUTO char *all = es_format(LOW_RATE "sweep.decay_s=0.5 %s", changes);
     (strstr(changes, BY_HAND) ? write_grbl_rig : write_rig)(all);
 }
 
@@ -63,7 +64,7 @@ static char *advised(const json_t *found, const char *name)
 
 TEST(a_sound_rig_passes_everything_and_the_record_suits_a_bug_report)
 {
-    set_up("audio.device=hw:CARD=Virtual audio.loopback_output=4 audio.loopback_input=4");
+    set_up(FULL_RATE "audio.device=hw:CARD=Virtual audio.loopback_output=4 audio.loopback_input=4");
     succeeds("cp rig.ini before.ini");
     ES_OWNED(json_t) *found = check("--loopback", "");
     assert_int_equal(json_array_size(member(found, "checks")), 17);
@@ -100,8 +101,8 @@ TEST(each_fault_of_the_sound_fails_its_own_check)
                                            {"monitoring", "mixer"},
                                            {"automatic-gain", "mixer gain"},
                                            {"unplug-card:8", "card"}};
-    set_up(BY_HAND USUAL_START "audio.device=hw:CARD=Virtual");
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
+        set_up(strcmp(cases[i][0], "hiss") != 0 ? ON_MIXER : FULL_RATE ON_MIXER);
         ES_AUTO char *options = es_format("--fault %s", cases[i][0]);
         ES_OWNED(json_t) *found = check(options, cases[i][1]);
         assert_int_equal(json_array_size(member(found, "changes")), 0);
@@ -159,7 +160,7 @@ TEST(the_advised_settings_mend_our_own_table)
 {
     static const char faults[] =
         "--fault reversed-motor --fault wrong-gearing --fault turned-chair";
-    set_up(LOW_RATE);
+    set_up("");
     ES_OWNED(json_t) *found = check_after(faults, BRISKLY "true;", "direction scale home");
     ES_AUTO char *direction = advised(found, "direction");
     ES_AUTO char *scale = advised(found, "scale");
@@ -173,12 +174,12 @@ TEST(the_advised_settings_mend_our_own_table)
 TEST(the_written_keys_mend_grbl_and_the_et250)
 {
     static const char faults[] = "--table grbl --fault wrong-gearing --fault turned-chair";
-    set_up(GRBL LOW_RATE);
+    set_up(GRBL);
     ES_OWNED(json_t) *found = check(faults, "scale home");
     assert_near(number(entry(found, "scale"), "figures.scale"), 1.1, 0.002);
     json_decref(check(faults, "home"));
     json_decref(check(faults, ""));
-    set_up(LOW_RATE "table.driver=et250");
+    set_up("table.driver=et250");
     json_decref(check_after("--table et250 --fault reversed-motor", FIND_ET250, "direction"));
     json_decref(check_after("--table et250 --fault reversed-motor --fault turned-chair", FIND_ET250,
                             "home"));
@@ -188,14 +189,14 @@ TEST(the_written_keys_mend_grbl_and_the_et250)
 
 TEST(a_dead_button_a_loose_chair_and_a_table_that_fails_are_found)
 {
-    set_up(LOW_RATE);
+    set_up("");
     json_decref(check_after("--fault dead-button", BRISKLY "true;", "stop-button"));
     ES_OWNED(json_t) *homeless = check("--fault no-home", "table");
     assert_string_equal(es_json_string(entry(homeless, "stop-button"), "result"), "skipped");
     assert_string_equal(es_json_string(entry(homeless, "noise"), "result"), "pass");
-    set_up(GRBL LOW_RATE);
+    set_up(GRBL);
     json_decref(
         check("--table grbl --fault dead-button --fault creeping-chair", "home stop-button"));
-    set_up(LOW_RATE "table.driver=command table.command=true");
+    set_up("table.driver=command table.command=true");
     json_decref(check("", "scale"));
 }

@@ -5,9 +5,10 @@
 
 void write_grbl_rig(const char *changes)
 {
-    ES_AUTO char *all = es_format("table.driver=grbl table.grbl_homing=yes table.grbl_hold=yes "
-                                  "table.grbl_speed_deg_s=45 %s",
-                                  changes);
+    ES_AUTO char *all =
+        es_format(LOW_RATE "table.driver=grbl table.grbl_homing=yes table.grbl_hold=yes "
+                           "table.grbl_speed_deg_s=45 %s",
+                  changes);
     write_rig(all);
     setenv("TABLE", "grbl", 1);
 }

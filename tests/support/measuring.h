@@ -22,16 +22,17 @@
 #define RESUME ON_RIG "--seed 1 %s -- " BRISKLY "earshot measure s"
 #define MEASURE_AS_SHIPPED "rm -rf s && " ON_RIG "--angle 23 %s -- earshot measure s"
 
-/* Changes for write_rig. A run takes a third as long at the first, and seeks its level from afar at
- * the second. */
+/* Changes for write_rig. A run takes a third as long at the low rate, and at the usual start it
+ * seeks its level from afar. */
 #define LOW_RATE "audio.rate_hz=16000 "
+#define FULL_RATE "audio.rate_hz=48000 "
 #define USUAL_START "level.start_db=-45 "
 
 /* All that the office leaves of KEMAR, whose own response outlasts the floor's echo. */
 #define KEMAR_SDR_DB 22.5
 
-/* write_rig with a GRBL table, for tests that are not of the table. To simulate our own board takes
- * as long as all the rest of a run. */
+/* write_rig with a GRBL table and the low rate, for tests that are not of the table. To simulate
+ * our own board takes as long as all the rest of a run. */
 void write_grbl_rig(const char *changes);
 
 /* What the rig saw during the last run. */

@@ -101,11 +101,10 @@ function simulateTheSoundCard() {
 
 /** A page, with `problems`: its console errors, and its requests to anywhere but its own address. */
 export async function open(url, options = {}) {
-  const found = process.env.PATH.split(delimiter).flatMap((place) => ["chromium", "chromium-browser"].map((name) => join(place, name)));
+  const found = process.env.PATH.split(delimiter).map((place) => join(place, "chromium-headless-shell"));
   browser ??= await chromium.launch({
     executablePath: process.env.CHROMIUM ?? found.find(existsSync),
-    headless: false,
-    args: ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
+    args: ["--disable-gpu", "--disable-quic"],
   });
   const page = await (await browser.newContext({ viewport: { width: 1100, height: 900 }, ...options })).newPage();
   const problems = [];
