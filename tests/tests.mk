@@ -57,7 +57,7 @@ run-tests: all $(SHARED) $(BUILD)/tests/kill_at.so $(call test_programs,$(TEST_N
 SANITIZED_NAMES := faults:a_take_with* turn:only_the_stretch_with_a_cough* trackers:a_silent* check:a_sound_rig* \
 	calibration:one_reference* heights:sessions* et250:a_ring* serve.test.js import_turn:a_level* \
 	publish:sessions* import:clean* calibrate:seeded* sources finishing $(QUICK_NAMES)
-SANITIZERS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZERS := -O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize: node_modules/.package-lock.json
 	@config/install-packages build test
 	@ASAN_OPTIONS=verify_asan_link_order=0:exitcode=99 UBSAN_OPTIONS=exitcode=99 SANITIZE='$(SANITIZERS)' \

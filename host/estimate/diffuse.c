@@ -98,13 +98,13 @@ static double after_onset_s(const es_scene *scene, size_t at)
     return ((double)sample - (double)scene->onset) / scene->rate_hz;
 }
 
-/* With no reference to go by, a weak floor. */
+/* With no reference to go by, that of a usual room. */
 static float *guess_scatter(const es_scene *scene)
 {
     const es_bands *bands = scene->bands;
     float *levels = es_levels_new(bands);
     double frame_s = (double)bands->hop / scene->rate_hz;
-    double level = es_db_gain(2 * es_tuned.diffuse.scatter_db_ms) * 1e3 / scene->rate_hz;
+    double level = es_db_gain(2 * es_tuned.loudspeaker.room_db) * 1e3 / scene->rate_hz;
     for (size_t frame = (size_t)(es_tuned.search.earliest_s / frame_s); frame < bands->frames;
          frame++)
         for (size_t band = 0; band < ES_BANDS; band++)

@@ -80,7 +80,6 @@ es_parameters es_tuned = {
     .diffuse.most = 2,
     .diffuse.spread = 0.5,
     .diffuse.spread_below = 5.89,
-    .diffuse.scatter_db_ms = -42.7,
     .diffuse.sets_in_s = 1e-3,
     .diffuse.free_s = 0.9e-3,
     .diffuse.spread_alone = 2.5,

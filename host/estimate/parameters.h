@@ -101,16 +101,15 @@ typedef struct {
 
 /* The sound that no path explains. */
 typedef struct {
-    double coherent_hz;   /* below this, dividing by a reference takes it out */
-    double undone;        /* the share of the reference's that is multiplied back, */
-    double undone_s;      /* from about this long after the direct sound, */
-    double not_undone;    /* and the share of its energy that this leaves */
-    double most;          /* times what the reference heard */
-    double spread;        /* above that */
-    double spread_below;  /* and below it */
-    double scatter_db_ms; /* alone: its energy each millisecond at first, re the direct sound, */
-    double sets_in_s;     /* by when it has that, */
-    double free_s;        /* and from when it has no limit */
+    double coherent_hz;  /* below this, dividing by a reference takes it out */
+    double undone;       /* the share of the reference's that is multiplied back, */
+    double undone_s;     /* from about this long after the direct sound, */
+    double not_undone;   /* and the share of its energy that this leaves */
+    double most;         /* times what the reference heard */
+    double spread;       /* above that */
+    double spread_below; /* and below it */
+    double sets_in_s;    /* alone: by when it has a usual room's level, */
+    double free_s;       /* and from when it has no limit */
     double spread_alone;
     double wander; /* over a millisecond */
     double wander_alone;

@@ -1,4 +1,5 @@
 /* Recordings from real rooms, through the commands. */
+#include "dsp/vector.h"
 #include "estimate/result.h"
 #include "tests/accuracy/accuracy.h"
 #include "tests/accuracy/window.h"
@@ -35,13 +36,13 @@ static void score_beside_windows(const char *room, double target_db)
     ES_OWNED(es_result) *cut = estimate(measured, (es_options){ES_METHOD_CUT, .keep_s = 1e-3});
     double sd_db = equalised_sd_db(result->set, truth);
     ES_AUTO char *name = es_format("Surrey %s, equalised", room);
-    ES_AUTO char *what = es_format("Surrey %s: SD, at most 0.1 dB above a window of 1.5 ms", room);
+    ES_AUTO char *what = es_format("Surrey %s: SD, at most 0.1 dB above the best window", room);
     SHOW(name, LOSS("SD", sd_db, 2), FACT("window of 1 ms", windows_db[0], 2),
          FACT("1.5 ms", windows_db[1], 2), FACT("2 ms", windows_db[2], 2),
          FACT("4 ms", windows_db[3], 2), FACT("cut at 1 ms", equalised_sd_db(cut->set, truth), 2),
          FACT("expected SDR", es_result_mean_expected_sdr_db(result), 1),
          FACT("first echo in ms", 1e3 * es_result_echo_delay_s(result, 0), 2));
-    at_most(what, sd_db, fmin(target_db, windows_db[1]) + 0.1);
+    at_most(what, sd_db, fmin(target_db, es_quantile(windows_db, ES_COUNT(windows_db), 0)) + 0.1);
 }
 
 static void score_stairway(int distance_m, double published_ms)
