@@ -78,7 +78,8 @@ static double scored_energy(const es_scene *scene, es_fft *fft, const double *x)
     return es_band_energy(fft, spectrum, 200, fmin(16000, scene->rate_hz * 7 / 16), scene->rate_hz);
 }
 
-/* Any response's expected error is the posterior variance, plus its distance from the mean. */
+/* Any response's expected error is the posterior variance, plus its distance from the mean, plus
+ * what passed for the loudspeaker's ringing. */
 static void expect_error(const es_scene *scene, const es_row *row, es_fft *fft, es_result *result)
 {
     es_outcome *outcome = &result->outcomes[result_row(row)];
@@ -91,10 +92,12 @@ static void expect_error(const es_scene *scene, const es_row *row, es_fft *fft, 
     es_add_scaled(distance + first, row->estimate + first, end - first, -1);
     double energy = scored_energy(scene, fft, row->estimate);
     double hides = es_ramp((es_power_db(row->error / energy) - es_tuned.error.clean_db) / 10);
-    double masked = es_db_gain(2 * es_tuned.error.masked_db) * es_row_spot(scene, row)->ringing;
+    double ringing = es_row_spot(scene, row)->ringing;
+    double masked = es_db_gain(2 * es_tuned.error.masked_db) * ringing +
+                    fmin(ringing, es_db_gain(2 * es_tuned.error.holder_db));
     double error = pow(es_tuned.error.factor, hides) * row->error +
                    scored_energy(scene, fft, distance) +
-                   (hides * masked + es_db_gain(2 * es_tuned.error.floor_db)) * energy;
+                   (masked + es_db_gain(2 * es_tuned.error.floor_db)) * energy;
     outcome->expected_sdr_db = row->level > 0 ? es_power_db(energy / error) : NAN;
     outcome->noise_sdr_db = es_power_db(energy / row->noise_error);
 }

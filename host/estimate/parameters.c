@@ -94,6 +94,7 @@ es_parameters es_tuned = {
     .chamber.plain_db = -12,
     .error.factor = 1.3,
     .error.masked_db = -24.2,
+    .error.holder_db = -46,
     .error.clean_db = -48,
     .error.floor_db = -65,
 };

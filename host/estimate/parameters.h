@@ -137,6 +137,7 @@ typedef struct {
     struct {
         double factor;    /* the error over the posterior variance, for what the room hides */
         double masked_db; /* the share of a reference's early ringing that is an unnoticed room */
+        double holder_db; /* a reference's own holder, which is too weak for the ears to show */
         double clean_db;  /* a variance so low leaves nothing to hide in; it sets in over 10 dB */
         double floor_db;  /* no result is promised to be better */
     } error;

@@ -44,20 +44,21 @@ static const parameter fitted[] = {FIT(loudspeaker.ringing_db, -3),
                                    FIT(loudspeaker.room_spread_db, 1.2),
                                    FIT(loudspeaker.say, 1.4),
                                    FIT(loudspeaker.match_samples, 1.4),
-                                   FIT(ear.spread_below, 1.6),
+                                   FIT(ear.structured, 1.25),
                                    FIT(ear.wander, 1.5),
                                    FIT(ear.wander_below, 1.5),
                                    FIT(ear.caution, 1.8),
                                    FIT(ear.count, 1.6),
                                    FIT(path.tap_spread, 1.5),
                                    FIT(diffuse.not_undone, 1.6),
-                                   FIT(diffuse.spread_below, 1.8),
+                                   FIT(diffuse.spread, 1.6),
                                    FIT(diffuse.wander, 1.4),
                                    FIT(diffuse.wander_alone, 1.4),
                                    FIT(diffuse.count, 1.6),
                                    FIT(learning.band_spread, 1.4),
                                    FIT(error.factor, 1.15),
-                                   FIT(error.masked_db, -2)};
+                                   FIT(error.masked_db, -2),
+                                   FIT(error.holder_db, -1)};
 
 enum { FITTED = ES_COUNT(fitted) };
 
@@ -172,8 +173,8 @@ static void try_example(void *context, size_t index, size_t worker)
     require(result, &error);
     es_score score = compare_sets(result->set, one->truth, (es_compare_options){0}).all;
     one->sdr_db = fmin(score.sdr_db, ENOUGH_DB);
-    one->promised_db = fmin(es_result_mean_expected_sdr_db(result), ENOUGH_PROMISED_DB) -
-                       fmin(score.sdr_db, ENOUGH_PROMISED_DB);
+    double expected_db = es_result_mean_expected_sdr_db(result);
+    one->promised_db = expected_db - fmin(score.sdr_db, fmax(expected_db, ENOUGH_PROMISED_DB));
     double beyond_db =
         one->promised_db - es_clamp(one->promised_db, LEAST_PROMISED_DB, MOST_PROMISED_DB);
     one->cost = PER_LOG_SD * log(score.sd_db) - one->sdr_db +
