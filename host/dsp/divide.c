@@ -40,14 +40,17 @@ static double complex *boost_limit(const es_divider *divider, const double level
     return limit;
 }
 
-/* Above the band it is 25 dB. That part has no phase, which would reach far down into the band. */
+/* Above the band it is 25 dB. That part has no phase, which would reach far down into the band. The
+ * rest has its delay taken back, or that would differ between loudspeakers. */
 static double complex *band_limit(const es_divider *divider, const double levels[ES_EARS],
                                   double rate_hz, double high_hz)
 {
     ES_AUTO double complex *phase = boost_limit(divider, levels, rate_hz, high_hz, 0);
     double complex *limit = boost_limit(divider, levels, rate_hz, high_hz, 3e-3);
+    size_t middle = (size_t)((double)divider->fft->size * fmin(0.5, high_hz / rate_hz) / 3) + 1;
+    double slope = carg(phase[middle]) / (double)middle;
     for (size_t bin = 0; bin < divider->fft->bins; bin++)
-        limit[bin] = cabs(limit[bin]) * phase[bin] / cabs(phase[bin]);
+        limit[bin] = cabs(limit[bin]) * cexp(I * (carg(phase[bin]) - slope * (double)bin));
     return limit;
 }
 

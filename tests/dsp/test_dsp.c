@@ -140,6 +140,24 @@ TEST(microphones_that_differ_above_the_band_put_no_delay_between_the_ears)
     }
 }
 
+TEST(how_soon_a_loudspeaker_gives_out_puts_no_delay_between_it_and_another)
+{
+    es_random random = es_random_seeded(7);
+    ES_OWNED(es_fft) *fft = es_fft_new(512);
+    for (int round = 0; round < ROUNDS; round++) {
+        double references[ES_EARS * LENGTH] = {[100] = 1, [LENGTH + 100] = 1};
+        double quotient[LENGTH];
+        double top_hz = es_random_uniform(&random, 16000, 21000);
+        for (size_t ear = 0; ear < ES_EARS; ear++)
+            es_butterworth(ES_LOW_PASS, 8, top_hz, RATE_HZ, references + ear * LENGTH, LENGTH);
+        ES_OWNED(es_divider) *divider = es_divider_new(references, LENGTH, RATE_HZ, 100, 18000);
+        es_divide(divider, ES_LEFT, references, 50, quotient, LENGTH);
+        es_fft_forward(fft, quotient, 256, fft->spectrum);
+        size_t bin = 64; /* 6 kHz */
+        assert_near(carg(fft->spectrum[bin] * es_fft_delay(fft, bin, -50)), 0, 0.01);
+    }
+}
+
 TEST(a_loudspeaker_that_gives_out_above_the_band_leaves_no_phase_within_it)
 {
     double references[ES_EARS * LENGTH] = {[100] = 1, [LENGTH + 100] = 1};
