@@ -18,7 +18,8 @@
 #define ENOUGH_PROMISED_DB 38.0
 /* The costs, in dB of SDR. */
 #define PER_LOG_SD 2.0
-#define PER_DB_BEHIND 3.0  /* the best window */
+#define PER_DB_BEHIND 3.0 /* the best window */
+#define PER_SD_BEHIND 10.0
 #define PER_SQUARE_DB 0.01 /* of expected less true SDR, */
 #define PER_DB_BEYOND 1.0  /* and where that is out of these bounds */
 #define MOST_PROMISED_DB 2.5
@@ -44,7 +45,7 @@ static const parameter fitted[] = {FIT(loudspeaker.ringing_db, -3),
                                    FIT(loudspeaker.room_spread_db, 1.2),
                                    FIT(loudspeaker.say, 1.4),
                                    FIT(loudspeaker.match_samples, 1.4),
-                                   FIT(ear.structured, 1.25),
+                                   FIT(ear.structured, 1.3),
                                    FIT(ear.wander, 1.5),
                                    FIT(ear.wander_below, 1.5),
                                    FIT(ear.caution, 1.8),
@@ -53,7 +54,7 @@ static const parameter fitted[] = {FIT(loudspeaker.ringing_db, -3),
                                    FIT(diffuse.not_undone, 1.6),
                                    FIT(diffuse.spread, 1.6),
                                    FIT(diffuse.wander, 1.4),
-                                   FIT(diffuse.wander_alone, 1.4),
+                                   FIT(ear.coherence_s, 1.6),
                                    FIT(diffuse.count, 1.6),
                                    FIT(learning.band_spread, 1.4),
                                    FIT(error.factor, 1.15),
@@ -65,8 +66,9 @@ enum { FITTED = ES_COUNT(fitted) };
 typedef struct {
     es_divided_set *divided;
     es_set *truth;
+    const es_model *model;
     size_t keep_samples;
-    double window_db;
+    es_score window;
     double cost;
     double sdr_db;
     double promised_db;
@@ -74,7 +76,6 @@ typedef struct {
 
 typedef struct {
     example examples[CASES];
-    const es_model *model;
     double starts[FITTED];
     int trials;
 } fitting;
@@ -129,7 +130,8 @@ static void add_body(es_set *head, int number)
     }
 }
 
-/* The people are all much like the model's, so most are changed to be less so. */
+/* A user's ears and microphones are less like the model's than its own lab's people are. So most
+ * are changed, and two in three get a model of the other lab alone. */
 static example record_example(int number)
 {
     es_error error;
@@ -151,12 +153,14 @@ static example record_example(int number)
                               : NULL,
                     .truth = setup.no_reference ? studio_colour(&setup, stood) : es_steal(&stood)};
     require(made.divided, &error);
-    made.window_db = best_window(setup.no_reference ? NULL : "takes", made.divided->set, made.truth,
-                                 (es_compare_options){0})
-                         .sdr_db;
+    made.model = model_from(number % 3 == 2                            ? ONLY_HUTUBS
+                            : (number / REFIT_PEOPLE + number % 3) % 2 ? ONLY_CIPIC
+                                                                       : FOR_REFIT);
+    made.window = best_window(setup.no_reference ? NULL : "takes", made.divided->set, made.truth,
+                              (es_compare_options){0});
     if (number % 12 == 1) {
         made.keep_samples = 32;
-        made.window_db = -INFINITY;
+        made.window = (es_score){.sdr_db = -INFINITY, .sd_db = INFINITY};
     }
     return made;
 }
@@ -169,7 +173,7 @@ static void try_example(void *context, size_t index, size_t worker)
     example *one = &in->examples[index];
     ES_OWNED(es_result) *result = es_estimate_observed(
         one->divided->observations,
-        &(es_options){.keep_samples = one->keep_samples, .model = in->model}, &error);
+        &(es_options){.keep_samples = one->keep_samples, .model = one->model}, &error);
     require(result, &error);
     es_score score = compare_sets(result->set, one->truth, (es_compare_options){0}).all;
     one->sdr_db = fmin(score.sdr_db, ENOUGH_DB);
@@ -178,7 +182,8 @@ static void try_example(void *context, size_t index, size_t worker)
     double beyond_db =
         one->promised_db - es_clamp(one->promised_db, LEAST_PROMISED_DB, MOST_PROMISED_DB);
     one->cost = PER_LOG_SD * log(score.sd_db) - one->sdr_db +
-                PER_DB_BEHIND * fmax(0, fmin(one->window_db, ENOUGH_DB) - one->sdr_db) +
+                PER_DB_BEHIND * fmax(0, fmin(one->window.sdr_db, ENOUGH_DB) - one->sdr_db) +
+                PER_SD_BEHIND * fmax(0, score.sd_db - one->window.sd_db) +
                 PER_SQUARE_DB * pow(one->promised_db, 2) + PER_DB_BEYOND * fabs(beyond_db);
 }
 
@@ -213,7 +218,6 @@ void refit(void)
 {
     puts("\nFitting " SOURCE_FILE);
     static fitting in;
-    in.model = model_from(FOR_REFIT);
     for (int number = 0; number < CASES; number++)
         in.examples[number] = record_example(number);
     for (size_t i = 0; i < FITTED; i++)
