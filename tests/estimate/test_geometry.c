@@ -94,7 +94,9 @@ TEST(a_desk_is_placed_off_the_horizon_and_not_called_subtracted)
     assert_true(json_is_true(member(result->echoes, "0.above_or_below")));
     double true_db = sdr_db(result->set, truth);
     assert_between(true_db, sdr_db(result->measured, truth) + 6, 100);
-    assert_contains(es_result_warning(result, 0), "below or above the ears");
+    assert_near(es_result_mean_expected_sdr_db(result), true_db, 3);
+    ES_OWNED(es_result) *cut = process((es_options){.method = ES_METHOD_CUT});
+    assert_contains(es_result_warning(cut, 0), "below or above the ears");
 }
 
 static es_set *wall_ring(const es_set *head, es_set **truth)
