@@ -10,6 +10,7 @@
 /* Between these, a loudspeaker and a room can both be heard. */
 #define ROOM_FROM_S 0.5e-3
 #define RUNG_OUT_S 3e-3
+#define TREBLE_HZ 3000.0
 
 /* Those of a reference that heard only the paths. */
 static double *cepstra_of_paths(const es_scene *scene, const es_spot *spot)
@@ -70,13 +71,23 @@ static void find_undoing(const es_scene *scene, es_spot *spot, const es_room_sha
     }
 }
 
-static double early_energy(const es_bands *bands, const float *levels)
+/* A holder is heard in every band, so it is no louder than the quietest one of the treble. The
+ * reference's noise is taken to be at most twice a take's. */
+static void find_ringing(const es_scene *scene, es_spot *spot, const float *heard)
 {
-    double sum = 0;
-    for (size_t frame = es_samples(ROOM_FROM_S, bands->rate_hz) / bands->hop;
-         frame < es_samples(RUNG_OUT_S, bands->rate_hz) / bands->hop; frame++)
-        sum += es_bands_scored(bands, levels + frame * ES_BANDS);
-    return sum * (double)bands->hop;
+    const es_bands *bands = scene->bands;
+    const float *noise = scene->rows[spot->first * ES_EARS].noise;
+    double samples = (RUNG_OUT_S - ROOM_FROM_S) * bands->rate_hz;
+    float sums[ES_BANDS] = {0};
+    for (size_t at = es_samples(ROOM_FROM_S, bands->rate_hz) / bands->hop * ES_BANDS;
+         at < es_samples(RUNG_OUT_S, bands->rate_hz) / bands->hop * ES_BANDS; at++)
+        sums[at % ES_BANDS] += heard[at] * (float)bands->hop;
+    spot->ringing = spot->most_holder = es_bands_scored(bands, sums);
+    for (size_t band = 0; band + 1 < ES_BANDS; band++)
+        if (bands->centres_hz[band] > TREBLE_HZ && bands->shares[band] > 0)
+            spot->most_holder =
+                es_clamp(sums[band] - 2 * samples * scene->scale * scene->scale * noise[band], 0,
+                         spot->most_holder);
 }
 
 /* sum += levels, spread over time by others. Those may be NULL. */
@@ -156,7 +167,7 @@ void es_shape_diffuse(es_scene *scene, es_spot *spot, bool settled)
     set_limit(scene, spot, mean, around, share);
     if (share && settled) {
         find_undoing(scene, spot, share);
-        spot->ringing = early_energy(bands, share->heard);
+        find_ringing(scene, spot, share->heard);
     }
     const float ones[ES_BANDS] = {1, 1, 1, 1, 1, 1, 1, 1};
     es_scale(gains, ES_BANDS,

@@ -92,9 +92,9 @@ static void expect_error(const es_scene *scene, const es_row *row, es_fft *fft, 
     es_add_scaled(distance + first, row->estimate + first, end - first, -1);
     double energy = scored_energy(scene, fft, row->estimate);
     double hides = es_ramp((es_power_db(row->error / energy) - es_tuned.error.clean_db) / 10);
-    double ringing = es_row_spot(scene, row)->ringing;
-    double masked = es_db_gain(2 * es_tuned.error.masked_db) * ringing +
-                    fmin(ringing, es_db_gain(2 * es_tuned.error.holder_db));
+    const es_spot *spot = es_row_spot(scene, row);
+    double masked = es_db_gain(2 * es_tuned.error.masked_db) * spot->ringing +
+                    fmin(spot->most_holder, es_db_gain(2 * es_tuned.error.holder_db));
     double error = pow(es_tuned.error.factor, hides) * row->error +
                    scored_energy(scene, fft, distance) +
                    (masked + es_db_gain(2 * es_tuned.error.floor_db)) * energy;

@@ -62,9 +62,10 @@ typedef struct {
     size_t path_count;
     es_echoes heard[ES_EARS]; /* by its own reference, and not the loudspeaker's */
     es_echoes tried;
-    es_echoes late; /* found, but beyond the prior's window */
-    double gain;    /* of its direct sound, where no reference has made that 1 */
-    double ringing; /* the energy that its reference heard early, beside the paths */
+    es_echoes late;     /* found, but beyond the prior's window */
+    double gain;        /* of its direct sound, where no reference has made that 1 */
+    double ringing;     /* the energy that its reference heard early, beside the paths */
+    double most_holder; /* how much of that a holder can have made */
     float path_factors[ES_PATH_PARTS][ES_BANDS];
     float *diffuse_curve; /* a factor on ES_DIFFUSE, over the time axis of the centre */
     float *diffuse_limit; /* how high that can go before it passes all that the reference heard */
