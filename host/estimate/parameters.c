@@ -71,6 +71,7 @@ es_parameters es_tuned = {
     .path.most = 20,
     .path.unsettled = 0.1,
     .path.settling = 0.15,
+    .path.calming = 0.4,
     .path.inherited = 0.6,
     .path.blur_s = 0.04e-3,
     .diffuse.coherent_hz = 700,

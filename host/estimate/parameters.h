@@ -95,6 +95,7 @@ typedef struct {
     double most;              /* and how many times that can */
     double unsettled;         /* the share by which its first filter is off, */
     double settling;          /* and what each round of fitting leaves of that */
+    double calming;           /* the factor on a delay's steps from round to round */
     double inherited;         /* the share of its source's doubt that it hands on */
     double blur_s;            /* of when its unseen part comes */
 } es_path_parameters;

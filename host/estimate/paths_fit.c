@@ -109,10 +109,13 @@ void es_fit_add(es_fit *fit, size_t lot, size_t pose, double *const products[ES_
            fit->own * size * sizeof *moments);
 }
 
-/* A filter is expected to be short, and all but causal. */
+/* A filter is expected to be short, and all but causal. Its taps can make up for a step in a delay
+ * only to first order, so those steps must die away. */
 static void restrain_shared(const es_fit *fit, size_t which, double *total)
 {
     size_t first = which * SHARED;
+    double stride =
+        STRIDE_S * fit->scene->rate_hz * pow(es_tuned.path.calming, fit->spot->paths[which].rounds);
     for (size_t tap = 0; tap < ES_TAPS; tap++) {
         double distance = tap < ES_TAPS_BEFORE ? 3.0 * (double)(ES_TAPS_BEFORE - tap)
                                                : (double)(tap - ES_TAPS_BEFORE);
@@ -121,8 +124,7 @@ static void restrain_shared(const es_fit *fit, size_t which, double *total)
     }
     for (size_t i = ES_TAPS; i < SHARED; i++)
         restrain(total, fit->size, first + i, 0,
-                 i == ES_BY_AZIMUTH || i == ES_BY_ELEVATION ? 2 * STRIDE_DEG
-                                                            : STRIDE_S * fit->scene->rate_hz);
+                 i == ES_BY_AZIMUTH || i == ES_BY_ELEVATION ? 2 * STRIDE_DEG : stride);
 }
 
 static void restrain_direction(const es_fit *fit, size_t which, double *total)

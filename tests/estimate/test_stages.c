@@ -116,6 +116,21 @@ TEST(an_early_echo_is_not_learnt_as_the_ears_own_ringing)
     assert_between(compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db, 26, 150);
 }
 
+/* A loudspeaker beams its treble, so the echo's filter is no pulse, and could be traded for a
+ * delay. */
+TEST(the_fit_of_a_dull_echo_settles)
+{
+    ES_OWNED(es_set) *head = short_head();
+    studio setup = studio_in("plain-office", head);
+    setup.sweep_s = 0.3;
+    setup.decay_s = 0.15;
+    setup.room.beaming = 5.82;
+    setup.room.head_m[1] = 3.337;
+    ES_OWNED(es_set) *truth = studio_session(&setup, "s");
+    ES_OWNED(es_result) *result = process((es_options){0});
+    assert_between(compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db, 43.3, 150);
+}
+
 static double misjudged_db(const char *room, double noise_db, es_method method)
 {
     ES_OWNED(es_set) *head = short_head();
