@@ -141,8 +141,8 @@ static size_t count_early_paths(const es_scene *scene)
     return count;
 }
 
-/* Gives how many there are. A false path that came early has misled the passes so far, and those
- * are not counted. */
+/* Gives how many there are. With no reference to bound it, a false path that came early has misled
+ * the passes so far, and those are not counted. */
 static size_t find_paths(es_scene *scene, int *passes)
 {
     ES_OWNED(es_templates) *templates = NULL;
@@ -169,7 +169,7 @@ static size_t find_paths(es_scene *scene, int *passes)
         improve(scene, PASSES_BETWEEN + (round == 0));
         *passes += PASSES_BETWEEN + (round == 0);
         count = drop_paths(scene);
-        *passes = count_early_paths(scene) < early ? 0 : *passes;
+        *passes = !scene->surveyed && count_early_paths(scene) < early ? 0 : *passes;
         if (round == 0 && count_early_paths(scene))
             es_match_colour(scene);
         realign(scene);
