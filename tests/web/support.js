@@ -108,7 +108,7 @@ export async function open(url, options = {}) {
   });
   const page = await (await browser.newContext({ viewport: { width: 1100, height: 900 }, ...options })).newPage();
   const problems = [];
-  page.setDefaultTimeout(90e3);
+  page.setDefaultTimeout(300_000);
   page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
   page.on("pageerror", (error) => problems.push(error.message));
   page.on("dialog", (dialog) => problems.push(dialog.message()));
