@@ -57,13 +57,13 @@ void es_convolver_set(es_convolver *convolver, const es_sound *response)
 void es_convolver_glide(es_convolver *convolver, const es_sound *response, size_t blocks)
 {
     size_t count = 2 * convolver->parts * convolver->fft->bins;
-    if (count) {
+    convolver->fade_blocks = es_convolver_is_ringing(convolver) ? blocks : 0;
+    convolver->faded = 0;
+    if (convolver->fade_blocks) {
         double complex *spare =
             convolver->fading ? convolver->fading : es_alloc(count, sizeof *spare);
         convolver->fading = convolver->response;
         convolver->response = spare;
-        convolver->fade_blocks = blocks;
-        convolver->faded = 0;
     }
     es_convolver_set(convolver, response);
 }

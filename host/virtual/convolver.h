@@ -14,7 +14,7 @@ void es_convolver_free(es_convolver *convolver);
 /* Use this response from now on. Every response must be as long as the first. */
 void es_convolver_set(es_convolver *convolver, const es_sound *response);
 
-/* The same, but fade over to it in the course of the next blocks. */
+/* The same, but fade over to it in the course of the next blocks, if there is a sound to fade. */
 void es_convolver_glide(es_convolver *convolver, const es_sound *response, size_t blocks);
 /* Whether earlier input can still be heard. */
 bool es_convolver_is_ringing(const es_convolver *convolver);

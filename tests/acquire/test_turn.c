@@ -113,35 +113,33 @@ static char *midway(const char *fault)
 }
 
 /* The turn alone sounds for 11 s. */
-static void assert_repeated(const char *rig, const char *fault, const char *words)
+static void assert_repeated(const char *fault, const char *words)
 {
     ES_AUTO char *option = midway(fault);
-    write_grbl_rig(rig);
     assert_contains(succeeds(MEASURE, option).err, words);
     assert_between(sounded_s(NULL), 12, 20);
     assert_whole();
 }
 
-#define REPEATED(name, rate, fault, words)                                                         \
+#define REPEATED(name, fault, words)                                                               \
     TEST(name)                                                                                     \
     {                                                                                              \
-        assert_repeated(rate TURN, fault, words);                                                  \
+        assert_repeated(fault, words);                                                             \
     }
 
-REPEATED(only_the_stretch_with_a_cough_is_repeated, LOW_RATE, "cough", "a cough")
-REPEATED(only_the_stretch_with_a_dropout_is_repeated, FULL_RATE, "dropout", "dropout")
-REPEATED(only_the_stretch_with_a_silent_gap_is_repeated, FULL_RATE, "gap", "dropout")
-REPEATED(only_the_stretch_that_clipped_is_repeated, FULL_RATE, "clip", "clip")
-REPEATED(only_the_stretch_with_a_moved_head_is_repeated, LOW_RATE, "head-moved", "moved")
-REPEATED(a_microphone_that_dies_in_a_turn_is_named, LOW_RATE, "dead-mic",
-         "right microphone is silent")
+REPEATED(only_the_stretch_with_a_cough_is_repeated, "cough", "a cough")
+REPEATED(only_the_stretch_with_a_dropout_is_repeated, "dropout", "dropout")
+REPEATED(only_the_stretch_with_a_silent_gap_is_repeated, "gap", "dropout")
+REPEATED(only_the_stretch_that_clipped_is_repeated, "clip", "clip")
+REPEATED(only_the_stretch_with_a_moved_head_is_repeated, "head-moved", "moved")
+REPEATED(a_microphone_that_dies_in_a_turn_is_named, "dead-mic", "right microphone is silent")
 
 TEST(a_bad_line_and_a_busy_computer_change_nothing)
 {
     write_rig(TURN "audio.capture_device=earshot_in");
     succeeds(MEASURE, "--drift 100 --fault garbled-bytes --fault dropped-bytes --fault late-bytes");
     assert_whole();
-    write_grbl_rig(FULL_RATE TURN "audio.capture_device=earshot_in");
+    write_grbl_rig(TURN "audio.capture_device=earshot_in");
     succeeds(MEASURE, "--drift 100 --fault busy-computer");
     assert_whole();
 }
