@@ -168,15 +168,16 @@ static void read_burst(es_take *take, const es_sound *sweep, const es_deconvolve
     }
 }
 
-/* Frames that are lost between two loudspeakers' sweeps bring the later one forward. */
+/* Frames that are lost between two loudspeakers' sweeps bring the later one forward. Each is
+ * timed at the ear that hears it best; a headphone reaches no other. */
 static double spacing_error_s(const es_take *take, const es_deconvolved *deconvolved)
 {
     double times_s[2] = {NAN, NAN};
     for (size_t i = 0; i < 2 && take->source_count > 1; i++) {
         size_t source = i * (take->source_count - 1);
         es_direction from = {take->azimuth_deg, take->sources[source].elevation_deg, 1};
-        int near = es_laterality(from) < 0;
         es_features features = es_deconvolved_features(deconvolved, source);
+        int near = features.peaks[ES_RIGHT] > features.peaks[ES_LEFT];
         times_s[i] = deconvolved->times[source] / features.rate_hz +
                      features.arrivals_s[ES_BY_RISE][near] - es_sphere_delay_s(from, near);
         es_features_clear(&features);

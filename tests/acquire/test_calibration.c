@@ -133,14 +133,14 @@ TEST(the_headphone_equaliser_flattens_a_new_seating_and_leaves_its_notch)
         assert_between(es_curve_at(equaliser, 9000), 3, 12.1);
         assert_between(es_energy(taps, 48) / es_energy(taps, filter->frames), 0.98, 1);
     }
-    write_grbl_rig(FULL_RATE "headphones.left_output=3 headphones.right_output=2");
+    write_grbl_rig("headphones.left_output=3 headphones.right_output=2");
     fails(1, "turn the headphones round", ON_RIG "-- earshot calibrate headphones -o phones.json");
 }
 
 TEST(a_calibration_sweep_that_lost_frames_is_repeated)
 {
     static const char *const kinds[] = {"room", "headphones"};
-    write_grbl_rig(FULL_RATE "headphones.left_output=2 headphones.right_output=3");
+    write_grbl_rig("headphones.left_output=2 headphones.right_output=3");
     for (size_t i = 0; i < ES_COUNT(kinds); i++) {
         assert_lacks(succeeds(ON_RIG "-- earshot calibrate %s -o made.json", kinds[i]).err,
                      "trying again");
@@ -163,8 +163,7 @@ TEST(a_session_keeps_the_correction_that_the_rig_names)
 
 TEST(every_loudspeaker_is_surveyed_and_the_worst_is_named)
 {
-    write_grbl_rig(FULL_RATE
-                   "loudspeaker_2.output=2 loudspeaker_2.elevation_deg=-30 loudspeaker_3.output=3 "
+    write_grbl_rig("loudspeaker_2.output=2 loudspeaker_2.elevation_deg=-30 loudspeaker_3.output=3 "
                    "loudspeaker_3.elevation_deg=30");
     const char *said =
         succeeds(ON_RIG "--elevations 0,-30,30 -- earshot calibrate room -o room.json").out;
