@@ -29,7 +29,7 @@ TEST(a_take_with_any_fault_is_repeated)
         {"clip", "clipped", 1}, {"dropout", "dropout", 2},         {"cough", "noise", 1},
         {"quiet", "weak", 3},   {"head-moved", "head-moved", 1},   {"dead-mic", "dead-mic", 3},
         {"gap", "dropout", 2},  {"slipped-mic", "slipped-mic", 3}, {"door", "noise", 1}};
-    write_grbl_rig(FULL_RATE);
+    write_grbl_rig("");
     char options[512] = "";
     int spent = 0;
     for (size_t i = 0; i < ES_COUNT(cases); spent += cases[i++].cost)

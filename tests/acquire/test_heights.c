@@ -14,7 +14,7 @@ static es_comparison score_aligned(const char *path, const char *truth_path)
 
 TEST(all_references_come_first_and_two_centimetres_are_good_enough)
 {
-    write_grbl_rig(FULL_RATE ARC "plan.elevations_deg=-30,0,40 plan.ear_height_m=1.2");
+    write_grbl_rig(ARC "plan.elevations_deg=-30,0,40 plan.ear_height_m=1.2");
     ES_AUTO char *said = es_format("%s", succeeds(MEASURE " -o s.sofa", BY_HAND).err);
     ES_OWNED(json_t) *log = rig_log();
     bool seated = false;

@@ -46,7 +46,7 @@ static double itd_error_over_trusting_marks(void)
 TEST(without_a_tracker_the_sound_tells_the_yaw)
 {
     free(with_tracker("serial", ""));
-    write_grbl_rig(FULL_RATE WHOLE);
+    write_grbl_rig(WHOLE);
     succeeds(MEASURE, "--room restless.ini");
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
     assert_true(json_is_true(member(result, "session.head.corrected")));
@@ -114,7 +114,7 @@ TEST(a_free_chair_shows_what_is_missing_and_gives_what_was_covered)
 TEST(an_echo_in_the_itd_is_not_taken_for_a_yaw)
 {
     static const char *const ways[] = {"", "--method cut", "--method cut --keep 3ms"};
-    write_grbl_rig(FULL_RATE WHOLE);
+    write_grbl_rig(WHOLE);
     succeeds(MEASURE, "--room wall");
     for (size_t i = 0; i < ES_COUNT(ways); i++) {
         ES_OWNED(json_t) *result =
