@@ -240,6 +240,17 @@ void es_deconvolved_excerpt(const es_deconvolved *deconvolved, size_t source, in
               length);
 }
 
+double *es_deconvolved_pair(const es_deconvolved *deconvolved, size_t source, double from_s,
+                            double length_s)
+{
+    size_t length = es_samples(length_s, deconvolved->response->rate_hz);
+    double *pair = es_doubles(ES_EARS * length);
+    for (int ear = 0; ear < ES_EARS; ear++)
+        es_deconvolved_excerpt(deconvolved, source, ear, from_s, pair + (size_t)ear * length,
+                               length);
+    return pair;
+}
+
 double es_deconvolved_noise(const es_deconvolved *deconvolved, size_t source, int ear)
 {
     size_t length = es_samples(NOISE_S, deconvolved->response->rate_hz);

@@ -67,6 +67,9 @@ double es_deconvolved_peak(const es_deconvolved *deconvolved, size_t source, int
 /* Copy part of one ear's response, starting `from_s` after a source's arrival. */
 void es_deconvolved_excerpt(const es_deconvolved *deconvolved, size_t source, int ear,
                             double from_s, double *out, size_t length);
+/* The same of the left ear and then the right; the caller frees it. */
+double *es_deconvolved_pair(const es_deconvolved *deconvolved, size_t source, double from_s,
+                            double length_s);
 
 /* Fail, saying why, unless each of the take's ears holds the whole sweep. Less is asked of a take
  * that is known to be spoilt. */

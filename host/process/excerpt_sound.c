@@ -15,16 +15,6 @@ typedef struct {
     es_error error;
 } workplace;
 
-static double *pair_from(const es_deconvolved *deconvolved, size_t source, double from_s)
-{
-    size_t length = es_samples(ES_EXCERPT_S, deconvolved->response->rate_hz);
-    double *pair = es_doubles(ES_EARS * length);
-    for (int ear = 0; ear < ES_EARS; ear++)
-        es_deconvolved_excerpt(deconvolved, source, ear, from_s, pair + (size_t)ear * length,
-                               length);
-    return pair;
-}
-
 /* A finished response may begin too soon for its noise to be read before it. */
 static double noise_from_s(const es_deconvolved *deconvolved, size_t source)
 {
@@ -42,9 +32,9 @@ static void observe(const es_excerpt_job *in, const es_deconvolved *deconvolved,
     es_excerpt *excerpt = &in->out->excerpts[index];
     es_observed *one = &in->survey->observed[index];
     const es_take *take = excerpt->take;
-    excerpt->sound = pair_from(deconvolved, excerpt->source, -ES_BEFORE_S);
-    excerpt->noise =
-        pair_from(deconvolved, excerpt->source, noise_from_s(deconvolved, excerpt->source));
+    excerpt->sound = es_deconvolved_pair(deconvolved, excerpt->source, -ES_BEFORE_S, ES_EXCERPT_S);
+    excerpt->noise = es_deconvolved_pair(deconvolved, excerpt->source,
+                                         noise_from_s(deconvolved, excerpt->source), ES_EXCERPT_S);
     excerpt->time = deconvolved->times[excerpt->source] - es_time_base_offset(in->time_base, take);
     one->features = es_deconvolved_features(deconvolved, excerpt->source);
     excerpt->start_s = es_deconvolved_start_s(deconvolved, excerpt->source);

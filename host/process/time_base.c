@@ -3,9 +3,12 @@
 
 #include "dsp/onset.h"
 #include "dsp/vector.h"
+#include "process/reference.h"
+#include "process/room_lag.h"
 
 #define DIRECT_S 1.2e-3
 #define LEAD_S 0.3e-3
+#define ROOM_S 0.15
 /* Less than this between the first and the closing take is put down to the subject, not a clock. */
 #define SWAY_S 30e-6
 
@@ -28,9 +31,13 @@ static es_difference difference(const es_deconvolved *later, const es_deconvolve
         weights[ear] = es_energy(pair + length, length) + 1e-300;
         found.level_db[ear] = es_power_db(es_energy(pair, length) / weights[ear]);
     }
-    found.delay_s = (later->times[0] - earlier->times[0] +
-                     es_dot(lags, weights, ES_EARS) / (weights[0] + weights[1])) /
-                    rate_hz;
+    double apart = later->times[0] - earlier->times[0];
+    double lag = es_dot(lags, weights, ES_EARS) / (weights[0] + weights[1]);
+    ES_AUTO double *later_room = es_deconvolved_pair(later, 0, -ES_BEFORE_S, ROOM_S);
+    ES_AUTO double *earlier_room = es_deconvolved_pair(earlier, 0, -ES_BEFORE_S, ROOM_S);
+    found.delay_s = (apart + lag) / rate_hz;
+    found.latency_frames =
+        apart + es_room_lag(later_room, earlier_room, es_samples(ROOM_S, rate_hz), lag, rate_hz);
     found.itd_s = (lags[ES_RIGHT] - lags[ES_LEFT]) / rate_hz;
     return found;
 }
@@ -58,8 +65,7 @@ double es_time_base_offset(const es_time_base *time_base, const es_take *take)
     return time_base->linked[take->stream] ? time_base->stream_offsets[take->stream] + creep : NAN;
 }
 
-/* On one clock the latency can only change by whole frames. The subject's sway rounds away if it is
- * under half a frame, and otherwise passes for latency. */
+/* On one clock the latency can only change by whole frames. */
 static bool link_streams(es_inverse_sweep *inverse, const es_session *session,
                          es_time_base *time_base, es_error *error)
 {
@@ -77,7 +83,7 @@ static bool link_streams(es_inverse_sweep *inverse, const es_session *session,
         if (earlier && time_base->linked[earlier->stream]) {
             if (!compare_takes(inverse, session, take, earlier, &found, error))
                 return false;
-            double frames = found.delay_s * session->sweep->rate_hz;
+            double frames = found.latency_frames;
             time_base->stream_offsets[take->stream] =
                 time_base->stream_offsets[earlier->stream] +
                 (take->drift_ppm == 0 ? round(frames) : frames);

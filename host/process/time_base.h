@@ -6,7 +6,8 @@
 
 /* How a repeat of a direction differs from its first take. */
 typedef struct {
-    double delay_s; /* of both ears together */
+    double delay_s;        /* of both ears together */
+    double latency_frames; /* what of that is not the subject's doing */
     double itd_s;
     double level_db[ES_EARS];
 } es_difference;

@@ -3,6 +3,9 @@
 
 #include <stdio.h>
 
+#include "process/reference.h"
+#include "process/room_lag.h"
+
 #define NEAR_DEG 10.0
 #define SLIPPED_DEG 4.5
 
@@ -13,37 +16,44 @@ static double centre_s(const es_observed *one)
            es_sphere_delay_s(one->from, near);
 }
 
-/* How much later one observation is than the nearest of its loudspeaker before `end`; NAN if that
- * is further off than `within_deg`. */
-static double lateness_s(const es_excerpt *sweeps, const es_survey *survey, size_t index,
-                         size_t end, double within_deg)
+/* How many frames later one sweep was recorded than the nearest of its loudspeaker before `end`;
+ * NAN if that is further off than `within_deg`. */
+static double lateness(const es_excerpt *sweeps, const es_survey *survey, size_t index, size_t end,
+                       double within_deg)
 {
-    double late_s = NAN;
+    size_t nearest = end;
     for (size_t i = 0; i < end; i++) {
         double apart_deg = es_angle_between_deg(sweeps[i].from, sweeps[index].from);
         if (sweeps[i].loudspeaker == sweeps[index].loudspeaker && apart_deg < within_deg) {
             within_deg = apart_deg;
-            late_s = centre_s(&survey->observed[index]) - centre_s(&survey->observed[i]);
+            nearest = i;
         }
     }
-    return late_s;
+    if (nearest == end)
+        return NAN;
+    double rate_hz = survey->observed[index].features.rate_hz;
+    double apart = sweeps[index].time - sweeps[nearest].time;
+    double direct =
+        (centre_s(&survey->observed[index]) - centre_s(&survey->observed[nearest])) * rate_hz;
+    return apart + es_room_lag(sweeps[index].sound, sweeps[nearest].sound,
+                               es_samples(ES_EXCERPT_S, rate_hz), direct - apart, rate_hz);
 }
 
 void es_link_passes(es_excerpt *sweeps, es_survey *survey)
 {
-    ES_AUTO double *lates_s = es_doubles(survey->count);
+    ES_AUTO double *lates = es_doubles(survey->count);
     for (size_t first = 0, end = 0; first < survey->count; first = end) {
         while (end < survey->count && sweeps[end].take->stream == sweeps[first].take->stream)
             end++;
-        double late_s = first && !sweeps[first].take->channels[ES_LOOPBACK] ? NAN : 0;
-        for (int wide = 0; wide < 2 && isnan(late_s); wide++) {
+        double late = first && !sweeps[first].take->channels[ES_LOOPBACK] ? NAN : 0;
+        for (int wide = 0; wide < 2 && isnan(late); wide++) {
             for (size_t i = first; i < end; i++)
-                lates_s[i] = lateness_s(sweeps, survey, i, first, wide ? 181 : NEAR_DEG);
-            late_s = es_median(lates_s + first, end - first).value;
+                lates[i] = lateness(sweeps, survey, i, first, wide ? 181 : NEAR_DEG);
+            late = es_median(lates + first, end - first).value;
         }
-        for (size_t i = first; i < end && !isnan(late_s); i++) {
-            survey->observed[i].time_s -= late_s;
-            sweeps[i].time -= late_s * survey->observed[i].features.rate_hz;
+        for (size_t i = first; i < end && !isnan(late); i++) {
+            survey->observed[i].time_s -= late / survey->observed[i].features.rate_hz;
+            sweeps[i].time -= late;
         }
     }
 }

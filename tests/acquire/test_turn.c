@@ -134,6 +134,17 @@ REPEATED(only_the_stretch_that_clipped_is_repeated, "clip", "clip")
 REPEATED(only_the_stretch_with_a_moved_head_is_repeated, "head-moved", "moved")
 REPEATED(a_microphone_that_dies_in_a_turn_is_named, "dead-mic", "right microphone is silent")
 
+TEST(a_subject_who_sways_across_a_dropout_leaves_no_step_in_time)
+{
+    write_grbl_rig(FULL_RATE TURN);
+    assert_contains(succeeds(MEASURE, "--room office --seed 1 --fault dropout:15").err, "dropout");
+    succeeds("earshot process s -o s.sofa --no-report");
+    ES_OWNED(es_set) *set = load_set("s.sofa");
+    ES_OWNED(es_set) *truth = load_set("truth.sofa");
+    assert_near(compare_sets(set, truth, (es_compare_options){0}).all.sdr_db,
+                compare_sets(set, truth, (es_compare_options){.align = true}).all.sdr_db, 0.7);
+}
+
 TEST(a_bad_line_and_a_busy_computer_change_nothing)
 {
     write_rig(TURN "audio.capture_device=earshot_in");

@@ -1,8 +1,11 @@
 /* From a session's responses to one set: the division, the time base and the band. */
 #include "dsp/curve.h"
+#include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "estimate/result.h"
 #include "process/division.h"
+#include "process/reference.h"
+#include "process/room_lag.h"
 #include "tests/support/check.h"
 #include "tests/support/rendering.h"
 
@@ -77,6 +80,46 @@ static void assert_bridged(const char *changes, bool link)
 TEST(a_link_take_carries_the_time_base_across_a_restart)
 {
     assert_bridged("", true);
+}
+
+/* From one take to the next this subject sways by 0.6 frame rms. */
+TEST(sway_does_not_pass_for_latency)
+{
+    static const char *const rooms[] = {"office", "wall", "dry.ini"};
+    es_error error;
+    es_random random = es_random_seeded(3);
+    write_text("dry.ini", "[room]\nversion = 3\nreflection = 0.2\nrt60_s = 0.1\n");
+    for (size_t room = 0; room < ES_COUNT(rooms); room++) {
+        ES_OWNED(rendering) *setup =
+            rendering_new(rooms[room], "sweep.length_s=0.25 sweep.decay_s=0.1");
+        double latencies[64] = {0};
+        store_takes(setup, ES_TAKE_EARS, 180, 165, 15);
+        for (int azimuth = 150; azimuth > -180; azimuth -= 30) {
+            setup->stream = es_session_next_number(setup->session);
+            setup->latency_frames = (size_t)es_random_uniform(&random, 300, 500);
+            latencies[setup->stream] = (double)setup->latency_frames - 400;
+            store_takes(setup, ES_TAKE_LINK, azimuth + 30, azimuth + 30, 1);
+            store_takes(setup, ES_TAKE_EARS, azimuth, azimuth - 15, 15);
+        }
+        ES_OWNED(es_time_base) *time_base =
+            es_time_base_new(setup->inverse, setup->session, &error);
+        require(time_base, &error);
+        for (int stream = 1; stream <= setup->stream; stream++)
+            assert_near(time_base->stream_offsets[stream], latencies[stream], 0);
+    }
+}
+
+/* Half a degree shortens the direct sound's way by a fifth of a frame, and the room's by five. */
+TEST(nor_does_air_that_has_warmed)
+{
+    ES_OWNED(rendering) *setup = rendering_new("office", "");
+    ES_OWNED(es_recording) *made = render_take(setup, ES_TAKE_EARS, 30);
+    size_t length = es_samples(0.15, 48000);
+    ES_AUTO double *cool = es_deconvolved_pair(made->deconvolved, 0, -ES_BEFORE_S, 0.15);
+    ES_AUTO double *warm = es_doubles(ES_EARS * length);
+    for (size_t at = 0; at < ES_EARS * length; at += length)
+        es_resample(cool + at, length, 48000 * (1 + 8.5e-4), warm + at, length, 48000);
+    assert_near(es_room_lag(warm, cool, length, 0.7, 48000), -0.1, 0.2);
 }
 
 TEST(a_loopback_carries_it_without_one)
