@@ -17,6 +17,7 @@ enum {
     FEWEST_FOR_LAYOUT = 4,
     FEWEST_TO_CHOOSE = 8,
     MOST_FOR_LAYOUT = 400,
+    MOST_PARTNERS = 16,
     FIRST_PINNA_BAND = 7,
     PINNA_BANDS = 3
 };
@@ -130,25 +131,39 @@ static es_timing_way steadier_way(const es_group *all, layout guess)
     return costs_s[ES_BY_ONSET] > costs_s[ES_BY_RISE] + CLEAR_S / 3 ? ES_BY_RISE : ES_BY_ONSET;
 }
 
+/* By how much the ITD misses the layout's near the front or the back. The two sides of that end
+ * show how steep this head's ITD is there, which is no scatter. */
+static es_reading miss_at_end_s(const es_group *all, layout guess, es_timing_way way, bool back)
+{
+    ES_AUTO double *dues_s = es_doubles(all->count);
+    ES_AUTO double *misses_s = es_doubles(all->count);
+    size_t count = 0;
+    for (size_t i = 0; i < all->count; i++) {
+        const es_observed *one = all->members[i];
+        double ahead = cos(es_radians(one->from.azimuth_deg + guess.turned_deg)) *
+                       cos(es_radians(one->from.elevation_deg));
+        dues_s[count] = layout_itd_s(guess, one);
+        misses_s[count] = one->features.itds_s[way] - dues_s[count];
+        count += (back ? -ahead : ahead) > 0.8;
+    }
+    ES_AUTO double *slopes = es_doubles(count * MOST_PARTNERS);
+    size_t pairs = 0;
+    for (size_t i = 0; count >= FEWEST_FOR_LAYOUT && i < count; i++)
+        for (size_t j = i + 1; j < count; j += 1 + count / MOST_PARTNERS)
+            if (fabs(dues_s[i] - dues_s[j]) > CLEAR_S)
+                slopes[pairs++] = (misses_s[i] - misses_s[j]) / (dues_s[i] - dues_s[j]);
+    es_add_scaled(misses_s, dues_s, count, pairs ? -es_median(slopes, pairs).value : 0);
+    return es_median(misses_s, count);
+}
+
 /* How far the ring is turned, from the takes near the front and the back, where the ITD moves most
  * with the azimuth and least with the head's size. A delay between the channels moves both alike,
  * and a turn moves them apart. */
 static void refine(const es_group *all, layout guess, es_reading *turn_deg, es_reading *skew_s)
 {
     es_timing_way way = steadier_way(all, guess);
-    ES_AUTO double *misses_s = es_doubles(all->count);
-    es_reading ends[2];
-    for (int back = 0; back < 2; back++) {
-        for (size_t i = 0; i < all->count; i++) {
-            const es_observed *one = all->members[i];
-            double ahead = cos(es_radians(one->from.azimuth_deg + guess.turned_deg)) *
-                           cos(es_radians(one->from.elevation_deg));
-            misses_s[i] = (back ? -ahead : ahead) > 0.85
-                              ? one->features.itds_s[way] - layout_itd_s(guess, one)
-                              : NAN;
-        }
-        ends[back] = es_median(misses_s, all->count);
-    }
+    const es_reading ends[] = {miss_at_end_s(all, guess, way, false),
+                               miss_at_end_s(all, guess, way, true)};
     bool both = !isnan(ends[0].value + ends[1].value);
     double deviation_s = both ? hypot(ends[0].deviation, ends[1].deviation) / 2
                               : fmax(ends[0].deviation, ends[1].deviation) + 6e-6;

@@ -146,8 +146,7 @@ static void score_spoilt(void)
              FACT("put right", all.put_right, 0), FACT("still wrong", all.harmful, 0),
              FACT("of those fair", all.wrong_fair, 0),
              FACT("rooms good when sound", good_rooms, 0));
-    short_of("spoilt sets that are not good with a direction under 22 dB",
-             all.sets - all.wrong_good, all.sets, all.sets - scores_all());
+    at_most("spoilt sets that are good with a direction under 22 dB", all.wrong_good, 0);
 }
 
 static bool tell_suspect(es_set *set, const char *name)

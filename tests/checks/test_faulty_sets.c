@@ -136,6 +136,13 @@ FINDS(the_sweep_is_no_reference, "the sweep as reference", 0, "reference", "refe
       "left out")
 FINDS(nor_is_a_take, "a take as reference", 1, "reference", "reference.wav", "left out")
 
+TEST(a_ring_that_is_turned_by_five_degrees_is_in_doubt)
+{
+    ES_OWNED(es_result) *result = spoilt_result("ring turned", 0);
+    assert_contains(json_string_value(json_array_get(es_set_doubts(result->set), 0)),
+                    "degrees from straight ahead");
+}
+
 TEST(a_narrow_band_is_named)
 {
     ES_OWNED(es_result) *result = spoilt_result("a narrow band", 0.4);
