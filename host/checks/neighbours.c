@@ -242,6 +242,9 @@ static bool place(const spectrum *ring, size_t count, size_t index, double usual
     bool misplaced = !by_spectrum && misfit > ODD && BETTER * elsewhere < own->misfit;
     if (misplaced || by_spectrum)
         readings[ES_EXCHANGED] = es_exactly(by_spectrum);
+    readings[ES_EXCHANGE_GAINS] = es_exactly(was_exchanged(own) || own->observed->side_is_sure
+                                                 ? NAN
+                                                 : (own->misfit - own->exchanged) / usual);
     readings[ES_MISPLACED_DEG] = es_exactly(misplaced ? turn_deg : 0);
     readings[ES_MISFIT] = es_exactly(misfit);
     readings[ES_SLIDE_DEG] = own->slide_deg;

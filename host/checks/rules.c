@@ -362,6 +362,8 @@ const es_rule es_rules[] = {
      NULL},
     {"label", ES_LIKELY_YAW_DEG, BEYOND(10), AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
      "the ITD may be that of a source # degrees from its label", es_check_its_row, NULL, NULL},
+    {"exchanged", ES_EXCHANGE_GAINS, OVER(0.1), AFTERWARD, ES_OF_TAKE, ES_DOUBT_IT,
+     "it fits its neighbours better with the ears exchanged", "Check its channels.", NULL, NULL},
     {"windowed", ES_CUT_SHORT, ANY, AFTERWARD, ES_OF_SET, ES_DOUBT_IT,
      "the responses end within 2 ms, too soon to check each one's gain, polarity and spectrum",
      "Ask for them without the window.", NULL, NULL},

@@ -72,6 +72,7 @@ typedef enum {
     ES_TWIN_DEG, /* the label of another take that sounds the same, from this one's */
     ES_UNTURNED_DEG,
     ES_EXCHANGED,
+    ES_EXCHANGE_GAINS, /* usual misfits, by which it fits better with its ears exchanged */
     ES_MISPLACED_DEG,
     ES_SLIDE_DEG,
     ES_MISFIT,

@@ -124,3 +124,26 @@ TEST(faults_still_show_in_a_dry_room)
     import_spoilt(all);
     assert_string_equal(first_suspect("check"), "slipped-mic");
 }
+
+/* Straight behind, only the little by which the two ears differ can show it. */
+TEST(ears_that_are_exchanged_behind_in_a_coarse_ring_are_in_doubt)
+{
+    es_random random = es_random_seeded(1);
+    ES_OWNED(es_set) *head = demo_head();
+    for (size_t index = 0; index < head->count; index++)
+        es_biquad_run(es_biquad_design(ES_BELL, 7000, 1, 2, head->rate_hz),
+                      es_set_response(head, index, ES_LEFT), head->length);
+    studio setup = quick_studio(head);
+    setup.step_deg = 30;
+    es_set_free(studio_record(&setup, "coarse"));
+    ES_OWNED(recordings) *all = recordings_read("coarse", 12, 1.5);
+    all->victim = 6;
+    for (int exchanged = 0; exchanged < 2; exchanged++) {
+        if (exchanged)
+            spoiler_named("ears exchanged in one take")->spoil(all, 0, &random);
+        import_spoilt(all);
+        ES_OWNED(es_result) *result = process((es_options){ES_METHOD_CUT, .keep_s = 3e-3});
+        ES_AUTO char *doubts = json_dumps(es_set_doubts(result->set), 0);
+        assert_int_equal(strstr(doubts, "ears exchanged") != NULL, exchanged);
+    }
+}
