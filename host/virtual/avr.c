@@ -71,6 +71,10 @@ static void drive(board *uno, char port, int mask, int levels)
 static void drive_inputs(board *uno)
 {
     static const int quadrature[] = {0x00, 0x08, 0x18, 0x10};
+    /* After each reset simavr would poll D2 and D3 on every cycle while they are low, for
+     * interrupts that are off. */
+    for (uint8_t interrupt = 0; uno->inputs[0] < 0 && interrupt < 2; interrupt++)
+        avr_extint_set_strict_lvl_trig(uno->chip, interrupt, 0);
     const es_platter *platter = uno->base.platter;
     long count = lround(platter->angle_deg / 360 * ES_PLATTER_ENCODER_COUNTS);
     drive(uno, 'B', 0x02, es_platter_on_cam(platter) && !uno->base.home_disconnected ? 0 : 0x02);
@@ -156,10 +160,6 @@ static void reset(es_controller *self)
     exchange_eeprom(uno, AVR_IOCTL_EEPROM_SET);
     uno->chip->sleep = do_not_sleep;
     uno->chip->run_cycle_limit = UNBROKEN_CYCLES;
-    /* simavr would poll D2 and D3 on every cycle while they are low, for interrupts that are off.
-     */
-    avr_extint_set_strict_lvl_trig(uno->chip, 0, 0);
-    avr_extint_set_strict_lvl_trig(uno->chip, 1, 0);
     uint32_t flags = 0;
     avr_ioctl(uno->chip, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
     avr_irq_register_notify(avr_io_getirq(uno->chip, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_OUTPUT),
