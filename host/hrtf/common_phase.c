@@ -46,9 +46,14 @@ double complex *es_common_phase(es_fft *fft, const es_set *set, double *polarity
     for (size_t bin = 0; bin < fft->bins; bin++) {
         double reach = 0.5 * fmax(0, es_fft_hz(fft, bin, set->rate_hz) - 1500) /
                        es_fft_hz(fft, 1, set->rate_hz);
-        for (size_t other = es_less(bin, (size_t)reach);
-             other < fft->bins && other <= bin + (size_t)reach; other++)
-            sum[bin] += rough[other] * es_ramp(1 - fabs((double)other - (double)bin) / (reach + 1));
+        size_t first = es_less(bin, (size_t)reach);
+        /* A raised cosine, carried from bin to bin. */
+        const double complex pace = cexp(I * M_PI / (reach + 1));
+        double complex turn = cexp(-I * M_PI * (double)(bin - first) / (reach + 1));
+        for (size_t other = first; other < fft->bins && other <= bin + (size_t)reach; other++) {
+            sum[bin] += rough[other] * (0.5 + 0.5 * creal(turn));
+            turn *= pace;
+        }
         sum[bin] = cabs(sum[bin]) > 0 ? sum[bin] / cabs(sum[bin]) : 1;
     }
     *polarity = copysign(1, votes);

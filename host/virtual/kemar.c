@@ -46,45 +46,62 @@ static double complex gain_at(const double *x, size_t length, size_t origin, dou
     return sum;
 }
 
-/* End the response, and add the slow pulses that take it closest to a plain delay at 0 Hz, to what
- * it is from TRUE_FROM_HZ up, and smoothly from one to the other. */
-static void settle(double *x, size_t length, double rate_hz)
+/* Slow pulses, and the least squares that size them. */
+typedef struct {
+    size_t length;
+    double *shapes;
+    double gains[PROBES][2][PULSES]; /* real and imaginary */
+    double factor[PULSES * PULSES];
+} pulse_set;
+
+static double weight_of(int probe)
 {
-    size_t onset = es_onset(x, length, length);
-    size_t count = ES_MIN(es_samples(LASTS_S, rate_hz), length - onset);
+    return probe * PROBE_STEP_HZ < TRUE_FROM_HZ / 2 ? 10 : 1;
+}
+
+static pulse_set make_pulses(double rate_hz)
+{
+    size_t length = es_samples(LASTS_S, rate_hz);
+    pulse_set pulses = {.length = length, .shapes = es_doubles(PULSES * length)};
+    for (size_t i = 0; i < PULSES * length; i++) {
+        double place = (double)(i % length) / (double)length;
+        size_t order = i / length + 1;
+        pulses.shapes[i] = sin(M_PI * (double)order * place) * (1 - place) / (double)length;
+    }
+    for (int probe = 0; probe < PROBES; probe++) {
+        for (size_t i = 0; i < PULSES; i++) {
+            double complex gain =
+                gain_at(pulses.shapes + i * length, length, 0, probe * PROBE_STEP_HZ / rate_hz);
+            pulses.gains[probe][0][i] = creal(gain);
+            pulses.gains[probe][1][i] = cimag(gain);
+        }
+        es_add_moments(pulses.factor, pulses.gains[probe][0], 2, PULSES, weight_of(probe));
+    }
+    es_cholesky(pulses.factor, PULSES);
+    return pulses;
+}
+
+/* End the response, and add the pulses that take it closest to a plain delay at 0 Hz, to what it is
+ * from TRUE_FROM_HZ up, and smoothly from one to the other. */
+static void settle(double *x, size_t length, const pulse_set *pulses, double rate_hz)
+{
+    size_t count = pulses->length;
+    size_t onset = es_onset(x, length - count, length);
     es_fade(x + onset, count, 0, count / 2);
     memset(x + onset + count, 0, (length - onset - count) * sizeof *x);
-    ES_AUTO double *pulses = es_doubles(PULSES * count);
-    for (size_t i = 0; i < PULSES * count; i++) {
-        double place = (double)(i % count) / (double)count;
-        size_t order = i / count + 1;
-        pulses[i] = sin(M_PI * (double)order * place) * (1 - place) / (double)count;
-    }
-    double complex edge = gain_at(x, length, onset, TRUE_FROM_HZ / rate_hz);
-    double moments[PULSES * PULSES] = {0};
+    double complex edge = gain_at(x, onset + count, onset, TRUE_FROM_HZ / rate_hz);
     double sizes[PULSES] = {0};
-    for (int probe = 0; probe < PROBES; probe++) {
+    for (int probe = 0; probe * PROBE_STEP_HZ < TRUE_FROM_HZ; probe++) {
         double hz = probe * PROBE_STEP_HZ;
         double share = hz / TRUE_FROM_HZ;
-        double complex missing =
-            share < 1 ? pow(cabs(edge), share * share) * cexp(I * share * carg(edge)) -
-                            gain_at(x, length, onset, hz / rate_hz)
-                      : 0;
-        double weight = share < 0.5 ? 10 : 1;
-        double gains[2][PULSES];
-        for (size_t i = 0; i < PULSES; i++) {
-            double complex gain = gain_at(pulses + i * count, count, 0, hz / rate_hz);
-            gains[0][i] = creal(gain);
-            gains[1][i] = cimag(gain);
-        }
-        es_add_moments(moments, gains[0], 2, PULSES, weight);
-        es_add_scaled(sizes, gains[0], PULSES, weight * creal(missing));
-        es_add_scaled(sizes, gains[1], PULSES, weight * cimag(missing));
+        double complex missing = pow(cabs(edge), share * share) * cexp(I * share * carg(edge)) -
+                                 gain_at(x, onset + count, onset, hz / rate_hz);
+        es_add_scaled(sizes, pulses->gains[probe][0], PULSES, weight_of(probe) * creal(missing));
+        es_add_scaled(sizes, pulses->gains[probe][1], PULSES, weight_of(probe) * cimag(missing));
     }
-    es_cholesky(moments, PULSES);
-    es_cholesky_solve(moments, PULSES, sizes);
+    es_cholesky_solve(pulses->factor, PULSES, sizes);
     for (size_t i = 0; i < PULSES; i++)
-        es_add_scaled(x + onset, pulses + i * count, count, sizes[i]);
+        es_add_scaled(x + onset, pulses->shapes + i * count, count, sizes[i]);
 }
 
 es_set *es_kemar_read(es_error *error)
@@ -101,7 +118,9 @@ es_set *es_kemar_read(es_error *error)
     ES_OWNED(es_set) *stripped = es_strip_common_phase(level, es_samples(LEAD_S, level->rate_hz));
     es_set *set = es_set_slice(stripped, 0, published->length);
     es_scale(set->samples, es_set_rows(set) * set->length, -1); /* it was published inverted */
+    pulse_set pulses = make_pulses(set->rate_hz);
     for (size_t row = 0; row < es_set_rows(set); row++)
-        settle(es_set_row(set, row), set->length, set->rate_hz);
+        settle(es_set_row(set, row), set->length, &pulses, set->rate_hz);
+    free(pulses.shapes);
     return set;
 }
