@@ -201,7 +201,7 @@ static int advance(es_clock *clock, double speed)
         clock->next_tick_s += ES_TICK_S / speed;
         tick(clock);
         if (wake_next(clock))
-            break;
+            return IDLE_MS;
     }
     return 0;
 }
