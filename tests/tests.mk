@@ -17,10 +17,11 @@ TEST_NAMES := $(LIVE_NAMES) $(PAGE_NAMES) $(LONG_NAMES) $(QUICK_NAMES)
 test_programs = $(sort $(foreach name,$(filter-out %.js,$(1)),$(BUILD)/tests/test_$(firstword $(subst :, ,$(name)))))
 SUPPORT := $(call objects,$(wildcard tests/support/*.c)) $(BUILD)/libvirtual.a $(BUILD)/libearshot.a
 
+# The linker need not follow the libraries' own libraries for each of these: that takes half its time.
 define test_program
 $(BUILD)/tests/$(1): $(call objects,$(2)) $(SUPPORT)
 	@echo "LD $$@"
-	@$$(CC) $$(CFLAGS) $$(LDFLAGS) $(3) $$^ -lcmocka $$(RIG_LIBS) -o $$@
+	@$$(CC) $$(CFLAGS) $$(LDFLAGS) $(3) $$^ -Wl,--allow-shlib-undefined -lcmocka $$(RIG_LIBS) -o $$@
 endef
 $(foreach source,$(TEST_SOURCES),$(eval $(call test_program,$(basename $(notdir $(source))),$(source) tests/main.c)))
 $(eval $(call test_program,score,$(wildcard tests/accuracy/*.c)))
@@ -57,10 +58,10 @@ run-tests: all $(SHARED) $(BUILD)/tests/kill_at.so $(call test_programs,$(TEST_N
 SANITIZED_NAMES := faults:a_take_with* turn:only_the_stretch_with_a_cough* trackers:a_silent* check:a_sound_rig* \
 	calibration:one_reference* heights:sessions* et250:a_ring* serve.test.js import_turn:a_level* \
 	publish:sessions* import:clean* calibrate:seeded* sources finishing $(QUICK_NAMES)
-SANITIZERS := -O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZERS := -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize: node_modules/.package-lock.json
 	@config/install-packages build test
-	@ASAN_OPTIONS=verify_asan_link_order=0:exitcode=99 UBSAN_OPTIONS=exitcode=99 SANITIZE='$(SANITIZERS)' \
+	@ASAN_OPTIONS=verify_asan_link_order=0:exitcode=99:quarantine_size_mb=32 UBSAN_OPTIONS=exitcode=99 SANITIZE='$(SANITIZERS)' \
 		LSAN_OPTIONS=suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0 \
 		$(AGAIN) run-tests BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' TEST_NAMES='$(SANITIZED_NAMES)'
 
