@@ -12,10 +12,15 @@ static void transform_damped(es_divider *divider, const double *x, double comple
     es_fft_forward(divider->fft, damped, divider->length, spectrum);
 }
 
+static size_t bins_below(const es_fft *fft, double high_hz, double rate_hz)
+{
+    return (size_t)((double)fft->size * fmin(0.5, high_hz / rate_hz));
+}
+
 static double band_power(const es_fft *fft, const double complex *spectrum, double rate_hz,
                          double high_hz)
 {
-    size_t bins = (size_t)((double)fft->size * fmin(0.5, high_hz / rate_hz));
+    size_t bins = bins_below(fft, high_hz, rate_hz);
     ES_AUTO double *powers = es_doubles(bins);
     for (size_t bin = 0; bin < bins; bin++)
         powers[bin] = es_power(spectrum[bin]);
@@ -47,7 +52,7 @@ static double complex *band_limit(const es_divider *divider, const double levels
 {
     ES_AUTO double complex *phase = boost_limit(divider, levels, rate_hz, high_hz, 0);
     double complex *limit = boost_limit(divider, levels, rate_hz, high_hz, 3e-3);
-    size_t middle = (size_t)((double)divider->fft->size * fmin(0.5, high_hz / rate_hz) / 3) + 1;
+    size_t middle = bins_below(divider->fft, high_hz, rate_hz) / 3 + 1;
     double slope = carg(phase[middle]) / (double)middle;
     for (size_t bin = 0; bin < divider->fft->bins; bin++)
         limit[bin] = cabs(limit[bin]) * cexp(I * (carg(phase[bin]) - slope * (double)bin));
