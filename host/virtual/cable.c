@@ -105,7 +105,7 @@ static void follow_connection(es_cable *cable, short events)
         setsockopt(cable->file, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     } else if (cable->listener < 0 && cable->file >= 0) {
         bool open = !(events & POLLHUP);
-        if (open != cable->connected)
+        if (!open || !cable->connected) /* a program can come and go between two looks */
             es_cable_set_dtr(cable, open || (cable->dtr && !lowers_dtr_on_close(cable)));
         cable->connected = open;
     }
