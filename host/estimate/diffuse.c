@@ -71,12 +71,20 @@ static void find_undoing(const es_scene *scene, es_spot *spot, const es_room_sha
     }
 }
 
+static double usual_noise(const es_scene *scene, const es_spot *spot, size_t band)
+{
+    size_t count = spot->count * ES_EARS;
+    ES_AUTO double *noises = es_doubles(count);
+    for (size_t i = 0; i < count; i++)
+        noises[i] = scene->rows[spot->first * ES_EARS + i].noise[band];
+    return scene->scale * scene->scale * es_quantile(noises, count, 0.5);
+}
+
 /* A holder is heard in every band, so it is no louder than the quietest one of the treble. The
- * reference's noise is taken to be at most twice a take's. */
+ * reference's noise is taken to be at most twice a usual take's. */
 static void find_ringing(const es_scene *scene, es_spot *spot, const float *heard)
 {
     const es_bands *bands = scene->bands;
-    const float *noise = scene->rows[spot->first * ES_EARS].noise;
     double samples = (RUNG_OUT_S - ROOM_FROM_S) * bands->rate_hz;
     float sums[ES_BANDS] = {0};
     for (size_t at = es_samples(ROOM_FROM_S, bands->rate_hz) / bands->hop * ES_BANDS;
@@ -85,9 +93,8 @@ static void find_ringing(const es_scene *scene, es_spot *spot, const float *hear
     spot->ringing = spot->most_holder = es_bands_scored(bands, sums);
     for (size_t band = 0; band + 1 < ES_BANDS; band++)
         if (bands->centres_hz[band] > TREBLE_HZ && bands->shares[band] > 0)
-            spot->most_holder =
-                es_clamp(sums[band] - 2 * samples * scene->scale * scene->scale * noise[band], 0,
-                         spot->most_holder);
+            spot->most_holder = es_clamp(sums[band] - 2 * samples * usual_noise(scene, spot, band),
+                                         0, spot->most_holder);
 }
 
 /* sum += levels, spread over time by others. Those may be NULL. */
