@@ -167,11 +167,13 @@ TEST(a_dummy_head_is_scored_against_a_foreign_set_and_judged)
     assert_true(json_is_true(member(all, "inverted")) != json_is_true(member(plain, "inverted")));
     assert_near(number(plain, "delay_ms") - number(all, "delay_ms"), 100 / 44.1, 0.02);
     assert_near(number(plain, "gain_db") - number(all, "gain_db"), 40, 0.2);
-    outcome brief = fails(1, "", "earshot calibrate against s.sofa head.sofa --max-itd 0");
+    ES_OWNED(es_set) *ring = kemar_ring(5);
+    save_set(ring, "ring.sofa");
+    outcome brief = fails(1, "", "earshot calibrate against s.sofa ring.sofa --max-itd 0");
     assert_memory_equal(brief.out, "FAIL: SDR", 9);
     assert_contains(brief.out, "MISSED: itd_error_us");
     assert_lacks(brief.out, "left SDR");
-    outcome whole = succeeds("earshot calibrate against s.sofa head.sofa --max-sd 9 --detail");
+    outcome whole = succeeds("earshot calibrate against s.sofa ring.sofa --max-sd 9 --detail");
     assert_memory_equal(whole.out, "PASS: SDR", 9);
     assert_contains(whole.out, "azimuth   elev.  left SDR");
 }

@@ -30,10 +30,11 @@ TEST(a_filled_ring_keeps_what_was_measured_and_plays_on_the_correct_side)
     }
     assert_near(itd_us(full, 0, 90), 0, 30);
     assert_renders_on_the_left("full.sofa", 40);
-    assert_contains(succeeds("earshot report full.sofa -o r.html && grep -c 'directions are "
-                             "predicted' r.html && earshot info full.sofa")
-                        .out,
-                    "were not measured");
+    assert_contains(succeeds("earshot info full.sofa").out, "were not measured");
+    ES_OWNED(es_set) *finer = kemar_ring(5);
+    save_set(finer, "grid.sofa");
+    succeeds("earshot fill ring.sofa --grid grid.sofa -o finer.sofa && earshot report finer.sofa "
+             "-o r.html && grep -c '36 of the 72 directions are predicted' r.html");
     ES_OWNED(json_t) *again =
         answers("earshot export full.sofa --rate 48000 -o other.sofa && earshot fill other.sofa "
                 "--grid " ES_KEMAR_PATH " -o again.sofa --json");

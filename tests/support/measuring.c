@@ -2,6 +2,7 @@
 #include "tests/support/measuring.h"
 
 #include "estimate/result.h"
+#include "session/store.h"
 
 void write_grbl_rig(const char *changes)
 {
@@ -20,13 +21,13 @@ json_t *rig_log(void)
 
 size_t count_takes(const char *kind, const char *verdict)
 {
-    ES_OWNED(json_t) *session = answers("earshot info s --json");
-    const json_t *takes = member(session, "takes");
+    es_error error;
+    ES_OWNED(es_session) *session = es_session_open("s", &error);
+    require(session, &error);
     size_t count = 0;
-    for (size_t i = 0; i < json_array_size(takes); i++)
-        count +=
-            (!kind || !strcmp(es_json_string(json_array_get(takes, i), "kind"), kind)) &&
-            (!verdict || !strcmp(es_json_string(json_array_get(takes, i), "verdict"), verdict));
+    for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
+        count += (!kind || !strcmp(es_take_kind_names[take->kind], kind)) &&
+                 (!verdict || !strcmp(es_verdict_names[take->verdict], verdict));
     return count;
 }
 

@@ -2,10 +2,11 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { BRISKLY, GRBL, TABLET, assertFitsAndCanBeTouched, open, picture, run, serve, writeRig } from "./support.js";
+import { BRISKLY, GRBL, LOW_RATE, TABLET, assertFitsAndCanBeTouched, open, picture, run, serve, writeRig } from "./support.js";
 
 const BY_COMMAND = "[operator]\ncommand = earshot-rig --operator\n";
-const FIVE = "[plan]\nstep_deg = 30\nfirst_deg = -60\nlast_deg = 60\n";
+const FIVE_AT_FULL_RATE = "[plan]\nstep_deg = 30\nfirst_deg = -60\nlast_deg = 60\n";
+const FIVE = LOW_RATE + FIVE_AT_FULL_RATE;
 /** The rig's log has its times on this clock. */
 const now = () => Number(process.hrtime.bigint()) / 1e9;
 const rigLog = () => JSON.parse(readFileSync("log.json"));
@@ -131,7 +132,7 @@ function inTerminal(command) {
 }
 
 test("a run in a terminal is shown, answered and stopped, wherever its session is", async () => {
-  writeRig("[plan]\nstep_deg = 30\n");
+  writeRig(`${LOW_RATE}[plan]\nstep_deg = 30\n`);
   writeFileSync("other.ini", readFileSync("rig.ini"));
   const server = await serve("earshot", "serve", "day");
   const { page, problems } = await open(server.url, TABLET);
@@ -213,7 +214,7 @@ test("retakes outlast a STOP, are made once, and the table of takes says which i
 });
 
 test("takes that a later one discards are marked without a reload", async () => {
-  writeRig(`${GRBL}[plan]\nstep_deg = 10\n[operator]\ncommand = sh operate\n`);
+  writeRig(`${GRBL}${LOW_RATE}[plan]\nstep_deg = 10\n[operator]\ncommand = sh operate\n`);
   holdOperator("left-ear");
   const server = await serve("earshot-rig", "--speed", "4", "--angle", "2", "--fault", "swapped-ears", "--table", "grbl", "--", "earshot", "serve", "day");
   const { page } = await open(server.url, TABLET);
@@ -226,7 +227,7 @@ test("takes that a later one discards are marked without a reload", async () => 
 });
 
 test("after an emergency stop, and after five failed takes, the remedy is on the page", async () => {
-  writeRig(`${FIVE}${BY_COMMAND}`);
+  writeRig(`${FIVE_AT_FULL_RATE}${BY_COMMAND}`);
   const faults = ["--fault", "emergency-stop:11", "--fault", "slipped-mic"];
   let server = await serve("earshot-rig", "--angle", "2", ...faults.slice(0, 2), "--", BRISKLY, "earshot", "serve", "day");
   let { page } = await open(server.url, TABLET);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { GRBL, KEMAR, MARKUP, TABLET, levelDb, listen, open, picture, run, writeRig } from "./support.js";
+import { GRBL, KEMAR, LOW_RATE, MARKUP, TABLET, levelDb, listen, open, picture, run, writeRig } from "./support.js";
 
 async function assertDrawn(page) {
   const colours = await page.locator("canvas:visible").evaluateAll((all) => all.map((canvas) =>
@@ -74,7 +74,7 @@ test("the page's grade is the file's, and a take that was left out is marked", a
 });
 
 test("the report shows which directions were measured, and the path of a restless head", async () => {
-  writeRig(`[plan]\nmotion = continuous\nelevations_deg = 0, 30\n[operator]\ncommand = earshot-rig --operator\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n${GRBL}`);
+  writeRig(`[plan]\nmotion = continuous\nelevations_deg = 0, 30\n[operator]\ncommand = earshot-rig --operator\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n${GRBL}${LOW_RATE}`);
   writeFileSync("restless.ini", "[room]\nversion = 3\n[head]\nyaw_deg = 2.5\n");
   run("earshot-rig", "--room", "restless.ini", "--head", "kemar", "--tracker", "serial", "--table", "grbl", "--", "earshot", "measure", "turned", "--fill", "-o", "turned.sofa");
   const { page, problems } = await open(pathToFileURL("turned.html").href);
@@ -123,7 +123,7 @@ test("on a tablet the labels can be read, the picked direction is marked, and no
 test("the takes are folded away only if all passed", async () => {
   const failed = await open(pathToFileURL("s.html").href);
   assert.ok(await failed.page.locator("#take-table tr.flagged").isVisible());
-  writeRig(`[plan]\nstep_deg = 60\n[operator]\ncommand = earshot-rig --operator\n${GRBL}`);
+  writeRig(`[plan]\nstep_deg = 60\n[operator]\ncommand = earshot-rig --operator\n${GRBL}${LOW_RATE}`);
   run("earshot-rig", "--table", "grbl", "--", "earshot", "measure", "clean", "-o", "clean.sofa");
   const { page } = await open(pathToFileURL("clean.html").href);
   assert.equal(await page.textContent("#take-summary"), "All 8 takes passed");

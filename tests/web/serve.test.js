@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { test } from "node:test";
-import { MARKUP, TABLET, assertFitsAndCanBeTouched, open, picture, readSofa, run, serve, writeRig } from "./support.js";
+import { LOW_RATE, MARKUP, TABLET, assertFitsAndCanBeTouched, open, picture, readSofa, run, serve, writeRig } from "./support.js";
 
 const takes = () => JSON.parse(run("earshot", "info", "day/anna", "--json")).takes;
 
@@ -13,7 +13,7 @@ function allowTurns(count) {
 }
 
 test("a measurement is watched, paused, retaken, stopped, resumed and reported", async () => {
-  writeRig("[plan]\nstep_deg = 15\nfirst_deg = -90\nlast_deg = 90\n[operator]\ncommand = earshot-rig --operator\n[table]\ndriver = command\ncommand = sh turn\n");
+  writeRig(`${LOW_RATE}[plan]\nstep_deg = 15\nfirst_deg = -90\nlast_deg = 90\n[operator]\ncommand = earshot-rig --operator\n[table]\ndriver = command\ncommand = sh turn\n`);
   writeFileSync("turn", `set -e; echo >> turns
     while [ "$(wc -l < turns)" -gt "$(cat allowed)" ]; do sleep 0.02; done
     printf '[audio]\\ndevice = earshot\\n[table]\\nport = %s\\n' "$EARSHOT_RIG_PORT" > table.ini
@@ -112,7 +112,7 @@ test("the server wants its token, its Host and its Origin, and serves nothing el
 });
 
 test("on a free chair the page shows which directions are still missing", async () => {
-  writeFileSync("rig.ini", "[audio]\ndevice = earshot\n[table]\ndriver = free\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n[plan]\nturn_s = 40\n[operator]\ncommand = earshot-rig --operator\n");
+  writeFileSync("rig.ini", "[audio]\ndevice = earshot\nrate_hz = 16000\n[table]\ndriver = free\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n[plan]\nturn_s = 40\n[operator]\ncommand = earshot-rig --operator\n");
   const server = await serve("earshot-rig", "--tracker", "serial", "--", "earshot", "serve", "swivel");
   const { page, problems } = await open(server.url, TABLET);
   assert.ok(await page.locator("#coverage").isHidden());

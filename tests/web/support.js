@@ -44,6 +44,9 @@ export function writeRig(more) {
 /** For rig.ini and earshot-rig's "--table grbl": a table that is quick to simulate. */
 export const GRBL = "[table]\ndriver = grbl\ngrbl_homing = yes\ngrbl_hold = yes\ngrbl_speed_deg_s = 45\n";
 
+/** For rig.ini, where a test is not about the sound: a run then takes half as long. */
+export const LOW_RATE = "[audio]\nrate_hz = 16000\n";
+
 /** Start a command that prints an address. */
 export async function serve(program, ...words) {
   const child = spawn(program, words, { stdio: ["ignore", "pipe", "ignore"] });
