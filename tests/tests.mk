@@ -61,7 +61,7 @@ SANITIZED_NAMES := faults:a_take_with* turn:only_the_stretch_with_a_cough* track
 SANITIZERS := -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize: node_modules/.package-lock.json
 	@config/install-packages build test
-	@ASAN_OPTIONS=verify_asan_link_order=0:exitcode=99:quarantine_size_mb=32 UBSAN_OPTIONS=exitcode=99 SANITIZE='$(SANITIZERS)' \
+	@ASAN_OPTIONS=verify_asan_link_order=0:exitcode=99 UBSAN_OPTIONS=exitcode=99 SANITIZE='$(SANITIZERS)' \
 		LSAN_OPTIONS=suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0 \
 		$(AGAIN) run-tests BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' TEST_NAMES='$(SANITIZED_NAMES)'
 
