@@ -227,6 +227,7 @@ test("takes that a later one discards are marked without a reload", async () => 
 });
 
 test("after an emergency stop, and after five failed takes, the remedy is on the page", async () => {
+  // At the low rate there is too little treble for a slipped microphone to show in the first take.
   writeRig(`${FIVE_AT_FULL_RATE}${BY_COMMAND}`);
   const faults = ["--fault", "emergency-stop:11", "--fault", "slipped-mic"];
   let server = await serve("earshot-rig", "--angle", "2", ...faults.slice(0, 2), "--", BRISKLY, "earshot", "serve", "day");
