@@ -38,3 +38,12 @@ es_orientation es_orientation_of_quaternion(const double q[4])
                             es_degrees(asin(es_clamp(2 * (x * z - w * y) / size, -1, 1))),
                             es_degrees(atan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z))};
 }
+
+void es_quaternion_product(const double a[4], const double b[4], double product[4])
+{
+    const double both[] = {a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3],
+                           a[0] * b[1] + a[1] * b[0] + a[2] * b[3] - a[3] * b[2],
+                           a[0] * b[2] - a[1] * b[3] + a[2] * b[0] + a[3] * b[1],
+                           a[0] * b[3] + a[1] * b[2] - a[2] * b[1] + a[3] * b[0]};
+    memcpy(product, both, sizeof both);
+}

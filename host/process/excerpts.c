@@ -49,7 +49,7 @@ static void find_bearings(es_excerpt_job *in)
     for (size_t i = 0; i < in->out->count; i++) {
         es_excerpt *one = &excerpts[i];
         one->from = es_marked_direction(in->path, one->take, one->source, one->bearing.at_s);
-        one->bearing.tracked = es_head_path_fit(in->path, one->take) != NULL;
+        one->bearing.tracked = es_head_path_tracks(in->path, one->take, one->bearing.at_s);
         one->bearing.heard_from =
             es_tracked_direction(in->path, one->take, one->source, one->bearing.at_s);
         es_observed *observed = &in->survey->observed[i];
@@ -59,7 +59,7 @@ static void find_bearings(es_excerpt_job *in)
             observed->from =
                 (es_direction){es_wrap_360(round(10 * one->bearing.heard_from.azimuth_deg) / 10),
                                round(10 * one->from.elevation_deg) / 10, one->from.distance_m};
-        observed->left_out = !es_head_path_knows(in->path, one->take);
+        observed->left_out = !es_head_path_knows(in->path, one->take, one->bearing.at_s);
     }
 }
 

@@ -51,9 +51,14 @@ const es_tracker_fit *es_head_path_fit(const es_head_path *path, const es_take *
     return fit && (is_believed(fit, take) || take->track.tracked == ES_TRACKED_HEAD) ? fit : NULL;
 }
 
-bool es_head_path_knows(const es_head_path *path, const es_take *take)
+bool es_head_path_tracks(const es_head_path *path, const es_take *take, double time_s)
 {
-    return has_marks(take) || es_head_path_fit(path, take);
+    return es_head_path_fit(path, take) && !es_track_is_held(&take->track, time_s);
+}
+
+bool es_head_path_knows(const es_head_path *path, const es_take *take, double time_s)
+{
+    return has_marks(take) || es_head_path_tracks(path, take, time_s);
 }
 
 double es_head_path_error_share(const es_take *take)
@@ -83,7 +88,8 @@ es_direction es_tracked_direction(const es_head_path *path, const es_take *take,
                                   double time_s)
 {
     const es_tracker_fit *fit = es_head_path_fit(path, take);
-    return fit ? es_seen_from(es_tracked_head(fit, &take->track, time_s), in_room(take, source))
+    return fit && !(has_marks(take) && es_track_is_held(&take->track, time_s))
+               ? es_seen_from(es_tracked_head(fit, &take->track, time_s), in_room(take, source))
                : by_marks(take, source, time_s);
 }
 
@@ -99,6 +105,12 @@ static void tell(const es_tracker_fit *fit, const es_take *take, const es_findin
     json_t *notes = findings->notes;
     json_t *doubts = findings->doubts;
     bool imported = take->track.tracked == ES_TRACKED_HEAD;
+    if (fit->held)
+        es_json_say(notes,
+                    "From take %d on, the tracker repeated one reading through %zu sweep(s), as a "
+                    "camera does that has lost the face. %s",
+                    take->number, fit->held,
+                    has_marks(take) ? "The table's angles are used there." : "Those are left out.");
     if (!is_believed(fit, take)) {
         es_json_say(
             imported || has_marks(take) ? doubts : notes,

@@ -16,8 +16,9 @@ ES_DESTRUCTOR(es_head_path, es_head_path_free)
 
 /* The fit that holds for a take; NULL if it has no tracker, or none that can be believed. */
 const es_tracker_fit *es_head_path_fit(const es_head_path *path, const es_take *take);
-/* Whether anything tells where the head was in a take. */
-bool es_head_path_knows(const es_head_path *path, const es_take *take);
+/* Whether that tracker followed the head at a time into the take, and whether anything did. */
+bool es_head_path_tracks(const es_head_path *path, const es_take *take, double time_s);
+bool es_head_path_knows(const es_head_path *path, const es_take *take, double time_s);
 /* Of a response's energy. On a free chair only the ITD says where the front is. */
 double es_head_path_error_share(const es_take *take);
 /* By the marks, the table or the list of poses; and by the tracker only if there is none of those.

@@ -33,6 +33,11 @@ double es_sweep_moment_s(const es_sound *sweep)
     return passage_s(sweep, LABEL_HZ);
 }
 
+double es_sweep_treble_s(const es_sound *sweep)
+{
+    return passage_s(sweep, ES_TREBLE_HZ);
+}
+
 static target aim_at(const es_sweep_train *in, double time_s, es_label_kind kind)
 {
     const es_excerpt *own = es_train_sweep_at(in, time_s);
@@ -41,7 +46,7 @@ static target aim_at(const es_sweep_train *in, double time_s, es_label_kind kind
     target aim = {in, time_s, *nearest};
     aim.out.sound = aim.out.noise = NULL;
     aim.out.from = es_train_direction(in, time_s);
-    aim.out.bearing = (es_bearing){kind, es_head_path_fit(in->path, own->take) != NULL,
+    aim.out.bearing = (es_bearing){kind, es_head_path_tracks(in->path, own->take, at_s),
                                    es_tracked_direction(in->path, own->take, own->source, at_s),
                                    own->take->number, .at_s = at_s};
     aim.out.error_share += es_train_error_share(in, time_s) + es_head_path_error_share(own->take);
@@ -152,7 +157,7 @@ es_excerpt *es_stand_still(const es_session *session, const es_head_path *path,
                       es_fft_hz(fft, 1, sweep->rate_hz), passages_s, fft->bins);
     const es_sweep_train blank = {path,
                                   .moment_s = es_sweep_moment_s(sweep),
-                                  passage_s(sweep, ES_TREBLE_HZ),
+                                  es_sweep_treble_s(sweep),
                                   sweep->rate_hz,
                                   length,
                                   fft->size,

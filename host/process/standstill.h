@@ -12,6 +12,8 @@
 
 /* When a sweep passes the frequency whose angle labels it, from its start. */
 double es_sweep_moment_s(const es_sound *sweep);
+/* The same for a head that nods, whose sweeps are labelled by their treble. */
+double es_sweep_treble_s(const es_sound *sweep);
 
 /* From the excerpts of single sweeps, in the order of their takes. A level turn gives the azimuths
  * that are asked for, and any other one excerpt for each sweep. The caller frees them. */

@@ -43,15 +43,62 @@ es_hearing es_hear(size_t take, double at_s, double elevation_deg, const es_feat
                         bright_db};
 }
 
+/* The head's quaternion, in the tracker's own axes. */
+static void head_quaternion(const es_tracker_fit *fit, const double *values, double q[4])
+{
+    for (size_t i = 0; i < 4; i++)
+        q[i] = i && fit->inverse ? -values[i] : values[i];
+    es_quaternion_product(q, fit->mount, q);
+}
+
 static es_orientation angles_of(const es_tracker_fit *fit, es_tracked kind, const double *values)
 {
     if (kind != ES_TRACKED_QUATERNION)
         return (es_orientation){values[0], values[1], values[2]};
-    double first = values[1 + (fit->up + 1) % 3];
-    double second = values[1 + (fit->up + 2) % 3];
-    return es_orientation_of_quaternion((double[]){values[0], fit->crossed ? second : first,
-                                                   fit->crossed ? -first : second,
-                                                   values[1 + fit->up]});
+    double q[4];
+    head_quaternion(fit, values, q);
+    double first = q[1 + (fit->up + 1) % 3];
+    double second = q[1 + (fit->up + 2) % 3];
+    return es_orientation_of_quaternion((double[]){q[0], fit->crossed ? second : first,
+                                                   fit->crossed ? -first : second, q[1 + fit->up]});
+}
+
+/* Where the room's vertical lies in the axes of the head at rest, as a pure quaternion. */
+static void find_vertical(const es_tracker_fit *fit, const float *rest, double vertical[4])
+{
+    double q[4];
+    head_quaternion(fit, (double[]){rest[0], rest[1], rest[2], rest[3]}, q);
+    memset(vertical, 0, 4 * sizeof *vertical);
+    vertical[1 + fit->up] = 1 / (es_energy(q, 4) + 1e-300);
+    es_quaternion_product((double[]){q[0], -q[1], -q[2], -q[3]}, vertical, vertical);
+    es_quaternion_product(vertical, q, vertical);
+}
+
+/* Add the shortest turn from the axis `up` to a direction. Straight down, any half turn will do. */
+static void turn_mount(es_tracker_fit *fit, const double to[4])
+{
+    size_t next = 1 + (size_t)(fit->up + 1) % 3;
+    size_t last = 1 + (size_t)(fit->up + 2) % 3;
+    double turn[4] = {1 + to[1 + fit->up]};
+    turn[next] = turn[0] > 1e-6 ? -to[last] : 1;
+    turn[last] = to[next];
+    es_scale(turn, 4, 1 / sqrt(es_energy(turn, 4)));
+    es_quaternion_product(fit->mount, turn, fit->mount);
+}
+
+/* A tracker is fixed with any of its sides up, and roughly square to the head. That also covers one
+ * that sends w last: such a quaternion is the inverse of one in other axes. */
+static void find_mount(es_tracker_fit *fit, const es_track *track)
+{
+    double vertical[4];
+    double side[4] = {0};
+    memcpy(fit->mount, (double[4]){1}, sizeof fit->mount);
+    find_vertical(fit, track->rest, vertical);
+    size_t nearest = es_peak_index(vertical, 4);
+    side[nearest] = copysign(1, vertical[nearest]);
+    turn_mount(fit, side);
+    find_vertical(fit, track->rest, vertical);
+    turn_mount(fit, vertical);
 }
 
 static es_orientation read_angles(const es_tracker_fit *fit, const es_track *track, double time_s)
@@ -114,6 +161,7 @@ static void search(es_tracker_fit *best, const evidence *in)
     es_tracker_fit fit = *best;
     for (fit.up = track_of(in, 0)->tracked == ES_TRACKED_QUATERNION ? 0 : 2; fit.up < 3; fit.up++) {
         double costs_s[ZEROS] = {0};
+        find_mount(&fit, track_of(in, 0));
         for (size_t i = 0; i < in->count; i += stride) {
             double read_deg = yaw_deg(&fit, in, i, 0);
             for (size_t zero = 0; zero < ZEROS; zero++)
@@ -311,7 +359,9 @@ static double fit_levers(const es_tracker_fit *fit, const evidence *in, const do
     return likelihood;
 }
 
-static void fit_tilt(es_tracker_fit *best, const evidence *in)
+/* Gives how likely the tilts are. Read the wrong way round, a tracker that is fixed a little askew
+ * seems to wobble as it turns; and a head tilts no more than it must. */
+static double fit_tilt(es_tracker_fit *best, const evidence *in)
 {
     es_tracked kind = track_of(in, 0)->tracked;
     es_tracker_fit fit = *best;
@@ -323,7 +373,9 @@ static void fit_tilt(es_tracker_fit *best, const evidence *in)
         double signs[2];
         es_reading levers[2];
         ES_AUTO double *tilts_deg = read_tilts(&fit, in, level_deg);
-        double likelihood = fit_levers(&fit, in, tilts_deg, levers);
+        double likelihood = fit_levers(&fit, in, tilts_deg, levers) -
+                            (double)in->count / ALIKE_SWEEPS *
+                                log(1 + es_energy(tilts_deg, 2 * in->count) / (double)in->count);
         for (size_t axis = 0; axis < 2; axis++) {
             signs[axis] = es_stands_out(levers[axis], LEVER_S / 8) ? copysign(1, levers[axis].value)
                                                                    : kind == ES_TRACKED_HEAD;
@@ -338,6 +390,7 @@ static void fit_tilt(es_tracker_fit *best, const evidence *in)
         *best = likelihood > most ? fit : *best;
         most = fmax(most, likelihood);
     }
+    return most;
 }
 
 es_tracker_fit es_fit_tracker(const es_take *takes, const es_hearing *hearings, size_t count,
@@ -345,21 +398,31 @@ es_tracker_fit es_fit_tracker(const es_take *takes, const es_hearing *hearings, 
 {
     ES_AUTO const es_hearing **own = es_alloc(count, sizeof(es_hearing *));
     evidence in = {takes, own, 0};
-    es_tracker_fit stated = {sitting, .up = 2, .signs = {1, 1, 1}};
+    es_tracker_fit stated = {sitting, SIZE_MAX, .mount = {1}, .up = 2, .signs = {1, 1, 1}};
     for (const es_hearing *one = hearings; one < hearings + count; one++) {
         const es_track *track = &takes[one->take].track;
-        if (track->tracked && track->sitting == sitting && !isnan(one->itd_s + one->arrival_s)) {
-            stated.first = in.count && stated.first < one->take ? stated.first : one->take;
+        if (!track->tracked || track->sitting != sitting)
+            continue;
+        bool held = es_track_is_held(track, one->at_s);
+        stated.first = ES_MIN(stated.first, one->take);
+        stated.held += held;
+        if (!held && !isnan(one->itd_s + one->arrival_s)) {
             own[in.count++] = one;
             stated.middle_s += (track->since_s + one->at_s - stated.middle_s) / (double)in.count;
         }
     }
     if (in.count < FEWEST)
         return stated;
-    es_tracker_fit fit = stated;
-    fit_yaw(&fit, &in);
-    if (!fit.sure)
-        return stated;
-    fit_tilt(&fit, &in);
-    return fit;
+    es_tracker_fit best = stated;
+    double most = -INFINITY;
+    for (int inverse = 0; inverse <= (track_of(&in, 0)->tracked == ES_TRACKED_QUATERNION);
+         inverse++) {
+        es_tracker_fit fit = stated;
+        fit.inverse = inverse;
+        fit_yaw(&fit, &in);
+        double likelihood = fit.sure ? fit_tilt(&fit, &in) : -INFINITY;
+        best = likelihood > most ? fit : best;
+        most = fmax(most, likelihood);
+    }
+    return best;
 }

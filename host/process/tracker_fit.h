@@ -29,7 +29,10 @@ es_hearing es_hear(size_t take, double at_s, double elevation_deg, const es_feat
 typedef struct {
     int sitting;
     size_t first;         /* of the takes that it was fitted to */
+    size_t held;          /* sweeps in which it sent one and the same reading */
     bool sure;            /* the sound bears out the yaw */
+    bool inverse;         /* a quaternion turns the room, and not the head */
+    double mount[4];      /* what takes the tracker, as it is fixed to the head, to a level one */
     int up;               /* which of a quaternion's axes that is, */
     bool crossed;         /* and whether the other two are the other way round */
     es_orientation signs; /* zero for an angle whose sign the sound did not tell */

@@ -3,6 +3,7 @@
 
 #define FINEST_STEP_S 0.02
 #define LARGEST 1e6
+#define HELD_REACH_S 0.3 /* half a sweep, and the tracker's delay */
 
 static const char *const kind_names[ES_TRACKED_KINDS] = {"none", "angles", "quaternion", "head",
                                                          "source"};
@@ -52,6 +53,25 @@ void es_track_reading(const es_track *track, double time_s, double values[ES_TRA
 {
     for (size_t i = 0; i < ES_TRAIL_VALUES; i++)
         values[i] = between(track, (const float *)track->readings + i, ES_TRAIL_VALUES, time_s);
+}
+
+bool es_track_is_held(const es_track *track, double time_s)
+{
+    bool live = track->tracked == ES_TRACKED_ANGLES || track->tracked == ES_TRACKED_QUATERNION;
+    for (size_t first = 0, end = 1; live && end <= track->count; end++) {
+        bool same = end < track->count;
+        for (size_t i = 0; same && i < ES_TRAIL_VALUES; i++)
+            same = track->readings[end][i] == track->readings[first][i];
+        if (same)
+            continue;
+        double from_s = (double)first * track->step_s;
+        double to_s = (double)(end - 1) * track->step_s;
+        if (to_s - from_s >= ES_TRACKER_SILENCE_S && from_s < time_s + HELD_REACH_S &&
+            to_s > time_s - HELD_REACH_S)
+            return true;
+        first = end;
+    }
+    return false;
 }
 
 static json_t *list_of(const float *values, size_t count, int decimals)
