@@ -122,7 +122,7 @@ class Plot {
    * @param {string} font
    * @param {number} turn in radians
    */
-  text(words, x, y, align, font = "12px", turn = 0) {
+  text(words, x, y, align, font = "13px", turn = 0) {
     const { pen } = this;
     pen.save();
     pen.translate(x, y);
@@ -144,7 +144,7 @@ class Plot {
       this.text(String(tick), box.left - 7, this.down(tick), "right");
     }
     this.text(this.x.label, (box.left + box.right) / 2, box.bottom + 30, "center");
-    this.text(this.y.label, 9, (box.top + box.bottom) / 2, "center", "12px", -Math.PI / 2);
+    this.text(this.y.label, 9, (box.top + box.bottom) / 2, "center", "13px", -Math.PI / 2);
   }
 
   /** @param {Axis} axis */
@@ -155,7 +155,7 @@ class Plot {
       pen.fillRect(box.right + 8, y, 10, 1);
     }
     for (const tick of Plot.ticks(axis)) this.text(String(tick), box.right + 22, this.down(tick, axis), "left");
-    this.text(axis.label, Plot.WIDTH - 8, (box.top + box.bottom) / 2, "center", "12px", -Math.PI / 2);
+    this.text(axis.label, Plot.WIDTH - 8, (box.top + box.bottom) / 2, "center", "13px", -Math.PI / 2);
   }
 
   /** @param {() => void} draw what to draw inside the axes only */
@@ -197,7 +197,7 @@ class Plot {
    */
   legend(label) {
     const { pen } = this;
-    pen.font = "12px system-ui, sans-serif";
+    pen.font = "13px system-ui, sans-serif";
     const start = this.legendEnd - pen.measureText(label).width;
     this.text(label, start, 12, "left");
     pen.beginPath();

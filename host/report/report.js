@@ -1,5 +1,5 @@
 // Draws the report for the chosen ring and direction.
-/* global Plot, BLUE, ORANGE, GREY, PINK, scheduleCircle, fillTables, showEchoes, showCoverage, showHead, part, append */
+/* global Plot, BLUE, ORANGE, GREY, PINK, scheduleBursts, fillTables, showEchoes, showCoverage, showHead, part, append */
 "use strict";
 
 /** @type {ReportData} */
@@ -7,6 +7,7 @@ const data = JSON.parse(part("data").textContent ?? "");
 const EARS = ["Left ear", "Right ear"];
 const RING_DEG = 2.5;
 const MOST_BURSTS = 72;
+const STILL_BURSTS = 4;
 
 const ringChoice = /** @type {HTMLSelectElement} */ (part("ring"));
 const azimuthChoice = /** @type {HTMLInputElement} */ (part("azimuth"));
@@ -144,7 +145,7 @@ function drawDirection() {
   part("picked-title").textContent = `azimuth ${azimuth}°, elevation ${elevation}°${data.directions[index][2] ? " (predicted)" : ""}`;
   azimuthChoice.setAttribute("aria-valuetext", `${azimuth} degrees`);
   markers.forEach((mark) => mark(azimuth, elevation));
-  const sets = data.other ? [data.other, data.set] : [data.set];
+  const sets = data.other && !(data.estimate && data.directions[index][2]) ? [data.other, data.set] : [data.set];
   const levels = sets.flatMap((set) => set.levels.slice(2 * index, 2 * index + 2).flat()).map((level) => level / 10);
   const level = { ...axes.level, low: Math.min(axes.level.low, Math.min(...levels) - 2), high: Math.max(axes.level.high, Math.max(...levels) + 2) };
   EARS.forEach((name, ear) => {
@@ -153,7 +154,7 @@ function drawDirection() {
     const response = new Plot(canvas(`response-${ear}`), name, axes.time, Plot.around("Amplitude (linear)", waves.flat()));
     const spectrum = new Plot(canvas(`spectrum-${ear}`), name, axes.frequency, level);
     sets.forEach((set, i) => {
-      const look = { colour: set === data.set ? BLUE : GREY, width: set === data.set ? 1.5 : 1, label: data.other ? set.label : "" };
+      const look = { colour: set === data.set ? BLUE : GREY, width: set === data.set ? 1.5 : 1, label: sets.length > 1 ? set.label : "" };
       response.line(times, waves[i], look);
       spectrum.line(kilohertz, set.levels[row].map((tenths) => tenths / 10), look);
     });
@@ -163,10 +164,15 @@ function drawDirection() {
 }
 
 function drawRing() {
+  if (playing) stopSound();
   ring = [...data.directions.keys()]
     .filter((index) => Math.abs(data.directions[index][1] - Number(ringChoice.value)) <= RING_DEG)
     .sort((a, b) => data.directions[a][0] - data.directions[b][0]);
   azimuthChoice.max = String(ring.length - 1);
+  const predicted = ring.filter((index) => data.directions[index][2]).length;
+  const measured = predicted ? "The measured responses are shown with the room; those marked in pink are predicted." : "The responses as measured.";
+  part("echo-note").textContent = `${predicted === ring.length ? "This ring is predicted: none of it was measured, so it has no echoes."
+    : data.estimate && data.other ? `${measured} Right of the cut, the room is louder than the ear.` : ""} The black line is the picked direction; click for another.`.trim();
   const sets = data.comparison && data.other ? [data.set, data.other] : [data.set];
   for (const ear of EARS.keys()) {
     drawEchoes(ear);
@@ -185,26 +191,32 @@ function stopSound() {
   clearInterval(playing?.timer);
   void playing?.context.close();
   playing = null;
-  part("play").textContent = "Play a sound circling the head";
+  part("play").textContent = "Play this direction";
+  part("circle").textContent = "Circle the head";
 }
 
-/** The chosen direction follows the sound. */
-function playSound() {
+/**
+ * Both begin at the picked direction. The pick follows a circling sound, and comes back to its start.
+ * @param {boolean} circling
+ */
+function playSound(circling) {
   const context = new AudioContext({ sampleRate: data.rate_hz });
   const gain = new GainNode(context, { gain: 10 ** (Number(volume.value) / 20) });
   const stride = Math.ceil(ring.length / MOST_BURSTS);
-  const stops = ring.filter((_, i) => i % stride === 0);
+  const picked = Number(azimuthChoice.value);
+  const stops = circling ? Array.from({ length: Math.ceil(ring.length / stride) }, (_, i) => (picked + i * stride) % ring.length) : Array(STILL_BURSTS).fill(picked);
   const start = context.currentTime;
-  const period = scheduleCircle(context, gain, stops.map((index) => data.set.samples.slice(2 * index, 2 * index + 2)));
+  const pairs = ring.map((index) => data.set.samples.slice(2 * index, 2 * index + 2));
+  const period = scheduleBursts(context, gain, pairs, stops);
   gain.connect(context.destination);
   const timer = setInterval(() => {
     const burst = Math.floor((context.currentTime - start) / period);
-    azimuthChoice.value = String(burst * stride);
-    drawDirection();
+    if (circling) azimuthChoice.value = String(stops[burst] ?? picked);
+    if (circling) drawDirection();
     if (burst > stops.length) stopSound();
   }, 100);
   playing = { context, gain, timer };
-  part("play").textContent = "Stop (listen on headphones)";
+  part(circling ? "circle" : "play").textContent = "Stop (on headphones)";
 }
 
 function start() {
@@ -215,13 +227,11 @@ function start() {
   const measured = data.directions.flatMap(([, elevation, predicted]) => (predicted ? [] : [elevation]));
   ringChoice.value = String(nearestRing(measured.reduce((best, one) => (Math.abs(one) < Math.abs(best) ? one : best), measured[0] ?? 0)));
   part("ring-label").hidden = elevations.length === 1;
-  part("echo-note").textContent = data.estimate && data.other
-    ? "The responses as measured. Right of the cut, the room is louder than the ear. The black line is the picked direction; click for another."
-    : "The black line is the picked direction; click for another.";
   ringChoice.onchange = drawRing;
   azimuthChoice.oninput = drawDirection;
   volume.oninput = () => playing?.gain.gain.setTargetAtTime(10 ** (Number(volume.value) / 20), 0, 0.02);
-  part("play").onclick = () => (playing ? stopSound() : playSound());
+  part("play").onclick = () => (playing ? stopSound() : playSound(false));
+  part("circle").onclick = () => (playing ? stopSound() : playSound(true));
   fillTables(data);
   showEchoes(data);
   const coverage = showCoverage(data, (azimuth, elevation) => {

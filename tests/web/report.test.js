@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { GRBL, KEMAR, LOW_RATE, MARKUP, TABLET, levelDb, listen, open, picture, run, writeRig } from "./support.js";
+import { GRBL, KEMAR, LOW_RATE, MARKUP, TABLET, assertFillsItsSide, levelDb, listen, open, picture, run, writeRig } from "./support.js";
 
 async function assertDrawn(page) {
   const colours = await page.locator("canvas:visible").evaluateAll((all) => all.map((canvas) =>
@@ -27,11 +27,18 @@ test("the report of 72 directions is small, whole, offline and safe, and circles
   assert.equal(await page.textContent("#picked"), "5°");
   await picture(page, "report");
   assert.ok((await page.pdf()).length > 1e5);
-  await page.click("#play");
+  await page.click("#circle");
   const [left, right] = await listen(page, 48000 * 8);
   const leftOverRight = (from, to) => levelDb(left.slice(48000 * from, 48000 * to)) - levelDb(right.slice(48000 * from, 48000 * to));
   assert.ok(leftOverRight(1.5, 2.5) > 4 && leftOverRight(5.5, 6.5) < -4);
   assert.ok(levelDb(left) < -30);
+  for (const [button, place, sign] of [["#play", 18, 1], ["#play", 54, -1], ["#circle", 54, -1]]) {
+    await page.reload();
+    await page.locator("#azimuth").fill(String(place));
+    await page.click(button);
+    const ears = await listen(page, 24000);
+    assert.ok(sign * (levelDb(ears[0]) - levelDb(ears[1])) > 4);
+  }
   assert.deepEqual(problems, []);
 });
 
@@ -85,7 +92,10 @@ test("the report shows which directions were measured, and the path of a restles
   const { width, height } = await page.locator("#coverage").boundingBox();
   await page.locator("#coverage").click({ position: { x: width * 281 / 520, y: height * 99 / 280 } });
   assert.equal(await page.textContent("#picked-title"), "azimuth 180°, elevation 30°");
+  assert.match(await page.textContent("#echo-note"), /^The measured responses .* pink are predicted/);
   await picture(page, "turned");
+  await page.selectOption("#ring", "60");
+  assert.match(await page.textContent("#echo-note"), /^This ring is predicted/);
   assert.deepEqual(problems, []);
 });
 
@@ -99,6 +109,7 @@ test("on a tablet the labels can be read, the picked direction is marked, and no
     for (let i = 0; i < 9; i++) await page.locator("#azimuth").press("ArrowRight");
     (await maps()).forEach((map, i) => assert.ok(map !== before[i]));
     await picture(page, `tablet-${name}`);
+    await assertFillsItsSide(page, "#itd, #ild", `on-its-side-${name}`);
     await page.locator("#azimuth").press("Home");
     (await maps()).forEach((map, i) => assert.ok(map === before[i]));
     const outside = await page.evaluate(`(() => {

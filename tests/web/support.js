@@ -111,7 +111,7 @@ export async function open(url, options = {}) {
   });
   const page = await (await browser.newContext({ viewport: { width: 1100, height: 900 }, ...options })).newPage();
   const problems = [];
-  page.setDefaultTimeout(300_000);
+  page.setDefaultTimeout(Number(process.env.PATIENCE_S ?? 300) * 1000);
   page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
   page.on("pageerror", (error) => problems.push(error.message));
   page.on("dialog", (dialog) => problems.push(dialog.message()));
@@ -133,6 +133,15 @@ export async function assertFitsAndCanBeTouched(page) {
   // In one call, since a live page shows and hides controls between two.
   const heights = await page.evaluate(() => [...document.querySelectorAll("button, input")].flatMap((control) => [...control.getClientRects()].map(({ height }) => height)));
   assert.ok(heights.length && heights.every((height) => height >= 44), `heights: ${heights}`);
+}
+
+/** With the tablet on its side, these parts of the page reach across it. */
+export async function assertFillsItsSide(page, parts, name) {
+  await page.setViewportSize({ width: 1024, height: 768 });
+  const boxes = await page.locator(parts).evaluateAll((all) => all.map((one) => one.getBoundingClientRect().toJSON()));
+  assert.ok(Math.max(...boxes.map(({ right }) => right)) - Math.min(...boxes.map(({ left }) => left)) > 0.9 * 1024);
+  await picture(page, name);
+  await page.setViewportSize(TABLET.viewport);
 }
 
 /** How many sounds the page has started. */
