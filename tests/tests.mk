@@ -10,7 +10,7 @@ LONG_NAMES := firmware import_turn calibrate import publish mishaps sources rend
 QUICK_NAMES := $(filter-out $(LONG_NAMES),$(OTHER_NAMES))
 PAGE_NAMES := $(notdir $(wildcard tests/web/*.test.js))
 # These mostly wait for a rig that runs at the real pace.
-PACED_NAMES := operator.test.js serve.test.js clock
+PACED_NAMES := operator.test.js processing.test.js serve.test.js clock
 # The long ones go first, so that no core is left with one at the end.
 TEST_NAMES := $(LIVE_NAMES) $(PAGE_NAMES) $(LONG_NAMES) $(QUICK_NAMES)
 # NAME:PATTERN is some of a program's tests.

@@ -3,29 +3,46 @@
 
 #include <stdio.h>
 
-#include "hrtf/between.h"
-#include "process/head_path.h"
+#include "dsp/vector.h"
+#include "process/standstill.h"
 
-#define CELL_DEG 10.0
-#define NEAR_DEG 6.0 /* a sweep must have come this close */
+#define COVERED '#'
+#define MISSING '.'
+/* Neither the ITD nor the tracker shows more than this of a subject who does not turn. */
+#define STILL_ITD_S 100e-6
+#define STILL_DEG 10.0
+
+enum { TEXT_COLUMNS = 36 };
 
 typedef struct {
-    size_t row;
-    size_t column;
-} cell;
+    double step_deg;
+    double rise_deg;
+    size_t columns;
+    size_t rows; /* the highest first */
+    size_t wanted;
+    char *cells; /* each row ends in a NUL */
+} grid;
 
-/* As the subject would point: the top row is overhead, and the left is on the left. */
-static es_direction centre_of(cell one)
+static es_direction centre_of(const grid *map, size_t row, size_t column)
 {
-    return (es_direction){es_wrap_360(180 - CELL_DEG * (double)one.column),
-                          90 - CELL_DEG * (double)one.row, 1};
+    return (es_direction){map->step_deg * (double)column,
+                          map->rise_deg * ((double)(map->rows - 1) / 2 - (double)row), 1};
 }
 
-static cell cell_of(es_direction from)
+static char *row_of(const grid *map, size_t row)
 {
-    return (cell){(size_t)lround((90 - from.elevation_deg) / CELL_DEG),
-                  (size_t)lround(es_wrap_360(180 - from.azimuth_deg) / CELL_DEG) %
-                      ES_COVERAGE_COLUMNS};
+    return map->cells + row * (map->columns + 1);
+}
+
+static size_t row_at(const grid *map, double elevation_deg)
+{
+    return (size_t)es_clamp(round((double)(map->rows - 1) / 2 - elevation_deg / map->rise_deg), 0,
+                            (double)map->rows - 1);
+}
+
+static size_t column_at(const grid *map, double azimuth_deg)
+{
+    return (size_t)lround(es_wrap_360(azimuth_deg) / map->step_deg) % map->columns;
 }
 
 static bool is_planned(const es_rig *rig, double azimuth_deg)
@@ -35,89 +52,183 @@ static bool is_planned(const es_rig *rig, double azimuth_deg)
            (span_deg < 0 ? es_wrap_360(span_deg) : span_deg);
 }
 
-es_coverage es_coverage_wanted(const es_rig *rig, double elevation_deg)
+static void want_from(grid *map, const es_rig *rig, es_direction source)
 {
-    es_coverage coverage = {0};
     int nod_deg = (int)rig->plan.nod_deg;
-    for (size_t i = 0; i < rig->loudspeaker_count; i++) {
-        es_direction source = {0, i ? rig->loudspeakers[i].elevation_deg : elevation_deg, 1};
-        for (int yaw_deg = 0; yaw_deg < 360; yaw_deg++) {
-            for (int pitch_deg = -nod_deg; pitch_deg <= nod_deg; pitch_deg++) {
-                es_direction from = es_seen_from((es_orientation){yaw_deg, pitch_deg, 0}, source);
-                cell one = cell_of(from);
-                bool *wanted = &coverage.wanted[one.row][one.column];
-                bool reached =
-                    !*wanted &&
-                    es_angle_between_deg(from, centre_of(one)) < (nod_deg ? 1 : NEAR_DEG) &&
-                    is_planned(rig, centre_of(one).azimuth_deg);
-                coverage.count += reached;
-                *wanted |= reached;
+    size_t yaws = ES_MAX(360, map->columns);
+    for (size_t yaw = 0; yaw < yaws; yaw++) {
+        for (int pitch_deg = -nod_deg; pitch_deg <= nod_deg; pitch_deg++) {
+            es_direction from = es_seen_from(
+                (es_orientation){360 * (double)yaw / (double)yaws, pitch_deg, 0}, source);
+            size_t row = row_at(map, from.elevation_deg);
+            size_t column = column_at(map, from.azimuth_deg);
+            es_direction centre = centre_of(map, row, column);
+            if (row_of(map, row)[column] != MISSING && is_planned(rig, centre.azimuth_deg) &&
+                es_angle_between_deg(from, centre) < (nod_deg ? 1 : ES_COVERED_DEG)) {
+                row_of(map, row)[column] = MISSING;
+                map->wanted++;
             }
         }
     }
-    coverage.count = ES_MAX(1, coverage.count);
-    return coverage;
 }
 
-static es_direction *directions_heard(const es_session *session, const es_turn_checker *checker,
-                                      size_t *count, es_direction *now)
+/* The caller frees its cells. */
+static grid lay_out(const es_rig *rig, double elevation_deg)
 {
-    size_t heard = 0;
-    const es_hearing *hearings = es_turn_checker_hearings(checker, &heard);
-    ES_OWNED(es_head_path) *path = es_head_path_new(session->takes, hearings, heard);
+    grid map = {rig->plan.step_deg, es_loose_rise_deg(rig->plan.step_deg),
+                .columns = es_steps_round(rig->plan.step_deg)};
+    map.rows = 2 * (size_t)(90 / map.rise_deg) + 1;
+    map.cells = es_alloc(map.rows, map.columns + 1);
+    for (size_t row = 0; row < map.rows; row++)
+        memset(row_of(&map, row), ' ', map.columns);
+    for (size_t i = 0; i < rig->loudspeaker_count; i++)
+        want_from(&map, rig,
+                  (es_direction){0, i ? rig->loudspeakers[i].elevation_deg : elevation_deg, 1});
+    return map;
+}
+
+size_t es_coverage_wanted(const es_rig *rig, double elevation_deg)
+{
+    grid map = lay_out(rig, elevation_deg);
+    free(map.cells);
+    return ES_MAX(1, map.wanted);
+}
+
+/* As `process` will label the sweeps. */
+static es_direction *directions_heard(const es_session *session, const es_head_path *path,
+                                      const es_hearing *hearings, size_t heard, size_t *count)
+{
     es_direction *directions = es_alloc(heard * ES_MOST_LOUDSPEAKERS + 1, sizeof *directions);
+    double label_s = es_sweep_treble_s(session->sweep) - es_sweep_moment_s(session->sweep);
     *count = 0;
     for (const es_hearing *one = hearings; one < hearings + heard; one++) {
         const es_take *take = &session->takes[one->take];
-        size_t level = es_take_level_source(take);
-        bool known = es_head_path_fit(path, take) && es_session_trusts(session, take);
-        for (size_t source = 0; known && source < take->source_count; source++) {
-            double later_s = ((double)take->sources[source].start_frame -
-                              (double)take->sources[level].start_frame) /
-                             session->sweep->rate_hz;
-            directions[(*count)++] = es_tracked_direction(path, take, source, one->at_s + later_s);
+        const es_source *level = &take->sources[es_take_level_source(take)];
+        for (size_t source = 0; source < take->source_count; source++) {
+            double at_s = one->at_s +
+                          ((double)take->sources[source].start_frame - (double)level->start_frame) /
+                              session->sweep->rate_hz;
+            if (es_head_path_knows(path, take, at_s) && es_session_trusts(session, take))
+                directions[(*count)++] = es_tracked_direction(path, take, source, at_s + label_s);
         }
-        *now = known ? es_tracked_direction(path, take, level, one->at_s)
-                     : (es_direction){NAN, NAN, NAN};
     }
     return directions;
 }
 
-static bool is_covered(const es_direction *directions, size_t count, es_direction at)
+static void cover(grid *map, const es_direction *directions, size_t count, es_standing *standing)
 {
-    es_mix mix = count ? es_mix_at(directions, count, at) : (es_mix){.count = 0};
-    return mix.surrounded && es_angle_between_deg(at, directions[*mix.indexes]) < NEAR_DEG;
+    ES_AUTO bool *passed = es_alloc(map->rows, sizeof *passed);
+    for (size_t i = 0; i < count; i++)
+        passed[row_at(map, directions[i].elevation_deg)] = true;
+    standing->done = standing->more = 0;
+    for (size_t i = 0; i < map->rows * map->columns; i++) {
+        char *cell = row_of(map, i / map->columns) + i % map->columns;
+        es_direction at = centre_of(map, i / map->columns, i % map->columns);
+        if (passed[i / map->columns] && es_is_covered(es_mix_at(directions, count, at))) {
+            ++*(*cell == MISSING ? &standing->done : &standing->more);
+            *cell = COVERED;
+        }
+    }
+    standing->enough = standing->done == map->wanted;
 }
 
-void es_coverage_take_stock(const es_coverage *coverage, const es_session *session,
-                            const es_turn_checker *checker, es_standing *standing)
+static double clock_s(const es_session *session, const es_hearing *one)
 {
+    return session->takes[one->take].track.since_s + one->at_s;
+}
+
+/* Only the present pass counts, since the subject rests between two. */
+static bool is_still(const es_session *session, const es_head_path *path,
+                     const es_hearing *hearings, size_t heard)
+{
+    const es_hearing *newest = &hearings[es_less(heard, 1)];
+    ES_AUTO double *itds_s = es_doubles(heard + 1);
     size_t count = 0;
-    es_direction now = {NAN, NAN, NAN};
-    ES_AUTO es_direction *directions = directions_heard(session, checker, &count, &now);
-    cell here = isnan(now.azimuth_deg) ? (cell){SIZE_MAX, SIZE_MAX} : cell_of(now);
-    FILE *out = fmemopen(standing->map, sizeof standing->map, "w");
-    standing->done = 0;
-    for (size_t row = 0; row < ES_COVERAGE_ROWS; row++) {
-        char line[ES_COVERAGE_COLUMNS + 1] = "";
-        for (size_t column = 0; column < ES_COVERAGE_COLUMNS; column++) {
-            bool wanted = coverage->wanted[row][column];
-            bool covered = wanted && is_covered(directions, count, centre_of((cell){row, column}));
-            standing->done += covered;
-            line[column] = (char)(row == here.row && column == here.column ? '@'
-                                  : covered                                ? '#'
-                                  : wanted                                 ? '.'
-                                                                           : ' ');
-        }
-        if (out && memchr(coverage->wanted[row], true, ES_COVERAGE_COLUMNS))
-            fprintf(out, "%+3.0f |%s|\n", centre_of((cell){row, 0}).elevation_deg, line);
+    for (const es_hearing *one = hearings + heard; one-- > hearings;) {
+        const es_take *take = &session->takes[one->take];
+        const es_take *last = &session->takes[newest->take];
+        if (take->track.pass != last->track.pass ||
+            (es_head_path_knows(path, take, one->at_s) &&
+             es_angle_between_deg(es_tracked_direction(path, take, 0, one->at_s),
+                                  es_tracked_direction(path, last, 0, newest->at_s)) > STILL_DEG))
+            return false;
+        itds_s[count] = one->itd_s;
+        count += !isnan(one->itd_s);
+        if (clock_s(session, newest) - clock_s(session, one) > ES_STILL_S)
+            return count && es_quantile(itds_s, count, 0.95) - es_quantile(itds_s, count, 0.05) <
+                                STILL_ITD_S;
     }
-    standing->enough = standing->done == coverage->count;
+    return false;
+}
+
+/* A character stands for ten degrees, and is missing if any direction in those is. */
+static char text_cell(const grid *map, size_t row, double azimuth_deg)
+{
+    char shown = row_of(map, row)[column_at(map, azimuth_deg)];
+    for (size_t column = 0; column < map->columns; column++)
+        if (row_of(map, row)[column] == MISSING &&
+            fabs(es_wrap_180(map->step_deg * (double)column - azimuth_deg)) <= 180.0 / TEXT_COLUMNS)
+            shown = MISSING;
+    return shown;
+}
+
+/* As the subject would point: the top row is overhead, and the left is on the left. */
+static void print_map(const grid *map, const es_direction *now, es_standing *standing)
+{
+    FILE *out = fmemopen(standing->map, sizeof standing->map, "w");
+    for (size_t row = 0; out && row < map->rows; row++) {
+        char line[TEXT_COLUMNS + 1] = "";
+        for (size_t column = 0; column < TEXT_COLUMNS; column++)
+            line[column] = text_cell(map, row, 180 - 360.0 * (double)column / TEXT_COLUMNS);
+        if (now && row == row_at(map, now->elevation_deg))
+            line[lround(es_wrap_360(180 - now->azimuth_deg) * TEXT_COLUMNS / 360) % TEXT_COLUMNS] =
+                '@';
+        if (line[strspn(line, " @")])
+            fprintf(out, "%+3.0f |%s|\n", centre_of(map, row, 0).elevation_deg, line);
+    }
     if (!out)
         return;
     fprintf(out, "     back    left     front    right\n%s\n",
-            isnan(now.azimuth_deg)
-                ? "Turn and nod on, until the sound has shown how the tracker moves."
-                : "'.' is missing, and '@' the loudspeaker: turn and nod to move it.");
+            now ? "'.' is missing, and '@' the loudspeaker: turn and nod to move it."
+                : "Turn and nod on, until the sound has shown how the tracker moves.");
     fclose(out);
+}
+
+static json_t *describe(const grid *map, double elevation_deg, const es_standing *standing)
+{
+    json_t *rows = json_array();
+    for (size_t row = 0; row < map->rows; row++)
+        if (row_of(map, row)[strspn(row_of(map, row), " ")])
+            json_array_append_new(rows, json_pack("{sf ss}", "elevation_deg",
+                                                  centre_of(map, row, 0).elevation_deg, "cells",
+                                                  row_of(map, row)));
+    return json_pack("{sI sI sb sf sf so}", "done", (json_int_t)(standing->done + standing->more),
+                     "total", (json_int_t)(map->wanted + standing->more), "enough",
+                     standing->enough, "elevation_deg", elevation_deg, "step_deg", map->step_deg,
+                     "rows", rows);
+}
+
+json_t *es_coverage_take_stock(const es_rig *rig, double elevation_deg, const es_session *session,
+                               const es_turn_checker *checker, es_standing *standing)
+{
+    size_t heard = 0;
+    size_t count = 0;
+    const es_hearing *hearings = es_turn_checker_hearings(checker, &heard);
+    ES_OWNED(es_head_path) *path = es_head_path_new(session->takes, hearings, heard);
+    ES_AUTO es_direction *directions = directions_heard(session, path, hearings, heard, &count);
+    grid map = lay_out(rig, elevation_deg);
+    cover(&map, directions, count, standing);
+    standing->still = is_still(session, path, hearings, heard);
+
+    const es_take *newest = heard ? &session->takes[hearings[heard - 1].take] : NULL;
+    const es_tracker_fit *fit = newest ? es_head_path_fit(path, newest) : NULL;
+    es_direction now = {0};
+    standing->fit = fit ? *fit : (es_tracker_fit){.sure = false};
+    if (fit)
+        now = es_tracked_direction(path, newest, es_take_level_source(newest),
+                                   hearings[heard - 1].at_s);
+    print_map(&map, fit ? &now : NULL, standing);
+    json_t *described = describe(&map, elevation_deg, standing);
+    free(map.cells);
+    return described;
 }

@@ -1,21 +1,19 @@
 /* Which directions a subject on a free chair has covered, of those that turning and nodding reach.
- */
+ * They lie on the grid of the result, and count as covered by the rule that gives it its own. */
 #ifndef ES_ACQUIRE_COVERAGE_H
 #define ES_ACQUIRE_COVERAGE_H
 
 #include "acquire/stretches.h"
 
-enum { ES_COVERAGE_ROWS = 19, ES_COVERAGE_COLUMNS = 36 }; /* 10 degrees each */
+/* How many are wanted. `elevation_deg` stands for the first loudspeaker's. */
+size_t es_coverage_wanted(const es_rig *rig, double elevation_deg);
 
-typedef struct {
-    bool wanted[ES_COVERAGE_ROWS][ES_COVERAGE_COLUMNS];
-    size_t count;
-} es_coverage;
-
-/* `elevation_deg` stands for the first loudspeaker's. */
-es_coverage es_coverage_wanted(const es_rig *rig, double elevation_deg);
-/* Fill in `done`, `enough` and the map. Only sweeps whose tracker the sound bears out count. */
-void es_coverage_take_stock(const es_coverage *coverage, const es_session *session,
-                            const es_turn_checker *checker, es_standing *standing);
+/* Fill in all of a standing but its time. Only sweeps whose tracker the sound bears out count.
+ *
+ * Gives the map as {done, total, enough, elevation_deg, step_deg, rows}. A row has its
+ * `elevation_deg`, and in `cells` a character for each step of azimuth from zero: '#' if that is
+ * covered, '.' if it is missing, and otherwise a space. */
+json_t *es_coverage_take_stock(const es_rig *rig, double elevation_deg, const es_session *session,
+                               const es_turn_checker *checker, es_standing *standing);
 
 #endif

@@ -18,8 +18,7 @@ typedef struct {
     es_plan *plan;
     es_checker *checker; /* of stepped takes */
     bool closing;
-    es_coverage coverage; /* of a free chair */
-    size_t count;         /* of directions, and that closing take */
+    size_t count; /* of directions, and that closing take */
 } task;
 
 typedef struct {
@@ -62,9 +61,9 @@ static bool plan_task(es_run *run, const es_rig *rig, const es_measure_options *
 {
     const es_session *session = run->session;
     if (es_rig_is_free(rig)) {
-        out->coverage = es_coverage_wanted(rig, elevation_deg);
-        out->count =
-            es_swivel_remains(&out->coverage, session, run->inverse) ? out->coverage.count : 0;
+        out->count = es_swivel_remains(rig, elevation_deg, session, run->inverse)
+                         ? es_coverage_wanted(rig, elevation_deg)
+                         : 0;
         return true;
     }
     out->plan = rig->plan.continuous ? es_turn_remaining(rig, session, options)
@@ -79,8 +78,21 @@ static bool plan_task(es_run *run, const es_rig *rig, const es_measure_options *
     return out->plan != NULL;
 }
 
+/* Those of the options are for every height, and the console has each height's own. */
+static double *retakes_at(const es_measure_options *options, const es_console *console, int height,
+                          size_t *count)
+{
+    double *azimuths_deg = es_doubles(options->retake_count + 1);
+    for (*count = 0; *count < options->retake_count; ++*count)
+        azimuths_deg[*count] = options->retake_deg[*count];
+    while (console && console->retake_at &&
+           console->retake_at(console->user, height, &azimuths_deg[*count]))
+        azimuths_deg = es_grow(azimuths_deg, ++*count + 1, sizeof(double));
+    return azimuths_deg;
+}
+
 static agenda *plan_work(es_run *run, const es_rig *rig, const es_measure_options *options,
-                         const es_operator *person, es_error *error)
+                         const es_operator *person, const es_console *console, es_error *error)
 {
     es_session *session = run->session;
     ES_OWNED(agenda) *all = es_alloc(1, sizeof *all);
@@ -99,8 +111,12 @@ static agenda *plan_work(es_run *run, const es_rig *rig, const es_measure_option
     for (size_t i = 0; i < all->heights.count; i++) {
         task *one = &all->tasks[i];
         session->height = all->heights.planned[i];
-        if (!plan_task(run, rig, options, person, es_height_deg(&all->heights, session->height),
-                       one, error))
+        es_measure_options own = *options;
+        ES_AUTO double *retakes_deg =
+            retakes_at(options, console, session->height, &own.retake_count);
+        own.retake_deg = retakes_deg;
+        if (!plan_task(run, rig, &own, person, es_height_deg(&all->heights, session->height), one,
+                       error))
             return NULL;
         all->count += one->count;
         all->directions += one->count - one->closing;
@@ -144,7 +160,7 @@ static bool do_task(es_run *run, const agenda *all, size_t index, es_error *erro
     es_run_forget(run);
     if (!es_recorder_place(run->recorder, height, es_height_deg(&all->heights, height), error))
         return false;
-    return es_rig_is_free(rig)    ? es_take_swivel(run, &one->coverage, error)
+    return es_rig_is_free(rig)    ? es_take_swivel(run, es_height_deg(&all->heights, height), error)
            : rig->plan.continuous ? es_take_turn(run, one->plan, error)
                                   : es_take_ring(run, one->plan, one->closing, error);
 }
@@ -177,7 +193,7 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
     if (!parse_waived(options->accept, &run.waived, error) ||
         !es_session_check_rig(session, rig, options, error))
         return false;
-    ES_OWNED(agenda) *all = plan_work(&run, rig, options, person, error);
+    ES_OWNED(agenda) *all = plan_work(&run, rig, options, person, console, error);
     if (!all)
         return false;
     if (!all->count && !es_lacks_references(session, rig, &all->heights)) {

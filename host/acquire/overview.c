@@ -1,6 +1,7 @@
 /* How far a session has come, from what is on the disk. */
 #include "acquire/overview.h"
 
+#include "acquire/coverage.h"
 #include "acquire/heights.h"
 #include "acquire/turn.h"
 #include "core/direction.h"
@@ -11,6 +12,7 @@
 
 typedef struct {
     json_t *directions;
+    json_t *maps;
     size_t done;
     size_t total;
     bool known;
@@ -57,56 +59,72 @@ static void count_ring(const es_session *session, const es_rig *rig, double elev
                                           !es_session_newest(session, ES_TAKE_CLOSING, NAN, NULL));
 }
 
-static void count_free_chair(const es_session *session, tally *sum)
+static void count_free_chair(const es_session *session, const es_rig *rig, double elevation_deg,
+                             tally *sum)
 {
     ES_AUTO char *height = es_format("%d", session->height);
-    const json_t *coverage = json_object_get(json_object_get(session->about, "coverage"), height);
+    json_t *coverage = json_object_get(json_object_get(session->about, "coverage"), height);
+    if (json_is_array(json_object_get(coverage, "rows"))) {
+        json_object_set_new(coverage, "height", json_integer(session->height));
+        json_array_append(sum->maps, coverage);
+    }
     sum->done += (size_t)es_clamp(es_json_number(coverage, "done"), 0, 1e6);
-    sum->total += (size_t)es_clamp(es_json_number(coverage, "total"), 0, 1e6);
+    sum->total += coverage ? (size_t)es_clamp(es_json_number(coverage, "total"), 0, 1e6)
+                           : es_coverage_wanted(rig, elevation_deg);
     sum->known &= coverage || !es_session_newest(session, ES_TAKE_TURN, NAN, NULL);
     sum->unfinished |= !json_is_true(json_object_get(coverage, "enough"));
 }
 
-/* By the session's own copy of rig.ini, which is that of its last run. */
-static void count_directions(es_session *session, tally *sum)
+static void count_directions(es_session *session, const es_rig *rig, tally *sum)
 {
-    ES_AUTO char *path = es_format("%s/rig.ini", session->folder);
     es_error ignored;
     es_heights heights;
-    ES_OWNED(es_rig) *rig = es_rig_read(path, &ignored);
     sum->known = rig && es_heights_plan(rig, session, &heights, &ignored);
     for (size_t i = 0; rig && sum->known && i < heights.count; i++) {
         session->height = heights.planned[i];
         if (es_rig_is_free(rig))
-            count_free_chair(session, sum);
+            count_free_chair(session, rig, es_height_deg(&heights, session->height), sum);
         else
             count_ring(session, rig, es_height_deg(&heights, session->height), sum);
     }
     session->height = 0;
 }
 
-/* All good stretches of a turn are used, also where they cover the same directions. */
-static json_t *list_takes(const es_session *session)
+static int replacement_of(const es_session *session, const es_rig *rig, const es_take *take,
+                          bool *whole)
+{
+    int newest = 0;
+    *whole = true;
+    if (take->kind == ES_TAKE_TURN)
+        return rig && take->track.has_table ? es_turn_replacement(rig, session, take, whole) : 0;
+    for (const es_take *later = take + 1; later < session->takes + session->take_count; later++)
+        if (take->kind != ES_TAKE_LINK && es_take_replaces(later, take) &&
+            es_session_trusts(session, later))
+            newest = later->number;
+    return newest;
+}
+
+static json_t *list_takes(es_session *session, const es_rig *rig, bool *has_ears)
 {
     ES_OWNED(json_t) *all = es_session_describe(session);
     json_t *takes = json_incref(json_object_get(all, "takes"));
     bool moved = json_object_get(session->about, "heights_deg");
     for (size_t i = 0; i < session->take_count; i++) {
         const es_take *take = &session->takes[i];
-        const es_take *newest = NULL;
-        for (const es_take *later = take + 1; later < session->takes + session->take_count; later++)
-            if (take->kind != ES_TAKE_TURN && take->kind != ES_TAKE_LINK &&
-                es_take_replaces(later, take) && es_session_trusts(session, later))
-                newest = later;
+        bool whole = true;
+        session->height = moved ? take->sources->loudspeaker : 0;
+        int newest = replacement_of(session, rig, take, &whole);
+        bool used = !(newest && whole) && es_session_trusts(session, take);
+        *has_ears |= used && (take->kind == ES_TAKE_EARS || take->kind == ES_TAKE_TURN);
         json_object_update_new(json_array_get(takes, i),
-                               json_pack("{si sb so}", "height",
-                                         moved ? take->sources->loudspeaker : 0, "used",
-                                         !newest && es_session_trusts(session, take), "replaced_by",
-                                         newest ? json_integer(newest->number) : json_null()));
+                               json_pack("{si sb so}", "height", session->height, "used", used,
+                                         "replaced_by",
+                                         newest ? json_integer(newest) : json_null()));
     }
     return takes;
 }
 
+/* By the session's own copy of rig.ini, which is that of its last run. */
 json_t *es_session_overview(const char *folder, es_error *error)
 {
     ES_OWNED(es_session) *session = es_session_open(folder, error);
@@ -116,13 +134,18 @@ json_t *es_session_overview(const char *folder, es_error *error)
         ES_AUTO char *path = es_session_take_path(session, take);
         take->damage = es_file_exists(path) ? NULL : "missing";
     }
-    tally sum = {json_array(), .known = true};
-    if (!es_session_is_imported(session))
-        count_directions(session, &sum);
-    return json_pack(
-        "{ss ss sb so sI sI so so}", "subject", es_json_string(session->about, "subject"),
-        "created", es_json_string(session->about, "created"), "imported",
-        es_session_is_imported(session), "finished",
-        sum.known ? json_boolean(!sum.unfinished) : json_null(), "done", (json_int_t)sum.done,
-        "total", (json_int_t)sum.total, "directions", sum.directions, "takes", list_takes(session));
+    ES_AUTO char *copy = es_format("%s/rig.ini", folder);
+    bool imported = es_session_is_imported(session);
+    ES_OWNED(es_rig) *rig = imported ? NULL : es_rig_read(copy, &(es_error){""});
+    tally sum = {json_array(), json_array(), .known = true};
+    if (!imported)
+        count_directions(session, rig, &sum);
+    bool has_ears = false;
+    json_t *takes = list_takes(session, rig, &has_ears);
+    return json_pack("{ss ss sb sb so sI sI so so so}", "subject",
+                     es_json_string(session->about, "subject"), "created",
+                     es_json_string(session->about, "created"), "imported", imported, "has_ears",
+                     has_ears, "finished", sum.known ? json_boolean(!sum.unfinished) : json_null(),
+                     "done", (json_int_t)sum.done, "total", (json_int_t)sum.total, "directions",
+                     sum.directions, "maps", sum.maps, "takes", takes);
 }

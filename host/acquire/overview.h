@@ -4,12 +4,14 @@
 
 #include "session/store.h"
 
-/* {subject, created, imported, finished, done, total, directions, takes}.
+/* {subject, created, imported, has_ears, finished, done, total, directions, maps, takes}.
  *
- * `finished` is whether measuring again would find nothing to do, or null if that is not known.
- * Each of `directions` has azimuth_deg, height, elevation_deg, and a state: done, failed or
- * missing. Each of `takes` is as es_session_describe has it, with its `height`, whether it is
- * `used`, and the number of any take that it is `replaced_by`. */
+ * `has_ears` is whether there is anything to process. `finished` is whether measuring again would
+ * find nothing to do, or null if that is not known. Each of `directions` has azimuth_deg, height,
+ * elevation_deg, and a state: done, failed or missing. A free chair has `maps` instead: those of
+ * acquire/coverage.h, each with its `height`. Each of `takes` is as es_session_describe has it,
+ * with its `height`, whether it is `used`, and the number of any take that it is `replaced_by`. A
+ * stretch of a turn that is replaced only in part is still used. */
 json_t *es_session_overview(const char *folder, es_error *error);
 
 #endif

@@ -65,7 +65,8 @@ void es_pass_show(es_run *run, const es_pass *pass, const es_standing *standing,
         done = standing->done;
     if (person->progress)
         person->progress(person->user,
-                         &(es_progress){run->tally.done + done, run->tally.total,
+                         &(es_progress){run->tally.done + done + standing->more,
+                                        run->tally.total + standing->more,
                                         es_azimuth_deg(round(run->recorder->angle_deg)),
                                         (finished ? 0 : standing->seconds_left) + later_s,
                                         *standing->map ? standing->map : NULL});
@@ -109,6 +110,20 @@ static bool follow_table(watch *seen, bool sounding, es_error *error)
                           es_rig_pace(recorder->rig).speed_deg_s, error);
 }
 
+/* A subject on a free chair steers by this, so it cannot wait for the next stretch. */
+static void follow_head(const watch *seen, const es_tracker_fit *fit, const es_take *layout)
+{
+    const es_recorder *recorder = seen->run->recorder;
+    const es_console *console = &recorder->console;
+    es_track track;
+    if (seen->table || !console->heard_from || !fit->sure ||
+        !es_recorder_track(recorder, &track, es_now_s() - TABLE_POLL_S, TABLE_POLL_S))
+        return;
+    console->heard_from(console->user,
+                        es_seen_from(es_tracked_head(fit, &track, TABLE_POLL_S),
+                                     (es_direction){0, layout->sources->elevation_deg, 1}));
+}
+
 static bool has_tracker_failed(es_run *run, es_finding *finding)
 {
     es_error silence;
@@ -140,6 +155,7 @@ static bool supervise(watch *seen, es_stretches *work, const es_take *layout, es
         if (news.stretches > shown)
             es_pass_show(seen->run, seen->pass, &news.standing, false);
         shown = news.stretches;
+        follow_head(seen, &news.standing.fit, layout);
         if (sound.dropout) {
             *finding =
                 (es_finding){ES_VERDICT_DROPOUT, "a dropout: the sound card lost frames", NULL};
@@ -150,7 +166,8 @@ static bool supervise(watch *seen, es_stretches *work, const es_take *layout, es
         if (sound.dropout || news.hopeless || news.finished || recorder->cut_short ||
             es_now_s() > ended_s + LAST_ANGLE_S || has_tracker_failed(seen->run, finding))
             return true;
-        if (!ending && (seen->arrived || news.standing.enough || sound.ended)) {
+        if (!ending &&
+            (seen->arrived || news.standing.enough || news.standing.still || sound.ended)) {
             ending = true;
             es_stretches_expect(work, es_audio_end_loop(recorder->audio));
         }

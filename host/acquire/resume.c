@@ -6,6 +6,7 @@
 #include "acquire/plan.h"
 #include "core/direction.h"
 #include "formats/file.h"
+#include "formats/text.h"
 #include "rig/pace.h"
 
 #define FRESH_H 24.0
@@ -85,7 +86,9 @@ bool es_session_check_rig(const es_session *session, const es_rig *rig,
         return ES_FAIL(error, "%s: this session was imported; measure into a new folder",
                        session->folder);
     const char *subject = es_json_string(session->about, "subject");
-    if (options->subject && *subject && strcmp(options->subject, subject) != 0)
+    ES_AUTO char *stored = es_format("%s", subject);
+    ES_AUTO char *given = es_format("%s", options->subject ? options->subject : subject);
+    if (*subject && strcmp(es_text_trim(given), es_text_trim(stored)) != 0)
         return ES_FAIL(error, "%s: this is the session of '%s'; give '%s' a new folder",
                        session->folder, subject, options->subject);
     ES_OWNED(json_t) *changed = changes(session->about, rig);

@@ -7,14 +7,20 @@
 #include "process/turn_checks.h"
 #include "rig/pace.h"
 
-enum { ES_MAP_SIZE = 1600 };
+#define ES_STILL_S 20.0
+
+enum { ES_MAP_SIZE = 2000 };
 
 /* How far the work at this height has come. */
 typedef struct {
     size_t done;
     double seconds_left;
+    bool enough; /* the pass can end */
+    /* The rest is a free chair's. */
+    size_t more;           /* directions that are covered, and were not asked for */
+    bool still;            /* the subject has not turned for ES_STILL_S, so the pass can end too */
+    es_tracker_fit fit;    /* of the newest take */
     char map[ES_MAP_SIZE]; /* as es_progress has it; "" for none */
-    bool enough;           /* the pass can end */
 } es_standing;
 
 typedef struct {

@@ -4,10 +4,10 @@
 
 #include "acquire/coverage.h"
 
-/* Whether the session lacks any of those directions, or has a damaged stretch to make up for. */
-bool es_swivel_remains(const es_coverage *coverage, const es_session *session,
+/* Whether the session lacks any direction, or has a damaged stretch to make up for. */
+bool es_swivel_remains(const es_rig *rig, double elevation_deg, const es_session *session,
                        es_inverse_sweep *inverse);
-/* Until they are all covered, or the time is up. */
-bool es_take_swivel(es_run *run, const es_coverage *coverage, es_error *error);
+/* Until they are all covered, the time is up, or the subject no longer turns. */
+bool es_take_swivel(es_run *run, double elevation_deg, es_error *error);
 
 #endif

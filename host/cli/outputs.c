@@ -8,7 +8,8 @@
 
 static bool names_an_output(const char *option)
 {
-    return !strcmp(option, "output") || !strcmp(option, "report") || !strcmp(option, "filter");
+    return !strcmp(option, "output") || !strcmp(option, "report") || !strcmp(option, "filter") ||
+           !strcmp(option, "unfilled");
 }
 
 /* A command that can measure reads rig.ini unless it is told of another. */

@@ -18,6 +18,11 @@ static char *report_path(const cli_call *call, const char *output)
     return es_format("%s.html", stem);
 }
 
+static void print_step(es_process_step step)
+{
+    fprintf(stderr, "step %d of %d: %s\n", step + 1, ES_PROCESS_STEPS, es_process_steps[step]);
+}
+
 static es_result *process(const cli_call *call, const es_options *options, double step_deg,
                           es_error *error)
 {
@@ -30,15 +35,23 @@ static es_result *process(const cli_call *call, const es_options *options, doubl
             if (es_file_same(call->operands[i], call->operands[j]))
                 return ES_FAIL_NULL(error, "%s is named twice", call->operands[i]);
     es_grid_request request = {step_deg, grid, .to_be_filled = cli_value(call, "fill")};
-    ES_OWNED(es_result) *result = es_process_sessions(
-        (const char *const *)call->operands, (size_t)call->operand_count, options, &request, error);
-    if (!result || !request.to_be_filled)
-        return es_steal(&result);
-    ES_OWNED(es_set) *sphere = grid           ? NULL
-                               : step_deg > 0 ? es_sphere_grid(step_deg, 1)
-                                              : es_default_grid(1);
-    return es_result_fill(result, grid ? grid : sphere, grid != NULL, error) ? es_steal(&result)
-                                                                             : NULL;
+    void (*begun)(es_process_step) = cli_value(call, "progress") ? print_step : es_tell_no_step;
+    ES_OWNED(es_result) *result =
+        es_process_sessions((const char *const *)call->operands, (size_t)call->operand_count,
+                            options, &request, begun, error);
+    const char *unfilled = cli_value(call, "unfilled");
+    if (!result || (unfilled && !cli_write_sofa(result->set, unfilled, error)))
+        return NULL;
+    if (request.to_be_filled) {
+        ES_OWNED(es_set) *sphere = grid           ? NULL
+                                   : step_deg > 0 ? es_sphere_grid(step_deg, 1)
+                                                  : es_default_grid(1);
+        begun(ES_STEP_FILL);
+        if (!es_result_fill(result, grid ? grid : sphere, grid != NULL, error))
+            return NULL;
+    }
+    begun(ES_STEP_WRITE);
+    return es_steal(&result);
 }
 
 int cli_process_session(const cli_call *call)
@@ -51,6 +64,9 @@ int cli_process_session(const cli_call *call)
         return EXIT_USAGE;
     if (step_deg > 0 && cli_value(call, "grid"))
         return cli_usage(call, "give --step or --grid, not both");
+    const char *unfilled = cli_value(call, "unfilled");
+    if (unfilled && !cli_value(call, "fill"))
+        return cli_usage(call, "--unfilled needs --fill");
     int status = cli_estimate_options(call, &options, &model);
     if (status != EXIT_SUCCESS)
         return status;
@@ -58,6 +74,7 @@ int cli_process_session(const cli_call *call)
     ES_AUTO char *report = report_path(call, output);
     ES_OWNED(es_result) *result =
         cli_check_output(call, output, &error) &&
+                (!unfilled || cli_check_output(call, unfilled, &error)) &&
                 (!report ||
                  cli_check_output(
                      call, cli_value(call, "report") ? cli_value(call, "report") : report, &error))
@@ -82,6 +99,7 @@ const cli_command cli_process = {
     .options = {
         {"output", "OUT.sofa", "where to write the result", true},
         {"fill", NULL, "complete what was not measured, to a full sphere", false},
+        {"unfilled", "OUT.sofa", "with --fill, also write the measured directions alone", false},
         {"step", "DEG", "give responses at exactly these steps of azimuth", false},
         {"grid", "LIKE.sofa", "or at exactly this file's directions", false},
         CLI_ESTIMATE_OPTIONS,
@@ -89,4 +107,5 @@ const cli_command cli_process = {
         {"correction", "FILE|none", "from 'calibrate against' (the session's own, if any)", false},
         {"report", "OUT.html", "where to write the report (beside the SOFA file)", false},
         {"no-report", NULL, "write no report", false},
+        {"progress", NULL, "say each step as it begins", false},
         CLI_JSON_OPTION}};

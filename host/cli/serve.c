@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "cli/serving.h"
 #include "formats/file.h"
+#include "formats/outputs.h"
 #include "rig/config.h"
 #include "web/operator_site.h"
 
@@ -13,12 +14,11 @@ static int run(const cli_call *call)
     ES_OWNED(es_rig) *rig = named ? es_rig_read(named, &error) : NULL;
     if ((named && !rig) || !es_folder_make(folder, &error))
         return cli_failure(&error);
-    es_operator_state site = {es_shelf_new(folder),
-                              es_remote_new(cli_rig_path(call), folder, cli_terminal()),
-                              PTHREAD_MUTEX_INITIALIZER};
-    int status = cli_serve_site(call, es_operator_site(&site));
-    es_remote_free(site.remote);
-    es_shelf_free(site.shelf);
+    ES_AUTO char *program = es_path_whole("/proc/self/exe");
+    es_operator_state *site =
+        es_operator_state_new(cli_rig_path(call), folder, program, cli_terminal());
+    int status = cli_serve_site(call, es_operator_site(site));
+    es_operator_state_free(site);
     return status;
 }
 

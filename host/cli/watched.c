@@ -4,6 +4,8 @@
 
 #include <unistd.h>
 
+#include "web/retakes.h"
+
 /* A script that feeds the questions their Enter does not expect one more. */
 static bool ask_person(const char *text, bool yes_or_no, double countdown_s,
                        bool (*settled)(void *user), void *user)
@@ -26,7 +28,8 @@ bool cli_unwatch(cli_watched *watched, bool done, const es_error *error)
     if (!watched->run)
         return done;
     ES_OWNED(json_t) *last = es_watched_run_describe(watched->run);
-    const json_t *queue = json_object_get(last, "queue");
+    const char *folder = es_json_string(last, "folder");
+    ES_OWNED(json_t) *queue = *folder ? es_retakes_read(folder, &(es_error){""}) : NULL;
     es_watched_run_end(watched->run, "Finished.", done ? NULL : error);
     es_beacon_stop(watched->beacon);
     es_watched_run_free(watched->run);
@@ -34,7 +37,7 @@ bool cli_unwatch(cli_watched *watched, bool done, const es_error *error)
         fputs("STOP was pressed on the operator's page.\n", stderr);
     for (size_t i = 0; i < json_array_size(queue); i++)
         fprintf(stderr,
-                "The page asked for azimuth %1$g again, and that is still to do: --retake %1$g\n",
+                "The page asked for azimuth %g again; that is done when the session is resumed.\n",
                 es_json_number(json_array_get(queue, i), "azimuth_deg"));
     return done;
 }

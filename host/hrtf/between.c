@@ -106,6 +106,7 @@ es_mix es_mix_at(const es_direction *directions, size_t count, es_direction at)
     double left = likeness(0) - es_dot(mix.weights, likenesses, mix.count) -
                   NUGGET * es_energy(mix.weights, mix.count);
     es_scale(mix.weights, mix.count, 1 / (es_mean(mix.weights, mix.count) * (double)mix.count));
+    mix.nearest_deg = near->apart_deg;
     mix.surrounded = surround(near, mix.count);
     mix.error_share = near->apart_deg > SAME_DEG ? es_clamp(ERROR_SCALE * left, 0, 1) : 0;
     return mix;

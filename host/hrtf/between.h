@@ -12,6 +12,7 @@ typedef struct {
     size_t count;
     size_t indexes[ES_MOST_MIXED]; /* the nearest first */
     double weights[ES_MOST_MIXED];
+    double nearest_deg;
     bool surrounded;    /* or at a measured one. If not, the mix reaches out into the unknown */
     double error_share; /* of its energy, that the mixing is expected to get wrong */
 } es_mix;

@@ -18,6 +18,9 @@
     150.0 /* more damping would lift the noise before the direct sound above it */
 #define HIGH_HZ 18000.0
 
+const char *const es_process_steps[] = {"checking the takes", "removing the room",
+                                        "completing the sphere", "writing the files"};
+
 /* The upper edge of the band is applied last: before the cut, its ringing would cross the echo. */
 static void limit_band(es_set *set, double high_hz)
 {
@@ -191,7 +194,8 @@ static void name_result(es_result *result, const gathering *all)
 }
 
 es_result *es_process_sessions(const char *const *folders, size_t count, const es_options *options,
-                               const es_grid_request *request, es_error *error)
+                               const es_grid_request *request, void (*begun)(es_process_step),
+                               es_error *error)
 {
     double low_hz = options->low_hz > 0 ? options->low_hz : LOW_HZ;
     double high_hz = options->high_hz > 0 ? options->high_hz : HIGH_HZ;
@@ -199,9 +203,11 @@ es_result *es_process_sessions(const char *const *folders, size_t count, const e
         return NULL;
     ES_OWNED(gathering) *all = es_alloc(1, sizeof *all);
     *all = (gathering){*folders, .division = {fmin(low_hz, HIGHEST_LOW_HZ), high_hz, 0, *request}};
+    begun(ES_STEP_CHECK);
     for (size_t i = 0; i < count; i++)
         if (!add_session(all, folders[i], options, error))
             return NULL;
+    begun(ES_STEP_ESTIMATE);
     ES_OWNED(es_result) *result = es_estimate_observed(all->divided->observations, options, error);
     if (!result)
         return NULL;
@@ -227,7 +233,7 @@ es_result *es_process_sessions(const char *const *folders, size_t count, const e
 
 es_result *es_process(const char *session, const es_options *options, es_error *error)
 {
-    return es_process_sessions(&session, 1, options, &(es_grid_request){0}, error);
+    return es_process_sessions(&session, 1, options, &(es_grid_request){0}, es_tell_no_step, error);
 }
 
 es_result *es_process_with(const char *session, const es_estimate_settings *settings,

@@ -5,8 +5,25 @@
 #include "estimate/result.h"
 #include "process/request.h"
 
-/* As es_process. The sessions must have one rate and one correction, and name no two subjects. */
+/* The first two are es_process_sessions's, and the others its caller's. */
+typedef enum {
+    ES_STEP_CHECK,
+    ES_STEP_ESTIMATE,
+    ES_STEP_FILL,
+    ES_STEP_WRITE,
+    ES_PROCESS_STEPS
+} es_process_step;
+extern const char *const es_process_steps[ES_PROCESS_STEPS];
+
+/* As es_process. The sessions must have one rate and one correction, and name no two subjects.
+ * `begun` is told of each step. */
 es_result *es_process_sessions(const char *const *folders, size_t count, const es_options *options,
-                               const es_grid_request *request, es_error *error);
+                               const es_grid_request *request, void (*begun)(es_process_step),
+                               es_error *error);
+
+static inline void es_tell_no_step(es_process_step step)
+{
+    (void)step;
+}
 
 #endif

@@ -84,17 +84,20 @@ static void replace_sets(es_result *result, const es_direction *directions, cons
     }
 }
 
-/* A direction that was measured stays, even if the head then faced a little short of it. */
-static size_t choose_mixes(const es_set *wanted, const es_set *observed,
+/* A direction that was measured stays, even if the head then faced a little short of it. What a
+ * free head has covered goes by its labels, as the map of a run does. */
+static size_t choose_mixes(const es_set *wanted, const es_set *observed, const es_bearing *bearings,
                            const es_direction *directions, es_mix *mixes)
 {
     size_t count = 0;
     for (size_t i = 0; i < wanted->count; i++) {
         es_direction at = wanted->directions[i];
+        size_t nearest = es_set_nearest(observed, at);
         mixes[count] = es_mix_at(directions, observed->count, at);
-        count += mixes[count].surrounded ||
-                 es_angle_between_deg(at, observed->directions[es_set_nearest(observed, at)]) <
-                     ON_LABEL_DEG;
+        count += bearings[nearest].kind == ES_LOOSE
+                     ? es_is_covered(es_mix_at(observed->directions, observed->count, at))
+                     : mixes[count].surrounded ||
+                           es_angle_between_deg(at, observed->directions[nearest]) < ON_LABEL_DEG;
     }
     return count;
 }
@@ -127,7 +130,7 @@ bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_po
     }
     ES_OWNED(es_set) *wanted = es_request_directions(request, set, bearings, loose_step_deg);
     ES_AUTO es_mix *mixes = es_alloc(wanted->count + 1, sizeof *mixes);
-    size_t count = choose_mixes(wanted, set, directions, mixes);
+    size_t count = choose_mixes(wanted, set, bearings, directions, mixes);
     if (!count)
         return ES_FAIL(error, "none of the directions that are asked for lies between measured "
                               "ones; ask for others, or measure more");

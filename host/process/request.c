@@ -21,9 +21,14 @@ double es_planned_step_deg(const es_session *session)
                : IMPORTED_STEP_DEG;
 }
 
-static size_t steps_round(double step_deg)
+size_t es_steps_round(double step_deg)
 {
     return (size_t)ceil(360 / step_deg - 1e-6);
+}
+
+double es_loose_rise_deg(double step_deg)
+{
+    return es_clamp(step_deg, FINEST_LOOSE_DEG, 2 * FINEST_LOOSE_DEG);
 }
 
 double *es_request_azimuths(const es_grid_request *request, const es_session *session,
@@ -36,7 +41,7 @@ double *es_request_azimuths(const es_grid_request *request, const es_session *se
     double step_deg = request->step_deg > 0 ? request->step_deg : IMPORTED_STEP_DEG;
     size_t offered = grid      ? grid->count
                      : planned ? json_array_size(planned)
-                               : steps_round(step_deg);
+                               : es_steps_round(step_deg);
     *count = 0;
     for (size_t i = 0; i < offered && *count < MOST_AZIMUTHS; i++)
         if (!grid || fabs(grid->directions[i].elevation_deg - elevation_deg) < SAME_RING_DEG)
@@ -64,7 +69,7 @@ static void add_ring(directions *list, es_direction one, double step_deg, double
     for (size_t i = list->count; i-- > 0;)
         if (fabs(list->all[i].elevation_deg - one.elevation_deg) < apart_deg)
             return;
-    for (size_t i = 0; i < (fabs(one.elevation_deg) < 90 ? steps_round(step_deg) : 1); i++)
+    for (size_t i = 0; i < (fabs(one.elevation_deg) < 90 ? es_steps_round(step_deg) : 1); i++)
         add(list, (es_direction){(double)i * step_deg, one.elevation_deg, one.distance_m});
 }
 
@@ -92,7 +97,7 @@ es_set *es_request_directions(const es_grid_request *request, const es_set *obse
             add(&list, observed->directions[i]);
     }
     double step_deg = request->step_deg > 0 ? request->step_deg : loose_step_deg;
-    double rise_deg = es_clamp(step_deg, FINEST_LOOSE_DEG, 2 * FINEST_LOOSE_DEG);
+    double rise_deg = es_loose_rise_deg(step_deg);
     for (size_t i = 0; !request->grid && i < observed->count; i++) {
         es_direction one = observed->directions[i];
         one.elevation_deg = es_clamp(rise_deg * round(one.elevation_deg / rise_deg), -90, 90) + 0.0;

@@ -3,6 +3,7 @@
 #define ES_PROCESS_REQUEST_H
 
 #include "core/set.h"
+#include "hrtf/between.h"
 #include "process/excerpt.h"
 #include "session/store.h"
 
@@ -17,6 +18,19 @@ static inline bool es_request_is_exact(const es_grid_request *request)
 {
     return request->step_deg > 0 || request->grid;
 }
+
+/* A head that moved freely has measured a direction if its sweeps lie around that, and one is this
+ * near. Its result has rings that are es_loose_rise_deg apart. */
+#define ES_COVERED_DEG 6.0
+
+static inline bool es_is_covered(es_mix mix)
+{
+    return mix.surrounded && mix.nearest_deg < ES_COVERED_DEG;
+}
+
+double es_loose_rise_deg(double step_deg);
+/* How many azimuths a ring has. */
+size_t es_steps_round(double step_deg);
 
 /* The azimuths to take from a turn at one elevation; the caller frees them. */
 double *es_request_azimuths(const es_grid_request *request, const es_session *session,

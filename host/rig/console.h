@@ -2,6 +2,7 @@
 #ifndef ES_RIG_CONSOLE_H
 #define ES_RIG_CONSOLE_H
 
+#include "core/direction.h"
 #include "rig/meter.h"
 
 /* Any member may be NULL. */
@@ -15,6 +16,10 @@ typedef struct {
     void (*height)(void *user, int height);
     /* This azimuth has a new good take at that height. */
     void (*measured)(void *user, double azimuth_deg);
+    /* As the operator's `retake`, for a height whose work is being planned. */
+    bool (*retake_at)(void *user, int height, double *azimuth_deg);
+    /* Where a subject on a free chair now has the first loudspeaker. */
+    void (*heard_from)(void *user, es_direction from);
     es_meter *meter;
 } es_console;
 

@@ -13,6 +13,8 @@ ES_EMBED(web_operate_css, "host/web/pages/operate.css");
 ES_EMBED(web_connection_js, "host/web/pages/connection.js");
 ES_EMBED(web_gauges_js, "host/web/pages/gauges.js");
 ES_EMBED(web_lists_js, "host/web/pages/lists.js");
+ES_EMBED(web_results_js, "host/web/pages/results.js");
+ES_EMBED(web_chair_map_js, "host/web/pages/chair_map.js");
 ES_EMBED(web_tune_html, "host/web/pages/tune.html");
 ES_EMBED(web_tune_js, "host/web/pages/tune.js");
 ES_EMBED(web_listen_html, "host/web/pages/listen.html");
@@ -32,7 +34,9 @@ const char *es_asset(const char *name)
                                             {"operate.css", web_operate_css},
                                             {"connection.js", web_connection_js},
                                             {"gauges.js", web_gauges_js},
-                                            {"lists.js", web_lists_js}};
+                                            {"lists.js", web_lists_js},
+                                            {"results.js", web_results_js},
+                                            {"chair_map.js", web_chair_map_js}};
     for (size_t i = 0; i < ES_COUNT(assets); i++)
         if (!strcmp(name, assets[i][0]))
             return assets[i][1];

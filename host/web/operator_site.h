@@ -2,16 +2,16 @@
 #ifndef ES_OPERATOR_SITE_H
 #define ES_OPERATOR_SITE_H
 
-#include "core/lock.h"
-#include "web/remote.h"
+#include "earshot/operator.h"
 #include "web/server.h"
-#include "web/shelf.h"
 
-typedef struct {
-    es_shelf *shelf;
-    es_remote *remote;
-    pthread_mutex_t processing; /* netCDF serves one thread at a time */
-} es_operator_state;
+typedef struct es_operator_state es_operator_state;
+
+/* `program` is earshot's own, with which sessions are processed. Notes also go to `terminal`, and
+ * its interruption stops the page's own run. */
+es_operator_state *es_operator_state_new(const char *rig, const char *sessions, const char *program,
+                                         const es_operator *terminal);
+void es_operator_state_free(es_operator_state *site);
 
 es_site es_operator_site(es_operator_state *site);
 

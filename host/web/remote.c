@@ -25,8 +25,7 @@ struct es_remote {
     es_follower *follower;
     pthread_mutex_t lock; /* over all that follows */
     own_work *own;
-    json_t *last;    /* the description of the run that ended last */
-    json_t *waiting; /* by folder, the retakes that its last run did not get to */
+    json_t *last; /* the description of the run that ended last */
     json_int_t stops;
     double last_press;
     json_int_t serial;
@@ -36,8 +35,6 @@ static bool measure(const own_work *work, es_error *error)
 {
     es_measure_options options = {work->rig, *work->subject ? work->subject : NULL,
                                   .accept = work->accept};
-    ES_AUTO double *retakes_deg = es_watched_run_claim_retakes(work->run, &options.retake_count);
-    options.retake_deg = retakes_deg;
     return es_measure_at(work->folder, &options, es_watched_run_operator(work->run),
                          es_watched_run_console(work->run), error);
 }
@@ -74,21 +71,8 @@ static void free_work(own_work *work)
     free(work);
 }
 
-static json_t *waiting_in(es_remote *remote, const char *folder)
-{
-    ES_AUTO char *whole = es_path_whole(folder);
-    ES_OWNED(json_t) *key = es_json_text(whole);
-    if (!json_object_get(remote->waiting, json_string_value(key)))
-        json_object_set_new(remote->waiting, json_string_value(key), json_array());
-    return json_object_get(remote->waiting, json_string_value(key));
-}
-
 static void conclude(es_remote *remote, json_t *description)
 {
-    const json_t *queue = json_object_get(description, "queue");
-    for (size_t i = 0; i < json_array_size(queue); i++)
-        es_retakes_change(waiting_in(remote, es_json_string(description, "folder")),
-                          json_array_get(queue, i));
     json_decref(remote->last);
     remote->last = description;
 }
@@ -112,13 +96,9 @@ static json_t *present(es_remote *remote)
 es_remote *es_remote_new(const char *rig, const char *sessions, const es_operator *terminal)
 {
     es_remote *remote = es_alloc(1, sizeof *remote);
-    *remote = (es_remote){rig,
-                          terminal,
-                          es_follower_new(rig, sessions),
-                          PTHREAD_MUTEX_INITIALIZER,
+    *remote = (es_remote){rig, terminal, es_follower_new(rig, sessions), PTHREAD_MUTEX_INITIALIZER,
                           .last = json_pack("{sb ss sb s[]}", "running", false, "state", "idle",
-                                            "paused", false, "notes"),
-                          .waiting = json_object()};
+                                            "paused", false, "notes")};
     return remote;
 }
 
@@ -132,53 +112,81 @@ void es_remote_free(es_remote *remote)
     }
     es_follower_free(remote->follower);
     json_decref(remote->last);
-    json_decref(remote->waiting);
     free(remote);
 }
 
-static bool start(es_remote *remote, const char *folder, const char *subject, const char *accept,
-                  es_error *error)
+static bool is_current(const es_remote *remote, const json_t *request, es_error *error)
+{
+    return !json_object_get(request, "stops") ||
+           es_json_number(request, "stops") == (double)remote->stops ||
+           ES_FAIL(error, "that was not done, because STOP has been pressed since");
+}
+
+/* Whether the rig is idle, or at work on the session that it may be `busy_with`. */
+static bool may_begin(es_remote *remote, const json_t *request, const char *busy_with, bool *idle,
+                      es_error *error)
 {
     ES_OWNED(json_t) *running = present(remote);
-    if (running)
-        return ES_FAIL(error, "a measurement is running; stop it first");
+    const char *folder = es_json_string(running, "folder");
+    *idle = !running;
+    return is_current(remote, request, error) &&
+           (!running || (busy_with && *folder && es_paths_meet(folder, busy_with)) ||
+            ES_FAIL(error, "a measurement is running; stop it first"));
+}
+
+static bool start(es_remote *remote, const char *folder, const char *subject, const json_t *request,
+                  const char *busy_with, es_error *error)
+{
+    ES_LOCKED(&remote->lock);
+    bool idle = false;
+    if (!may_begin(remote, request, busy_with, &idle, error))
+        return false;
+    if (!idle)
+        return true;
     own_work *work = es_alloc(1, sizeof *work);
     *work = (own_work){remote->rig, folder ? es_format("%s", folder) : NULL,
-                       subject ? es_format("%s", subject) : NULL, es_format("%s", accept),
+                       subject ? es_format("%s", subject) : NULL,
+                       es_format("%s", es_json_string(request, "accept")),
                        .terminal = remote->terminal};
-    work->run = es_watched_run_new((es_run_setup){subject ? "measuring" : "releasing", folder,
+    work->run = es_watched_run_new((es_run_setup){subject ? "measuring" : "releasing", work->folder,
                                                   subject != NULL, .terminal = remote->terminal});
-    json_t *queue = folder ? waiting_in(remote, folder) : NULL;
-    for (size_t i = 0; i < json_array_size(queue); i++) {
-        json_object_set_new(json_array_get(queue, i), "do", json_string("retake"));
-        es_watched_run_obey(work->run, json_array_get(queue, i));
-    }
     if (pthread_create(&work->thread, NULL, do_work, work) != 0) {
         free_work(work);
         return ES_FAIL(error, "cannot start a thread for the measurement");
     }
-    json_array_clear(queue);
     remote->own = work;
     return true;
 }
 
-bool es_remote_measure(es_remote *remote, const char *folder, const char *subject,
-                       const char *accept, es_error *error)
+bool es_remote_measure(es_remote *remote, const char *folder, const json_t *request,
+                       es_error *error)
 {
-    ES_LOCKED(&remote->lock);
-    return start(remote, folder, subject, accept, error);
+    return start(remote, folder, es_json_string(request, "subject"), request, NULL, error);
 }
 
-bool es_remote_clear(es_remote *remote, const char *folder, es_error *error)
+bool es_remote_clear(es_remote *remote, const char *folder, const json_t *request, es_error *error)
 {
-    ES_LOCKED(&remote->lock);
-    return start(remote, folder, NULL, "", error);
+    return start(remote, folder, NULL, request, NULL, error);
 }
 
-static void pass_on(es_remote *remote, const json_t *order)
+/* STOP needs the lock, so the disk is not waited for under it. */
+bool es_remote_retake(es_remote *remote, const char *folder, const json_t *retakes,
+                      const json_t *request, es_error *error)
 {
+    pthread_mutex_lock(&remote->lock);
+    bool allowed = may_begin(remote, request, folder, &(bool){false}, error);
+    pthread_mutex_unlock(&remote->lock);
+    return allowed && es_retakes_change(folder, retakes, false, error) &&
+           start(remote, folder, "", request, folder, error);
+}
+
+void es_remote_order(es_remote *remote, const json_t *order)
+{
+    ES_LOCKED(&remote->lock);
     bool stop = !strcmp(es_json_string(order, "do"), "stop");
     double press = es_json_number(order, "press");
+    if (!stop)
+        json_decref(present(remote));
     remote->stops += stop && (press == 0 || press != remote->last_press);
     remote->last_press = stop ? press : remote->last_press;
     if (remote->own)
@@ -187,58 +195,12 @@ static void pass_on(es_remote *remote, const json_t *order)
         es_follower_order(remote->follower, order, stop);
 }
 
-void es_remote_order(es_remote *remote, const json_t *order)
-{
-    ES_LOCKED(&remote->lock);
-    if (strcmp(es_json_string(order, "do"), "stop") != 0)
-        json_decref(present(remote));
-    pass_on(remote, order);
-}
-
-static bool is_of(const json_t *description, const char *folder)
-{
-    return *es_json_string(description, "folder") &&
-           es_paths_meet(es_json_string(description, "folder"), folder);
-}
-
-bool es_remote_retake(es_remote *remote, const char *folder, const json_t *order, es_error *error)
-{
-    ES_LOCKED(&remote->lock);
-    ES_OWNED(json_t) *running = present(remote);
-    bool cancel = json_is_true(json_object_get(order, "cancel"));
-    if (is_of(running, folder))
-        pass_on(remote, order);
-    else if (running && !cancel)
-        return ES_FAIL(error, "a measurement is running; stop it first");
-    if (cancel || !running)
-        es_retakes_change(waiting_in(remote, folder), order);
-    return running || cancel || start(remote, folder, "", "", error);
-}
-
-static json_t *queue_of(es_remote *remote, const json_t *running, const char *folder)
-{
-    json_t *queue = json_deep_copy(waiting_in(remote, folder));
-    if (is_of(running, folder))
-        json_array_extend(queue, json_object_get(running, "queue"));
-    return queue;
-}
-
-json_t *es_remote_queue(es_remote *remote, const char *folder)
-{
-    ES_LOCKED(&remote->lock);
-    ES_OWNED(json_t) *running = present(remote);
-    return queue_of(remote, running, folder);
-}
-
 json_t *es_remote_describe(es_remote *remote)
 {
     ES_LOCKED(&remote->lock);
     ES_OWNED(json_t) *running = present(remote);
     json_t *all = json_deep_copy(running ? running : remote->last);
-    const char *folder = es_json_string(all, "folder");
-    json_object_update_new(all,
-                           json_pack("{so sI sI}", "queue",
-                                     *folder ? queue_of(remote, running, folder) : json_array(),
-                                     "stops", remote->stops, "serial", ++remote->serial));
+    json_object_update_new(
+        all, json_pack("{sI sI}", "stops", remote->stops, "serial", ++remote->serial));
     return all;
 }

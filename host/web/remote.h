@@ -15,20 +15,21 @@ es_remote *es_remote_new(const char *rig, const char *sessions, const es_operato
 /* Stops the page's own run, and waits for it. */
 void es_remote_free(es_remote *remote);
 
-/* These two fail if the rig is at work. A measurement also makes the retakes that the session has
- * waiting; `accept` is as in es_measure_options. */
-bool es_remote_measure(es_remote *remote, const char *folder, const char *subject,
-                       const char *accept, es_error *error);
+/* These three fail if the rig is at other work, or if the `request` has a count of `stops` that is
+ * no longer true: on a weak network, it may arrive after a STOP that was pressed later.
+ *
+ * To measure, it may have a `subject`, and `accept` as in es_measure_options. */
+bool es_remote_measure(es_remote *remote, const char *folder, const json_t *request,
+                       es_error *error);
 /* Release the table's alarm, on the way to resuming that session; it may be NULL. */
-bool es_remote_clear(es_remote *remote, const char *folder, es_error *error);
+bool es_remote_clear(es_remote *remote, const char *folder, const json_t *request, es_error *error);
+/* Add to the session's retakes, and start a run for them unless it has one. */
+bool es_remote_retake(es_remote *remote, const char *folder, const json_t *retakes,
+                      const json_t *request, es_error *error);
 
 /* Pass on an order of web/run.h. A stop goes to every run, and is counted unless it
  * repeats the `press` of the last. */
 void es_remote_order(es_remote *remote, const json_t *order);
-/* Give that order for a retake to the session's run, or else start one for it. */
-bool es_remote_retake(es_remote *remote, const char *folder, const json_t *order, es_error *error);
-/* A session's retakes that are still to be made. */
-json_t *es_remote_queue(es_remote *remote, const char *folder);
 
 /* The present run or else the last, as web/run.h describes one; with the count of `stops`, and a
  * `serial` that grows from call to call. */

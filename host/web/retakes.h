@@ -1,16 +1,18 @@
-/* The retakes that an operator has asked for: a list of {azimuth_deg, height, begun}. Each stays
- * there until it has been made, and is never there twice. */
+/* The retakes that an operator has asked for: a list of {azimuth_deg, height}, which is kept in the
+ * session's folder. Each stays there until it has been made, and is never there twice. Any thread
+ * or program may call these. */
 #ifndef ES_WEB_RETAKES_H
 #define ES_WEB_RETAKES_H
 
 #include "core/json.h"
 
-enum { ES_ANY_HEIGHT = 0 };
+/* Empty if none is waiting. */
+json_t *es_retakes_read(const char *session, es_error *error);
+/* Add those of a list, or take them out. */
+bool es_retakes_change(const char *session, const json_t *retakes, bool remove, es_error *error);
 
-/* Add {azimuth_deg, height}; or take it out, if it has "cancel". */
-void es_retakes_change(json_t *queue, const json_t *retake);
-/* Mark the first that is for this height and has not been begun; false if there is none. */
-bool es_retakes_begin(json_t *queue, int height, double *azimuth_deg);
-void es_retakes_made(json_t *queue, int height, double azimuth_deg);
+json_t *es_retake_json(int height, double azimuth_deg);
+/* Its place in a list; the list's size if it is not there. */
+size_t es_retakes_find(const json_t *retakes, const json_t *one);
 
 #endif

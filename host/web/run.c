@@ -16,14 +16,15 @@ struct es_watched_run {
     es_console console;
     es_meter meter;
     atomic_bool stopping;
+    /* The work's own thread alone has these three. */
+    int height;
+    bool retakes_closed;
+    json_t *begun; /* of the retakes */
 
     pthread_mutex_t lock; /* over all that follows */
     bool pause_wanted;
     bool resting;
     enum { UNANSWERED, NO, YES } answer;
-    int height;
-    bool retakes_closed;
-    json_t *queue;
     json_t *shown;
 };
 
@@ -49,10 +50,9 @@ static void on_progress(void *user, const es_progress *now)
     const es_operator *terminal = run->setup.terminal;
     if (run->setup.keyboard && terminal->progress)
         terminal->progress(terminal->user, now);
-    show(run, json_pack("{sI sI so ss}", "done", (json_int_t)now->done, "total",
+    show(run, json_pack("{sI sI so}", "done", (json_int_t)now->done, "total",
                         (json_int_t)now->total, "seconds_left",
-                        es_json_rounded(now->seconds_left < 0 ? NAN : now->seconds_left, 0),
-                        "coverage", now->coverage ? now->coverage : ""));
+                        es_json_rounded(now->seconds_left < 0 ? NAN : now->seconds_left, 0)));
 }
 
 static void on_angle(void *user, double table_deg)
@@ -82,6 +82,7 @@ static void on_resting(void *user)
     pthread_mutex_lock(&run->lock);
     bool news = !run->resting;
     run->resting = true;
+    json_object_del(run->shown, "heard_from");
     pthread_mutex_unlock(&run->lock);
     if (news && run->setup.keyboard)
         es_note(run->setup.terminal,
@@ -102,6 +103,7 @@ static bool put_question(es_watched_run *run, const char *text, bool yes_or_no, 
     static atomic_int asked;
     pthread_mutex_lock(&run->lock);
     run->answer = UNANSWERED;
+    json_object_del(run->shown, "heard_from");
     json_object_set_new(run->shown, "question",
                         json_pack("{sI so sb}", "number", ((json_int_t)getpid() << 24) + ++asked,
                                   "text", es_json_text(text), "yes_or_no", yes_or_no));
@@ -128,25 +130,62 @@ static bool on_confirm(void *user, const char *text)
     return put_question(user, text, true, 0);
 }
 
-static bool next_retake(void *user, double *azimuth_deg)
+static json_t *retakes_waiting(es_watched_run *run)
+{
+    es_error error;
+    if (!run->setup.folder || run->retakes_closed)
+        return NULL;
+    json_t *retakes = es_retakes_read(run->setup.folder, &error);
+    run->retakes_closed = !retakes;
+    if (!retakes)
+        es_note(&run->person, "warning: %s", error.message);
+    return retakes;
+}
+
+static bool next_retake_at(void *user, int height, double *azimuth_deg)
 {
     es_watched_run *run = user;
-    ES_LOCKED(&run->lock);
-    return !run->retakes_closed && es_retakes_begin(run->queue, run->height, azimuth_deg);
+    ES_OWNED(json_t) *retakes = retakes_waiting(run);
+    for (size_t i = 0; i < json_array_size(retakes); i++) {
+        json_t *one = json_array_get(retakes, i);
+        if (es_json_number(one, "height") == height &&
+            es_retakes_find(run->begun, one) == json_array_size(run->begun)) {
+            *azimuth_deg = es_json_number(one, "azimuth_deg");
+            return json_array_append(run->begun, one) == 0;
+        }
+    }
+    return false;
+}
+
+static bool next_retake(void *user, double *azimuth_deg)
+{
+    return next_retake_at(user, ((es_watched_run *)user)->height, azimuth_deg);
 }
 
 static void on_height(void *user, int height)
 {
-    es_watched_run *run = user;
-    ES_LOCKED(&run->lock);
-    run->height = height;
+    ((es_watched_run *)user)->height = height;
+}
+
+static void on_heard_from(void *user, es_direction from)
+{
+    show(user, json_pack("{s{si so so}}", "heard_from", "height", ((es_watched_run *)user)->height,
+                         "azimuth_deg", es_json_rounded(from.azimuth_deg, 1), "elevation_deg",
+                         es_json_rounded(from.elevation_deg, 1)));
 }
 
 static void on_measured(void *user, double azimuth_deg)
 {
     es_watched_run *run = user;
-    ES_LOCKED(&run->lock);
-    es_retakes_made(run->queue, run->height, azimuth_deg);
+    es_error error;
+    ES_OWNED(json_t) *made = json_pack("[o]", es_retake_json(run->height, azimuth_deg));
+    size_t at = es_retakes_find(run->begun, json_array_get(made, 0));
+    if (at == json_array_size(run->begun))
+        return;
+    if (es_retakes_change(run->setup.folder, made, true, &error))
+        json_array_remove(run->begun, at);
+    else
+        es_note(&run->person, "warning: %s", error.message);
 }
 
 es_watched_run *es_watched_run_new(es_run_setup setup)
@@ -156,9 +195,10 @@ es_watched_run *es_watched_run_new(es_run_setup setup)
     *run = (es_watched_run){
         setup,
         {run, on_note, on_progress, on_ask, is_interrupted, on_angle, is_paused, next_retake},
-        {run, on_confirm, on_resting, on_height, on_measured, &run->meter},
+        {run, on_confirm, on_resting, on_height, on_measured, next_retake_at, on_heard_from,
+         &run->meter},
+        .begun = json_array(),
         .lock = PTHREAD_MUTEX_INITIALIZER,
-        .queue = json_array(),
         .shown = json_pack("{ss sb sb so s[]}", "activity", setup.activity, "terminal",
                            setup.keyboard != NULL, "pauses", setup.pauses, "folder",
                            es_json_text(folder ? folder : ""), "notes")};
@@ -169,7 +209,7 @@ void es_watched_run_free(es_watched_run *run)
 {
     if (!run)
         return;
-    json_decref(run->queue);
+    json_decref(run->begun);
     json_decref(run->shown);
     free(run);
 }
@@ -184,19 +224,10 @@ const es_console *es_watched_run_console(const es_watched_run *run)
     return &run->console;
 }
 
-double *es_watched_run_claim_retakes(es_watched_run *run, size_t *count)
-{
-    ES_LOCKED(&run->lock);
-    double *azimuths_deg = es_doubles(json_array_size(run->queue) + 1);
-    for (*count = 0; es_retakes_begin(run->queue, ES_ANY_HEIGHT, &azimuths_deg[*count]);)
-        ++*count;
-    return azimuths_deg;
-}
-
 bool es_watched_run_close_retakes(es_watched_run *run)
 {
-    ES_LOCKED(&run->lock);
-    run->retakes_closed = !json_array_size(run->queue);
+    ES_OWNED(json_t) *retakes = retakes_waiting(run);
+    run->retakes_closed = !json_array_size(retakes);
     return run->retakes_closed;
 }
 
@@ -215,8 +246,6 @@ void es_watched_run_obey(es_watched_run *run, const json_t *order)
         run->stopping = true;
     else if (!strcmp(what, "pause") && run->setup.pauses)
         run->pause_wanted = json_is_true(json_object_get(order, "paused"));
-    else if (!strcmp(what, "retake") && run->setup.folder)
-        es_retakes_change(run->queue, order);
     else if (!strcmp(what, "ready") && json_is_object(question) && run->answer == UNANSWERED &&
              es_json_number(question, "number") == es_json_number(order, "question"))
         run->answer = json_is_true(json_object_get(order, "yes")) ||
@@ -251,9 +280,9 @@ json_t *es_watched_run_describe(es_watched_run *run)
                         : wanted   ? "pausing"
                         : asking   ? "waiting"
                                    : run->setup.activity;
-    json_object_update_new(all, json_pack("{sb ss sb sb sb so so}", "running", running, "state",
-                                          state, "paused", paused, "pausing", wanted && !paused,
-                                          "stopping", stopping, "levels_db", levels_db(&run->meter),
-                                          "queue", json_deep_copy(run->queue)));
+    json_object_update_new(all,
+                           json_pack("{sb ss sb sb sb so}", "running", running, "state", state,
+                                     "paused", paused, "pausing", wanted && !paused, "stopping",
+                                     stopping, "levels_db", levels_db(&run->meter)));
     return all;
 }

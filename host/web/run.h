@@ -16,7 +16,7 @@ typedef bool es_keyboard(const char *text, bool yes_or_no, double countdown_s,
 
 typedef struct {
     const char *activity; /* such as "measuring" */
-    const char *folder;   /* of its session; NULL if it has none, and then it takes no retakes */
+    const char *folder;   /* of its session, whose retakes it makes; NULL if it has none */
     bool pauses;
     const es_operator *terminal; /* gets the notes, and its interruption stops the work */
     es_keyboard *keyboard;       /* NULL for work that the page started */
@@ -28,21 +28,17 @@ void es_watched_run_free(es_watched_run *run);
 /* For the work itself to use. */
 const es_operator *es_watched_run_operator(const es_watched_run *run);
 const es_console *es_watched_run_console(const es_watched_run *run);
-/* Give the azimuths that are waiting, for the work to plan from its start; the caller frees them.
- */
-double *es_watched_run_claim_retakes(es_watched_run *run, size_t *count);
 /* False if a retake is waiting. Otherwise this run begins none from now on. */
 bool es_watched_run_close_retakes(es_watched_run *run);
 /* `failure` is NULL if the work was done. */
 void es_watched_run_end(es_watched_run *run, const char *success, const es_error *failure);
 
-/* An order is {"do": "stop"}, {"do": "pause", paused}, {"do": "ready", question, yes}, or
- * {"do": "retake", azimuth_deg, height, cancel}. */
+/* An order is {"do": "stop"}, {"do": "pause", paused} or {"do": "ready", question, yes}. */
 void es_watched_run_obey(es_watched_run *run, const json_t *order);
 
 /* {running, state, activity, terminal, folder, pauses, paused, pausing, stopping, question,
- * angle_deg, done, total, seconds_left, coverage, levels_db, notes, queue, outcome}. `paused` is
- * true only once the rig is still and silent. `queue` has each retake, until it has been made. */
+ * angle_deg, done, total, seconds_left, heard_from, levels_db, notes, outcome}. `paused` is
+ * true only once the rig is still and silent. */
 json_t *es_watched_run_describe(es_watched_run *run);
 
 #endif

@@ -54,6 +54,10 @@ static enum MHD_Result send_response(struct MHD_Connection *connection, unsigned
         return MHD_NO;
     for (size_t i = 0; i < ES_COUNT(headers); i++)
         MHD_add_response_header(response, headers[i][0], headers[i][1]);
+    if (status == MHD_HTTP_SERVICE_UNAVAILABLE) { /* a script asks again, and so does a tab */
+        MHD_add_response_header(response, "Retry-After", "1");
+        MHD_add_response_header(response, "Refresh", "1");
+    }
     enum MHD_Result result = MHD_queue_response(connection, status, response);
     MHD_destroy_response(response);
     return result;
@@ -142,9 +146,11 @@ static enum MHD_Result run_route(const es_server *server, const es_route *route,
     ES_OWNED(json_t) *json = reply.json;
     ES_AUTO char *file = reply.file;
     ES_AUTO char *text = json ? json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(8)) : NULL;
-    return text   ? send_text(connection, MHD_HTTP_OK, "application/json", text)
-           : file ? send_file(connection, file)
-                  : refuse(connection, MHD_HTTP_CONFLICT, error.message);
+    return text ? send_text(connection, MHD_HTTP_OK, "application/json", text)
+           : file
+               ? send_file(connection, file)
+               : refuse(connection, reply.later ? MHD_HTTP_SERVICE_UNAVAILABLE : MHD_HTTP_CONFLICT,
+                        error.message);
 }
 
 static enum MHD_Result dispatch(const es_server *server, struct MHD_Connection *connection,

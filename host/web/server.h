@@ -7,17 +7,18 @@
 
 #include "core/json.h"
 
-/* One of these is set, or else the error. */
+/* One of the first two is set, or else the error. */
 typedef struct {
     json_t *json;
     char *file; /* a path, which the server frees */
+    bool later; /* the error only says what is still being done */
 } es_reply;
 
 typedef struct {
     const char *method;
     const char *name;
     /* `input` is a POST's JSON object, or a GET's query. Routes run side by side on several
-     * threads. */
+     * threads. None may wait for long work, since a browser has only six connections. */
     es_reply (*answer)(void *state, const json_t *input, es_error *error);
 } es_route;
 

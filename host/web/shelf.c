@@ -9,6 +9,7 @@
 #include "core/lock.h"
 #include "formats/file.h"
 #include "formats/outputs.h"
+#include "formats/text.h"
 
 /* A file's time is coarse, so two changes this close together may leave the same. */
 #define COARSE_S 2.5
@@ -33,8 +34,12 @@ void es_shelf_free(es_shelf *shelf)
     free(shelf);
 }
 
-char *es_shelf_path(const es_shelf *shelf, const char *name, es_error *error)
+/* A tablet adds a space to a word that it completes. */
+char *es_shelf_path(const es_shelf *shelf, const char *typed, es_error *error)
 {
+    ES_AUTO char *exact = es_format("%s/%s", shelf->folder, typed);
+    ES_AUTO char *copy = es_format("%s", typed);
+    const char *name = es_is_session(exact) ? typed : es_text_trim(copy);
     ES_AUTO char *path = es_format("%s/%s", shelf->folder, name);
     struct stat status;
     if (!*name || *name == '.' || strchr(name, '/') || strlen(name) > 200 ||
@@ -96,7 +101,7 @@ static json_t *names_in(const es_shelf *shelf)
 /* A session whose takes cannot be read is listed all the same, and says so when it is opened. */
 json_t *es_shelf_list(es_shelf *shelf)
 {
-    static const char *const counts[] = {"imported", "finished", "done", "total"};
+    static const char *const counts[] = {"imported", "has_ears", "finished", "done", "total"};
     ES_OWNED(json_t) *names = names_in(shelf);
     json_t *list = json_array();
     es_error ignored;

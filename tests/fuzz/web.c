@@ -11,28 +11,28 @@
 #include "web/operator_site.h"
 
 static es_server *servers[3];
+static es_operator_state *site;
 
 static void stop_servers(void)
 {
     for (size_t i = 0; i < ES_COUNT(servers); i++)
         es_server_stop(servers[i]);
+    es_operator_state_free(site);
 }
 
 static void start_servers(void)
 {
     static es_listener listeners[] = {{.lock = PTHREAD_MUTEX_INITIALIZER},
                                       {.lock = PTHREAD_MUTEX_INITIALIZER}};
-    static es_operator_state site = {.processing = PTHREAD_MUTEX_INITIALIZER};
     static const es_operator nobody;
     es_error error;
     listeners[0].tuning = es_tuning_open("tuning-1", &(es_tuning_options){0}, &error);
     listeners[1].listening = es_listening_open("listening-1", &(es_listening_options){0}, &error);
-    site.shelf = es_shelf_new(".");
-    site.remote = es_remote_new("no-rig.ini", ".", &nobody);
+    site = es_operator_state_new("no-rig.ini", ".", "/bin/false", &nobody);
     require(listeners[0].tuning && listeners[1].listening, &error);
     for (size_t i = 0; i < ES_COUNT(servers); i++) {
         servers[i] =
-            es_server_start(i < 2 ? es_listener_site(&listeners[i]) : es_operator_site(&site),
+            es_server_start(i < 2 ? es_listener_site(&listeners[i]) : es_operator_site(site),
                             "127.0.0.1", 0, &error);
         require(servers[i], &error);
     }

@@ -80,10 +80,13 @@ test("a turn without stops is paused and retaken too", async () => {
   await page.getByText("Finished.").waitFor();
   await countIs(page, "7 of 7");
   const stretches = takesOf("day/turned").length;
-  await page.getByRole("button", { name: /^Retake/ }).first().tap();
+  const row = page.locator("#takes tr:has(button:visible)").first();
+  const retaken = Number(await row.locator("td").first().textContent());
+  await row.getByRole("button").tap();
   await page.locator("#queue").waitFor();
   await stateIs(page, "idle");
   assert.ok(takesOf("day/turned").length > stretches && await page.locator("#queue").isHidden());
+  await page.locator("#takes tr", { hasText: new RegExp(`^${retaken}\\d+°.*no: take \\d+ is`) }).waitFor();
   await server.stop();
   assertStill([pause]);
 });
@@ -181,11 +184,12 @@ function holdOperator(held) {
   renameSync("held.new", "held");
 }
 
-test("retakes outlast a STOP, are made once, and the table of takes says which is used", async () => {
+test("retakes outlast a STOP and the server, are made once, and the table of takes says which is used", async () => {
   writeRig(`${GRBL}${FIVE}[operator]\ncommand = sh operate\n`);
   holdOperator("");
-  const server = await serve("earshot-rig", "--angle", "2", "--table", "grbl", "--", "earshot", "serve", "day");
-  const { page, problems } = await open(server.url, TABLET);
+  const serveRig = () => serve("earshot-rig", "--angle", "2", "--table", "grbl", "--", "earshot", "serve", "day");
+  let server = await serveRig();
+  let { page, problems } = await open(server.url, TABLET);
   await begin(page, "rita", "Rita");
   await page.getByText("Finished.").waitFor();
   holdOperator("subject");
@@ -197,10 +201,15 @@ test("retakes outlast a STOP, are made once, and the table of takes says which i
   await page.tap("#stop");
   await page.getByText("To be retaken: 30°, 300°, 0°, when the session is resumed").waitFor();
   await picture(page, "stopped");
+  assert.deepEqual(problems, []);
+  await server.stop();
+  server = await serveRig();
+  ({ page, problems } = await open(server.url, TABLET));
+  await button(page, "rita").tap();
   await button(page, "Leave 0° as it is").tap();
   await page.getByText("To be retaken: 30°, 300°, when").waitFor();
   holdOperator("");
-  await button(page, "Resume").tap();
+  await page.tap("#start");
   await page.getByText("Finished.").waitFor();
   assert.ok(await page.locator("#queue").isHidden());
   const ears = takesOf("day/rita").filter((take) => take.kind === "ears");
@@ -268,7 +277,7 @@ test("an opened session shows only its own, and the header stays in view", async
   await page.locator("#sessions tr", { hasText: /complete/ }).waitFor();
   await page.getByText(/First echo \(dashed\): 3\.9 ms/).waitFor();
   await assertFitsAndCanBeTouched(page);
-  for (const link of await page.locator("#sessions a").all()) {
+  for (const link of await page.locator("#sessions a:visible").all()) {
     const { x, width } = await link.boundingBox();
     assert.ok(x + width <= 768);
   }

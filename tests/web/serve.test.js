@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { test } from "node:test";
-import { LOW_RATE, MARKUP, TABLET, assertFitsAndCanBeTouched, open, picture, readSofa, run, serve, writeRig } from "./support.js";
+import { LOW_RATE, MARKUP, TABLET, assertFillsItsSide, assertFitsAndCanBeTouched, open, picture, readSofa, run, serve, writeRig } from "./support.js";
 
 const takes = () => JSON.parse(run("earshot", "info", "day/anna", "--json")).takes;
 
@@ -48,7 +48,7 @@ test("a measurement is watched, paused, retaken, stopped, resumed and reported",
   await page.getByText("Finished.").waitFor();
   assert.equal(takes().filter((take) => take.kind === "ears" && take.kept).length, 14);
   assert.equal(await page.locator("#sessions td").nth(1).textContent(), MARKUP);
-  const [report] = await Promise.all([page.context().waitForEvent("page"), page.getByRole("link", { name: "Report" }).tap()]);
+  const [report] = await Promise.all([page.context().waitForEvent("page"), page.locator("#sessions").getByRole("link", { name: "Report" }).tap()]);
   await report.getByText("All 17 takes passed").click();
   await report.locator("#take-table td").first().waitFor();
   assert.equal(await report.textContent("h1"), MARKUP);
@@ -111,18 +111,25 @@ test("the server wants its token, its Host and its Origin, and serves nothing el
   assert.ok(!existsSync("out"));
 });
 
-test("on a free chair the page shows which directions are still missing", async () => {
+test("on a free chair the map follows the subject, stays, and agrees with the report and the file", async () => {
   writeFileSync("rig.ini", "[audio]\ndevice = earshot\nrate_hz = 16000\n[table]\ndriver = free\n[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n[plan]\nturn_s = 40\n[operator]\ncommand = earshot-rig --operator\n");
-  const server = await serve("earshot-rig", "--tracker", "serial", "--", "earshot", "serve", "swivel");
+  const server = await serve("earshot-rig", "--speed", "8", "--tracker", "serial", "--", "earshot", "serve", "swivel");
   const { page, problems } = await open(server.url, TABLET);
-  assert.ok(await page.locator("#coverage").isHidden());
+  assert.ok(await page.locator("#map").isHidden());
   await page.fill("#session", "bo");
   await page.keyboard.press("Enter");
-  await page.getByText("Finished.").waitFor();
-  const map = (await page.textContent("#coverage")).split("\n").filter((line) => line.endsWith("|")).join("");
+  await page.locator("#nose[visibility=visible][cx^='-']").waitFor();
+  await picture(page, "free-chair-live");
+  await page.locator("#verdict", { hasText: "The verdict is" }).waitFor();
+  await page.reload();
+  await page.locator("#map .done").first().waitFor();
   const [done, total] = (await page.textContent("#count")).split(" of ").map(Number);
   assert.ok(done > 5 && done < total);
-  assert.ok(Math.abs(map.split(".").length - 1 - (total - done)) <= 1, map);
+  assert.deepEqual([await page.locator("#map .done").count(), await page.locator("#map .wanted").count()], [done, total - done]);
+  assert.match(await page.textContent("#sphere"), new RegExp(`^${done} directions were measured`));
+  const report = await open(`${server.url}report.html?session=bo`);
+  assert.match(await report.page.textContent("#coverage-note"), new RegExp(`^${done} direction`));
+  await assertFillsItsSide(page, "#map", "free-chair-on-its-side");
   assert.match(await page.textContent("#outcome"), /still lacks some directions/);
   assert.ok(await page.locator("#resume").isVisible());
   await page.locator("#takes td").first().waitFor();

@@ -6,7 +6,9 @@ const STATE_MS = 200;
 const LOST_MS = 1500;
 const STOP_AGAIN_MS = 500;
 /** A browser has six connections to a server, so a request that hangs must not keep its own for long. */
-const PATIENCE_MS = { state: 2500, stop: 1400, other: 8000 };
+const PATIENCE_MS = 8000;
+/** These go without credentials, and so have six connections of their own that no download can take. @type {Record<string, number>} */
+const URGENT_MS = { state: 2500, stop: 1400, pause: 1400 };
 
 /** @type {(state: State | null) => void} null while it is not known */
 let show = () => {};
@@ -27,11 +29,10 @@ let received = false;
  * @returns {Promise<any>}
  */
 export async function request(route, body) {
-  const patience = PATIENCE_MS[route === "state" || route === "stop" ? route : "other"];
   const sent = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
   try {
-    const response = await fetch(route, { ...sent, signal: AbortSignal.timeout(patience) });
-    if (body || !response.ok) put("problem", response.ok ? "" : await response.text());
+    const response = await fetch(route, { ...sent, credentials: route in URGENT_MS ? "omit" : "same-origin", signal: AbortSignal.timeout(URGENT_MS[route] ?? PATIENCE_MS) });
+    if ((body && route !== "process") || !response.ok) put("problem", response.ok ? "" : await response.text());
     return response.ok ? await response.json() : null;
   } catch {
     if (body && route !== "stop") put("problem", "That got no answer, and may not have been done.");

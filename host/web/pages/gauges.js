@@ -11,7 +11,7 @@ const BOX = { left: 8, right: 372, top: 22, bottom: 132 };
  * @param {Record<string, string | number>} attributes
  * @param {string} text
  */
-function draw(parent, tag, attributes, text = "") {
+export function draw(parent, tag, attributes, text = "") {
   const element = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
   element.textContent = text;

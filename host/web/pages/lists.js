@@ -1,5 +1,6 @@
 // The operator's page's tables. A row is changed in place, so that a button stays under the finger.
 import { append, part } from "./page.js";
+import { addLinks, awaitedText, pointLinks } from "./results.js";
 
 let listedSessions = "";
 
@@ -10,6 +11,7 @@ let listedSessions = "";
 function fate({ used, replaced_by: replacement, kind, damage }) {
   if (damage) return `no: ${damage}`;
   if (!used) return replacement ? `no: take ${replacement} is` : "no";
+  if (replacement) return `in part: take ${replacement} has the rest`;
   return { link: "for timing", closing: "for drift" }[kind] ?? "used";
 }
 
@@ -65,19 +67,18 @@ function progressOf({ imported, finished, done, total }) {
  * @param {(name: string) => void} open
  */
 export function listSessions(sessions, open) {
-  if (JSON.stringify(sessions) === listedSessions) return;
-  listedSessions = JSON.stringify(sessions);
+  const listed = JSON.stringify(sessions.map((session) => [session, awaitedText(session.name)]));
+  if (listed === listedSessions) return;
+  listedSessions = listed;
   const body = part("sessions");
   while (body.childElementCount > sessions.length) body.lastElementChild?.remove();
   sessions.forEach((session, i) => {
     const { name, subject, created } = session;
-    const query = `?session=${encodeURIComponent(name)}`;
     const row = body.children[i] ?? newSessionRow(body);
-    const [report, sofa] = row.querySelectorAll("a");
     Object.assign(row.querySelector("button") ?? {}, { textContent: name, title: name, onclick: () => open(name) });
     [subject, created.slice(0, 16), progressOf(session)].forEach((text, column) => { row.children[1 + column].textContent = text; });
-    Object.assign(report, { href: `report.html${query}`, target: "_blank" });
-    Object.assign(sofa, { href: `hrir.sofa${query}`, download: `${name}.sofa` });
+    pointLinks(row, name, Boolean(session.has_ears));
+    Object.assign(row.querySelector(".note") ?? {}, { textContent: session.has_ears ? awaitedText(name) : "nothing to process" });
     row.classList.toggle("flagged", session.finished === false);
   });
 }
@@ -87,7 +88,7 @@ function newSessionRow(body) {
   const row = append(body, "tr");
   const cells = Array.from({ length: 5 }, () => append(row, "td"));
   append(cells[0], "button");
-  append(cells[4], "a", "Report");
-  append(cells[4], "a", "SOFA file");
+  addLinks(cells[4]);
+  append(cells[4], "div").className = "note";
   return row;
 }

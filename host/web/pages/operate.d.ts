@@ -34,8 +34,39 @@ interface State {
   /** Whether the run's session is known to lack takes. An Overview may be older than the run's end. */
   unfinished: boolean;
   seconds_left?: number | null;
-  /** A map in text of the directions that a free chair has covered. */
-  coverage?: string;
+  heard_from?: HeardFrom;
+}
+
+/** Where a subject on a free chair has the loudspeaker. */
+interface HeardFrom {
+  height: number;
+  azimuth_deg: number;
+  elevation_deg: number;
+}
+
+/** As acquire/coverage.h has it. */
+interface ChairMap {
+  height: number;
+  done: number;
+  total: number;
+  elevation_deg: number;
+  step_deg: number;
+  rows: { elevation_deg: number; cells: string }[];
+}
+
+/** As processing.h has it. */
+interface Job {
+  state: "waiting" | "working" | "done" | "failed";
+  doing: string;
+  step: number;
+  steps: number;
+  error?: string;
+  files?: Record<string, string>;
+  verdict?: string;
+  reason?: string;
+  warnings?: string[];
+  directions?: number;
+  predicted?: number;
 }
 
 interface Direction {
@@ -58,6 +89,7 @@ interface ListedSession {
   subject: string;
   created: string;
   imported: boolean | null;
+  has_ears: boolean | null;
   finished: boolean | null;
   done: number | null;
   total: number | null;
@@ -69,7 +101,10 @@ interface Overview {
   imported?: boolean;
   done?: number;
   total?: number;
+  has_ears?: boolean;
+  result: Job | null;
   directions: Direction[];
+  maps: ChairMap[];
   takes: ListedTake[];
   queue: Retake[];
 }

@@ -1,13 +1,15 @@
 // The operator's page. It shows the rig's state, and one session: that of the run, or the one opened.
+import { drawChairMaps, pointNose } from "./chair_map.js";
 import { connect, exchange, request, stop } from "./connection.js";
 import { drawDial, drawResponse, pointDial, showInputs } from "./gauges.js";
 import { listSessions, listTakes } from "./lists.js";
 import { append, part, put } from "./page.js";
+import { addLinks, showResult } from "./results.js";
 
 const LISTS_MS = 600;
 const SHOWN_NOTES = 4;
 /** @type {Overview} */
-const NOTHING = { stamp: "", directions: [], takes: [], queue: [] };
+const NOTHING = { stamp: "", directions: [], maps: [], takes: [], queue: [], result: null };
 
 /** The last that was known. @type {State | null} */
 let state = null;
@@ -73,13 +75,16 @@ function showGauges(now) {
   put("left", live && typeof left === "number" ? `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}` : "–");
   put("level", overview.takes.length ? `${overview.takes[overview.takes.length - 1].level_db.toFixed(0)} dBFS` : "–");
   Object.assign(part("progress"), { max: total || 1, value: done });
-  put("coverage", own ? now.coverage ?? "" : "");
-  part("coverage").hidden = !part("coverage").textContent;
-  part("dial-figure").hidden = !part("coverage").hidden;
+  part("map-figure").hidden = !overview.maps.length;
+  part("dial-figure").hidden = !part("map-figure").hidden;
   const picture = JSON.stringify([opened, overview.stamp, queue]);
-  if (picture !== drawn) drawDial(overview.directions, queue);
+  if (picture !== drawn) {
+    drawDial(overview.directions, queue);
+    drawChairMaps(overview.maps);
+  }
   drawn = picture;
   pointDial(live ? angle : undefined);
+  pointNose(live ? now.heard_from : undefined, live && now.state === "measuring");
   showInputs(live ? now.levels_db : null);
   showQueue(queue);
   part("notes").replaceChildren();
@@ -91,11 +96,14 @@ function show() {
   part("begin").hidden = state.running;
   showHeader(state);
   showGauges(state);
+  showResult(opened, overview.result, Boolean(overview.has_ears) && !state.running);
 }
 
 /** @param {State | null} newer */
 function onState(newer) {
   const followed = newer && (newer.running || (state ? newer.outcome && !isSameRun(state, newer) : !part("session").value));
+  const finished = newer?.outcome?.finished && newer.activity === "measuring" && (followed || state?.running);
+  if (finished && newer.session) void request("process", { session: newer.session });
   known = Boolean(newer);
   state = newer ?? state;
   if (newer && followed) {
@@ -135,7 +143,7 @@ async function refreshSession() {
   const newer = await request(`session${query}&stamp=${encodeURIComponent(overview.stamp)}`);
   if (!newer || session !== opened) return;
   const changed = newer.takes && newer.takes.length !== overview.takes.length;
-  overview = newer.takes ? newer : { ...overview, queue: newer.queue };
+  overview = newer.takes ? newer : { ...overview, queue: newer.queue, result: newer.result };
   if (newer.takes) {
     if (newer.subject) part("subject").value = newer.subject;
     put("takes-title", `Takes of ${session}`);
@@ -161,10 +169,15 @@ async function refreshLists() {
   setTimeout(refreshLists, LISTS_MS);
 }
 
+/** A tablet adds a space to a word that it completes. A session that was opened keeps its own name. */
+function typedSession() {
+  return part("session").value === opened ? opened : part("session").value.trim();
+}
+
 /** @param {string} [accept] */
 async function start(accept) {
-  open(part("session").value);
-  await exchange("start", { session: opened, subject: part("subject").value, accept });
+  open(typedSession());
+  await exchange("start", { session: opened, subject: part("subject").value.trim(), accept });
 }
 
 /**
@@ -180,8 +193,10 @@ part("begin").onsubmit = (event) => {
   event.preventDefault();
   void start();
 };
-part("session").oninput = () => open(sessions.some(({ name }) => name === part("session").value) ? part("session").value : "");
+part("session").oninput = () => open(sessions.some(({ name }) => name === typedSession()) ? typedSession() : "");
 part("subject").oninput = () => { typedSubject = part("subject").value; };
+addLinks(part("links"));
+part("process").onclick = () => request("process", { session: opened, again: true });
 part("resume").onclick = () => start();
 part("accept").onclick = () => start(state?.outcome?.accept ?? "");
 part("clear").onclick = () => exchange("clear", { session: opened });
