@@ -18,9 +18,9 @@ static int run(const cli_call *call)
 {
     es_error error;
     const char *folder = cli_value(call, "output");
-    ES_OWNED(json_t) *result =
-        es_publish((const char *const *)call->operands, (size_t)call->operand_count,
-                   cli_value(call, "study"), folder, cli_terminal(), &error);
+    ES_OWNED(json_t) *result = es_publish(
+        (const char *const *)call->operands, (size_t)call->operand_count, cli_value(call, "study"),
+        folder, cli_value(call, "remove"), cli_terminal(), &error);
     if (!result)
         return cli_failure(&error);
     const json_t *failed = json_object_get(result, "failed");
@@ -43,6 +43,11 @@ static int run(const cli_call *call)
         print_outliers(json_object_get(result, "subjects"));
     }
     fflush(stdout);
+    ES_AUTO char *names = es_json_join(json_object_get(result, "left_out"), ", ");
+    ES_AUTO char *left_out = es_format("Left out of the coded files: %s. What they are to say goes "
+                                       "under [attributes] in the study.\n",
+                                       names);
+    cli_print_text(stderr, *names ? left_out : "");
     fprintf(stderr, "The overview is %s/" ES_OVERVIEW_FILE ".\n", folder);
     if (*es_json_string(result, "key"))
         fprintf(stderr, "%s is the key to the codes: keep it, and keep it private.\n",
@@ -59,7 +64,6 @@ const cli_command cli_publish = {
     run,
     .options = {{"study", "study.ini", "the attributes, the variants and any codes", true},
                 {"output", "DIR", "a new folder, or the database of an earlier run", true},
+                {"remove", NULL, "remove the files of other subjects and variants", false},
                 CLI_JSON_OPTION},
-    .notes = "Give all the subjects every time: only what changed is redone, and the files of "
-             "others are\n"
-             "removed. The exit status is 1 if any subject failed."};
+    .notes = "Only what changed is redone. The exit status is 1 if any subject failed."};

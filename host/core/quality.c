@@ -147,6 +147,24 @@ const char *es_grade_name(es_grade grade)
     return names[grade];
 }
 
+char *es_set_fault_words(const char *check)
+{
+    static const char *const faults[][2] = {
+        {"sides", "Left and right are exchanged"},
+        {"leak", "One channel leaks into the other"},
+        {"radians", "The azimuths are in radians"},
+        {"labels", "The responses are not from the directions that they are labelled with"},
+        {"head-size", "The ITD is not that of a head"},
+        {"skew", "One ear is late in every direction"},
+        {"turned", "The whole ring is turned"},
+        {"automatic-gain", "Automatic gain was on"},
+        {"band", "The takes lack a band that the reference has"}};
+    for (size_t i = 0; i < ES_COUNT(faults); i++)
+        if (!strcmp(check, faults[i][0]))
+            return es_format("%s (the check '%s').", faults[i][1], check);
+    return es_format("The whole set fails the check '%s'.", check);
+}
+
 char *es_set_grade_reason(const es_set *set)
 {
     size_t weakest = 0;
@@ -156,9 +174,10 @@ char *es_set_grade_reason(const es_set *set)
         isnan(sdr_db) ? es_format("%s", "") : es_format(" The expected SDR is %.1f dB.", sdr_db);
     if (!set->quality)
         return es_format("earshot has not graded this file.");
-    if (lasting_fault(set))
-        return es_format("The whole set fails the check '%s'.%s",
-                         es_json_string(lasting_fault(set), "check"), figure);
+    if (lasting_fault(set)) {
+        ES_AUTO char *fault = es_set_fault_words(es_json_string(lasting_fault(set), "check"));
+        return es_format("%s%s", fault, figure);
+    }
     if (!set->expected_sdr_db)
         return es_format("The file has faults, and nothing was done about them.");
     if (sdr_db < ES_GOOD_SDR_DB)

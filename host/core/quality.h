@@ -57,6 +57,9 @@ es_grade es_set_grade(const es_set *set);
 /* "good", "fair" or "poor"; NULL for ES_UNGRADED. */
 const char *es_grade_name(es_grade grade);
 
+/* What it means that a whole set fails a check, in a sentence; the caller frees it. */
+char *es_set_fault_words(const char *check);
+
 /* Why the set has its grade, in a sentence or two; the caller frees it. */
 char *es_set_grade_reason(const es_set *set);
 

@@ -77,8 +77,8 @@ bool es_set_row_is_near(const es_set *set, size_t row);
 /* The index of the set's direction that is closest to `direction`. */
 size_t es_set_nearest(const es_set *set, es_direction direction);
 
-/* Add a line to the History attribute. It must name no person and no path: a study's subjects rely
- * on that. */
+/* Add a line to the History attribute. It must name no person and no path, and a date only where
+ * publish/anonymity.c knows of it: a study's subjects rely on that. */
 void es_set_add_history(es_set *set, const char *format, ...) ES_PRINTF(2, 3);
 
 /* Leave out all that is carried from a file. */

@@ -77,5 +77,7 @@ char *es_path_beside_program(const char *name);
 /* A JSON object whose "format" is `format` and whose "version" is at most `newest`. */
 json_t *es_json_read(const char *path, const char *format, int newest, es_error *error);
 bool es_json_write(const json_t *value, const char *path, es_error *error);
+/* For its owner alone to read, on a disk that knows of owners. */
+bool es_json_write_private(const json_t *value, const char *path, es_error *error);
 
 #endif

@@ -1,4 +1,6 @@
 /* Stored JSON, with its format and version. */
+#include <sys/stat.h>
+
 #include "formats/file.h"
 
 json_t *es_json_read(const char *path, const char *format, int newest, es_error *error)
@@ -30,4 +32,12 @@ bool es_json_write(const json_t *value, const char *path, es_error *error)
         return ES_FAIL(error, "%s: its contents cannot be written as JSON", path);
     ES_AUTO char *line = es_format("%s\n", text);
     return es_file_write(path, line, strlen(line), error);
+}
+
+bool es_json_write_private(const json_t *value, const char *path, es_error *error)
+{
+    if (!es_json_write(value, path, error))
+        return false;
+    chmod(path, S_IRUSR | S_IWUSR);
+    return true;
 }

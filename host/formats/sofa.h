@@ -14,8 +14,8 @@ bool es_sofa_write_delayed(const es_set *set, const double *delays, const char *
 /* Write SimpleHeadphoneIR, from a set with an entry for each time that they were put on. */
 bool es_sofa_write_headphones(const es_set *seatings, const char *path, es_error *error);
 
-/* A file's ListenerShortName, without reading the rest; the caller frees it. */
-char *es_sofa_listener(const char *path, es_error *error);
+/* A file's attributes, without reading the rest. */
+json_t *es_sofa_attributes(const char *path, es_error *error);
 
 /* Add a sentence for each variable that a SOFA file of the set leaves out, and for whatever would
  * keep libmysofa from loading it. */

@@ -64,6 +64,11 @@ static bool is_stated(const char *name, int (*compare)(const char *, const char 
     return false;
 }
 
+bool es_sofa_is_stated(const char *name)
+{
+    return is_stated(name, strcmp);
+}
+
 const char *es_sofa_attribute_name(const char *name, es_error *error)
 {
     static const char *const other_words[][2] = {{"Licence", "License"},
@@ -139,7 +144,7 @@ void es_sofa_write_attributes(es_netcdf_writer *out, const es_set *set, es_conve
     const char *name = NULL;
     json_t *value = NULL;
     json_object_foreach (set->attributes, name, value)
-        if (!is_stated(name, strcmp) && (json_string_length(value) || !json_object_get(all, name)))
+        if (!es_sofa_is_stated(name) && (json_string_length(value) || !json_object_get(all, name)))
             json_object_set(all, name, value);
     ES_AUTO char *quality = set->quality ? es_quality_text(set, ES_LONGEST_ATTRIBUTE) : NULL;
     if (quality)

@@ -16,4 +16,7 @@ void es_sofa_write_attributes(es_netcdf_writer *out, const es_set *set, es_conve
  * is no name, or one of those that earshot writes itself. */
 const char *es_sofa_attribute_name(const char *name, es_error *error);
 
+/* Whether earshot writes that attribute itself, whatever the set says. */
+bool es_sofa_is_stated(const char *name);
+
 #endif

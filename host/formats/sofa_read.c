@@ -227,15 +227,15 @@ es_set *es_sofa_read_damaged(const char *path, size_t *damaged, es_error *error)
     return set;
 }
 
-char *es_sofa_listener(const char *path, es_error *error)
+json_t *es_sofa_attributes(const char *path, es_error *error)
 {
     int file = 0;
     ES_LOCKED(es_netcdf_mutex());
     if (!open_file(path, &file, error))
         return NULL;
-    char *name = es_netcdf_attribute(file, NC_GLOBAL, "ListenerShortName");
+    json_t *attributes = es_netcdf_attributes(file, NC_GLOBAL);
     nc_close(file);
-    return name;
+    return attributes;
 }
 
 es_set *es_sofa_read(const char *path, es_error *error)

@@ -144,7 +144,8 @@ es_set *es_shape_for_headphones(const es_set *set, const json_t *calibration, si
 {
     es_set *out = es_equaliser_apply(calibration, set, length);
     const char *model = es_json_string(calibration, "model");
-    es_set_add_history(out, "earshot: equalised for headphones%s%s by the calibration of %s",
-                       *model ? " " : "", model, es_json_string(calibration, "created"));
+    const char *date = es_json_string(calibration, "created");
+    es_set_add_history(out, "earshot: equalised for headphones%s%s%s%s", *model ? " " : "", model,
+                       *date ? " by the calibration of " : "", date);
     return out;
 }

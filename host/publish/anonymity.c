@@ -1,148 +1,129 @@
-/* Take a coded subject's name, paths and notes out of what is published. */
+/* Leave out of a coded subject's files all text and dates that came with the input. */
 #include "publish/anonymity.h"
 
-#include <ctype.h>
-#include <strings.h>
-
+#include "checks/rules.h"
 #include "core/quality.h"
-#include "formats/file.h"
+#include "formats/sofa_attributes.h"
 #include "formats/stored_quality.h"
+#include "hrtf/inspect.h"
+#include "session/take.h"
 
-enum {
-    SHORTEST_WORD = 3,
-    INNER_WORD = 5 /* letters, from which a name counts inside another word too */
-};
+#define OURS "earshot: "
+#define CORRECTED "corrected by the dummy-head calibration" /* which its line gives the date of */
 
-static bool is_letter(char c)
+/* How the lines of a History begin that a user of the set must know of. */
+static const char *const steps[] = {CORRECTED,
+                                    "azimuths reversed",
+                                    "diffuse-field equalised",
+                                    "directional factors",
+                                    "divided by the reference",
+                                    "ears exchanged",
+                                    "equalised for headphones",
+                                    "gain",
+                                    "interpolated from the head's fitted poses",
+                                    "length changed",
+                                    "median plane tuned by ear",
+                                    "minimum phase",
+                                    "predicted from body measures",
+                                    "resampled",
+                                    "room removed"};
+
+static bool is_step(const char *line, const char *step)
 {
-    return isalpha((unsigned char)c) || (c & 0x80);
+    return !strncmp(line, OURS, strlen(OURS)) && !strncmp(line + strlen(OURS), step, strlen(step));
 }
 
-static bool has_word(const char *text, const char *word, size_t length)
+static void retell_history(es_set *set, const char *history, bool made_now)
 {
-    for (const char *at = text; length && *at; at++)
-        if (!strncasecmp(at, word, length) &&
-            (length >= INNER_WORD ||
-             ((at == text || !is_letter(at[-1])) && !is_letter(at[length]))))
-            return true;
-    return false;
-}
-
-/* A short number is no name, and is in any text. */
-static bool has_whole(const char *text, const char *name)
-{
-    return (strlen(name) > SHORTEST_WORD || name[strspn(name, "0123456789")]) &&
-           has_word(text, name, strlen(name));
-}
-
-static bool has_name(const char *text, const char *name)
-{
-    bool found = has_whole(text, name);
-    for (const char *word = name; *word && !found;) {
-        size_t length = 0;
-        while (is_letter(word[length]))
-            length++;
-        found = length >= SHORTEST_WORD && has_word(text, word, length);
-        word += ES_MAX(length, 1);
+    ES_AUTO char *copy = es_format("%s", history);
+    for (char *rest = copy, *line = NULL; (line = strsep(&rest, "\n"));) {
+        size_t step = 0;
+        while (step < ES_COUNT(steps) && !is_step(line, steps[step]))
+            step++;
+        if (made_now && !is_step(line, CORRECTED))
+            es_set_add_history(set, "%s", line);
+        else if (step < ES_COUNT(steps))
+            es_set_add_history(set, OURS "%s", steps[step]);
     }
-    return found;
+    es_set_add_history(set, OURS "the input's own text and dates are left out");
 }
 
-bool es_mentions(const char *text, const es_subject *subject, const char *other)
+static void keep_drift(es_set *set, const char *text)
 {
-    ES_AUTO char *file = es_path_without(basename(subject->input), ".sofa");
-    return has_name(text, subject->recorded) || has_whole(text, subject->name) ||
-           has_whole(text, file) || has_name(text, other);
+    static const char *const keys[] = {"large", "distance_mm", "itd_us", "left_db", "right_db"};
+    ES_OWNED(json_t) *drift = json_loads(text, 0, NULL);
+    ES_OWNED(json_t) *kept = json_object();
+    for (size_t i = 0; i < ES_COUNT(keys); i++) {
+        json_t *value = json_object_get(drift, keys[i]);
+        if (json_is_number(value) || json_is_boolean(value))
+            json_object_set(kept, keys[i], value);
+    }
+    ES_AUTO char *numbers = json_dumps(kept, JSON_COMPACT | JSON_REAL_PRECISION(6));
+    if (json_object_size(kept))
+        es_set_put_attribute(set, ES_DRIFT_ATTRIBUTE, numbers);
 }
 
-/* A slash beside a letter, or an ending. */
-static bool names_a_file(const char *text)
+static const char *known_check(const char *name)
 {
-    for (const char *at = text; *at; at++)
-        if (strchr("/\\.", *at) && is_letter(at[1]))
-            return true;
-    return false;
+    for (size_t i = 0; i < es_rule_count; i++)
+        if (!strcmp(name, es_rules[i].check))
+            return es_rules[i].check;
+    for (size_t i = 0; i < ES_VERDICT_COUNT; i++)
+        if (!strcmp(name, es_verdict_names[i]))
+            return es_verdict_names[i];
+    return !strcmp(name, ES_SIDES_CHECK) ? ES_SIDES_CHECK : "unknown";
 }
 
-/* A session's History is all earshot's own, and was written just now. */
-static json_t *own_steps(const es_set *set, const es_subject *subject)
+static json_t *reworded(const json_t *suspect)
 {
-    ES_AUTO char *history = es_format("%s", es_set_attribute(set, "History"));
-    ES_OWNED(json_t) *steps = json_array();
-    for (char *rest = history, *line = NULL; (line = strsep(&rest, "\n"));)
-        if (subject->is_session || (!strncmp(line, "earshot: ", strlen("earshot: ")) &&
-                                    !es_mentions(line, subject, "") && !names_a_file(line)))
-            json_array_append_new(steps, es_json_text(line));
-    ES_AUTO char *text = es_json_join(steps, "\n");
-    return es_json_text(text);
-}
-
-static void keep_credits(es_set *set, const es_subject *subject)
-{
-    static const char *const kept[] = {"License",         "Organization", "AuthorContact",
-                                       "DatabaseName",    "References",   "DateCreated",
-                                       ES_DRIFT_ATTRIBUTE};
-    json_t *attributes = json_pack("{so}", "History", own_steps(set, subject));
-    for (size_t i = 0; i < ES_COUNT(kept); i++)
-        if (subject->is_session || !es_mentions(es_set_attribute(set, kept[i]), subject, ""))
-            json_object_set(attributes, kept[i], json_object_get(set->attributes, kept[i]));
-    if (subject->is_session)
-        json_object_set(attributes, "Origin", json_object_get(set->attributes, "Origin"));
-    json_decref(set->attributes);
-    set->attributes = attributes;
+    const es_direction from = {es_json_number(suspect, "azimuth_deg"),
+                               es_json_number(suspect, "elevation_deg"), 0};
+    bool whole = json_is_true(json_object_get(suspect, "whole_set"));
+    const char *check = known_check(es_json_string(suspect, "check"));
+    ES_AUTO char *message = whole ? es_set_fault_words(check)
+                                  : es_format("Azimuth %g, elevation %g failed the check '%s'.",
+                                              from.azimuth_deg, from.elevation_deg, check);
+    return es_suspect_json((es_suspect){check, whole ? NULL : &from, NULL,
+                                        es_suspect_action(suspect), message,
+                                        es_json_number(suspect, "error_share")});
 }
 
 /* The verdict stays what it was, since each finding does. */
-static void reword_findings(es_set *set, const es_subject *subject)
+static void reword_findings(es_set *set, json_t *left_out)
 {
     json_t *suspects = es_set_suspects(set);
     json_t *doubts = es_set_doubts(set);
-    for (size_t i = 0; i < json_array_size(suspects); i++) {
-        json_t *one = json_array_get(suspects, i);
-        ES_AUTO char *place =
-            json_is_true(json_object_get(one, "whole_set"))
-                ? es_format("The whole set")
-                : es_format("Azimuth %g, elevation %g", es_json_number(one, "azimuth_deg"),
-                            es_json_number(one, "elevation_deg"));
-        json_object_set_new(one, "file", json_null());
-        json_object_set_new(one, "message",
-                            json_sprintf("%s failed the check '%s', and was %s.", place,
-                                         es_json_string(one, "check"),
-                                         es_json_string(one, "action")));
-    }
+    for (size_t i = 0; i < json_array_size(suspects); i++)
+        json_array_set_new(suspects, i, reworded(json_array_get(suspects, i)));
     for (size_t i = 0; i < json_array_size(doubts); i++)
-        if (es_mentions(es_json_item(doubts, i), subject, "") ||
-            names_a_file(es_json_item(doubts, i)))
-            json_array_set_new(doubts, i,
-                               json_string("There is a doubt, whose words are withheld."));
+        json_array_set_new(doubts, i, json_string("There is a doubt, whose words are withheld."));
+    if (json_array_size(suspects) || json_array_size(doubts))
+        es_json_say(left_out, "the words of the findings");
 }
 
-/* Numbers stay, with their type and units. */
-static void keep_numbers(es_set *set, const es_subject *subject)
+json_t *es_anonymise(es_set *set, bool made_now)
 {
-    json_t *kept = json_array();
-    for (size_t i = 0; i < json_array_size(set->carried.variables); i++) {
-        ES_OWNED(json_t) *variable = json_copy(json_array_get(set->carried.variables, i));
-        const json_t *said = json_object_get(variable, "attributes");
-        json_object_set_new(variable, "attributes",
-                            json_pack("{sO* sO*}", "Type", json_object_get(said, "Type"), "Units",
-                                      json_object_get(said, "Units")));
-        ES_AUTO char *axes = es_json_join(json_object_get(variable, "dimensions"), " ");
-        ES_AUTO char *words =
-            es_format("%s %s %s %s", es_json_string(variable, "name"), es_json_string(said, "Type"),
-                      es_json_string(said, "Units"), axes);
-        if (!json_is_true(json_object_get(variable, "text")) && !es_mentions(words, subject, ""))
-            json_array_append(kept, variable);
+    ES_OWNED(json_t) *before = set->attributes;
+    json_t *left_out = json_array();
+    set->attributes = json_object();
+    retell_history(set, es_json_string(before, "History"), made_now);
+    keep_drift(set, es_json_string(before, ES_DRIFT_ATTRIBUTE));
+    if (made_now)
+        json_object_set(set->attributes, "Origin", json_object_get(before, "Origin"));
+    for (void *at = json_object_iter(before); at; at = json_object_iter_next(before, at)) {
+        const char *name = json_object_iter_key(at);
+        if (*es_json_string(before, name) && !json_object_get(set->attributes, name) &&
+            !es_sofa_is_stated(name))
+            json_array_append_new(left_out, json_string(name));
     }
-    json_decref(set->carried.variables);
-    set->carried.variables = kept;
-}
-
-void es_anonymise(es_set *set, const es_subject *subject)
-{
-    keep_credits(set, subject);
+    if (!made_now && *es_json_string(before, "History"))
+        es_json_say(left_out, "the details of History");
+    for (size_t i = 0; i < json_array_size(set->carried.variables); i++)
+        json_array_append(left_out,
+                          json_object_get(json_array_get(set->carried.variables, i), "name"));
+    json_decref(es_steal(&set->carried.variables));
+    es_free_indirect(&set->carried.measurements);
     if (set->quality)
-        reword_findings(set, subject);
-    if (set->carried.variables)
-        keep_numbers(set, subject);
+        reword_findings(set, left_out);
+    return left_out;
 }

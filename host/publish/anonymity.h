@@ -1,14 +1,12 @@
-/* Take a coded subject's name, paths and notes out of what is published. */
+/* Leave out of a coded subject's files all text and dates that came with the input. */
 #ifndef ES_PUBLISH_ANONYMITY_H
 #define ES_PUBLISH_ANONYMITY_H
 
-#include "publish/roster.h"
+#include "core/set.h"
 
-/* Only what is known to be no note stays, and of that nothing that mentions the subject or a file.
- */
-void es_anonymise(es_set *set, const es_subject *subject);
-
-/* Whether a text has a word of the subject's names, or of `other`. */
-bool es_mentions(const char *text, const es_subject *subject, const char *other);
+/* Nothing is searched for a name, since a name can be written in too many ways. Numbers stay, and
+ * words that are earshot's own. `made_now` is whether its History is. Gives the names of what was
+ * left out. */
+json_t *es_anonymise(es_set *set, bool made_now);
 
 #endif

@@ -46,7 +46,7 @@ static void remove_drafts(const char *folder)
 es_database *es_database_open(const char *folder, const char *secret, es_error *error)
 {
     ES_OWNED(es_database) *database = es_alloc(1, sizeof *database);
-    *database = (es_database){es_format("%s", folder), -1};
+    *database = (es_database){es_format("%s", folder), -1, false};
     ES_AUTO char *records = es_database_path(database, RECORDS);
     ES_AUTO char *path = es_database_path(database, ABOUT);
     if (es_file_exists(folder) && !es_is_folder(records) && !es_folder_is_empty(folder))
@@ -61,7 +61,8 @@ es_database *es_database_open(const char *folder, const char *secret, es_error *
     ES_OWNED(json_t) *mark = key_mark(secret);
     if (!about)
         return NULL;
-    if (*es_json_string(about, "key") && !json_equal(mark, json_object_get(about, "key")))
+    database->coded = *es_json_string(about, "key");
+    if (database->coded && !json_equal(mark, json_object_get(about, "key")))
         return ES_FAIL_NULL(error, "%s: its subjects have codes, and %s; %s, or name a new folder",
                             folder,
                             *secret ? "the key to those is not the one beside the study"
@@ -142,6 +143,21 @@ json_t *es_output_checksums(const es_database *database, const char *name, es_er
         json_object_set_new(checksums, file, json_string(digest.hex));
     }
     return es_steal(&checksums);
+}
+
+void es_record_settle(const es_database *database, json_t *record)
+{
+    ES_OWNED(json_t) *outputs = json_copy(json_object_get(record, "outputs"));
+    for (void *at = json_object_iter(outputs); at; at = json_object_iter_next(outputs, at)) {
+        const char *name = json_object_iter_key(at);
+        json_t *output = json_object_iter_value(at);
+        ES_AUTO char *path = es_database_path(database, name);
+        if (!es_file_exists(path) ||
+            (!json_object_get(output, "files") &&
+             json_object_set_new(output, "files",
+                                 es_output_checksums(database, name, &(es_error){""})) != 0))
+            json_object_del(json_object_get(record, "outputs"), name);
+    }
 }
 
 void es_output_remove(const es_database *database, json_t *record, const char *name)

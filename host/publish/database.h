@@ -15,6 +15,7 @@
 typedef struct {
     char *folder;
     int lock;
+    bool coded; /* so far */
 } es_database;
 
 /* The folder must be new, empty or a database. One whose codes came from another key than
@@ -39,6 +40,9 @@ bool es_record_write(const es_database *database, const char *label, const json_
 
 /* The checksum of each file of an output, which may be a folder; NULL if one cannot be read. */
 json_t *es_output_checksums(const es_database *database, const char *name, es_error *error);
+
+/* Have a record hold just those of its outputs that are there, each with its checksums. */
+void es_record_settle(const es_database *database, json_t *record);
 
 /* Remove an output from the folder and from its record. */
 void es_output_remove(const es_database *database, json_t *record, const char *name);

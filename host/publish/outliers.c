@@ -100,6 +100,7 @@ json_t *es_mark_outliers(json_t *subjects)
 {
     static const char *const names[] = {"itd_us", "ild_db", "left_db", "right_db"};
     json_t *medians = json_object();
+    ES_OWNED(json_t) *compared = json_array();
     for (size_t i = 0; i < ES_COUNT(names); i++)
         json_object_set_new(medians, names[i], median_curve(subjects, names[i]));
     for (size_t i = 0; i < json_array_size(subjects); i++) {
@@ -113,13 +114,23 @@ json_t *es_mark_outliers(json_t *subjects)
                                                               distance(one, medians, "right_db")),
                                                          1),
                                          "outlier", reasons));
-        if (!strcmp(es_json_string(one, "verdict"), "poor"))
+        bool exchanged = es_json_number(one, "head_radius_mm") < 0;
+        if (exchanged) {
+            json_object_set_new(one, "head_radius_mm",
+                                json_real(-es_json_number(one, "head_radius_mm")));
+            es_json_say(
+                reasons,
+                "Left and right are exchanged: the ear that faces away from the source leads.");
+        } else if (!strcmp(es_json_string(one, "verdict"), "poor")) {
             es_json_say(reasons, "The verdict is poor. %s", es_json_string(one, "reason"));
+        }
+        if (!exchanged) /* which would stand out in most other figures too */
+            json_array_append(compared, one);
         if (json_is_true(json_object_get(one, "drifted")))
             es_json_say(reasons,
                         "The subject or a microphone moved between the first take and the last.");
     }
     for (size_t measure = 0; measure < ES_COUNT(measures); measure++)
-        hold_against_others(subjects, measure);
+        hold_against_others(compared, measure);
     return medians;
 }

@@ -42,10 +42,12 @@ es_digest es_output_recipe(const es_study *study, const es_output *output, const
 {
     const es_variant *variant = output->variant;
     ES_OWNED(json_t) *all = json_pack(
-        "[ss O f O? O? O?]", source, output->name, study->attributes, output->rate_hz,
+        "[ss O f O? O? O? s* s*]", source, output->name, study->attributes, output->rate_hz,
         variant && !output->own ? variant->settings->headphones
                                 : json_object_get(output->own, "digest"),
-        variant ? variant->options : NULL, variant ? variant->settings->attributes : NULL);
+        variant ? variant->options : NULL, variant ? variant->settings->attributes : NULL,
+        study->coded ? "no text or date of the input" : NULL,
+        variant && variant->own_headphones && !output->own ? "lacks its headphones" : NULL);
     return es_digest_json(all);
 }
 
@@ -66,7 +68,8 @@ static es_set *processed(const char *session, es_error *error)
     return result ? es_steal(&result->set) : NULL;
 }
 
-es_set *es_subject_set(const es_study *study, const es_subject *subject, es_error *error)
+es_set *es_subject_set(const es_study *study, const es_subject *subject, json_t *left_out,
+                       es_error *error)
 {
     es_set *set = subject->is_session ? processed(subject->input, error)
                                       : es_sofa_read(subject->input, error);
@@ -74,22 +77,23 @@ es_set *es_subject_set(const es_study *study, const es_subject *subject, es_erro
         return NULL;
     if (!subject->is_session)
         es_set_check(set, NULL);
-    if (study->coded)
-        es_anonymise(set, subject);
+    ES_OWNED(json_t) *names = study->coded ? es_anonymise(set, subject->is_session) : NULL;
+    json_array_extend(left_out, names);
     put_attributes(set, study->attributes);
     es_set_put_attribute(set, "ListenerShortName", study->coded ? subject->label : subject->name);
     return set;
 }
 
 /* The calibration as the files may speak of it. */
-static json_t *published_headphones(const es_study *study, const es_subject *subject,
-                                    json_t *calibration)
+static json_t *published_headphones(const es_study *study, json_t *calibration, json_t *left_out)
 {
     json_t *copy = json_copy(calibration);
-    if (copy && study->coded &&
-        es_mentions(es_json_string(copy, "model"), subject, es_json_string(copy, "subject")))
-        json_object_del(copy, "model");
     json_object_del(copy, "subject");
+    if (copy && study->coded) {
+        json_object_del(copy, "model");
+        json_object_del(copy, "created");
+        es_json_say(left_out, "the headphones' model and date");
+    }
     return copy;
 }
 
@@ -138,14 +142,15 @@ static bool write_seatings(const es_study *study, const es_set *set, const json_
 }
 
 bool es_output_write(const es_study *study, const es_subject *subject, const es_set *set,
-                     const es_output *output, const char *path, json_t *warnings, es_error *error)
+                     const es_output *output, const char *path, json_t *warnings, json_t *left_out,
+                     es_error *error)
 {
     const es_variant *variant = output->variant;
     ES_OWNED(json_t) *calibration = output->own
                                         ? es_calibration_read(es_json_string(output->own, "path"),
                                                               ES_CALIBRATION_HEADPHONES, error)
                                         : json_incref(variant->settings->headphones);
-    ES_OWNED(json_t) *headphones = published_headphones(study, subject, calibration);
+    ES_OWNED(json_t) *headphones = published_headphones(study, calibration, left_out);
     if (output->own && !calibration)
         return false;
     if (!variant)

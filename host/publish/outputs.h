@@ -20,10 +20,13 @@ es_output *es_subject_outputs(const es_study *study, const es_subject *subject, 
 /* It changes with anything that would change the output, given the digest of its `source`. */
 es_digest es_output_recipe(const es_study *study, const es_output *output, const char *source);
 
-/* The subject's set, checked, under their label and with the study's attributes. */
-es_set *es_subject_set(const es_study *study, const es_subject *subject, es_error *error);
+/* The subject's set, checked, under their label and with the study's attributes. Both of these add
+ * the names of what a code has them leave out to `left_out`. */
+es_set *es_subject_set(const es_study *study, const es_subject *subject, json_t *left_out,
+                       es_error *error);
 
 bool es_output_write(const es_study *study, const es_subject *subject, const es_set *set,
-                     const es_output *output, const char *path, json_t *warnings, es_error *error);
+                     const es_output *output, const char *path, json_t *warnings, json_t *left_out,
+                     es_error *error);
 
 #endif

@@ -31,17 +31,6 @@ static char *name_by_path(const char *input, int depth)
     return es_path_without(start, ".sofa");
 }
 
-static char *recorded_name(const char *input, es_error *error)
-{
-    ES_OWNED(json_t) *about = es_is_folder(input) ? es_session_about(input, error) : NULL;
-    ES_AUTO char *name = about                 ? es_format("%s", es_json_string(about, "subject"))
-                         : es_is_folder(input) ? NULL
-                                               : es_sofa_listener(input, error);
-    return !name                 ? NULL
-           : *es_text_trim(name) ? es_format("%s", es_text_trim(name))
-                                 : name_by_path(input, 1);
-}
-
 static void add_subject(es_roster *roster, const char *input)
 {
     es_error error;
@@ -50,16 +39,24 @@ static void add_subject(es_roster *roster, const char *input)
             es_json_say(roster->warnings, "%s is named twice, and is published once.", input);
             return;
         }
-    char *recorded = recorded_name(input, &error);
-    if (recorded)
-        roster->subjects[roster->count++] = (es_subject){input,
-                                                         es_is_folder(input),
-                                                         recorded,
-                                                         es_format("%s", recorded),
-                                                         es_regular_name(recorded),
-                                                         json_array()};
-    else
+    bool is_session = es_is_folder(input);
+    ES_OWNED(json_t) *about = (is_session ? es_session_about : es_sofa_attributes)(input, &error);
+    if (!about) {
         json_array_append_new(roster->failures, es_failure_json(input, &error));
+        return;
+    }
+    ES_AUTO char *name =
+        es_format("%s", es_json_string(about, is_session ? "subject" : "ListenerShortName"));
+    char *recorded =
+        *es_text_trim(name) ? es_format("%s", es_text_trim(name)) : name_by_path(input, 1);
+    roster->subjects[roster->count++] =
+        (es_subject){input,
+                     is_session,
+                     es_format("%s", es_json_string(about, is_session ? "created" : "DateCreated")),
+                     recorded,
+                     es_format("%s", recorded),
+                     es_regular_name(recorded),
+                     json_array()};
 }
 
 static bool shares_label(const es_roster *roster, size_t index)
@@ -129,16 +126,24 @@ static void add_headphones(es_roster *roster, const char *path)
 {
     es_error error;
     ES_OWNED(json_t) *entry = calibration_entry(path, &error);
-    bool worn = false;
+    es_subject *found = NULL;
+    size_t count = 0;
     for (es_subject *one = roster->subjects; one < roster->subjects + roster->count; one++)
         if (es_headphones_are_of(entry, one->recorded) || es_headphones_are_of(entry, one->name)) {
-            give_once(roster, one, entry);
-            worn = true;
+            found = one;
+            count++;
         }
-    if (worn)
+    if (count == 1) {
+        give_once(roster, found, entry);
         return;
+    }
     const char *wearer = es_json_string(entry, "subject");
-    if (*wearer)
+    if (count)
+        es_error_set(&error,
+                     "%s: its subject is '%s', and so is that of %zu inputs. Say which under "
+                     "\"subject\" in the file, as in '%s'",
+                     path, wearer, count, found->name);
+    else if (*wearer)
         es_error_set(&error, "%s: its subject is '%s', who is not among the inputs", path, wearer);
     else if (entry)
         es_error_set(&error,
@@ -203,6 +208,7 @@ void es_roster_free(es_roster *roster)
     if (!roster)
         return;
     for (es_subject *one = roster->subjects; one < roster->subjects + roster->count; one++) {
+        free(one->created);
         free(one->recorded);
         free(one->name);
         free(one->label);

@@ -7,6 +7,7 @@
 typedef struct {
     const char *input; /* a session or a SOFA file; borrowed */
     bool is_session;
+    char *created;      /* the date that the input gives */
     char *recorded;     /* the name that the input gives, or else its own */
     char *name;         /* that, or another if several inputs give it */
     char *label;        /* in the database: the name made regular, or a code */

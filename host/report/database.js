@@ -20,8 +20,14 @@ function drawSubjects({ subjects, medians, azimuths_deg: azimuths, hz }, chosen)
       .filter((known) => known.length).flatMap((known) => [Math.min(...known), Math.max(...known)]);
     const plot = new Plot(/** @type {HTMLCanvasElement} */ (part(key)), title, axis, Plot.around(label, ends));
     for (const subject of subjects) if (!subject.outlier.length) plot.line(xs, curve(subject), { colour: usual, width: 1, dots: subjects.length < 4 });
-    for (const subject of subjects) if (subject.outlier.length) plot.line(xs, curve(subject), { colour: ORANGE, width: 1.2 });
+    const outliers = subjects.filter((subject) => subject.outlier.length);
+    for (const subject of outliers) plot.line(xs, curve(subject), { colour: ORANGE, width: 1.2 });
     plot.line(xs, medians[key], { colour: "#1b1f24", dashed: true });
+    for (const subject of outliers) {
+      const apart = curve(subject).map((value, i) => (value === null ? -1 : Math.abs(value - (medians[key][i] ?? 0))));
+      const places = [...apart.keys()].filter((i) => apart[i] >= 0).sort((a, b) => apart[b] - apart[a]);
+      plot.name(subject.name, places.map((i) => [xs[i], curve(subject)[i] ?? 0]), ORANGE);
+    }
     if (chosen) plot.line(xs, curve(chosen), { colour: BLUE, width: 2.5, label: chosen.name });
   }
 }
@@ -35,15 +41,14 @@ function drawDatabase(database) {
     ["ITD offset (µs)", "itd_offset_us", 0], ["ITD misfit (µs)", "itd_misfit_us", 0], ["ILD offset (dB)", "ild_offset_db", 1], ["Level (dB)", "level_db", 1],
     ["ILD from median (dB)", "ild_distance_db", 1], ["Spectrum from median (dB)", "spectrum_distance_db", 1]];
   fillTable("attributes", [], Object.entries(database.attributes));
-  const rows = fillTable("subjects", ["Subject", "Verdict", ...columns.map(([heading]) => heading), "Files"],
-    subjects.map((subject) => ["", subject.verdict ?? "none", ...columns.map(([, key, decimals]) => fixed(subject[key], decimals)), ""]));
+  const rows = fillTable("subjects", ["Subject", "Verdict", ...columns.map(([heading]) => heading)],
+    subjects.map((subject) => ["", subject.verdict ?? "none", ...columns.map(([, key, decimals]) => fixed(subject[key], decimals))]));
+  const lists = fillTable("files", [], subjects.map((subject) => [subject.name, ""]));
   const buttons = rows.map((row, i) => append(row.children[0], "button", subjects[i].name));
   subjects.forEach((subject, i) => {
     rows[i].classList.toggle("flagged", subject.outlier.length > 0);
     rows[i].title = [subject.reason, ...subject.outlier].join("\n");
-    const files = append(rows[i].children[columns.length + 2], "details");
-    append(files, "summary", subject.outputs.length);
-    for (const name of subject.outputs) append(files, "a", name).setAttribute("href", encodeURIComponent(name));
+    for (const name of subject.outputs) append(lists[i].children[1], "a", name).setAttribute("href", encodeURIComponent(name));
     buttons[i].onclick = () => {
       buttons.forEach((button) => button.setAttribute("aria-pressed", String(button === buttons[i])));
       drawSubjects(database, subject);

@@ -44,6 +44,8 @@ class Plot {
     this.colour = colour;
     this.box = { left: 56, right: Plot.WIDTH - (colour ? 66 : 14), top: 26, bottom: Plot.HEIGHT - 40 };
     this.legendEnd = this.box.right;
+    /** Where names stand, as left, right and middle height. @type {number[][]} */
+    this.names = [];
     /** @type {ImageData | undefined} */
     this.unmarked = undefined;
     this.text(title, this.box.left, 12, "left", "600 13px");
@@ -205,6 +207,26 @@ class Plot {
     pen.lineTo(start - 4, 12);
     pen.stroke();
     this.legendEnd = start - 32;
+  }
+
+  /**
+   * Write a name on a curve, at the first of its points where no other name stands.
+   * @param {string} label
+   * @param {number[][]} points
+   * @param {string} colour
+   */
+  name(label, points, colour) {
+    const { pen, box } = this;
+    pen.font = "600 13px system-ui, sans-serif";
+    const half = pen.measureText(label).width / 2 + 2;
+    const places = points.map(([x, y]) => [Math.min(Math.max(this.across(x), box.left + half), box.right - half), Math.min(Math.max(this.down(y), box.top + 8), box.bottom - 8)]);
+    const [x, y] = places.find((at) => this.names.every(([left, right, height]) => at[0] + half < left || at[0] - half > right || Math.abs(at[1] - height) > 15)) ?? places[0] ?? [];
+    if (x === undefined) return;
+    this.names.push([x - half, x + half, y]);
+    pen.setLineDash([]);
+    Object.assign(pen, { fillStyle: "#fff", strokeStyle: colour, lineWidth: 1 }).fillRect(x - half, y - 8, 2 * half, 16);
+    pen.strokeRect(x - half, y - 8, 2 * half, 16);
+    this.text(label, x, y, "center", "600 13px");
   }
 
   /**

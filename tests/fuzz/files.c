@@ -216,7 +216,8 @@ TARGET(fuzz_study)
     size_t old_size = 0;
     ES_AUTO char *old = es_file_read(path, 1 << 20, &old_size, &error);
     put_file(path, bytes, size);
-    json_decref(es_publish(inputs, 1, "study-1.ini", "database-1", &(es_operator){0}, &error));
+    json_decref(
+        es_publish(inputs, 1, "study-1.ini", "database-1", size % 2, &(es_operator){0}, &error));
     if (old)
         put_file(path, old, old_size);
 }

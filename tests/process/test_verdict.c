@@ -64,7 +64,7 @@ TEST(a_verdict_travels_through_fill_export_info_report_and_a_second_estimate)
     assert_true(json_equal(member(info, "suspects"), es_set_suspects(set)));
     assert_near(number(info, "expected_sdr_db.mean"), 35, 0);
     const char *page = succeeds("earshot report poor.sofa -o page.html && cat page.html").out;
-    assert_contains(page, "Poor. The whole set fails the check");
+    assert_contains(page, "Poor. One channel leaks into the other (the check");
     assert_lacks(page, "A <b>fault");
     assert_verdict("earshot estimate poor.sofa -o again.sofa --json", "poor");
     assert_contains(succeeds("ncdump -h short.sofa").out, ":EarshotVerdict = \"poor\"");

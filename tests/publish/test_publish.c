@@ -49,7 +49,7 @@ static void write_outliers(void)
 TEST(a_hundred_subjects_get_their_variants_and_the_odd_ones_are_named)
 {
     static const char *const reasons[][2] = {{"7", "radius"},
-                                             {"20", "verdict is poor"},
+                                             {"20", "Left and right are exchanged"},
                                              {"55", "spectrum"},
                                              {"98", "level straight ahead"}};
     start_afresh(100);
@@ -68,6 +68,7 @@ TEST(a_hundred_subjects_get_their_variants_and_the_odd_ones_are_named)
             reasons[i][1]);
     assert_near(strtod(es_csv_cell(table, 7, 5), NULL), number(result, "subjects.7.head_radius_mm"),
                 0);
+    assert_between(number(result, "subjects.20.head_radius_mm"), 60, 110);
     assert_near(number(result, "subjects.7.head_radius_mm") /
                     number(result, "subjects.98.head_radius_mm"),
                 1.3, 0.06);
@@ -88,7 +89,7 @@ TEST(a_hundred_subjects_get_their_variants_and_the_odd_ones_are_named)
     assert_written(PUBLISH "in/*", 0, 300);
 }
 
-TEST(only_what_changed_is_redone_and_nothing_stale_stays)
+TEST(only_what_changed_is_redone_and_with_remove_nothing_stale_stays)
 {
     start_afresh(3);
     write_text("study.ini", STUDY "[variant a]\n[variant b]\nformat = wav\ngain = -6\n");
@@ -100,7 +101,8 @@ TEST(only_what_changed_is_redone_and_nothing_stale_stays)
         "rm db/p0_a.sofa; echo >> db/p1_b/0001*; : > db/p2_a.sofa.77.part; " PUBLISH "in/*", 2, 4);
     assert_written("earshot export in/p1.sofa --gain 1 -o in/p2.sofa; " PUBLISH "in/*", 2, 4);
     assert_written("sed -i s/-6/-7/ study.ini; " PUBLISH "in/*", 3, 3);
-    assert_written("sed -i 's/variant b/variant c/' study.ini; " PUBLISH "in/p[01].sofa", 2, 2);
+    assert_written("sed -i 's/variant b/variant c/' study.ini; " PUBLISH "in/p[01].sofa --remove",
+                   2, 2);
     assert_written("printf '[attributes]\\nLicense=CC0' >> study.ini; " PUBLISH "in/p[01].sofa", 4,
                    0);
     assert_string_equal(succeeds("LC_ALL=C ls db | xargs").out,
@@ -125,6 +127,29 @@ TEST(a_killed_run_claims_nothing_and_goes_on)
         "sed -i 's/variant full/variant short/; s/fill = yes/length = 128/' study.ini; " PUBLISH
         "in/*",
         12, 0);
+}
+
+TEST(nothing_is_removed_unasked_or_while_an_input_cannot_be_read)
+{
+    start_afresh(3);
+    write_text("study.ini", STUDY "[variant a]\n[variant b]\nformat = wav\n");
+    succeeds(PUBLISH "in/* && cp -r db before");
+    const char *intact = IS_WHOLE " && diff -r -x .earshot -x index.html -x SHA256SUMS before db";
+    assert_contains(fails(1, "p9.sofa", PUBLISH "in/p0.sofa in/p9.sofa").err,
+                    "No input gives p1, p2");
+    succeeds("%s", intact);
+    fails(1, "Nothing is removed", PUBLISH "in/p0.sofa in/p9.sofa --remove");
+    succeeds("%s", intact);
+    fails(1, "needs a headphone calibration",
+          "echo 'headphones = own' >> study.ini; " PUBLISH "in/* --remove");
+    succeeds("%s", intact);
+    write_text("study.ini", STUDY "[variant a]\n");
+    assert_contains(succeeds(PUBLISH "in/*").err, "p1_b is no longer asked for");
+    succeeds("%s", intact);
+    fails(1, "now gives codes", "sed -i '/^version/a codes = yes' study.ini; " PUBLISH "in/*");
+    succeeds("%s", intact);
+    assert_string_equal(succeeds(PUBLISH "in/* --remove > /dev/null && LC_ALL=C ls db | xargs").out,
+                        "S001_a.sofa S002_a.sofa S003_a.sofa SHA256SUMS index.html subjects.csv\n");
 }
 
 /* With a cough in one take, so that a suspect names a file. */
@@ -186,9 +211,9 @@ TEST(sessions_are_published_under_codes_that_stay_and_a_broken_one_is_named)
     succeeds("ls db/Quentin_Xavier_raw.sofa db/Yorick_Zed_hp.sofa && ncdump -h "
              "db/Quentin_Xavier_raw.sofa | grep -q visit-1/takes");
 
-    outcome run =
-        fails(1, "visit-3/takes/0004.wav",
-              "sed -i '/^version/a codes = yes' study.ini; " PUBLISH "visit-* phones.json --json");
+    outcome run = fails(1, "visit-3/takes/0004.wav",
+                        "sed -i '/^version/a codes = yes' study.ini; rm -r db; " PUBLISH
+                        "visit-* phones.json --json");
     assert_contains(run.err, "visit-4");
     ES_OWNED(json_t) *result = json_loads(run.out, 0, NULL);
     assert_int_equal(json_array_size(member(result, "failed")), 2);
@@ -288,10 +313,10 @@ TEST(the_stored_study_key_and_records_open)
     succeeds(
         "rm -rf ./*; cp -r \"$SOURCE\"/tests/formats/samples/* . && : > database-1/S001_raw.sofa");
     succeeds("earshot export session-1.sofa --set ListenerShortName=new -o new.sofa && earshot "
-             "publish new.sofa --study study-1.ini -o database-1 && [ ! -e "
+             "publish new.sofa --study study-1.ini -o database-1 && [ -e "
              "database-1/S001_raw.sofa ]");
     ES_OWNED(json_t) *result =
-        answers("earshot publish session-1.sofa --study study-1.ini -o database-1 --json");
+        answers("earshot publish session-1.sofa --study study-1.ini -o database-1 --json --remove");
     assert_string_equal(json_string_value(member(result, "subjects.0.name")), "S001");
     assert_string_equal(json_string_value(member(result, "removed.0")), "S002");
 }
