@@ -5,6 +5,7 @@
 #include "cli/serving.h"
 #include "formats/file.h"
 #include "listening/trials.h"
+#include "publish/key.h"
 #include "report/listening.h"
 #include "web/listener_sites.h"
 
@@ -42,27 +43,39 @@ static bool write_pooled(const cli_call *call, const es_pool *pool, const char *
            es_report_listening(pool, folder, error);
 }
 
+static bool give_codes(const char *study_path, es_pool *pool, json_t *notes, es_error *error)
+{
+    ES_OWNED(es_study) *study = es_study_read(study_path, error);
+    ES_OWNED(json_t) *key = study ? es_key_read(study, error) : NULL;
+    ES_OWNED(json_t) *codes = json_array();
+    for (size_t i = 0; key && i < pool->count; i++) {
+        ES_AUTO char *code = es_key_code_of(key, study, pool->tests[i]->listener, error);
+        if (!code)
+            return ES_FAIL_AT(error, "%s", pool->tests[i]->store.folder);
+        json_array_append_new(codes, es_json_text(code));
+    }
+    if (key)
+        es_pool_give_codes(pool, codes, notes);
+    return key != NULL;
+}
+
 static int pool_results(const cli_call *call)
 {
     const char *output = cli_value(call, "output");
-    size_t usable = 1 + (output != NULL) + (cli_value(call, "json") != NULL);
+    const char *study = cli_value(call, "study");
+    size_t usable = 1 + (output != NULL) + (study != NULL) + (cli_value(call, "json") != NULL);
     if (!cli_value(call, "results") || json_object_size(call->values) > usable)
-        return cli_usage(call,
-                         "to pool folders give --results, and no other option but -o and --json");
+        return cli_usage(
+            call, "to pool folders give --results, and no other option but -o, --study and --json");
     es_error error;
-    ES_AUTO es_listening **tests = es_alloc((size_t)call->operand_count, sizeof(es_listening *));
-    es_pool pool = {tests, 0};
-    while (pool.count < (size_t)call->operand_count &&
-           (tests[pool.count] = es_listening_open(
-                call->operands[pool.count], &(es_listening_options){.read_only = true}, &error)))
-        pool.count++;
-    int status = pool.count == (size_t)call->operand_count && es_pool_check(&pool, &error) &&
-                         (!output || write_pooled(call, &pool, output, &error))
-                     ? print_results(call, &pool, output)
-                     : cli_failure(&error);
-    while (pool.count)
-        es_listening_close(tests[--pool.count]);
-    return status;
+    ES_OWNED(json_t) *notes = json_array();
+    ES_OWNED(es_pool) *pool = es_pool_open((const char *const *)call->operands,
+                                           (size_t)call->operand_count, notes, &error);
+    if (!pool || (study && !give_codes(study, pool, notes, &error)) ||
+        (output && !write_pooled(call, pool, output, &error)))
+        return cli_failure(&error);
+    cli_print_lines(stderr, "warning: ", notes);
+    return print_results(call, pool, output);
 }
 
 static int serve_test(const cli_call *call, es_listening *listening)
@@ -76,13 +89,14 @@ static int serve_test(const cli_call *call, es_listening *listening)
         listening->store.resumed ? " For another listener, name a new folder." : "");
     cli_print_text(stderr, news);
     es_listener listener = {.listening = listening, .lock = PTHREAD_MUTEX_INITIALIZER};
-    return cli_serve_site(call, es_listener_site(&listener));
+    return cli_serve_site(call, es_listener_site(&listener), listening->store.folder);
 }
 
 static int run(const cli_call *call)
 {
     const char *folder = call->operands[0];
-    if (cli_value(call, "output") || (call->operand_count > 1 && es_is_folder(call->operands[1])))
+    if (cli_value(call, "output") || cli_value(call, "study") ||
+        (call->operand_count > 1 && es_is_folder(call->operands[1])))
         return pool_results(call);
     const char *labels[ES_MOST_TEST_SETS + 1];
     size_t choice = ES_TEST_HORIZONTAL;
@@ -111,6 +125,9 @@ static int run(const cli_call *call)
         return cli_failure(&error);
     cli_print_lines(stderr, "warning: ", listening->warnings);
     int status = cli_value(call, "results") ? EXIT_SUCCESS : serve_test(call, listening);
+    if (status == EXIT_SUCCESS && !options.read_only &&
+        !es_listening_close_answers(listening, &error))
+        return cli_failure(&error);
     return status == EXIT_SUCCESS ? print_results(call, &pool, folder) : status;
 }
 
@@ -131,6 +148,8 @@ const cli_command cli_listen = {
                 {"results", NULL, "only print the results so far; of several DIRs, pooled by label",
                  false},
                 {"output", "DIR", "with --results, where to write those tables and plots", false},
+                {"study", "study.ini", "with --results, use that study's codes, and give no dates",
+                 false},
                 CLI_SERVE_OPTIONS,
                 CLI_JSON_OPTION},
     .notes = "Every answer is saved at once; run it again to go on. 'delay' pairs each set with "

@@ -17,7 +17,7 @@ static int run(const cli_call *call)
     ES_AUTO char *program = es_path_whole("/proc/self/exe");
     es_operator_state *site =
         es_operator_state_new(cli_rig_path(call), folder, program, cli_terminal());
-    int status = cli_serve_site(call, es_operator_site(site));
+    int status = cli_serve_site(call, es_operator_site(site), NULL);
     es_operator_state_free(site);
     return status;
 }

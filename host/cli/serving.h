@@ -11,7 +11,8 @@
         "port", "N", "the port (any free one)", false                                              \
     }
 
-/* Print the address on stdout, and serve until Ctrl-C. Gives an exit status. */
-int cli_serve_site(const cli_call *call, es_site site);
+/* Print the address on stdout, and serve until Ctrl-C. Gives an exit status. With a `folder`, the
+ * address is the one that it had the last time. */
+int cli_serve_site(const cli_call *call, es_site site, const char *folder);
 
 #endif

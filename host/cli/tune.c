@@ -17,7 +17,7 @@ static int run(const cli_call *call)
     cli_print_text(stderr, tuning->store.resumed ? resuming : "");
     cli_print_lines(stderr, "warning: ", tuning->warnings);
     es_listener listener = {.tuning = tuning, .lock = PTHREAD_MUTEX_INITIALIZER};
-    int status = cli_serve_site(call, es_listener_site(&listener));
+    int status = cli_serve_site(call, es_listener_site(&listener), call->operands[0]);
     if (status == EXIT_SUCCESS)
         fprintf(stderr, "The result is %s/%s.\n", call->operands[0],
                 tuning->own ? ES_OWN_TUNED_FILE : ES_TUNED_FILE);

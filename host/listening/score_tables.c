@@ -25,30 +25,67 @@ static void put_of_tests(FILE *out, const json_t *results, const char *key)
     put_cell(out, joined);
 }
 
+/* With no row, these two give the headings. */
+static void put_scores(FILE *out, const json_t *row)
+{
+    for (size_t score = 0; score < ES_SCORES; score++) {
+        if (row)
+            es_csv_put_number(out, json_object_get(row, es_score_keys[score]));
+        else
+            fprintf(out, ",%s", es_score_keys[score]);
+    }
+}
+
+static void put_intervals(FILE *out, const json_t *row)
+{
+    for (size_t end = 0; end < 2 * ES_SCORES; end++) {
+        ES_AUTO char *key = es_format("%s_interval", es_score_keys[end / 2]);
+        if (row)
+            es_csv_put_number(out, json_array_get(json_object_get(row, key), end % 2));
+        else
+            fprintf(out, ",%s_%s", es_score_keys[end / 2], end % 2 ? "high" : "low");
+    }
+}
+
 void es_print_summary(const void *results, FILE *out)
 {
     const json_t *sets = json_object_get(results, "sets");
     fputs("set,answers", out);
-    for (size_t score = 0; score < ES_SCORES; score++)
-        fprintf(out, ",%s", es_score_keys[score]);
+    put_scores(out, NULL);
     fputs(",label,listener,test,seed,date", out);
-    for (size_t score = 0; score < ES_SCORES; score++)
-        fprintf(out, ",%s_low,%s_high", es_score_keys[score], es_score_keys[score]);
+    put_intervals(out, NULL);
     for (size_t set = 0; set < json_array_size(sets); set++) {
         const json_t *row = json_array_get(sets, set);
         fputc('\n', out);
         es_csv_put_text(out, es_json_string(row, "name"));
         es_csv_put_number(out, json_object_get(row, "answers"));
-        for (size_t score = 0; score < ES_SCORES; score++)
-            es_csv_put_number(out, json_object_get(row, es_score_keys[score]));
+        put_scores(out, row);
         put_cell(out, es_json_string(row, "label"));
         put_of_tests(out, results, "listener");
         fprintf(out, ",%s", es_json_string(results, "test"));
         put_of_tests(out, results, "seed");
         put_of_tests(out, results, "date");
-        for (size_t end = 0; end < 2 * ES_SCORES; end++) {
-            ES_AUTO char *key = es_format("%s_interval", es_score_keys[end / 2]);
-            es_csv_put_number(out, json_array_get(json_object_get(row, key), end % 2));
+        put_intervals(out, row);
+    }
+    fputc('\n', out);
+}
+
+void es_print_listeners(const void *results, FILE *out)
+{
+    const json_t *sets = json_object_get(results, "sets");
+    fputs("label,listener,answers", out);
+    put_scores(out, NULL);
+    put_intervals(out, NULL);
+    for (size_t set = 0; set < json_array_size(sets); set++) {
+        const json_t *listeners = json_object_get(json_array_get(sets, set), "by_listener");
+        for (size_t i = 0; i < json_array_size(listeners); i++) {
+            const json_t *row = json_array_get(listeners, i);
+            fputc('\n', out);
+            es_csv_put_text(out, es_json_string(json_array_get(sets, set), "label"));
+            put_cell(out, es_json_string(row, "listener"));
+            es_csv_put_number(out, json_object_get(row, "answers"));
+            put_scores(out, row);
+            put_intervals(out, row);
         }
     }
     fputc('\n', out);

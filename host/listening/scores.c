@@ -3,7 +3,6 @@
 
 #include <strings.h>
 
-#include "formats/file.h"
 #include "listening/interval.h"
 #include "listening/trials.h"
 
@@ -11,28 +10,6 @@ enum { CORRECT, FRONT_BACK, VERTICAL_ERROR, SAME, MOST_ANGLES = 12 };
 
 const char *const es_score_keys[ES_SCORES] = {"correct_percent", "front_back_percent",
                                               "vertical_error_deg", "same_percent"};
-
-bool es_pool_check(const es_pool *pool, es_error *error)
-{
-    const es_listening *first = pool->tests[0];
-    for (size_t i = 1; i < pool->count; i++) {
-        const es_listening *one = pool->tests[i];
-        if (one->test != first->test)
-            return ES_FAIL(error, "%s is a %s test, and %s a %s one; pool one kind at a time",
-                           one->store.folder, es_test_names[one->test], first->store.folder,
-                           es_test_names[first->test]);
-        if (one->test == ES_TEST_DELAY &&
-            strcmp(es_json_item(one->labels, 0), es_json_item(first->labels, 0)) != 0)
-            return ES_FAIL(
-                error, "%s holds its sets against '%s', and %s against '%s'; they cannot be pooled",
-                one->store.folder, es_json_item(one->labels, 0), first->store.folder,
-                es_json_item(first->labels, 0));
-        for (size_t other = 0; other < i; other++)
-            if (es_file_same(one->store.folder, pool->tests[other]->store.folder))
-                return ES_FAIL(error, "%s is named twice", one->store.folder);
-    }
-    return true;
-}
 
 /* NAN for a score that the test does not have. In the median plane a confusion is any answer nearer
  * the mirror image (Hwang and Park, Eq. 7), and the vertical error is from the nearer of the two
@@ -78,6 +55,14 @@ static void put_score(json_t *row, int score, const es_tally *tallies, size_t co
                         es_json_numbers((double[]){unit * found.low, unit * found.high}, 2, 1));
 }
 
+static void put_scores(json_t *row, es_test test, const es_tally *tallies, size_t stride,
+                       size_t count)
+{
+    for (int score = 0; score < ES_SCORES; score++)
+        if (!isnan(score_of(test, (es_answer){0}, score)))
+            put_score(row, score, tallies + score * stride, count);
+}
+
 static json_t *score_label(const es_pool *pool, const char *label, const char *name)
 {
     es_test test = pool->tests[0]->test;
@@ -97,19 +82,23 @@ static json_t *score_label(const es_pool *pool, const char *label, const char *n
             }
         }
     json_int_t answers = 0;
-    json_int_t listeners = 0;
+    json_t *listeners = json_array();
     for (size_t i = 0; i < pool->count; i++) {
         answers += (json_int_t)tallies[i].count;
-        listeners += tallies[i].count > 0;
+        if (!tallies[i].count)
+            continue;
+        json_t *own = json_pack("{so sI}", "listener", es_json_text(pool->tests[i]->listener),
+                                "answers", (json_int_t)tallies[i].count);
+        put_scores(own, test, tallies + i, pool->count, 1);
+        json_array_append_new(listeners, own);
     }
-    json_t *row = json_pack("{ss ss sI sI s[]}", "name", name, "label", label, "answers", answers,
-                            "listeners", listeners, "counts");
+    json_t *row = json_pack("{ss ss sI sI so s[]}", "name", name, "label", label, "answers",
+                            answers, "listeners", (json_int_t)json_array_size(listeners),
+                            "by_listener", listeners, "counts");
     for (size_t angle = 0; angle < es_test_designs[test].angles; angle++)
         json_array_append_new(json_object_get(row, "counts"),
                               es_json_numbers(counts[angle], es_test_designs[test].choices, 0));
-    for (int score = 0; score < ES_SCORES; score++)
-        if (!isnan(score_of(test, (es_answer){0}, score)))
-            put_score(row, score, tallies + score * pool->count, pool->count);
+    put_scores(row, test, tallies, pool->count, pool->count);
     return row;
 }
 
@@ -146,10 +135,7 @@ json_t *es_pool_results(const es_pool *pool)
             if (!json_object_get(scored, label))
                 json_array_append_new(
                     json_object_get(results, "sets"),
-                    score_label(pool, label,
-                                pool->count > 1
-                                    ? label
-                                    : es_json_item(es_listening_list(one, "sets"), set)));
+                    score_label(pool, label, es_json_item(es_listening_list(one, "sets"), set)));
             json_object_set_new(scored, label, json_true());
         }
     }

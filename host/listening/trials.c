@@ -29,7 +29,7 @@ static bool can_take_back(const es_listening *listening)
 {
     const json_t *taken = es_listening_list(listening, "taken_back");
     const json_t *last = json_array_get(taken, json_array_size(taken) - 1);
-    return es_answer_count(listening) &&
+    return es_answer_count(listening) && !json_object_get(listening->store.record, "closed") &&
            !(last && es_json_number(last, "trial") == (double)es_answer_count(listening));
 }
 
@@ -97,6 +97,8 @@ bool es_listening_answer(es_listening *listening, size_t trial, size_t choice,
 
 bool es_listening_take_back(es_listening *listening, size_t trial, es_error *error)
 {
+    if (json_object_get(listening->store.record, "closed"))
+        return ES_FAIL(error, "the results have been shown, so the answers stay as they are");
     if (!can_take_back(listening) || trial != es_answer_count(listening) - 1)
         return ES_FAIL(error, "only the last answer can be taken back");
     ES_OWNED(json_t) *record = json_copy(listening->store.record);
@@ -108,4 +110,12 @@ bool es_listening_take_back(es_listening *listening, size_t trial, es_error *err
     json_array_remove(fresh_list(record, "answers"), trial);
     json_array_remove(fresh_list(record, "details"), trial);
     return es_listener_store_commit(&listening->store, record, error);
+}
+
+bool es_listening_close_answers(es_listening *listening, es_error *error)
+{
+    ES_OWNED(json_t) *record = json_copy(listening->store.record);
+    json_object_set_new(record, "closed", json_true());
+    return !es_listening_is_over(listening) || json_equal(record, listening->store.record) ||
+           es_listener_store_commit(&listening->store, record, error);
 }

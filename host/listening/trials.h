@@ -26,4 +26,7 @@ bool es_listening_answer(es_listening *listening, size_t trial, size_t choice,
  * record keeps what it was. */
 bool es_listening_take_back(es_listening *listening, size_t trial, es_error *error);
 
+/* Before its results are shown: if the test is over, no answer can be taken back from now on. */
+bool es_listening_close_answers(es_listening *listening, es_error *error);
+
 #endif

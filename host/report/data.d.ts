@@ -109,10 +109,14 @@ interface ReportData {
 
 type ListeningScore = "correct_percent" | "front_back_percent" | "vertical_error_deg" | "same_percent";
 
-interface ListeningSet extends Partial<Record<ListeningScore, number | null> & Record<`${ListeningScore}_interval`, (number | null)[]>> {
+interface ListeningScores extends Partial<Record<ListeningScore, number | null> & Record<`${ListeningScore}_interval`, (number | null)[]>> {
+  answers: number;
+}
+
+interface ListeningSet extends ListeningScores {
   label: string;
   listeners: number;
-  answers: number;
+  by_listener: (ListeningScores & { listener: string })[];
   /** How often each of the test's choices was made, for each of its angles. */
   counts: number[][];
 }

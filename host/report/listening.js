@@ -31,11 +31,14 @@ function drawListening(results) {
   const all = [["Correct (%)", "correct_percent"], ["Front-back confusions (%)", "front_back_percent"],
     ["Vertical error (°)", "vertical_error_deg"], ["Heard as the same (%)", "same_percent"]];
   const columns = all.filter(([, key]) => key in results.sets[0]);
-  fillTable("scores", ["Set", "Listeners", "Answers", ...columns.map(([heading]) => heading)],
-    results.sets.map((set) => [set.label, set.listeners, set.answers, ...columns.map(([, key]) =>
-      `${fixed(set[key], 1)} (${set[`${key}_interval`]?.map((end) => fixed(end, 1)).join(" to ")})`)]));
+  const headings = ["Answers", ...columns.map(([heading]) => heading)];
+  /** @param {ListeningScores} row */
+  const scores = (row) => [row.answers, ...columns.map(([, key]) => `${fixed(row[key], 1)} (${row[`${key}_interval`]?.map((end) => fixed(end, 1)).join(" to ")})`)];
+  fillTable("scores", ["Set", "Listeners", ...headings], results.sets.map((set) => [set.label, set.listeners, ...scores(set)]));
+  fillTable("own", ["Set", "Listener", ...headings], results.sets.flatMap((set) => set.by_listener.map((own) => [set.label, own.listener, ...scores(own)])));
+  part("own").hidden = results.tests.length < 2;
   fillTable("tests", ["Listener", "Begun (UTC)", "Seed", "Answered", "Headphones", "Loudness matched"],
-    results.tests.map((one) => [one.listener, one.date, one.seed, `${one.answered} of ${one.trials}`, one.equalised ? "equalised" : "as they are", one.loudness]));
+    results.tests.map((one) => [one.listener, one.date || "withheld", one.seed, `${one.answered} of ${one.trials}`, one.equalised ? "equalised" : "as they are", one.loudness]));
   part("note").textContent = results.test === "delay"
     ? "Each set's delays were paired with the first set's, so the first plot shows pairs that were the same."
     : "A circle's area is the number of answers. Correct ones lie on the solid line, front-back confusions on the dashed one.";

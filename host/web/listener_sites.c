@@ -99,10 +99,12 @@ static es_reply get_results(void *state, const json_t *input, es_error *error)
     (void)input;
     es_listener *listener = state;
     ES_LOCKED(&listener->lock);
+    es_listening *listening = listener->listening;
+    bool shown = es_listening_is_over(listening)
+                     ? es_listening_close_answers(listening, error)
+                     : ES_FAIL(error, "the results are shown when the test is over");
     return (es_reply){.file =
-                          es_listening_is_over(listener->listening)
-                              ? es_listener_store_path(&listener->listening->store, "results.html")
-                              : ES_FAIL_NULL(error, "the results are shown when the test is over")};
+                          shown ? es_listener_store_path(&listening->store, "results.html") : NULL};
 }
 
 es_site es_listener_site(es_listener *listener)

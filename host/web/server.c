@@ -20,18 +20,12 @@
 /* A report brings its own policy, and gets no access to the page that opened it. */
 #define FILE_POLICY "sandbox allow-scripts allow-modals; frame-ancestors 'none'"
 
-enum {
-    TOKEN_BYTES = 16,
-    TOKEN_LENGTH = 2 * TOKEN_BYTES,
-    LARGEST_BODY = 16384,
-    MOST_CONNECTIONS = 64,
-    IDLE_S = 30
-};
+enum { LARGEST_BODY = 16384, MOST_CONNECTIONS = 64, IDLE_S = 30 };
 
 struct es_server {
     es_site site;
     struct MHD_Daemon *daemon;
-    char token[TOKEN_LENGTH + 1];
+    char token[ES_TOKEN_LENGTH + 1];
     char machine[HOST_NAME_MAX + 1];
     char *url;
 };
@@ -111,8 +105,8 @@ static bool is_our_host(const es_server *server, const char *host)
 /* In a time that does not depend on how much of it is right. */
 static bool has_token(const es_server *server, const char *path)
 {
-    unsigned difference = strlen(path) < TOKEN_LENGTH + 2 || path[TOKEN_LENGTH + 1] != '/';
-    for (size_t i = 0; strlen(path) > TOKEN_LENGTH && i < TOKEN_LENGTH; i++)
+    unsigned difference = strlen(path) < ES_TOKEN_LENGTH + 2 || path[ES_TOKEN_LENGTH + 1] != '/';
+    for (size_t i = 0; strlen(path) > ES_TOKEN_LENGTH && i < ES_TOKEN_LENGTH; i++)
         difference |= (unsigned char)path[i + 1] ^ (unsigned char)server->token[i];
     return !difference;
 }
@@ -182,7 +176,7 @@ static enum MHD_Result handle(void *user, struct MHD_Connection *connection, con
         return MHD_YES;
     }
     if (!*size)
-        return dispatch(user, connection, method, path + TOKEN_LENGTH + 2, body);
+        return dispatch(user, connection, method, path + ES_TOKEN_LENGTH + 2, body);
     if (*size > LARGEST_BODY - body->size)
         return MHD_NO;
     memcpy(body->bytes + body->size, piece, *size);
@@ -202,29 +196,31 @@ static void forget(void *user, struct MHD_Connection *connection, void **kept,
 
 static bool make_token(es_server *server)
 {
-    unsigned char bytes[TOKEN_BYTES];
+    unsigned char bytes[ES_TOKEN_LENGTH / 2];
     if (getrandom(bytes, sizeof bytes, 0) != sizeof bytes)
         return false;
-    for (size_t i = 0; i < TOKEN_BYTES; i++)
+    for (size_t i = 0; i < sizeof bytes; i++)
         snprintf(server->token + 2 * i, 3, "%02x", bytes[i]);
     return true;
 }
 
-es_server *es_server_start(es_site site, const char *address, unsigned port, es_error *error)
+es_server *es_server_start(es_site site, const char *host, es_address *address, es_error *error)
 {
     ES_OWNED(es_server) *server = es_alloc(1, sizeof *server);
+    unsigned port = address->port;
     ES_AUTO char *service = es_format("%u", port);
     struct addrinfo *place = NULL;
     server->site = site;
-    if (getaddrinfo(address, service,
+    if (getaddrinfo(host, service,
                     &(struct addrinfo){.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV,
                                        .ai_socktype = SOCK_STREAM},
                     &place) != 0)
         return ES_FAIL_NULL(error, "'%s' is not a numeric address, such as 127.0.0.1 or 0.0.0.0",
-                            address);
+                            host);
     bool six = place->ai_family == AF_INET6;
     gethostname(server->machine, HOST_NAME_MAX);
-    if (make_token(server))
+    memcpy(server->token, address->token, sizeof server->token);
+    if (*server->token || make_token(server))
         server->daemon =
             MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_INTERNAL_POLLING_THREAD |
                                  MHD_USE_AUTO | (six ? MHD_USE_IPv6 : 0),
@@ -235,13 +231,12 @@ es_server *es_server_start(es_site site, const char *address, unsigned port, es_
     int cause = errno;
     freeaddrinfo(place);
     if (!server->daemon)
-        return ES_FAIL_NULL(error, "cannot listen on %s, port %u: %s", address, port,
-                            strerror(cause));
-    bool everywhere = !strcmp(address, "0.0.0.0") || !strcmp(address, "::");
+        return ES_FAIL_NULL(error, "cannot listen on %s, port %u: %s", host, port, strerror(cause));
+    address->port = MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_BIND_PORT)->port;
+    memcpy(address->token, server->token, sizeof server->token);
+    bool everywhere = !strcmp(host, "0.0.0.0") || !strcmp(host, "::");
     server->url = es_format(six && !everywhere ? "http://[%s]:%u/%s/" : "http://%s:%u/%s/",
-                            everywhere ? server->machine : address,
-                            MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_BIND_PORT)->port,
-                            server->token);
+                            everywhere ? server->machine : host, address->port, server->token);
     return es_steal(&server);
 }
 

@@ -30,8 +30,15 @@ typedef struct {
 
 typedef struct es_server es_server;
 
-/* `address` is numeric; port 0 is any free one. */
-es_server *es_server_start(es_site site, const char *address, unsigned port, es_error *error);
+enum { ES_TOKEN_LENGTH = 32 };
+
+typedef struct {
+    unsigned port;                   /* 0 for any free one */
+    char token[ES_TOKEN_LENGTH + 1]; /* "" for a new one */
+} es_address;
+
+/* `host` is numeric. What `address` leaves open is filled in. */
+es_server *es_server_start(es_site site, const char *host, es_address *address, es_error *error);
 void es_server_stop(es_server *server);
 ES_DESTRUCTOR(es_server, es_server_stop)
 

@@ -33,7 +33,7 @@ static void start_servers(void)
     for (size_t i = 0; i < ES_COUNT(servers); i++) {
         servers[i] =
             es_server_start(i < 2 ? es_listener_site(&listeners[i]) : es_operator_site(site),
-                            "127.0.0.1", 0, &error);
+                            "127.0.0.1", &(es_address){0}, &error);
         require(servers[i], &error);
     }
     atexit(stop_servers);

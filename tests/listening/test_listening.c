@@ -156,9 +156,47 @@ TEST(running_tests_are_pooled_by_label)
     assert_near(number(all, "sets.1.correct_percent"), 8.3, 0);
     assert_near(number(all, "tests.1.seed"), 2, 0);
     assert_string_equal(succeeds("grep -c ',\"Bo\",horizontal,2,' all/answers.csv").out, "24\n");
+    assert_near(number(all, "sets.0.by_listener.0.answers"), 17, 0);
+    assert_contains(succeeds("cat all/summary-by-listener.csv").out, "\n\"other\",\"Bo\",12,8.3,");
+    succeeds("! grep -r '[ab].sofa' all");
     fails(1, "named twice", "earshot listen 1 ./1 --results");
     fails(1, "one kind at a time",
           "earshot listen 4 a.sofa b.sofa --test delay --results && earshot listen 1 4 --results");
     fails(1, "listener's own test", "earshot listen 1 2 --results -o 3");
     fails(2, "give --results", "earshot listen 1 2");
+}
+
+TEST(a_copy_of_a_test_counts_once)
+{
+    es_error error;
+    write_sets();
+    ES_OWNED(es_listening) *test = take_test("c1", "a.sofa", 5);
+    succeeds("cp -r c1 c2");
+    require(es_listening_answer(test, 5, 0, NULL, &error), &error);
+    ES_OWNED(json_t) *once = answers("cp -r c1 c3 && earshot listen c2 c1 c3 --results --json");
+    assert_near(number(once, "answered"), 6, 0);
+    assert_near(number(once, "sets.0.listeners"), 1, 0);
+    ES_OWNED(es_listening) *copy = es_listening_open("c2", &(es_listening_options){0}, &error);
+    require(copy && es_listening_answer(copy, 5, 1, NULL, &error), &error);
+    fails(1, "went different ways after 5", "earshot listen c1 c2 --results");
+}
+
+TEST(pooled_results_under_codes_name_nobody)
+{
+    write_sets();
+    write_text("study.ini", "[study]\nversion = 1\n[codes]\nQuentin = X1\n");
+    succeeds("earshot export a.sofa --set ListenerShortName=Yorick -o yorick.sofa && earshot "
+             "publish yorick.sofa --study study.ini -o db");
+    ES_OWNED(es_listening) *first =
+        take_test("quentin", "a.sofa b.sofa --label own --label Quentin-fit", 24);
+    ES_OWNED(es_listening) *second =
+        take_test("y", "yorick.sofa --label own --listener Yorick", 12);
+    ES_OWNED(es_listening) *third = take_test("y2", "yorick.sofa --listener YORICK", 3);
+    succeeds("earshot listen quentin y y2 --results --study study.ini -o coded --json > all.json");
+    succeeds("! grep -riE 'quentin|yorick|[.]sofa|[0-9]{4}-[0-9]{2}-' coded all.json");
+    assert_contains(succeeds("cat coded/summary-by-listener.csv").out,
+                    "\n\"own\",\"S001\",12,100,");
+    succeeds("grep -q Yorick y/listening.json");
+    ES_OWNED(es_listening) *stranger = take_test("zed", "a.sofa", 1);
+    fails(1, "'zed' has no code", "earshot listen y zed --results --study study.ini");
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { mkdirSync, readFileSync, renameSync, rmdirSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, renameSync, rmdirSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { KEMAR, TABLET, assertFitsAndCanBeTouched, colourGap, dot, levelDb, listen, open, picture, readSofa, run, serve, sounds } from "./support.js";
 
@@ -90,4 +90,22 @@ test("a write that fails is not called saved, changes nothing, and is tried agai
   const link = await page.getByText("your whole set").getAttribute("href");
   assert.deepEqual(Buffer.from(await (await fetch(server.url + link)).arrayBuffer()), readFileSync("w/own-tuned.sofa"));
   await picture(page, "tune-own");
+});
+
+test("after a restart the open page sends its sliders and its volume, and offers no older file meanwhile", async () => {
+  const server = await serve("earshot", "tune", "r");
+  const { page } = await open(server.url);
+  const download = page.getByRole("link", { name: "Download" });
+  await download.waitFor();
+  await server.stop("SIGKILL");
+  await page.locator("#volume").press("ArrowRight");
+  await page.getByText("Not saved").waitFor();
+  await slider(page, 0).press("End");
+  await download.waitFor({ state: "hidden" });
+  cpSync("r", "copy", { recursive: true });
+  assert.notEqual(new URL((await serve("earshot", "tune", "copy")).url).pathname, new URL(server.url).pathname);
+  await serve("earshot", "tune", "r");
+  await saved(page);
+  assert.deepEqual([stored("r")[1], JSON.parse(readFileSync("r/tuning.json")).volume_db], [[3, 0, 0], -41]);
+  assert.ok(await download.isVisible() && await page.locator("#lost").isHidden());
 });

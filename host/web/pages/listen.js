@@ -30,7 +30,7 @@ function makeChoices() {
     part("choices").className = "dial";
     return makeDial(part("choices"), state.test, answer);
   }
-  part("task").textContent = "On headphones, play the two sounds. Do they come from the same place?";
+  part("task").textContent = "On headphones, play the two sounds. Do they come from the same place? The arrow keys and Enter work too.";
   part("choices").className = "row";
   const buttons = ["The same (S)", "Different (D)"].map((text, index) =>
     Object.assign(append(part("choices"), "button", text), { onclick: () => answer(index) }));
@@ -68,8 +68,11 @@ async function send(route, change) {
   player?.stop();
   put("resumed", "");
   show();
-  state = await ask(route, change) ?? await ask("state") ?? state;
+  const newer = await ask(route, change) ?? await ask("state");
+  state = newer ?? state;
   sending = false;
+  const what = route === "answer" ? ["Your answer", "stored"] : ["The answer", "taken back"];
+  put("unstored", state.trial !== trial ? "" : `${what[0]} ${newer ? "was not" : "may not have been"} ${what[1]}. Please try again.`);
   if (state.trial !== trial) heardAt = null;
   show();
   part("play").focus();
@@ -89,12 +92,14 @@ function guardKeys(event) {
   const pressed = event.type === "keydown";
   if (event.key === " " || (event.key === "Enter" && event.repeat)) event.preventDefault();
   if (event.key === " " && pressed && !event.repeat) play();
-  if (!pressed || !event.key.startsWith("Arrow") || event.target === part("volume") || choices.some((button) => button === event.target)) return;
+  if (!pressed || !event.key.startsWith("Arrow") || event.target === part("volume") || event.defaultPrevented) return;
   event.preventDefault();
-  choices[0].focus();
+  choices[Number(state.test === "delay" && ["ArrowRight", "ArrowDown"].includes(event.key))].focus();
 }
 
 part("play").onclick = play;
+// Whoever reaches the volume with Tab has the arrow keys for it; after a click they are for the answers again.
+part("volume").onclick = () => part("play").focus();
 part("back").onclick = () => send("take-back", { trial: state.trial - 1 });
 document.addEventListener("keydown", guardKeys);
 document.addEventListener("keyup", guardKeys);

@@ -1,6 +1,7 @@
 // Bursts of white noise through a pair of responses. Nothing sounds until it is asked to.
 import { ask, part } from "./page.js";
 
+const RETRY_MS = 1500;
 const RAMP_S = 0.01;
 const CROSSFADE_S = 0.015;
 
@@ -9,12 +10,28 @@ const CROSSFADE_S = 0.015;
 /**
  * Set the volume's slider as it was left, end it where a sound could clip, and store each change.
  * @param {{volume_db: number, most_volume_db: number}} state
+ * @param {(unsaved: boolean, failing: boolean) => void} tell whenever it is moved, stored or not stored
  */
-export function keepVolume({ volume_db: volume, most_volume_db: most }) {
+export function keepVolume({ volume_db: volume, most_volume_db: most }, tell = () => {}) {
   const slider = Object.assign(part("volume"), { min: String(Math.min(-60, most - 20)), max: String(most), value: String(volume) });
+  let stored = slider.value;
+  let sending = false;
   const show = () => Object.assign(part("decibels"), { textContent: `${slider.value} dB` });
-  slider.addEventListener("input", show);
-  slider.onchange = () => ask("volume", { volume_db: Number(slider.value) });
+  const send = async () => {
+    const { value } = slider;
+    if (sending || value === stored) return;
+    sending = true;
+    const saved = await ask("volume", { volume_db: Number(value) });
+    stored = saved ? value : "";
+    sending = false;
+    tell(slider.value !== stored, !saved);
+  };
+  slider.addEventListener("input", () => {
+    show();
+    tell(sending || slider.value !== stored, false);
+  });
+  slider.onchange = send;
+  setInterval(send, RETRY_MS);
   show();
 }
 

@@ -17,6 +17,7 @@ const unsaved = state.angles.map(() => [null, null, null]);
 /** Requests go one after another, so that the last change is the one that stays. */
 let asking = false;
 let failing = false;
+let volume = { unsaved: false, failing: false };
 
 const dial = makeDial(part("dial"), "median", (index) => {
   chosen = index;
@@ -40,8 +41,14 @@ function firstUnsaved() {
   return unsaved.findIndex((values) => values.some((value) => value !== null));
 }
 
+function isSaved() {
+  return firstUnsaved() < 0 && !volume.unsaved;
+}
+
+/** The files have only what is saved. */
 function sayIfSaved() {
-  put("saved", firstUnsaved() < 0 ? "Saved." : failing ? "Not saved. Trying again…" : "Saving…");
+  put("saved", isSaved() ? "Saved." : failing || volume.failing ? "Not saved. Trying again…" : "Saving…");
+  part("downloads").hidden = firstUnsaved() >= 0;
 }
 
 /**
@@ -111,7 +118,10 @@ part("reset").onclick = () => {
 part("equaliser").textContent = state.equalised ? "The headphones are equalised." : "The headphones are not equalised.";
 part("own").hidden = !state.own;
 bindKeys({ p: part("play"), c: part("compare") });
-keepVolume(state);
+keepVolume(state, (isUnsaved, isFailing) => {
+  volume = { unsaved: isUnsaved, failing: isFailing };
+  sayIfSaved();
+});
 setInterval(synchronise, POLL_MS);
-window.addEventListener("beforeunload", (event) => firstUnsaved() < 0 || event.preventDefault());
+window.addEventListener("beforeunload", (event) => isSaved() || event.preventDefault());
 show();
