@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
@@ -115,12 +116,23 @@ static bool cannot_write(const char *path, es_error *error)
                       strerror(errno), advice);
 }
 
+char *es_draft_stem(const char *path)
+{
+    enum { ENDING = 20 };
+    const char *name = basename(path);
+    size_t length = ES_MIN(strlen(name), NAME_MAX - ENDING);
+    while (length && (name[length] & 0xC0) == 0x80)
+        length--;
+    return es_format("%.*s", (int)(strlen(path) - strlen(name) + length), path);
+}
+
 char *es_draft_begin(const char *path, es_error *error)
 {
     struct stat status;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
         return ES_FAIL_NULL(error, "%s: this is a folder or a device; name a file to write", path);
-    ES_AUTO char *draft = es_format("%s.%ld.part", path, (long)gettid());
+    ES_AUTO char *stem = es_draft_stem(path);
+    ES_AUTO char *draft = es_format("%s.%ld.part", stem, (long)gettid());
     int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0666);
     if (file < 0) {
         cannot_write(path, error);

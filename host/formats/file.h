@@ -40,6 +40,9 @@ bool es_file_print(const char *path, void (*print)(const void *contents, FILE *o
 char *es_draft_begin(const char *path, es_error *error);
 bool es_draft_finish(const char *draft, const char *path, bool written, es_error *error);
 
+/* The path, with its last part cut short if a draft's ending would not fit; the caller frees it. */
+char *es_draft_stem(const char *path);
+
 /* Make a folder and its parents; remove one and all that it holds. */
 bool es_folder_make(const char *path, es_error *error);
 void es_folder_remove(const char *path);

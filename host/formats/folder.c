@@ -110,10 +110,11 @@ bool es_folder_write(const char *path,
     ES_AUTO char *folder = es_format("%s", path);
     for (size_t end = strlen(folder); end > 1 && folder[end - 1] == '/'; end--)
         folder[end - 1] = '\0';
-    remove_abandoned_drafts(folder);
+    ES_AUTO char *stem = es_draft_stem(folder);
+    remove_abandoned_drafts(stem);
     if (es_file_exists(folder) && !es_folder_is_empty(folder))
         return ES_FAIL(error, "%s: this exists already; name a new folder", folder);
-    ES_AUTO char *draft = es_format("%s.%ld.part", folder, (long)gettid());
+    ES_AUTO char *draft = es_format("%s.%ld.part", stem, (long)gettid());
     if (!es_folder_make(draft, error))
         return false;
     int hold = hold_draft(draft);

@@ -32,17 +32,6 @@ int es_netcdf_dimension(es_netcdf_writer *out, const char *name, size_t size)
     return id;
 }
 
-/* HDF5 does not recover from a failed write, so find out first whether the file will fit. */
-static int check_space(const char *draft, size_t bytes)
-{
-    int file = open(draft, O_WRONLY | O_CLOEXEC);
-    if (file < 0)
-        return errno;
-    int status = posix_fallocate(file, 0, (off_t)bytes);
-    close(file);
-    return status;
-}
-
 bool es_netcdf_write(const char *path, size_t bytes,
                      void (*fill)(es_netcdf_writer *out, const void *contents),
                      const void *contents, es_error *error)
@@ -50,18 +39,19 @@ bool es_netcdf_write(const char *path, size_t bytes,
     ES_AUTO char *draft = es_draft_begin(path, error);
     if (!draft)
         return false;
-    ES_AUTO char *absolute = realpath(draft, NULL);
-    es_netcdf_writer out = {.status = absolute ? NC_NOERR : errno};
-    if (absolute) {
+    int file = open(draft, O_RDWR | O_CLOEXEC);
+    /* HDF5 does not recover from a failed write, so find out first whether the file will fit. */
+    es_netcdf_writer out = {.status = file < 0 ? errno : posix_fallocate(file, 0, (off_t)bytes)};
+    if (out.status == NC_NOERR) {
         ES_LOCKED(es_netcdf_mutex());
-        out.status = check_space(draft, bytes);
-        if (out.status == NC_NOERR)
-            out.status = nc_create(absolute, NC_NETCDF4 | NC_CLOBBER, &out.file);
+        ES_AUTO char *name = es_netcdf_name(file);
+        out.status = nc_create(name, NC_NETCDF4 | NC_CLOBBER, &out.file);
         if (out.status == NC_NOERR) {
             fill(&out, contents);
             es_netcdf_note(&out, nc_close(out.file));
         }
     }
+    close(file);
     if (out.status != NC_NOERR)
         es_error_set_as(error, es_code_of_errno(out.status), "%s: cannot write it: %s", path,
                         nc_strerror(out.status));

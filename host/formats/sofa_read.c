@@ -1,6 +1,8 @@
 /* Read a SOFA file through netCDF. */
+#include <fcntl.h>
 #include <netcdf.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "dsp/arrival.h"
 #include "dsp/filter.h"
@@ -207,9 +209,10 @@ static bool open_file(const char *path, int *file, es_error *error)
 {
     if (!es_file_check(path, error))
         return false;
-    /* netCDF would take some relative names for addresses on the network. */
-    ES_AUTO char *absolute = realpath(path, NULL);
-    int status = absolute ? nc_open(absolute, NC_NOWRITE, file) : NC_ENOTNC;
+    int own = open(path, O_RDONLY | O_CLOEXEC);
+    ES_AUTO char *name = es_netcdf_name(own);
+    int status = own >= 0 ? nc_open(name, NC_NOWRITE, file) : NC_ENOTNC;
+    close(own);
     return status == NC_NOERR ||
            ES_FAIL(error, "%s: not a SOFA file, or a damaged one (%s)", path, nc_strerror(status));
 }

@@ -54,3 +54,17 @@ TEST(a_damaged_model_is_refused)
           "conv=notrunc; earshot info m");
     fails(1, "newer", "printf '\\011' | dd of=m bs=1 seek=16 conv=notrunc; earshot info m");
 }
+
+TEST(any_name_that_the_system_allows_is_written_and_read)
+{
+    static const char *const names[] = {"a\\b",   "c:\\d",  "#mode=zarr", "[x]y?z",
+                                        " e\nf ", "\xff%s", "file:ab",    "$(printf %0250d 0)"};
+    succeeds("earshot export \"$SOURCE/tests/formats/samples/session-1.sofa\" -o plain.sofa");
+    for (size_t i = 0; i < ES_COUNT(names); i++)
+        succeeds(
+            "n=\"%s\"; mkdir -p \"odd/$n\" && earshot export plain.sofa -o \"odd/$n/$n.sofa\" && "
+            "earshot export \"odd/$n/$n.sofa\" -o \"odd/$n/$n.wav/\" --format wav && "
+            "cp \"odd/$n/$n.sofa\" copy.sofa && mysofa2json copy.sofa > /dev/null && "
+            "[ $(find odd -type f -name '*.sofa' -printf . | wc -c) = 1 ] && rm -r odd",
+            names[i]);
+}
