@@ -78,9 +78,10 @@ ES_WIDE static void filter_blocks(double *out, size_t length, const double *x, c
         quad sums[BLOCK / 4] = {0};
         for (size_t tap = 0; tap < count; tap++) {
             const quad *from = (const quad *)(x + first - tap * spacing);
+            const quad weight = {taps[tap], taps[tap], taps[tap], taps[tap]};
 #pragma GCC unroll 8
             for (size_t i = 0; i < BLOCK / 4; i++)
-                sums[i] += taps[tap] * from[i];
+                sums[i] += weight * from[i];
         }
         memcpy(out + first, sums, sizeof sums);
     }

@@ -15,7 +15,15 @@ static const snd_pcm_format_t formats[] = {SND_PCM_FORMAT_S32_LE, SND_PCM_FORMAT
                                            SND_PCM_FORMAT_S24_LE, SND_PCM_FORMAT_FLOAT_LE,
                                            SND_PCM_FORMAT_S16_LE};
 
-static void say_nothing(const char *file, int line, const char *function, int code,
+#if SND_LIB_VERSION >= 0x01020f
+#define SET_LOG snd_lib_log_set_local
+#define LOG_KIND int priority __attribute__((unused)), int part __attribute__((unused)),
+#else
+#define SET_LOG snd_lib_error_set_local
+#define LOG_KIND
+#endif
+
+static void say_nothing(LOG_KIND const char *file, int line, const char *function, int code,
                         const char *format, va_list arguments)
 {
     (void)file;
@@ -28,7 +36,7 @@ static void say_nothing(const char *file, int line, const char *function, int co
 
 void es_alsa_quiet(void)
 {
-    snd_lib_error_set_local(say_nothing);
+    SET_LOG(say_nothing);
 }
 
 static bool choose_access(es_pcm *pcm, snd_pcm_hw_params_t *choices, es_error *error)

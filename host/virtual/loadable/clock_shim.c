@@ -128,16 +128,21 @@ void es_shim_set_dtr(int file, bool raised)
         ask(ES_CLOCK_SET_DTR, raised, 0);
 }
 
+#define CLOCK_GETTIME TIMED("clock_gettime", "__clock_gettime64")
+#define NANOSLEEP TIMED("nanosleep", "__nanosleep64")
+#define CLOCK_NANOSLEEP TIMED("clock_nanosleep", "__clock_nanosleep_time64")
+#define COND_CLOCKWAIT TIMED("pthread_cond_clockwait", "__pthread_cond_clockwait64")
+
 /* These carry the C library's names only in the object file. */
-int shim_time(clockid_t which, struct timespec *time) __asm__("clock_gettime");
-int shim_sleep(const struct timespec *span, struct timespec *left) __asm__("nanosleep");
+int shim_time(clockid_t which, struct timespec *time) __asm__(CLOCK_GETTIME);
+int shim_sleep(const struct timespec *span, struct timespec *left) __asm__(NANOSLEEP);
 int shim_sleep_on(clockid_t which, int flags, const struct timespec *time,
-                  struct timespec *left) __asm__("clock_nanosleep");
+                  struct timespec *left) __asm__(CLOCK_NANOSLEEP);
 int shim_poll(struct pollfd *files, nfds_t count, int timeout_ms) __asm__("poll");
 int shim_poll_checked(struct pollfd *files, nfds_t count, int timeout_ms,
                       size_t size) __asm__("__poll_chk");
 int shim_condition(pthread_cond_t *condition, pthread_mutex_t *lock, clockid_t which,
-                   const struct timespec *until) __asm__("pthread_cond_clockwait");
+                   const struct timespec *until) __asm__(COND_CLOCKWAIT);
 int shim_create(pthread_t *id, const pthread_attr_t *attributes, void *(*run)(void *),
                 void *argument) __asm__("pthread_create");
 int shim_join(pthread_t id, void **result) __asm__("pthread_join");
@@ -155,7 +160,7 @@ static int64_t whole_ms(const struct timespec *time)
 int shim_time(clockid_t which, struct timespec *time)
 {
     if (rig < 0 || which != CLOCK_MONOTONIC)
-        return NEXT(clock_gettime, int, clockid_t, struct timespec *)(which, time);
+        return NEXT(CLOCK_GETTIME, int, clockid_t, struct timespec *)(which, time);
     if (++readings > MOST_READINGS)
         ask(ES_CLOCK_WAIT, *now_ms + 1, 0);
     int64_t ms = *now_ms;
@@ -170,7 +175,7 @@ int shim_sleep(const struct timespec *span, struct timespec *left)
     int status = 0;
     if (rig < 0 || child != NO_CHILD) {
         ask(ES_CLOCK_GO_AWAY, 0, 0);
-        status = NEXT(nanosleep, int, const struct timespec *, struct timespec *)(span, left);
+        status = NEXT(NANOSLEEP, int, const struct timespec *, struct timespec *)(span, left);
     }
     if (rig >= 0)
         ask(ES_CLOCK_WAIT, child == CHILD_AT_WORK ? 0 : *now_ms + whole_ms(span), 0);
@@ -180,7 +185,7 @@ int shim_sleep(const struct timespec *span, struct timespec *left)
 int shim_sleep_on(clockid_t which, int flags, const struct timespec *time, struct timespec *left)
 {
     if (rig < 0 || which != CLOCK_MONOTONIC)
-        return NEXT(clock_nanosleep, int, clockid_t, int, const struct timespec *,
+        return NEXT(CLOCK_NANOSLEEP, int, clockid_t, int, const struct timespec *,
                     struct timespec *)(which, flags, time, left);
     ask(ES_CLOCK_WAIT, whole_ms(time) + (flags & TIMER_ABSTIME ? 0 : *now_ms), 0);
     return 0;
@@ -188,7 +193,7 @@ int shim_sleep_on(clockid_t which, int flags, const struct timespec *time, struc
 
 pid_t shim_waitpid(pid_t process, int *status, int options)
 {
-    pid_t ended = NEXT(waitpid, pid_t, pid_t, int *, int)(process, status, options);
+    pid_t ended = NEXT("waitpid", pid_t, pid_t, int *, int)(process, status, options);
     child = ended != 0 ? NO_CHILD : child == NO_CHILD ? CHILD_AT_WORK : child;
     return ended;
 }
@@ -196,7 +201,7 @@ pid_t shim_waitpid(pid_t process, int *status, int options)
 int shim_kill(pid_t process, int number)
 {
     child = child == CHILD_AT_WORK ? CHILD_SIGNALLED : child;
-    return NEXT(kill, int, pid_t, int)(process, number);
+    return NEXT("kill", int, pid_t, int)(process, number);
 }
 
 static uint32_t wakes_of(int file)
@@ -209,7 +214,7 @@ static uint32_t wakes_of(int file)
 /* The card's file ticks in real time, so it counts as ready only when the rig has woken us. */
 static int look(struct pollfd *files, nfds_t count, int timeout_ms, bool card_ready)
 {
-    int ready = NEXT(poll, int, struct pollfd *, nfds_t, int)(files, count, timeout_ms);
+    int ready = NEXT("poll", int, struct pollfd *, nfds_t, int)(files, count, timeout_ms);
     for (struct pollfd *one = files; ready >= 0 && rig >= 0 && one < files + count; one++) {
         if (one->fd >= 0 && one->fd < MOST_CARD_FILES && card_files[one->fd]) {
             ready += card_ready - (one->revents != 0);
@@ -251,7 +256,7 @@ int shim_condition(pthread_cond_t *condition, pthread_mutex_t *lock, clockid_t w
                    const struct timespec *until)
 {
     if (rig < 0 || which != CLOCK_MONOTONIC)
-        return NEXT(pthread_cond_clockwait, int, pthread_cond_t *, pthread_mutex_t *, clockid_t,
+        return NEXT(COND_CLOCKWAIT, int, pthread_cond_t *, pthread_mutex_t *, clockid_t,
                     const struct timespec *)(condition, lock, which, until);
     int64_t end_ms = whole_ms(until);
     int64_t slice_end_ms = *now_ms + CONDITION_SLICE_MS;
@@ -280,7 +285,7 @@ int shim_create(pthread_t *id, const pthread_attr_t *attributes, void *(*run)(vo
                 void *argument)
 {
     int (*create)(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *) =
-        NEXT(pthread_create, int, pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
+        NEXT("pthread_create", int, pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
     if (rig < 0)
         return create(id, attributes, run, argument);
     launch *work = malloc(sizeof *work);
@@ -315,5 +320,5 @@ int shim_join(pthread_t id, void **result)
     if (entry)
         ask(ES_CLOCK_AWAIT_THREAD, entry->number, 0);
     free(entry);
-    return NEXT(pthread_join, int, pthread_t, void **)(id, result);
+    return NEXT("pthread_join", int, pthread_t, void **)(id, result);
 }

@@ -32,10 +32,13 @@ static const char *entry_for(const char *path)
                : path;
 }
 
+#define OPEN SIZED("open", "open64")
+#define LSTAT TIMED(SIZED("lstat", "lstat64"), "__lstat64_time64")
+
 /* These carry the C library's names only in the object file. */
-int shim_open(const char *path, int flags, mode_t mode) __asm__("open");
-int shim_open_checked(const char *path, int flags) __asm__("__open_2");
-int shim_lstat(const char *path, void *status) __asm__("lstat");
+int shim_open(const char *path, int flags, mode_t mode) __asm__(OPEN);
+int shim_open_checked(const char *path, int flags) __asm__(SIZED("__open_2", "__open64_2"));
+int shim_lstat(const char *path, void *status) __asm__(LSTAT);
 int shim_lstat_versioned(int version, const char *path, void *status) __asm__("__lxstat");
 ssize_t shim_readlink(const char *path, char *target, size_t size) __asm__("readlink");
 int shim_connect(int file, const void *address, socklen_t size) __asm__("connect");
@@ -48,7 +51,7 @@ char *shim_realpath(const char *path, char *resolved)
     if (!resolved && shim_readlink(path, target, sizeof target - 1) > 0 &&
         terminal_for(target) != target)
         return strdup(target);
-    return NEXT(realpath, char *, const char *, char *)(path, resolved);
+    return NEXT("realpath", char *, const char *, char *)(path, resolved);
 }
 
 int shim_open(const char *path, int flags, mode_t mode)
@@ -56,7 +59,7 @@ int shim_open(const char *path, int flags, mode_t mode)
     bool table = terminal_for(path) == getenv(ES_TERMINAL_VARIABLE);
     if (table)
         es_shim_before_port();
-    int file = NEXT(open, int, const char *, int, ...)(es_shim_control_for(terminal_for(path)),
+    int file = NEXT(OPEN, int, const char *, int, ...)(es_shim_control_for(terminal_for(path)),
                                                        flags, mode);
     if (table)
         es_shim_after_port(file);
@@ -81,7 +84,7 @@ int shim_connect(int file, const void *address, socklen_t size)
         es_shim_before_port();
         es_shim_after_port(file);
     }
-    return NEXT(connect, int, int, const void *, socklen_t)(file, address, size);
+    return NEXT("connect", int, int, const void *, socklen_t)(file, address, size);
 }
 
 int shim_open_checked(const char *path, int flags)
@@ -91,7 +94,7 @@ int shim_open_checked(const char *path, int flags)
 
 int shim_lstat(const char *path, void *status)
 {
-    return NEXT(lstat, int, const char *, void *)(entry_for(path), status);
+    return NEXT(LSTAT, int, const char *, void *)(entry_for(path), status);
 }
 
 int shim_lstat_versioned(int version, const char *path, void *status)
@@ -102,7 +105,7 @@ int shim_lstat_versioned(int version, const char *path, void *status)
 
 ssize_t shim_readlink(const char *path, char *target, size_t size)
 {
-    return NEXT(readlink, ssize_t, const char *, char *, size_t)(entry_for(path), target, size);
+    return NEXT("readlink", ssize_t, const char *, char *, size_t)(entry_for(path), target, size);
 }
 
 int ioctl(int file, unsigned long request, ...)
@@ -111,7 +114,7 @@ int ioctl(int file, unsigned long request, ...)
     va_start(arguments, request);
     void *argument = va_arg(arguments, void *);
     va_end(arguments);
-    int status = NEXT(ioctl, int, int, unsigned long, ...)(file, request, argument);
+    int status = NEXT("ioctl", int, int, unsigned long, ...)(file, request, argument);
     if (status != -1 || errno != ENOTTY)
         return status;
     if (request != TIOCMGET && request != TIOCMBIS && request != TIOCMBIC)

@@ -4,12 +4,26 @@
 
 #include <dlfcn.h>
 #include <stdbool.h>
+#include <time.h>
+
+/* On a 32-bit system with 64-bit times or file sizes, the C library has other names for some calls.
+ */
+#if defined(__USE_TIME_BITS64) && __TIMESIZE == 32
+#define TIMED(usual, wide) wide
+#else
+#define TIMED(usual, wide) usual
+#endif
+#if defined(__USE_FILE_OFFSET64) && __WORDSIZE == 32
+#define SIZED(usual, wide) wide
+#else
+#define SIZED(usual, wide) usual
+#endif
 
 /* The C library's function of this name, looked up once. */
 #define NEXT(name, result, ...)                                                                    \
     ({                                                                                             \
         static void *_Atomic found_;                                                               \
-        found_ = found_ ? found_ : dlsym(RTLD_NEXT, #name);                                        \
+        found_ = found_ ? found_ : dlsym(RTLD_NEXT, name);                                         \
         (result(*)(__VA_ARGS__))(void *) found_;                                                   \
     })
 

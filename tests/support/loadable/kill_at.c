@@ -32,7 +32,7 @@ int killing_poll(void *files, unsigned long count, int timeout_ms)
     static atomic_long calls;
     if (is_due("KILL_AT_WAIT", &calls))
         raise(SIGKILL);
-    return NEXT(poll, int, void *, unsigned long, int)(files, count, timeout_ms);
+    return NEXT("poll", int, void *, unsigned long, int)(files, count, timeout_ms);
 }
 
 /* A sound goes out in many writes. Only those at its beginning count, or the others would crowd out
@@ -43,7 +43,7 @@ ssize_t killing_write(int file, const void *bytes, size_t size)
     bool due = fstat(file, &status) == 0 && S_ISREG(status.st_mode) && status.st_size < 10000 &&
                size > 1000 && is_write_due();
     ssize_t written =
-        NEXT(write, ssize_t, int, const void *, size_t)(file, bytes, due ? size / 2 : size);
+        NEXT("write", ssize_t, int, const void *, size_t)(file, bytes, due ? size / 2 : size);
     if (due)
         raise(SIGKILL);
     return written;
@@ -53,12 +53,12 @@ int killing_flush(int file)
 {
     if (is_write_due())
         raise(SIGKILL);
-    return NEXT(fsync, int, int)(file);
+    return NEXT("fsync", int, int)(file);
 }
 
 int killing_rename(const char *from, const char *to)
 {
     if (is_write_due())
         raise(SIGKILL);
-    return NEXT(rename, int, const char *, const char *)(from, to);
+    return NEXT("rename", int, const char *, const char *)(from, to);
 }
