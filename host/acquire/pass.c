@@ -11,8 +11,7 @@
 #define TABLE_POLL_S 0.04
 #define STEPPED_SHARE 0.5 /* of the time for which a stepped run sounds at the most */
 #define LAST_ANGLE_S 1.0  /* for the table's angle at the recording's end to come in */
-#define ARRIVED_DEG 0.1
-#define SLIP_DEG 0.3 /* by which an angle may go beyond what the speed allows */
+#define SLIP_DEG 0.3      /* by which an angle may go beyond what the speed allows */
 
 typedef struct {
     es_run *run;
@@ -77,9 +76,11 @@ void es_pass_show(es_run *run, const es_pass *pass, const es_standing *standing,
 static void note_angle(watch *seen, const es_table_status *status)
 {
     const es_rig *rig = seen->run->recorder->rig;
-    double reach_deg =
-        1.2 * es_rig_pace(rig).speed_deg_s * (status->at_s - seen->angle_s) + SLIP_DEG;
-    if (!(fabs(status->angle_deg - seen->angle_deg) <= reach_deg))
+    double speed_deg_s = es_rig_pace(rig).speed_deg_s;
+    double reach_deg = 1.2 * speed_deg_s * (status->at_s - seen->angle_s + 2 * status->doubt_s) +
+                       SLIP_DEG + status->step_deg;
+    if (!es_table_is_timely(status, speed_deg_s) ||
+        !(fabs(status->angle_deg - seen->angle_deg) <= reach_deg))
         return;
     seen->angle_deg = status->angle_deg;
     seen->angle_s = status->at_s;
@@ -101,8 +102,7 @@ static bool follow_table(watch *seen, bool sounding, es_error *error)
         return false;
     note_angle(seen, &status);
     recorder->angle_deg = seen->angle_deg;
-    seen->arrived = seen->gliding && !status.moving &&
-                    fabs(status.angle_deg - seen->pass->to_deg) < ARRIVED_DEG;
+    seen->arrived = seen->gliding && es_table_is_at(&status, seen->pass->to_deg);
     if (seen->gliding || !sounding)
         return true;
     seen->gliding = true;

@@ -8,7 +8,6 @@
 #include "core/parallel.h"
 
 #define WAIT_S 0.02
-#define LONGEST_TABLE_GAP_S 0.75 /* over which a steady turn can be believed */
 
 struct es_stretches {
     es_stretch_setup setup;
@@ -64,7 +63,7 @@ static es_sound *fetch(const es_stretches *work, const stretch *cut, double *sta
     bool tracked =
         !recorder->tracker || es_trail_end_s(es_tracker_trail(recorder->tracker)) >= end_s;
     bool followed = !work->setup.table || es_trail_end_s(work->setup.table) >= end_s;
-    return (tracked && followed) || es_now_s() > end_s + LONGEST_TABLE_GAP_S
+    return (tracked && followed) || es_now_s() > end_s + ES_LONGEST_TABLE_GAP_S
                ? es_audio_piece(recorder->audio, cut->first, cut->frames)
                : NULL;
 }
@@ -76,7 +75,7 @@ static es_finding judge(es_stretches *work, es_take *take, const es_sound *raw, 
     bool tracked = es_recorder_track(run->recorder, &take->track, start_s, length_s);
     bool followed = !work->setup.table ||
                     es_track_follow_table(&take->track, work->setup.table, start_s, length_s) <
-                        LONGEST_TABLE_GAP_S;
+                        ES_LONGEST_TABLE_GAP_S;
     take->track.pass = work->pass;
     if (followed && (tracked || (run->waived >> ES_VERDICT_UNTRACKED & 1))) {
         take->track.tracked = tracked ? take->track.tracked : ES_NOT_TRACKED;

@@ -78,12 +78,13 @@ static bool conclude(es_run *run, const es_pass *pass, const es_standing *standi
                               ? es_format("the subject has not turned for %g s", ES_STILL_S)
                               : es_format("the time is up");
     if (!standing->done && !standing->more)
-        return ES_FAIL_AS(
-            error, ES_ERROR_TAKE, "no direction was covered: %s",
-            standing->still ? "the subject did not turn. Have them turn to their left, right "
-                              "round, and nod as they go"
-                            : "the sound does not bear out the tracker. Fix that to the head, and "
-                              "have the subject turn right round and nod");
+        return ES_FAIL_AS(error, ES_ERROR_TAKE, "no direction was covered: %s",
+                          standing->still
+                              ? "the subject did not turn. Have them turn to their left, right "
+                                "round, and nod as they go"
+                              : "the sound does not bear out the tracker. Try that with 'earshot "
+                                "check', fix it to the head, and "
+                                "have the subject turn right round and nod");
     if (!standing->enough)
         es_note(run->recorder->person,
                 "%s, with %zu of %zu directions missing; " ES_ADVICE_GO_ON ", or "

@@ -1,9 +1,13 @@
 /* Whether the table answers, finds its home, holds its platter and obeys its stop button. */
 #include "diagnose/steps.h"
+#include "rig/pace.h"
 
 #define PRESSING_S 20.0
 #define SWING_DEG 15.0
 #define BOUNCING_S 0.1
+#define GLIDE_DEG 40.0
+#define GLIDE_POLL_S 0.04
+#define SPARE_S 4.0
 
 enum { MOST_ASKINGS = 3 };
 
@@ -30,6 +34,54 @@ bool es_try_table(es_diagnosis *in, es_error *error)
     json_t *settings = es_table_settings(table, NULL, NULL, &ignored);
     json_object_set_new(figures, "settings", settings ? settings : json_null());
     return true;
+}
+
+static bool follow_glide(es_recorder *recorder, double speed_deg_s, double *longest_gap_s,
+                         bool *arrived, es_error *error)
+{
+    double told_s = es_now_s();
+    es_table_status status;
+    if (!es_table_glide(recorder->table, GLIDE_DEG, speed_deg_s, error))
+        return false;
+    for (double end_s = told_s + GLIDE_DEG / speed_deg_s + SPARE_S; !*arrived && es_now_s() < end_s;
+         es_sleep_s(GLIDE_POLL_S)) {
+        if (!es_keep_going(recorder->person, error) ||
+            !es_table_follow(recorder->table, &status, error))
+            return false;
+        *longest_gap_s = fmax(*longest_gap_s, es_now_s() - told_s);
+        told_s = es_table_is_timely(&status, speed_deg_s) ? es_now_s() : told_s;
+        *arrived = es_table_is_at(&status, GLIDE_DEG);
+    }
+    return true;
+}
+
+bool es_try_glide(es_diagnosis *in, es_error *error)
+{
+    static const char remedy[] = "Mend that, or measure in steps.";
+    es_recorder *recorder = in->recorder;
+    double speed_deg_s = es_rig_pace(in->rig).speed_deg_s;
+    double gap_s = 0;
+    bool arrived = false;
+    if (!es_table_allows(recorder->table, speed_deg_s, error)) {
+        if (es_error_code(error) == ES_ERROR_INPUT)
+            es_judge(in, "turn", false, remedy, "%s", error->message);
+        return es_error_code(error) == ES_ERROR_INPUT;
+    }
+    if (!es_recorder_turn(recorder, 0, error) ||
+        !es_table_end_glide(recorder->table,
+                            follow_glide(recorder, speed_deg_s, &gap_s, &arrived, error), error))
+        return false;
+    recorder->angle_deg = GLIDE_DEG;
+    if (!arrived)
+        es_judge(in, "turn", false, "Raise the table's acceleration, or turn_s.",
+                 "the table did not turn %g degrees in time", GLIDE_DEG);
+    es_put_figure(
+        es_judge(in, "turn", gap_s < ES_LONGEST_TABLE_GAP_S,
+                 "Connect the table by a cable, raise turn_s, or measure in steps.",
+                 "at %.1f degrees a second, the table told its angle at least every %.2f s",
+                 speed_deg_s, gap_s),
+        "longest_gap_s", gap_s, 3);
+    return es_recorder_turn(recorder, 0, error);
 }
 
 static bool have_button_released(es_recorder *recorder, es_error *error)

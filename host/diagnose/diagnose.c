@@ -19,10 +19,10 @@
 enum { FORMAT_VERSION = 1 };
 
 /* As they are listed; the rooms follow. */
-static const char *const order[] = {"card",     "mixer",      "inputs", "outputs",   "elevations",
-                                    "polarity", "crosstalk",  "noise",  "hum",       "distortion",
-                                    "gain",     "latency",    "table",  "direction", "scale",
-                                    "home",     "stop-button"};
+static const char *const order[] = {
+    "card",  "mixer", "inputs",     "outputs",     "elevations", "polarity", "crosstalk",
+    "noise", "hum",   "distortion", "gain",        "latency",    "table",    "direction",
+    "scale", "home",  "turn",       "stop-button", "tracker"};
 
 static void judge_card(es_diagnosis *in, json_t *record)
 {
@@ -36,12 +36,12 @@ static void judge_card(es_diagnosis *in, json_t *record)
              es_json_number(json_object_get(card, "capture"), "channels"), in->rig->audio.rate_hz,
              es_json_string(playback, "format"),
              json_is_true(json_object_get(card, "real_time")) ? "with" : "without");
-    if (json_array_size(hazards))
-        es_judge(in, "mixer", false, "Switch it off, as with alsamixer.", "%s",
-                 json_string_value(json_array_get(hazards, 0)));
+    ES_AUTO char *found = es_json_join(hazards, "; ");
+    if (*found)
+        es_judge(in, "mixer", false, "Switch that off, as with alsamixer.", "%s", found);
     else if (json_object_size(mixer))
         es_judge(in, "mixer", true, NULL,
-                 "no automatic gain or input monitoring among its %zu controls",
+                 "no automatic gain, filter or input monitoring among its %zu controls",
                  json_object_size(mixer));
     es_skip(in, "mixer", "this device shows none; look at the card's own knobs");
 }
@@ -75,17 +75,23 @@ static bool try_sound(es_diagnosis *in, es_error *error)
     return done;
 }
 
+static bool has_turn(const es_rig *rig)
+{
+    return rig->plan.continuous && rig->table.driver != ES_MANUAL_TABLE;
+}
+
 static bool try_motion(es_diagnosis *in, es_error *error)
 {
     bool heard = in->heard[in->nearest_level];
     ES_AUTO es_tour *tour = heard ? es_try_turning(in, error) : NULL;
-    return (tour || !heard) && es_try_stop_button(in, error) &&
-           (!tour || es_judge_turning(in, tour, error));
+    return (tour || !heard) && (!has_turn(in->rig) || es_try_glide(in, error)) &&
+           es_try_stop_button(in, error) && (!tour || es_judge_turning(in, tour, error));
 }
 
 static bool try_all(es_diagnosis *in, es_error *error)
 {
-    return es_recorder_request(in->recorder, "empty-chair",
+    return (!in->rig->tracker.driver || es_try_tracker(in, error)) &&
+           es_recorder_request(in->recorder, "empty-chair",
                                "See that the chair is empty and stays so, and that nothing is in "
                                "its way. The table will turn, and sweeps will play.",
                                error) &&
@@ -125,7 +131,9 @@ static void conclude(es_diagnosis *in, const es_error *failure, json_t *record)
                              : "it needs the table";
     ES_OWNED(json_t) *listed = json_object();
     for (size_t i = 0; i < ES_COUNT(order); i++) {
-        if (in->rig->loudspeaker_count == 1 && !strcmp(order[i], "elevations"))
+        if ((in->rig->loudspeaker_count == 1 && !strcmp(order[i], "elevations")) ||
+            (!has_turn(in->rig) && !strcmp(order[i], "turn")) ||
+            (!in->rig->tracker.driver && !strcmp(order[i], "tracker")))
             continue;
         es_skip(in, order[i], reason);
         json_object_set(listed, order[i], es_result_of(in, order[i]));

@@ -5,6 +5,7 @@
 
 #include "diagnose/findings.h"
 
+bool es_try_tracker(es_diagnosis *in, es_error *error);
 bool es_try_table(es_diagnosis *in, es_error *error);
 
 /* `found` is whether both microphones are. */
@@ -18,6 +19,8 @@ bool es_try_signal(es_diagnosis *in, es_error *error);
  * and the second has the microphones moved. */
 typedef struct es_tour es_tour;
 es_tour *es_try_turning(es_diagnosis *in, es_error *error);
+/* A piece of a turn without a stop, at the planned speed. */
+bool es_try_glide(es_diagnosis *in, es_error *error);
 bool es_try_stop_button(es_diagnosis *in, es_error *error);
 bool es_judge_turning(es_diagnosis *in, const es_tour *tour, es_error *error);
 

@@ -74,6 +74,7 @@ static const es_ini_key keys[] = {
     CHOICE("tracker", "driver", tracker.driver, "none, osc, opentrack, serial"),
     TEXT("tracker", "address", tracker.address),
     TEXT("tracker", "port", tracker.port),
+    CHOICE("tracker", "unit", tracker.unit, "degrees, radians, turns"),
     WHOLE("tracker", "baud", tracker.baud, 1200, 2000000),
     CHOICE("plan", "motion", plan.continuous, "stepped, continuous"),
     NUMBER("plan", "turn_s", plan.turn_s, 10, 360),

@@ -94,6 +94,7 @@ typedef struct {
         char address[ES_INI_TEXT_SIZE];
         char port[ES_INI_TEXT_SIZE];
         int baud;
+        int unit; /* of its angles; zero for degrees */
     } tracker;
     char operator_command[ES_INI_TEXT_SIZE];
     char *path;

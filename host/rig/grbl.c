@@ -10,6 +10,7 @@
 #define REPORT_PERIOD_S 0.1 /* GRBL asks for no more than ten reports a second */
 #define PATIENCE_S                                                                                 \
     0.3 /* before an interruption counts, so that no answer is left for the next order */
+#define BRAKING_S 15.0
 #define OFF_COURSE_DEG 1.0
 #define MM_PER_INCH 25.4
 
@@ -40,6 +41,7 @@ static bool read_report(es_grbl *grbl, int axis, const char *line)
     if (line[strlen(line) - 1] != '>' || (isnan(machine) && isnan(work)))
         return false;
     snprintf(grbl->state, sizeof grbl->state, "%.*s", (int)strcspn(line + 1, "|"), line + 1);
+    grbl->reports++;
     grbl->reports_machine = isnan(work);
     grbl->reported = isnan(work) ? machine : work;
     grbl->work_offset = isnan(offset) ? grbl->work_offset : offset;
@@ -61,6 +63,8 @@ static void read_news(es_grbl *grbl, const char *line)
         grbl->settings[setting] = number_after(end, "=", 0);
     if (!strncasecmp(line, "$/stepping/idle_ms=", 19))
         grbl->settings[ES_GRBL_IDLE_DELAY] = number_after(line, "=", 0);
+    if (!strncasecmp(line, "$/axes/", 7) && strcasestr(line, "/pulloff_mm="))
+        grbl->settings[ES_GRBL_PULL_OFF] = number_after(line, "=", 0);
     if (strcasestr(line, "GrblHAL") || strstr(line, "FluidNC"))
         grbl->kin = strstr(line, "FluidNC") ? ES_GRBL_FLUIDNC : ES_GRBL_HAL;
     if (alarm && !(grbl->kin == ES_GRBL_HAL && alarm == HAL_UNHOMED) &&
@@ -73,6 +77,7 @@ static void read_news(es_grbl *grbl, const char *line)
         snprintf(grbl->options, sizeof grbl->options, "%.*s", (int)strcspn(line + 5, ",]"),
                  line + 5);
     if (!strncmp(line, "[GC:", 4)) {
+        grbl->told_modes = true;
         grbl->modal_feed = in_mm(grbl, number_after(line, " F", 0));
         grbl->modal_speed = number_after(line, " S", 0);
     }
@@ -162,15 +167,48 @@ bool es_grbl_open(es_table *table, es_error *error)
     return true;
 }
 
+/* While it brakes from a jog it reads no line, but still reports. */
+static bool await_answer(es_table *table, double seconds, line_kind *came, es_error *error)
+{
+    const es_grbl *grbl = es_grbl_of(table);
+    bool waits = es_grbl_is(grbl, "Jog");
+    if (!listen_for(table, ANSWER, seconds, came, error))
+        return false;
+    for (double end_s = es_now_s() + BRAKING_S;
+         waits && !*came && !grbl->alarm && es_now_s() < end_s;) {
+        long before = grbl->reports;
+        bool jogged = es_grbl_is(grbl, "Jog");
+        if (!es_link_write(table->link, "?", error) ||
+            !listen_for(table, ANSWER, ES_GRBL_REPLY_S / 4, came, error))
+            return false;
+        waits = jogged && grbl->reports > before;
+    }
+    return true;
+}
+
+/* One "ok" is like another. That which follows the modes is known to be the last. */
+static bool get_in_step(es_table *table, line_kind *came, es_error *error)
+{
+    es_grbl *grbl = es_grbl_of(table);
+    grbl->told_modes = false;
+    bool sound = es_link_write(table->link, "$G\n", error);
+    for (*came = ANSWER; sound && *came && !grbl->told_modes;)
+        sound = await_answer(table, ES_GRBL_REPLY_S, came, error);
+    return sound;
+}
+
 static bool exchange(es_table *table, const char *command, double seconds, es_error *error)
 {
     es_grbl *grbl = es_grbl_of(table);
     ES_AUTO char *line = es_format("%s\n", command);
-    line_kind came = OTHER;
-    if (grbl->answers && !grbl->alarm &&
-        (!es_link_write(table->link, line, error) ||
-         !listen_for(table, ANSWER, seconds, &came, error)))
+    line_kind came = grbl->answers && !grbl->alarm ? ANSWER : OTHER;
+    bool in_step = grbl->in_step;
+    grbl->in_step = false;
+    if ((came && !in_step && !get_in_step(table, &came, error)) ||
+        (came &&
+         (!es_link_write(table->link, line, error) || !await_answer(table, seconds, &came, error))))
         return false;
+    grbl->in_step = came;
     if (!grbl->alarm)
         return came || no_answer(table, error);
     char text[sizeof error->message];
@@ -210,12 +248,17 @@ static bool ask_now(es_table *table, es_error *error)
 {
     es_grbl *grbl = es_grbl_of(table);
     line_kind came = OTHER;
-    grbl->asked_s = es_now_s();
-    for (int tries = 0; grbl->answers && !came && tries < (grbl->alarm ? 1 : REPORT_TRIES); tries++)
+    const double patience_s = ES_GRBL_REPLY_S / REPORT_TRIES;
+    /* After a slow answer, the next to come may be that to the question before. */
+    grbl->told_since_s = grbl->lagging ? grbl->asked_s : es_now_s();
+    for (int tries = 0; grbl->answers && !came && tries < (grbl->alarm ? 1 : REPORT_TRIES);
+         tries++) {
+        grbl->asked_s = es_now_s();
         if (!es_link_write(table->link, "?", error) ||
-            !listen_for(table, REPORT, ES_GRBL_REPLY_S / REPORT_TRIES, &came, error))
+            !listen_for(table, REPORT, patience_s, &came, error))
             return false;
-    grbl->answered_s = came && es_now_s() - grbl->asked_s < ES_PROMPT_S ? grbl->asked_s : NAN;
+    }
+    grbl->lagging = es_now_s() - grbl->told_since_s > patience_s;
     if (!came)
         snprintf(grbl->state, sizeof grbl->state, "Alarm");
     return came || grbl->alarm || no_answer(table, error);

@@ -18,6 +18,7 @@ enum {
     ES_GRBL_HOMING_DIRECTIONS = 23,
     ES_GRBL_SEEK_RATE = 25,
     ES_GRBL_PULL_OFF = 27,
+    ES_GRBL_STEPS_PER_UNIT = 100,
     ES_GRBL_TOP_RATE = 110,
     ES_GRBL_TRAVEL = 130,
     ES_GRBL_SETTINGS = 133
@@ -45,7 +46,11 @@ typedef struct {
     bool reports_machine;
     bool on_switch;
     double asked_s;
-    double answered_s; /* NAN if that came too late to tell when */
+    double told_since_s; /* the earliest at which the last report can have been made */
+    bool lagging;
+    long reports; /* so far */
+    bool in_step; /* no answer to an earlier order, perhaps another program's, can still come */
+    bool told_modes;
 
     bool introduced;
     bool homed;

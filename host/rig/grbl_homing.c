@@ -11,7 +11,8 @@
 #define LEAVE_DEG 200.0 /* a cam may cover half the circle */
 #define CREEP_DEG_S 1.0
 #define BACK_DEG_S 5.0
-#define CLEAR_DEG 1.0 /* of the switch, before the last approach */
+#define USUAL_PULL_OFF 1.0 /* of GRBL and of FluidNC, for a board that does not tell its own */
+#define CLEAR_DEG 1.0      /* of the switch, before the last approach */
 
 static double setting(const es_table *table, int number)
 {
@@ -167,8 +168,9 @@ bool es_grbl_home_by_switch(es_table *table, es_error *error)
         isnan(setting(table, ES_GRBL_HOMING_DIRECTIONS))) {
         if (!run_cycle(table, error))
             return false;
-        double pull_off =
-            isnan(setting(table, ES_GRBL_PULL_OFF)) ? 0 : setting(table, ES_GRBL_PULL_OFF);
+        double pull_off = isnan(setting(table, ES_GRBL_PULL_OFF))
+                              ? USUAL_PULL_OFF
+                              : setting(table, ES_GRBL_PULL_OFF);
         edge = es_grbl_place(grbl) + toward_switch(table) * pull_off;
         grbl->zero = isnan(home) ? es_grbl_offset(grbl) : edge - home;
         grbl->switch_deg = (edge - grbl->zero) / table->rig->table.grbl_units_per_deg;

@@ -8,6 +8,7 @@
 #include "rig/pcm.h"
 
 #define AUTOMATIC_GAIN "automatic gain, which changes the level during a sweep"
+#define COLOURING "a filter or a compressor, which colours the sound"
 #define MONITORING "input monitoring, which feeds the microphones back to the outputs"
 
 enum { MOST_CONTROLS = 4096 };
@@ -16,6 +17,11 @@ enum { MOST_CONTROLS = 4096 };
 static const char *const hazards[][2] = {{"*Auto*Gain*", AUTOMATIC_GAIN},
                                          {"*AGC*", AUTOMATIC_GAIN},
                                          {"*ALC *Switch", AUTOMATIC_GAIN},
+                                         {"* Safe Capture Switch*", AUTOMATIC_GAIN},
+                                         {"* Air Capture *", COLOURING},
+                                         {"* DSP Capture Switch*", COLOURING},
+                                         {"*Compressor Enable*", COLOURING},
+                                         {"*Filter Enable*", COLOURING},
                                          {"*Mic Playback Switch*", MONITORING},
                                          {"*Line Playback Switch*", MONITORING},
                                          {"*Line In Playback Switch*", MONITORING},

@@ -1,10 +1,18 @@
 /* A turntable, whatever drives it. */
 #include "rig/table.h"
 
+#include "dsp/vector.h"
+#include "rig/pace.h"
+
 #define POLL_S 0.004
 #define TOLERANCE_DEG 0.1
+#define COARSEST_STEP_DEG 2.0 /* half of it is about 9 us of ITD */
+#define MOST_DOUBT_DEG 0.5    /* of an angle in a turn, from the time that its answer took */
+#define LINK_MARGIN 1.25
 #define STUCK_S 20.0
 #define BRAKING_S 10.0
+
+enum { LINK_TRIALS = 5 };
 
 /* In the order of [table] driver's choices. */
 static const es_table_driver *const drivers[] = {&es_earshot_table, &es_grbl_table,
@@ -34,6 +42,24 @@ bool es_table_get_status(es_table *table, es_table_status *status, es_error *err
 {
     *status = (es_table_status){.homed = true, .angle_deg = NAN, .at_s = NAN};
     return !table->driver->status || table->driver->status(table, status, error);
+}
+
+void es_table_stamp(es_table_status *status, double asked_s)
+{
+    status->doubt_s = fmax(0, es_now_s() - asked_s) / 2;
+    status->at_s = asked_s + status->doubt_s;
+}
+
+bool es_table_is_timely(const es_table_status *status, double speed_deg_s)
+{
+    return !isnan(status->at_s) && status->doubt_s * speed_deg_s <= MOST_DOUBT_DEG;
+}
+
+bool es_table_is_at(const es_table_status *status, double angle_deg)
+{
+    double rounding_deg = fmin(status->step_deg, COARSEST_STEP_DEG) / 2;
+    return !status->moving &&
+           !(fabs(status->angle_deg - angle_deg) > fmax(TOLERANCE_DEG, 1.1 * rounding_deg));
 }
 
 static bool healthy_status(es_table *table, es_table_status *status, es_error *error)
@@ -89,9 +115,12 @@ static bool arrive(es_table *table, double angle_deg, es_error *error)
     } while (status.moving);
     if (!is_homed(&status, error))
         return false;
-    if (fabs(status.angle_deg - angle_deg) > TOLERANCE_DEG)
-        return ES_FAIL_AS(error, ES_ERROR_TABLE, "the table stopped at %.2f degrees, not at %.2f",
-                          status.angle_deg, angle_deg);
+    if (!es_table_is_at(&status, angle_deg))
+        return ES_FAIL_AS(error, ES_ERROR_TABLE, "the table stopped at %.2f degrees, not at %.2f%s",
+                          status.angle_deg, angle_deg,
+                          status.step_deg > COARSEST_STEP_DEG
+                              ? "; its steps are too coarse, so give it microsteps or a gear"
+                              : "");
     table->placed = true;
     return true;
 }
@@ -155,15 +184,44 @@ bool es_table_turn(es_table *table, double angle_deg, es_error *error)
                           angle_deg, error);
 }
 
+static double turn_s_at(double speed_deg_s)
+{
+    return ceil((360 + 2 * ES_RUN_UP_DEG) / speed_deg_s);
+}
+
+static bool check_link(es_table *table, double speed_deg_s, es_error *error)
+{
+    double doubts_s[LINK_TRIALS];
+    size_t timely = 0;
+    for (size_t i = 0; i < LINK_TRIALS; i++) {
+        es_table_status status;
+        if (!es_table_get_status(table, &status, error))
+            return false;
+        doubts_s[i] = status.doubt_s;
+        timely += es_table_is_timely(&status, speed_deg_s);
+        if (2 * timely > LINK_TRIALS)
+            return true;
+    }
+    double doubt_s = es_quantile(doubts_s, LINK_TRIALS, 0.5);
+    return ES_FAIL(error,
+                   "the table takes %.0f ms to answer, which is too long to follow it at %.1f "
+                   "degrees a second; connect it by a cable, or raise turn_s in rig.ini to %g",
+                   2e3 * doubt_s, speed_deg_s,
+                   turn_s_at(fmin(speed_deg_s, MOST_DOUBT_DEG / doubt_s) / LINK_MARGIN));
+}
+
 bool es_table_allows(es_table *table, double speed_deg_s, es_error *error)
 {
     double most_deg_s = 0;
-    return table->driver->top_speed(table, &most_deg_s, error) &&
-           (speed_deg_s <= most_deg_s + 1e-3 ||
-            ES_FAIL(error,
-                    "the turn needs %.1f degrees a second, and the table's limit is %g; raise "
-                    "turn_s in rig.ini",
-                    speed_deg_s, most_deg_s));
+    if (!table->driver->top_speed(table, &most_deg_s, error))
+        return false;
+    if (speed_deg_s <= most_deg_s + 1e-3)
+        return check_link(table, speed_deg_s, error);
+    ES_AUTO char *faster = table->driver->how_to_speed_up(table, speed_deg_s);
+    return ES_FAIL(error,
+                   "the turn needs %.1f degrees a second, and the table's limit is %.3g; raise "
+                   "turn_s in rig.ini to %g, or %s",
+                   speed_deg_s, most_deg_s, turn_s_at(most_deg_s), faster);
 }
 
 bool es_table_glide(es_table *table, double angle_deg, double speed_deg_s, es_error *error)

@@ -10,17 +10,26 @@
 #include "rig/link.h"
 #include "rig/operator.h"
 
-/* An answer that takes longer than this does not tell when the table had its angle. */
-#define ES_PROMPT_S 0.04
+/* Between two angles of a steady turn, over which it can still be believed. */
+#define ES_LONGEST_TABLE_GAP_S 0.75
 
 typedef struct {
     bool moving;
     bool homed;
     double angle_deg; /* NAN if the table cannot tell */
     char alarm[200];  /* what stopped it and what to do; "" if nothing */
-    double at_s;      /* when it had that angle, on es_now_s's clock; NAN if that is unsure */
+    double at_s;      /* when it had that angle, on es_now_s's clock; NAN if that is unknown */
+    double doubt_s;   /* by how much that may be off, either way */
+    double step_deg;  /* the least by which it can turn, if it knows */
     double slack_deg; /* by which the platter lags when it turns clockwise, if the table knows */
 } es_table_status;
+
+/* It had its angle some time between the question and the answer, which has just come. */
+void es_table_stamp(es_table_status *status, double asked_s);
+/* Whether that time is sure enough for a turn at this speed. */
+bool es_table_is_timely(const es_table_status *status, double speed_deg_s);
+/* At rest, and as near to the angle as its steps allow. */
+bool es_table_is_at(const es_table_status *status, double angle_deg);
 
 typedef struct es_table es_table;
 
@@ -42,6 +51,7 @@ typedef struct {
     /* For a turn without stops: the highest speed that is allowed; one smooth move, which returns
      * at once; and what to do once the table is at rest again. */
     bool (*top_speed)(es_table *table, double *speed_deg_s, es_error *error);
+    char *(*how_to_speed_up)(const es_table *table, double speed_deg_s); /* to follow "or" */
     bool (*glide)(es_table *table, double angle_deg, double speed_deg_s, es_error *error);
     bool (*rest)(es_table *table, es_error *error);
     /* For a table that may keep an earlier command's zero: whether that can be trusted. */
@@ -84,7 +94,8 @@ void es_table_forget_zero(es_table *table);
  * setting of the board changed for that. */
 bool es_table_hold(es_table *table, bool may_store, bool *held, es_error *error);
 
-/* Fails if the table's own limit is lower. Call it before the first glide. */
+/* Fails with ES_ERROR_INPUT if the table's own limit is lower, or if its answers are too slow to
+ * follow it by. Call it before the first glide. */
 bool es_table_allows(es_table *table, double speed_deg_s, es_error *error);
 /* Start one smooth move. Follow it, and always end it, which stops the table if it is moving. */
 bool es_table_glide(es_table *table, double angle_deg, double speed_deg_s, es_error *error);

@@ -118,9 +118,10 @@ static bool get_status(es_table *table, es_table_status *status, es_error *error
     double asked_s = es_now_s() + REQUEST_S;
     if (!exchange(table, talk->glides ? "where" : "status", error))
         return false;
-    status->at_s = talk->glides                         ? stamp_time_s(talk, asked_s)
-                   : es_now_s() - asked_s < ES_PROMPT_S ? asked_s
-                                                        : NAN;
+    if (talk->glides)
+        status->at_s = stamp_time_s(talk, asked_s);
+    else
+        es_table_stamp(status, asked_s);
     status->slack_deg = es_clamp(field(reply, "slack"), 0, 5);
     double alarm = field(reply, "alarm");
     status->moving = !strstr(reply, " state=idle");
@@ -224,6 +225,12 @@ static bool top_speed(es_table *table, double *speed_deg_s, es_error *error)
     return true;
 }
 
+static char *how_to_speed_up(const es_table *table, double speed_deg_s)
+{
+    (void)table;
+    return es_format("run 'earshot table set speed %g'", ceil(speed_deg_s));
+}
+
 static bool set_speed(es_table *table, double speed_deg_s, es_error *error)
 {
     ES_AUTO char *command = es_format("set speed %.3f", speed_deg_s);
@@ -289,5 +296,6 @@ const es_table_driver es_earshot_table = {.state_size = sizeof(session),
                                           .settings = settings,
                                           .identify = identify,
                                           .top_speed = top_speed,
+                                          .how_to_speed_up = how_to_speed_up,
                                           .glide = glide,
                                           .rest = rest};

@@ -48,11 +48,14 @@ static bool introduce(es_table *table, es_error *error)
     if (grbl->introduced || grbl->alarm ||
         !(es_grbl_is(grbl, "Idle") || es_grbl_is(grbl, "Alarm") || es_grbl_is(grbl, "Jog")))
         return true;
+    ES_AUTO char *pull_off =
+        es_format("$/axes/%c/motor0/pulloff_mm", 'x' + table->rig->table.grbl_axis);
     if (!es_grbl_ask_offset(table, error) || !es_grbl_try(table, "$I", &accepted, error) ||
         !es_grbl_order(table, "$$", ES_GRBL_REPLY_S, error) ||
         !es_grbl_try(table, "$G", &accepted, error) ||
         (grbl->kin == ES_GRBL_FLUIDNC &&
-         !es_grbl_try(table, "$/stepping/idle_ms", &accepted, error)))
+         (!es_grbl_try(table, "$/stepping/idle_ms", &accepted, error) ||
+          !es_grbl_try(table, pull_off, &accepted, error))))
         return false;
     grbl->introduced = true;
     grbl->homed = grbl->modal_speed > 0 && !es_grbl_is(grbl, "Alarm") &&
@@ -82,11 +85,15 @@ static void describe_state(const es_table *table, char *text, size_t size)
 static bool get_status(es_table *table, es_table_status *status, es_error *error)
 {
     const es_grbl *grbl = es_grbl_of(table);
+    bool introduced = grbl->introduced;
     if (!es_grbl_ask(table, error) || !introduce(table, error))
         return false;
+    if (introduced)
+        es_table_stamp(status, grbl->told_since_s);
+    double steps = grbl->settings[ES_GRBL_STEPS_PER_UNIT + table->rig->table.grbl_axis];
+    status->step_deg = steps > 0 ? 1 / (steps * fabs(scale(table))) : 0;
     double place = es_grbl_place(grbl);
     status->angle_deg = (place - grbl->zero) / scale(table);
-    status->at_s = grbl->answered_s;
     status->homed = grbl->homed && !grbl->alarm;
     status->moving = es_grbl_is_moving(grbl);
     describe_state(table, status->alarm, sizeof status->alarm);
@@ -120,6 +127,22 @@ static bool top_speed(es_table *table, double *speed_deg_s, es_error *error)
     double most = es_grbl_of(table)->settings[ES_GRBL_TOP_RATE + table->rig->table.grbl_axis];
     *speed_deg_s = fmin(table->rig->table.grbl_speed_deg_s, most / 60 / fabs(scale(table)));
     return true;
+}
+
+static char *how_to_speed_up(const es_table *table, double speed_deg_s)
+{
+    const es_grbl *grbl = es_grbl_of(table);
+    int setting = ES_GRBL_TOP_RATE + table->rig->table.grbl_axis;
+    double rate = ceil(60 * fabs(scale(table)) * speed_deg_s);
+    ES_OWNED(json_t) *steps = json_array();
+    if (table->rig->table.grbl_speed_deg_s < speed_deg_s)
+        es_json_say(steps, "raise grbl_speed_deg_s to %g", ceil(speed_deg_s));
+    if (grbl->settings[setting] < rate && grbl->kin == ES_GRBL_FLUIDNC)
+        es_json_say(steps, "raise the board's max_rate_mm_per_min to %g", rate);
+    else if (grbl->settings[setting] < rate)
+        es_json_say(steps, "raise the board's $%d: 'earshot table set %d %g'", setting, setting,
+                    rate);
+    return es_json_join(steps, " and ");
 }
 
 static bool home(es_table *table, es_error *error)
@@ -231,6 +254,7 @@ const es_table_driver es_grbl_table = {.state_size = sizeof(es_grbl),
                                        .settings = settings,
                                        .identify = identify,
                                        .top_speed = top_speed,
+                                       .how_to_speed_up = how_to_speed_up,
                                        .glide = glide,
                                        .keeps_zero = keeps_zero,
                                        .forget_zero = forget_zero,

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "core/direction.h"
+#include "core/lock.h"
 #include "core/parallel.h"
 #include "dsp/vector.h"
 #include "rig/link.h"
@@ -28,6 +29,9 @@ struct es_tracker {
     void *line;
     char pending[MOST_BYTES];
     size_t pending_size;
+    double unit_deg;
+    pthread_mutex_t lock; /* over the inbox */
+    es_tracker_inbox inbox;
     es_trail *trail;
     es_tracker_reading last;
     _Atomic double changed_s;
@@ -50,8 +54,11 @@ void es_tracker_unwrap(es_tracker_reading *reading, const es_tracker_reading *be
 
 static void take_in(es_tracker *tracker, const char *bytes, size_t size)
 {
-    es_tracker_reading reading = {0};
-    bool sound = tracker->driver->parse(bytes, size, &reading);
+    ES_LOCKED(&tracker->lock);
+    bool sound = tracker->driver->parse(bytes, size, &tracker->inbox);
+    es_tracker_reading reading = tracker->inbox.reading;
+    if (reading.kind == ES_TRACKED_ANGLES)
+        es_scale(reading.values, ES_TRAIL_VALUES, tracker->unit_deg);
     double energy = es_energy(reading.values, ES_TRAIL_VALUES);
     sound &= reading.kind == ES_TRACKED_QUATERNION ? fabs(energy - 1) < 0.1
                                                    : energy < LARGEST_VALUE * LARGEST_VALUE;
@@ -126,6 +133,8 @@ es_tracker *es_tracker_open(const es_rig *rig, es_error *error)
                              ? es_format("%s", rig->tracker.port)
                              : es_format("%d", driver->usual_port);
     tracker->socket = -1;
+    tracker->unit_deg = (double[]){1, 180 / M_PI, 360}[rig->tracker.unit];
+    pthread_mutex_init(&tracker->lock, NULL);
     tracker->trail = es_trail_new();
     tracker->name = driver->usual_port ? es_format("%s port %s", rig->tracker.address, port)
                                        : es_format("%s", port);
@@ -165,6 +174,17 @@ es_tracked es_tracker_kind(es_tracker *tracker)
     return tracker->kind;
 }
 
+char *es_tracker_addresses(es_tracker *tracker)
+{
+    ES_LOCKED(&tracker->lock);
+    const es_tracker_inbox *inbox = &tracker->inbox;
+    ES_AUTO char *words =
+        es_format("%s%s%s%s", *inbox->source ? "; earshot reads " : "", inbox->source,
+                  *inbox->unread ? "; not read: " : "", inbox->unread);
+    ES_OWNED(json_t) *text = es_json_text(words);
+    return es_format("%s", json_string_value(text));
+}
+
 bool es_tracker_check(es_tracker *tracker, es_error *error)
 {
     bool heard = es_now_s() - es_trail_end_s(tracker->trail) < ES_TRACKER_SILENCE_S;
@@ -174,5 +194,12 @@ bool es_tracker_check(es_tracker *tracker, es_error *error)
         : !heard                                     ? "has gone silent"
         : es_now_s() - tracker->changed_s > FROZEN_S ? "sends one and the same reading"
                                                      : NULL;
-    return !fault || ES_FAIL_AS(error, ES_ERROR_TAKE, "the tracker at %s %s", tracker->name, fault);
+    if (!fault)
+        return true;
+    ES_AUTO char *addresses = tracker->kind ? NULL : es_tracker_addresses(tracker);
+    bool elsewhere = tracker->driver == &es_osc_tracker && !tracker->kind && !tracker->garbled;
+    return ES_FAIL_AS(error, ES_ERROR_TAKE, "the tracker at %s %s%s", tracker->name, fault,
+                      elsewhere   ? " (opentrack sends OSC to port 53101, and Headitude to 3001)"
+                      : addresses ? addresses
+                                  : "");
 }

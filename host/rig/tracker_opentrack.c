@@ -2,13 +2,13 @@
  * pitch and roll. The position is not used; the sound tells it. */
 #include "rig/tracker.h"
 
-static bool parse(const char *bytes, size_t size, es_tracker_reading *reading)
+static bool parse(const char *bytes, size_t size, es_tracker_inbox *inbox)
 {
     double values[6];
     if (size != sizeof values)
         return false;
     memcpy(values, bytes, size);
-    *reading = (es_tracker_reading){ES_TRACKED_ANGLES, {values[3], values[4], values[5], 0}};
+    inbox->reading = (es_tracker_reading){ES_TRACKED_ANGLES, {values[3], values[4], values[5], 0}};
     return true;
 }
 

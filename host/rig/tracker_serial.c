@@ -3,8 +3,9 @@
 #include "formats/text.h"
 #include "rig/tracker.h"
 
-static bool parse(const char *bytes, size_t size, es_tracker_reading *reading)
+static bool parse(const char *bytes, size_t size, es_tracker_inbox *inbox)
 {
+    es_tracker_reading *reading = &inbox->reading;
     ES_AUTO char *text = es_format("%.*s", (int)size, bytes);
     char *rest = text;
     *reading = (es_tracker_reading){.kind = ES_TRACKED_QUATERNION};

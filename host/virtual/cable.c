@@ -16,6 +16,7 @@
 #define RESTING_S 0.5
 #define STANDSTILL_S 0.1 /* between two moves */
 #define PACKET_S 0.004   /* the longest that part of a line is held, as by a USB adapter */
+#define SLOW_LINK_S 0.1
 #define BYTE_FAULT_RATE (1.0 / 300)
 
 typedef struct {
@@ -67,6 +68,8 @@ static void on_send(void *user, char byte)
     es_cable *cable = user;
     if (strikes(cable, ES_FAULT_LATE_BYTES) && cable->time_s > cable->held_until_s + 0.1)
         cable->held_until_s = cable->time_s + 0.2;
+    if (!cable->outgoing_size && es_fault_active(cable->faults, ES_FAULT_SLOW_LINK))
+        cable->held_until_s = cable->time_s + SLOW_LINK_S;
     if (!cable->outgoing_size)
         cable->begun_s = cable->time_s;
     if (cable->connected && carry(cable, &byte) && cable->outgoing_size < sizeof cable->outgoing)

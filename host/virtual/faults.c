@@ -75,6 +75,10 @@ static const struct {
     [ES_FAULT_CREEPING_CHAIR] = {"creeping-chair", FOR_GOOD,
                                  "the chair creeps round on the platter as that turns"},
     [ES_FAULT_DEAD_BUTTON] = {"dead-button", FOR_GOOD, "the stop button is bridged"},
+    [ES_FAULT_LOST_FACE] = {"lost-face", ONE_SWEEP, "the tracker repeats its last pose for 3.6 s"},
+    [ES_FAULT_STILL_SUBJECT] = {"still-subject", FOR_GOOD,
+                                "the subject of a free chair does not turn"},
+    [ES_FAULT_SLOW_LINK] = {"slow-link", FOR_GOOD, "the table's replies take 0.1 s, as over Wi-Fi"},
 };
 
 bool es_faults_plan(es_faults *faults, const char *text, es_error *error)

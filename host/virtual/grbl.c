@@ -24,6 +24,7 @@ enum {
     DIRECTIONS = 23,
     SEEK_RATE = 25,
     PULL_OFF = 27,
+    STEPS_PER_DEG = 100,
     TOP_RATE = 110,
     ACCELERATION = 120,
     TRAVEL = 130,
@@ -38,7 +39,7 @@ typedef struct {
     bool has_switch;
     bool has_offset;
     bool plain;        /* it cannot home X alone, and is silent while it homes */
-    bool idle_by_name; /* the idle delay is no numbered setting, and is not stored */
+    bool idle_by_name; /* the idle delay and the pull-off are no numbered settings */
 } variant;
 
 static const variant variants[] = {
@@ -78,6 +79,8 @@ typedef struct {
     int reports;
     char line[80];
     size_t length;
+    char unread[128]; /* what came while it was braking */
+    size_t unread_length;
 } machine;
 
 ES_PRINTF(2, 3) static void say(machine *grbl, const char *format, ...)
@@ -111,7 +114,7 @@ static double shown(const machine *grbl, double millimetres)
 static void start_up(machine *grbl, bool locked, const char *message)
 {
     grbl->now = locked ? LOCKED : IDLE;
-    grbl->length = 0;
+    grbl->length = grbl->unread_length = 0;
     grbl->reports = 0;
     grbl->feed = grbl->spindle = 0;
     say(grbl, "\r\n%s%s%s", grbl->kind->banner, locked ? "\r\n" : "", locked ? message : "");
@@ -139,7 +142,8 @@ static double word(const machine *grbl, char letter, double otherwise)
 
 static void set_out(machine *grbl, state why, double to_deg, double rate)
 {
-    grbl->target = lround(to_deg / STEP_DEG);
+    double per_deg = grbl->settings[STEPS_PER_DEG];
+    grbl->target = lround(round(to_deg * per_deg) / per_deg / STEP_DEG);
     grbl->top_deg_s = fmin(rate, grbl->settings[TOP_RATE]) / 60;
     grbl->speed_deg_s = 0;
     grbl->braking = false;
@@ -202,6 +206,8 @@ static int run_at_rest(machine *grbl)
     } else if (grbl->kind->idle_by_name && !strncmp(line, "$/stepping/idle_ms", 18)) {
         grbl->settings[IDLE_DELAY] = word(grbl, '=', grbl->settings[IDLE_DELAY]);
         say(grbl, "$/stepping/idle_ms=%g", grbl->settings[IDLE_DELAY]);
+    } else if (grbl->kind->idle_by_name && !strcmp(line, "$/axes/x/motor0/pulloff_mm")) {
+        say(grbl, "%s=%.3f", line, grbl->settings[PULL_OFF]);
     } else {
         return change_setting(grbl);
     }
@@ -215,7 +221,8 @@ static int run_line(machine *grbl)
         return jog(grbl);
     if (!strcmp(line, "$$")) {
         for (int i = grbl->kind->idle_by_name ? REPORTS : 0; i < SETTINGS; i++)
-            if (!isnan(grbl->settings[i]))
+            if (!isnan(grbl->settings[i]) &&
+                !(grbl->kind->idle_by_name && i > DIRECTIONS && i <= PULL_OFF))
                 say(grbl, "$%d=%g", i, grbl->settings[i]);
     } else if (!strcmp(line, "$G")) {
         say(grbl, "[GC:G0 G54 G17 G21 G90 G94 M5 M9 T0 F%.1f S%.0f]", shown(grbl, grbl->feed),
@@ -247,6 +254,9 @@ static void receive(es_controller *self, char byte)
         start_up(grbl, grbl->now != IDLE, LOCK_MESSAGE);
     } else if (byte == '!' || byte == '\x85') {
         grbl->braking |= grbl->now == JOG;
+    } else if (grbl->now == JOG && grbl->braking) {
+        if (grbl->unread_length < sizeof grbl->unread)
+            grbl->unread[grbl->unread_length++] = byte;
     } else if (byte == '\n' || byte == '\r') {
         grbl->line[grbl->length] = '\0';
         grbl->length = 0;
@@ -273,6 +283,10 @@ static void arrive(machine *grbl)
         say(grbl, "ok");
     }
     grbl->now = IDLE;
+    size_t count = grbl->unread_length;
+    grbl->unread_length = 0;
+    for (size_t i = 0; i < count; i++)
+        receive(&grbl->base, grbl->unread[i]);
 }
 
 /* Its gears have no play. */
@@ -336,10 +350,10 @@ static void free_machine(es_controller *self)
 
 es_controller *es_grbl_new(const char *name, es_platter *platter)
 {
-    static const double usual[][2] = {{IDLE_DELAY, 25},   {REPORTS, 1},     {INCHES, 0},
-                                      {SOFT_LIMITS, 0},   {HARD_LIMITS, 0}, {DIRECTIONS, 1},
-                                      {SEEK_RATE, 900},   {PULL_OFF, 1},    {TOP_RATE, 2700},
-                                      {ACCELERATION, 60}, {TRAVEL, 400}};
+    static const double usual[][2] = {
+        {IDLE_DELAY, 25}, {REPORTS, 1},       {INCHES, 0},      {SOFT_LIMITS, 0},
+        {HARD_LIMITS, 0}, {DIRECTIONS, 1},    {SEEK_RATE, 900}, {PULL_OFF, 1},
+        {TOP_RATE, 2700}, {ACCELERATION, 60}, {TRAVEL, 400},    {STEPS_PER_DEG, 1 / STEP_DEG}};
     const variant *kind = variants;
     while (strcmp(kind->name, name) != 0)
         if (++kind == variants + ES_COUNT(variants))
@@ -350,6 +364,7 @@ es_controller *es_grbl_new(const char *name, es_platter *platter)
         grbl->settings[i] = NAN;
     for (size_t i = 0; i < ES_COUNT(usual); i++)
         grbl->settings[(size_t)usual[i][0]] = usual[i][1];
+    grbl->settings[PULL_OFF] *= kind->idle_by_name ? 2 : 1;
     grbl->settings[HOMING] = kind->has_switch;
     grbl->stored_offset = kind->has_offset ? -grbl->settings[TRAVEL] - SWITCH_DEG : 0;
     reset(&grbl->base);

@@ -15,9 +15,11 @@
 #define TAPPING_S 2.0
 #define MOVING_SWEEP_S 0.5 /* of sound without a pause, which counts as one */
 #define TRACKER_SILENCE_S 2.0
-#define HALF_SPACING_M 0.09       /* of microphones on the chair */
-#define HESITATION_S 2.0          /* before the stop button is pressed */
-#define CREEP 0.006               /* of the platter's travel */
+#define LOST_FACE_S 3.6
+#define TRYING_S 13.0       /* for which the operator wears the tracker, and looks to each side */
+#define HALF_SPACING_M 0.09 /* of microphones on the chair */
+#define HESITATION_S 2.0    /* before the stop button is pressed */
+#define CREEP 0.006         /* of the platter's travel */
 #define CALIBRATOR_AMPLITUDE 0.05 /* 94 dB SPL */
 
 struct es_sound_field {
@@ -39,6 +41,8 @@ struct es_sound_field {
     double source_m[3]; /* as in es_pose */
     json_t *heights;    /* that the loudspeaker has been put at */
     double silent_until_s;
+    double lost_until_s;
+    double tried_until_s;
     es_history history;
     double time_s;
     double sounded_s;
@@ -234,6 +238,24 @@ static void disturb(es_sound_field *field, size_t ear, const double *hum, double
         es_scale(x, ES_BLOCK, 500);
 }
 
+static void run_tracker(es_sound_field *field, es_pose pose)
+{
+    double now_s = field->time_s;
+    bool tried = now_s < field->tried_until_s;
+    if (es_sound_field_strikes(field, ES_FAULT_SILENT_TRACKER))
+        field->silent_until_s = now_s + TRACKER_SILENCE_S;
+    if (tried)
+        pose.facing_deg = 90 * sin(2 * M_PI * (field->tried_until_s - now_s) / TRYING_S);
+    if (tried ? active(field, ES_FAULT_LOST_FACE) && pose.facing_deg > 60
+              : es_sound_field_strikes(field, ES_FAULT_LOST_FACE))
+        field->lost_until_s = now_s + LOST_FACE_S;
+    if (field->scene.tracker)
+        es_virtual_tracker_run(field->scene.tracker, &field->scene.room, pose, now_s,
+                               now_s < field->silent_until_s ? ES_TRACKER_IS_SILENT
+                               : now_s < field->lost_until_s ? ES_TRACKER_REPEATS
+                                                             : ES_TRACKER_FOLLOWS);
+}
+
 void es_sound_field_run(es_sound_field *field, double played[][ES_BLOCK], double heard[2][ES_BLOCK])
 {
     double ears[ES_EARS][ES_BLOCK] = {{0}};
@@ -253,11 +275,7 @@ void es_sound_field_run(es_sound_field *field, double played[][ES_BLOCK], double
             es_moving_head_run(field->moving_heads[i], field->acoustics, pose,
                                field->scene.elevations_deg[i], moving ? driven : silence, ears);
     }
-    if (es_sound_field_strikes(field, ES_FAULT_SILENT_TRACKER))
-        field->silent_until_s = field->time_s + TRACKER_SILENCE_S;
-    if (field->scene.tracker)
-        es_virtual_tracker_run(field->scene.tracker, &field->scene.room, pose, field->time_s,
-                               field->time_s < field->silent_until_s);
+    run_tracker(field, pose);
     size_t swap = (field->seated || field->on_chair) && active(field, ES_FAULT_SWAPPED_EARS);
     for (size_t ear = 0; ear < ES_EARS; ear++) {
         disturb(field, ear, hum[ear], ears[ear]);
@@ -319,6 +337,10 @@ static bool help_check(es_sound_field *field, const char *request)
         field->snapping_until_s = field->time_s + TAPPING_S;
         return true;
     }
+    if (!strcmp(request, "wear-tracker")) {
+        field->tried_until_s = field->time_s + TRYING_S;
+        return true;
+    }
     if (!strcmp(request, "stop-button")) {
         field->scene.faults->press_in_s = HESITATION_S;
         return true;
@@ -339,7 +361,8 @@ bool es_sound_field_operate(es_sound_field *field, const char *request)
     if (!strncmp(request, "azimuth:", 8))
         return turn_by_hand(field, request + 8);
     if (strcmp(request, "check") != 0) {
-        field->subject.swivels = !strcmp(request, "swivel");
+        field->subject.swivels =
+            !strcmp(request, "swivel") && !active(field, ES_FAULT_STILL_SUBJECT);
         field->subject.swivelled_s = 0;
     }
     if (!strncmp(request, "loudspeaker:", 12))
@@ -356,7 +379,7 @@ bool es_sound_field_operate(es_sound_field *field, const char *request)
         field->snapped_ear = ES_LEFT;
         field->snapping_until_s = field->time_s + SNAPPING_S;
     } else {
-        return field->calibrator || field->subject.swivels;
+        return field->calibrator || !strcmp(request, "swivel");
     }
     return true;
 }

@@ -11,7 +11,11 @@
 #include "virtual/terminal.h"
 
 enum { REMEMBERED = 64 };
-typedef enum { OSC, OPENTRACK, SERIAL } sender;
+typedef enum { OSC, APART, RADIANS, W_LAST, INVERSE, ANDROID, OPENTRACK, SERIAL } sender;
+
+static const char *const sender_names[] = {
+    "osc:",         "osc-apart:",   "osc-radians:", "osc-xyzw:",
+    "osc-inverse:", "osc-android:", "opentrack:"};
 
 struct es_virtual_tracker {
     sender kind;
@@ -19,6 +23,7 @@ struct es_virtual_tracker {
     char terminal[ES_TERMINAL_SIZE];
     es_random random;
     double zero_deg;
+    es_orientation sent;
     struct {
         double time_s;
         es_orientation head;
@@ -40,12 +45,13 @@ es_virtual_tracker *es_virtual_tracker_new(const char *kind, es_random random, e
     char *end = NULL;
     long port = strchr(kind, ':') ? strtol(strchr(kind, ':') + 1, &end, 10) : 0;
     bool serial = !strcmp(kind, "serial");
-    bool osc = !strncmp(kind, "osc:", 4);
-    if (!serial && ((!osc && strncmp(kind, "opentrack:", 10) != 0) || !end || *end || port < 1 ||
-                    port > UINT16_MAX))
-        return ES_FAIL_NULL(error, "--tracker %s: choose osc:PORT, opentrack:PORT or serial", kind);
+    sender which = OSC;
+    while (which < SERIAL && strncmp(kind, sender_names[which], strlen(sender_names[which])) != 0)
+        which++;
+    if (!serial && (which == SERIAL || !end || *end || port < 1 || port > UINT16_MAX))
+        return ES_FAIL_NULL(error, "--tracker %s: no such tracker; --help lists them", kind);
     ES_OWNED(es_virtual_tracker) *tracker = es_alloc(1, sizeof *tracker);
-    *tracker = (es_virtual_tracker){serial ? SERIAL : osc ? OSC : OPENTRACK, -1, .random = random};
+    *tracker = (es_virtual_tracker){which, -1, .random = random};
     tracker->zero_deg = es_random_uniform(&tracker->random, -180, 180);
     return (serial ? es_terminal_open(&tracker->file, tracker->terminal)
                    : open_socket(tracker, port))
@@ -65,43 +71,82 @@ const char *es_virtual_tracker_terminal(const es_virtual_tracker *tracker)
     return tracker->terminal;
 }
 
-/* Nodding down is positive here. */
-static size_t put_osc(es_orientation head, char *bytes, size_t size)
+static void put(const es_virtual_tracker *tracker, const void *bytes, size_t size)
 {
+    if (write(tracker->file, bytes, size) < 0)
+        errno = 0; /* nobody need be listening */
+}
+
+static void put_osc(const es_virtual_tracker *tracker, const char *address, const double *values,
+                    size_t count)
+{
+    char bytes[128];
+    size_t size = sizeof bytes;
     lo_message message = lo_message_new();
-    lo_message_add_float(message, (float)head.yaw_deg);
-    lo_message_add_float(message, (float)-head.pitch_deg);
-    lo_message_add_float(message, (float)head.roll_deg);
-    lo_message_serialise(message, "/SceneRotator/ypr", bytes, &size);
+    for (size_t i = 0; i < count; i++)
+        lo_message_add_float(message, (float)values[i]);
+    lo_message_serialise(message, address, bytes, &size);
     lo_message_free(message);
-    return size;
+    put(tracker, bytes, size);
 }
 
-/* And turning right here. */
-static size_t put_opentrack(es_orientation head, char *bytes)
-{
-    const double values[] = {0, 0, 0, -head.yaw_deg, head.pitch_deg, -head.roll_deg};
-    memcpy(bytes, values, sizeof values);
-    return sizeof values;
-}
-
-/* This one's x is to the right, its y up and its z to the back. */
-static size_t put_line(es_orientation head, char *bytes, size_t size)
+/* As w, ahead, left and up. */
+static void quaternion_of(es_orientation head, double q[4])
 {
     double c[3];
     double s[3];
     const double angles_deg[] = {head.roll_deg, -head.pitch_deg, head.yaw_deg};
     for (size_t axis = 0; axis < 3; axis++)
         sincos(es_radians(angles_deg[axis]) / 2, &s[axis], &c[axis]);
-    double ahead = s[0] * c[1] * c[2] - c[0] * s[1] * s[2];
-    double left = c[0] * s[1] * c[2] + s[0] * c[1] * s[2];
-    double up = c[0] * c[1] * s[2] - s[0] * s[1] * c[2];
-    return (size_t)snprintf(bytes, size, "%.4f,%.4f,%.4f,%.4f;",
-                            c[0] * c[1] * c[2] + s[0] * s[1] * s[2], -left, up, -ahead);
+    q[0] = c[0] * c[1] * c[2] + s[0] * s[1] * s[2];
+    q[1] = s[0] * c[1] * c[2] - c[0] * s[1] * s[2];
+    q[2] = c[0] * s[1] * c[2] + s[0] * c[1] * s[2];
+    q[3] = c[0] * c[1] * s[2] - s[0] * s[1] * c[2];
+}
+
+/* A telephone stands upright in a headband, and a sensor lies a little askew. */
+static void put_quaternion(const es_virtual_tracker *tracker, es_orientation head)
+{
+    double q[4];
+    double mount[4];
+    quaternion_of(head, q);
+    quaternion_of((es_orientation){0, tracker->kind == W_LAST ? 84 : 7, -5}, mount);
+    if (tracker->kind == SERIAL) { /* whose x is to the right, its y up and its z to the back */
+        ES_AUTO char *line = es_format("%.4f,%.4f,%.4f,%.4f;", q[0], -q[2], q[3], -q[1]);
+        put(tracker, line, strlen(line));
+        return;
+    }
+    es_quaternion_product(q, mount, q);
+    if (tracker->kind == INVERSE) {
+        put_osc(tracker, "/SceneRotator/quaternions", (double[]){q[0], -q[2], q[1], -q[3]}, 4);
+    } else if (tracker->kind == W_LAST) {
+        put_osc(tracker, "/1234-abcd/quaternion", (double[]){q[1], q[2], q[3], q[0]}, 4);
+    } else {
+        put_osc(tracker, "/rotationvector", (double[]){q[1], q[2], q[3], q[0], -1}, 5);
+        put_osc(tracker, "/gamerotationvector", (double[]){-q[2], q[1], q[0], -q[3]}, 4);
+        put_osc(tracker, "/light", (double[]){300}, 1);
+    }
+}
+
+/* Nodding down is positive in OSC, and turning right in opentrack. */
+static void put_pose(const es_virtual_tracker *tracker, es_orientation head)
+{
+    static const char *const parts[] = {"/yaw", "/pitch", "/roll"};
+    double unit = tracker->kind == RADIANS ? es_radians(1) : 1;
+    const double angles[] = {unit * head.yaw_deg, -unit * head.pitch_deg, unit * head.roll_deg};
+    const double six[] = {0, 0, 0, -head.yaw_deg, head.pitch_deg, -head.roll_deg};
+    if (tracker->kind == OSC || tracker->kind == RADIANS)
+        put_osc(tracker, tracker->kind == OSC ? "/SceneRotator/ypr" : "/orientation", angles, 3);
+    else if (tracker->kind == OPENTRACK)
+        put(tracker, six, sizeof six);
+    else if (tracker->kind != APART)
+        put_quaternion(tracker, head);
+    for (size_t i = 0; tracker->kind == APART && i < ES_COUNT(parts); i++)
+        put_osc(tracker, parts[i], &angles[i], 1);
 }
 
 void es_virtual_tracker_run(es_virtual_tracker *tracker, const es_room *room, es_pose pose,
-                            double time_s, bool silent)
+                            double time_s, es_tracker_mood mood)
 {
     memmove(tracker->past + 1, tracker->past, (REMEMBERED - 1) * sizeof *tracker->past);
     tracker->past->time_s = time_s;
@@ -116,10 +161,7 @@ void es_virtual_tracker_run(es_virtual_tracker *tracker, const es_room *room, es
                     room->tracker.noise_deg * es_random_normal(&tracker->random));
     head.pitch_deg += room->tracker.noise_deg * es_random_normal(&tracker->random);
     head.roll_deg += room->tracker.noise_deg * es_random_normal(&tracker->random);
-    char bytes[128];
-    size_t size = tracker->kind == OSC         ? put_osc(head, bytes, sizeof bytes)
-                  : tracker->kind == OPENTRACK ? put_opentrack(head, bytes)
-                                               : put_line(head, bytes, sizeof bytes);
-    if (!silent && write(tracker->file, bytes, size) < 0)
-        errno = 0; /* nobody need be listening */
+    tracker->sent = mood == ES_TRACKER_REPEATS ? tracker->sent : head;
+    if (mood != ES_TRACKER_IS_SILENT)
+        put_pose(tracker, tracker->sent);
 }

@@ -1,22 +1,7 @@
 /* The head's real pose: from the sound alone, from a tracker, and on a free chair. */
-#include <netinet/in.h>
-#include <unistd.h>
-
 #include "tests/support/measuring.h"
 
 #define WHOLE "plan.first_deg=0 plan.last_deg=360 plan.step_deg=10 "
-
-/* One that no other test has. */
-static int free_port(void)
-{
-    struct sockaddr_in place = {AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {0}};
-    socklen_t size = sizeof place;
-    int probe = socket(AF_INET, SOCK_DGRAM, 0);
-    assert_int_equal(bind(probe, (struct sockaddr *)&place, size), 0);
-    assert_int_equal(getsockname(probe, (struct sockaddr *)&place, &size), 0);
-    close(probe);
-    return ntohs(place.sin_port);
-}
 
 /* Write rig.ini with a tracker, and give earshot-rig's options for that and a restless subject. */
 static char *with_tracker(const char *driver, const char *changes)
@@ -109,6 +94,62 @@ TEST(a_free_chair_shows_what_is_missing_and_gives_what_was_covered)
     assert_between(number(result, "expected_sdr_db.mean"), 12, 20);
     assert_between(against_head("s.sofa").all.sd_db, 0, 1.5);
     assert_between(against_head("s.sofa").itd_error_us, 0, 20);
+}
+
+/* The map and the file must have the very same directions, and those must be right. */
+TEST(a_free_chair_works_with_a_telephone_and_with_an_inverse_rotation)
+{
+    static const char *const senders[] = {"osc-xyzw", "osc-inverse", "osc-android"};
+    for (size_t i = 0; i < ES_COUNT(senders); i++) {
+        int port = free_port();
+        ES_AUTO char *keys =
+            es_format(LOW_RATE WHOLE "table.driver=free plan.turn_s=36 plan.step_deg=%d "
+                                     "tracker.driver=osc tracker.port=%d",
+                      i == 1 ? 5 : 10, port);
+        write_grbl_rig(keys);
+        succeeds("rm -rf s && " ON_RIG "--tracker %s:%d %s -- earshot measure s -o s.sofa",
+                 senders[i], port, i == 2 ? "--fault lost-face:30" : "");
+        ES_OWNED(json_t) *about = answers("cat s/session.json");
+        ES_OWNED(es_set) *set = load_set("s.sofa");
+        const json_t *map = json_object_get(member(about, "coverage"), "0");
+        assert_between((double)set->count, 20, 200);
+        assert_near((double)set->count, number(map, "done"), 0);
+        for (size_t row = 0; row < json_array_size(member(map, "rows")); row++) {
+            const json_t *own = json_array_get(member(map, "rows"), row);
+            const char *cells = es_json_string(own, "cells");
+            for (size_t column = 0; cells[column]; column++) {
+                es_direction at = {number(map, "step_deg") * (double)column,
+                                   number(own, "elevation_deg"), 1};
+                assert_int_equal(
+                    es_angle_between_deg(at, set->directions[es_set_nearest(set, at)]) < 0.1,
+                    cells[column] == '#');
+            }
+        }
+        assert_between(against_head("s.sofa").all.sd_db, 0, 1.5);
+        assert_between(against_head("s.sofa").itd_error_us, 0, 20);
+    }
+}
+
+TEST(a_subject_who_does_not_turn_is_not_kept_for_three_minutes)
+{
+    ES_AUTO char *options = with_tracker("osc", LOW_RATE "table.driver=free");
+    fails(1, "the subject did not turn",
+          "rm -rf s && " ON_RIG "%s --fault still-subject -- earshot measure s", options);
+    assert_between((double)count_takes("turn", "ok"), 9, 14);
+}
+
+TEST(a_tracker_that_repeats_its_last_pose_is_not_believed_over_the_table)
+{
+    ES_AUTO char *options = with_tracker("opentrack", LOW_RATE WHOLE "plan.motion=continuous");
+    ES_AUTO char *faulty = es_format("%s --room office --fault lost-face:35", options);
+    succeeds(MEASURE, faulty);
+    ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
+    ES_AUTO char *warnings = es_json_join(member(result, "warnings"), " ");
+    assert_contains(warnings, "repeated one reading");
+    assert_lacks(warnings, "bear out");
+    assert_near(number(result, "directions"), 36, 0);
+    assert_int_equal(json_array_size(member(result, "suspects")), 0);
+    assert_between(against_head("s.sofa").itd_error_us, 0, 10);
 }
 
 TEST(an_echo_in_the_itd_is_not_taken_for_a_yaw)

@@ -200,3 +200,46 @@ TEST(a_dead_button_a_loose_chair_and_a_table_that_fails_are_found)
     set_up("table.driver=command table.command=true");
     json_decref(check("", "scale"));
 }
+
+/* An operator who gives up after the tracker's step spares the test the rest. */
+static char *tracker_finding(const char *sender, const char *faults, const char *result)
+{
+    outcome run =
+        shell("earshot-rig --tracker %s:$(cat port) %s -- earshot check --json", sender, faults);
+    ES_OWNED(json_t) *found = json_loads(run.out, 0, NULL);
+    const json_t *one = entry(found, "tracker");
+    assert_string_equal(es_json_string(one, "result"), result);
+    return es_format("%s %s", es_json_string(one, "found"), es_json_string(one, "remedy"));
+}
+
+TEST(the_tracker_is_tried_and_what_cannot_be_read_is_listed)
+{
+    static const char *const cases[][5] = {
+        {"", "osc-apart", "", "pass", "through 18"},
+        {"", "osc-android", "", "pass",
+         "reads /rotationvector; not read: /gamerotationvector [ffff], /light [f]"},
+        {"", "osc-radians", "", "fail", "unit = radians"},
+        {"tracker.unit=radians", "osc-radians", "", "pass", "through 18"},
+        {"", "osc", "--fault lost-face", "fail", "lost the head for"},
+        {"", "opentrack", "", "fail", "nothing that its driver can read"},
+        {"tracker.address=127.0.0.2", "osc", "", "fail", "53101"}};
+    write_text("operate", "#!/bin/sh\n[ $1 = wear-tracker ] && exec earshot-rig --operator $1\n");
+    for (size_t i = 0; i < ES_COUNT(cases); i++) {
+        int port = free_port();
+        ES_AUTO char *keys = es_format(
+            "operator.command=./operate tracker.driver=osc tracker.port=%d %s", port, cases[i][0]);
+        set_up(keys);
+        succeeds("echo %d > port; chmod +x operate", port);
+        ES_AUTO char *found = tracker_finding(cases[i][1], cases[i][2], cases[i][3]);
+        assert_contains(found, cases[i][4]);
+    }
+}
+
+TEST(a_turn_is_tried_at_its_planned_speed)
+{
+    set_up(GRBL "plan.motion=continuous");
+    ES_OWNED(json_t) *sound = check("--table grbl", "");
+    assert_contains(es_json_string(entry(sound, "turn"), "found"), "at 12.5 degrees a second");
+    ES_OWNED(json_t) *slow = check("--table grbl --fault slow-link", "turn");
+    assert_contains(es_json_string(entry(slow, "turn"), "found"), "raise turn_s");
+}

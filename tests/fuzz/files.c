@@ -55,8 +55,9 @@ TARGET(fuzz_tracker)
 {
     const es_tracker_driver *drivers[] = {&es_osc_tracker, &es_opentrack_tracker,
                                           &es_serial_tracker};
-    for (size_t i = 0; i < ES_COUNT(drivers); i++)
-        drivers[i]->parse(bytes, size, &(es_tracker_reading){0});
+    es_tracker_inbox inbox = {0};
+    for (size_t i = 0; i < 2 * ES_COUNT(drivers); i++)
+        drivers[i / 2]->parse(bytes, size, &inbox);
 }
 
 TARGET(fuzz_ini)

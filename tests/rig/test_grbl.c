@@ -179,6 +179,59 @@ TEST(the_boards_own_limits_are_explained)
           "earshot table set 20 1 && earshot table turn -90");
     fails(1, "no setting and number", ON_BOARD, "grbl", "earshot table set RST 1");
     write_rig(BY_SWITCH "plan.motion=continuous");
-    fails(1, "the table's limit is 8.33", ON_BOARD, "grbl",
-          "earshot table set 110 500 && earshot measure slow");
+    assert_contains(
+        fails(1, "the table's limit is 8.33", ON_BOARD, "grbl",
+              "earshot table set 110 500 && earshot measure slow")
+            .err,
+        "turn_s in rig.ini to 45, or raise the board's $110: 'earshot table set 110 748'");
+}
+
+/* At the stock acceleration, braking takes longer than an answer may. A program that is killed
+ * meanwhile leaves its answer to the next. */
+TEST(a_board_that_reads_nothing_while_it_brakes_is_waited_for_and_shifts_no_answer)
+{
+    static const char *const endings[] = {
+        "earshot table stop --json",
+        "killed_at 40 earshot table stop >&2; earshot table status --json"};
+    ES_AUTO char *killer = es_path_beside_program("kill_at.so");
+    write_rig(BY_HAND "table.grbl_speed_deg_s=30");
+    succeeds("ln -sf '%s' .", killer);
+    for (size_t i = 0; i < ES_COUNT(endings); i++) {
+        ES_AUTO char *script = es_format(
+            "killed_at() { n=$1; shift; KILL_AT_WAIT=$n LD_PRELOAD=./kill_at.so:$LD_PRELOAD $*; }; "
+            "{ earshot table set 120 10; earshot table home; killed_at 55 earshot table turn 170; "
+            "} >&2; %s",
+            endings[i]);
+        ES_OWNED(json_t) *status = answers(ON_BOARD, "grbl-no-switch", script);
+        assert_true(json_is_true(member(status, "homed")));
+        assert_between(logged("table_deg"), 60, 160);
+        assert_near(number(status, "angle_deg"), logged("table_deg"), i ? 2 : 0.02);
+    }
+}
+
+TEST(coarse_steps_are_allowed_for_up_to_two_degrees)
+{
+    write_rig(BY_HAND LOW_RATE "table.grbl_hold=yes plan.motion=continuous");
+    succeeds(ON_BOARD, "grbl-no-switch", "earshot table set 100 2.2222 && earshot table turn 80");
+    assert_near(logged("table_deg"), 80.1, 0.02);
+    succeeds("rm -rf s; " ON_RIG "--table grbl-no-switch -- sh -c 'earshot table set 100 2.2222 && "
+             "earshot measure s'");
+    assert_between(against_ideal().all.sdr_db, 25, 100);
+    fails(1, "too coarse", ON_BOARD, "grbl-no-switch",
+          "earshot table set 100 0.2 && earshot table turn 82");
+}
+
+TEST(a_slow_link_is_found_before_anyone_sits_down_and_its_advice_works)
+{
+    write_rig(BY_SWITCH LOW_RATE "table.grbl_hold=yes plan.motion=continuous");
+    outcome run = fails(1, "ms to answer", MEASURE_AS_SHIPPED, "--table grbl --fault slow-link");
+    ES_OWNED(json_t) *log = rig_log();
+    assert_int_equal(json_array_size(member(log, "sweeps")), 0);
+    ES_AUTO char *slower =
+        es_format(BY_SWITCH LOW_RATE "table.grbl_hold=yes plan.motion=continuous plan.turn_s=%ld",
+                  strtol(strstr(run.err, "rig.ini to ") + 11, NULL, 10));
+    write_rig(slower);
+    succeeds(MEASURE_AS_SHIPPED, "--table grbl --fault slow-link");
+    assert_int_equal(count_takes("turn", "untracked"), 0);
+    assert_between(against_ideal().all.sdr_db, 25, 100);
 }

@@ -33,26 +33,63 @@ TEST(osc_gives_angles_or_a_quaternion_alone_or_in_a_bundle)
             i % 2 ? lo_bundle_serialise(bundle, NULL, &size)
                   : lo_message_serialise(message, cases[i / 2].address, NULL, &size);
         lo_bundle_free_recursive(bundle);
-        es_tracker_reading reading = {0};
-        assert_int_equal(es_osc_tracker.parse(bytes, size, &reading),
+        es_tracker_inbox inbox = {0};
+        assert_int_equal(es_osc_tracker.parse(bytes, size, &inbox),
                          cases[i / 2].kind != ES_NOT_TRACKED);
-        assert_int_equal(reading.kind, cases[i / 2].kind);
-        assert_near(reading.values[2], reading.kind ? 0.75 : 0, 0);
-        assert_false(es_osc_tracker.parse(bytes, 18, &reading));
+        assert_int_equal(inbox.reading.kind, cases[i / 2].kind);
+        assert_near(inbox.reading.values[2], inbox.reading.kind ? 0.75 : 0, 0);
+        assert_false(es_osc_tracker.parse(bytes, 18, &inbox));
+    }
+}
+
+static bool send_to(es_tracker_inbox *inbox, const char *address, size_t count)
+{
+    size_t size = 0;
+    lo_message message = floats(count);
+    ES_AUTO char *bytes = lo_message_serialise(message, address, NULL, &size);
+    lo_message_free(message);
+    return es_osc_tracker.parse(bytes, size, inbox);
+}
+
+TEST(osc_parts_make_a_reading_once_all_have_come)
+{
+    es_tracker_inbox inbox = {0};
+    assert_false(send_to(&inbox, "/t/Yaw", 1) || send_to(&inbox, "/t/Yaw", 1) ||
+                 send_to(&inbox, "/t/pitch", 1));
+    assert_string_equal(inbox.unread, "/t/Yaw [f], /t/pitch [f]");
+    assert_true(send_to(&inbox, "/t/roll", 1));
+    assert_near(inbox.reading.values[1], 0.25, 0);
+    assert_false(send_to(&inbox, "/t/Yaw", 1) || send_to(&inbox, "/t/battery", 2));
+    assert_true(send_to(&inbox, "/t/Yaw", 1));
+    assert_string_equal(inbox.unread, "/t/battery [ff]");
+    inbox = (es_tracker_inbox){0};
+    assert_false(send_to(&inbox, "/qx", 1) || send_to(&inbox, "/qy", 1) ||
+                 send_to(&inbox, "/qz", 1));
+    assert_true(send_to(&inbox, "/qw", 1) && inbox.reading.kind == ES_TRACKED_QUATERNION);
+}
+
+TEST(androids_rotation_vector_has_w_last_or_not_at_all_and_one_sensor_is_heard)
+{
+    for (size_t count = 3; count <= 5; count++) {
+        es_tracker_inbox inbox = {0};
+        assert_true(send_to(&inbox, "/gamerotationvector", count));
+        assert_near(inbox.reading.values[0], count == 3 ? sqrt(0.125) : 1, 1e-9);
+        assert_near(inbox.reading.values[1], 0.25, 0);
+        assert_false(send_to(&inbox, "/rotationvector", 4) || send_to(&inbox, "/orientation", 3));
     }
 }
 
 TEST(opentrack_gives_its_last_three_numbers_and_a_line_its_four)
 {
     const double packet[] = {1, 2, 3, 40, -5, 6};
-    es_tracker_reading reading = {0};
-    assert_true(es_opentrack_tracker.parse((const char *)packet, sizeof packet, &reading));
-    assert_memory_equal(reading.values, packet + 3, 3 * sizeof *packet);
-    assert_false(es_opentrack_tracker.parse((const char *)packet, sizeof packet - 8, &reading));
-    assert_true(es_serial_tracker.parse("0.5, -0.5,0.5,0.25", 18, &reading));
-    assert_near(reading.values[3], 0.25, 0);
-    assert_false(es_serial_tracker.parse("5,0.5,0.5", 9, &reading));
-    assert_false(es_serial_tracker.parse("1,0,0,0,0", 9, &reading));
+    es_tracker_inbox inbox = {0};
+    assert_true(es_opentrack_tracker.parse((const char *)packet, sizeof packet, &inbox));
+    assert_memory_equal(inbox.reading.values, packet + 3, 3 * sizeof *packet);
+    assert_false(es_opentrack_tracker.parse((const char *)packet, sizeof packet - 8, &inbox));
+    assert_true(es_serial_tracker.parse("0.5, -0.5,0.5,0.25", 18, &inbox));
+    assert_near(inbox.reading.values[3], 0.25, 0);
+    assert_false(es_serial_tracker.parse("5,0.5,0.5", 9, &inbox));
+    assert_false(es_serial_tracker.parse("1,0,0,0,0", 9, &inbox));
 }
 
 TEST(readings_run_on_through_any_number_of_turns)

@@ -1,6 +1,9 @@
 /* Measure on the virtual rig. */
 #include "tests/support/measuring.h"
 
+#include <netinet/in.h>
+#include <unistd.h>
+
 #include "estimate/result.h"
 #include "session/store.h"
 
@@ -62,4 +65,15 @@ es_comparison against_ideal(void)
     ES_OWNED(es_set) *ideal = load_set("ideal.sofa");
     ES_OWNED(es_result) *result = process(window);
     return compare_sets(es_result_set(result), ideal, (es_compare_options){0});
+}
+
+int free_port(void)
+{
+    struct sockaddr_in place = {AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {0}};
+    socklen_t size = sizeof place;
+    int probe = socket(AF_INET, SOCK_DGRAM, 0);
+    assert_int_equal(bind(probe, (struct sockaddr *)&place, size), 0);
+    assert_int_equal(getsockname(probe, (struct sockaddr *)&place, &size), 0);
+    close(probe);
+    return ntohs(place.sin_port);
 }

@@ -49,4 +49,7 @@ int sweep_of_take(size_t index);
  * smaller faults show. */
 es_comparison against_ideal(void);
 
+/* A UDP port that no other test has. */
+int free_port(void);
+
 #endif
