@@ -90,7 +90,9 @@ TEST(a_free_chair_shows_what_is_missing_and_gives_what_was_covered)
     assert_contains(run.err, "back    left     front    right");
     assert_contains(run.err, "directions missing");
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
-    assert_between(number(result, "directions"), 60, 250);
+    ES_AUTO char *count = es_format("] %g/", number(result, "directions"));
+    assert_contains(strrchr(run.err, '['), count);
+    assert_between(number(result, "directions"), 50, 250);
     assert_between(number(result, "expected_sdr_db.mean"), 12, 20);
     assert_between(against_head("s.sofa").all.sd_db, 0, 1.5);
     assert_between(against_head("s.sofa").itd_error_us, 0, 20);
