@@ -43,15 +43,23 @@ int shim_lstat_versioned(int version, const char *path, void *status) __asm__("_
 ssize_t shim_readlink(const char *path, char *target, size_t size) __asm__("readlink");
 int shim_connect(int file, const void *address, socklen_t size) __asm__("connect");
 char *shim_realpath(const char *path, char *resolved) __asm__("realpath");
+char *shim_realpath_checked(const char *path, char *resolved,
+                            size_t size) __asm__("__realpath_chk");
 
-/* A link to the port resolves, although no such file exists. */
+/* The port resolves, and so does a link to it, although no such file exists. */
 char *shim_realpath(const char *path, char *resolved)
 {
     char target[64] = "";
-    if (!resolved && shim_readlink(path, target, sizeof target - 1) > 0 &&
-        terminal_for(target) != target)
-        return strdup(target);
+    const char *port = shim_readlink(path, target, sizeof target - 1) > 0 ? target : path;
+    if (terminal_for(port) != port)
+        return resolved ? memcpy(resolved, port, strlen(port) + 1) : strdup(port);
     return NEXT("realpath", char *, const char *, char *)(path, resolved);
+}
+
+char *shim_realpath_checked(const char *path, char *resolved, size_t size)
+{
+    (void)size;
+    return shim_realpath(path, resolved);
 }
 
 int shim_open(const char *path, int flags, mode_t mode)
