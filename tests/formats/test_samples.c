@@ -4,6 +4,8 @@
 #include "listening/listening_test.h"
 #include "listening/tuning.h"
 #include "tests/support/check.h"
+#include "web/address.h"
+#include "web/retakes.h"
 
 static void copy_samples(void)
 {
@@ -129,4 +131,25 @@ TEST(past_a_limit_a_file_is_refused_at_once)
     copy_samples();
     for (size_t i = 0; i < ES_COUNT(cases); i++)
         assert_contains(fails(1, "limit", "%s; " CAPPED "%s", cases[i][0], cases[i][1]).err, "big");
+}
+
+TEST(a_list_of_retakes_and_a_pages_address_open)
+{
+    es_error error;
+    copy_samples();
+    succeeds("cp retakes-1.json session-1/.retakes.json");
+    ES_OWNED(json_t) *retakes = es_retakes_read("session-1", &error);
+    assert_near(number(retakes, "0.azimuth_deg"), 90, 0);
+    succeeds("sed \"s/PLACE/$(printf '\"%%s\"' \"$(pwd -P)/tuning-1\" | sha256sum | cut -c-64)/\" "
+             "address-1.json > tuning-1/.address.json");
+    assert_int_equal(es_address_recall("tuning-1").port, 40123);
+}
+
+TEST(a_key_with_inputs_opens)
+{
+    copy_samples();
+    ES_OWNED(json_t) *result = answers("cp study-1.ini study-2.ini && earshot publish "
+                                       "session-1.sofa --study study-2.ini -o database-1 --json");
+    assert_string_equal(json_string_value(member(result, "subjects.0.name")), "S001");
+    assert_int_equal(json_array_size(member(result, "subjects")), 1);
 }

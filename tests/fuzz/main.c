@@ -33,6 +33,7 @@ static fuzz_target *choose(const char *name)
                    {"verdict", fuzz_verdict},
                    {"study", fuzz_study},
                    {"spectra", fuzz_spectra},
+                   {"page-files", fuzz_page_files},
                    {"web", fuzz_web}};
     size_t i = 0;
     while (i + 1 < ES_COUNT(targets) && name && strcmp(name, targets[i].name) != 0)

@@ -7,8 +7,10 @@
 #include <unistd.h>
 
 #include "tests/fuzz/fuzz.h"
+#include "web/address.h"
 #include "web/listener_sites.h"
 #include "web/operator_site.h"
+#include "web/retakes.h"
 
 static es_server *servers[3];
 static es_operator_state *site;
@@ -73,4 +75,15 @@ void fuzz_web(const char *bytes, size_t size)
         got = recv(link, reply, sizeof reply, 0);
     setsockopt(link, SOL_SOCKET, SO_LINGER, &(struct linger){1, 0}, sizeof(struct linger));
     close(link);
+}
+
+/* What the pages keep in a session's or a listener's folder. */
+void fuzz_page_files(const char *bytes, size_t size)
+{
+    es_error error;
+    ES_OWNED(json_t) *more = json_pack("[o]", es_retake_json(0, 90));
+    put_file(".retakes.json", bytes, size);
+    es_retakes_change(".", more, size % 2, &error);
+    put_file(".address.json", bytes, size);
+    es_address_recall(".");
 }
