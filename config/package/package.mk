@@ -40,7 +40,7 @@ install-files: all $(SHARED)
 	install -D -m 644 -t "$(TO)/share/man/man1" $(BUILD)/earshot.1
 	ln -sf earshot.1 "$(TO)/share/man/man1/earshot-rig.1"
 	install -D -m 644 $(BUILD)/earshot.bash "$(TO)/share/bash-completion/completions/earshot"
-	install -D -m 644 -t "$(TO)/share/doc/earshot" README.md
+	install -D -m 644 -t "$(TO)/share/doc/earshot" README.md CHANGELOG.md
 	install -D -m 644 -t "$(TO)/share/doc/earshot/docs" docs/*
 	cat calibration/CREDITS.md LICENSE > "$(TO)/share/doc/earshot/copyright"
 
