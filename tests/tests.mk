@@ -34,6 +34,14 @@ $(BUILD)/tests/test_renderers: RIG_LIBS += -lopenal
 $(BUILD)/tests/kill_at.so: tests/support/loadable/kill_at.c
 $(BUILD)/firmware/%.o $(BUILD)/tests/fuzz/%.o: CPPFLAGS += -Ifirmware
 
+# Debian 13's own image of Optiboot is built for the wrong chip, so the tests build one from its source.
+OPTIBOOT := /usr/share/arduino/hardware/arduino/avr/bootloaders/optiboot
+$(BUILD)/tests/optiboot.hex:
+	@mkdir -p $(@D)
+	@avr-gcc -w -Os -mmcu=atmega328p -DF_CPU=16000000L -DBAUD_RATE=115200 -DLED_START_FLASHES=3 -nostartfiles \
+		-Wl,--section-start=.text=0x7c00,--section-start=.version=0x7ffe $(OPTIBOOT)/optiboot.c -o $(@:.hex=.elf)
+	@avr-objcopy -j .text -O ihex $(@:.hex=.elf) $@
+
 node_modules/.package-lock.json: package-lock.json
 	@config/install-packages test
 	npm ci --no-audit --no-fund
@@ -50,7 +58,7 @@ test: node_modules/.package-lock.json
 	@config/install-packages build test package
 	@$(AGAIN) run-tests
 
-run-tests: all $(SHARED) $(BUILD)/tests/kill_at.so $(call test_programs,$(TEST_NAMES))
+run-tests: all $(SHARED) $(BUILD)/tests/kill_at.so $(BUILD)/tests/optiboot.hex $(call test_programs,$(TEST_NAMES))
 	@set -f; PINNED='$(filter-out clock install,$(LIVE_NAMES))' PACED='$(filter $(PACED_NAMES),$(TEST_NAMES))' \
 		tests/run $(BUILD) $(filter-out $(PACED_NAMES),$(TEST_NAMES))
 

@@ -383,7 +383,9 @@ static void boot_behind(const char *loader, const char *image)
 {
     es_error error;
     power_on_with(image, 3);
-    require(es_avr_add_loader(table.board, loader, &error), &error);
+    ES_AUTO char *built = es_path_beside_program("optiboot.hex");
+    require(es_avr_add_loader(table.board, strcmp(loader, "optiboot") ? loader : built, &error),
+            &error);
     restart();
     assert_string_equal(table.heard, "");
     wait_s(1.6);

@@ -101,9 +101,11 @@ TEST(init_writes_a_rig_that_reads_and_replaces_nothing)
 TEST(the_firmware_opens_every_time_behind_either_boot_loader)
 {
     static const char *const boards[] = {
-        "optiboot", "old-nano", "old-nano --fault no-reset",
+        "./optiboot.hex", "old-nano", "old-nano --fault no-reset",
         "old-nano --fault garbled-bytes --fault dropped-bytes",
         "old-nano --firmware \"$SOURCE/tests/firmware/release-0.1.0.elf\""};
+    ES_AUTO char *optiboot = es_path_beside_program("optiboot.hex");
+    succeeds("cp '%s' .", optiboot);
     write_rig("");
     for (size_t i = 0; i < ES_COUNT(boards); i++) {
         assert_string_equal(succeeds("earshot-rig --log log.json --boot-loader %s -- " TWENTY_OPENS

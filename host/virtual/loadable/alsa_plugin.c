@@ -10,6 +10,9 @@
 #include "virtual/protocol.h"
 
 enum { WAKE_NS = 1000000, DRAIN_NS = 100000000, MOST_LOOKS = 200 };
+/* The clock stands for a second if the thread that opened the card is not the one that drains it.
+ */
+enum { MOST_STALLS = 30 };
 
 typedef struct {
     snd_pcm_ioplug_t io;
@@ -164,10 +167,14 @@ static int events(snd_pcm_ioplug_t *io, struct pollfd *files, unsigned count, un
 static int drain(snd_pcm_ioplug_t *io)
 {
     snd_pcm_sframes_t before = -1;
-    for (snd_pcm_sframes_t now = 0;
-         io->stream == SND_PCM_STREAM_PLAYBACK && (now = position(io)) > before;
-         nanosleep(&(struct timespec){0, DRAIN_NS}, NULL))
+    for (int stalls = 0; io->stream == SND_PCM_STREAM_PLAYBACK && stalls < MOST_STALLS;
+         nanosleep(&(struct timespec){0, DRAIN_NS}, NULL)) {
+        snd_pcm_sframes_t now = position(io);
+        if (now < 0 || (snd_pcm_uframes_t)now >= io->appl_ptr)
+            break;
+        stalls = now > before ? 0 : stalls + 1;
         before = now;
+    }
     return 0;
 }
 
