@@ -104,6 +104,15 @@ static int replacement_of(const es_session *session, const es_rig *rig, const es
     return newest;
 }
 
+static json_t *azimuths_of(const es_rig *rig, const es_take *take)
+{
+    ES_OWNED(es_plan) *plan = es_stretch_directions(rig, take);
+    json_t *azimuths = json_array();
+    for (size_t i = 0; i < plan->count; i++)
+        json_array_append_new(azimuths, json_real(es_azimuth_deg(plan->angles_deg[i])));
+    return azimuths;
+}
+
 static json_t *list_takes(es_session *session, const es_rig *rig, bool *has_ears)
 {
     ES_OWNED(json_t) *all = es_session_describe(session);
@@ -116,6 +125,8 @@ static json_t *list_takes(es_session *session, const es_rig *rig, bool *has_ears
         int newest = replacement_of(session, rig, take, &whole);
         bool used = !(newest && whole) && es_session_trusts(session, take);
         *has_ears |= used && (take->kind == ES_TAKE_EARS || take->kind == ES_TAKE_TURN);
+        if (rig && take->kind == ES_TAKE_TURN && take->track.has_table)
+            json_object_set_new(json_array_get(takes, i), "azimuths_deg", azimuths_of(rig, take));
         json_object_update_new(json_array_get(takes, i),
                                json_pack("{si sb so}", "height", session->height, "used", used,
                                          "replaced_by",

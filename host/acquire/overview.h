@@ -11,7 +11,8 @@
  * elevation_deg, and a state: done, failed or missing. A free chair has `maps` instead: those of
  * acquire/coverage.h, each with its `height`. Each of `takes` is as es_session_describe has it,
  * with its `height`, whether it is `used`, and the number of any take that it is `replaced_by`. A
- * stretch of a turn that is replaced only in part is still used. */
+ * stretch of a turn has the `azimuths_deg` that it passed, and is still used if only some are
+ * replaced. */
 json_t *es_session_overview(const char *folder, es_error *error);
 
 #endif

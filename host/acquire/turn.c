@@ -63,33 +63,24 @@ static es_plan *uncovered(const work *in)
     return plan;
 }
 
-/* Those that a stretch stands for: its middle, and the planned ones that were passed during it. */
-static void add_directions_of(es_plan *plan, const es_rig *rig, const es_take *take)
+es_plan *es_stretch_directions(const es_rig *rig, const es_take *take)
 {
     ES_OWNED(es_plan) *whole = es_plan_whole(rig);
+    es_plan *plan = es_alloc(1, sizeof *plan);
     const float *table_deg = take->track.table_deg;
     double middle_deg = (table_deg[0] + table_deg[take->track.count - 1]) / 2;
-    es_plan_add(plan, take->azimuth_deg);
     for (size_t i = 0; i < whole->count; i++)
         if (fabs(whole->angles_deg[i] - middle_deg) < fabs(table_deg[0] - middle_deg))
             es_plan_add(plan, es_azimuth_deg(whole->angles_deg[i]));
-}
-
-/* An azimuth that names a stretch repeats all of that. */
-static void want_again(es_plan *plan, const es_rig *rig, const es_session *session,
-                       double azimuth_deg)
-{
-    es_plan_add(plan, azimuth_deg);
-    for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
-        if (counts(&(work){.session = session}, take) && es_take_is_at(take, azimuth_deg))
-            add_directions_of(plan, rig, take);
+    if (!plan->count)
+        es_plan_add(plan, take->azimuth_deg);
+    return plan;
 }
 
 int es_turn_replacement(const es_rig *rig, const es_session *session, const es_take *take,
                         bool *whole)
 {
-    ES_OWNED(es_plan) *own = es_alloc(1, sizeof *own);
-    work later = {session, rig, .wanted = own};
+    work later = {session, .rig = rig};
     const es_take *nearest = NULL;
     for (const es_take *one = take; one < session->takes + session->take_count; one++) {
         if (!counts(&later, one) || one->track.pass == take->track.pass)
@@ -102,7 +93,7 @@ int es_turn_replacement(const es_rig *rig, const es_session *session, const es_t
     if (!nearest)
         return 0;
     later.moment_s = es_sweep_moment_s(session->sweep);
-    add_directions_of(own, rig, take);
+    ES_OWNED(es_plan) *own = later.wanted = es_stretch_directions(rig, take);
     ES_OWNED(es_plan) *left = uncovered(&later);
     *whole = !left->count;
     return left->count < own->count ? nearest->number : 0;
@@ -116,7 +107,7 @@ es_plan *es_turn_remaining(const es_rig *rig, const es_session *session,
         uncovered(&(work){session, rig, session->take_count ? es_sweep_moment_s(session->sweep) : 0,
                           .wanted = whole});
     for (size_t i = 0; i < options->retake_count; i++)
-        want_again(plan, rig, session, options->retake_deg[i]);
+        es_plan_add(plan, options->retake_deg[i]);
     for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
         if (take->kind == ES_TAKE_TURN && es_session_is_at_height(session, take) &&
             es_session_misses(session, take))
@@ -159,7 +150,7 @@ static bool heed_operator(es_run *run, work *in, es_error *error)
         ES_OWNED(es_plan) *before = in->wanted;
         in->wanted = uncovered(&(work){in->session, in->rig, in->moment_s, before, in->since, 0});
         in->since = es_session_next_number(run->session);
-        want_again(in->wanted, in->rig, in->session, azimuth_deg);
+        es_plan_add(in->wanted, azimuth_deg);
     }
     return true;
 }

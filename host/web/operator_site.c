@@ -188,8 +188,8 @@ static es_reply post_clear(void *state, const json_t *input, es_error *error)
                : (es_reply){0};
 }
 
-/* At the height that is named, or else at each. A retake that no run could make would wait for
- * ever, and keep the session from being resumed. */
+/* All of a stretch that is named; or the azimuth, at the height that is named or else at each. A
+ * retake that no run could make would wait for ever, and keep the session from being resumed. */
 static json_t *retakes_meant(es_operator_state *site, const char *folder, const json_t *input,
                              es_error *error)
 {
@@ -204,6 +204,15 @@ static json_t *retakes_meant(es_operator_state *site, const char *folder, const 
     for (size_t i = 0; i < json_array_size(takes); i++) {
         const json_t *take = json_array_get(takes, i);
         double height = es_json_number(take, "height");
+        const json_t *passed = json_object_get(take, "azimuths_deg");
+        if (passed && json_equal(json_object_get(take, "number"), json_object_get(input, "take"))) {
+            json_array_clear(retakes);
+            for (size_t j = 0; j < json_array_size(passed); j++)
+                json_array_append_new(
+                    retakes,
+                    es_retake_json((int)height, json_number_value(json_array_get(passed, j))));
+            break;
+        }
         if ((named == 0 || named == height) &&
             (cancel || json_is_true(json_object_get(take, "on_table")) ||
              (json_is_true(json_object_get(take, "kept")) &&

@@ -89,9 +89,9 @@ TEST(a_free_chair_shows_what_is_missing_and_gives_what_was_covered)
     assert_contains(run.err, " +0 |....................................|");
     assert_contains(run.err, "back    left     front    right");
     assert_contains(run.err, "directions missing");
+    double shown = strtod(strrchr(run.err, ']') + 1, NULL);
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
-    ES_AUTO char *count = es_format("] %g/", number(result, "directions"));
-    assert_contains(strrchr(run.err, '['), count);
+    assert_near(number(result, "directions"), shown, 0);
     assert_between(number(result, "directions"), 50, 250);
     assert_between(number(result, "expected_sdr_db.mean"), 12, 20);
     assert_between(against_head("s.sofa").all.sd_db, 0, 1.5);

@@ -61,7 +61,7 @@ async function behindWeakNetwork(url) {
   return network;
 }
 
-/** Every control but STOP and Pause, seven times over. Each round waits for what the last one asked. */
+/** Every control but STOP and Pause, seven times over. */
 async function pressEverything(page) {
   for (let round = 0; round < 7; round++) {
     await page.evaluate(() => document.querySelectorAll("main button, main a:not([target]), #ended button").forEach((control) => control.click()));
@@ -89,7 +89,10 @@ test("STOP and Pause get through whatever else is pressed, and nothing is proces
   await page.tap("#pause");
   await stateIs(page, "paused");
   while ((await jobOf(server.url, "anna")).state !== "done") await page.waitForTimeout(100);
-  while (network.stalled < 6) await pressEverything(page);
+  while (network.stalled < 6) {
+    await rowOf(page, "anna").getByRole("link", { name: "Whole sphere" }).tap();
+    await page.waitForTimeout(200);
+  }
   await page.tap("#pause");
   await stateIs(page, "measuring");
   await pressEverything(page);

@@ -148,7 +148,7 @@ async function refreshSession() {
     if (newer.subject) part("subject").value = newer.subject;
     put("takes-title", `Takes of ${session}`);
     part("takes-section").hidden = !newer.takes.length;
-    listTakes(newer.takes, newer.imported ? null : ({ azimuth_deg, height }) => exchange("retake", { session, azimuth_deg, height }));
+    listTakes(newer.takes, newer.imported ? null : ({ azimuth_deg, height, number }) => exchange("retake", { session, azimuth_deg, height, take: number }));
   }
   show();
   const response = changed ? await request(`response${query}`) : null;
