@@ -202,10 +202,11 @@ static json_t *describe(const grid *map, double elevation_deg, const es_standing
             json_array_append_new(rows, json_pack("{sf ss}", "elevation_deg",
                                                   centre_of(map, row, 0).elevation_deg, "cells",
                                                   row_of(map, row)));
-    return json_pack("{sI sI sb sf sf so}", "done", (json_int_t)(standing->done + standing->more),
-                     "total", (json_int_t)(map->wanted + standing->more), "enough",
-                     standing->enough, "elevation_deg", elevation_deg, "step_deg", map->step_deg,
-                     "rows", rows);
+    size_t done = standing->done + standing->more;
+    size_t total = map->wanted + standing->more;
+    return json_pack("{sI sI sb sf sf so}", "done", (json_int_t)done, "total", (json_int_t)total,
+                     "enough", standing->enough, "elevation_deg", elevation_deg, "step_deg",
+                     map->step_deg, "rows", rows);
 }
 
 json_t *es_coverage_take_stock(const es_rig *rig, double elevation_deg, const es_session *session,
@@ -231,4 +232,26 @@ json_t *es_coverage_take_stock(const es_rig *rig, double elevation_deg, const es
     json_t *described = describe(&map, elevation_deg, standing);
     free(map.cells);
     return described;
+}
+
+void es_coverage_count(const json_t *maps, size_t *done, size_t *total)
+{
+    ES_OWNED(json_t) *shown = json_object();
+    ES_OWNED(json_t) *covered = json_object();
+    for (size_t i = 0; i < json_array_size(maps); i++) {
+        const json_t *rows = json_object_get(json_array_get(maps, i), "rows");
+        for (size_t row = 0; row < json_array_size(rows); row++) {
+            const char *cells = es_json_string(json_array_get(rows, row), "cells");
+            for (size_t column = 0; cells[column]; column++) {
+                ES_AUTO char *key = es_format(
+                    "%g %zu", es_json_number(json_array_get(rows, row), "elevation_deg"), column);
+                if (cells[column] != ' ')
+                    json_object_set_new(shown, key, json_true());
+                if (cells[column] == COVERED)
+                    json_object_set_new(covered, key, json_true());
+            }
+        }
+    }
+    *done += json_object_size(covered);
+    *total += json_object_size(shown);
 }

@@ -16,4 +16,7 @@ size_t es_coverage_wanted(const es_rig *rig, double elevation_deg);
 json_t *es_coverage_take_stock(const es_rig *rig, double elevation_deg, const es_session *session,
                                const es_turn_checker *checker, es_standing *standing);
 
+/* Add the directions of some such maps. One that several heights reach counts once. */
+void es_coverage_count(const json_t *maps, size_t *done, size_t *total);
+
 #endif

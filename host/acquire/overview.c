@@ -67,10 +67,11 @@ static void count_free_chair(const es_session *session, const es_rig *rig, doubl
     if (json_is_array(json_object_get(coverage, "rows"))) {
         json_object_set_new(coverage, "height", json_integer(session->height));
         json_array_append(sum->maps, coverage);
+    } else {
+        sum->done += (size_t)es_clamp(es_json_number(coverage, "done"), 0, 1e6);
+        sum->total += coverage ? (size_t)es_clamp(es_json_number(coverage, "total"), 0, 1e6)
+                               : es_coverage_wanted(rig, elevation_deg);
     }
-    sum->done += (size_t)es_clamp(es_json_number(coverage, "done"), 0, 1e6);
-    sum->total += coverage ? (size_t)es_clamp(es_json_number(coverage, "total"), 0, 1e6)
-                           : es_coverage_wanted(rig, elevation_deg);
     sum->known &= coverage || !es_session_newest(session, ES_TAKE_TURN, NAN, NULL);
     sum->unfinished |= !json_is_true(json_object_get(coverage, "enough"));
 }
@@ -87,6 +88,7 @@ static void count_directions(es_session *session, const es_rig *rig, tally *sum)
         else
             count_ring(session, rig, es_height_deg(&heights, session->height), sum);
     }
+    es_coverage_count(sum->maps, &sum->done, &sum->total);
     session->height = 0;
 }
 

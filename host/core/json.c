@@ -102,3 +102,14 @@ bool es_json_has_numbers(const json_t *array, size_t count, double limit)
                 fabs(json_number_value(json_array_get(array, i))) <= limit;
     return sound;
 }
+
+void es_json_add_unknown(json_t *array, const json_t *more)
+{
+    for (size_t i = 0; i < json_array_size(more); i++) {
+        bool known = false;
+        for (size_t j = 0; j < json_array_size(array); j++)
+            known |= json_equal(json_array_get(array, j), json_array_get(more, i));
+        if (!known)
+            json_array_append(array, json_array_get(more, i));
+    }
+}

@@ -34,6 +34,9 @@ const char *es_json_item(const json_t *array, size_t index);
 /* The texts of an array with `between` between them; the caller frees the result. */
 char *es_json_join(const json_t *array, const char *between);
 
+/* Append those of `more` that the array does not have. */
+void es_json_add_unknown(json_t *array, const json_t *more);
+
 /* Put an array of objects in order of one numeric member. */
 void es_json_sort(json_t *array, const char *key);
 

@@ -18,6 +18,7 @@ typedef struct {
     int take;                /* its number */
     double at_s;             /* into that */
     int session;             /* counted from 0, where several are processed together */
+    int part;                /* and likewise each height of those */
 } es_bearing;
 
 typedef struct {

@@ -63,27 +63,16 @@ static bool renumber(const member *members, size_t count, int *numbers, es_divid
     return true;
 }
 
-static void add_new(json_t *list, const json_t *more)
-{
-    for (size_t i = 0; i < json_array_size(more); i++) {
-        bool known = false;
-        for (size_t j = 0; j < json_array_size(list); j++)
-            known |= json_equal(json_array_get(list, j), json_array_get(more, i));
-        if (!known)
-            json_array_append(list, json_array_get(more, i));
-    }
-}
-
 static es_findings *join_findings(const es_findings *earlier, const es_findings *later,
                                   size_t count)
 {
     es_findings *all = es_findings_new();
     for (const es_findings *const *one = (const es_findings *[]){earlier, later, NULL}; *one;
          one++) {
-        add_new(all->suspects, (*one)->suspects);
-        add_new(all->doubts, (*one)->doubts);
-        add_new(all->notes, (*one)->notes);
-        add_new(all->trackers, (*one)->trackers);
+        es_json_add_unknown(all->suspects, (*one)->suspects);
+        es_json_add_unknown(all->doubts, (*one)->doubts);
+        es_json_add_unknown(all->notes, (*one)->notes);
+        es_json_add_unknown(all->trackers, (*one)->trackers);
     }
     all->error_shares = es_doubles(count);
     return all;

@@ -61,6 +61,7 @@ typedef struct {
     es_division_options division;
     double rate_hz;
     double step_deg;
+    int parts;
     json_t *correction;
     json_t *record;
     es_divided_set *divided;
@@ -147,9 +148,12 @@ static bool add_heights(gathering *all, es_session *session, es_inverse_sweep *i
             continue;
         }
         es_divided_set *part = es_divide_part(inverse, session, all->division, all->record, error);
-        for (size_t i = 0; part && i < part->set->count; i++)
+        for (size_t i = 0; part && i < part->set->count; i++) {
             part->bearings[i].session =
                 (int)json_array_size(json_object_get(all->record, "further_sessions"));
+            part->bearings[i].part = all->parts;
+        }
+        all->parts++;
         if (!part || !(all->divided = es_divided_set_join(all->divided, part, error)))
             return false;
     }

@@ -84,8 +84,23 @@ static void replace_sets(es_result *result, const es_direction *directions, cons
     }
 }
 
-/* A direction that was measured stays, even if the head then faced a little short of it. What a
- * free head has covered goes by its labels, as the map of a run does. */
+/* By the labels of any one height, as the map of its run has it. */
+static bool is_covered(const es_set *observed, const es_bearing *bearings, es_direction at)
+{
+    ES_AUTO es_direction *own = es_alloc(observed->count, sizeof *own);
+    for (size_t seen = 0, part = 0; seen < observed->count; part++) {
+        size_t count = 0;
+        for (size_t i = 0; i < observed->count; i++)
+            if (bearings[i].part == (int)part)
+                own[count++] = observed->directions[i];
+        if (count && es_is_covered(es_mix_at(own, count, at)))
+            return true;
+        seen += count;
+    }
+    return false;
+}
+
+/* A direction that was measured stays, even if the head then faced a little short of it. */
 static size_t choose_mixes(const es_set *wanted, const es_set *observed, const es_bearing *bearings,
                            const es_direction *directions, es_mix *mixes)
 {
@@ -95,7 +110,7 @@ static size_t choose_mixes(const es_set *wanted, const es_set *observed, const e
         size_t nearest = es_set_nearest(observed, at);
         mixes[count] = es_mix_at(directions, observed->count, at);
         count += bearings[nearest].kind == ES_LOOSE
-                     ? es_is_covered(es_mix_at(observed->directions, observed->count, at))
+                     ? is_covered(observed, bearings, at)
                      : mixes[count].surrounded ||
                            es_angle_between_deg(at, observed->directions[nearest]) < ON_LABEL_DEG;
     }

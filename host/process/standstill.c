@@ -40,12 +40,12 @@ double es_sweep_treble_s(const es_sound *sweep)
 
 static target aim_at(const es_sweep_train *in, double time_s, es_label_kind kind)
 {
-    const es_excerpt *own = es_train_sweep_at(in, time_s);
     const es_excerpt *nearest = in->sweeps[es_train_nearest(in, time_s)];
+    const es_excerpt *own = kind == ES_LOOSE ? nearest : es_train_sweep_at(in, time_s);
     double at_s = time_s - own->take->track.since_s;
     target aim = {in, time_s, *nearest};
     aim.out.sound = aim.out.noise = NULL;
-    aim.out.from = es_train_direction(in, time_s);
+    aim.out.from = es_marked_direction(in->path, own->take, own->source, at_s);
     aim.out.bearing = (es_bearing){kind, es_head_path_tracks(in->path, own->take, at_s),
                                    es_tracked_direction(in->path, own->take, own->source, at_s),
                                    own->take->number, .at_s = at_s};
@@ -101,13 +101,17 @@ static void add_passages(const es_sweep_train *in, double azimuth_deg, es_label_
     }
 }
 
+static bool is_level(const es_excerpt *sweep)
+{
+    return fabs(sweep->from.elevation_deg - sweep->take->sources[sweep->source].elevation_deg) <
+           LEVEL_DEG;
+}
+
+/* A short pass of a head that nods in others may be level by chance, and is no ring. */
 static void aim(const es_sweep_train *in, const es_session *session, const es_grid_request *request,
-                targets *list)
+                bool level, targets *list)
 {
     double elevation_deg = in->sweeps[0]->take->sources[in->sweeps[0]->source].elevation_deg;
-    bool level = true;
-    for (size_t sweep = 0; sweep < in->count; sweep++)
-        level &= fabs(in->sweeps[sweep]->from.elevation_deg - elevation_deg) < LEVEL_DEG;
     for (size_t sweep = 0; !level && sweep < in->count; sweep++)
         add_target(list, aim_at(in, es_train_start_s(in, sweep) + in->treble_s, ES_LOOSE));
     if (!level)
@@ -167,6 +171,9 @@ es_excerpt *es_stand_still(const es_session *session, const es_head_path *path,
     ES_AUTO bool *placed = es_alloc(count, sizeof *placed);
     ES_AUTO es_sweep_train *trains = es_alloc(count, sizeof *trains);
     size_t train_count = 0;
+    bool level = true;
+    for (size_t i = 0; i < count; i++)
+        level &= is_level(&sweeps[i]);
     targets list = {es_alloc(1, sizeof(target)), 0};
     for (size_t first = 0, done = 0; first < count; first++) {
         if (placed[first])
@@ -182,7 +189,7 @@ es_excerpt *es_stand_still(const es_session *session, const es_head_path *path,
         }
         done += in->count;
         if (in->count > 1)
-            aim(in, session, request, &list);
+            aim(in, session, request, level, &list);
     }
     for (size_t i = 0; i < train_count; i++)
         render(&trains[i], &list);

@@ -170,18 +170,6 @@ static void keep_others(const run *all, json_t *result)
                     labels);
 }
 
-static void add_new(json_t *list, const json_t *more)
-{
-    for (size_t i = 0; i < json_array_size(more); i++) {
-        size_t at = 0;
-        while (at < json_array_size(list) &&
-               !json_equal(json_array_get(list, at), json_array_get(more, i)))
-            at++;
-        if (at == json_array_size(list))
-            json_array_append(list, json_array_get(more, i));
-    }
-}
-
 /* What is `missing` is published, so it gives no reason: those name paths. */
 static void gather(run *all, json_t *result, json_t *missing)
 {
@@ -204,7 +192,7 @@ static void gather(run *all, json_t *result, json_t *missing)
         if (one->record)
             add_subject(json_object_get(result, "subjects"), subject->label, one->record);
         claim_names(all, one->record, subject->label);
-        add_new(json_object_get(result, "left_out"), one->left_out);
+        es_json_add_unknown(json_object_get(result, "left_out"), one->left_out);
         written += one->written;
         unchanged += one->unchanged;
         unlicensed += one->record && !json_is_true(json_object_get(one->record, "licensed"));

@@ -55,8 +55,6 @@ export function drawChairMaps(maps) {
   });
   draw(picture, "circle", { id: "nose", class: "nose", r: 11, visibility: "hidden" });
   picture.setAttribute("viewBox", `${-186 * ACROSS} 0 ${372 * ACROSS} ${bottom + 26}`);
-  const [done, total] = maps.reduce((sums, map) => [sums[0] + map.done, sums[1] + map.total], [0, 0]);
-  picture.setAttribute("aria-label", `Directions: ${done} done, ${total - done} missing`);
 }
 
 /**

@@ -47,8 +47,6 @@ interface HeardFrom {
 /** As acquire/coverage.h has it. */
 interface ChairMap {
   height: number;
-  done: number;
-  total: number;
   elevation_deg: number;
   step_deg: number;
   rows: { elevation_deg: number; cells: string }[];

@@ -51,15 +51,21 @@ function showHeader(now) {
   part("resume").hidden = !goesOn || Boolean(ended?.clear);
 }
 
+/** @param {Retake} one */
+function placeOf({ azimuth_deg: azimuth, height }) {
+  const there = overview.takes.find((take) => height && take.height === height);
+  return `${azimuth}°${there ? ` at ${there.sources[0].elevation_deg}°` : ""}`;
+}
+
 /** @param {Retake[]} queue */
 function showQueue(queue) {
-  const words = `To be retaken: ${queue.map((one) => one.azimuth_deg).join("°, ")}°${state?.running ? "" : ", when the session is resumed"}`;
+  const words = `To be retaken: ${queue.map(placeOf).join(", ")}${state?.running ? "" : ", when the session is resumed"}`;
   part("queue").hidden = !queue.length;
   if (part("queued").textContent === words) return;
   put("queued", words);
   part("cancels").replaceChildren();
   for (const one of queue) {
-    append(part("cancels"), "button", `Leave ${one.azimuth_deg}° as it is`).onclick = () => exchange("retake", { session: opened, ...one, cancel: true });
+    append(part("cancels"), "button", `Leave ${placeOf(one)} as it is`).onclick = () => exchange("retake", { session: opened, ...one, cancel: true });
   }
 }
 
