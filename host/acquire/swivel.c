@@ -87,8 +87,8 @@ static bool conclude(es_run *run, const es_pass *pass, const es_standing *standi
                                 "have the subject turn right round and nod");
     if (!standing->enough)
         es_note(run->recorder->person,
-                "%s, with %zu of %zu directions missing; " ES_ADVICE_GO_ON ", or "
-                "'earshot process --fill' predicts them",
+                "%s, with %zu of %zu directions missing; " ES_ADVICE_GO_ON ", or " ES_ADVICE_FILL
+                " predicts them",
                 cause, pass->total - standing->done, pass->total + standing->more);
     return true;
 }

@@ -7,6 +7,7 @@
 #define ES_ADVICE_ACCEPT "keep such takes with --accept "
 #define ES_ADVICE_RESUME "run the same command again to resume"
 #define ES_ADVICE_RETAKE "--retake measures chosen directions again"
+#define ES_ADVICE_FILL "'earshot process --fill'"
 #define ES_ADVICE_GO_ON "the same command goes on"
 
 /* As the firmware words it. */

@@ -196,10 +196,9 @@ bool es_tracker_check(es_tracker *tracker, es_error *error)
                                                      : NULL;
     if (!fault)
         return true;
-    ES_AUTO char *addresses = tracker->kind ? NULL : es_tracker_addresses(tracker);
+    ES_AUTO char *addresses = es_tracker_addresses(tracker);
     bool elsewhere = tracker->driver == &es_osc_tracker && !tracker->kind && !tracker->garbled;
     return ES_FAIL_AS(error, ES_ERROR_TAKE, "the tracker at %s %s%s", tracker->name, fault,
-                      elsewhere   ? " (opentrack sends OSC to port 53101, and Headitude to 3001)"
-                      : addresses ? addresses
-                                  : "");
+                      elsewhere ? " (opentrack sends OSC to port 53101, and Headitude to 3001)"
+                                : addresses);
 }

@@ -43,11 +43,12 @@ struct es_processing {
 static void list_files(const char *path, json_t *files)
 {
     ES_OWNED(json_t) *names = es_folder_list(path);
+    bool has_others = es_is_session(path);
     for (size_t i = 0; i < json_array_size(names); i++) {
         const char *name = es_json_item(names, i);
         ES_AUTO char *inner = es_format("%s/%s", path, name);
         struct stat status = {0};
-        if (es_is_session(path) && !es_is_session_file(name))
+        if (has_others && !es_is_session_file(name))
             continue;
         if (stat(inner, &status) == 0 && S_ISREG(status.st_mode))
             json_array_append_new(
@@ -283,8 +284,16 @@ static json_t *current(es_processing *processing, const char *session, const cha
     return !strcmp(es_json_string(job, "contents"), contents) ? job : NULL;
 }
 
+static bool has_job(es_processing *processing, const char *session)
+{
+    ES_LOCKED(&processing->lock);
+    return json_object_get(processing->jobs, session);
+}
+
 json_t *es_processing_look(es_processing *processing, const char *session)
 {
+    if (!has_job(processing, session))
+        return json_null();
     es_digest contents = contents_of(session);
     ES_LOCKED(&processing->lock);
     const json_t *job = current(processing, session, contents.hex);

@@ -13,6 +13,7 @@ static const struct {
                {ES_ADVICE_ACCEPT, "press \"Keep such takes\"", true},
                {ES_ADVICE_RESUME, "press \"Resume\" to go on", false},
                {ES_ADVICE_RETAKE, "\"Retake\" measures a direction again", false},
+               {ES_ADVICE_FILL, "\"Whole sphere\"", false},
                {ES_ADVICE_GO_ON, "\"Resume\" goes on", false}};
 
 static json_t *reworded(const char *message)
