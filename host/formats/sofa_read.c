@@ -207,12 +207,17 @@ static es_set *read_set(int file, size_t *damaged, es_error *error)
 /* The caller holds netCDF's lock. */
 static bool open_file(const char *path, int *file, es_error *error)
 {
-    if (!es_file_check(path, error))
-        return false;
-    int own = open(path, O_RDONLY | O_CLOEXEC);
-    ES_AUTO char *name = es_netcdf_name(own);
-    int status = own >= 0 ? nc_open(name, NC_NOWRITE, file) : NC_ENOTNC;
-    close(own);
+    int status = NC_NOERR;
+    for (bool replaced = true; replaced;) {
+        if (!es_file_check(path, error))
+            return false;
+        int own = open(path, O_RDONLY | O_CLOEXEC);
+        ES_AUTO char *name = es_netcdf_name(own);
+        status = own >= 0 ? nc_open(name, NC_NOWRITE, file) : NC_ENOTNC;
+        /* HDF5 cannot follow that name once a writer has put a new file in this one's place. */
+        replaced = status != NC_NOERR && es_file_exists(name) && !es_file_same(name, path);
+        close(own);
+    }
     return status == NC_NOERR ||
            ES_FAIL(error, "%s: not a SOFA file, or a damaged one (%s)", path, nc_strerror(status));
 }
