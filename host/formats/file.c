@@ -165,11 +165,14 @@ bool es_draft_finish(const char *draft, const char *path, bool written, es_error
     return true;
 }
 
-bool es_file_write(const char *path, const void *bytes, size_t size, es_error *error)
+static bool write_bytes(const char *path, const void *bytes, size_t size, bool private,
+                        es_error *error)
 {
     ES_AUTO char *draft = es_draft_begin(path, error);
     if (!draft)
         return false;
+    if (private)
+        chmod(draft, S_IRUSR | S_IWUSR);
     FILE *file = fopen(draft, "wbe");
     bool written = file && fwrite(bytes, 1, size, file) == size && fflush(file) == 0;
     if (!written)
@@ -177,6 +180,16 @@ bool es_file_write(const char *path, const void *bytes, size_t size, es_error *e
     if (file && fclose(file) != 0 && written)
         written = cannot_write(path, error);
     return es_draft_finish(draft, path, written, error);
+}
+
+bool es_file_write(const char *path, const void *bytes, size_t size, es_error *error)
+{
+    return write_bytes(path, bytes, size, false, error);
+}
+
+bool es_file_write_private(const char *path, const void *bytes, size_t size, es_error *error)
+{
+    return write_bytes(path, bytes, size, true, error);
 }
 
 bool es_file_print(const char *path, void (*print)(const void *contents, FILE *out),

@@ -29,6 +29,8 @@ bool es_file_checksum(const char *path, uint32_t *checksum, es_error *error);
 
 /* Write, flush to the disk, and only then give the file its name. */
 bool es_file_write(const char *path, const void *bytes, size_t size, es_error *error);
+/* For its owner alone to read, on a disk that knows of owners. */
+bool es_file_write_private(const char *path, const void *bytes, size_t size, es_error *error);
 bool es_file_copy(const char *from, const char *to, es_error *error);
 
 /* The same for what `print` prints. A file that holds just that is left alone. */
@@ -80,7 +82,6 @@ char *es_path_beside_program(const char *name);
 /* A JSON object whose "format" is `format` and whose "version" is at most `newest`. */
 json_t *es_json_read(const char *path, const char *format, int newest, es_error *error);
 bool es_json_write(const json_t *value, const char *path, es_error *error);
-/* For its owner alone to read, on a disk that knows of owners. */
 bool es_json_write_private(const json_t *value, const char *path, es_error *error);
 
 #endif

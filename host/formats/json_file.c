@@ -1,6 +1,4 @@
 /* Stored JSON, with its format and version. */
-#include <sys/stat.h>
-
 #include "formats/file.h"
 
 json_t *es_json_read(const char *path, const char *format, int newest, es_error *error)
@@ -25,19 +23,21 @@ json_t *es_json_read(const char *path, const char *format, int newest, es_error 
     return es_steal(&value);
 }
 
-bool es_json_write(const json_t *value, const char *path, es_error *error)
+static bool write_json(bool private, const json_t *value, const char *path, es_error *error)
 {
     ES_AUTO char *text = es_json_dump(value);
     if (!text)
         return ES_FAIL(error, "%s: its contents cannot be written as JSON", path);
     ES_AUTO char *line = es_format("%s\n", text);
-    return es_file_write(path, line, strlen(line), error);
+    return (private ? es_file_write_private : es_file_write)(path, line, strlen(line), error);
+}
+
+bool es_json_write(const json_t *value, const char *path, es_error *error)
+{
+    return write_json(false, value, path, error);
 }
 
 bool es_json_write_private(const json_t *value, const char *path, es_error *error)
 {
-    if (!es_json_write(value, path, error))
-        return false;
-    chmod(path, S_IRUSR | S_IWUSR);
-    return true;
+    return write_json(true, value, path, error);
 }
