@@ -7,13 +7,15 @@
 #include "formats/file.h"
 #include "formats/outputs.h"
 #include "formats/text.h"
+#include "publish/figures.h"
 #include "publish/key.h"
+#include "publish/outputs.h"
 #include "publish/subject.h"
 
 #define RELEASE_OF_FIRST_KEYS "0.2.0"
 
 /* How surely an input is a person's. */
-typedef enum { NAMESAKE = 1, LIKELY, SURE, SURE_AND_IN_PLACE } kinship;
+typedef enum { NAMESAKE = 1, DOUBTFUL, SURE, SURE_AND_IN_PLACE } kinship;
 
 typedef struct {
     json_t *key;
@@ -80,12 +82,24 @@ static kinship kinship_by_record(const assignment *all, const claimant *one, con
             continue;
         es_digest own = es_source_digest(subject->input, names[i], RELEASE_OF_FIRST_KEYS,
                                          es_json_string(all->key, "secret"));
-        found = ES_MAX(found, !strcmp(source, own.hex) ? SURE : !*source && !i ? LIKELY : NAMESAKE);
+        found = ES_MAX(found, !strcmp(source, own.hex) ? SURE
+                              : !*source && !i         ? DOUBTFUL
+                                                       : NAMESAKE);
     }
     return found;
 }
 
-/* A set that is processed anew has other bytes, but keeps its place and its date. */
+static bool has_published_ears(const assignment *all, const claimant *one, const char *code)
+{
+    ES_OWNED(json_t) *record = es_record_read(all->database, code);
+    ES_OWNED(es_set) *set = es_subject_set(all->study, one->subject, NULL, &(es_error){""});
+    ES_OWNED(json_t) *figures = set ? es_subject_figures(set) : NULL;
+    return json_equal(json_object_get(figures, "curves"),
+                      json_object_get(json_object_get(record, "figures"), "curves"));
+}
+
+/* A set that is processed anew keeps its place and its date. So does the next person's, if a script
+ * makes each from one template. */
 static kinship kinship_of(const assignment *all, const claimant *one, const char *code)
 {
     const json_t *person = json_object_get(all->people, code);
@@ -101,9 +115,9 @@ static kinship kinship_of(const assignment *all, const claimant *one, const char
         if (agree(known, one->mark, "digest"))
             found = ES_MAX(found, in_place ? SURE_AND_IN_PLACE : SURE);
         else if (in_place && !one->subject->is_session && agree(known, one->mark, "created"))
-            found = ES_MAX(found, LIKELY);
+            found = ES_MAX(found, DOUBTFUL);
     }
-    return found;
+    return found == DOUBTFUL && has_published_ears(all, one, code) ? SURE : found;
 }
 
 /* As the key has it written, or NULL. */
@@ -164,6 +178,18 @@ static char *path_for_codes(const claimant *one)
     return es_format("%s", before ? before + 1 : path);
 }
 
+static bool ask_whose(const assignment *all, const claimant *one, const char *code, es_error *error)
+{
+    ES_AUTO char *path = path_for_codes(one);
+    bool known = json_array_size(json_object_get(json_object_get(all->people, code), "inputs"));
+    return ES_FAIL(error,
+                   "%s: %s was given to %s '%s'. If %s is of the same person, add '%s = %s' "
+                   "under [codes]%s; if not, add it with another code",
+                   all->study->path, code, known ? "another recording of" : "someone named",
+                   one->subject->recorded, one->subject->input, path, code,
+                   known ? "" : ", or first publish into the database that has that code");
+}
+
 static bool give_chosen(const assignment *all, claimant *one, es_error *error)
 {
     bool by_path = false;
@@ -174,7 +200,6 @@ static bool give_chosen(const assignment *all, claimant *one, es_error *error)
     const char *code = es_json_string(all->study->codes, line);
     const char *used = in_key(all, code);
     kinship kin = used ? kinship_of(all, one, used) : SURE;
-    ES_AUTO char *path = path_for_codes(one);
     if (holder_of(all, code) || !kin)
         return ES_FAIL(error, "%s: '%s' and '%s' would both be %s; a code is one person's for good",
                        all->study->path, one->subject->input,
@@ -182,12 +207,8 @@ static bool give_chosen(const assignment *all, claimant *one, es_error *error)
                            ? holder_of(all, code)
                            : es_json_string(json_object_get(all->people, used), "name"),
                        code);
-    if (kin == NAMESAKE && !by_path)
-        return ES_FAIL(
-            error,
-            "%s: %s was given to another recording of '%s'. If %s is of the same person, "
-            "add '%s = %s' under [codes]; if not, add it with another code",
-            all->study->path, code, one->subject->recorded, one->subject->input, path, code);
+    if (kin < SURE && !by_path)
+        return ask_whose(all, one, used, error);
     give(all, one, used ? used : code);
     return true;
 }
@@ -235,16 +256,20 @@ static bool assign(const assignment *all, claimant *claimants, size_t count, es_
     for (size_t i = 0; i < count; i++)
         if (!give_chosen(all, &claimants[i], error))
             return false;
-    for (kinship least = SURE_AND_IN_PLACE; least > NAMESAKE; least--) {
+    for (kinship least = SURE_AND_IN_PLACE; least >= SURE; least--) {
         for (claimant *one = claimants; one < claimants + count; one++) {
             const char *code = one->settled ? NULL : find_code(all, one, least);
             if (code)
                 give(all, one, code);
         }
     }
-    for (size_t i = 0; i < count; i++)
-        if (!claimants[i].settled)
-            issue(all, &claimants[i]);
+    for (claimant *one = claimants; one < claimants + count; one++) {
+        const char *code = one->settled ? NULL : find_code(all, one, DOUBTFUL);
+        if (code)
+            return ask_whose(all, one, code, error);
+        if (!one->settled)
+            issue(all, one);
+    }
     return true;
 }
 

@@ -94,16 +94,33 @@ TEST(a_namesake_never_gets_a_used_code)
     fails(1, "one person's for good", "echo 'p0 = S003' >> study.ini; " PUBLISH "in/p0.sofa");
 }
 
+TEST(other_ears_of_the_same_name_place_and_date_are_asked_about)
+{
+    const char *make = "earshot export in/p%d.sofa --set ListenerShortName=Ann --set "
+                       "DateCreated=2020-01-01 -o in/ann.sofa";
+    start_afresh();
+    succeeds(make, 0);
+    succeeds(PUBLISH "in/ann.sofa");
+    succeeds(make, 1);
+    fails(1, "add 'in/ann.sofa = S001'", PUBLISH "in/ann.sofa");
+    succeeds("printf '[codes]\\nin/ann.sofa = S002\\n' >> study.ini; " PUBLISH "in/ann.sofa");
+    assert_holds("S001", 0);
+    assert_holds("S002", 1);
+}
+
 TEST(a_key_that_has_only_names_is_held_against_the_database)
 {
     succeeds("rm -rf ./*; cp -r \"$SOURCE\"/tests/formats/samples/* . && earshot export "
              "session-1.sofa --gain 3 -o other.sofa");
+    fails(1, "first publish into the database that has that code",
+          "earshot publish --study study-1.ini -o new other.sofa");
     const char *command = "earshot publish --study study-1.ini -o database-1 --json";
     ES_OWNED(json_t) *other = answers("%s other.sofa", command);
     assert_string_equal(json_string_value(member(other, "subjects.0.name")), "S002");
     ES_OWNED(json_t) *own = answers("%s session-1.sofa", command);
     assert_string_equal(json_string_value(member(own, "subjects.0.name")), "S001");
     assert_string_equal(json_string_value(member(own, "subjects.0.input")), "session-1.sofa");
+    succeeds("earshot publish --study study-1.ini -o new session-1.sofa && ls new/S001*");
 }
 
 TEST(headphones_go_to_no_namesake)
