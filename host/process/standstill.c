@@ -101,10 +101,13 @@ static void add_passages(const es_sweep_train *in, double azimuth_deg, es_label_
     }
 }
 
+/* A free chair gives no ring even if the head is level: it has the directions of its map. */
 static bool is_level(const es_excerpt *sweep)
 {
-    return fabs(sweep->from.elevation_deg - sweep->take->sources[sweep->source].elevation_deg) <
-           LEVEL_DEG;
+    const es_track *track = &sweep->take->track;
+    return (track->has_table || !es_track_is_live(track)) &&
+           fabs(sweep->from.elevation_deg - sweep->take->sources[sweep->source].elevation_deg) <
+               LEVEL_DEG;
 }
 
 /* A short pass of a head that nods in others may be level by chance, and is no ring. */

@@ -55,10 +55,14 @@ void es_track_reading(const es_track *track, double time_s, double values[ES_TRA
         values[i] = between(track, (const float *)track->readings + i, ES_TRAIL_VALUES, time_s);
 }
 
+bool es_track_is_live(const es_track *track)
+{
+    return track->tracked == ES_TRACKED_ANGLES || track->tracked == ES_TRACKED_QUATERNION;
+}
+
 bool es_track_is_held(const es_track *track, double time_s)
 {
-    bool live = track->tracked == ES_TRACKED_ANGLES || track->tracked == ES_TRACKED_QUATERNION;
-    for (size_t first = 0, end = 1; live && end <= track->count; end++) {
+    for (size_t first = 0, end = 1; es_track_is_live(track) && end <= track->count; end++) {
         bool same = end < track->count;
         for (size_t i = 0; same && i < ES_TRAIL_VALUES; i++)
             same = track->readings[end][i] == track->readings[first][i];

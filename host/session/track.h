@@ -31,6 +31,8 @@ double es_track_follow_head(es_track *track, es_trail *tracker, es_tracked kind,
 double es_track_table_deg(const es_track *track, double time_s);
 void es_track_reading(const es_track *track, double time_s, double values[ES_TRAIL_VALUES]);
 
+/* Whether its readings are a tracker's own, and not an import's poses. */
+bool es_track_is_live(const es_track *track);
 /* Whether a live tracker sent one and the same reading about then. A sensor's last digit stirs, but
  * a camera that has lost the face goes on sending its last pose. */
 bool es_track_is_held(const es_track *track, double time_s);

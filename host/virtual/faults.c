@@ -79,6 +79,7 @@ static const struct {
     [ES_FAULT_STILL_SUBJECT] = {"still-subject", FOR_GOOD,
                                 "the subject of a free chair does not turn"},
     [ES_FAULT_SLOW_LINK] = {"slow-link", FOR_GOOD, "the table's replies take 0.1 s, as over Wi-Fi"},
+    [ES_FAULT_STIFF_NECK] = {"stiff-neck", FOR_GOOD, "the subject of a free chair does not nod"},
 };
 
 bool es_faults_plan(es_faults *faults, const char *text, es_error *error)

@@ -363,6 +363,7 @@ bool es_sound_field_operate(es_sound_field *field, const char *request)
     if (strcmp(request, "check") != 0) {
         field->subject.swivels =
             !strcmp(request, "swivel") && !active(field, ES_FAULT_STILL_SUBJECT);
+        field->subject.stiff = active(field, ES_FAULT_STIFF_NECK);
         field->subject.swivelled_s = 0;
     }
     if (!strncmp(request, "loudspeaker:", 12))

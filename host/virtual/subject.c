@@ -37,8 +37,9 @@ es_pose es_subject_pose(const es_subject *subject, const es_room *room, double t
     /* Nearly steady from one end to the other, to the left first. */
     double swivel_deg = SWIVEL_DEG * asin(0.99 * sin(cycles / SWIVEL_PERIOD_S)) / asin(0.99);
     es_pose pose = es_pose_at(room, under_way * swivel_deg, subject->posture);
-    pose.pitch_deg = under_way * NOD_DEG * sin(cycles / NOD_PERIOD_S);
-    pose.roll_deg = under_way * TILT_DEG * sin(cycles / TILT_PERIOD_S);
+    double nodding = subject->stiff ? 0 : under_way;
+    pose.pitch_deg = nodding * NOD_DEG * sin(cycles / NOD_PERIOD_S);
+    pose.roll_deg = nodding * TILT_DEG * sin(cycles / TILT_PERIOD_S);
     double back_m = NECK_M * sin(es_radians(pose.pitch_deg));
     double right_m = NECK_M * sin(es_radians(pose.roll_deg));
     double facing = es_radians(pose.facing_deg);

@@ -9,6 +9,7 @@ typedef struct {
     es_posture posture;
     es_posture speeds; /* of that, while it wanders */
     bool swivels;      /* and nods, whenever there is sound */
+    bool stiff;        /* but does not nod */
     double swivelled_s;
 } es_subject;
 

@@ -98,6 +98,23 @@ TEST(a_free_chair_shows_what_is_missing_and_gives_what_was_covered)
     assert_between(against_head("s.sofa").itd_error_us, 0, 20);
 }
 
+TEST(a_free_chair_without_a_nod_gives_what_its_map_shows)
+{
+    for (int step_deg = 5; step_deg <= 10; step_deg += 5) {
+        ES_AUTO char *keys =
+            es_format(WHOLE "table.driver=free plan.turn_s=50 plan.step_deg=%d", step_deg);
+        ES_AUTO char *options = with_tracker("osc", keys);
+        succeeds("rm -rf s && " ON_RIG "%s --fault stiff-neck -- earshot measure s -o s.sofa",
+                 options);
+        ES_OWNED(json_t) *about = answers("cat s/session.json");
+        ES_OWNED(es_set) *set = load_set("s.sofa");
+        assert_between((double)set->count, 20, 360.0 / step_deg);
+        assert_near((double)set->count,
+                    number(json_object_get(member(about, "coverage"), "0"), "done"), 0);
+        assert_between(against_head("s.sofa").all.sd_db, 0, 1.5);
+    }
+}
+
 /* The map and the file must have the very same directions, and those must be right. */
 TEST(a_free_chair_works_with_a_telephone_and_with_an_inverse_rotation)
 {
