@@ -211,8 +211,10 @@ function playSound(circling) {
   gain.connect(context.destination);
   const timer = setInterval(() => {
     const burst = Math.floor((context.currentTime - start) / period);
-    if (circling) azimuthChoice.value = String(stops[burst] ?? picked);
-    if (circling) drawDirection();
+    if (circling) {
+      azimuthChoice.value = String(stops[burst] ?? picked);
+      drawDirection();
+    }
     if (burst > stops.length) stopSound();
   }, 100);
   playing = { context, gain, timer };
