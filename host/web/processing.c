@@ -178,13 +178,16 @@ static void see_through(es_processing *processing, const char *session, json_t *
     const char *name = es_json_string(terms, "name");
     es_error error;
     pid_t child = 0;
+    bool held = false;
     for (int status = 0;; es_sleep_s(POLL_S)) {
         bool quiet = processing->is_rig_quiet(processing->user);
         bool failed =
             quiet && !child && !(child = launch(processing, session, name, folder, &error));
         bool ended = failed || (child && waitpid(child, &status, WNOHANG) != 0);
-        if (child && !ended)
-            kill(child, quiet ? SIGCONT : SIGSTOP);
+        if (child && !ended && held == quiet) {
+            held = !quiet;
+            kill(child, held ? SIGSTOP : SIGCONT);
+        }
         bool wanted = update(processing, session, job,
                              failed  ? failure(error.message)
                              : ended ? outcome_in(folder, name, status)
