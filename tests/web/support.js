@@ -111,7 +111,7 @@ export async function open(url, options = {}) {
   });
   const page = await (await browser.newContext({ viewport: { width: 1100, height: 900 }, ...options })).newPage();
   const problems = [];
-  page.setDefaultTimeout(Number(process.env.PATIENCE_S ?? 300) * 1000);
+  page.context().setDefaultTimeout(Number(process.env.PATIENCE_S ?? 300) * 1000);
   page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
   page.on("pageerror", (error) => problems.push(error.message));
   page.on("dialog", (dialog) => problems.push(dialog.message()));
