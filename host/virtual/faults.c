@@ -80,6 +80,8 @@ static const struct {
                                 "the subject of a free chair does not turn"},
     [ES_FAULT_SLOW_LINK] = {"slow-link", FOR_GOOD, "the table's replies take 0.1 s, as over Wi-Fi"},
     [ES_FAULT_STIFF_NECK] = {"stiff-neck", FOR_GOOD, "the subject of a free chair does not nod"},
+    [ES_FAULT_STRAY_TRACKER] = {"stray-tracker", ONE_SWEEP,
+                                "the tracker is 25 degrees off for 2 s, as near iron"},
 };
 
 bool es_faults_plan(es_faults *faults, const char *text, es_error *error)

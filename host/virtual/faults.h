@@ -59,6 +59,7 @@ typedef enum {
     ES_FAULT_STILL_SUBJECT,
     ES_FAULT_SLOW_LINK,
     ES_FAULT_STIFF_NECK,
+    ES_FAULT_STRAY_TRACKER,
     ES_FAULT_COUNT
 } es_fault;
 

@@ -16,6 +16,8 @@
 #define MOVING_SWEEP_S 0.5 /* of sound without a pause, which counts as one */
 #define TRACKER_SILENCE_S 2.0
 #define LOST_FACE_S 3.6
+#define STRAY_S 2.0
+#define STRAY_DEG 25.0
 #define TRYING_S 13.0       /* for which the operator wears the tracker, and looks to each side */
 #define HALF_SPACING_M 0.09 /* of microphones on the chair */
 #define HESITATION_S 2.0    /* before the stop button is pressed */
@@ -42,6 +44,7 @@ struct es_sound_field {
     json_t *heights;    /* that the loudspeaker has been put at */
     double silent_until_s;
     double lost_until_s;
+    double stray_until_s;
     double tried_until_s;
     es_history history;
     double time_s;
@@ -244,6 +247,9 @@ static void run_tracker(es_sound_field *field, es_pose pose)
     bool tried = now_s < field->tried_until_s;
     if (es_sound_field_strikes(field, ES_FAULT_SILENT_TRACKER))
         field->silent_until_s = now_s + TRACKER_SILENCE_S;
+    if (es_sound_field_strikes(field, ES_FAULT_STRAY_TRACKER))
+        field->stray_until_s = now_s + STRAY_S;
+    pose.facing_deg += now_s < field->stray_until_s ? STRAY_DEG : 0;
     if (tried)
         pose.facing_deg = 90 * sin(2 * M_PI * (field->tried_until_s - now_s) / TRYING_S);
     if (tried ? active(field, ES_FAULT_LOST_FACE) && pose.facing_deg > 60
