@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "dsp/vector.h"
+#include "process/excerpts.h"
 #include "process/standstill.h"
 
 #define COVERED '#'
@@ -94,14 +95,40 @@ size_t es_coverage_wanted(const es_rig *rig, double elevation_deg)
     return ES_MAX(1, map.wanted);
 }
 
-/* As `process` will label the sweeps. */
-static es_direction *directions_heard(const es_session *session, const es_head_path *path,
-                                      const es_hearing *hearings, size_t heard, size_t *count)
+/* Whatever makes this fail leaves `process` with no direction either. */
+void es_coverage_check(const es_session *session, es_inverse_sweep *inverse,
+                       es_checked_sweeps *checked)
 {
-    es_direction *directions = es_alloc(heard * ES_MOST_LOUDSPEAKERS + 1, sizeof *directions);
+    if (checked->takes == session->take_count)
+        return;
+    es_error ignored;
+    double zero_deg =
+        es_json_number(session->calibrations[ES_CALIBRATION_AGAINST], "zero_offset_deg");
+    ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, session, &ignored);
+    ES_OWNED(es_excerpts) *kept = time_base
+                                      ? es_excerpts_read(inverse, session, time_base, zero_deg,
+                                                         &(es_grid_request){0}, &ignored)
+                                      : NULL;
+    checked->takes = session->take_count;
+    checked->count = kept ? kept->count : 0;
+    checked->directions = es_grow(checked->directions, checked->count + 1, sizeof(es_direction));
+    for (size_t i = 0; i < checked->count; i++)
+        checked->directions[i] = kept->excerpts[i].from;
+}
+
+/* The newer sweeps are labelled as `process` will. */
+static es_direction *directions_heard(const es_session *session, const es_head_path *path,
+                                      const es_hearing *hearings, size_t heard,
+                                      const es_checked_sweeps *checked, size_t *count)
+{
+    es_direction *directions =
+        es_alloc(checked->count + heard * ES_MOST_LOUDSPEAKERS + 1, sizeof *directions);
     double label_s = es_sweep_treble_s(session->sweep) - es_sweep_moment_s(session->sweep);
-    *count = 0;
+    for (*count = 0; *count < checked->count; ++*count)
+        directions[*count] = checked->directions[*count];
     for (const es_hearing *one = hearings; one < hearings + heard; one++) {
+        if (one->take < checked->takes)
+            continue;
         const es_take *take = &session->takes[one->take];
         const es_source *level = &take->sources[es_take_level_source(take)];
         for (size_t source = 0; source < take->source_count; source++) {
@@ -130,6 +157,15 @@ static void cover(grid *map, const es_direction *directions, size_t count, es_st
         }
     }
     standing->enough = standing->done == map->wanted;
+}
+
+bool es_coverage_is_whole(const es_rig *rig, double elevation_deg, const es_checked_sweeps *checked)
+{
+    grid map = lay_out(rig, elevation_deg);
+    es_standing standing = {0};
+    cover(&map, checked->directions, checked->count, &standing);
+    free(map.cells);
+    return standing.enough;
 }
 
 static double clock_s(const es_session *session, const es_hearing *one)
@@ -210,13 +246,15 @@ static json_t *describe(const grid *map, double elevation_deg, const es_standing
 }
 
 json_t *es_coverage_take_stock(const es_rig *rig, double elevation_deg, const es_session *session,
-                               const es_turn_checker *checker, es_standing *standing)
+                               const es_turn_checker *checker, const es_checked_sweeps *checked,
+                               es_standing *standing)
 {
     size_t heard = 0;
     size_t count = 0;
     const es_hearing *hearings = es_turn_checker_hearings(checker, &heard);
     ES_OWNED(es_head_path) *path = es_head_path_new(session->takes, hearings, heard);
-    ES_AUTO es_direction *directions = directions_heard(session, path, hearings, heard, &count);
+    ES_AUTO es_direction *directions =
+        directions_heard(session, path, hearings, heard, checked, &count);
     grid map = lay_out(rig, elevation_deg);
     cover(&map, directions, count, standing);
     standing->still = is_still(session, path, hearings, heard);
@@ -230,6 +268,7 @@ json_t *es_coverage_take_stock(const es_rig *rig, double elevation_deg, const es
                                    hearings[heard - 1].at_s);
     print_map(&map, fit ? &now : NULL, standing);
     json_t *described = describe(&map, elevation_deg, standing);
+    json_object_set_new(described, "checked", json_boolean(checked->takes == session->take_count));
     free(map.cells);
     return described;
 }

@@ -18,7 +18,8 @@ typedef struct {
     es_plan *plan;
     es_checker *checker; /* of stepped takes */
     bool closing;
-    size_t count; /* of directions, and that closing take */
+    es_checked_sweeps checked; /* of a free chair */
+    size_t count;              /* of directions, and that closing take */
 } task;
 
 typedef struct {
@@ -34,6 +35,7 @@ static void free_agenda(agenda *all)
          one++) {
         es_plan_free(one->plan);
         es_checker_free(one->checker);
+        free(one->checked.directions);
     }
     free(all);
 }
@@ -61,7 +63,8 @@ static bool plan_task(es_run *run, const es_rig *rig, const es_measure_options *
 {
     const es_session *session = run->session;
     if (es_rig_is_free(rig)) {
-        out->count = es_swivel_remains(rig, elevation_deg, session, run->inverse)
+        es_coverage_check(session, run->inverse, &out->checked);
+        out->count = es_swivel_remains(rig, elevation_deg, session, &out->checked)
                          ? es_coverage_wanted(rig, elevation_deg)
                          : 0;
         return true;
@@ -148,9 +151,9 @@ static bool check_motion(es_run *run, es_error *error)
            es_recorder_open_tracker(recorder, error);
 }
 
-static bool do_task(es_run *run, const agenda *all, size_t index, es_error *error)
+static bool do_task(es_run *run, agenda *all, size_t index, es_error *error)
 {
-    const task *one = &all->tasks[index];
+    task *one = &all->tasks[index];
     const es_rig *rig = run->recorder->rig;
     int height = run->session->height = all->heights.planned[index];
     run->checker = one->checker;
@@ -160,12 +163,13 @@ static bool do_task(es_run *run, const agenda *all, size_t index, es_error *erro
     es_run_forget(run);
     if (!es_recorder_place(run->recorder, height, es_height_deg(&all->heights, height), error))
         return false;
-    return es_rig_is_free(rig)    ? es_take_swivel(run, es_height_deg(&all->heights, height), error)
+    return es_rig_is_free(rig)
+               ? es_take_swivel(run, es_height_deg(&all->heights, height), &one->checked, error)
            : rig->plan.continuous ? es_take_turn(run, one->plan, error)
                                   : es_take_ring(run, one->plan, one->closing, error);
 }
 
-static bool take_ears(es_run *run, const agenda *all, es_error *error)
+static bool take_ears(es_run *run, agenda *all, es_error *error)
 {
     es_recorder *recorder = run->recorder;
     run->tally.total = all->count;

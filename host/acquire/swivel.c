@@ -13,23 +13,20 @@ typedef struct {
     double elevation_deg;
     es_session *session;
     const es_turn_checker *checker;
+    const es_checked_sweeps *checked;
+    bool seated;  /* since the tracker's level was read */
     int first;    /* the number of the present pass's first take, */
     double end_s; /* and when that pass ends at the latest */
 } work;
 
 bool es_swivel_remains(const es_rig *rig, double elevation_deg, const es_session *session,
-                       es_inverse_sweep *inverse)
+                       const es_checked_sweeps *checked)
 {
     for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
         if (take->kind == ES_TAKE_TURN && es_session_is_at_height(session, take) &&
             es_session_misses(session, take))
             return true;
-    if (!es_session_newest(session, ES_TAKE_TURN, NAN, NULL))
-        return true;
-    es_standing standing = {0};
-    ES_OWNED(es_turn_checker) *checker = es_turn_checker_new(session, inverse);
-    json_decref(es_coverage_take_stock(rig, elevation_deg, session, checker, &standing));
-    return !standing.enough;
+    return !checked->count || !es_coverage_is_whole(rig, elevation_deg, checked);
 }
 
 static bool has_good_take(const work *in)
@@ -45,9 +42,9 @@ static bool note_coverage(const work *in, es_standing *standing, es_error *error
     ES_AUTO char *height = es_format("%d", session->height);
     if (!json_is_object(json_object_get(session->about, "coverage")))
         json_object_set_new(session->about, "coverage", json_object());
-    json_object_set_new(
-        json_object_get(session->about, "coverage"), height,
-        es_coverage_take_stock(in->rig, in->elevation_deg, session, in->checker, standing));
+    json_object_set_new(json_object_get(session->about, "coverage"), height,
+                        es_coverage_take_stock(in->rig, in->elevation_deg, session, in->checker,
+                                               in->checked, standing));
     standing->still &= has_good_take(in);
     standing->seconds_left = fmax(0, in->end_s - es_now_s());
     return es_session_save_about(session, error);
@@ -93,34 +90,51 @@ static bool conclude(es_run *run, const es_pass *pass, const es_standing *standi
     return true;
 }
 
-bool es_take_swivel(es_run *run, double elevation_deg, es_error *error)
+static bool has_ended(const es_pass *pass, const es_standing *standing)
+{
+    return standing->enough || standing->still || pass->longest_s <= SHORTEST_S;
+}
+
+static bool take_passes(es_run *run, work *in, es_pass *pass, es_standing *standing,
+                        es_error *error)
+{
+    do {
+        if (!es_pass_prepare(run, error) || (!in->seated && !begin_sitting(run, error)) ||
+            !es_recorder_wait_out_pause(run->recorder, error))
+            return false;
+        in->first = es_session_next_number(run->session);
+        es_finding finding;
+        in->end_s = es_now_s() + pass->longest_s;
+        bool passed = es_pass_run(run, pass, &finding, error);
+        pass->longest_s = in->end_s - es_now_s();
+        if (!passed || !note_coverage(in, standing, error))
+            return false;
+        run->failures =
+            (has_good_take(in) ? 0 : run->failures) + (finding.verdict != ES_VERDICT_OK);
+        if (finding.verdict && !has_ended(pass, standing) && !es_run_remedy(run, &finding, error))
+            return false;
+        in->seated = finding.verdict != ES_VERDICT_MIRRORED && run->recorder->sitting;
+    } while (!has_ended(pass, standing));
+    return true;
+}
+
+/* If the checks open a gap in a map that seemed whole, the subject goes on. */
+bool es_take_swivel(es_run *run, double elevation_deg, es_checked_sweeps *checked, es_error *error)
 {
     const es_rig *rig = run->recorder->rig;
     ES_OWNED(es_turn_checker) *checker = es_turn_checker_new(run->session, run->inverse);
-    work in = {rig, elevation_deg, run->session, checker, 0, 0};
+    work in = {rig, elevation_deg, run->session, checker, checked, false, 0, 0};
     es_pass pass = {
         checker,    NAN, es_rig_pace(rig).turn_s, es_coverage_wanted(rig, elevation_deg),
         take_stock, &in};
     es_standing standing = {0};
     run->failures = 0;
-    for (bool begun = false, ended = false; !ended;) {
-        if (!es_pass_prepare(run, error) || (!begun && !begin_sitting(run, error)) ||
-            !es_recorder_wait_out_pause(run->recorder, error))
-            return false;
-        in.first = es_session_next_number(run->session);
-        es_finding finding;
-        in.end_s = es_now_s() + pass.longest_s;
+    do {
         es_error late;
-        bool passed = es_pass_run(run, &pass, &finding, error);
-        pass.longest_s = in.end_s - es_now_s();
-        if (!note_coverage(&in, &standing, passed ? error : &late) || !passed)
+        bool taken = take_passes(run, &in, &pass, &standing, error);
+        es_coverage_check(run->session, run->inverse, checked);
+        if (!note_coverage(&in, &standing, taken ? error : &late) || !taken)
             return false;
-        run->failures =
-            (has_good_take(&in) ? 0 : run->failures) + (finding.verdict != ES_VERDICT_OK);
-        ended = standing.enough || standing.still || pass.longest_s <= SHORTEST_S;
-        if (finding.verdict && !ended && !es_run_remedy(run, &finding, error))
-            return false;
-        begun = finding.verdict != ES_VERDICT_MIRRORED && run->recorder->sitting;
-    }
+    } while (!has_ended(&pass, &standing));
     return conclude(run, &pass, &standing, error);
 }

@@ -6,8 +6,9 @@
 
 /* Whether the session lacks any direction, or has a damaged stretch to make up for. */
 bool es_swivel_remains(const es_rig *rig, double elevation_deg, const es_session *session,
-                       es_inverse_sweep *inverse);
-/* Until they are all covered, the time is up, or the subject no longer turns. */
-bool es_take_swivel(es_run *run, double elevation_deg, es_error *error);
+                       const es_checked_sweeps *checked);
+/* Until they are all covered, the time is up, or the subject no longer turns. However it ends, the
+ * map that is left in the session has been `checked`. */
+bool es_take_swivel(es_run *run, double elevation_deg, es_checked_sweeps *checked, es_error *error);
 
 #endif

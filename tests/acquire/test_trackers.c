@@ -115,6 +115,27 @@ TEST(a_free_chair_without_a_nod_gives_what_its_map_shows)
     }
 }
 
+static void assert_file_has_the_map(void)
+{
+    ES_OWNED(json_t) *about = answers("cat s/session.json");
+    ES_OWNED(es_set) *set = load_set("s.sofa");
+    const json_t *map = json_object_get(member(about, "coverage"), "0");
+    assert_between((double)set->count, 20, 200);
+    assert_near((double)set->count, number(map, "done"), 0);
+    for (size_t row = 0; row < json_array_size(member(map, "rows")); row++) {
+        const json_t *own = json_array_get(member(map, "rows"), row);
+        const char *cells = es_json_string(own, "cells");
+        for (size_t column = 0; cells[column]; column++) {
+            es_direction at = {number(map, "step_deg") * (double)column,
+                               number(own, "elevation_deg"), 1};
+            assert_int_equal(es_angle_between_deg(at, set->directions[es_set_nearest(set, at)]) <
+                                 0.1,
+                             cells[column] == '#');
+        }
+    }
+    assert_true(json_is_true(member(map, "checked")));
+}
+
 /* The map and the file must have the very same directions, and those must be right. */
 TEST(a_free_chair_works_with_a_telephone_and_with_an_inverse_rotation)
 {
@@ -128,25 +149,40 @@ TEST(a_free_chair_works_with_a_telephone_and_with_an_inverse_rotation)
         write_grbl_rig(keys);
         succeeds("rm -rf s && " ON_RIG "--tracker %s:%d %s -- earshot measure s -o s.sofa",
                  senders[i], port, i == 2 ? "--fault lost-face:30" : "");
-        ES_OWNED(json_t) *about = answers("cat s/session.json");
-        ES_OWNED(es_set) *set = load_set("s.sofa");
-        const json_t *map = json_object_get(member(about, "coverage"), "0");
-        assert_between((double)set->count, 20, 200);
-        assert_near((double)set->count, number(map, "done"), 0);
-        for (size_t row = 0; row < json_array_size(member(map, "rows")); row++) {
-            const json_t *own = json_array_get(member(map, "rows"), row);
-            const char *cells = es_json_string(own, "cells");
-            for (size_t column = 0; cells[column]; column++) {
-                es_direction at = {number(map, "step_deg") * (double)column,
-                                   number(own, "elevation_deg"), 1};
-                assert_int_equal(
-                    es_angle_between_deg(at, set->directions[es_set_nearest(set, at)]) < 0.1,
-                    cells[column] == '#');
-            }
-        }
+        assert_file_has_the_map();
         assert_between(against_head("s.sofa").all.sd_db, 0, 1.5);
         assert_between(against_head("s.sofa").itd_error_us, 0, 20);
     }
+}
+
+TEST(the_map_lacks_what_only_processing_leaves_out_after_a_stop_and_after_resuming)
+{
+    static const char *const runs[] = {"--seed 40 --fault stray-tracker:40 --interrupt 48",
+                                       "--seed 41"};
+    write_grbl_rig(
+        LOW_RATE WHOLE
+        "table.driver=free plan.turn_s=50 tracker.driver=serial tracker.port=/dev/ttyTRACKER");
+    succeeds("rm -rf s");
+    for (size_t i = 0; i < ES_COUNT(runs); i++) {
+        assert_int_equal(shell(ON_RIG "--tracker serial %s -- earshot measure s", runs[i]).status,
+                         !i);
+        ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
+        assert_string_equal(es_json_string(member(result, "suspects.0"), "action"), "left out");
+        assert_file_has_the_map();
+    }
+}
+
+TEST(a_run_goes_on_if_the_checks_open_a_gap_in_a_whole_map)
+{
+    write_text("rig.ini", "[audio]\ndevice = earshot\nrate_hz = 16000\n[table]\ndriver = free\n"
+                          "[tracker]\ndriver = serial\nport = /dev/ttyTRACKER\n"
+                          "[plan]\nturn_s = 150\nnod_deg = 0\nstep_deg = 10\n"
+                          "[operator]\ncommand = earshot-rig --operator\n");
+    succeeds("rm -rf s && earshot-rig --tracker serial --seed 106 --fault stiff-neck "
+             "--fault stray-tracker:106 -- earshot measure s -o s.sofa");
+    ES_OWNED(es_set) *set = load_set("s.sofa");
+    assert_int_equal(set->count, 36);
+    assert_file_has_the_map();
 }
 
 TEST(a_subject_who_does_not_turn_is_not_kept_for_three_minutes)

@@ -9,6 +9,8 @@ const MARGIN = 22;
 
 /** By height: the loudspeaker's elevation, and where the level gaze is drawn. @type {Map<number, {elevation: number, y: number}>} */
 const levels = new Map();
+/** A run that was killed leaves a map that has had only the live checks. */
+let checked = true;
 
 /**
  * A head that lifts its nose has a loudspeaker in front below it, and one behind above it.
@@ -49,6 +51,7 @@ export function drawChairMaps(maps) {
   const picture = part("map");
   picture.replaceChildren();
   levels.clear();
+  checked = maps.every((map) => map.checked);
   const bottom = maps.reduce((top, map) => drawMap(map, top, maps.length > 1), 0);
   ["back to it", "← turn left", "facing the loudspeaker", "turn right →", "back to it"].forEach((text, i) => {
     draw(picture, "text", { x: ACROSS * 90 * (i - 2), y: bottom + 18, "text-anchor": ["start", "middle", "middle", "middle", "end"][i] }, text);
@@ -66,7 +69,7 @@ export function pointNose(from, turning) {
   part("nose")?.setAttribute("visibility", level ? "visible" : "hidden");
   put("map-key", level ? "The black dot follows your nose. Turn and nod to take it over the orange fields."
     : turning ? "Turn to your left and nod. A dot appears once the sound has shown how the tracker moves."
-      : "Blue directions are measured, and orange ones are missing.");
+      : `Blue directions are ${checked ? "measured" : "recorded but not yet fully checked"}, and orange ones are missing.`);
   if (!level) return;
   const [turn, lift] = poseOf(from.azimuth_deg, from.elevation_deg - level.elevation);
   part("nose").setAttribute("cx", String(ACROSS * turn));

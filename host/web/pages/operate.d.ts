@@ -49,6 +49,7 @@ interface ChairMap {
   height: number;
   elevation_deg: number;
   step_deg: number;
+  checked: boolean;
   rows: { elevation_deg: number; cells: string }[];
 }
 
