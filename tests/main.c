@@ -6,7 +6,7 @@ static size_t test_count;
 
 void enlist(struct CMUnitTest test)
 {
-    require(test_count < ES_COUNT(tests), &(es_error){"too many tests for one program"});
+    require(test_count < ES_COUNT(tests), &(es_error){.message = "too many tests for one program"});
     tests[test_count++] = test;
 }
 

@@ -87,11 +87,11 @@ fuzz:
 	@$(AGAIN) $(BUILD)/fuzz/tests/fuzzer BUILD=$(BUILD)/fuzz CC=clang TUNING= CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link'
 	@tests/fuzz/run $(BUILD)/fuzz $(FUZZ)
 
-# FEW=SEED scores a few cases of each part. STORE=NAME makes the figures those of a release.
+# FEW=SEED scores a few cases of each part.
 accuracy:
 	@config/install-packages build test accuracy
 	@$(AGAIN) all $(BUILD)/tests/score
-	$(BUILD)/tests/score $(DATA) $(if $(FEW),--few $(FEW)) $(if $(STORE),--store '$(STORE)') $(PARTS)
+	$(BUILD)/tests/score $(DATA) $(if $(FEW),--few $(FEW)) $(PARTS)
 
 refit:
 	@$(MAKE) --no-print-directory accuracy PARTS=refit
@@ -124,7 +124,7 @@ kills:
 	@config/install-packages build test
 	@KILLS=200 $(AGAIN) run-tests TEST_NAMES=kills
 
-C_FILES = $(shell find host firmware tests -name '*.[ch]' ! -path 'tests/library/release-*')
+C_FILES = $(shell find host firmware tests -name '*.[ch]')
 SCRIPTS := .ci/run calibration/train-model config/install-packages config/package/describe config/package/make-deb tests/run tests/fuzz/run \
 	tests/layers tests/manual tests/skips tests/support/brisk
 AVR_FILES := firmware/avr/board.c

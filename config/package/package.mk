@@ -2,7 +2,7 @@
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 VERSION := $(shell sed -n 's/.*ES_VERSION "\(.*\)"/\1/p' host/include/earshot/version.h)
-SONAME := libearshot.so.0
+SONAME := libearshot.so.1
 PUBLIC_HEADERS := $(wildcard host/include/earshot/*.h)
 SHARED := $(BUILD)/$(SONAME) $(BUILD)/earshot.1 $(BUILD)/earshot.bash
 

@@ -117,7 +117,7 @@ bool es_record_reference(const es_origin *origin, const es_reference_options *op
     const es_heights unmoved = {.count = 1};
     if (!session || !find_sensitivity(origin, options, recorder, sensitivity_db, error) ||
         !es_session_adopt_rig(session, rig, sweep, &unmoved,
-                              &(es_measure_options){.rig = origin->rig}, origin->person, error))
+                              &(es_measure_settings){.rig = origin->rig}, origin->person, error))
         return false;
     ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
     es_run run = {recorder, session, inverse, .level_db = NAN};

@@ -187,7 +187,7 @@ static json_t *calibrate_headphones(const es_calibration_settings *settings,
     return calibration;
 }
 
-json_t *es_calibrate(const es_calibration_settings *settings, const es_operator *person,
+json_t *es_calibrate(const es_calibration_settings *settings, const es_callbacks *person,
                      const es_console *console, es_error *error)
 {
     es_origin origin = {settings->rig,
@@ -219,7 +219,7 @@ char *es_calibrate_with(const es_calibration_settings *settings, const char *pat
 {
     ES_OWNED(json_t) *calibration =
         !path || es_check_outside_sessions(path, error)
-            ? es_calibrate(settings, es_callbacks_operator(callbacks), NULL, error)
+            ? es_calibrate(settings, es_callbacks_or_none(callbacks), NULL, error)
             : NULL;
     return calibration && (!path || es_json_write(calibration, path, error))
                ? es_json_dump(calibration)

@@ -31,7 +31,7 @@ es_calibration_settings es_calibration_defaults(es_calibration_kind kind);
 size_t es_most_recordings(es_calibration_kind kind);
 
 /* The contents of the calibration's file. `console` may be NULL. */
-json_t *es_calibrate(const es_calibration_settings *settings, const es_operator *person,
+json_t *es_calibrate(const es_calibration_settings *settings, const es_callbacks *person,
                      const es_console *console, es_error *error);
 
 #endif

@@ -40,8 +40,6 @@ void es_heights_note(const es_heights *heights, es_session *session)
     json_object_set_new(session->about, "heights_deg",
                         es_json_numbers(heights->elevations_deg, heights->known, 3));
     json_object_set_new(session->about, "planned_heights", planned);
-    /* Release 0.1 would take the heights for one ring, and report each but the last as replaced. */
-    json_object_set_new(session->about, "version", json_integer(ES_NEWEST_SESSION_VERSION));
 }
 
 char *es_height_words(const es_rig *rig, double elevation_deg)

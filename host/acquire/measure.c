@@ -1,6 +1,6 @@
 /* The measuring loop: every reference, and then each height in steps, in a turn or on a free chair.
  */
-#include "acquire/measure.h"
+#include "acquire/settings.h"
 
 #include "acquire/references.h"
 #include "acquire/resume.h"
@@ -58,8 +58,8 @@ static bool parse_waived(const char *list, unsigned *waived, es_error *error)
     return true;
 }
 
-static bool plan_task(es_run *run, const es_rig *rig, const es_measure_options *options,
-                      const es_operator *person, double elevation_deg, task *out, es_error *error)
+static bool plan_task(es_run *run, const es_rig *rig, const es_measure_settings *options,
+                      const es_callbacks *person, double elevation_deg, task *out, es_error *error)
 {
     const es_session *session = run->session;
     if (es_rig_is_free(rig)) {
@@ -82,9 +82,9 @@ static bool plan_task(es_run *run, const es_rig *rig, const es_measure_options *
 }
 
 /* Those of the options are for every height, and the console has each height's own. */
-static double *retakes_at(const es_measure_options *options, const es_console *console, int height,
-                          size_t *count)
+static double *retakes_at(const es_measure_settings *options, int height, size_t *count)
 {
+    const es_console *console = options->console;
     double *azimuths_deg = es_doubles(options->retake_count + 1);
     for (*count = 0; *count < options->retake_count; ++*count)
         azimuths_deg[*count] = options->retake_deg[*count];
@@ -94,8 +94,8 @@ static double *retakes_at(const es_measure_options *options, const es_console *c
     return azimuths_deg;
 }
 
-static agenda *plan_work(es_run *run, const es_rig *rig, const es_measure_options *options,
-                         const es_operator *person, const es_console *console, es_error *error)
+static agenda *plan_work(es_run *run, const es_rig *rig, const es_measure_settings *options,
+                         const es_callbacks *person, es_error *error)
 {
     es_session *session = run->session;
     ES_OWNED(agenda) *all = es_alloc(1, sizeof *all);
@@ -114,9 +114,8 @@ static agenda *plan_work(es_run *run, const es_rig *rig, const es_measure_option
     for (size_t i = 0; i < all->heights.count; i++) {
         task *one = &all->tasks[i];
         session->height = all->heights.planned[i];
-        es_measure_options own = *options;
-        ES_AUTO double *retakes_deg =
-            retakes_at(options, console, session->height, &own.retake_count);
+        es_measure_settings own = *options;
+        ES_AUTO double *retakes_deg = retakes_at(options, session->height, &own.retake_count);
         own.retake_deg = retakes_deg;
         if (!plan_task(run, rig, &own, person, es_height_deg(&all->heights, session->height), one,
                        error))
@@ -186,8 +185,8 @@ static bool take_ears(es_run *run, agenda *all, es_error *error)
     return es_recorder_turn(recorder, 0, error);
 }
 
-static bool measure(es_session *session, const es_rig *rig, const es_measure_options *options,
-                    const es_operator *person, const es_console *console, es_error *error)
+static bool measure(es_session *session, const es_rig *rig, const es_measure_settings *options,
+                    const es_callbacks *person, es_error *error)
 {
     ES_OWNED(es_sound) *sweep = es_rig_sweep_of(
         rig, es_rig_is_turning(rig) ? es_rig_pace(rig).sweep_s : rig->sweep.length_s);
@@ -197,7 +196,7 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
     if (!parse_waived(options->accept, &run.waived, error) ||
         !es_session_check_rig(session, rig, options, error))
         return false;
-    ES_OWNED(agenda) *all = plan_work(&run, rig, options, person, console, error);
+    ES_OWNED(agenda) *all = plan_work(&run, rig, options, person, error);
     if (!all)
         return false;
     if (!all->count && !es_lacks_references(session, rig, &all->heights)) {
@@ -206,7 +205,7 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
         return true;
     }
     ES_OWNED(es_recorder) *recorder = run.recorder =
-        es_recorder_open(rig, person, console, true, error);
+        es_recorder_open(rig, person, options->console, true, error);
     if (!recorder || !check_motion(&run, error) ||
         !es_session_adopt_rig(session, rig, sweep, &all->heights, options, person, error))
         return false;
@@ -223,8 +222,8 @@ static bool measure(es_session *session, const es_rig *rig, const es_measure_opt
     return done;
 }
 
-bool es_measure_at(const char *session, const es_measure_options *options,
-                   const es_operator *person, const es_console *console, es_error *error)
+bool es_measure_with(const char *session, const es_measure_settings *options,
+                     const es_callbacks *callbacks, es_error *error)
 {
     ES_OWNED(es_rig) *rig = options->rig ? es_rig_read(options->rig, error)
                                          : ES_FAIL_NULL(error, "measuring needs a rig.ini");
@@ -232,7 +231,7 @@ bool es_measure_at(const char *session, const es_measure_options *options,
     ES_OWNED(es_session) *store = rig ? es_session_lock(session, error) : NULL;
     if (!store)
         return false;
-    if (measure(store, rig, options, person, console, error))
+    if (measure(store, rig, options, es_callbacks_or_none(callbacks), error))
         return true;
     store->height = 0;
     /* A new folder without one good take is of no use to anyone. */
@@ -245,10 +244,4 @@ bool es_measure_at(const char *session, const es_measure_options *options,
                         "%s\nEvery finished take is safe in %s; " ES_ADVICE_RESUME ".",
                         error->message, session);
     return false;
-}
-
-bool es_measure(const char *session, const es_measure_options *options, const es_operator *person,
-                es_error *error)
-{
-    return es_measure_at(session, options, person, NULL, error);
 }

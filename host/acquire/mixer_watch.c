@@ -3,7 +3,7 @@
 
 #include "rig/mixer.h"
 
-void es_warn_of_mixer(const json_t *mixer, const es_operator *person)
+void es_warn_of_mixer(const json_t *mixer, const es_callbacks *person)
 {
     ES_OWNED(json_t) *hazards = es_mixer_hazards(mixer);
     for (size_t i = 0; i < json_array_size(hazards); i++)
@@ -20,7 +20,7 @@ static const json_t *last_seen(const es_session *session)
                    : json_object_get(session->calibrations[ES_CALIBRATION_REFERENCE], "mixer");
 }
 
-bool es_watch_mixer(es_session *session, const es_rig *rig, const es_operator *person,
+bool es_watch_mixer(es_session *session, const es_rig *rig, const es_callbacks *person,
                     es_error *error)
 {
     ES_OWNED(json_t) *now = es_mixer_read(rig);

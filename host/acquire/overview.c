@@ -36,7 +36,7 @@ static void count_ring(const es_session *session, const es_rig *rig, double elev
                        tally *sum)
 {
     ES_OWNED(es_plan) *whole = es_plan_whole(rig);
-    const es_measure_options nothing_again = {0};
+    const es_measure_settings nothing_again = {0};
     es_error ignored;
     ES_OWNED(es_plan) *missing = rig->plan.continuous
                                      ? es_turn_remaining(rig, session, &nothing_again)
@@ -149,7 +149,7 @@ json_t *es_session_overview(const char *folder, es_error *error)
     }
     ES_AUTO char *copy = es_format("%s/rig.ini", folder);
     bool imported = es_session_is_imported(session);
-    ES_OWNED(es_rig) *rig = imported ? NULL : es_rig_read(copy, &(es_error){""});
+    ES_OWNED(es_rig) *rig = imported ? NULL : es_rig_read(copy, &(es_error){.message = ""});
     tally sum = {json_array(), json_array(), .known = true};
     if (!imported)
         count_directions(session, rig, &sum);

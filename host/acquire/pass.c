@@ -58,7 +58,7 @@ void es_pass_show(es_run *run, const es_pass *pass, const es_standing *standing,
 {
     size_t done = finished ? pass->total : ES_MIN(standing->done, pass->total - 1);
     double later_s = (double)run->tally.heights_left * es_rig_pace(run->recorder->rig).turn_s;
-    const es_operator *person = run->recorder->person;
+    const es_callbacks *person = run->recorder->person;
     /* A free chair may be left with directions missing. */
     if (finished && standing->done < pass->total)
         done = standing->done;
@@ -141,7 +141,7 @@ static bool supervise(watch *seen, es_stretches *work, const es_take *layout, es
                       es_error *error)
 {
     es_recorder *recorder = seen->run->recorder;
-    const es_operator *person = recorder->person;
+    const es_callbacks *person = recorder->person;
     double ended_s = INFINITY;
     size_t shown = 0;
     for (bool ending = false;; es_sleep_s(POLL_S)) {

@@ -39,7 +39,7 @@ static bool has_take(const es_session *session, double azimuth_deg)
 }
 
 es_plan *es_plan_remaining(const es_rig *rig, const es_session *session,
-                           const es_measure_options *options, es_error *error)
+                           const es_measure_settings *options, es_error *error)
 {
     ES_OWNED(es_plan) *whole = es_plan_whole(rig);
     ES_OWNED(es_plan) *plan = es_alloc(1, sizeof *plan);

@@ -2,7 +2,7 @@
 #ifndef ES_ACQUIRE_PLAN_H
 #define ES_ACQUIRE_PLAN_H
 
-#include "earshot/session.h"
+#include "acquire/settings.h"
 #include "session/store.h"
 
 /* Table angles from -180 upward, so that the table goes one way and never winds its cables. */
@@ -16,7 +16,7 @@ es_plan *es_plan_whole(const es_rig *rig);
 
 /* Those that the session lacks or that are to be taken again. */
 es_plan *es_plan_remaining(const es_rig *rig, const es_session *session,
-                           const es_measure_options *options, es_error *error);
+                           const es_measure_settings *options, es_error *error);
 void es_plan_free(es_plan *plan);
 ES_DESTRUCTOR(es_plan, es_plan_free)
 

@@ -62,13 +62,13 @@ static void pass_note(void *user, const char *text)
 
 static bool pass_question(void *user, const char *text, double countdown_s)
 {
-    const es_operator *person = ((es_recorder *)user)->person;
+    const es_callbacks *person = ((es_recorder *)user)->person;
     return person->ask && person->ask(person->user, text, countdown_s);
 }
 
 static void pass_angle(void *user, double table_deg)
 {
-    const es_operator *person = ((es_recorder *)user)->person;
+    const es_callbacks *person = ((es_recorder *)user)->person;
     if (person->angle)
         person->angle(person->user, table_deg);
 }
@@ -79,7 +79,7 @@ static bool explain(es_recorder *recorder, bool done, es_error *error)
     return es_audio_check(recorder->audio, error) && done;
 }
 
-es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person,
+es_recorder *es_recorder_open(const es_rig *rig, const es_callbacks *person,
                               const es_console *console, bool with_table, es_error *error)
 {
     ES_OWNED(es_recorder) *recorder = es_alloc(1, sizeof *recorder);

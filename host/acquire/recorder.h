@@ -21,10 +21,10 @@ typedef enum {
 
 typedef struct {
     const es_rig *rig;
-    const es_operator *person;
+    const es_callbacks *person;
     es_console console;
     /* The operator, but interrupted also when the card fails, and by a pause during a move. */
-    es_operator watchful;
+    es_callbacks watchful;
     es_audio *audio;
     es_table *table; /* NULL if it is not needed */
     double angle_deg;
@@ -49,7 +49,7 @@ typedef struct {
 } es_recorder;
 
 /* `console` may be NULL. */
-es_recorder *es_recorder_open(const es_rig *rig, const es_operator *person,
+es_recorder *es_recorder_open(const es_rig *rig, const es_callbacks *person,
                               const es_console *console, bool with_table, es_error *error);
 
 bool es_recorder_open_table(es_recorder *recorder, es_error *error);

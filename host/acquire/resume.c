@@ -76,7 +76,7 @@ static bool check_motion(const es_session *session, const es_rig *rig, es_error 
 }
 
 bool es_session_check_rig(const es_session *session, const es_rig *rig,
-                          const es_measure_options *options, es_error *error)
+                          const es_measure_settings *options, es_error *error)
 {
     if (!check_calibrations(rig, error))
         return false;
@@ -109,7 +109,7 @@ bool es_session_check_rig(const es_session *session, const es_rig *rig,
 }
 
 /* A reference stands for the card, the microphones and the loudspeakers as they were. */
-static bool still_fits(const json_t *reference, const es_rig *rig, const es_operator *person)
+static bool still_fits(const json_t *reference, const es_rig *rig, const es_callbacks *person)
 {
     ES_OWNED(json_t) *changed = changes(reference, rig);
     const char *cause =
@@ -140,7 +140,7 @@ static bool still_fits(const json_t *reference, const es_rig *rig, const es_oper
 }
 
 /* Takes that exist keep the calibration that they were made with. */
-static bool adopt_calibrations(es_session *session, const es_rig *rig, const es_operator *person,
+static bool adopt_calibrations(es_session *session, const es_rig *rig, const es_callbacks *person,
                                es_error *error)
 {
     for (es_calibration_kind kind = 0; kind < ES_CALIBRATION_KINDS; kind++) {
@@ -163,8 +163,8 @@ static bool adopt_calibrations(es_session *session, const es_rig *rig, const es_
 }
 
 bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_sound *sweep,
-                          const es_heights *heights, const es_measure_options *options,
-                          const es_operator *person, es_error *error)
+                          const es_heights *heights, const es_measure_settings *options,
+                          const es_callbacks *person, es_error *error)
 {
     if (!session->take_count &&
         !es_session_begin(session, "measured", options->subject, sweep, error))
@@ -179,6 +179,7 @@ bool es_session_adopt_rig(es_session *session, const es_rig *rig, const es_sound
     json_t *planned = json_array();
     for (size_t i = 0; i < plan->count; i++)
         json_array_append_new(planned, json_real(es_azimuth_deg(plan->angles_deg[i])));
+    json_object_set_new(session->about, "version", json_integer(ES_NEWEST_SESSION_VERSION));
     json_object_set_new(session->about, "planned_deg", planned);
     json_object_set_new(session->about, "rig", es_rig_settings(rig));
     es_heights_note(heights, session);

@@ -76,7 +76,7 @@ static bool take_at(es_run *run, const es_plan *plan, size_t next, es_take_kind 
 
 static void count_take(es_run *run, double angle_deg)
 {
-    const es_operator *person = run->recorder->person;
+    const es_callbacks *person = run->recorder->person;
     es_tally *tally = &run->tally;
     tally->first_done_s = tally->done++ ? tally->first_done_s : es_now_s();
     double each_s =
@@ -106,7 +106,7 @@ static double closing_angle_deg(const es_run *run)
 static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t spacing,
                           es_error *error)
 {
-    const es_operator *person = run->recorder->person;
+    const es_callbacks *person = run->recorder->person;
     for (double azimuth_deg = 0;;) {
         if (!es_recorder_wait_out_pause(run->recorder, error))
             return false;
@@ -122,7 +122,7 @@ static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t 
 /* Plan again the takes that passed when they were made, and that the majority now shows to be
  * wrong.
  */
-static void plan_outvoted(const es_run *run, const es_operator *person, es_plan *plan)
+static void plan_outvoted(const es_run *run, const es_callbacks *person, es_plan *plan)
 {
     size_t count = 0;
     ES_AUTO es_outvoted *outvoted = es_find_outvoted(run->checker, run->waived, &count);
@@ -179,7 +179,7 @@ bool es_take_ring(es_run *run, const es_plan *plan, bool closing, es_error *erro
 }
 
 /* What is to be measured again is no evidence against its replacement. */
-void es_review_ring(const es_run *run, const es_operator *person, es_plan *plan)
+void es_review_ring(const es_run *run, const es_callbacks *person, es_plan *plan)
 {
     for (size_t i = 0; i < plan->count; i++) {
         const es_take *take = es_session_newest(run->session, ES_TAKE_EARS,

@@ -53,7 +53,7 @@ static bool note_coverage(const work *in, es_standing *standing, es_error *error
 /* A disk that fails is named when the pass ends. */
 static void take_stock(void *user, es_standing *standing)
 {
-    note_coverage(user, standing, &(es_error){""});
+    note_coverage(user, standing, &(es_error){.message = ""});
 }
 
 /* The tracker's level is read while the subject still faces the loudspeaker. */

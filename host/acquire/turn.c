@@ -100,7 +100,7 @@ int es_turn_replacement(const es_rig *rig, const es_session *session, const es_t
 }
 
 es_plan *es_turn_remaining(const es_rig *rig, const es_session *session,
-                           const es_measure_options *options)
+                           const es_measure_settings *options)
 {
     ES_OWNED(es_plan) *whole = es_plan_whole(rig);
     es_plan *plan =
@@ -143,7 +143,7 @@ static void choose_pass(const es_plan *missing, double here_deg, double ends_deg
 /* Wait out a pause, and want again what the operator has asked for. */
 static bool heed_operator(es_run *run, work *in, es_error *error)
 {
-    const es_operator *person = run->recorder->person;
+    const es_callbacks *person = run->recorder->person;
     if (!es_recorder_wait_out_pause(run->recorder, error))
         return false;
     for (double azimuth_deg = 0; person->retake && person->retake(person->user, &azimuth_deg);) {

@@ -8,7 +8,7 @@
 /* The planned directions that no good stretch of the session has passed, and those to be taken
  * again. */
 es_plan *es_turn_remaining(const es_rig *rig, const es_session *session,
-                           const es_measure_options *options);
+                           const es_measure_settings *options);
 /* Each pass starts from the nearer end of what is missing, so that the next one turns back. */
 bool es_take_turn(es_run *run, const es_plan *plan, es_error *error);
 

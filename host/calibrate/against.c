@@ -16,11 +16,11 @@ typedef struct {
     const es_against_options *options;
 } subject;
 
-static es_result *estimate(const subject *head, es_options options, es_error *error)
+static es_result *estimate(const subject *head, es_estimate_settings options, es_error *error)
 {
     options.correction = "none";
-    return head->room ? es_estimate(head->room, &options, error)
-                      : es_process(head->session, &options, error);
+    return head->room ? es_estimate_with(head->room, &options, error)
+                      : es_process_with(head->session, &options, error);
 }
 
 /* A K of zero stands for the one that is found for each response. */
@@ -30,11 +30,13 @@ static json_t *by_method_and_keep(const subject *head, const es_set *truth, es_e
     ES_OWNED(json_t) *list = json_array();
     for (size_t i = 0; i < ES_COUNT(keeps_ms) * ES_COUNT(es_method_names); i++) {
         double keep_ms = keeps_ms[i / ES_COUNT(es_method_names)];
-        es_options options = {(es_method)(i % ES_COUNT(es_method_names)), .keep_s = keep_ms / 1e3,
-                              .model = head->options->estimate.model};
+        es_estimate_settings options = {(es_method)(i % ES_COUNT(es_method_names)),
+                                        .keep_s = keep_ms / 1e3,
+                                        .model = head->options->estimate.model};
         ES_OWNED(es_result) *result = estimate(head, options, error);
         es_comparison comparison;
-        if (!result || !es_compare(result->set, truth, &head->options->compare, &comparison, error))
+        if (!result ||
+            !es_compare_with(result->set, truth, &head->options->compare, &comparison, error))
             return NULL;
         json_t *row = json_pack("{ss so}", "method", es_method_names[options.method], "keep_ms",
                                 es_json_rounded(keep_ms > 0 ? keep_ms : NAN, 1));

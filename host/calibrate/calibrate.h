@@ -2,10 +2,9 @@
 #ifndef ES_CALIBRATE_H
 #define ES_CALIBRATE_H
 
-#include "earshot/compare.h"
-#include "earshot/estimate.h"
-#include "earshot/operator.h"
+#include "estimate/settings.h"
 #include "formats/calibration.h"
+#include "hrtf/compare.h"
 #include "process/recording.h"
 #include "rig/console.h"
 
@@ -20,7 +19,7 @@ typedef struct {
     const char *const *recordings;
     size_t recording_count;
     int channels[ES_EARS]; /* in the recordings, from 1; zero for the first two */
-    const es_operator *person;
+    const es_callbacks *person;
     const es_console *console; /* may be NULL */
 } es_origin;
 
@@ -71,8 +70,8 @@ json_t *es_headphone_calibration(const es_seatings *list);
 json_t *es_calibrate_headphones(const es_origin *origin, es_error *error);
 
 typedef struct {
-    es_options estimate;
-    es_compare_options compare;
+    es_estimate_settings estimate;
+    es_compare_settings compare;
     /* NAN for no limit. */
     double least_sdr_db;
     double most_sd_db;

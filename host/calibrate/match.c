@@ -28,7 +28,7 @@ static bool find_polarity(const es_set *measured, const es_set *anechoic, es_mat
 {
     ES_OWNED(es_set) *truth = es_set_interpolate(anechoic, measured, 0);
     ES_OWNED(es_pairing) *pairing =
-        es_pairing_new(measured, truth, &(es_compare_options){0}, error);
+        es_pairing_new(measured, truth, &(es_compare_settings){0}, error);
     if (!pairing)
         return false;
     es_fft *fft = pairing->fft;
@@ -48,7 +48,8 @@ static double agreement_db(const es_set *measured, const es_set *anechoic, doubl
     es_error ignored;
     es_comparison comparison;
     ES_OWNED(es_set) *truth = es_set_interpolate(anechoic, measured, offset_deg);
-    return es_compare(measured, truth, &(es_compare_options){.align = true}, &comparison, &ignored)
+    return es_compare_with(measured, truth, &(es_compare_settings){.align = true}, &comparison,
+                           &ignored)
                ? comparison.all.sdr_db
                : -INFINITY;
 }

@@ -90,11 +90,11 @@ static json_t *describe(const es_session *session, const es_curve *microphone,
 bool es_import_reference(const es_origin *origin, const es_reference_options *options,
                          const char *folder, double *sensitivity_db, es_error *error)
 {
-    es_import_options files = {origin->sweep,
-                               .references = {origin->recordings[0], origin->recording_count > 1
-                                                                         ? origin->recordings[1]
-                                                                         : NULL},
-                               .channels = {origin->channels[ES_LEFT], origin->channels[ES_RIGHT]}};
+    es_import_settings files = {
+        origin->sweep,
+        .references = {origin->recordings[0],
+                       origin->recording_count > 1 ? origin->recordings[1] : NULL},
+        .channels = {origin->channels[ES_LEFT], origin->channels[ES_RIGHT]}};
     return (!options->calibrator ||
             es_calibrator_sensitivity(NULL, origin, options, sensitivity_db, error)) &&
            es_import_into(folder, &files, origin->person, error);

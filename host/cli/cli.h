@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "core/set.h"
-#include "earshot/operator.h"
+#include "rig/operator.h"
 
 enum { EXIT_USAGE = 2, CLI_MOST_OPTIONS = 20 };
 
@@ -92,7 +92,7 @@ void cli_print_text(FILE *out, const char *text);
 void cli_print_lines(FILE *out, const char *prefix, const json_t *lines);
 
 /* The terminal as the operator. From this call on, Ctrl-C interrupts instead of killing. */
-const es_operator *cli_terminal(void);
+const es_callbacks *cli_terminal(void);
 /* Wait for Enter or the countdown; or for a line, which must begin with y to give true. `settled`
  * ends the wait with false, and may be NULL. */
 bool cli_ask(const char *text, bool yes_or_no, double countdown_s, bool (*settled)(void *user),

@@ -6,8 +6,8 @@
 
 static int run(const cli_call *call)
 {
-    es_compare_options options = {.no_fit = cli_value(call, "no-fit") != NULL,
-                                  .align = cli_value(call, "align") != NULL};
+    es_compare_settings options = {.no_fit = cli_value(call, "no-fit") != NULL,
+                                   .align = cli_value(call, "align") != NULL};
     if (!cli_band(call, &options.low_hz, &options.high_hz))
         return EXIT_USAGE;
     es_error error;

@@ -10,10 +10,9 @@
 #include "cli/estimation.h"
 #include "core/embed.h"
 #include "core/kemar.h"
+#include "earshot/export.h"
 #include "earshot/session.h"
 #include "formats/file.h"
-#include "model/population_values.h"
-#include "personalise/fill_result.h"
 #include "report/report.h"
 #include "session/store.h"
 
@@ -57,14 +56,15 @@ static bool measure(const char *room, const char *rig, const char *session, cons
 static bool print_scores(const cli_call *call, const es_result *result, const es_set *measured,
                          const char *session, const char *truth_path, es_error *error)
 {
-    const es_compare_options aligned = {.align = true}; /* the loudspeaker was put back by hand */
+    const es_compare_settings aligned = {.align = true}; /* the loudspeaker was put back by hand */
     es_comparison ours;
     es_comparison plain;
     ES_OWNED(es_set) *truth = es_sofa_read(truth_path, error);
     ES_OWNED(es_result) *cut =
-        truth ? es_process(session, &(es_options){.method = ES_METHOD_CUT}, error) : NULL;
-    if (!cut || !es_compare(measured, truth, &aligned, &ours, error) ||
-        !es_compare(cut->set, truth, &aligned, &plain, error))
+        truth ? es_process_with(session, &(es_estimate_settings){.method = ES_METHOD_CUT}, error)
+              : NULL;
+    if (!cut || !es_compare_with(measured, truth, &aligned, &ours, error) ||
+        !es_compare_with(cut->set, truth, &aligned, &plain, error))
         return false;
     ES_OWNED(json_t) *all = es_comparison_json(&ours);
     json_object_set_new(all, "cut", es_comparison_json(&plain));
@@ -94,10 +94,10 @@ static int run(const cli_call *call)
     bool measured = cli_check_inputs(call, rig, &error) && es_file_check(ES_KEMAR_PATH, &error) &&
                     es_folder_make(folder, &error) && clear_session(session, &error) &&
                     measure(room, rig, session, truth, &error);
-    ES_OWNED(es_result) *result = measured ? es_process(session, &(es_options){0}, &error) : NULL;
+    ES_OWNED(es_result) *result =
+        measured ? es_process_with(session, &(es_estimate_settings){0}, &error) : NULL;
     ES_OWNED(es_set) *rings = result ? es_set_slice(result->set, 0, result->set->length) : NULL;
-    ES_OWNED(es_set) *sphere = es_default_grid(1);
-    if (!result || !es_result_fill(result, sphere, false, &error) ||
+    if (!result || !es_result_fill(result, NULL, &error) ||
         !es_sofa_write(result->set, sofa, &error) ||
         !es_report_result(result, call->line, report, &error) ||
         !print_scores(call, result, rings, session, truth, &error))

@@ -1,25 +1,24 @@
 /* earshot estimate: remove the room from responses in a SOFA file. */
 #include "cli/commands.h"
 #include "cli/estimation.h"
-#include "process/room_set.h"
 #include "report/report.h"
 
 static int run(const cli_call *call)
 {
-    es_options options;
+    ES_OWNED(es_estimate_settings) *settings = es_estimate_settings_new();
     es_error error;
     ES_OWNED(es_model) *model = NULL;
-    int status = cli_estimate_options(call, &options, &model);
+    int status = cli_estimate_options(call, settings, &model);
     if (status != EXIT_SUCCESS)
         return status;
+    es_estimate_set_name(settings, call->operands[0]);
     const char *output = cli_value(call, "output");
     const char *report = cli_value(call, "report");
     ES_OWNED(es_set) *set = cli_check_output(call, output, &error) &&
                                     (!report || cli_check_output(call, report, &error))
                                 ? es_sofa_read(call->operands[0], &error)
                                 : NULL;
-    ES_OWNED(es_result) *result =
-        set ? es_estimate_named(set, call->operands[0], &options, &error) : NULL;
+    ES_OWNED(es_result) *result = set ? es_estimate_with(set, settings, &error) : NULL;
     if (set && !result)
         es_error_prefix(&error, "%s", call->operands[0]);
     if (!result || !cli_write_sofa(result->set, output, &error) ||

@@ -8,7 +8,7 @@
 
 #define LEVEL_DEG 12.0
 
-static bool parse_keep(const char *text, es_options *options)
+static bool parse_keep(const char *text, es_estimate_settings *options)
 {
     size_t length = strlen(text);
     bool is_time = length > 2 && !strcasecmp(text + length - 2, "ms");
@@ -17,28 +17,32 @@ static bool parse_keep(const char *text, es_options *options)
     if (!es_text_number(number, &value) || value <= 0 || value > 1e6 ||
         (!is_time && value != floor(value)))
         return false;
-    options->keep_s = is_time ? value / 1e3 : 0;
-    options->keep_samples = is_time ? 0 : (size_t)value;
-    return true;
+    es_error error;
+    es_estimate_set_keep_samples(options, (size_t)value);
+    return !is_time || es_estimate_set_keep_s(options, value / 1e3, &error);
 }
 
-int cli_estimate_options(const cli_call *call, es_options *options, es_model **model)
+int cli_estimate_options(const cli_call *call, es_estimate_settings *options, es_model **model)
 {
     size_t method = ES_METHOD_AUTO;
     const char *keep = cli_value(call, "keep");
-    if (!cli_choice(call, "method", es_method_names, ES_COUNT(es_method_names), &method))
+    double low_hz = 0;
+    double high_hz = 0;
+    if (!cli_choice(call, "method", es_method_names, ES_COUNT(es_method_names), &method) ||
+        !cli_band(call, &low_hz, &high_hz))
         return EXIT_USAGE;
-    *options = (es_options){(es_method)method, .correction = cli_value(call, "correction")};
     if (keep && !parse_keep(keep, options))
-        return cli_usage(
-            call, "--keep %s: give a whole number of samples, such as 30, or a time, such as 0.8ms",
-            keep);
-    if (!cli_band(call, &options->low_hz, &options->high_hz))
-        return EXIT_USAGE;
+        return cli_usage(call,
+                         "--keep %s: give a whole number of samples, such as 30, or a time up to "
+                         "100 ms, such as 0.8ms",
+                         keep);
     es_error error;
-    if (cli_value(call, "model") && !(*model = es_model_read(cli_value(call, "model"), &error)))
+    if (!es_estimate_set_method(options, (es_method)method, &error) ||
+        (low_hz > 0 && !es_estimate_set_band(options, low_hz, high_hz, &error)) ||
+        (cli_value(call, "model") && !(*model = es_model_read(cli_value(call, "model"), &error))))
         return cli_failure(&error);
-    options->model = *model;
+    es_estimate_set_correction(options, cli_value(call, "correction"));
+    es_estimate_set_model(options, *model);
     return EXIT_SUCCESS;
 }
 

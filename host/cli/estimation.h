@@ -13,7 +13,7 @@
     }
 
 /* Read those options. The model, if one is named, is the caller's to free. Gives an exit status. */
-int cli_estimate_options(const cli_call *call, es_options *options, es_model **model);
+int cli_estimate_options(const cli_call *call, es_estimate_settings *options, es_model **model);
 
 /* The summary on stdout, as JSON if asked, and the warnings on stderr. */
 void cli_print_result(const cli_call *call, const es_result *result);

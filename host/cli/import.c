@@ -1,20 +1,11 @@
 /* earshot import: make a session from recordings made elsewhere. */
 #include "process/import.h"
 #include "cli/commands.h"
-#include "formats/calibration.h"
-#include "process/import_turn.h"
 
 static int run(const cli_call *call)
 {
-    const char *calibrations[ES_CALIBRATION_KINDS];
-    es_import_options options = {
-        cli_value(call, "sweep"),
-        cli_value(call, "poses") ? cli_value(call, "poses") : cli_value(call, "takes"),
-        {cli_value_at(call, "reference", 0), cli_value_at(call, "reference", 1)},
-        {0},
-        cli_value(call, "subject"),
-        calibrations,
-        cli_values(call, "calibration", calibrations, ES_CALIBRATION_KINDS)};
+    const char *sweep = cli_value(call, "sweep");
+    const char *list = cli_value(call, cli_value(call, "poses") ? "poses" : "takes");
     if (cli_value_at(call, "reference", ES_EARS))
         return cli_usage(call, "give --reference at most twice: the left ear's, then the right's");
     bool responses = cli_value(call, "responses");
@@ -23,19 +14,27 @@ static int run(const cli_call *call)
         return cli_usage(call, "a turn needs both --recording and --poses");
     if (recording && (responses || cli_value(call, "takes")))
         return cli_usage(call, "a turn has neither --takes nor --responses");
-    if (!options.takes)
+    if (!list)
         return cli_usage(call,
                          "--takes takes.csv is missing; for a turn, give --recording and --poses");
-    if (responses == (options.sweep != NULL))
+    if (responses == (sweep != NULL))
         return cli_usage(call, responses ? "give --sweep or --responses, not both"
                                          : "--sweep S.wav is missing; for finished impulse "
                                            "responses, give --responses");
-    if (!cli_channels(call, options.channels))
+    int channels[ES_EARS] = {0};
+    if (!cli_channels(call, channels))
         return EXIT_USAGE;
+    ES_OWNED(es_import_settings) *settings = es_import_settings_new(sweep, list);
+    es_import_set_references(settings, cli_value_at(call, "reference", 0),
+                             cli_value_at(call, "reference", 1));
+    es_import_set_subject(settings, cli_value(call, "subject"));
+    es_import_set_responses(settings, responses);
+    es_import_set_turn(settings, recording);
+    for (size_t i = 0; cli_value_at(call, "calibration", i); i++)
+        es_import_add_calibration(settings, cli_value_at(call, "calibration", i));
     es_error error;
-    if (recording ? !es_import_turn(call->operands[0], recording, &options, cli_terminal(), &error)
-                  : !(responses ? es_import_responses : es_import)(call->operands[0], &options,
-                                                                   cli_terminal(), &error))
+    if ((*channels && !es_import_set_channels(settings, channels[0], channels[1], &error)) ||
+        !es_import_with(call->operands[0], settings, cli_terminal(), &error))
         return cli_failure(&error);
     fprintf(stderr, "Imported %s; 'earshot process' turns it into a SOFA file.\n",
             call->operands[0]);

@@ -1,7 +1,7 @@
 /* earshot measure: turn the subject and record a session. */
 #include <pthread.h>
 
-#include "acquire/measure.h"
+#include "acquire/settings.h"
 #include "cli/commands.h"
 #include "cli/watched.h"
 #include "formats/outputs.h"
@@ -11,7 +11,7 @@ enum { MOST_RETAKES = 1440 };
 /* With -o, the session is processed while the table turns back from the last take. */
 typedef struct {
     const cli_call *call;
-    const es_operator *terminal;
+    const es_callbacks *terminal;
     es_watched_run *run;
     pthread_t thread;
     bool started;
@@ -34,12 +34,12 @@ static void on_progress(void *user, const es_progress *now)
         last->started = pthread_create(&last->thread, NULL, process, last) == 0;
 }
 
-static int measure(const cli_call *call, const es_measure_options *options)
+static int measure(const cli_call *call, es_measure_settings *options)
 {
     es_error error;
     const char *output = cli_value(call, "output");
     finisher last = {call, .terminal = cli_terminal()};
-    es_operator person = *last.terminal;
+    es_callbacks person = *last.terminal;
     person.user = &last;
     person.progress = on_progress;
     if (output && !(es_check_outside_session(output, call->operands[0], &error) &&
@@ -48,9 +48,9 @@ static int measure(const cli_call *call, const es_measure_options *options)
     cli_watched watched = cli_watch(
         options->rig, (es_run_setup){"measuring", call->operands[0], true, .terminal = &person});
     last.run = watched.run;
+    options->console = watched.console;
     bool measured = cli_unwatch(
-        &watched,
-        es_measure_at(call->operands[0], options, watched.person, watched.console, &error), &error);
+        &watched, es_measure_with(call->operands[0], options, watched.person, &error), &error);
     if (last.started)
         pthread_join(last.thread, NULL);
     if (!measured)
@@ -63,21 +63,22 @@ static int measure(const cli_call *call, const es_measure_options *options)
 
 static int run(const cli_call *call)
 {
-    double retakes[MOST_RETAKES];
-    es_measure_options options = {cli_rig_path(call), cli_value(call, "subject"), retakes, 0,
-                                  cli_value(call, "accept")};
+    ES_OWNED(es_measure_settings) *settings = es_measure_settings_new(cli_rig_path(call));
+    es_measure_set_subject(settings, cli_value(call, "subject"));
+    es_measure_set_accept(settings, cli_value(call, "accept"));
     if (cli_value(call, "fill") && !cli_value(call, "output"))
         return cli_usage(call, "--fill needs -o OUT.sofa");
     const char *list = NULL;
     for (size_t i = 0; (list = cli_value_at(call, "retake", i)); i++) {
-        size_t count = cli_numbers(list, ',', retakes + options.retake_count,
-                                   MOST_RETAKES - options.retake_count);
+        double retakes_deg[MOST_RETAKES];
+        size_t count = cli_numbers(list, ',', retakes_deg, MOST_RETAKES);
         if (!count)
             return cli_usage(call, "--retake %s: give azimuths in degrees, separated by commas",
                              list);
-        options.retake_count += count;
+        for (size_t j = 0; j < count; j++)
+            es_measure_add_retake(settings, retakes_deg[j]);
     }
-    return measure(call, &options);
+    return measure(call, settings);
 }
 
 const cli_command cli_measure = {

@@ -1,11 +1,11 @@
 /* earshot process: from a session to a SOFA file. */
-#include "process/process.h"
 #include "cli/commands.h"
 #include "cli/estimation.h"
+#include "earshot/export.h"
+#include "earshot/session.h"
 #include "formats/file.h"
-#include "model/population_values.h"
-#include "personalise/fill_result.h"
 #include "report/report.h"
+#include "rig/config.h"
 
 /* Beside the SOFA file, and named after it, unless told otherwise. */
 static char *report_path(const cli_call *call, const char *output)
@@ -18,12 +18,13 @@ static char *report_path(const cli_call *call, const char *output)
     return es_format("%s.html", stem);
 }
 
-static void print_step(es_process_step step)
+static void print_step(void *user, int step, int steps, const char *doing)
 {
-    fprintf(stderr, "step %d of %d: %s\n", step + 1, ES_PROCESS_STEPS, es_process_steps[step]);
+    (void)user;
+    fprintf(stderr, "step %d of %d: %s\n", step, steps, doing);
 }
 
-static es_result *process(const cli_call *call, const es_options *options, double step_deg,
+static es_result *process(const cli_call *call, es_estimate_settings *settings, double step_deg,
                           es_error *error)
 {
     ES_OWNED(es_set) *grid =
@@ -34,29 +35,25 @@ static es_result *process(const cli_call *call, const es_options *options, doubl
         for (int j = 0; j < i; j++)
             if (es_file_same(call->operands[i], call->operands[j]))
                 return ES_FAIL_NULL(error, "%s is named twice", call->operands[i]);
-    es_grid_request request = {step_deg, grid, .to_be_filled = cli_value(call, "fill")};
-    void (*begun)(es_process_step) = cli_value(call, "progress") ? print_step : es_tell_no_step;
-    ES_OWNED(es_result) *result =
-        es_process_sessions((const char *const *)call->operands, (size_t)call->operand_count,
-                            options, &request, begun, error);
-    const char *unfilled = cli_value(call, "unfilled");
-    if (!result || (unfilled && !cli_write_sofa(result->set, unfilled, error)))
+    for (int i = 1; i < call->operand_count; i++)
+        es_estimate_add_session(settings, call->operands[i]);
+    es_estimate_set_grid(settings, grid);
+    es_estimate_set_fill(settings, cli_value(call, "fill"));
+    es_estimate_set_progress(settings, cli_value(call, "progress") ? print_step : NULL, NULL);
+    if (step_deg > 0 && !es_estimate_set_step(settings, step_deg, error))
         return NULL;
-    if (request.to_be_filled) {
-        ES_OWNED(es_set) *sphere = grid           ? NULL
-                                   : step_deg > 0 ? es_sphere_grid(step_deg, 1)
-                                                  : es_default_grid(1);
-        begun(ES_STEP_FILL);
-        if (!es_result_fill(result, grid ? grid : sphere, grid != NULL, error))
-            return NULL;
-    }
-    begun(ES_STEP_WRITE);
+    ES_OWNED(es_result) *result = es_process_with(call->operands[0], settings, error);
+    const char *unfilled = cli_value(call, "unfilled");
+    if (!result || (unfilled && !cli_write_sofa(es_result_set(result), unfilled, error)) ||
+        (cli_value(call, "fill") && !es_result_fill(result, settings, error)))
+        return NULL;
+    es_begin_step(settings, ES_STEP_WRITE);
     return es_steal(&result);
 }
 
 int cli_process_session(const cli_call *call)
 {
-    es_options options;
+    ES_OWNED(es_estimate_settings) *settings = es_estimate_settings_new();
     es_error error;
     ES_OWNED(es_model) *model = NULL;
     double step_deg = 0;
@@ -67,7 +64,7 @@ int cli_process_session(const cli_call *call)
     const char *unfilled = cli_value(call, "unfilled");
     if (unfilled && !cli_value(call, "fill"))
         return cli_usage(call, "--unfilled needs --fill");
-    int status = cli_estimate_options(call, &options, &model);
+    int status = cli_estimate_options(call, settings, &model);
     if (status != EXIT_SUCCESS)
         return status;
     const char *output = cli_value(call, "output");
@@ -78,7 +75,7 @@ int cli_process_session(const cli_call *call)
                 (!report ||
                  cli_check_output(
                      call, cli_value(call, "report") ? cli_value(call, "report") : report, &error))
-            ? process(call, &options, step_deg, &error)
+            ? process(call, settings, step_deg, &error)
             : NULL;
     if (!result || !cli_write_sofa(result->set, output, &error) ||
         (report && !es_report_result(result, call->line, report, &error)))

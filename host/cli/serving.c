@@ -31,7 +31,7 @@ int cli_serve_site(const cli_call *call, es_site site, const char *folder)
     es_error error;
     if (!cli_count(call, "port", 0, 65535, &port))
         return EXIT_USAGE;
-    const es_operator *terminal = cli_terminal();
+    const es_callbacks *terminal = cli_terminal();
     ES_OWNED(es_server) *server = start(call, site, (unsigned)port, folder, &error);
     if (!server)
         return cli_failure(&error);

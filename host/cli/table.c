@@ -55,7 +55,7 @@ static bool turn(es_table *table, double angle_deg, es_error *error)
            (status.homed || es_table_home(table, error)) && es_table_turn(table, angle_deg, error);
 }
 
-static bool act(const cli_call *call, size_t action, double angle_deg, const es_operator *person,
+static bool act(const cli_call *call, size_t action, double angle_deg, const es_callbacks *person,
                 es_error *error)
 {
     ES_OWNED(es_rig) *rig = es_rig_read(cli_rig_path(call), error);

@@ -106,9 +106,9 @@ static bool ask(void *user, const char *text, double countdown_s)
     return cli_ask(text, false, countdown_s, NULL, user);
 }
 
-const es_operator *cli_terminal(void)
+const es_callbacks *cli_terminal(void)
 {
-    static const es_operator terminal = {
+    static const es_callbacks terminal = {
         .note = note, .progress = progress, .ask = ask, .interrupted = is_interrupted};
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
     for (size_t i = 0; i < ES_COUNT(signals); i++)

@@ -29,7 +29,7 @@ bool cli_unwatch(cli_watched *watched, bool done, const es_error *error)
         return done;
     ES_OWNED(json_t) *last = es_watched_run_describe(watched->run);
     const char *folder = es_json_string(last, "folder");
-    ES_OWNED(json_t) *queue = *folder ? es_retakes_read(folder, &(es_error){""}) : NULL;
+    ES_OWNED(json_t) *queue = *folder ? es_retakes_read(folder, &(es_error){.message = ""}) : NULL;
     es_watched_run_end(watched->run, "Finished.", done ? NULL : error);
     es_beacon_stop(watched->beacon);
     es_watched_run_free(watched->run);

@@ -9,7 +9,7 @@
 typedef struct {
     es_watched_run *run;
     es_beacon *beacon;
-    const es_operator *person;
+    const es_callbacks *person;
     const es_console *console;
 } cli_watched;
 

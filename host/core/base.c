@@ -65,6 +65,19 @@ void es_replace_text(const char **place, const char *text)
     *place = copy;
 }
 
+void es_add_text(const char ***texts, size_t *count, const char *text)
+{
+    *texts = es_grow(*texts, *count + 1, sizeof(char *));
+    (*texts)[(*count)++] = es_format("%s", text);
+}
+
+void es_free_texts(const char **texts, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        es_replace_text(&texts[i], NULL);
+    free(texts);
+}
+
 double es_now_s(void)
 {
     struct timespec now;

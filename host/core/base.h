@@ -51,6 +51,10 @@ char *es_format(const char *format, ...) ES_PRINTF(1, 2) __attribute__((returns_
 /* Free the text at `place`, and put a copy of `text` there, or NULL. */
 void es_replace_text(const char **place, const char *text);
 
+/* Put a copy of `text` at the end of a list; and free such a list. */
+void es_add_text(const char ***texts, size_t *count, const char *text);
+void es_free_texts(const char **texts, size_t count);
+
 /* Seconds on a clock that never steps. */
 double es_now_s(void);
 void es_sleep_s(double seconds);

@@ -1,35 +1,23 @@
-/* Setting an error's message and its code.
- *
- * Callers allocate an es_error, so it can never grow. The code lies in the last bytes of its
- * message, beyond the end of the text. */
+/* Setting an error's message and its code. */
 #include "core/error.h"
 
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
-
-static const char mark[] = {'\0', 'E', 'S'};
-
-enum { CODE_AT = sizeof(es_error) - 1, MARK_AT = CODE_AT - sizeof mark };
 
 void es_error_set_as(es_error *error, es_code code, const char *format, ...)
 {
-    es_error fresh = {""}; /* the old message may be among the arguments */
+    es_error fresh = {.code = code}; /* the old message may be among the arguments */
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(fresh.message, MARK_AT + 1, format, arguments);
+    vsnprintf(fresh.message, sizeof fresh.message, format, arguments);
     va_end(arguments);
-    memcpy(fresh.message + MARK_AT, mark, sizeof mark);
-    fresh.message[CODE_AT] = (char)code;
     *error = fresh;
 }
 
 es_code es_error_code(const es_error *error)
 {
-    return memcmp(error->message + MARK_AT, mark, sizeof mark) == 0
-               ? (es_code)error->message[CODE_AT]
-               : ES_ERROR_NONE;
+    return error->code;
 }
 
 void es_error_prefix(es_error *error, const char *format, ...)

@@ -147,6 +147,11 @@ const char *es_grade_name(es_grade grade)
     return names[grade];
 }
 
+const char *es_set_verdict(const es_set *set)
+{
+    return es_grade_name(es_set_grade(set));
+}
+
 char *es_set_fault_words(const char *check)
 {
     static const char *const faults[][2] = {

@@ -60,9 +60,6 @@ const char *es_grade_name(es_grade grade);
 /* What it means that a whole set fails a check, in a sentence; the caller frees it. */
 char *es_set_fault_words(const char *check);
 
-/* Why the set has its grade, in a sentence or two; the caller frees it. */
-char *es_set_grade_reason(const es_set *set);
-
 /* "verdict", "reason", "suspects", "doubts" and "expected_sdr_db". */
 json_t *es_set_describe_quality(const es_set *set);
 

@@ -150,7 +150,7 @@ static void conclude(es_diagnosis *in, const es_error *failure, json_t *record)
 }
 
 /* A free chair is turned by hand for this. Only an exponential sweep sets its harmonics apart. */
-json_t *es_diagnose(const char *rig_path, const es_operator *person, const es_console *console,
+json_t *es_diagnose(const char *rig_path, const es_callbacks *person, const es_console *console,
                     es_error *error)
 {
     ES_OWNED(es_rig) *rig = es_rig_read(rig_path, error);

@@ -8,7 +8,7 @@
 
 /* Gives what docs/check.md describes. It fails only if rig.ini cannot be read: a check that was
  * broken off has its `error`, and what was found until then. */
-json_t *es_diagnose(const char *rig, const es_operator *person, const es_console *console,
+json_t *es_diagnose(const char *rig, const es_callbacks *person, const es_console *console,
                     es_error *error);
 
 /* Put its `changes` into rig.ini, where each old line stays as a comment. */

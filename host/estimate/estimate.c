@@ -116,8 +116,8 @@ static void finish(es_result *result, const es_set *set, size_t keep)
                        es_method_names[result->method], kept, result->model);
 }
 
-es_result *es_estimate_observed(const es_observations *observations, const es_options *options,
-                                es_error *error)
+es_result *es_estimate_observed(const es_observations *observations,
+                                const es_estimate_settings *options, es_error *error)
 {
     const es_set *set = observations->responses;
     size_t keep = options->keep_samples || options->keep_s <= 0

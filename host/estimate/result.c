@@ -36,7 +36,7 @@ double es_result_mean_expected_sdr_db(const es_result *result)
 
 const char *es_result_verdict(const es_result *result)
 {
-    return es_grade_name(es_set_grade(result->set));
+    return es_set_verdict(result->set);
 }
 
 static es_outcome outcome_at(const es_result *result, size_t index, int ear)

@@ -158,7 +158,7 @@ bool es_export_with(const es_set *set, const char *path, const es_export_setting
     ES_OWNED(es_set) *written =
         es_export(set, settings ? settings : &(es_export_settings){0}, path, warnings, error);
     for (size_t i = 0; written && i < json_array_size(warnings); i++)
-        es_note(es_callbacks_operator(callbacks), "warning: %s",
+        es_note(es_callbacks_or_none(callbacks), "warning: %s",
                 json_string_value(json_array_get(warnings, i)));
     return written != NULL;
 }

@@ -41,7 +41,7 @@ bool es_is_folder(const char *path)
 bool es_file_starts_with(const char *path, const char *text)
 {
     char start[16] = "";
-    FILE *file = es_file_check(path, &(es_error){""}) ? fopen(path, "rbe") : NULL;
+    FILE *file = es_file_check(path, &(es_error){.message = ""}) ? fopen(path, "rbe") : NULL;
     bool found = file && fread(start, 1, strlen(text), file) && !strcmp(start, text);
     if (file)
         fclose(file);
@@ -203,7 +203,7 @@ bool es_file_print(const char *path, void (*print)(const void *contents, FILE *o
     print(contents, out);
     fclose(out);
     size_t old_size = 0;
-    ES_AUTO char *old = es_file_read(path, size, &old_size, &(es_error){""});
+    ES_AUTO char *old = es_file_read(path, size, &old_size, &(es_error){.message = ""});
     return (old && old_size == size && !memcmp(old, bytes, size)) ||
            es_file_write(path, bytes, size, error);
 }

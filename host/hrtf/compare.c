@@ -94,7 +94,7 @@ static size_t match(const es_set *set, const es_set *truth, size_t *ours, size_t
 }
 
 es_pairing *es_pairing_new(const es_set *set, const es_set *truth,
-                           const es_compare_options *options, es_error *error)
+                           const es_compare_settings *options, es_error *error)
 {
     ES_OWNED(es_pairing) *pairing = es_alloc(1, sizeof *pairing);
     double lower_hz = fmin(set->rate_hz, truth->rate_hz);
@@ -279,10 +279,11 @@ json_t *es_comparison_json(const es_comparison *comparison)
     return all;
 }
 
-bool es_compare(const es_set *set, const es_set *truth, const es_compare_options *options,
-                es_comparison *comparison, es_error *error)
+bool es_compare_with(const es_set *set, const es_set *truth, const es_compare_settings *options,
+                     es_comparison *comparison, es_error *error)
 {
-    ES_OWNED(es_pairing) *pairing = es_pairing_new(set, truth, options, error);
+    ES_OWNED(es_pairing) *pairing =
+        es_pairing_new(set, truth, options ? options : &(es_compare_settings){0}, error);
     if (!pairing)
         return false;
     *comparison = es_pairing_summarise(pairing, NULL);

@@ -6,6 +6,14 @@
 #include "dsp/fft.h"
 #include "earshot/compare.h"
 
+/* Zero for the defaults. */
+struct es_compare_settings {
+    double low_hz;
+    double high_hz;
+    bool no_fit;
+    bool align;
+};
+
 typedef struct {
     es_set *set; /* the shared directions of each, at one rate */
     es_set *truth;
@@ -19,7 +27,7 @@ typedef struct {
 } es_pairing;
 
 es_pairing *es_pairing_new(const es_set *set, const es_set *truth,
-                           const es_compare_options *options, es_error *error);
+                           const es_compare_settings *options, es_error *error);
 void es_pairing_free(es_pairing *pairing);
 ES_DESTRUCTOR(es_pairing, es_pairing_free)
 

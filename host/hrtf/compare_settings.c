@@ -1,10 +1,5 @@
-/* A comparison's options, as an object that can grow. */
-#include "core/base.h"
-#include "earshot/compare.h"
-
-struct es_compare_settings {
-    es_compare_options options;
-};
+/* A comparison's settings. */
+#include "hrtf/compare.h"
 
 es_compare_settings *es_compare_settings_new(void)
 {
@@ -22,24 +17,17 @@ bool es_compare_set_band(es_compare_settings *settings, double low_hz, double hi
     if (!(low_hz > 0 && high_hz > low_hz))
         return ES_FAIL(error, "the band from %g to %g Hz is empty or starts at zero", low_hz,
                        high_hz);
-    settings->options.low_hz = low_hz;
-    settings->options.high_hz = high_hz;
+    settings->low_hz = low_hz;
+    settings->high_hz = high_hz;
     return true;
 }
 
 void es_compare_set_fit(es_compare_settings *settings, bool fit)
 {
-    settings->options.no_fit = !fit;
+    settings->no_fit = !fit;
 }
 
 void es_compare_set_align(es_compare_settings *settings, bool align)
 {
-    settings->options.align = align;
-}
-
-bool es_compare_with(const es_set *set, const es_set *truth, const es_compare_settings *settings,
-                     es_comparison *comparison, es_error *error)
-{
-    return es_compare(set, truth, settings ? &settings->options : &(es_compare_options){0},
-                      comparison, error);
+    settings->align = align;
 }

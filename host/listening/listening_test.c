@@ -159,7 +159,7 @@ static void find_names(es_listening *listening)
 static bool is_same_set(const es_listening *listening, size_t index, const char *path)
 {
     const char *digest = es_json_item(es_listening_list(listening, "digests"), index);
-    ES_OWNED(es_set) *set = *digest ? es_sofa_read(path, &(es_error){""}) : NULL;
+    ES_OWNED(es_set) *set = *digest ? es_sofa_read(path, &(es_error){.message = ""}) : NULL;
     return set ? !strcmp(es_digest_set(set).hex, digest)
                : es_paths_meet(path, es_json_item(es_listening_list(listening, "sets"), index));
 }

@@ -96,7 +96,7 @@ static bool load(es_tuning *tuning, const char *named_model, es_error *error)
 static bool gives_the_start(const es_tuning *tuning, const es_set *set)
 {
     const es_set *start = tuning->parts[0];
-    ES_OWNED(es_set) *sampled = es_sample_for_listening(set, "", start, &(es_error){""});
+    ES_OWNED(es_set) *sampled = es_sample_for_listening(set, "", start, &(es_error){.message = ""});
     size_t size = es_set_rows(start) * start->length;
     if (!sampled || sampled->length != start->length)
         return false;
@@ -266,6 +266,6 @@ bool es_tuning_set(es_tuning *tuning, size_t angle, const json_t *sliders, es_er
     if (write_tuned(tuning, record, error) &&
         es_listener_store_commit(&tuning->store, record, error))
         return true;
-    write_tuned(tuning, tuning->store.record, &(es_error){""});
+    write_tuned(tuning, tuning->store.record, &(es_error){.message = ""});
     return false;
 }

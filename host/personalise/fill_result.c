@@ -1,14 +1,20 @@
 /* Complete a result to a full sphere. */
-#include "personalise/fill_result.h"
-
+#include "earshot/export.h"
+#include "estimate/result.h"
+#include "model/population_values.h"
 #include "personalise/fill.h"
 
-bool es_result_fill(es_result *result, const es_set *grid, bool only_grid, es_error *error)
+bool es_result_fill(es_result *result, const es_estimate_settings *settings, es_error *error)
 {
-    ES_OWNED(es_set) *full = es_set_fill(result->set, grid, NULL, error);
+    settings = es_estimate_settings_or_defaults(settings);
+    es_begin_step(settings, ES_STEP_FILL);
+    const es_set *grid = settings->request.grid;
+    double step_deg = settings->request.step_deg;
+    ES_OWNED(es_set) *sphere = step_deg > 0 ? es_sphere_grid(step_deg, 1) : NULL;
+    ES_OWNED(es_set) *full = es_set_fill(result->set, grid ? grid : sphere, NULL, error);
     if (!full)
         return false;
-    if (only_grid) {
+    if (grid) { /* the measured directions that it lacks have served the prediction */
         full->count = grid->count;
         if (es_set_predicted_count(full) == full->count)
             es_json_say(

@@ -8,8 +8,8 @@
 #include "rig/operator.h"
 
 typedef struct {
-    const es_import_options *options;
-    const es_operator *person;
+    const es_import_settings *options;
+    const es_callbacks *person;
     es_session *session;
     es_inverse_sweep *inverse;
     json_t *names;        /* of the original files */
@@ -170,7 +170,7 @@ static bool add_takes(importer *in, const es_take_list *list, es_error *error)
     return true;
 }
 
-bool es_import_calibrations(es_session *session, const es_import_options *options, es_error *error)
+bool es_import_calibrations(es_session *session, const es_import_settings *options, es_error *error)
 {
     for (size_t i = 0; i < options->calibration_count; i++) {
         ES_OWNED(json_t) *calibration =
@@ -191,8 +191,8 @@ static es_sound *make_pulse(const es_take_list *list, es_error *error)
     return pulse;
 }
 
-bool es_import_into(const char *folder, const es_import_options *options, const es_operator *person,
-                    es_error *error)
+bool es_import_into(const char *folder, const es_import_settings *options,
+                    const es_callbacks *person, es_error *error)
 {
     ES_OWNED(es_take_list) *list = options->takes ? es_take_list_read(options->takes, error) : NULL;
     if (options->takes && !list)
@@ -219,30 +219,24 @@ bool es_import_into(const char *folder, const es_import_options *options, const 
 }
 
 typedef struct {
-    const es_import_options *options;
-    const es_operator *person;
+    const es_import_settings *options;
+    const es_callbacks *person;
 } request;
 
 static bool fill(const char *draft, const void *contents, es_error *error)
 {
     const request *wanted = contents;
-    return es_import_into(draft, wanted->options, wanted->person, error);
+    return (wanted->options->turn ? es_import_turn_into : es_import_into)(draft, wanted->options,
+                                                                          wanted->person, error);
 }
 
-bool es_import(const char *session, const es_import_options *options, const es_operator *person,
-               es_error *error)
+bool es_import_with(const char *session, const es_import_settings *settings,
+                    const es_callbacks *callbacks, es_error *error)
 {
-    if (!options->sweep || !options->takes || !*session)
-        return ES_FAIL(error, "an import needs a folder, the sweep and the list of takes");
-    return es_folder_write(session, fill, &(request){options, person}, error);
-}
-
-bool es_import_responses(const char *session, const es_import_options *options,
-                         const es_operator *person, es_error *error)
-{
-    if (options->sweep || !options->takes || !*session)
-        return ES_FAIL(error,
-                       "an import of impulse responses needs a folder and the list of takes, "
-                       "and no sweep");
-    return es_folder_write(session, fill, &(request){options, person}, error);
+    if (!settings->takes || !*session || settings->responses == (settings->sweep != NULL) ||
+        (settings->responses && settings->turn))
+        return ES_FAIL(error, "an import needs a folder and the list of takes or poses; and the "
+                              "sweep, unless the takes are impulse responses");
+    return es_folder_write(session, fill, &(request){settings, es_callbacks_or_none(callbacks)},
+                           error);
 }

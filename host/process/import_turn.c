@@ -1,9 +1,5 @@
 /* Make a session from a turn that was recorded elsewhere. It is cut into stretches as a measured
  * one is, sample for sample. */
-#include "process/import_turn.h"
-
-#include "formats/file.h"
-#include "process/head_path.h"
 #include "process/import.h"
 #include "process/period_finder.h"
 #include "process/readings.h"
@@ -15,14 +11,8 @@
 enum { MOST_AVERAGED = 64 };
 
 typedef struct {
-    const char *recording;
-    const es_import_options *options;
-    const es_operator *person;
-} request;
-
-typedef struct {
-    const es_import_options *options;
-    const es_operator *person;
+    const es_import_settings *options;
+    const es_callbacks *person;
     es_session *session;
     es_inverse_sweep *inverse;
     const es_pose_list *poses;
@@ -220,21 +210,20 @@ static bool add_turn(importer *in, const char *path, es_error *error)
     return true;
 }
 
-static bool fill(const char *draft, const void *contents, es_error *error)
+bool es_import_turn_into(const char *folder, const es_import_settings *options,
+                         const es_callbacks *person, es_error *error)
 {
-    const request *wanted = contents;
-    const es_import_options *options = wanted->options;
     ES_OWNED(es_pose_list) *poses = es_pose_list_read(options->takes, error);
     ES_OWNED(es_sound) *sweep = poses ? es_sweep_read(options->sweep, error) : NULL;
     if (sweep && (double)sweep->frames < SHORTEST_PERIOD_S * sweep->rate_hz)
         return ES_FAIL(
             error, "%s: a period under %.0f ms lets the room's echoes run into the next response",
             options->sweep, 1e3 * SHORTEST_PERIOD_S);
-    ES_OWNED(es_session) *session = sweep ? es_session_lock(draft, error) : NULL;
+    ES_OWNED(es_session) *session = sweep ? es_session_lock(folder, error) : NULL;
     if (!session || !es_session_begin(session, "imported", options->subject, sweep, error))
         return false;
     ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
-    importer in = {options, wanted->person, session, inverse, poses, NAN};
+    importer in = {options, person, session, inverse, poses, NAN};
     json_object_set_new(session->about, "original_files", json_array());
     json_object_set_new(session->about, "original_list", es_json_text(options->takes));
     for (size_t i = 0; i < json_array_size(poses->notes); i++)
@@ -244,15 +233,6 @@ static bool fill(const char *draft, const void *contents, es_error *error)
             !add_reference(&in, options->references[ear], options->references[!ear] ? ear : ES_EARS,
                            error))
             return false;
-    return es_import_calibrations(session, options, error) &&
-           add_turn(&in, wanted->recording, error) && es_session_save_about(session, error);
-}
-
-bool es_import_turn(const char *session, const char *recording, const es_import_options *options,
-                    const es_operator *person, es_error *error)
-{
-    if (!options->sweep || !options->takes || !recording || !*session)
-        return ES_FAIL(
-            error, "an import of a turn needs a folder, the period, the recording and the poses");
-    return es_folder_write(session, fill, &(request){recording, options, person}, error);
+    return es_import_calibrations(session, options, error) && add_turn(&in, options->turn, error) &&
+           es_session_save_about(session, error);
 }

@@ -1,6 +1,4 @@
 /* From the raw takes of one person's sessions to responses free of the room. */
-#include "process/process.h"
-
 #include "dsp/filter.h"
 #include "dsp/vector.h"
 #include "earshot/session.h"
@@ -17,9 +15,6 @@
 #define HIGHEST_LOW_HZ                                                                             \
     150.0 /* more damping would lift the noise before the direct sound above it */
 #define HIGH_HZ 18000.0
-
-const char *const es_process_steps[] = {"checking the takes", "removing the room",
-                                        "completing the sphere", "writing the files"};
 
 /* The upper edge of the band is applied last: before the cut, its ringing would cross the echo. */
 static void limit_band(es_set *set, double high_hz)
@@ -166,7 +161,7 @@ static bool add_heights(gathering *all, es_session *session, es_inverse_sweep *i
     return true;
 }
 
-static bool add_session(gathering *all, const char *folder, const es_options *options,
+static bool add_session(gathering *all, const char *folder, const es_estimate_settings *options,
                         es_error *error)
 {
     ES_OWNED(es_session) *session = es_session_open(folder, error);
@@ -197,21 +192,20 @@ static void name_result(es_result *result, const gathering *all)
         es_set_put_attribute(set, ES_DRIFT_ATTRIBUTE, drift);
 }
 
-es_result *es_process_sessions(const char *const *folders, size_t count, const es_options *options,
-                               const es_grid_request *request, void (*begun)(es_process_step),
-                               es_error *error)
+es_result *es_process_with(const char *session, const es_estimate_settings *settings,
+                           es_error *error)
 {
+    const es_estimate_settings *options = es_estimate_settings_or_defaults(settings);
+    const es_grid_request *request = &options->request;
     double low_hz = options->low_hz > 0 ? options->low_hz : LOW_HZ;
     double high_hz = options->high_hz > 0 ? options->high_hz : HIGH_HZ;
-    if (!es_check_band(low_hz, high_hz, error))
-        return NULL;
     ES_OWNED(gathering) *all = es_alloc(1, sizeof *all);
-    *all = (gathering){*folders, .division = {fmin(low_hz, HIGHEST_LOW_HZ), high_hz, 0, *request}};
-    begun(ES_STEP_CHECK);
-    for (size_t i = 0; i < count; i++)
-        if (!add_session(all, folders[i], options, error))
+    *all = (gathering){session, .division = {fmin(low_hz, HIGHEST_LOW_HZ), high_hz, 0, *request}};
+    es_begin_step(options, ES_STEP_CHECK);
+    for (size_t i = 0; i <= options->further_count; i++)
+        if (!add_session(all, i ? options->further_sessions[i - 1] : session, options, error))
             return NULL;
-    begun(ES_STEP_ESTIMATE);
+    es_begin_step(options, ES_STEP_ESTIMATE);
     ES_OWNED(es_result) *result = es_estimate_observed(all->divided->observations, options, error);
     if (!result)
         return NULL;
@@ -233,15 +227,4 @@ es_result *es_process_sessions(const char *const *folders, size_t count, const e
     return es_result_regrid(result, all->divided->bearings, poses, request, all->step_deg, error)
                ? es_steal(&result)
                : NULL;
-}
-
-es_result *es_process(const char *session, const es_options *options, es_error *error)
-{
-    return es_process_sessions(&session, 1, options, &(es_grid_request){0}, es_tell_no_step, error);
-}
-
-es_result *es_process_with(const char *session, const es_estimate_settings *settings,
-                           es_error *error)
-{
-    return es_process(session, es_estimate_options(settings), error);
 }

@@ -2,17 +2,10 @@
 #ifndef ES_PROCESS_REQUEST_H
 #define ES_PROCESS_REQUEST_H
 
-#include "core/set.h"
+#include "estimate/settings.h"
 #include "hrtf/between.h"
 #include "process/excerpt.h"
 #include "session/store.h"
-
-/* With neither, those that were planned. */
-typedef struct {
-    double step_deg;
-    const es_set *grid;
-    bool to_be_filled; /* so what the grid lacks of the measured directions is wanted too */
-} es_grid_request;
 
 static inline bool es_request_is_exact(const es_grid_request *request)
 {

@@ -102,11 +102,17 @@ static void inherit_quality(const es_set *input, es_result *result, es_findings 
             es_set_add_error(result->set, row, es_db_gain(-2 * input->expected_sdr_db[row]));
 }
 
-es_result *es_estimate_named(const es_set *set, const char *name, const es_options *options,
-                             es_error *error)
+es_result *es_estimate_with(const es_set *set, const es_estimate_settings *settings,
+                            es_error *error)
 {
+    const es_estimate_settings *options = es_estimate_settings_or_defaults(settings);
+    if (options->low_hz > 0 || options->correction || options->further_count ||
+        options->request.step_deg > 0 || options->request.grid)
+        return ES_FAIL_NULL(
+            error,
+            "a band, a correction, a grid or a further session applies to a session, not to a set");
     ES_OWNED(es_findings) *findings = es_findings_new();
-    ES_OWNED(es_survey) *survey = survey_of(set, name);
+    ES_OWNED(es_survey) *survey = survey_of(set, options->name);
     ES_AUTO size_t *kept = es_alloc(set->count, sizeof *kept);
     size_t count = 0;
     if (!set->quality) /* or it has been through the checks */
@@ -137,18 +143,4 @@ es_result *es_estimate_named(const es_set *set, const char *name, const es_optio
     inherit_quality(set, result, findings);
     es_result_grade(result, findings);
     return result;
-}
-
-es_result *es_estimate(const es_set *set, const es_options *options, es_error *error)
-{
-    return es_estimate_named(set, NULL, options, error);
-}
-
-es_result *es_estimate_with(const es_set *set, const es_estimate_settings *settings,
-                            es_error *error)
-{
-    const es_options *options = es_estimate_options(settings);
-    if (options->low_hz > 0 || options->correction)
-        return ES_FAIL_NULL(error, "a band or a correction applies to a session, not to a set");
-    return es_estimate(set, options, error);
 }

@@ -4,10 +4,6 @@
 
 #include "estimate/result.h"
 
-/* As es_estimate; `name` is the set's file, for the suspects, or NULL. */
-es_result *es_estimate_named(const es_set *set, const char *name, const es_options *options,
-                             es_error *error);
-
 /* Add to a set's quality the faults that it shows as it stands, and change nothing else. A set that
  * earshot has not graded, and that shows none, stays ungraded. */
 void es_set_check(es_set *set, const char *name);

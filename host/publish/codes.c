@@ -47,12 +47,12 @@ static json_t *mark_of(const es_subject *subject)
     ES_AUTO char *whole = es_path_whole(subject->input);
     ES_OWNED(json_t) *digests = json_array();
     es_digest digest;
-    if (!subject->is_session && es_digest_file(subject->input, &digest, &(es_error){""}))
+    if (!subject->is_session && es_digest_file(subject->input, &digest, &(es_error){.message = ""}))
         json_array_append_new(digests, json_string(digest.hex));
     for (size_t i = 0; i < json_array_size(files) && !json_array_size(digests); i++) {
         ES_AUTO char *path = es_format("%s/%s", takes, es_json_item(files, i));
         if (strstr(es_json_item(files, i), ".wav") &&
-            es_digest_file(path, &digest, &(es_error){""}))
+            es_digest_file(path, &digest, &(es_error){.message = ""}))
             json_array_append_new(digests, json_string(digest.hex));
     }
     json_array_append_new(digests, es_json_text(subject->created));
@@ -92,7 +92,8 @@ static kinship kinship_by_record(const assignment *all, const claimant *one, con
 static bool has_published_ears(const assignment *all, const claimant *one, const char *code)
 {
     ES_OWNED(json_t) *record = es_record_read(all->database, code);
-    ES_OWNED(es_set) *set = es_subject_set(all->study, one->subject, NULL, &(es_error){""});
+    ES_OWNED(es_set) *set =
+        es_subject_set(all->study, one->subject, NULL, &(es_error){.message = ""});
     ES_OWNED(json_t) *figures = set ? es_subject_figures(set) : NULL;
     return json_equal(json_object_get(figures, "curves"),
                       json_object_get(json_object_get(record, "figures"), "curves"));

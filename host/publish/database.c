@@ -78,7 +78,8 @@ bool es_database_begin(const es_database *database, const char *secret, es_error
     ES_AUTO char *path = es_database_path(database, ABOUT);
     ES_OWNED(json_t) *about = json_pack("{ss si so}", "format", FORMAT, "version", FORMAT_VERSION,
                                         "key", key_mark(secret));
-    ES_OWNED(json_t) *before = es_json_read(path, FORMAT, FORMAT_VERSION, &(es_error){""});
+    ES_OWNED(json_t) *before =
+        es_json_read(path, FORMAT, FORMAT_VERSION, &(es_error){.message = ""});
     return json_equal(about, before) || es_json_write(about, path, error);
 }
 
@@ -100,7 +101,8 @@ static char *record_path(const es_database *database, const char *label)
 json_t *es_record_read(const es_database *database, const char *label)
 {
     ES_AUTO char *path = record_path(database, label);
-    ES_OWNED(json_t) *record = es_json_read(path, RECORD_FORMAT, FORMAT_VERSION, &(es_error){""});
+    ES_OWNED(json_t) *record =
+        es_json_read(path, RECORD_FORMAT, FORMAT_VERSION, &(es_error){.message = ""});
     json_t *outputs = json_object_get(record, "outputs");
     bool sound = json_is_object(outputs) && json_is_object(json_object_get(record, "figures"));
     for (void *at = json_object_iter(outputs); sound && at;
@@ -155,7 +157,8 @@ void es_record_settle(const es_database *database, json_t *record)
         if (!es_file_exists(path) ||
             (!json_object_get(output, "files") &&
              json_object_set_new(output, "files",
-                                 es_output_checksums(database, name, &(es_error){""})) != 0))
+                                 es_output_checksums(database, name, &(es_error){.message = ""})) !=
+                 0))
             json_object_del(json_object_get(record, "outputs"), name);
     }
 }

@@ -64,7 +64,7 @@ static void put_attributes(es_set *set, json_t *attributes)
 
 static es_set *processed(const char *session, es_error *error)
 {
-    ES_OWNED(es_result) *result = es_process(session, &(es_options){0}, error);
+    ES_OWNED(es_result) *result = es_process_with(session, &(es_estimate_settings){0}, error);
     return result ? es_steal(&result->set) : NULL;
 }
 

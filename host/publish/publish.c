@@ -18,7 +18,7 @@ typedef struct {
     const es_roster *roster;
     const es_database *database;
     const char *secret;
-    const es_operator *person;
+    const es_callbacks *person;
     bool remove;
     json_t *others; /* by their labels, the records of those whom no input gives */
     json_t *names;  /* of all outputs, in lower case */
@@ -115,7 +115,7 @@ static json_t *withdraw_others(const run *all)
 static bool may_go_on(run *all)
 {
     ES_LOCKED(&all->lock);
-    return es_keep_going(all->person, &(es_error){""});
+    return es_keep_going(all->person, &(es_error){.message = ""});
 }
 
 static void publish_one(void *context, size_t index, size_t worker)
@@ -265,7 +265,7 @@ static json_t *publish_all(run *all, es_error *error)
 }
 
 json_t *es_publish(const char *const *inputs, size_t count, const char *study_path,
-                   const char *folder, bool remove, const es_operator *person, es_error *error)
+                   const char *folder, bool remove, const es_callbacks *person, es_error *error)
 {
     ES_OWNED(es_study) *study = check_places(inputs, count, study_path, folder, error)
                                     ? es_study_read(study_path, error)

@@ -10,6 +10,6 @@
  * "failed". Notes come from any thread, one at a time. An interruption fails once the subjects in
  * hand are done. */
 json_t *es_publish(const char *const *inputs, size_t count, const char *study_path,
-                   const char *folder, bool remove, const es_operator *person, es_error *error);
+                   const char *folder, bool remove, const es_callbacks *person, es_error *error);
 
 #endif

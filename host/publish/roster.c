@@ -160,7 +160,7 @@ static void add_kept_headphones(es_roster *roster)
     ES_OWNED(json_t) *kept = json_array();
     for (size_t i = 0; i < roster->count; i++) {
         ES_AUTO char *path = es_format("%s/calibration-headphones.json", roster->subjects[i].input);
-        json_t *entry = calibration_entry(path, &(es_error){""});
+        json_t *entry = calibration_entry(path, &(es_error){.message = ""});
         json_array_append_new(kept, entry ? entry : json_null());
     }
     for (size_t i = 0; i < roster->count; i++) {

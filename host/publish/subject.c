@@ -31,7 +31,7 @@ static void add_digests(const char *path, const char *name, json_t *digests)
         if (es_is_session_file(inner_name) && (!*name || !es_is_folder(inner)))
             add_digests(inner, inner_name, digests);
     }
-    if (!es_is_folder(path) && es_digest_file(path, &digest, &(es_error){""}))
+    if (!es_is_folder(path) && es_digest_file(path, &digest, &(es_error){.message = ""}))
         json_object_set_new(digests, name, json_string(digest.hex));
 }
 
@@ -54,7 +54,8 @@ static bool is_current(const job *in, const es_output *output)
     if (strcmp(es_json_string(recorded, "recipe"),
                es_output_recipe(in->study, output, in->source.hex).hex) != 0)
         return false;
-    ES_OWNED(json_t) *found = es_output_checksums(in->database, output->name, &(es_error){""});
+    ES_OWNED(json_t) *found =
+        es_output_checksums(in->database, output->name, &(es_error){.message = ""});
     return json_equal(found, json_object_get(recorded, "files"));
 }
 

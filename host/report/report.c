@@ -141,7 +141,7 @@ static bool look_for_room(es_set *set, json_t *data, es_error *error)
 {
     ES_OWNED(es_observations) *observations = es_observations_new(set, NULL);
     ES_OWNED(es_result) *result =
-        es_estimate_observed(observations, &(es_options){.method = ES_METHOD_CUT}, error);
+        es_estimate_observed(observations, &(es_estimate_settings){.method = ES_METHOD_CUT}, error);
     if (!result || result->anechoic)
         return result != NULL;
     ES_AUTO char *since =

@@ -1,9 +1,10 @@
-/* What earshot's own terminal and page can do beyond an es_operator, which cannot grow. */
+/* What earshot's own terminal and page can do beyond the public callbacks. */
 #ifndef ES_RIG_CONSOLE_H
 #define ES_RIG_CONSOLE_H
 
 #include "core/direction.h"
 #include "rig/meter.h"
+#include "rig/operator.h"
 
 /* Any member may be NULL. */
 typedef struct {

@@ -196,9 +196,9 @@ bool es_grbl_home_by_hand(es_table *table, es_error *error)
         es_format("Turn the platter by hand to face the loudspeaker, with its cables unwound.%s",
                   held && !asleep ? " Switch the motor's supply off for that, and on again." : "");
     bool turned = es_request_turn(table->rig->operator_command, 0, text, table->person, error);
-    const es_operator *person = table->person;
+    const es_callbacks *person = table->person;
     es_error late;
-    table->person = es_callbacks_operator(NULL); /* an interruption must not leave it asleep */
+    table->person = es_callbacks_or_none(NULL); /* an interruption must not leave it asleep */
     bool awake = !asleep || (es_grbl_reset(table, turned ? error : &late) &&
                              es_grbl_order(table, "$X", ES_GRBL_REPLY_S, turned ? error : &late));
     table->person = person;

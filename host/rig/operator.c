@@ -11,7 +11,7 @@
 #include <unistd.h>
 #include <wordexp.h>
 
-void es_note(const es_operator *person, const char *format, ...)
+void es_note(const es_callbacks *person, const char *format, ...)
 {
     char text[1200];
     va_list arguments;
@@ -22,14 +22,14 @@ void es_note(const es_operator *person, const char *format, ...)
         person->note(person->user, text);
 }
 
-bool es_keep_going(const es_operator *person, es_error *error)
+bool es_keep_going(const es_callbacks *person, es_error *error)
 {
     if (person->interrupted && person->interrupted(person->user))
         return ES_FAIL_AS(error, ES_ERROR_INTERRUPTED, "stopped");
     return true;
 }
 
-bool es_ask(const es_operator *person, const char *text, double countdown_s, es_error *error)
+bool es_ask(const es_callbacks *person, const char *text, double countdown_s, es_error *error)
 {
     if (person->ask && person->ask(person->user, text, countdown_s))
         return true;
@@ -67,7 +67,7 @@ static void terminate(pid_t child)
     waitpid(child, NULL, 0);
 }
 
-bool es_run_command(const char *command, const char *argument, const es_operator *person,
+bool es_run_command(const char *command, const char *argument, const es_callbacks *person,
                     es_error *error)
 {
     wordexp_t words = {0};
@@ -107,13 +107,13 @@ bool es_run_command(const char *command, const char *argument, const es_operator
 }
 
 bool es_request_of(const char *command, const char *name, const char *text,
-                   const es_operator *person, es_error *error)
+                   const es_callbacks *person, es_error *error)
 {
     return *command ? es_run_command(command, name, person, error) : es_ask(person, text, 0, error);
 }
 
 bool es_request_turn(const char *command, double azimuth_deg, const char *text,
-                     const es_operator *person, es_error *error)
+                     const es_callbacks *person, es_error *error)
 {
     ES_AUTO char *name = es_format("azimuth:%.6g", azimuth_deg);
     if (es_request_of(command, name, text, person, error))

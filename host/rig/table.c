@@ -19,7 +19,7 @@ static const es_table_driver *const drivers[] = {&es_earshot_table, &es_grbl_tab
                                                  &es_command_table, &es_manual_table,
                                                  &es_free_table,    &es_et250_table};
 
-es_table *es_table_open(const es_rig *rig, const es_operator *person, es_error *error)
+es_table *es_table_open(const es_rig *rig, const es_callbacks *person, es_error *error)
 {
     ES_OWNED(es_table) *table = es_alloc(1, sizeof *table);
     const es_table_driver *driver = drivers[rig->table.driver];
@@ -126,16 +126,14 @@ static bool arrive(es_table *table, double angle_deg, es_error *error)
 }
 
 /* Stop it after a failure, and add to that message if it is not seen to stop. */
-static bool abandon(es_table *table, es_error *failure)
+static void abandon(es_table *table, es_error *failure)
 {
     es_error cause;
-    bool stopped = !table->driver->stop || es_table_stop(table, &cause);
-    if (!stopped)
+    if (table->driver->stop && !es_table_stop(table, &cause))
         es_error_set_as(failure, es_error_code(failure),
                         "%s\nThe table has not said that it is at rest. If it still turns, use its "
                         "own stop button.",
                         failure->message);
-    return stopped;
 }
 
 static bool arrive_or_stop(es_table *table, bool started, double angle_deg, es_error *error)
@@ -232,11 +230,9 @@ bool es_table_glide(es_table *table, double angle_deg, double speed_deg_s, es_er
 
 bool es_table_end_glide(es_table *table, bool done, es_error *error)
 {
-    es_error ignored;
-    bool stopped = done ? es_table_stop(table, error) : abandon(table, error);
-    if (stopped && table->driver->rest)
-        table->driver->rest(table, &ignored);
-    return done && stopped;
+    if (!done)
+        abandon(table, error);
+    return done && es_table_stop(table, error);
 }
 
 static bool brake(es_table *table, es_error *error)
@@ -254,8 +250,8 @@ bool es_table_stop(es_table *table, es_error *error)
 {
     if (!table->driver->stop)
         return ES_FAIL(error, "this table driver has no stop command; use the table's own");
-    const es_operator *person = table->person;
-    table->person = es_callbacks_operator(NULL);
+    const es_callbacks *person = table->person;
+    table->person = es_callbacks_or_none(NULL);
     bool stopped = brake(table, error);
     table->person = person;
     return stopped;

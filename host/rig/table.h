@@ -49,11 +49,10 @@ typedef struct {
     json_t *(*settings)(es_table *table, const char *name, const char *value, es_error *error);
     char *(*identify)(const es_table *table);
     /* For a turn without stops: the highest speed that is allowed; one smooth move, which returns
-     * at once; and what to do once the table is at rest again. */
+     * at once. */
     bool (*top_speed)(es_table *table, double *speed_deg_s, es_error *error);
     char *(*how_to_speed_up)(const es_table *table, double speed_deg_s); /* to follow "or" */
     bool (*glide)(es_table *table, double angle_deg, double speed_deg_s, es_error *error);
-    bool (*rest)(es_table *table, es_error *error);
     /* For a table that may keep an earlier command's zero: whether that can be trusted. */
     bool (*keeps_zero)(const es_table *table);
     bool (*forget_zero)(es_table *table, es_error *error);
@@ -64,7 +63,7 @@ typedef struct {
 struct es_table {
     const es_table_driver *driver;
     const es_rig *rig;
-    const es_operator *person;
+    const es_callbacks *person;
     es_link *link;    /* if the driver opens one */
     void *state;      /* the driver's, zeroed */
     bool placed;      /* it has arrived somewhere, so it must not lose its position now */
@@ -78,7 +77,7 @@ extern const es_table_driver es_manual_table;
 extern const es_table_driver es_free_table;
 extern const es_table_driver es_et250_table;
 
-es_table *es_table_open(const es_rig *rig, const es_operator *person, es_error *error);
+es_table *es_table_open(const es_rig *rig, const es_callbacks *person, es_error *error);
 void es_table_close(es_table *table);
 ES_DESTRUCTOR(es_table, es_table_close)
 

@@ -21,7 +21,6 @@ typedef struct {
     uint16_t number;
     char reply[256];
     double protocol;
-    bool glides;        /* the firmware has `glide` and `where`; that of release 0.1 has not */
     double speed_deg_s; /* its setting */
     double stamp_ms;    /* the board's time in the last reply; NAN before the first */
     double stamped_s;   /* the same instant on this computer's clock */
@@ -116,12 +115,13 @@ static bool get_status(es_table *table, es_table_status *status, es_error *error
     session *talk = table->state;
     const char *reply = talk->reply;
     double asked_s = es_now_s() + REQUEST_S;
-    if (!exchange(table, talk->glides ? "where" : "status", error))
+    if (!exchange(table, "where", error))
         return false;
-    if (talk->glides)
-        status->at_s = stamp_time_s(talk, asked_s);
-    else
-        es_table_stamp(status, asked_s);
+    if (!strncmp(reply, "error 2", 7))
+        return ES_FAIL_AS(
+            error, ES_ERROR_TABLE,
+            "the table's firmware is too old for this earshot; load the new one with 'make flash'");
+    status->at_s = stamp_time_s(talk, asked_s);
     status->slack_deg = es_clamp(field(reply, "slack"), 0, 5);
     double alarm = field(reply, "alarm");
     status->moving = !strstr(reply, " state=idle");
@@ -215,9 +215,6 @@ static bool turn(es_table *table, double angle_deg, es_error *error)
 static bool top_speed(es_table *table, double *speed_deg_s, es_error *error)
 {
     session *talk = table->state;
-    if (!exchange(table, "where", error))
-        return false;
-    talk->glides = field(talk->reply, "ms") >= 0;
     talk->stamp_ms = NAN;
     if (!order(table, "get", error))
         return false;
@@ -231,26 +228,12 @@ static char *how_to_speed_up(const es_table *table, double speed_deg_s)
     return es_format("run 'earshot table set speed %g'", ceil(speed_deg_s));
 }
 
-static bool set_speed(es_table *table, double speed_deg_s, es_error *error)
-{
-    ES_AUTO char *command = es_format("set speed %.3f", speed_deg_s);
-    return order(table, command, error);
-}
-
-/* Older firmware is slowed for the one move. That is not saved, and `rest` undoes it. */
 static bool glide(es_table *table, double angle_deg, double speed_deg_s, es_error *error)
 {
     const session *talk = table->state;
-    speed_deg_s = fmin(speed_deg_s, talk->speed_deg_s);
-    ES_AUTO char *command = es_format("glide %.3f %.3f", angle_deg, speed_deg_s);
-    return talk->glides ? order(table, command, error)
-                        : set_speed(table, speed_deg_s, error) && turn(table, angle_deg, error);
-}
-
-static bool rest(es_table *table, es_error *error)
-{
-    const session *talk = table->state;
-    return talk->glides || set_speed(table, talk->speed_deg_s, error);
+    ES_AUTO char *command =
+        es_format("glide %.3f %.3f", angle_deg, fmin(speed_deg_s, talk->speed_deg_s));
+    return order(table, command, error);
 }
 
 static bool clear(es_table *table, es_error *error)
@@ -297,5 +280,4 @@ const es_table_driver es_earshot_table = {.state_size = sizeof(session),
                                           .identify = identify,
                                           .top_speed = top_speed,
                                           .how_to_speed_up = how_to_speed_up,
-                                          .glide = glide,
-                                          .rest = rest};
+                                          .glide = glide};

@@ -9,8 +9,6 @@
 #include "earshot/version.h"
 #include "formats/file.h"
 
-enum { FORMAT_VERSION = 1 };
-
 static char *path_in(const es_session *session, const char *name)
 {
     return es_format("%s/%s", session->folder, name);
@@ -197,9 +195,10 @@ bool es_session_begin(es_session *session, const char *origin, const char *subje
     }
     json_decref(session->about);
     es_sound_free(session->sweep);
-    session->about = json_pack("{ss si ss ss so ss}", "format", "earshot session", "version",
-                               FORMAT_VERSION, "program", "earshot " ES_VERSION, "origin", origin,
-                               "subject", es_json_text(subject ? subject : ""), "created", now);
+    session->about =
+        json_pack("{ss si ss ss so ss}", "format", "earshot session", "version",
+                  ES_NEWEST_SESSION_VERSION, "program", "earshot " ES_VERSION, "origin", origin,
+                  "subject", es_json_text(subject ? subject : ""), "created", now);
     session->sweep = es_folder_make(takes, error) && es_sound_write(sweep, path, error)
                          ? es_sound_read(path, error)
                          : NULL;

@@ -8,7 +8,7 @@
 #include "formats/wav.h"
 #include "session/take.h"
 
-enum { ES_NEWEST_SESSION_VERSION = 2 }; /* which only a session with heights needs */
+enum { ES_NEWEST_SESSION_VERSION = 2 };
 
 typedef struct {
     char *folder;

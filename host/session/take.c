@@ -107,12 +107,10 @@ json_t *es_take_json(const es_take *take)
             measured, readings[i].name,
             es_json_rounded(*(const double *)((const char *)&take->readings + readings[i].offset),
                             readings[i].decimals));
-    /* Version 1 is written wherever it is enough. */
-    bool newer = take->back_to_back || take->track.count || take->verdict == ES_VERDICT_UNTRACKED;
     json_t *record = json_pack(
         "{ss si si ss ss ss* ss s[iii] sf sf sI sI so si sf sf sf ss sb so}", "format",
-        "earshot take", "version", newer ? ES_NEWEST_TAKE_VERSION : 1, "number", take->number,
-        "kind", es_take_kind_names[take->kind], "file", take->file, "checksum",
+        "earshot take", "version", ES_NEWEST_TAKE_VERSION, "number", take->number, "kind",
+        es_take_kind_names[take->kind], "file", take->file, "checksum",
         *take->checksum ? take->checksum : NULL, "recorded", take->recorded, "channels",
         take->channels[0], take->channels[1], take->channels[2], "azimuth_deg", take->azimuth_deg,
         "level_db", take->level_db, "repeats", (json_int_t)take->repeats, "period_frames",

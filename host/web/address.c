@@ -20,7 +20,7 @@ static es_digest place_of(const char *folder)
 es_address es_address_recall(const char *folder)
 {
     ES_AUTO char *path = es_format("%s/" FILE_NAME, folder);
-    ES_OWNED(json_t) *kept = es_json_read(path, FORMAT, FORMAT_VERSION, &(es_error){""});
+    ES_OWNED(json_t) *kept = es_json_read(path, FORMAT, FORMAT_VERSION, &(es_error){.message = ""});
     const char *token = es_json_string(kept, "token");
     es_address address = {0};
     if (strcmp(es_json_string(kept, "place"), place_of(folder).hex) != 0 ||

@@ -48,7 +48,7 @@ static bool is_rig_quiet(void *site)
 /* A list that cannot be read is said to be so by whatever would use it. */
 static json_t *queue_of(const char *folder)
 {
-    json_t *queue = *folder ? es_retakes_read(folder, &(es_error){""}) : NULL;
+    json_t *queue = *folder ? es_retakes_read(folder, &(es_error){.message = ""}) : NULL;
     return queue ? queue : json_array();
 }
 
@@ -263,7 +263,7 @@ static es_reply post_stop(void *state, const json_t *input, es_error *error)
 }
 
 es_operator_state *es_operator_state_new(const char *rig, const char *sessions, const char *program,
-                                         const es_operator *terminal)
+                                         const es_callbacks *terminal)
 {
     es_operator_state *site = es_alloc(1, sizeof *site);
     *site = (es_operator_state){es_shelf_new(sessions), es_remote_new(rig, sessions, terminal),

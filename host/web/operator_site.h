@@ -10,7 +10,7 @@ typedef struct es_operator_state es_operator_state;
 /* `program` is earshot's own, with which sessions are processed. Notes also go to `terminal`, and
  * its interruption stops the page's own run. */
 es_operator_state *es_operator_state_new(const char *rig, const char *sessions, const char *program,
-                                         const es_operator *terminal);
+                                         const es_callbacks *terminal);
 void es_operator_state_free(es_operator_state *site);
 
 es_site es_operator_site(es_operator_state *site);

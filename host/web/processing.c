@@ -12,10 +12,10 @@
 
 #include "core/lock.h"
 #include "core/parallel.h"
+#include "estimate/settings.h"
 #include "formats/digest.h"
 #include "formats/file.h"
 #include "formats/outputs.h"
-#include "process/process.h"
 
 #define POLL_S 0.04
 #define SAID ".said.txt"
@@ -127,7 +127,7 @@ static pid_t launch(const es_processing *processing, const char *session, const 
 static char *last_said(const char *folder, const char *start)
 {
     ES_AUTO char *path = es_format("%s/" SAID, folder);
-    ES_AUTO char *text = es_file_read(path, LARGEST_LOG, &(size_t){0}, &(es_error){""});
+    ES_AUTO char *text = es_file_read(path, LARGEST_LOG, &(size_t){0}, &(es_error){.message = ""});
     const char *last = "";
     for (char *rest = text, *line = NULL; (line = strsep(&rest, "\n")) && rest;)
         last = strncmp(line, start, strlen(start)) != 0 ? last : line + strlen(start);

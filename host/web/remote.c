@@ -1,7 +1,7 @@
 /* The rig as the operator's page has it. */
 #include "web/remote.h"
 
-#include "acquire/measure.h"
+#include "acquire/settings.h"
 #include "core/lock.h"
 #include "formats/outputs.h"
 #include "rig/table.h"
@@ -14,14 +14,14 @@ typedef struct {
     char *folder;
     char *subject; /* NULL if the work is to release the table */
     char *accept;
-    const es_operator *terminal;
+    const es_callbacks *terminal;
     es_watched_run *run;
     pthread_t thread;
 } own_work;
 
 struct es_remote {
     const char *rig;
-    const es_operator *terminal;
+    const es_callbacks *terminal;
     es_follower *follower;
     pthread_mutex_t lock; /* over all that follows */
     own_work *own;
@@ -33,10 +33,9 @@ struct es_remote {
 
 static bool measure(const own_work *work, es_error *error)
 {
-    es_measure_options options = {work->rig, *work->subject ? work->subject : NULL,
-                                  .accept = work->accept};
-    return es_measure_at(work->folder, &options, es_watched_run_operator(work->run),
-                         es_watched_run_console(work->run), error);
+    es_measure_settings options = {work->rig, *work->subject ? work->subject : NULL,
+                                   .accept = work->accept, es_watched_run_console(work->run)};
+    return es_measure_with(work->folder, &options, es_watched_run_operator(work->run), error);
 }
 
 static bool clear(const own_work *work, es_error *error)
@@ -93,7 +92,7 @@ static json_t *present(es_remote *remote)
     return es_steal(own ? &own : &followed);
 }
 
-es_remote *es_remote_new(const char *rig, const char *sessions, const es_operator *terminal)
+es_remote *es_remote_new(const char *rig, const char *sessions, const es_callbacks *terminal)
 {
     es_remote *remote = es_alloc(1, sizeof *remote);
     *remote = (es_remote){rig, terminal, es_follower_new(rig, sessions), PTHREAD_MUTEX_INITIALIZER,

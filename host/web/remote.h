@@ -10,7 +10,7 @@ typedef struct es_remote es_remote;
 
 /* Notes also go to `terminal`, and its interruption stops the page's own run. `sessions` is the
  * folder that is served. */
-es_remote *es_remote_new(const char *rig, const char *sessions, const es_operator *terminal);
+es_remote *es_remote_new(const char *rig, const char *sessions, const es_callbacks *terminal);
 
 /* Stops the page's own run, and waits for it. */
 void es_remote_free(es_remote *remote);
@@ -18,7 +18,7 @@ void es_remote_free(es_remote *remote);
 /* These three fail if the rig is at other work, or if the `request` has a count of `stops` that is
  * no longer true: on a weak network, it may arrive after a STOP that was pressed later.
  *
- * To measure, it may have a `subject`, and `accept` as in es_measure_options. */
+ * To measure, it may have a `subject`, and `accept` as in es_measure_settings. */
 bool es_remote_measure(es_remote *remote, const char *folder, const json_t *request,
                        es_error *error);
 /* Release the table's alarm, on the way to resuming that session; it may be NULL. */

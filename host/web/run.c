@@ -12,7 +12,7 @@ enum { MOST_NOTES = 40 };
 
 struct es_watched_run {
     es_run_setup setup;
-    es_operator person;
+    es_callbacks person;
     es_console console;
     es_meter meter;
     atomic_bool stopping;
@@ -47,7 +47,7 @@ static void on_note(void *user, const char *text)
 static void on_progress(void *user, const es_progress *now)
 {
     es_watched_run *run = user;
-    const es_operator *terminal = run->setup.terminal;
+    const es_callbacks *terminal = run->setup.terminal;
     if (run->setup.keyboard && terminal->progress)
         terminal->progress(terminal->user, now);
     show(run, json_pack("{sI sI so}", "done", (json_int_t)now->done, "total",
@@ -214,7 +214,7 @@ void es_watched_run_free(es_watched_run *run)
     free(run);
 }
 
-const es_operator *es_watched_run_operator(const es_watched_run *run)
+const es_callbacks *es_watched_run_operator(const es_watched_run *run)
 {
     return &run->person;
 }

@@ -18,15 +18,15 @@ typedef struct {
     const char *activity; /* such as "measuring" */
     const char *folder;   /* of its session, whose retakes it makes; NULL if it has none */
     bool pauses;
-    const es_operator *terminal; /* gets the notes, and its interruption stops the work */
-    es_keyboard *keyboard;       /* NULL for work that the page started */
+    const es_callbacks *terminal; /* gets the notes, and its interruption stops the work */
+    es_keyboard *keyboard;        /* NULL for work that the page started */
 } es_run_setup;
 
 es_watched_run *es_watched_run_new(es_run_setup setup);
 void es_watched_run_free(es_watched_run *run);
 
 /* For the work itself to use. */
-const es_operator *es_watched_run_operator(const es_watched_run *run);
+const es_callbacks *es_watched_run_operator(const es_watched_run *run);
 const es_console *es_watched_run_console(const es_watched_run *run);
 /* False if a retake is waiting. Otherwise this run begins none from now on. */
 bool es_watched_run_close_retakes(es_watched_run *run);

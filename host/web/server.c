@@ -135,7 +135,7 @@ static enum MHD_Result run_route(const es_server *server, const es_route *route,
         return refuse(connection, MHD_HTTP_BAD_REQUEST, "the request must be a JSON object");
     if (!posted)
         MHD_get_connection_values(connection, MHD_GET_ARGUMENT_KIND, add_argument, input);
-    es_error error = {""};
+    es_error error = {.message = ""};
     es_reply reply = route->answer(server->site.state, input, &error);
     ES_OWNED(json_t) *json = reply.json;
     ES_AUTO char *file = reply.file;

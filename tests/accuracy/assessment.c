@@ -9,7 +9,7 @@ static double bass_error_db(const es_set *set, const es_set *truth)
 {
     es_error error;
     ES_OWNED(es_pairing) *pairing =
-        es_pairing_new(set, truth, &(es_compare_options){.no_fit = true}, &error);
+        es_pairing_new(set, truth, &(es_compare_settings){.no_fit = true}, &error);
     require(pairing, &error);
     double worst_db = 0;
     for (int hz = 50; hz < 150; hz += 25) {
@@ -32,7 +32,7 @@ static size_t ring_of(const studio *setup, es_direction from)
 }
 
 static void score_rings(const studio *setup, const es_result *result, const es_set *truth,
-                        es_compare_options options, assessment *out)
+                        es_compare_settings options, assessment *out)
 {
     es_error error;
     const es_set *set = result->set;
@@ -98,8 +98,9 @@ assessment assess(const studio *setup, trial how)
     const es_set *truth = how.truth ? how.truth : coloured ? coloured : stood;
     for (const es_method *method = methods; method < methods + ES_MIN(how.methods, METHODS);
          method++) {
-        ES_OWNED(es_result) *result = es_process(
-            "session", &(es_options){*method, .model = model_from(HUTUBS_AND_CIPIC)}, &error);
+        ES_OWNED(es_result) *result = es_process_with(
+            "session", &(es_estimate_settings){*method, .model = model_from(HUTUBS_AND_CIPIC)},
+            &error);
         require(result, &error);
         for (size_t i = 0; i < result->set->count; i++) /* the labels may be off on purpose */
             result->set->directions[i].elevation_deg =
@@ -137,9 +138,8 @@ void show_beside_window(const char *name, const assessment *one)
 {
     es_score cut = one->scores[ES_METHOD_CUT].all;
     es_score best = one->scores[ES_METHOD_AUTO].all;
-    SHOW(name, SDR("window SDR", one->window.sdr_db), LOSS("window SD", one->window.sd_db, 2),
-         SDR("cut SDR", cut.sdr_db), LOSS("cut SD", cut.sd_db, 2), SDR("SDR", best.sdr_db),
-         LOSS("SD", best.sd_db, 2),
-         (figure){"percent foretold", 100 * one->foretold, 0, HIGHER_IS_BETTER},
-         FACT("expected less true SDR", one->expected_bias_db, 1));
+    SHOW(name, SDR("window SDR", one->window.sdr_db), FIGURE("window SD", one->window.sd_db, 2),
+         SDR("cut SDR", cut.sdr_db), FIGURE("cut SD", cut.sd_db, 2), SDR("SDR", best.sdr_db),
+         FIGURE("SD", best.sd_db, 2), (figure){"percent foretold", 100 * one->foretold, 0},
+         FIGURE("expected less true SDR", one->expected_bias_db, 1));
 }

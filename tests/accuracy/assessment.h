@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     const es_set *truth; /* NULL for the head as it stood at each take */
-    es_compare_options options;
+    es_compare_settings options;
     size_t methods; /* 1 for auto alone, 2 with cut, 3 with spca */
     bool windows;
 } trial;

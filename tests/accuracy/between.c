@@ -21,7 +21,7 @@ static void score_set(const char *name, const char *path, double step_deg,
                       const es_population *population)
 {
     es_error error;
-    const es_compare_options aligned = {.align = true};
+    const es_compare_settings aligned = {.align = true};
     ES_OWNED(es_set) *set = load_set(path);
     ES_OWNED(es_set) *measured = ring_of(set, 0, step_deg);
     ES_OWNED(es_set) *rest = ring_of(set, step_deg / 2, step_deg);
@@ -35,8 +35,8 @@ static void score_set(const char *name, const char *path, double step_deg,
     es_comparison nearest = compare_sets(turned, rest, aligned);
     double share = es_mix_at(measured->directions, measured->count, *rest->directions).error_share;
     ES_AUTO char *row = es_format("%s, every %g degrees", name, step_deg);
-    SHOW(row, LOSS("SD", ours.all.sd_db, 2), FACT("nearest SD", nearest.all.sd_db, 2),
-         SDR("aligned SDR", ours.all.sdr_db), FACT("expected SDR", -es_power_db(share), 1));
+    SHOW(row, FIGURE("SD", ours.all.sd_db, 2), FIGURE("nearest SD", nearest.all.sd_db, 2),
+         SDR("aligned SDR", ours.all.sdr_db), FIGURE("expected SDR", -es_power_db(share), 1));
     ES_AUTO char *what = es_format("%s: SD over the nearest take's", row);
     at_most(what, ours.all.sd_db / nearest.all.sd_db, 1);
 }

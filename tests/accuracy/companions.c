@@ -17,8 +17,8 @@ void score_factor(void)
             ES_OWNED(json_t) *result =
                 answers("earshot factor '%s' --length 100 -o factors --start %s --json",
                         data_path(subjects[i].file), starts[start]);
-            errors[start] = LOSS(starts[start], number(result, "left.error_db"), 2);
-            errors[start + 1] = FACT("plain window", number(result, "left.window_error_db"), 2);
+            errors[start] = FIGURE(starts[start], number(result, "left.error_db"), 2);
+            errors[start + 1] = FIGURE("plain window", number(result, "left.window_error_db"), 2);
         }
         show_row(subjects[i].file, errors, ES_COUNT(errors));
         const figure *best = &errors[ES_COUNT(starts) - 1];

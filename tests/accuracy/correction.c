@@ -16,9 +16,9 @@ static void measure(const char *path, int seed)
 static void show_scores(const char *who, bool corrected, es_comparison scores)
 {
     ES_AUTO char *name = es_format("%s, %s", who, corrected ? "corrected" : "as measured");
-    SHOW(name, SDR("SDR", scores.all.sdr_db), LOSS("SD", scores.all.sd_db, 2),
-         LOSS("ITD error in us", scores.itd_error_us, 1),
-         LOSS("ILD error", scores.ild_error_db, 2));
+    SHOW(name, SDR("SDR", scores.all.sdr_db), FIGURE("SD", scores.all.sd_db, 2),
+         FIGURE("ITD error in us", scores.itd_error_us, 1),
+         FIGURE("ILD error", scores.ild_error_db, 2));
 }
 
 void score_correction(void)

@@ -29,14 +29,15 @@ static json_t *score_published(const char *folder)
     ES_AUTO char *inputs = es_format("'%s'/*.sofa", data_path(folder));
     json_t *result = publish(inputs);
     const json_t *all = member(result, "subjects");
-    SHOW(folder, FACT("subjects", (double)json_array_size(all), 0),
-         FACT("outliers", (double)json_array_size(member(result, "outliers")), 0),
-         FACT("widest radius", widest(all, "head_radius_mm"), 1),
-         FACT("ITD offset", widest(all, "itd_offset_us"), 0),
-         FACT("ITD misfit", widest(all, "itd_misfit_us"), 0),
-         FACT("ILD offset", widest(all, "ild_offset_db"), 1),
-         FACT("level", widest(all, "level_db"), 1), FACT("ILD", widest(all, "ild_distance_db"), 1),
-         FACT("spectrum", widest(all, "spectrum_distance_db"), 1));
+    SHOW(folder, FIGURE("subjects", (double)json_array_size(all), 0),
+         FIGURE("outliers", (double)json_array_size(member(result, "outliers")), 0),
+         FIGURE("widest radius", widest(all, "head_radius_mm"), 1),
+         FIGURE("ITD offset", widest(all, "itd_offset_us"), 0),
+         FIGURE("ITD misfit", widest(all, "itd_misfit_us"), 0),
+         FIGURE("ILD offset", widest(all, "ild_offset_db"), 1),
+         FIGURE("level", widest(all, "level_db"), 1),
+         FIGURE("ILD", widest(all, "ild_distance_db"), 1),
+         FIGURE("spectrum", widest(all, "spectrum_distance_db"), 1));
     return result;
 }
 
@@ -62,11 +63,11 @@ static void score_radius(const json_t *subjects)
     }
     es_remove_mean(radii, count);
     es_remove_mean(widths, count);
-    SHOW("radius against head width", FACT("people", (double)count, 0),
-         FACT("correlation",
-              es_dot(radii, widths, count) /
-                  sqrt(es_energy(radii, count) * es_energy(widths, count)),
-              2));
+    SHOW("radius against head width", FIGURE("people", (double)count, 0),
+         FIGURE("correlation",
+                es_dot(radii, widths, count) /
+                    sqrt(es_energy(radii, count) * es_energy(widths, count)),
+                2));
 }
 
 enum { SWAPPED, QUIET_EAR, DULL_EAR, LATE_EAR, QUIET, WRONG_RATE, FAULTS };

@@ -34,8 +34,8 @@ void score_live_arc(void)
              held_out_path(0), model_path(HUTUBS_AND_CIPIC));
     ES_OWNED(es_set) *set = load_set("s.sofa");
     ES_OWNED(es_set) *head = load_set(held_out_path(0));
-    double plain_db = compare_sets(set, head, (es_compare_options){0}).all.sdr_db;
-    double aligned_db = compare_sets(set, head, (es_compare_options){.align = true}).all.sdr_db;
+    double plain_db = compare_sets(set, head, (es_compare_settings){0}).all.sdr_db;
+    double aligned_db = compare_sets(set, head, (es_compare_settings){.align = true}).all.sdr_db;
     SHOW("person 1", SDR("SDR", plain_db), SDR("SDR with --align", aligned_db));
     at_most("SDR that --align adds", aligned_db - plain_db, 2);
 }

@@ -43,14 +43,14 @@ static void restore_ear_gains(es_set *set, const es_set *input)
 }
 
 static es_comparison estimate_and_score(const es_set *input, const es_set *truth,
-                                        es_options options)
+                                        es_estimate_settings options)
 {
     es_error error;
-    ES_OWNED(es_result) *result = es_estimate(input, &options, &error);
+    ES_OWNED(es_result) *result = es_estimate_with(input, &options, &error);
     require(result, &error);
     if (was_balanced(result->set))
         restore_ear_gains(result->set, input);
-    return compare_sets(result->set, truth, (es_compare_options){.no_fit = true});
+    return compare_sets(result->set, truth, (es_compare_settings){.no_fit = true});
 }
 
 /* The place of `cut` is taken by the zeroed input itself. */
@@ -58,12 +58,13 @@ static void add_scores(const es_set *set, size_t keep, training choice, double s
                        es_comparison mean[METHODS])
 {
     ES_OWNED(es_set) *input = zeroed_after(set, keep);
-    add_share(&mean[ES_METHOD_CUT], compare_sets(input, set, (es_compare_options){.no_fit = true}),
+    add_share(&mean[ES_METHOD_CUT], compare_sets(input, set, (es_compare_settings){.no_fit = true}),
               share);
     for (es_method method = ES_METHOD_AUTO; method < ES_METHOD_CUT; method++)
         add_share(
             &mean[method],
-            estimate_and_score(input, set, (es_options){method, keep, .model = model_from(choice)}),
+            estimate_and_score(input, set,
+                               (es_estimate_settings){method, keep, .model = model_from(choice)}),
             share);
 }
 
@@ -131,9 +132,10 @@ void score_labs(void)
             least_gain_db = fmin(least_gain_db, gain_db(scores));
         }
         double change_db =
-            estimate_and_score(set, set, (es_options){.model = model_from(sets[i].choice)})
+            estimate_and_score(set, set,
+                               (es_estimate_settings){.model = model_from(sets[i].choice)})
                 .all.sd_db;
-        SHOW(sets[i].name, LOSS("SD by which the whole set is changed", change_db, 2));
+        SHOW(sets[i].name, FIGURE("SD by which the whole set is changed", change_db, 2));
         most_change_db = fmax(most_change_db, change_db);
     }
     if (!scores_all())

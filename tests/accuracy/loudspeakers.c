@@ -155,14 +155,15 @@ static void score_kept(size_t kind, const es_set *truth)
 {
     for (es_method method = ES_METHOD_AUTO; method <= ES_METHOD_CUT; method += ES_METHOD_CUT) {
         es_error error;
-        es_options options = {method, .keep_s = 3e-3, .model = model_from(HUTUBS_AND_CIPIC)};
-        ES_OWNED(es_result) *result = es_process("session", &options, &error);
+        es_estimate_settings options = {method, .keep_s = 3e-3,
+                                        .model = model_from(HUTUBS_AND_CIPIC)};
+        ES_OWNED(es_result) *result = es_process_with("session", &options, &error);
         require(result, &error);
         ES_AUTO char *what = es_format("%s, %s --keep 3ms: expected SDR off by", kind_name(kind),
                                        method == ES_METHOD_CUT ? "cut" : "auto");
         at_most(what,
                 fabs(es_result_mean_expected_sdr_db(result) -
-                     compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db),
+                     compare_sets(result->set, truth, (es_compare_settings){0}).all.sdr_db),
                 3);
     }
 }

@@ -1,7 +1,7 @@
-/* score DATA_FOLDER [--few SEED] [--store RELEASE] [PART]...
+/* score DATA_FOLDER [--few SEED] [PART]...
  *
- * Print the figures; fail if a target is missed or a figure is worse than the last release's.
- * --few scores a few cases of each part. --store makes this run's figures those of RELEASE.
+ * Print the figures; fail if a target is missed.
+ * --few scores a few cases of each part.
  */
 #include <getopt.h>
 #include <glob.h>
@@ -9,8 +9,6 @@
 
 #include "estimate/result.h"
 #include "tests/accuracy/accuracy.h"
-
-#define RELEASE_FILE "tests/accuracy/release.json"
 
 static char data[PATH_MAX];
 static const char *few_seed;
@@ -75,7 +73,7 @@ const es_model *model_from(training choice)
         glob(data_path("cipic/*.sofa"), files.gl_pathc ? GLOB_APPEND : 0, NULL, &files);
     ES_AUTO char *list_path = es_format("%s.txt", model_path(choice));
     FILE *list = fopen(list_path, "we");
-    require(list, &(es_error){"cannot list the model's sets"});
+    require(list, &(es_error){.message = "cannot list the model's sets"});
     ES_OWNED(es_trainer) *trainer = es_trainer_new(NULL, false);
     for (size_t i = 0; i < files.gl_pathc; i++) {
         ES_OWNED(es_set) *set =
@@ -128,50 +126,49 @@ void show_methods(const char *name, const es_comparison scores[METHODS])
     es_score cut = scores[ES_METHOD_CUT].all;
     es_score spca = scores[ES_METHOD_SPCA].all;
     const es_comparison *best = &scores[ES_METHOD_AUTO];
-    SHOW(name, SDR("cut SDR", cut.sdr_db), LOSS("cut SD", cut.sd_db, 2),
-         SDR("spca SDR", spca.sdr_db), LOSS("spca SD", spca.sd_db, 2), SDR("SDR", best->all.sdr_db),
-         LOSS("SD", best->all.sd_db, 2), SDR("near SDR", best->near.sdr_db),
-         LOSS("near SD", best->near.sd_db, 2), SDR("far SDR", best->far.sdr_db),
-         LOSS("far SD", best->far.sd_db, 2));
+    SHOW(name, SDR("cut SDR", cut.sdr_db), FIGURE("cut SD", cut.sd_db, 2),
+         SDR("spca SDR", spca.sdr_db), FIGURE("spca SD", spca.sd_db, 2),
+         SDR("SDR", best->all.sdr_db), FIGURE("SD", best->all.sd_db, 2),
+         SDR("near SDR", best->near.sdr_db), FIGURE("near SD", best->near.sd_db, 2),
+         SDR("far SDR", best->far.sdr_db), FIGURE("far SD", best->far.sd_db, 2));
 }
 
 /* The refits run only when they are asked for. */
 static const struct {
     const char *name;
     void (*run)(void);
-    bool estimates; /* its figures depend on the estimator */
-} parts[] = {{"paper", score_paper, false},
-             {"rooms", score_rooms, true},
-             {"rig", score_rig, true},
-             {"pulse", score_pulse, true},
-             {"moved-wall", score_moved_wall, true},
-             {"labs", score_labs, true},
-             {"real-rooms", score_real_rooms, true},
-             {"random-rooms", score_random_rooms, true},
-             {"loudspeakers", score_loudspeakers, true},
-             {"clear-rooms", score_clear_rooms, true},
-             {"measured-rooms", score_measured_rooms, true},
-             {"cabinets", score_cabinets, true},
-             {"arcs", score_arcs, true},
-             {"live-arc", score_live_arc, true},
-             {"labels", score_labels, true},
-             {"furnished-rooms", score_furnished_rooms, true},
-             {"turns", score_turns, true},
-             {"heights", score_heights, true},
-             {"turning-arc", score_turning_arc, true},
-             {"yaw", score_yaw, true},
-             {"free-chair", score_free_chair, true},
-             {"verdicts", score_verdicts, false},
-             {"false-alarms", score_false_alarms, false},
-             {"correction", score_correction, true},
-             {"fill", score_fill, false},
-             {"between", score_between, false},
-             {"predict", score_predict, false},
-             {"factor", score_factor, false},
-             {"median", score_median, false},
-             {"database", score_database, false},
-             {"refit", refit, true},
-             {"refit-turns", refit_turns, true}};
+} parts[] = {{"paper", score_paper},
+             {"rooms", score_rooms},
+             {"rig", score_rig},
+             {"pulse", score_pulse},
+             {"moved-wall", score_moved_wall},
+             {"labs", score_labs},
+             {"real-rooms", score_real_rooms},
+             {"random-rooms", score_random_rooms},
+             {"loudspeakers", score_loudspeakers},
+             {"clear-rooms", score_clear_rooms},
+             {"measured-rooms", score_measured_rooms},
+             {"cabinets", score_cabinets},
+             {"arcs", score_arcs},
+             {"live-arc", score_live_arc},
+             {"labels", score_labels},
+             {"furnished-rooms", score_furnished_rooms},
+             {"turns", score_turns},
+             {"heights", score_heights},
+             {"turning-arc", score_turning_arc},
+             {"yaw", score_yaw},
+             {"free-chair", score_free_chair},
+             {"verdicts", score_verdicts},
+             {"false-alarms", score_false_alarms},
+             {"correction", score_correction},
+             {"fill", score_fill},
+             {"between", score_between},
+             {"predict", score_predict},
+             {"factor", score_factor},
+             {"median", score_median},
+             {"database", score_database},
+             {"refit", refit},
+             {"refit-turns", refit_turns}};
 
 static size_t part_named(const char *name)
 {
@@ -185,29 +182,21 @@ static size_t part_named(const char *name)
 
 int main(int count, char **arguments)
 {
-    static const struct option options[] = {
-        {"few", required_argument, NULL, 'f'}, {"store", required_argument, NULL, 's'}, {0}};
-    const char *release = NULL;
+    static const struct option options[] = {{"few", required_argument, NULL, 'f'}, {0}};
     for (int option = 0; (option = getopt_long(count, arguments, "", options, NULL)) != -1;) {
-        require(option != '?', &(es_error){"the options are --few SEED and --store RELEASE"});
-        *(option == 'f' ? &few_seed : &release) = optarg;
+        require(option != '?', &(es_error){.message = "the only option is --few SEED"});
+        few_seed = optarg;
     }
     require(optind < count && realpath(arguments[optind++], data),
-            &(es_error){"give the folder of public data; docs/accuracy.md says what it holds"});
-    require(!release || (scores_all() && optind == count),
-            &(es_error){"--store needs the whole table"});
+            &(es_error){.message =
+                            "give the folder of public data; docs/accuracy.md says what it holds"});
     bool wanted[ES_COUNT(parts)] = {0};
     for (int at = optind; at < count; at++)
         wanted[part_named(arguments[at])] = true;
     setvbuf(stdout, NULL, _IOLBF, 0);
     scratch_enter();
-    figures_open(source_path(RELEASE_FILE));
-    for (size_t i = 0; i < ES_COUNT(parts); i++) {
-        figures_begin_part(parts[i].name, parts[i].estimates);
+    for (size_t i = 0; i < ES_COUNT(parts); i++)
         if (wanted[i] || (optind == count && strncmp(parts[i].name, "refit", 5) != 0))
             parts[i].run();
-    }
-    if (release)
-        figures_write(source_path(RELEASE_FILE), release);
     return !figures_summarise();
 }

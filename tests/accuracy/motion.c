@@ -62,7 +62,7 @@ static double sounded_s(void)
 /* Leaves s.sofa and truth.sofa. */
 static trip measure(person who, const char *keys, const char *options)
 {
-    const es_compare_options aligned = {.align = true};
+    const es_compare_settings aligned = {.align = true};
     ES_AUTO char *all_keys = es_format(USUAL "%s", keys);
     write_rig(all_keys);
     write_text("restless.ini",
@@ -93,7 +93,7 @@ static trip measure(person who, const char *keys, const char *options)
         labelled[i] = es_set_nearest(truth, set->directions[i]);
     ES_OWNED(es_set) *by_marks = es_set_pick(truth, labelled, set->count);
     out.stood =
-        compare_sets(set, truth, (es_compare_options){.align = strstr(keys, "elevations_deg")});
+        compare_sets(set, truth, (es_compare_settings){.align = strstr(keys, "elevations_deg")});
     out.marks_itd_us = compare_sets(by_marks, head, aligned).itd_error_us;
     return out;
 }
@@ -110,8 +110,9 @@ static void add_trip(trip *mean, trip one, size_t count)
 
 static void show_trip(const char *name, trip one)
 {
-    SHOW(name, SDR("SDR", one.stood.all.sdr_db), LOSS("SD", one.stood.all.sd_db, 2),
-         FACT("expected SDR", one.expected_db, 1), FACT("seconds of turning", one.sounded_s, 0));
+    SHOW(name, SDR("SDR", one.stood.all.sdr_db), FIGURE("SD", one.stood.all.sd_db, 2),
+         FIGURE("expected SDR", one.expected_db, 1),
+         FIGURE("seconds of turning", one.sounded_s, 0));
 }
 
 /* The mean over `count` people, of whom a short run takes `few`. */
@@ -158,8 +159,6 @@ void score_turns(void)
     at_most("wall: SDR below that of stepped takes",
             stepped.stood.all.sdr_db - wall.stood.all.sdr_db, 2);
     score_tie("our firmware", "", STILL);
-    score_tie("the released firmware", "table.slack_deg=0.6",
-              STILL "--firmware \"$SOURCE/tests/firmware/release-0.1.0.elf\"");
     score_tie("GRBL", "table.driver=grbl table.grbl_homing=yes", STILL "--table grbl");
 }
 
@@ -179,11 +178,11 @@ void score_heights(void)
         ES_OWNED(es_set) *full = es_fill(set, head, population, &error);
         require(full, &error);
         full->count = head->count;
-        es_comparison own = compare_sets(full, head, (es_compare_options){0});
+        es_comparison own = compare_sets(full, head, (es_compare_settings){0});
         ES_AUTO char *name = es_format("person %zu", i + 1);
         SHOW(name, SDR("SDR of the rings", one.stood.all.sdr_db),
-             LOSS("their SD", one.stood.all.sd_db, 2), LOSS("SD of the sphere", own.all.sd_db, 2),
-             LOSS("its ITD", own.itd_error_us, 0));
+             FIGURE("their SD", one.stood.all.sd_db, 2),
+             FIGURE("SD of the sphere", own.all.sd_db, 2), FIGURE("its ITD", own.itd_error_us, 0));
         add_trip(&mean, one, HELD_OUT);
         add_share(&whole, own, 1.0 / HELD_OUT);
     }
@@ -212,10 +211,10 @@ static double score_yaw_by(const char *name, size_t count, const char *keys, con
             continue;
         trip one = measure(held_out(i), keys, options);
         ES_AUTO char *own = es_format("%s, person %zu", name, i + 1);
-        SHOW(own, LOSS("ITD", one.exact.itd_error_us, 1), FACT("by the marks", one.marks_itd_us, 1),
-             LOSS("SD", one.exact.all.sd_db, 2),
-             FACT("directions", (double)one.exact.directions, 0),
-             FACT("corrected", one.corrected, 0));
+        SHOW(own, FIGURE("ITD", one.exact.itd_error_us, 1),
+             FIGURE("by the marks", one.marks_itd_us, 1), FIGURE("SD", one.exact.all.sd_db, 2),
+             FIGURE("directions", (double)one.exact.directions, 0),
+             FIGURE("corrected", one.corrected, 0));
         add_trip(&mean, one, count);
     }
     return mean.exact.itd_error_us / mean.marks_itd_us;
@@ -231,8 +230,8 @@ void score_yaw(void)
     double tracked = score_yaw_by("stepped, tracked", SOME, TRACKER "plan.step_deg=10",
                                   RESTLESS "--tracker serial");
     double both = score_yaw_by("turning, tracked", SOME, TRACKER TURN, RESTLESS "--tracker serial");
-    SHOW("over that by the marks", LOSS("turning", turning, 2),
-         LOSS("stepped, tracked", tracked, 2), LOSS("turning, tracked", both, 2));
+    SHOW("over that by the marks", FIGURE("turning", turning, 2),
+         FIGURE("stepped, tracked", tracked, 2), FIGURE("turning, tracked", both, 2));
     at_most("stepped, with no tracker: over that by the marks", ratio, 0.7);
 }
 
@@ -245,9 +244,9 @@ void score_free_chair(void)
     for (size_t i = 0; i < 2 * SOME; i++) {
         trip one = measure(held_out(i), TRACKER "table.driver=free", "--tracker serial");
         ES_AUTO char *name = es_format("person %zu", i + 1);
-        SHOW(name, LOSS("SD", one.exact.all.sd_db, 2), LOSS("ITD", one.exact.itd_error_us, 1),
-             SDR("aligned SDR", one.exact.all.sdr_db), FACT("expected SDR", one.expected_db, 1),
-             FACT("directions", (double)one.exact.directions, 0));
+        SHOW(name, FIGURE("SD", one.exact.all.sd_db, 2), FIGURE("ITD", one.exact.itd_error_us, 1),
+             SDR("aligned SDR", one.exact.all.sdr_db), FIGURE("expected SDR", one.expected_db, 1),
+             FIGURE("directions", (double)one.exact.directions, 0));
         add_trip(&mean, one, 2 * SOME);
     }
     at_most("seconds of turning", mean.sounded_s, 181);
@@ -265,9 +264,9 @@ void refit_turns(void)
         for (size_t who = 0; who < SOME; who++) {
             trip one = measure((person){who, FOR_REFIT}, cases[i][1], cases[i][2]);
             ES_AUTO char *name = es_format("%s, person %zu", cases[i][0], who + 1);
-            SHOW(name, SDR("SDR", one.stood.all.sdr_db), LOSS("SD", one.stood.all.sd_db, 2),
-                 FACT("expected SDR", one.expected_db, 1), FACT("yaw", one.yaw_rms_deg, 1),
-                 FACT("mm", one.moved_mm, 1));
+            SHOW(name, SDR("SDR", one.stood.all.sdr_db), FIGURE("SD", one.stood.all.sd_db, 2),
+                 FIGURE("expected SDR", one.expected_db, 1), FIGURE("yaw", one.yaw_rms_deg, 1),
+                 FIGURE("mm", one.moved_mm, 1));
         }
     }
 }

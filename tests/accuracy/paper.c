@@ -24,7 +24,7 @@ static void score_keeps(const es_spca *spca, const es_set *kemar)
                        es_set_row(truth, row));
     double gain = copysign(sqrt(es_energy(truth->samples, rows * truth->length) / (double)rows),
                            es_dot(truth->samples, spca->mean, spca->length));
-    es_compare_options whole_band = {.low_hz = 1, .high_hz = kemar->rate_hz / 2, .no_fit = true};
+    es_compare_settings whole_band = {.low_hz = 1, .high_hz = kemar->rate_hz / 2, .no_fit = true};
     es_comparison estimated = {0};
     es_comparison reconstructed = {0};
     double least_step_db = INFINITY;
@@ -36,10 +36,10 @@ static void score_keeps(const es_spca *spca, const es_set *kemar)
         reconstructed = compare_sets(out, truth, whole_band);
         least_step_db = fmin(least_step_db, estimated.all.sdr_db - before_db);
         ES_AUTO char *name = es_format("K = %zu", keep);
-        SHOW(name, SDR("SDR", estimated.all.sdr_db), LOSS("SD", estimated.all.sd_db, 2),
+        SHOW(name, SDR("SDR", estimated.all.sdr_db), FIGURE("SD", estimated.all.sd_db, 2),
              SDR("near SDR", estimated.near.sdr_db), SDR("far SDR", estimated.far.sdr_db),
              SDR("reconstructed SDR", reconstructed.all.sdr_db),
-             LOSS("reconstructed SD", reconstructed.all.sd_db, 2));
+             FIGURE("reconstructed SD", reconstructed.all.sd_db, 2));
     }
     at_least("SDR of estimation rises with each step in K, by", least_step_db, 0);
     at_most("K = 30: its gap to reconstruction, off the paper's 10 dB by",
@@ -63,7 +63,7 @@ void score_paper(void)
     for (size_t i = 0; i < ES_COUNT(shares); i++) {
         size_t count = es_spca_count(spca, shares[i]);
         ES_AUTO char *name = es_format("%g%% of the variance", 100 * shares[i]);
-        SHOW(name, FACT("components", (double)count, 0));
+        SHOW(name, FIGURE("components", (double)count, 0));
         ES_AUTO char *what = es_format("%s: percent off the paper's %g", name, published[i]);
         at_most(what, 100 * fabs((double)count - published[i]) / published[i], 20);
     }

@@ -104,17 +104,18 @@ static void fill_and_score(const es_set *set, pattern which, const es_population
     memcpy(guesses[NEAREST]->directions, rest->directions, rest->count * sizeof(es_direction));
     for (size_t i = 0; i < GUESSES; i++) {
         guesses[i]->count = rest->count;
-        scores[i] = compare_sets(guesses[i], rest, (es_compare_options){0});
+        scores[i] = compare_sets(guesses[i], rest, (es_compare_settings){0});
         es_set_free(guesses[i]);
     }
 }
 
 static void show_fill(const char *name, const es_comparison scores[GUESSES])
 {
-    SHOW(name, FACT("nearest SD", scores[NEAREST].all.sd_db, 2),
-         FACT("nearest ITD", scores[NEAREST].itd_error_us, 0),
-         LOSS("mean SD", scores[MEAN].all.sd_db, 2), LOSS("mean ITD", scores[MEAN].itd_error_us, 0),
-         LOSS("SD", scores[FILLED].all.sd_db, 2), LOSS("ITD", scores[FILLED].itd_error_us, 0));
+    SHOW(name, FIGURE("nearest SD", scores[NEAREST].all.sd_db, 2),
+         FIGURE("nearest ITD", scores[NEAREST].itd_error_us, 0),
+         FIGURE("mean SD", scores[MEAN].all.sd_db, 2),
+         FIGURE("mean ITD", scores[MEAN].itd_error_us, 0),
+         FIGURE("SD", scores[FILLED].all.sd_db, 2), FIGURE("ITD", scores[FILLED].itd_error_us, 0));
 }
 
 void score_fill(void)
@@ -178,8 +179,8 @@ enum { LOW_SD, WHOLE_SD, DELAY, FIGURES };
 static void score_prediction(const es_set *set, const es_set *truth, double figures[FIGURES])
 {
     figures[LOW_SD] =
-        compare_sets(set, truth, (es_compare_options){1, 8000, .no_fit = false}).all.sd_db;
-    figures[WHOLE_SD] = compare_sets(set, truth, (es_compare_options){0}).all.sd_db;
+        compare_sets(set, truth, (es_compare_settings){1, 8000, .no_fit = false}).all.sd_db;
+    figures[WHOLE_SD] = compare_sets(set, truth, (es_compare_settings){0}).all.sd_db;
     figures[DELAY] = delay_error_ms(set, truth);
 }
 
@@ -187,8 +188,9 @@ static void show_prediction(const char *who, const char *what, es_predict_method
                             const double figures[FIGURES])
 {
     ES_AUTO char *name = es_format("%s, %s, %s", who, what, es_predict_names[method]);
-    SHOW(name, LOSS("SD to 8 kHz", figures[LOW_SD], 2), LOSS("SD to 16 kHz", figures[WHOLE_SD], 2),
-         LOSS("delay error in ms", figures[DELAY], 4));
+    SHOW(name, FIGURE("SD to 8 kHz", figures[LOW_SD], 2),
+         FIGURE("SD to 16 kHz", figures[WHOLE_SD], 2),
+         FIGURE("delay error in ms", figures[DELAY], 4));
 }
 
 /* Each person who has measures is left out in turn, with their second set if they have one. */

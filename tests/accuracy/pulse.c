@@ -20,8 +20,8 @@ static void score_sweep(const char *kind, double noise_db)
         worst_us = fmax(worst_us, one.itd_error_us);
     }
     ES_AUTO char *name = es_format("%s, noise at %g dB", kind, noise_db);
-    SHOW(name, SDR("SDR", whole.all.sdr_db), LOSS("ITD error in us", whole.itd_error_us, 1),
-         LOSS("in the worst run", worst_us, 1), FACT("runs warned of", warned, 0));
+    SHOW(name, SDR("SDR", whole.all.sdr_db), FIGURE("ITD error in us", whole.itd_error_us, 1),
+         FIGURE("in the worst run", worst_us, 1), FIGURE("runs warned of", warned, 0));
 }
 
 void score_pulse(void)

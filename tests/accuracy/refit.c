@@ -158,7 +158,7 @@ static example record_example(int number)
                             : (number / REFIT_PEOPLE + number % 3) % 2 ? ONLY_CIPIC
                                                                        : FOR_REFIT);
     made.window = best_window(setup.no_reference ? NULL : "takes", made.divided->set, made.truth,
-                              (es_compare_options){0});
+                              (es_compare_settings){0});
     if (number % 12 == 1) {
         made.keep_samples = 32;
         made.window = (es_score){.sdr_db = -INFINITY, .sd_db = INFINITY};
@@ -174,9 +174,9 @@ static void try_example(void *context, size_t index, size_t worker)
     example *one = &in->examples[index];
     ES_OWNED(es_result) *result = es_estimate_observed(
         one->divided->observations,
-        &(es_options){.keep_samples = one->keep_samples, .model = one->model}, &error);
+        &(es_estimate_settings){.keep_samples = one->keep_samples, .model = one->model}, &error);
     require(result, &error);
-    es_score score = compare_sets(result->set, one->truth, (es_compare_options){0}).all;
+    es_score score = compare_sets(result->set, one->truth, (es_compare_settings){0}).all;
     one->sdr_db = fmin(score.sdr_db, ENOUGH_DB);
     double expected_db = es_result_mean_expected_sdr_db(result);
     one->promised_db = expected_db - fmin(score.sdr_db, fmax(expected_db, ENOUGH_PROMISED_DB));
@@ -234,10 +234,11 @@ void refit(void)
     nlopt_set_maxeval(optimiser, TRIALS);
     nlopt_result ended = nlopt_optimize(optimiser, steps, &cost);
     nlopt_destroy(optimiser);
-    require(ended > 0 || ended == NLOPT_ROUNDOFF_LIMITED, &(es_error){"the optimiser failed"});
+    require(ended > 0 || ended == NLOPT_ROUNDOFF_LIMITED,
+            &(es_error){.message = "the optimiser failed"});
     take_steps(&in, steps);
     for (size_t i = 0; i < FITTED; i++) {
-        SHOW(fitted[i].name, FACT("was", in.starts[i], 4), FACT("is", *fitted[i].value, 4));
+        SHOW(fitted[i].name, FIGURE("was", in.starts[i], 4), FIGURE("is", *fitted[i].value, 4));
         succeeds("sed -i 's/^\\( *\\.%s = \\)[^,]*/\\1%.3g/' \"$SOURCE/" SOURCE_FILE "\"",
                  fitted[i].name, *fitted[i].value);
     }

@@ -8,9 +8,9 @@ enum { RANDOM_ROOMS = 50 };
 static void show_assessment(const char *name, const assessment *one)
 {
     show_methods(name, one->scores);
-    SHOW(name, LOSS("bass error", one->bass_error_db, 2),
-         (figure){"percent foretold", 100 * one->foretold, 0, HIGHER_IS_BETTER},
-         FACT("expected less true SDR", one->expected_bias_db, 1));
+    SHOW(name, FIGURE("bass error", one->bass_error_db, 2),
+         (figure){"percent foretold", 100 * one->foretold, 0},
+         FIGURE("expected less true SDR", one->expected_bias_db, 1));
 }
 
 static assessment measure_people(const char *room, double surge_mm, size_t people)
@@ -38,8 +38,8 @@ static assessment measure_people(const char *room, double surge_mm, size_t peopl
 
 static void show_on_rig(const char *name, es_comparison scores)
 {
-    SHOW(name, SDR("SDR", scores.all.sdr_db), LOSS("SD", scores.all.sd_db, 2),
-         LOSS("ITD error in us", scores.itd_error_us, 1));
+    SHOW(name, SDR("SDR", scores.all.sdr_db), FIGURE("SD", scores.all.sd_db, 2),
+         FIGURE("ITD error in us", scores.itd_error_us, 1));
 }
 
 /* The same through ALSA, libserialport and the firmware, and the commands. */
@@ -57,10 +57,10 @@ static es_comparison measure_on_rig(const char *room)
                   "\"$SOURCE/config/virtual.ini\" && earshot process s -o s.sofa --model %s",
                   room, held_out_path(i), model_path(HUTUBS_AND_CIPIC));
         require(run.status == 0 || fputs(run.err, stderr) < 0,
-                &(es_error){"the virtual rig failed"});
+                &(es_error){.message = "the virtual rig failed"});
         ES_OWNED(es_set) *head = load_set(held_out_path(i));
         ES_OWNED(es_set) *set = load_set("s.sofa");
-        es_comparison one = compare_sets(set, head, (es_compare_options){0});
+        es_comparison one = compare_sets(set, head, (es_compare_settings){0});
         add_share(&mean, one, 1.0 / PEOPLE);
         ES_AUTO char *name = es_format("%s on the rig, person %zu", room, i + 1);
         show_on_rig(name, one);
@@ -139,7 +139,7 @@ void score_random_rooms(void)
         add_assessment(&mean, &one, 1.0 / RANDOM_ROOMS);
         ES_AUTO char *name = es_format("room %d, head %zu", 1 + i, 1 + who);
         show_assessment(name, &one);
-        SHOW(name, FACT("first echo in ms", one.first_echo_ms, 2));
+        SHOW(name, FIGURE("first echo in ms", one.first_echo_ms, 2));
     }
     if (!scores_all())
         return;

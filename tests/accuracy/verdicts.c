@@ -45,15 +45,16 @@ static es_set *head_of(size_t number)
 }
 
 /* NULL if the import refuses them. */
-static es_result *import_and_process(const char *folder, const char *reference, es_options options)
+static es_result *import_and_process(const char *folder, const char *reference,
+                                     es_estimate_settings options)
 {
     es_error error;
     ES_AUTO char *sweep = es_format("%s/sweep.wav", folder);
     ES_AUTO char *takes = es_format("%s/takes.csv", folder);
     ES_AUTO char *path = reference ? es_format("%s/%s", folder, reference) : NULL;
     es_folder_remove("s");
-    if (!es_import("s", &(es_import_options){sweep, takes, .references = {path}}, &(es_operator){0},
-                   &error))
+    if (!es_import_with("s", &(es_import_settings){sweep, takes, .references = {path}},
+                        &(es_callbacks){0}, &error))
         return NULL;
     options.model = model_from(HUTUBS_AND_CIPIC);
     return process(options);
@@ -63,7 +64,7 @@ static es_result *import_and_process(const char *folder, const char *reference, 
 static double worst_direction_db(const es_set *set, const es_set *truth)
 {
     es_error error;
-    ES_OWNED(es_pairing) *pairing = es_pairing_new(set, truth, &(es_compare_options){0}, &error);
+    ES_OWNED(es_pairing) *pairing = es_pairing_new(set, truth, &(es_compare_settings){0}, &error);
     double worst_db = pairing && pairing->set->count == set->count ? INFINITY : 0;
     for (size_t row = 0; pairing && row < es_set_rows(pairing->set); row += ES_EARS)
         worst_db = fmin(worst_db, (es_pairing_score(pairing, row, 200, 16000).sdr_db +
@@ -91,7 +92,8 @@ static void spoil_once(const es_set *truth, double sound_db, size_t number, outc
     all->victim = (size_t)es_random_uniform(&random, 0, (double)all->count);
     kind->spoil(all, size, &random);
     recordings_write(all, "spoilt");
-    ES_OWNED(es_result) *result = import_and_process("spoilt", "reference.wav", (es_options){0});
+    ES_OWNED(es_result) *result =
+        import_and_process("spoilt", "reference.wav", (es_estimate_settings){0});
     double worst_db = result ? worst_direction_db(result->set, truth) : INFINITY;
     bool harmful = worst_db < fmin(WRONG_DB, sound_db - 1);
     bool named = !result || json_array_size(es_set_suspects(result->set));
@@ -125,8 +127,9 @@ static void score_spoilt(void)
         setup.sweep_s = 0.5;
         setup.decay_s = 0.15;
         ES_OWNED(es_set) *truth = studio_record(&setup, "takes");
-        ES_OWNED(es_result) *sound = import_and_process("takes", "reference.wav", (es_options){0});
-        require(sound, &(es_error){"a sound set was refused"});
+        ES_OWNED(es_result) *sound =
+            import_and_process("takes", "reference.wav", (es_estimate_settings){0});
+        require(sound, &(es_error){.message = "a sound set was refused"});
         good_rooms += es_set_grade(sound->set) == ES_GOOD;
         double sound_db = worst_direction_db(sound->set, truth);
         for (size_t i = 0; i < FAULTS_IN_ROOM; i++)
@@ -136,16 +139,17 @@ static void score_spoilt(void)
     for (size_t i = 0; i < spoiler_count; i++) {
         es_add_scaled(&all.sets, &kinds[i].sets, sizeof all / sizeof all.sets, 1);
         if (scores_all())
-            SHOW(spoilers[i].name, FACT("sets", kinds[i].sets, 0), FACT("named", kinds[i].named, 0),
-                 FACT("put right", kinds[i].put_right, 0), FACT("still wrong", kinds[i].harmful, 0),
-                 FACT("of those fair", kinds[i].wrong_fair, 0),
-                 LOSS("good", kinds[i].wrong_good, 0));
+            SHOW(spoilers[i].name, FIGURE("sets", kinds[i].sets, 0),
+                 FIGURE("named", kinds[i].named, 0), FIGURE("put right", kinds[i].put_right, 0),
+                 FIGURE("still wrong", kinds[i].harmful, 0),
+                 FIGURE("of those fair", kinds[i].wrong_fair, 0),
+                 FIGURE("good", kinds[i].wrong_good, 0));
     }
     if (scores_all())
-        SHOW("all spoilt sets", FACT("sets", all.sets, 0), FACT("named", all.named, 0),
-             FACT("put right", all.put_right, 0), FACT("still wrong", all.harmful, 0),
-             FACT("of those fair", all.wrong_fair, 0),
-             FACT("rooms good when sound", good_rooms, 0));
+        SHOW("all spoilt sets", FIGURE("sets", all.sets, 0), FIGURE("named", all.named, 0),
+             FIGURE("put right", all.put_right, 0), FIGURE("still wrong", all.harmful, 0),
+             FIGURE("of those fair", all.wrong_fair, 0),
+             FIGURE("rooms good when sound", good_rooms, 0));
     at_most("spoilt sets that are good with a direction under 22 dB", all.wrong_good, 0);
 }
 
@@ -179,14 +183,14 @@ static void score_sound(void)
         es_set_free(studio_record(&setup, "takes"));
         ES_OWNED(es_result) *result =
             import_and_process("takes", referenced && !arc ? "reference.wav" : NULL,
-                               (es_options){ES_METHOD_CUT, .keep_s = 1e-3});
-        require(result, &(es_error){"a sound set was refused"});
+                               (es_estimate_settings){ES_METHOD_CUT, .keep_s = 1e-3});
+        require(result, &(es_error){.message = "a sound set was refused"});
         ES_AUTO char *name = es_format("sound set %zu", number);
         suspected += tell_suspect(result->set, name);
         doubted += json_array_size(es_set_doubts(result->set)) > !referenced;
     }
     if (scores_all())
-        SHOW("sound sets", FACT("sets", SOUND_SETS, 0), FACT("with a doubt", doubted, 0));
+        SHOW("sound sets", FIGURE("sets", SOUND_SETS, 0), FIGURE("with a doubt", doubted, 0));
     at_most("sound sets that raise a suspect", suspected, scores_all() ? 2 : 0);
 }
 
@@ -204,7 +208,7 @@ static void score_published(void)
         es_set_check(set, NULL);
         suspected += tell_suspect(set, name);
     }
-    SHOW("published sets", FACT("sets", sets, 0), FACT("with a suspect", suspected, 0));
+    SHOW("published sets", FIGURE("sets", sets, 0), FIGURE("with a suspect", suspected, 0));
 }
 
 /* ARI's responses ring before their peak, and have no bass. */

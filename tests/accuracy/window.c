@@ -104,7 +104,7 @@ static es_set *window_and_divide(const es_set *ears, const es_set *references, d
 }
 
 es_score best_window(const char *folder, const es_set *quotients, const es_set *truth,
-                     es_compare_options options)
+                     es_compare_settings options)
 {
     static const double lengths_ms[] = {0.75, 1, 1.5, 2, 2.5, 3, 3.5, 4};
     ES_OWNED(es_set) *ears = NULL;

@@ -12,7 +12,7 @@ es_set *fixed_window(const es_set *set, double length_s);
  * studio_record left in a folder. It is tried before the division by the reference, on both alike,
  * and also after it, on `quotients`. With no folder, there is only that. */
 es_score best_window(const char *folder, const es_set *quotients, const es_set *truth,
-                     es_compare_options options);
+                     es_compare_settings options);
 
 /* The mean SD from 200 Hz to 7 kHz, after one smooth filter for each ear has taken out how the two
  * sets' loudspeakers differ. They must have the same directions and rate. */

@@ -9,7 +9,7 @@ static es_comparison score_aligned(const char *path, const char *truth_path)
 {
     ES_OWNED(es_set) *set = load_set(path);
     ES_OWNED(es_set) *truth = load_set(truth_path);
-    return compare_sets(set, truth, (es_compare_options){.align = true});
+    return compare_sets(set, truth, (es_compare_settings){.align = true});
 }
 
 TEST(all_references_come_first_and_two_centimetres_are_good_enough)

@@ -19,7 +19,7 @@ static es_comparison against_head(const char *path)
 {
     ES_OWNED(es_set) *set = load_set(path);
     ES_OWNED(es_set) *head = load_set("head.sofa");
-    return compare_sets(set, head, (es_compare_options){.align = true});
+    return compare_sets(set, head, (es_compare_settings){.align = true});
 }
 
 /* The truth is the head as it stood, under the labels of the marks. */

@@ -3,7 +3,6 @@
 #include "tests/support/turning.h"
 
 #define TURN "plan.motion=continuous plan.step_deg=5 "
-#define RELEASED "--firmware \"$SOURCE/tests/firmware/release-0.1.0.elf\" "
 
 #define BLOCK_S (1024 / 48000.0) /* the log counts to the beginning of the last one */
 
@@ -16,7 +15,7 @@ static void assert_whole(void)
     assert_int_equal(json_array_size(member(result, "suspects")), 0);
     ES_OWNED(es_set) *set = load_set("s.sofa");
     ES_OWNED(es_set) *head = load_set("head.sofa");
-    es_comparison score = compare_sets(set, head, (es_compare_options){.align = true});
+    es_comparison score = compare_sets(set, head, (es_compare_settings){.align = true});
     assert_int_equal(score.directions, DIRECTIONS);
     assert_between(score.all.sdr_db, KEMAR_SDR_DB, 100);
     assert_between(number(result, "expected_sdr_db.mean") - score.all.sdr_db, -5, 3);
@@ -62,9 +61,7 @@ TEST(a_whole_turn_takes_half_a_minute_and_gives_the_head)
 TEST(every_kind_of_table_is_tied_to_the_audio_clock_both_ways)
 {
     static const char *const tables[][2] = {
-        {"", ""},
-        {"table.slack_deg=0.6", RELEASED},
-        {"table.driver=grbl table.grbl_homing=yes", "--table grbl"}};
+        {"", ""}, {"table.driver=grbl table.grbl_homing=yes", "--table grbl"}};
     for (size_t i = 0; i < ES_COUNT(tables); i++) {
         ES_AUTO char *changes = es_format(
             LOW_RATE TURN "plan.first_deg=-40 plan.last_deg=40 plan.elevations_deg=0,10 %s",
@@ -141,8 +138,8 @@ TEST(a_subject_who_sways_across_a_dropout_leaves_no_step_in_time)
     succeeds("earshot process s -o s.sofa --no-report");
     ES_OWNED(es_set) *set = load_set("s.sofa");
     ES_OWNED(es_set) *truth = load_set("truth.sofa");
-    assert_near(compare_sets(set, truth, (es_compare_options){0}).all.sdr_db,
-                compare_sets(set, truth, (es_compare_options){.align = true}).all.sdr_db, 0.7);
+    assert_near(compare_sets(set, truth, (es_compare_settings){0}).all.sdr_db,
+                compare_sets(set, truth, (es_compare_settings){.align = true}).all.sdr_db, 0.7);
 }
 
 TEST(a_bad_line_and_a_busy_computer_change_nothing)

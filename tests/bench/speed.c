@@ -21,7 +21,7 @@ static void record(const char *room, double step_deg, size_t rings, const char *
     save_set(truth, "truth.sofa");
 }
 
-static void print_stages(es_options options)
+static void print_stages(es_estimate_settings options)
 {
     es_error error;
     double times_s[5] = {es_now_s()};
@@ -43,7 +43,8 @@ static void print_stages(es_options options)
            times_s[4] - times_s[3]);
 }
 
-static cost time_process(int runs, const char *name, const char *flags, es_options options)
+static cost time_process(int runs, const char *name, const char *flags,
+                         es_estimate_settings options)
 {
     ES_AUTO char *command = es_format("earshot process s -o s.sofa --no-report %s", flags);
     cost own = time_command(runs, command);
@@ -61,8 +62,8 @@ void bench_process(int runs)
         record(rooms[i], 5, 1, "s");
         cost script = time_script(runs, "process takes script.sofa");
         cost cut = time_process(runs, "cut", "--method cut --keep 3ms",
-                                (es_options){ES_METHOD_CUT, .keep_s = 3e-3});
-        cost own = time_process(runs, "auto", "", (es_options){0});
+                                (es_estimate_settings){ES_METHOD_CUT, .keep_s = 3e-3});
+        cost own = time_process(runs, "auto", "", (es_estimate_settings){0});
         ratio("cut --keep 3ms: its time over the script's", cut.seconds / script.seconds, 0, 1);
         ratio("auto: its time over the script's", own.seconds / script.seconds, 0, 5);
     }
@@ -73,7 +74,7 @@ void bench_arc(void)
     puts("\nprocess, 7 rings of 72 one-second takes, wall, no report");
     record("wall", 5, 7, "s");
     cost script = time_script(2, "process takes script.sofa");
-    cost own = time_process(2, "auto", "", (es_options){0});
+    cost own = time_process(2, "auto", "", (es_estimate_settings){0});
     ratio("auto: its time over the script's", own.seconds / script.seconds, 0, 10);
     ratio("its peak memory in GB", own.megabytes / 1024, 0, 1);
 }

@@ -20,7 +20,7 @@ static double motion_s(double angle_deg)
 static double written_s(const char *path)
 {
     struct stat status;
-    require(stat(path, &status) == 0, &(es_error){"the measurement left a file out"});
+    require(stat(path, &status) == 0, &(es_error){.message = "the measurement left a file out"});
     return (double)status.st_mtim.tv_sec + 1e-9 * (double)status.st_mtim.tv_nsec;
 }
 

@@ -40,12 +40,12 @@ static es_result *spoilt_result(const char *fault, double size)
         spoiler_named(fault)->spoil(all, size, &random);
     recordings_write(all, "t");
     es_folder_remove("s");
-    require(es_import("s",
-                      &(es_import_options){"t/sweep.wav", "t/takes.csv",
-                                           .references = {"t/reference.wav"}},
-                      &(es_operator){0}, &error),
+    require(es_import_with("s",
+                           &(es_import_settings){"t/sweep.wav", "t/takes.csv",
+                                                 .references = {"t/reference.wav"}},
+                           &(es_callbacks){0}, &error),
             &error);
-    return process((es_options){ES_METHOD_CUT, .keep_s = 3e-3});
+    return process((es_estimate_settings){ES_METHOD_CUT, .keep_s = 3e-3});
 }
 
 /* The least SDR of any response against the same of the sound set, with only a gain fitted. */
@@ -58,7 +58,7 @@ static double least_likeness_db(const es_result *result)
     }
     ES_OWNED(es_set) *sound = load_set("sound.sofa");
     ES_OWNED(es_pairing) *pairing =
-        es_pairing_new(result->set, sound, &(es_compare_options){0}, &error);
+        es_pairing_new(result->set, sound, &(es_compare_settings){0}, &error);
     require(pairing, &error);
     double least_db = INFINITY;
     for (size_t row = 0; row < es_set_rows(pairing->set); row++)
@@ -156,7 +156,7 @@ TEST(a_reference_at_another_gain_is_corrected_and_no_fault)
     ES_OWNED(es_set) *truth = load_set("truth.sofa");
     assert_int_equal(json_array_size(es_set_suspects(result->set)), 0);
     assert_contains(es_result_warning(result, 0), "the reference was recorded at a gain 11.");
-    assert_near(compare_sets(result->set, truth, (es_compare_options){0}).gain_db, 0, 0.5);
+    assert_near(compare_sets(result->set, truth, (es_compare_settings){0}).gain_db, 0, 0.5);
 }
 
 TEST(a_fault_in_the_reference_is_one_of_the_whole_set)
@@ -191,7 +191,8 @@ TEST(a_rooms_sofa_file_gets_the_same_checks_and_keeps_its_directions)
     ES_OWNED(es_set) *head = es_kemar_read(&error);
     studio setup = studio_in("plain-office", head);
     ES_OWNED(es_set) *room = studio_room_set(&setup, 1024);
-    ES_OWNED(es_result) *sound = estimate(room, (es_options){ES_METHOD_CUT, .keep_s = 3e-3});
+    ES_OWNED(es_result) *sound =
+        estimate(room, (es_estimate_settings){ES_METHOD_CUT, .keep_s = 3e-3});
     es_mend_pair((es_mend){true, {1, 1}}, es_set_response(room, 6, ES_LEFT), room->length);
     memcpy(es_set_response(room, 20, ES_LEFT), es_set_response(room, 30, ES_LEFT),
            ES_EARS * room->length * sizeof(double));
@@ -208,7 +209,7 @@ TEST(a_rooms_sofa_file_gets_the_same_checks_and_keeps_its_directions)
     assert_memory_equal(es_set_response(out, 6, ES_LEFT), es_set_response(sound->set, 6, ES_LEFT),
                         ES_EARS * out->length * sizeof(double));
     ES_OWNED(es_set) *between = es_set_pick(out, &(size_t){20}, 1);
-    assert_between(compare_sets(between, sound->set, (es_compare_options){0}).all.sdr_db, 10, 60);
+    assert_between(compare_sets(between, sound->set, (es_compare_settings){0}).all.sdr_db, 10, 60);
     assert_contains(succeeds("earshot info room.sofa").out,
                     "the ears are exchanged. 'earshot estimate' mends");
 }
@@ -239,7 +240,7 @@ TEST(a_set_too_short_to_check_is_not_good)
         size_t end = es_onset(es_set_row(ring, row), ring->length, ring->length) + 64;
         memset(es_set_row(ring, row) + end, 0, (ring->length - end) * sizeof(double));
     }
-    ES_OWNED(es_result) *result = estimate(ring, (es_options){0});
+    ES_OWNED(es_result) *result = estimate(ring, (es_estimate_settings){0});
     assert_int_not_equal(es_set_grade(result->set), ES_GOOD);
     assert_contains(json_string_value(json_array_get(es_set_doubts(result->set), 0)),
                     "within 2 ms");

@@ -32,7 +32,7 @@ static studio dry_studio(const es_set *head, int seed)
 static const char *first_suspect(const char *key)
 {
     static char text[400];
-    ES_OWNED(es_result) *result = process((es_options){ES_METHOD_CUT, .keep_s = 3e-3});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){ES_METHOD_CUT, .keep_s = 3e-3});
     snprintf(text, sizeof text, "%s",
              es_json_string(json_array_get(es_set_suspects(result->set), 0), key));
     return text;
@@ -142,7 +142,8 @@ TEST(ears_that_are_exchanged_behind_in_a_coarse_ring_are_in_doubt)
         if (exchanged)
             spoiler_named("ears exchanged in one take")->spoil(all, 0, &random);
         import_spoilt(all);
-        ES_OWNED(es_result) *result = process((es_options){ES_METHOD_CUT, .keep_s = 3e-3});
+        ES_OWNED(es_result) *result =
+            process((es_estimate_settings){ES_METHOD_CUT, .keep_s = 3e-3});
         ES_AUTO char *doubts = json_dumps(es_set_doubts(result->set), 0);
         assert_int_equal(strstr(doubts, "ears exchanged") != NULL, exchanged);
     }

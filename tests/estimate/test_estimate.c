@@ -8,7 +8,7 @@
 
 static double sdr_db(const es_set *set, const es_set *truth)
 {
-    return compare_sets(set, truth, (es_compare_options){0}).all.sdr_db;
+    return compare_sets(set, truth, (es_compare_settings){0}).all.sdr_db;
 }
 
 TEST(scores_have_their_defined_values)
@@ -16,7 +16,7 @@ TEST(scores_have_their_defined_values)
     ES_OWNED(es_set) *truth = kemar_ring(30);
     ES_OWNED(es_set) *other = es_set_slice(truth, 0, truth->length);
     es_scale(other->samples, es_set_rows(other) * other->length, 0.9);
-    es_comparison plain = compare_sets(other, truth, (es_compare_options){.no_fit = true});
+    es_comparison plain = compare_sets(other, truth, (es_compare_settings){.no_fit = true});
     assert_near(plain.all.sdr_db, 20, 1e-6);
     assert_near(plain.all.sd_db, 0.915, 1e-3);
     ES_OWNED(es_set) *late = es_set_slice(other, -7, other->length + 7);
@@ -27,7 +27,7 @@ TEST(scores_have_their_defined_values)
         es_window(es_set_response(truth, index, ES_RIGHT), truth->length, -2, right, other->length);
         es_scale(right, other->length, 0.45);
     }
-    es_comparison skewed = compare_sets(other, truth, (es_compare_options){0});
+    es_comparison skewed = compare_sets(other, truth, (es_compare_settings){0});
     assert_near(skewed.itd_error_us, 2e6 / 44100, 0.5);
     assert_near(skewed.ild_error_db, 6.02, 0.05);
 }
@@ -37,8 +37,8 @@ TEST(a_wall_is_found_and_peeled_without_a_reference)
     ES_OWNED(es_set) *head = short_head();
     studio setup = studio_in("plain-wall", head);
     ES_OWNED(es_set) *room = studio_room_set(&setup, 2048);
-    ES_OWNED(es_result) *peeled = estimate(room, (es_options){0});
-    ES_OWNED(es_result) *cut = estimate(room, (es_options){.method = ES_METHOD_CUT});
+    ES_OWNED(es_result) *peeled = estimate(room, (es_estimate_settings){0});
+    ES_OWNED(es_result) *cut = estimate(room, (es_estimate_settings){.method = ES_METHOD_CUT});
     assert_near(number(peeled->echoes, "0.delay_ms"), 0.68, 0.05);
     assert_near(number(peeled->echoes, "0.azimuth_deg"), 30, 2);
     assert_between(sdr_db(peeled->set, head), sdr_db(cut->set, head) + 2.5, 100);
@@ -61,9 +61,9 @@ TEST(one_late_onset_does_not_let_the_echo_in)
         memcpy(es_set_row(room, row), es_set_row(truth, row), room->length * sizeof *x);
         es_add_scaled(es_set_row(room, row) + ECHO, x, head->length, 0.5);
     }
-    ES_OWNED(es_result) *cut = estimate(room, (es_options){.method = ES_METHOD_CUT});
+    ES_OWNED(es_result) *cut = estimate(room, (es_estimate_settings){.method = ES_METHOD_CUT});
     ES_OWNED(es_set) *late = es_set_pick(cut->set, &(size_t){LATE}, 1);
-    assert_between(compare_sets(late, truth, (es_compare_options){.no_fit = true}).near.sdr_db, 35,
+    assert_between(compare_sets(late, truth, (es_compare_settings){.no_fit = true}).near.sdr_db, 35,
                    150);
 }
 
@@ -81,19 +81,19 @@ TEST(the_beginning_of_an_echo_is_not_carried_on_into_the_tail)
 {
     enum { KEEP = 120 };
     ES_OWNED(es_set) *set = kemar_ring(10);
-    ES_OWNED(es_result) *clean = estimate(set, (es_options){.keep_samples = KEEP});
+    ES_OWNED(es_result) *clean = estimate(set, (es_estimate_settings){.keep_samples = KEEP});
     for (size_t row = 0; row < es_set_rows(set); row++) {
         double *x = es_set_row(set, row);
         x[clean->outcomes[row].onset + KEEP - 1] += 0.08 * es_peak(x, set->length);
     }
-    ES_OWNED(es_result) *touched = estimate(set, (es_options){.keep_samples = KEEP});
+    ES_OWNED(es_result) *touched = estimate(set, (es_estimate_settings){.keep_samples = KEEP});
     assert_between(es_power_db(energy_after_cut(touched) / energy_after_cut(clean)), -3, 3);
 }
 
 TEST(an_anechoic_set_is_left_alone)
 {
     ES_OWNED(es_set) *ring = kemar_ring(5);
-    ES_OWNED(es_result) *result = estimate(ring, (es_options){0});
+    ES_OWNED(es_result) *result = estimate(ring, (es_estimate_settings){0});
     assert_int_equal(json_array_size(result->echoes), 0);
     assert_memory_equal(result->set->samples, ring->samples,
                         es_set_rows(ring) * ring->length * sizeof(double));
@@ -126,8 +126,9 @@ TEST(keep_leaves_the_clean_samples_order_rate_and_level_at_any_rate)
         ES_OWNED(es_set) *truth = es_set_resample(ring, rates_hz[i]);
         size_t keep = es_samples(1e-3, rates_hz[i]);
         ES_OWNED(es_set) *input = spoil(truth, keep, &random);
-        ES_OWNED(es_result) *cut = estimate(input, (es_options){ES_METHOD_CUT, .keep_s = 1e-3});
-        ES_OWNED(es_result) *result = estimate(input, (es_options){.keep_samples = keep});
+        ES_OWNED(es_result) *cut =
+            estimate(input, (es_estimate_settings){ES_METHOD_CUT, .keep_s = 1e-3});
+        ES_OWNED(es_result) *result = estimate(input, (es_estimate_settings){.keep_samples = keep});
         assert_near(result->set->rate_hz, rates_hz[i], 0);
         assert_memory_equal(result->set->directions, input->directions,
                             input->count * sizeof(es_direction));

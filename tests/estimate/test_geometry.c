@@ -17,7 +17,7 @@ static studio quick_studio(const char *room, const es_set *head, double step_deg
 
 static double sdr_db(const es_set *set, const es_set *truth)
 {
-    return compare_sets(set, truth, (es_compare_options){0}).all.sdr_db;
+    return compare_sets(set, truth, (es_compare_settings){0}).all.sdr_db;
 }
 
 static const json_t *first_echo_of(const es_result *result, double loudspeaker_deg)
@@ -35,9 +35,9 @@ TEST(an_arc_has_one_time_base_and_one_ring_explains_anothers_echo)
     studio_arc(&setup, 0, 20, 4);
     setup.room.sway_mm = 0;
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *result = process((es_options){0});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
     double aligned_db =
-        compare_sets(result->set, truth, (es_compare_options){.align = true}).all.sdr_db;
+        compare_sets(result->set, truth, (es_compare_settings){.align = true}).all.sdr_db;
     assert_between(sdr_db(result->set, truth), fmax(33, aligned_db - 1), 100);
     /* The loudspeaker at 20 degrees is 0.99 m under the ceiling, and its image is at 60.4. */
     const json_t *ceiling = first_echo_of(result, 20);
@@ -77,7 +77,7 @@ TEST(references_that_share_no_latency_leave_the_time_base_to_the_head)
         const double *near = es_set_response(set, index, set->directions[index].azimuth_deg > 180);
         assert_near((double)es_peak_index(near, set->length) / set->rate_hz, 1.1e-3, 0.4e-3);
     }
-    assert_between(compare_sets(set, truth, (es_compare_options){.align = true}).all.sdr_db, 28,
+    assert_between(compare_sets(set, truth, (es_compare_settings){.align = true}).all.sdr_db, 28,
                    100);
 }
 
@@ -86,7 +86,7 @@ TEST(a_desk_is_placed_off_the_horizon_and_not_called_subtracted)
     ES_OWNED(es_set) *head = short_head();
     studio setup = quick_studio("desk", head, 15);
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *result = process((es_options){0});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
     assert_near(es_result_echo_delay_s(result, 0), 0.73e-3, 0.1e-3);
     assert_near(es_result_echo_azimuth_deg(result, 0), 0, 3); /* and not a wall behind the head */
     assert_near(fabs(es_result_echo_elevation_deg(result, 0)), 31, 10);
@@ -95,7 +95,7 @@ TEST(a_desk_is_placed_off_the_horizon_and_not_called_subtracted)
     double true_db = sdr_db(result->set, truth);
     assert_between(true_db, sdr_db(result->measured, truth) + 6, 100);
     assert_near(es_result_mean_expected_sdr_db(result), true_db, 3);
-    ES_OWNED(es_result) *cut = process((es_options){.method = ES_METHOD_CUT});
+    ES_OWNED(es_result) *cut = process((es_estimate_settings){.method = ES_METHOD_CUT});
     assert_contains(es_result_warning(cut, 0), "below or above the ears");
 }
 
@@ -113,12 +113,12 @@ TEST(labels_a_degree_off_and_repeats_of_a_direction_cost_little)
     ES_OWNED(es_set) *head = short_head();
     ES_OWNED(es_set) *truth = NULL;
     ES_OWNED(es_set) *room = wall_ring(head, &truth);
-    ES_OWNED(es_result) *exact = estimate(room, (es_options){0});
+    ES_OWNED(es_result) *exact = estimate(room, (es_estimate_settings){0});
     ES_OWNED(es_set) *twice = es_set_join(room, room);
     es_random random = es_random_seeded(1);
     for (size_t i = room->count; i < twice->count; i++)
         twice->directions[i].elevation_deg += es_random_normal(&random);
-    ES_OWNED(es_result) *off = estimate(twice, (es_options){0});
+    ES_OWNED(es_result) *off = estimate(twice, (es_estimate_settings){0});
     for (size_t i = 0; i < twice->count; i++)
         off->set->directions[i].elevation_deg = 0;
     assert_true(es_result_echo_is_subtracted(off, 0));
@@ -133,7 +133,7 @@ TEST(two_distances_keep_their_own_echoes)
     setup.room.distance_m = 0.9;
     ES_OWNED(es_set) *near = studio_room_set(&setup, 1024);
     ES_OWNED(es_set) *both = es_set_join(far, near);
-    ES_OWNED(es_result) *result = estimate(both, (es_options){0});
+    ES_OWNED(es_result) *result = estimate(both, (es_estimate_settings){0});
     for (size_t i = 0; i < 2; i++) {
         double distance_m = i ? 0.9 : 1.5;
         const json_t *echo = json_array_get(result->echoes, i);
@@ -159,7 +159,7 @@ TEST(scattered_directions_lose_their_echo)
          row++) /* each has an echo from a side of its own */
         es_add_scaled(es_set_row(room, row) + DELAY,
                       es_set_row(truth, (row + 2) % es_set_rows(room)), room->length - DELAY, 0.5);
-    ES_OWNED(es_result) *result = estimate(room, (es_options){0});
+    ES_OWNED(es_result) *result = estimate(room, (es_estimate_settings){0});
     double true_db = sdr_db(result->set, truth);
     assert_between(true_db, sdr_db(room, truth) + 15, 100);
     assert_between(es_result_mean_expected_sdr_db(result), 15, true_db + 3);
@@ -171,7 +171,7 @@ TEST(twelve_loudspeakers_at_two_azimuths_are_each_cut_at_their_own_echo)
     studio setup = quick_studio("plain-office", head, 180);
     studio_arc(&setup, -40, 9, 12);
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *result = process((es_options){0});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
     size_t level = es_set_nearest(result->set, (es_direction){0, 5, 1});
     ES_OWNED(es_set) *one = es_set_pick(result->set, &level, 1);
     assert_between(sdr_db(one, truth), 35, 100);
@@ -190,10 +190,10 @@ TEST(a_narrow_band_invents_no_echo)
         setup.rate_hz = cases_hz[i][0];
         setup.top_hz = cases_hz[i][1];
         ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-        ES_OWNED(es_result) *result = process((es_options){0});
+        ES_OWNED(es_result) *result = process((es_estimate_settings){0});
         assert_near(1e3 * es_result_echo_delay_s(result, 0), alongside_ms(1.2), 0.15);
         assert_between(
-            compare_sets(result->set, truth, (es_compare_options){.high_hz = 3000}).all.sdr_db, 25,
+            compare_sets(result->set, truth, (es_compare_settings){.high_hz = 3000}).all.sdr_db, 25,
             100);
         ES_OWNED(json_t) *room = answers("earshot calibrate room --sweep takes/sweep.wav "
                                          "--recording takes/reference.wav --json");
@@ -208,7 +208,7 @@ TEST(a_noisy_take_lowers_its_own_figure_and_no_other)
     ES_OWNED(es_set) *head = short_head();
     studio setup = quick_studio("plain-office", head, 45);
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *quiet = process((es_options){0});
+    ES_OWNED(es_result) *quiet = process((es_estimate_settings){0});
     ES_OWNED(es_sound) *take = es_sound_read("takes/003.wav", &error);
     require(take, &error);
     es_noise_add(&(es_noise){es_random_seeded(1), 0}, -42, take->rate_hz, take->samples,
@@ -216,7 +216,7 @@ TEST(a_noisy_take_lowers_its_own_figure_and_no_other)
     require(es_sound_write(take, "takes/003.wav", &error), &error);
     succeeds("rm -r s; earshot import s --sweep takes/sweep.wav --takes takes/takes.csv "
              "--reference takes/reference.wav");
-    ES_OWNED(es_result) *noisy = process((es_options){0});
+    ES_OWNED(es_result) *noisy = process((es_estimate_settings){0});
     for (size_t index = 0; index < truth->count; index++) {
         double drop_db = es_result_expected_sdr_db(quiet, index, ES_LEFT) -
                          es_result_expected_sdr_db(noisy, index, ES_LEFT);
@@ -224,7 +224,7 @@ TEST(a_noisy_take_lowers_its_own_figure_and_no_other)
     }
     ES_OWNED(es_set) *one = es_set_pick(noisy->set, &(size_t){NOISY}, 1);
     assert_near(es_result_expected_sdr_db(noisy, NOISY, ES_LEFT),
-                compare_sets(one, truth, (es_compare_options){0}).near.sdr_db, 4);
+                compare_sets(one, truth, (es_compare_settings){0}).near.sdr_db, 4);
 }
 
 /* No echo stands out here, and all of it comes before the floor's. */
@@ -235,12 +235,13 @@ TEST(weak_early_sound_is_taken_out_with_and_without_a_reference)
     setup.room.scatter_db = -20;
     setup.room.sway_mm = 0;
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *divided = process((es_options){0});
-    ES_OWNED(es_result) *window = process((es_options){ES_METHOD_CUT, .keep_s = 3.2e-3});
+    ES_OWNED(es_result) *divided = process((es_estimate_settings){0});
+    ES_OWNED(es_result) *window = process((es_estimate_settings){ES_METHOD_CUT, .keep_s = 3.2e-3});
     assert_between(sdr_db(divided->set, truth), sdr_db(window->set, truth) + 3, 100);
     ES_OWNED(es_set) *room = studio_room_set(&setup, 1024);
-    ES_OWNED(es_result) *alone = estimate(room, (es_options){0});
-    ES_OWNED(es_result) *plain = estimate(room, (es_options){ES_METHOD_CUT, .keep_s = 3.2e-3});
+    ES_OWNED(es_result) *alone = estimate(room, (es_estimate_settings){0});
+    ES_OWNED(es_result) *plain =
+        estimate(room, (es_estimate_settings){ES_METHOD_CUT, .keep_s = 3.2e-3});
     assert_between(sdr_db(alone->set, truth), sdr_db(plain->set, truth) + 0.5, 100);
 }
 
@@ -250,7 +251,7 @@ TEST(a_window_that_takes_in_an_echo_is_not_called_good)
     studio setup = quick_studio("plain-wall", head, 45);
     es_set_free(studio_session(&setup, "s"));
     for (es_method method = ES_METHOD_AUTO; method <= ES_METHOD_CUT; method += ES_METHOD_CUT) {
-        ES_OWNED(es_result) *result = process((es_options){method, .keep_s = 3e-3});
+        ES_OWNED(es_result) *result = process((es_estimate_settings){method, .keep_s = 3e-3});
         assert_between(es_result_mean_expected_sdr_db(result), -5, 8);
         assert_contains(es_result_warning(result, 0), "Keep fewer");
     }

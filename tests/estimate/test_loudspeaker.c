@@ -21,7 +21,7 @@ static studio with_cabinet(const char *room, const es_set *head, uint64_t seed)
 
 static double sdr_db(const es_result *result, const es_set *truth)
 {
-    return compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db;
+    return compare_sets(result->set, truth, (es_compare_settings){0}).all.sdr_db;
 }
 
 static double median_keep_s(const es_result *result)
@@ -33,7 +33,7 @@ static double median_keep_s(const es_result *result)
     return es_quantile(keeps, rows, 0.5) / result->set->rate_hz;
 }
 
-static const es_options window = {ES_METHOD_CUT, .keep_s = 3e-3};
+static const es_estimate_settings window = {ES_METHOD_CUT, .keep_s = 3e-3};
 
 TEST(a_cabinet_is_no_echo_and_shortens_nothing)
 {
@@ -42,8 +42,8 @@ TEST(a_cabinet_is_no_echo_and_shortens_nothing)
         studio setup = with_cabinet("office", head, seed);
         setup.span_deg = seed == 1 ? 120 : 0;
         ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-        ES_OWNED(es_result) *result = process((es_options){0});
-        ES_OWNED(es_result) *cut = process((es_options){.method = ES_METHOD_CUT});
+        ES_OWNED(es_result) *result = process((es_estimate_settings){0});
+        ES_OWNED(es_result) *cut = process((es_estimate_settings){.method = ES_METHOD_CUT});
         ES_OWNED(es_result) *plain = process(window);
         assert_between(sdr_db(result, truth), fmin(sdr_db(plain, truth) - 1, 38), 100);
         assert_near(1e3 * es_result_echo_delay_s(result, 0), alongside_ms(1.2), 0.1);
@@ -61,7 +61,7 @@ TEST(a_desk_is_still_found_among_the_ringing)
     ES_OWNED(es_set) *head = short_head();
     studio setup = with_cabinet("desk", head, 4);
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *result = process((es_options){0});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
     ES_OWNED(es_result) *plain = process(window);
     assert_near(1e3 * es_result_echo_delay_s(result, 0), alongside_ms(0.45), 0.1);
     assert_between(sdr_db(result, truth), sdr_db(plain, truth) + 3, 100);
@@ -78,7 +78,7 @@ TEST(a_grazing_echo_is_too_loud_to_be_the_cabinets)
     setup.room.measured =
         (es_loudspeaker_file){.rate_hz = 48000, .frames = 64, .samples = {1, [22] = 0.7}};
     es_set_free(studio_session(&setup, "s"));
-    ES_OWNED(es_result) *result = process((es_options){0});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
     assert_near(1e3 * es_result_echo_delay_s(result, 0), 0.45, 0.05);
 }
 
@@ -89,7 +89,7 @@ TEST(what_only_the_reference_heard_is_taken_back_out)
     setup.room.holder_db = -22;
     setup.room.holder_mm = 300;
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *result = process((es_options){0});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
     ES_OWNED(es_result) *plain = process(window);
     assert_between(sdr_db(result, truth), sdr_db(plain, truth) + 6, 100);
     assert_between(es_result_mean_expected_sdr_db(result), 20, sdr_db(result, truth) + 4);
@@ -102,7 +102,7 @@ TEST(with_no_reference_the_ringing_stays_in_the_responses)
     setup.no_reference = true;
     ES_OWNED(es_set) *stood = studio_session(&setup, "s");
     ES_OWNED(es_set) *truth = studio_colour(&setup, stood);
-    ES_OWNED(es_result) *result = process((es_options){0});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
     ES_OWNED(es_result) *plain = process(window);
     assert_between(sdr_db(result, truth), sdr_db(plain, truth) - 1, 100);
     assert_false(es_result_echo_delay_s(result, 0) < 3.5e-3);

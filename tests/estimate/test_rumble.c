@@ -14,17 +14,17 @@ static es_set *record(double bass_hz, double noise_db, int seed)
     return studio_session(&setup, "s");
 }
 
-static double sdr_db(es_options options, const es_set *truth)
+static double sdr_db(es_estimate_settings options, const es_set *truth)
 {
     ES_OWNED(es_result) *result = process(options);
-    return compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db;
+    return compare_sets(result->set, truth, (es_compare_settings){0}).all.sdr_db;
 }
 
 TEST(taking_it_out_leaves_nothing_at_the_cut)
 {
     ES_OWNED(es_set) *truth = record(140, -70, 1);
-    assert_between(sdr_db((es_options){0}, truth),
-                   sdr_db((es_options){.method = ES_METHOD_CUT}, truth), 100);
+    assert_between(sdr_db((es_estimate_settings){0}, truth),
+                   sdr_db((es_estimate_settings){.method = ES_METHOD_CUT}, truth), 100);
 }
 
 TEST(it_is_not_taken_for_the_direct_sound)
@@ -32,7 +32,7 @@ TEST(it_is_not_taken_for_the_direct_sound)
     for (int seed = 1; seed <= 3; seed++) {
         ES_OWNED(es_set) *truth = record(230, -58, seed);
         for (int low_hz = 100; low_hz <= 300; low_hz += 100)
-            assert_between(sdr_db((es_options){.low_hz = low_hz}, truth), 25, 100);
+            assert_between(sdr_db((es_estimate_settings){.low_hz = low_hz}, truth), 25, 100);
     }
 }
 

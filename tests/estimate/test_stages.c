@@ -14,7 +14,7 @@ enum { STEP_DEG = 10, ECHO_SAMPLES = 40, ECHO_STEPS = 4 };
 
 static double sdr_db(const es_set *set, const es_set *truth)
 {
-    return compare_sets(set, truth, (es_compare_options){.no_fit = true}).all.sdr_db;
+    return compare_sets(set, truth, (es_compare_settings){.no_fit = true}).all.sdr_db;
 }
 
 /* KEMAR's ring, with one echo that is the head's own response from further round. */
@@ -32,7 +32,7 @@ TEST(peeling_finds_an_echos_delay_level_and_direction)
 {
     ES_OWNED(es_set) *ring = kemar_ring(STEP_DEG);
     ES_OWNED(es_set) *room = with_echo(ring, ECHO_SAMPLES);
-    ES_OWNED(es_result) *result = estimate(room, (es_options){0});
+    ES_OWNED(es_result) *result = estimate(room, (es_estimate_settings){0});
     assert_true(es_result_echo_is_subtracted(result, 0));
     assert_near(es_result_echo_delay_s(result, 0) * ring->rate_hz, ECHO_SAMPLES, 1);
     assert_near(es_result_echo_level_db(result, 0), 2 * es_power_db(ECHO_GAIN), 1);
@@ -43,7 +43,7 @@ TEST(the_clean_part_ends_where_the_echo_reaches_each_ear)
 {
     ES_OWNED(es_set) *ring = kemar_ring(STEP_DEG);
     ES_OWNED(es_set) *room = with_echo(ring, 2 * ECHO_SAMPLES);
-    ES_OWNED(es_result) *result = estimate(room, (es_options){.method = ES_METHOD_CUT});
+    ES_OWNED(es_result) *result = estimate(room, (es_estimate_settings){.method = ES_METHOD_CUT});
     size_t rows = es_set_rows(ring);
     ES_AUTO double *margins = es_doubles(rows);
     for (size_t row = 0; row < rows; row++)
@@ -63,7 +63,7 @@ TEST(weighing_brings_back_what_lay_under_the_echo)
     ES_OWNED(es_set) *level = es_set_interpolate(head, grid, 0);
     ES_OWNED(es_set) *ring = es_set_slice(level, 0, 512);
     ES_OWNED(es_set) *room = with_echo(ring, 65);
-    ES_OWNED(es_result) *result = estimate(room, (es_options){0});
+    ES_OWNED(es_result) *result = estimate(room, (es_estimate_settings){0});
     assert_between(sdr_db(result->set, ring), 44, 150);
 }
 
@@ -77,7 +77,7 @@ static es_model *model_of(const es_set *set)
     return model;
 }
 
-static double gain_over_cut_db(const es_set *ring, es_options options)
+static double gain_over_cut_db(const es_set *ring, es_estimate_settings options)
 {
     ES_OWNED(es_result) *result = estimate(ring, options);
     options.method = ES_METHOD_CUT;
@@ -90,10 +90,10 @@ TEST(a_model_of_the_head_foresees_its_tails_by_either_method)
     ES_OWNED(es_set) *kemar = load_set(ES_KEMAR_PATH);
     ES_OWNED(es_model) *model = model_of(kemar);
     ES_OWNED(es_set) *ring = kemar_ring(30);
-    assert_between(gain_over_cut_db(ring, (es_options){ES_METHOD_AUTO, 30, .model = model}), 3,
-                   150);
-    assert_between(gain_over_cut_db(ring, (es_options){ES_METHOD_SPCA, 30, .model = model}), 3,
-                   150);
+    assert_between(
+        gain_over_cut_db(ring, (es_estimate_settings){ES_METHOD_AUTO, 30, .model = model}), 3, 150);
+    assert_between(
+        gain_over_cut_db(ring, (es_estimate_settings){ES_METHOD_SPCA, 30, .model = model}), 3, 150);
 }
 
 TEST(a_resonance_that_all_responses_share_rings_on_in_their_tails)
@@ -102,7 +102,7 @@ TEST(a_resonance_that_all_responses_share_rings_on_in_their_tails)
     for (size_t row = 0; row < es_set_rows(ring); row++)
         es_biquad_run(es_biquad_design(ES_BELL, 3000, 2, 20, ring->rate_hz), es_set_row(ring, row),
                       ring->length);
-    assert_between(gain_over_cut_db(ring, (es_options){.keep_samples = 44}), 3, 150);
+    assert_between(gain_over_cut_db(ring, (es_estimate_settings){.keep_samples = 44}), 3, 150);
 }
 
 /* KEMAR's canal rings for longer than the echo takes to come, so either can pass for the other. */
@@ -112,8 +112,8 @@ TEST(an_early_echo_is_not_learnt_as_the_ears_own_ringing)
     studio setup = studio_in("plain-wall", head);
     setup.sweep_s = 0.5;
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *result = process((es_options){0});
-    assert_between(compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db, 26, 150);
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
+    assert_between(compare_sets(result->set, truth, (es_compare_settings){0}).all.sdr_db, 26, 150);
 }
 
 /* A loudspeaker beams its treble, so the echo's filter is no pulse, and could be traded for a
@@ -127,8 +127,9 @@ TEST(the_fit_of_a_dull_echo_settles)
     setup.room.beaming = 5.82;
     setup.room.head_m[1] = 3.337;
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *result = process((es_options){0});
-    assert_between(compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db, 43.3, 150);
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
+    assert_between(compare_sets(result->set, truth, (es_compare_settings){0}).all.sdr_db, 43.3,
+                   150);
 }
 
 static double misjudged_db(const char *room, double noise_db, es_method method)
@@ -138,9 +139,9 @@ static double misjudged_db(const char *room, double noise_db, es_method method)
     setup.sweep_s = 0.5;
     setup.room.noise_db = noise_db;
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *result = process((es_options){.method = method});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){.method = method});
     return es_result_mean_expected_sdr_db(result) -
-           compare_sets(result->set, truth, (es_compare_options){0}).all.sdr_db;
+           compare_sets(result->set, truth, (es_compare_settings){0}).all.sdr_db;
 }
 
 /* It errs on the safe side. At the quietest, half of it is the tail that the floor's echo may hide.
@@ -190,9 +191,9 @@ static double bass_sd_db(double loudspeaker_from_hz, double noise_db)
     setup.room.bass_hz = loudspeaker_from_hz;
     setup.room.noise_db = noise_db;
     ES_OWNED(es_set) *truth = studio_session(&setup, "s");
-    ES_OWNED(es_result) *result = process((es_options){0});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
     ES_OWNED(es_pairing) *pairing =
-        es_pairing_new(result->set, truth, &(es_compare_options){.no_fit = true}, &error);
+        es_pairing_new(result->set, truth, &(es_compare_settings){.no_fit = true}, &error);
     require(pairing, &error);
     double mean_db = 0;
     for (size_t row = 0; row < es_set_rows(truth); row++)
@@ -210,11 +211,12 @@ TEST(the_bass_is_restored_where_the_loudspeaker_has_none)
 TEST(too_little_kept_and_a_mirrored_set_are_warned_of)
 {
     ES_OWNED(es_set) *ring = kemar_ring(30);
-    ES_OWNED(es_result) *short_of_samples = estimate(ring, (es_options){.keep_samples = 10});
+    ES_OWNED(es_result) *short_of_samples =
+        estimate(ring, (es_estimate_settings){.keep_samples = 10});
     assert_int_equal(es_result_warning_count(short_of_samples), 1);
     assert_contains(es_result_warning(short_of_samples, 0), "The room leaves too little");
     es_set_mirror(ring);
-    ES_OWNED(es_result) *mirrored = estimate(ring, (es_options){0});
+    ES_OWNED(es_result) *mirrored = estimate(ring, (es_estimate_settings){0});
     assert_int_equal(es_result_warning_count(mirrored), 1);
     assert_contains(es_result_warning(mirrored, 0), "mirrored");
 }

@@ -79,7 +79,7 @@ TEST(openal_soft_plays_an_mhr_file_with_the_sets_levels_and_itds)
     ES_OWNED(es_set) *heard = es_set_new(ES_COUNT(places), LENGTH, 48000);
     memcpy(heard->directions, places, sizeof places);
     render_with_openal(heard);
-    es_comparison score = compare_sets(heard, head, (es_compare_options){0});
+    es_comparison score = compare_sets(heard, head, (es_compare_settings){0});
     print_message("SD %.2f dB, ITD error %.1f us, ILD error %.2f dB, gain %.2f dB\n",
                   score.all.sd_db, score.itd_error_us, score.ild_error_db, score.gain_db);
     assert_int_equal(score.directions, ES_COUNT(places));

@@ -415,10 +415,10 @@ TEST(a_hang_stops_the_motor_and_strands_it_behind_neither_boot_loader)
 }
 
 /* This shows that the simulated board is as unforgiving as the real one. */
-TEST(a_reset_by_the_watchdog_does_strand_the_released_firmware_behind_the_old_loader)
+TEST(a_reset_by_the_watchdog_does_strand_outdated_firmware_behind_the_old_loader)
 {
     for (int old = 0; old < 2; old++) {
-        boot_behind(old ? "old-nano" : "optiboot", source_path("tests/firmware/release-0.1.0.elf"));
+        boot_behind(old ? "old-nano" : "optiboot", source_path("tests/firmware/outdated.elf"));
         table.heard[0] = '\0';
         table.board->hang(table.board, false);
         wait_s(4);

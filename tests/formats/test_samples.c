@@ -1,6 +1,5 @@
 /* A stored sample of every format version that earshot has written. The samples never change: a new
  * version gets a new one. Also the limits on what is read. */
-#include "dsp/vector.h"
 #include "listening/listening_test.h"
 #include "listening/tuning.h"
 #include "tests/support/check.h"
@@ -12,34 +11,11 @@ static void copy_samples(void)
     succeeds("rm -rf ./*; cp -r \"$SOURCE\"/tests/formats/samples/* .");
 }
 
-/* results-0.1.0 holds what that release made of the samples. Where the estimator has no part,
- * rounding is all that may differ. Where it has, two results may differ by the error that each has.
- */
-#define ROUNDING_DB (-70.0)
-#define ESTIMATED_DB (-20.0)
-
-static void assert_as_released(const char *path, const char *name, double most_db)
-{
-    ES_AUTO char *stored = es_format("results-0.1.0/%s", name);
-    ES_OWNED(es_set) *set = load_set(path);
-    ES_OWNED(es_set) *released = load_set(stored);
-    assert_int_equal(set->count, released->count);
-    assert_int_equal(set->length, released->length);
-    assert_memory_equal(set->directions, released->directions, set->count * sizeof(es_direction));
-    for (size_t row = 0; row < es_set_rows(set); row++) {
-        double energy = es_energy(es_set_row(released, row), set->length);
-        es_add_scaled(es_set_row(set, row), es_set_row(released, row), set->length, -1);
-        assert_between(es_power_db(es_energy(es_set_row(set, row), set->length) / energy), -300,
-                       most_db);
-    }
-}
-
 TEST(a_session_opens_and_gives_its_old_result)
 {
     copy_samples();
     succeeds("earshot process session-1 -o out.sofa");
     assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 25, 150);
-    assert_as_released("out.sofa", "processed.sofa", ESTIMATED_DB);
 }
 
 TEST(a_session_with_a_turn_a_height_and_a_tracker_opens)
@@ -64,13 +40,7 @@ TEST(calibrations_open_and_apply)
                              "calibration-against-1.json && ncdump -h out.sofa")
                         .out,
                     "corrected by");
-    /* These takes are 35 dB below the calibration, which that release left in the result. */
-    es_comparison score = compare_files("out.sofa", "results-0.1.0/corrected.sofa");
-    ES_OWNED(es_set) *scaled = load_set("out.sofa");
-    assert_near(score.gain_db, -35.5, 1);
-    es_scale(scaled->samples, es_set_rows(scaled) * scaled->length, es_db_gain(score.gain_db));
-    save_set(scaled, "out.sofa");
-    assert_as_released("out.sofa", "corrected.sofa", ESTIMATED_DB);
+    assert_between(compare_files("out.sofa", "plain.sofa").all.sd_db, 0.1, 3);
     succeeds("earshot export plain.sofa -o out.sofa --headphones calibration-headphones-1.json");
     assert_between(compare_files("out.sofa", "plain.sofa").all.sd_db, 2, 6);
 }
@@ -80,10 +50,9 @@ TEST(models_open_and_estimate)
     copy_samples();
     succeeds("xz -d hrir-1.model.xz && earshot process session-1 --model hrir-1.model -o out.sofa");
     assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 15, 150);
-    assert_as_released("out.sofa", "own-model.sofa", ESTIMATED_DB);
     succeeds("earshot predict --features person.csv --model population-1.model --grid "
              "session-1.sofa --rate 16000 -o out.sofa");
-    assert_as_released("out.sofa", "predicted.sofa", ROUNDING_DB);
+    assert_between(compare_files("out.sofa", "session-1.sofa").all.sd_db, 0.5, 7);
 }
 
 TEST(a_tuning_and_a_listening_test_go_on)

@@ -88,7 +88,7 @@ TEST(a_simulation_with_no_bass_a_centred_time_and_either_sign_gives_a_causal_set
         assert_between(es_sidedness(back), 0.9, 1);
         assert_between(es_centre_arrival(back, 0) / back->rate_hz, 0.3e-3, 2e-3);
         es_comparison score =
-            compare_sets(back, ring, (es_compare_options){.low_hz = 400, .high_hz = 16000});
+            compare_sets(back, ring, (es_compare_settings){.low_hz = 400, .high_hz = 16000});
         assert_between(score.all.sdr_db, 35, 300);
         assert_near(score.gain_db, 0, 0.05);
         assert_contains(es_set_attribute(back, "History"), "Simulated\nearshot: transformed from");

@@ -35,8 +35,8 @@ TARGET(fuzz_csv)
     size_t count = 0;
     free(es_path_read("input", &count, &error));
     json_decref(es_measures_read("input", NULL, &error));
-    es_import("imported", &(es_import_options){"session-1/sweep.wav", .takes = "input"},
-              &(es_operator){0}, &error);
+    es_import_with("imported", &(es_import_settings){"session-1/sweep.wav", .takes = "input"},
+                   &(es_callbacks){0}, &error);
     es_folder_remove("imported");
 }
 
@@ -72,7 +72,8 @@ TARGET(fuzz_ini)
     ES_AUTO char *text = es_text_read("input", &error);
     es_ini_set(&text, "sweep", "decay_s", "4.25", true);
     ES_OWNED(es_rig) *changed = es_rig_parse(text, "input", &error);
-    require(!changed || changed->sweep.decay_s == 4.25, &(es_error){"the key was not set"});
+    require(!changed || changed->sweep.decay_s == 4.25,
+            &(es_error){.message = "the key was not set"});
 }
 
 TARGET(fuzz_microphone)
@@ -84,8 +85,8 @@ TARGET(fuzz_microphone)
 
 static void process(const char *session)
 {
-    ES_OWNED(es_result) *result =
-        es_process(session, &(es_options){ES_METHOD_CUT, .keep_samples = 10}, &error);
+    ES_OWNED(es_result) *result = es_process_with(
+        session, &(es_estimate_settings){ES_METHOD_CUT, .keep_samples = 10}, &error);
     free(result ? es_result_json(result) : NULL);
 }
 
@@ -131,7 +132,9 @@ TARGET(fuzz_model)
            ES_MIN(es_less(size, sizeof place), file_size - at));
     put_model(file, file_size);
     ES_OWNED(es_model) *model = es_model_read("input", &error);
-    es_result_free(model ? es_process("session-1", &(es_options){.model = model}, &error) : NULL);
+    es_result_free(
+        model ? es_process_with("session-1", &(es_estimate_settings){.model = model}, &error)
+              : NULL);
 }
 
 TARGET(fuzz_population)
@@ -218,7 +221,7 @@ TARGET(fuzz_study)
     ES_AUTO char *old = es_file_read(path, 1 << 20, &old_size, &error);
     put_file(path, bytes, size);
     json_decref(
-        es_publish(inputs, 1, "study-1.ini", "database-1", size % 2, &(es_operator){0}, &error));
+        es_publish(inputs, 1, "study-1.ini", "database-1", size % 2, &(es_callbacks){0}, &error));
     if (old)
         put_file(path, old, old_size);
 }
@@ -240,5 +243,5 @@ TARGET(fuzz_spectra)
     ES_OWNED(es_set) *set =
         es_set_from_spectra(&(es_spectra){1, bins, hz, values, values + 2 * bins}, &error);
     require(!set || isfinite(es_energy(set->samples, ES_EARS * set->length)),
-            &(es_error){"a response is not finite"});
+            &(es_error){.message = "a response is not finite"});
 }

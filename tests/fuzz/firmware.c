@@ -37,7 +37,7 @@ int16_t board_serial_read(void)
 void board_serial_write(char byte)
 {
     require(byte == '\r' || byte == '\n' || (byte >= ' ' && byte <= '~'),
-            &(es_error){"a reply is not plain text"});
+            &(es_error){.message = "a reply is not plain text"});
 }
 
 void board_step_timer(bool running)
@@ -107,5 +107,5 @@ void fuzz_firmware(const char *bytes, size_t size)
     for (setting which = 0; which < SETTING_COUNT; which++)
         require(settings_get(which) >= setting_rules[which].lowest &&
                     settings_get(which) <= setting_rules[which].highest,
-                &(es_error){"a setting left its limits"});
+                &(es_error){.message = "a setting left its limits"});
 }

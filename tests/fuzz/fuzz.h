@@ -3,6 +3,8 @@
 #define TESTS_FUZZ_H
 
 #include "formats/file.h"
+#include "process/import.h"
+#include "rig/operator.h"
 #include "tests/support/scratch.h"
 
 /* `bytes` also lie in the file "input", and are followed by a NUL. */

@@ -4,7 +4,8 @@
 void put_file(const char *path, const void *bytes, size_t size)
 {
     FILE *file = fopen(path, "wbe");
-    require(file && fwrite(bytes, 1, size, file) == size, &(es_error){"cannot write the input"});
+    require(file && fwrite(bytes, 1, size, file) == size,
+            &(es_error){.message = "cannot write the input"});
     fclose(file);
 }
 
@@ -38,10 +39,11 @@ static fuzz_target *choose(const char *name)
     size_t i = 0;
     while (i + 1 < ES_COUNT(targets) && name && strcmp(name, targets[i].name) != 0)
         i++;
-    require(name && !strcmp(name, targets[i].name), &(es_error){"TARGET must name a parser"});
+    require(name && !strcmp(name, targets[i].name),
+            &(es_error){.message = "TARGET must name a parser"});
     scratch_enter();
     require(shell("cp -r \"$SOURCE\"/tests/formats/samples/* .").status == 0,
-            &(es_error){"cannot copy the samples"});
+            &(es_error){.message = "cannot copy the samples"});
     return targets[i].run;
 }
 

@@ -12,16 +12,16 @@ void fuzz_routing(const char *bytes, size_t size)
     es_error error;
     (void)size;
     require(!es_routing_check(bytes, true, &error) || es_routing_check(bytes, false, &error),
-            &(es_error){"more is asked of capture than of playback"});
+            &(es_error){.message = "more is asked of capture than of playback"});
 }
 
 /* Each line is one message, which is taken as an order and as a run's description. */
 void fuzz_beacon(const char *bytes, size_t size)
 {
-    static const es_operator nobody;
+    static const es_callbacks nobody;
     int ends[2];
     require(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) == 0,
-            &(es_error){"no sockets"});
+            &(es_error){.message = "no sockets"});
     es_watched_run *run = es_watched_run_new((es_run_setup){"measuring", "s", true, &nobody, NULL});
     for (size_t at = 0, length = 0; at < size; at += length + 1) {
         bool closed = false;

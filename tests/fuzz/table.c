@@ -63,7 +63,7 @@ void fuzz_host(const char *bytes, size_t size)
                             .port = "fuzzed",
                             .grbl_axis = (int)(size % 3),
                             .grbl_units_per_deg = 1}};
-    const es_operator nobody = {0};
+    const es_callbacks nobody = {0};
     rest = bytes + (*bytes != '\0');
     ES_OWNED(es_table) *table = es_table_open(&rig, &nobody, &error);
     if (!table)
@@ -81,5 +81,5 @@ void fuzz_et250(const char *bytes, size_t size)
     es_et250_answer answer = es_et250_read((const uint8_t *)bytes, size);
     require(answer.kind != ES_ET250_READING ||
                 (answer.tenths >= 0 && answer.tenths < ES_ET250_TURN),
-            &(es_error){"an angle beyond one turn"});
+            &(es_error){.message = "an angle beyond one turn"});
 }

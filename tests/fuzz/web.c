@@ -26,7 +26,7 @@ static void start_servers(void)
 {
     static es_listener listeners[] = {{.lock = PTHREAD_MUTEX_INITIALIZER},
                                       {.lock = PTHREAD_MUTEX_INITIALIZER}};
-    static const es_operator nobody;
+    static const es_callbacks nobody;
     es_error error;
     listeners[0].tuning = es_tuning_open("tuning-1", &(es_tuning_options){0}, &error);
     listeners[1].listening = es_listening_open("listening-1", &(es_listening_options){0}, &error);
@@ -65,7 +65,7 @@ void fuzz_web(const char *bytes, size_t size)
     long linked = TEMP_FAILURE_RETRY(connect(link, (struct sockaddr *)&address, sizeof address));
     if (linked != 0 && errno != EISCONN) {
         perror("connect");
-        require(false, &(es_error){"the server has gone"});
+        require(false, &(es_error){.message = "the server has gone"});
     }
     send(link, head, strlen(head), MSG_NOSIGNAL | MSG_MORE);
     send(link, body + 1, (size_t)(bytes + size - body - 1), MSG_NOSIGNAL);

@@ -20,7 +20,7 @@ TEST(fill_between_takes_fits_better_than_the_takes_fit_each_other)
         ring->directions[i].azimuth_deg += 5;
     assert_int_equal(filled.directions, 36);
     assert_between(filled.all.sd_db, 0,
-                   0.8 * compare_sets(ring, truth, (es_compare_options){0}).all.sd_db);
+                   0.8 * compare_sets(ring, truth, (es_compare_settings){0}).all.sd_db);
     assert_between(filled.all.sdr_db, 20, 100);
     assert_between(filled.itd_error_us, 0, 5);
 }

@@ -29,7 +29,7 @@ TEST(the_demo_measures_kemar_and_others_can_read_the_result)
         if (!sphere->predicted[i])
             measured[count++] = i;
     ES_OWNED(es_set) *rings = es_set_pick(sphere, measured, count);
-    assert_near(compare_sets(rings, truth, (es_compare_options){.align = true}).all.sd_db,
+    assert_near(compare_sets(rings, truth, (es_compare_settings){.align = true}).all.sd_db,
                 number(score, "sd_db"), 0.01);
     assert_between(es_set_gap_deg(sphere, (es_direction){33, 75, 1}), 0, 8);
     assert_between(es_set_gap_deg(sphere, (es_direction){200, -65, 1}), 0, 8);
@@ -56,17 +56,17 @@ TEST(the_manuals_example_compiles_against_the_installed_library)
         "lib=$(dirname $PWD/root/usr/lib/*/pkgconfig) && "
         "cc -std=c11 -Wall -Wextra -Werror example.c -o example $(PKG_CONFIG_SYSROOT_DIR=$PWD/root "
         "PKG_CONFIG_PATH=$lib/pkgconfig pkg-config --cflags --libs earshot) && "
-        "readelf -d example | grep -F '[libearshot.so.0]' && LD_LIBRARY_PATH=$lib ./example "
+        "readelf -d example | grep -F '[libearshot.so.1]' && LD_LIBRARY_PATH=$lib ./example "
         "\"$SOURCE/tests/formats/samples/session-1\" out.sofa");
-    const char *released = source_path("tests/formats/samples/results-0.1.0/processed.sofa");
-    assert_between(compare_files("out.sofa", released).all.sdr_db, 25, 300);
+    const char *stored = source_path("tests/formats/samples/session-1.sofa");
+    assert_between(compare_files("out.sofa", stored).all.sdr_db, 25, 300);
 }
 
-/* symbols.txt only ever grows. */
+/* symbols.txt loses a line only with a new soname. */
 TEST(the_library_shows_its_public_symbols_and_no_others)
 {
     unpack();
-    succeeds("nm -D --defined-only --format=just-symbols root/usr/lib/*/libearshot.so.0 | LC_ALL=C "
+    succeeds("nm -D --defined-only --format=just-symbols root/usr/lib/*/libearshot.so.1 | LC_ALL=C "
              "sort | diff - \"$SOURCE/tests/install/symbols.txt\" >&2");
 }
 

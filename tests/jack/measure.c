@@ -76,7 +76,8 @@ static jack_client_t *open_lab(void)
     lab.acoustics = es_acoustics_new(&lab.room, head, RATE_HZ);
     lab.convolver = es_convolver_new();
     jack_client_t *client = jack_client_open("lab", JackNoStartServer, NULL);
-    require(client && jack_get_buffer_size(client) == ES_BLOCK, &(es_error){"jackd did not start"});
+    require(client && jack_get_buffer_size(client) == ES_BLOCK,
+            &(es_error){.message = "jackd did not start"});
     for (size_t i = 0; i < OUTPUTS; i++)
         lab.outputs[i] = jack_port_register(client, (char[]){(char)('1' + i), '\0'},
                                             JACK_DEFAULT_AUDIO_TYPE, JackPortIsInput, 0);

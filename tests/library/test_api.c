@@ -9,8 +9,6 @@
 #include "session/store.h"
 #include "tests/support/check.h"
 
-ES_DESTRUCTOR(es_estimate_settings, es_estimate_settings_free)
-ES_DESTRUCTOR(es_import_settings, es_import_settings_free)
 ES_DESTRUCTOR(es_compare_settings, es_compare_settings_free)
 ES_DESTRUCTOR(es_measure_settings, es_measure_settings_free)
 ES_DESTRUCTOR(es_callbacks, es_callbacks_free)
@@ -89,7 +87,7 @@ TEST(a_comparison_follows_its_settings)
         assert_true(es_compare_with(late, truth, settings, &score, &error));
         assert_near(
             score.all.sdr_db,
-            compare_sets(late, truth, (es_compare_options){500, 8000, true, align}).all.sdr_db, 0);
+            compare_sets(late, truth, (es_compare_settings){500, 8000, true, align}).all.sdr_db, 0);
     }
 }
 
@@ -175,7 +173,7 @@ TEST(an_interruption_is_not_a_full_disk)
 TEST(each_trouble_with_a_file_has_its_code)
 {
     copy_samples();
-    assert_int_equal(es_error_code(&(es_error){""}), ES_ERROR_NONE);
+    assert_int_equal(es_error_code(&(es_error){.message = ""}), ES_ERROR_NONE);
     assert_fails(es_sofa_read("none.sofa", &error), ES_ERROR_NOT_FOUND);
     assert_fails(es_sofa_read("takes.csv", &error), ES_ERROR_INPUT);
     assert_fails(es_process_with("none", NULL, &error), ES_ERROR_NOT_FOUND);

@@ -22,7 +22,7 @@ static void refused(const char *folder, es_tuning_options options, const char *w
 static bool move(es_tuning *tuning, size_t angle, double first, double second, double third)
 {
     ES_OWNED(json_t) *sliders = json_pack("[fff]", first, second, third);
-    return es_tuning_set(tuning, angle, sliders, &(es_error){""});
+    return es_tuning_set(tuning, angle, sliders, &(es_error){.message = ""});
 }
 
 TEST(a_tuning_is_resumed_only_with_its_own_start_and_model)
@@ -72,8 +72,8 @@ static steps steps_of(const es_set *set)
     ES_OWNED(es_set) *next = es_set_slice(set, 0, set->length);
     memcpy(next->samples, es_set_response(set, 1, ES_LEFT),
            (es_set_rows(set) - ES_EARS) * set->length * sizeof(double));
-    ES_OWNED(es_pairing) *pairing =
-        es_pairing_new(next, set, &(es_compare_options){.no_fit = true}, &(es_error){""});
+    ES_OWNED(es_pairing) *pairing = es_pairing_new(
+        next, set, &(es_compare_settings){.no_fit = true}, &(es_error){.message = ""});
     steps found = {0};
     for (size_t row = 0; row < es_set_rows(set) - ES_EARS; row++) {
         double sd_db = es_pairing_score(pairing, row, 200, 16000).sd_db;
@@ -110,7 +110,7 @@ TEST(the_tuning_goes_into_the_own_set_as_it_was_heard_and_without_seams)
     assert_near(tuned->rate_hz, 48000, 0);
     assert_between(compare_files("s/tuned.sofa", "s/start.sofa").all.sd_db, 2, 10);
     assert_between(compare_files("s/tuned.sofa", "s/own-tuned.sofa").all.sd_db, 0, 0.5);
-    assert_between(compare_sets(tuned, own, (es_compare_options){0}).itd_error_us, 0, 10);
+    assert_between(compare_sets(tuned, own, (es_compare_settings){0}).itd_error_us, 0, 10);
     size_t side = es_set_nearest(own, (es_direction){70, 0, 1});
     assert_memory_equal(es_set_response(tuned, side, ES_LEFT), es_set_response(own, side, ES_LEFT),
                         ES_EARS * own->length * sizeof(double));

@@ -59,11 +59,11 @@ TEST(the_seams_are_smooth_in_level_and_delay_at_any_gain_and_polarity)
         succeeds("earshot fill ring.sofa --grid beside.sofa -o full.sofa");
         ES_OWNED(es_set) *full = load_set("full.sofa");
         full->count = ring->count;
-        es_comparison seam = compare_sets(full, ring, (es_compare_options){.no_fit = true});
+        es_comparison seam = compare_sets(full, ring, (es_compare_settings){.no_fit = true});
         assert_between(seam.all.sd_db, 0.01, 0.8);
         assert_between(seam.itd_error_us, 0, 10);
         assert_between(
-            compare_sets(full, ring, (es_compare_options){300, 1500, .no_fit = true}).all.sdr_db,
+            compare_sets(full, ring, (es_compare_settings){300, 1500, .no_fit = true}).all.sdr_db,
             12, 100);
     }
 }

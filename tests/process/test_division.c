@@ -34,7 +34,7 @@ static es_divided_set *divide(const rendering *setup)
 static double assert_is_the_head(const rendering *setup, const es_set *set)
 {
     ES_OWNED(es_set) *truth = es_sound_field_truth(setup->field);
-    es_comparison score = compare_sets(set, truth, (es_compare_options){0});
+    es_comparison score = compare_sets(set, truth, (es_compare_settings){0});
     assert_between(score.all.sdr_db, 45, 150);
     assert_between(score.itd_error_us, 0, 0.5);
     return score.gain_db;
@@ -147,7 +147,7 @@ TEST(the_band_ends_where_it_is_asked_to)
     ES_OWNED(es_fft) *fft = es_fft_new(4096);
     es_curve *levels[2];
     for (int narrow = 0; narrow < 2; narrow++) {
-        ES_OWNED(es_result) *result = process((es_options){.high_hz = narrow ? 6000 : 0});
+        ES_OWNED(es_result) *result = process((es_estimate_settings){.high_hz = narrow ? 6000 : 0});
         levels[narrow] = es_curve_of(fft, result->set->samples, result->set->length, 48000, 0.3);
     }
     assert_near(es_curve_at(levels[1], 3000) - es_curve_at(levels[0], 3000), 0, 0.2);
@@ -161,7 +161,7 @@ static bool warns_of_the_bass(const char *sweep, double noise_db)
     write_text("noisy.ini", "[room]\nnoise_db = %g\n", noise_db);
     ES_OWNED(rendering) *setup = rendering_new("noisy.ini", sweep);
     store_takes(setup, ES_TAKE_EARS, 60, -60, 60);
-    ES_OWNED(es_result) *result = process((es_options){0});
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
     ES_AUTO char *warnings = es_json_dump(result->warnings);
     return strstr(warnings, "weak in the bass") != NULL;
 }

@@ -60,7 +60,7 @@ TEST(a_hundred_subjects_get_their_variants_and_the_odd_ones_are_named)
     assert_near(number(result, "written"), 300, 0);
     ES_AUTO char *outliers = es_json_join(member(result, "outliers"), " ");
     assert_string_equal(outliers, "p7 p20 p55 p98");
-    ES_OWNED(es_csv) *table = es_csv_read("db/subjects.csv", "subject", &(es_error){""});
+    ES_OWNED(es_csv) *table = es_csv_read("db/subjects.csv", "subject", &(es_error){.message = ""});
     assert_int_equal(es_csv_rows(table), 100);
     for (size_t i = 0; i < ES_COUNT(reasons); i++)
         assert_contains(

@@ -98,12 +98,17 @@ TEST(init_writes_a_rig_that_reads_and_replaces_nothing)
 
 #define TWENTY_OPENS "sh -c 'for i in $(seq 20); do earshot table status || exit; done'"
 
+TEST(outdated_firmware_is_refused_with_what_to_do)
+{
+    write_rig("");
+    fails(1, "make flash",
+          "earshot-rig --firmware \"$SOURCE/tests/firmware/outdated.elf\" -- earshot table home");
+}
+
 TEST(the_firmware_opens_every_time_behind_either_boot_loader)
 {
-    static const char *const boards[] = {
-        "./optiboot.hex", "old-nano", "old-nano --fault no-reset",
-        "old-nano --fault garbled-bytes --fault dropped-bytes",
-        "old-nano --firmware \"$SOURCE/tests/firmware/release-0.1.0.elf\""};
+    static const char *const boards[] = {"./optiboot.hex", "old-nano", "old-nano --fault no-reset",
+                                         "old-nano --fault garbled-bytes --fault dropped-bytes"};
     ES_AUTO char *optiboot = es_path_beside_program("optiboot.hex");
     succeeds("cp '%s' .", optiboot);
     write_rig("");

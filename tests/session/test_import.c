@@ -33,7 +33,7 @@ static void assert_head(double least_db)
 {
     ES_OWNED(es_set) *set = load_set("s.sofa");
     ES_OWNED(es_set) *truth = load_set("truth.sofa");
-    es_comparison score = compare_sets(set, truth, (es_compare_options){0});
+    es_comparison score = compare_sets(set, truth, (es_compare_settings){0});
     assert_between(score.all.sdr_db, least_db, 100);
     assert_between(score.itd_error_us, 0, 3);
 }
@@ -65,7 +65,7 @@ TEST(silence_of_any_length_may_come_first)
     succeeds(IMPORT "--reference t/reference.wav" PROCESS);
     ES_OWNED(es_set) *set = load_set("s.sofa");
     ES_OWNED(es_set) *truth = load_set("truth.sofa");
-    assert_between(compare_sets(set, truth, (es_compare_options){.align = true}).all.sdr_db, 30,
+    assert_between(compare_sets(set, truth, (es_compare_settings){.align = true}).all.sdr_db, 30,
                    100);
 }
 
@@ -84,7 +84,7 @@ TEST(takes_are_realigned_for_a_loose_time_base_but_not_for_faint_beginnings)
     ES_OWNED(es_set) *truth = studio_session(&setup, "steady");
     assert_lacks(succeeds("earshot process steady -o s.sofa --no-report").err, "no time base");
     ES_OWNED(es_set) *steady = load_set("s.sofa");
-    assert_between(compare_sets(steady, truth, (es_compare_options){0}).all.sdr_db, 28, 100);
+    assert_between(compare_sets(steady, truth, (es_compare_settings){0}).all.sdr_db, 28, 100);
     setup.head = plain;
     setup.jitter_s = 0.8e-3;
     es_set_free(studio_session(&setup, "loose"));

@@ -27,7 +27,7 @@ static es_comparison score(void)
     succeeds("earshot process s -o s.sofa --no-report");
     ES_OWNED(es_set) *set = load_set("s.sofa");
     ES_OWNED(es_set) *head = load_set("head.sofa");
-    return compare_sets(set, head, (es_compare_options){.align = true});
+    return compare_sets(set, head, (es_compare_settings){.align = true});
 }
 
 TEST(a_level_turn_reads_alike_however_its_poses_are_written)

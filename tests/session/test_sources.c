@@ -33,7 +33,7 @@ static void assert_as_plain(const char *command, bool align, double least_db)
     ES_OWNED(json_t) *result = answers("%s", command);
     ES_OWNED(es_set) *set = load_set("s.sofa");
     ES_OWNED(es_set) *plain = load_set("plain.sofa");
-    es_comparison score = compare_sets(set, plain, (es_compare_options){.align = align});
+    es_comparison score = compare_sets(set, plain, (es_compare_settings){.align = align});
     assert_int_equal(json_array_size(member(result, "suspects")), 0);
     assert_int_equal(score.directions, COUNT);
     assert_between(score.all.sdr_db, least_db, 150);

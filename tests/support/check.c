@@ -107,11 +107,11 @@ void save_set(const es_set *set, const char *path)
     require(es_sofa_write(set, path, &error), &error);
 }
 
-es_comparison compare_sets(const es_set *set, const es_set *truth, es_compare_options options)
+es_comparison compare_sets(const es_set *set, const es_set *truth, es_compare_settings options)
 {
     es_error error;
     es_comparison comparison;
-    require(es_compare(set, truth, &options, &comparison, &error), &error);
+    require(es_compare_with(set, truth, &options, &comparison, &error), &error);
     return comparison;
 }
 
@@ -119,21 +119,21 @@ es_comparison compare_files(const char *path, const char *truth)
 {
     ES_OWNED(es_set) *ours = load_set(path);
     ES_OWNED(es_set) *theirs = load_set(truth);
-    return compare_sets(ours, theirs, (es_compare_options){0});
+    return compare_sets(ours, theirs, (es_compare_settings){0});
 }
 
-es_result *estimate(const es_set *set, es_options options)
+es_result *estimate(const es_set *set, es_estimate_settings options)
 {
     es_error error;
-    es_result *result = es_estimate(set, &options, &error);
+    es_result *result = es_estimate_with(set, &options, &error);
     require(result, &error);
     return result;
 }
 
-es_result *process(es_options options)
+es_result *process(es_estimate_settings options)
 {
     es_error error;
-    es_result *result = es_process("s", &options, &error);
+    es_result *result = es_process_with("s", &options, &error);
     require(result, &error);
     return result;
 }
@@ -173,7 +173,7 @@ void write_rig(const char *changes)
             json_object_set_new(keys, key, json_string(value));
     }
     FILE *file = fopen("rig.ini", "we");
-    require(file, &(es_error){"cannot write rig.ini"});
+    require(file, &(es_error){.message = "cannot write rig.ini"});
     for (void *at = json_object_iter(keys); at; at = json_object_iter_next(keys, at)) {
         const char *key = json_object_iter_key(at);
         int length = (int)strcspn(key, ".");

@@ -11,8 +11,9 @@
 
 #include "core/kemar.h"
 #include "core/random.h"
-#include "earshot/compare.h"
+#include "estimate/settings.h"
 #include "formats/file.h"
+#include "hrtf/compare.h"
 #include "tests/support/scratch.h"
 #include "tests/support/studio.h"
 
@@ -69,12 +70,12 @@ void fade_tails(es_set *head);
  * hide small faults. */
 es_set *short_head(void);
 void save_set(const es_set *set, const char *path);
-es_comparison compare_sets(const es_set *set, const es_set *truth, es_compare_options options);
+es_comparison compare_sets(const es_set *set, const es_set *truth, es_compare_settings options);
 es_comparison compare_files(const char *path, const char *truth);
 
 /* These end the program if they fail. The second works on the session "s". */
-es_result *estimate(const es_set *set, es_options options);
-es_result *process(es_options options);
+es_result *estimate(const es_set *set, es_estimate_settings options);
+es_result *process(es_estimate_settings options);
 
 /* Process the session "s", and score it against truth.sofa. */
 es_comparison score_session(void);

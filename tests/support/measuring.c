@@ -47,7 +47,7 @@ int sweep_of_take(size_t index)
 
 es_comparison against_ideal(void)
 {
-    const es_options window = {ES_METHOD_CUT, .keep_s = 2.5e-3};
+    const es_estimate_settings window = {ES_METHOD_CUT, .keep_s = 2.5e-3};
     es_error error;
     succeeds("earshot process s -o s.sofa --no-report");
     assert_between(compare_files("s.sofa", "head.sofa").all.sdr_db, KEMAR_SDR_DB, 100);
@@ -58,13 +58,13 @@ es_comparison against_ideal(void)
         setup.step_deg = 15;
         setup.sweep_s = 0.4;
         es_set_free(studio_session(&setup, "ideal"));
-        ES_OWNED(es_result) *ideal = es_process("ideal", &window, &error);
+        ES_OWNED(es_result) *ideal = es_process_with("ideal", &window, &error);
         require(ideal, &error);
         save_set(es_result_set(ideal), "ideal.sofa");
     }
     ES_OWNED(es_set) *ideal = load_set("ideal.sofa");
     ES_OWNED(es_result) *result = process(window);
-    return compare_sets(es_result_set(result), ideal, (es_compare_options){0});
+    return compare_sets(es_result_set(result), ideal, (es_compare_settings){0});
 }
 
 int free_port(void)

@@ -35,7 +35,7 @@ void scratch_enter(void)
     ES_AUTO char *path = es_format("%s:%s", programs, getenv("PATH"));
     require(getcwd(source, sizeof source) && es_file_exists("config/virtual.ini") &&
                 mkdtemp(folder) && chdir(folder) == 0,
-            &(es_error){"run this from the top of the source tree"});
+            &(es_error){.message = "run this from the top of the source tree"});
     owner = getpid();
     atexit(leave);
     setenv("PATH", path, 1);
@@ -75,7 +75,7 @@ outcome shell(const char *format, ...)
     int status = 0;
     require(posix_spawnp(&child, words[0], NULL, NULL, words, environ) == 0 &&
                 waitpid(child, &status, 0) == child,
-            &(es_error){"cannot run a shell"});
+            &(es_error){.message = "cannot run a shell"});
     return (outcome){WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
                      collect(".out", &out), collect(".err", &err)};
 }
@@ -83,7 +83,7 @@ outcome shell(const char *format, ...)
 void write_text(const char *path, const char *format, ...)
 {
     FILE *file = fopen(path, "we");
-    require(file, &(es_error){"cannot write a test's input"});
+    require(file, &(es_error){.message = "cannot write a test's input"});
     va_list arguments;
     va_start(arguments, format);
     vfprintf(file, format, arguments);

@@ -338,7 +338,7 @@ SPOILER(code_lossily)
         shell("ffmpeg -v error -y -i whole.wav -c:a %s -b:a %.0fk coded.%s && ffmpeg -v error "
               "-y -i coded.%s -c:a pcm_f32le whole.wav",
               codec[0], between(256, 32, size), codec[1], codec[1]);
-    require(run.status == 0, &(es_error){"ffmpeg cannot code the takes"});
+    require(run.status == 0, &(es_error){.message = "ffmpeg cannot code the takes"});
     ES_OWNED(es_sound) *back = load(".", "whole.wav");
     amplify(back, 1 / gain);
     for (size_t i = 0; i < ES_EARS * all->count; i++)
@@ -481,5 +481,5 @@ const spoiler *spoiler_named(const char *name)
     for (size_t i = 0; i < spoiler_count; i++)
         if (!strcmp(spoilers[i].name, name))
             return &spoilers[i];
-    give_up(&(es_error){"there is no such fault"});
+    give_up(&(es_error){.message = "there is no such fault"});
 }

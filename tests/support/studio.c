@@ -129,13 +129,13 @@ es_set *studio_session(const studio *setup, const char *session)
 {
     es_error error;
     es_set *truth = studio_record(setup, "takes");
-    es_import_options options = {.sweep = "takes/sweep.wav",
-                                 .takes = "takes/takes.csv",
-                                 .references = {setup->loudspeakers > 1 || setup->no_reference
-                                                    ? NULL
-                                                    : "takes/reference.wav"}};
+    es_import_settings options = {.sweep = "takes/sweep.wav",
+                                  .takes = "takes/takes.csv",
+                                  .references = {setup->loudspeakers > 1 || setup->no_reference
+                                                     ? NULL
+                                                     : "takes/reference.wav"}};
     es_folder_remove(session);
-    require(es_import(session, &options, &(es_operator){0}, &error), &error);
+    require(es_import_with(session, &options, &(es_callbacks){0}, &error), &error);
     return truth;
 }
 

@@ -2,8 +2,9 @@
 #ifndef TESTS_STUDIO_H
 #define TESTS_STUDIO_H
 
-#include "earshot/session.h"
 #include "formats/wav.h"
+#include "process/import.h"
+#include "rig/operator.h"
 #include "virtual/acoustics.h"
 
 enum { MOST_IN_STUDIO = 12 };

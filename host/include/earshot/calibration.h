@@ -1,4 +1,4 @@
-/* Calibrate the room, the reference, headphones, or against a dummy head. Since 0.2.0. */
+/* Calibrate the room, the reference, headphones, or against a dummy head. */
 #ifndef EARSHOT_CALIBRATION_H
 #define EARSHOT_CALIBRATION_H
 
@@ -46,7 +46,8 @@ bool es_calibration_set_dummy_head(es_calibration_settings *settings, const char
 
 /* Gives the calibration as JSON text, with its "warnings", which the caller frees; and unless
  * `path` is NULL writes it there. `callbacks` may be NULL, but a live run needs `ask` or a command
- * in rig.ini. Fails if the settings are incomplete, and otherwise as es_measure and es_import do.
+ * in rig.ini. Fails if the settings are incomplete, and otherwise as es_measure_with and
+ * es_import_with do.
  */
 char *es_calibrate_with(const es_calibration_settings *settings, const char *path,
                         const es_callbacks *callbacks, es_error *error);

@@ -4,16 +4,6 @@
 
 #include "earshot/set.h"
 
-/* Zero the structure for the defaults, then set what you need. */
-typedef struct {
-    double low_hz;  /* 200 Hz */
-    double high_hz; /* 16 kHz, or 7/16 of the lower rate if that is less */
-    /* Leave out the one gain and one phase curve that are otherwise fitted for the whole set. */
-    bool no_fit;
-    /* Also fit one delay for each direction, for a subject who moved toward the loudspeaker. */
-    bool align;
-} es_compare_options;
-
 /* Means over responses. Those that are silent in either set are left out. */
 typedef struct {
     double sdr_db; /* 10 log10(energy of the truth / energy of the error) */
@@ -32,23 +22,22 @@ typedef struct {
     double high_hz;
 } es_comparison;
 
-/* Score `set` against `truth`; rates, lengths and grids may differ. Fails if they share no
- * direction or the band is empty. */
-bool es_compare(const es_set *set, const es_set *truth, const es_compare_options *options,
-                es_comparison *comparison, es_error *error);
-
-/* What es_compare_options holds, with the same defaults. Setters fail with ES_ERROR_INPUT. */
+/* Setters fail with ES_ERROR_INPUT. */
 typedef struct es_compare_settings es_compare_settings;
 es_compare_settings *es_compare_settings_new(void);
 void es_compare_settings_free(es_compare_settings *settings);
 
-/* The band must start above zero, and end higher still. */
+/* From 200 Hz to 16 kHz, or to 7/16 of the lower rate, if not set. The band must start above zero,
+ * and end higher still. */
 bool es_compare_set_band(es_compare_settings *settings, double low_hz, double high_hz,
                          es_error *error);
+/* Whether one gain and one phase curve are first fitted for the whole set; they are if not set. */
 void es_compare_set_fit(es_compare_settings *settings, bool fit);
+/* Also fit one delay for each direction. */
 void es_compare_set_align(es_compare_settings *settings, bool align);
 
-/* As es_compare; `settings` may be NULL. */
+/* Score `set` against `truth`; rates, lengths and grids may differ, and `settings` may be NULL.
+ * Fails if they share no direction or the band is empty. */
 bool es_compare_with(const es_set *set, const es_set *truth, const es_compare_settings *settings,
                      es_comparison *comparison, es_error *error);
 

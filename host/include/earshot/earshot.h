@@ -3,10 +3,8 @@
  * Calls on different objects may run at the same time, and so may calls that only read one. The
  * library takes its own netCDF calls in turn; it cannot do that for those that a program makes.
  *
- * The structures that a caller allocates never change. Each kind of options also comes as an object
- * with setters, for the functions that end in _with, and new options are added only there. A setter
- * copies what it is given unless it says otherwise, and one that fails changes nothing. Each
- * function that frees accepts NULL. */
+ * Settings are objects with setters, so that they can grow. A setter copies what it is given unless
+ * it says otherwise, and one that fails changes nothing. Each function that frees accepts NULL. */
 #ifndef EARSHOT_H
 #define EARSHOT_H
 

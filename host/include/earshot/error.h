@@ -2,13 +2,6 @@
 #ifndef EARSHOT_ERROR_H
 #define EARSHOT_ERROR_H
 
-/* A function that can fail takes one of these last, returns false or NULL on failure, and leaves a
- * message for the user here: the file, the place, the cause and what to do. The library never
- * prints. Inputs are bounded, so it treats a failed allocation as fatal. */
-typedef struct {
-    char message[1024];
-} es_error;
-
 /* What kind of failure it was. The numbers never change, and later releases may add more. */
 typedef enum {
     ES_ERROR_NONE = 0,         /* of a zeroed es_error that no call has failed with */
@@ -26,8 +19,15 @@ typedef enum {
     ES_ERROR_TAKE = 11   /* a take kept failing its checks */
 } es_code;
 
-/* The code of the last failure that was left in `error`. A copy of the whole structure has it too.
- */
+/* A function that can fail takes one of these last, returns false or NULL on failure, and leaves a
+ * message for the user here: the file, the place, the cause and what to do. The library never
+ * prints. Inputs are bounded, so it treats a failed allocation as fatal. */
+typedef struct {
+    char message[1024];
+    es_code code;
+} es_error;
+
+/* The code of the last failure that was left in `error`. */
 es_code es_error_code(const es_error *error);
 
 #endif

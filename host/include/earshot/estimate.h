@@ -10,28 +10,52 @@ typedef enum {
     ES_METHOD_CUT   /* silence after the clean samples */
 } es_method;
 
-/* Zero the structure for the defaults, then set what you need; or see es_estimate_settings. */
-typedef struct {
-    es_method method;
-    /* Trust this much from each onset on and ignore the rest: in samples or, if that is zero, in
-     * seconds. If both are zero, the first echo is found for each ear and direction. */
-    size_t keep_samples;
-    double keep_s;
-    const es_model *model; /* NULL for the shipped one */
-    /* The band of the division by the reference; 100 Hz to 18 kHz by default. */
-    double low_hz;
-    double high_hz;
-    /* For es_process: a file from `earshot calibrate against` to use in place of the session's own,
-     * or "none". */
-    const char *correction;
-} es_options;
+/* Setters fail with ES_ERROR_INPUT. */
+typedef struct es_estimate_settings es_estimate_settings;
+es_estimate_settings *es_estimate_settings_new(void);
+void es_estimate_settings_free(es_estimate_settings *settings);
+
+bool es_estimate_set_method(es_estimate_settings *settings, es_method method, es_error *error);
+/* Trust this much from each onset on, and ignore the rest. Each of the two replaces the other. With
+ * zero, the first echo is found for each ear and direction; the most is 100 ms. */
+void es_estimate_set_keep_samples(es_estimate_settings *settings, size_t samples);
+bool es_estimate_set_keep_s(es_estimate_settings *settings, double seconds, es_error *error);
+/* The model is not copied, and must live as long as the settings are used. */
+void es_estimate_set_model(es_estimate_settings *settings, const es_model *model);
+/* What the suspects of es_estimate_with call the set, such as its file. */
+void es_estimate_set_name(es_estimate_settings *settings, const char *name);
+/* Told of each step as it begins: its number from 1, how many there can be, and what is done. */
+void es_estimate_set_progress(es_estimate_settings *settings,
+                              void (*begun)(void *user, int step, int steps, const char *doing),
+                              void *user);
+
+/* The rest are for es_process_with. */
+
+/* A further session of the same person, at the same rate. Where two have one direction, the later
+ * is used. */
+void es_estimate_add_session(es_estimate_settings *settings, const char *session);
+/* Of the division by the reference, which is from 100 Hz to 18 kHz if not set. It starts from 20 to
+ * 300 Hz, and ends at 3 kHz or more. */
+bool es_estimate_set_band(es_estimate_settings *settings, double low_hz, double high_hz,
+                          es_error *error);
+/* A file from `earshot calibrate against` to use in place of the session's own, or "none". */
+void es_estimate_set_correction(es_estimate_settings *settings, const char *path);
+/* Give responses at exactly these steps of azimuth, from 0.25 to 360 degrees; or at exactly the
+ * directions of a set, which is not copied. Each of the two replaces the other. */
+bool es_estimate_set_step(es_estimate_settings *settings, double step_deg, es_error *error);
+void es_estimate_set_grid(es_estimate_settings *settings, const es_set *grid);
+/* The result is for es_result_fill, so it also keeps the measured directions that the grid lacks.
+ */
+void es_estimate_set_fill(es_estimate_settings *settings, bool fill);
 
 typedef struct es_result es_result;
 
 /* Keeps the directions, their order, the rate, the level and the delays, but for what the checks
- * mend. A direction that they cannot is interpolated from the others. Fails if the set is silent
- * or more than 100 ms are to be kept. Free with es_result_free, which accepts NULL. */
-es_result *es_estimate(const es_set *set, const es_options *options, es_error *error);
+ * mend. A direction that they cannot is interpolated from the others. `settings` may be NULL. Fails
+ * if the set is silent, more than 100 ms are to be kept, or a setting is for a session. Free with
+ * es_result_free, which accepts NULL. */
+es_result *es_estimate_with(const es_set *set, const es_estimate_settings *options,
+                            es_error *error);
 void es_result_free(es_result *result);
 
 /* The responses, owned by the result. */
@@ -42,7 +66,7 @@ const es_set *es_result_set(const es_result *result);
 char *es_result_json(const es_result *result);
 
 /* "good", "fair" or "poor", as docs/commands.md defines them. The suspects are in the JSON, and
- * each is among the warnings too. es_sofa_write stores all of it with the set. Since 0.2.0. */
+ * each is among the warnings too. es_sofa_write stores all of it with the set. */
 const char *es_result_verdict(const es_result *result);
 
 /* The early echoes that were found, the earliest first. For an index past the last, the figures are
@@ -52,7 +76,7 @@ double es_result_echo_delay_s(const es_result *result, size_t echo);  /* after t
 double es_result_echo_level_db(const es_result *result, size_t echo); /* re the direct sound */
 /* Counter-clockwise from the loudspeaker; NAN if unknown. */
 double es_result_echo_azimuth_deg(const es_result *result, size_t echo);
-/* Above the horizon, as the head sees it; NAN if unknown. Since 0.2.0. */
+/* Above the horizon, as the head sees it; NAN if unknown. */
 double es_result_echo_elevation_deg(const es_result *result, size_t echo);
 /* The elevation of the loudspeaker whose echo it is; the middle one of its labels. */
 double es_result_echo_loudspeaker_deg(const es_result *result, size_t echo);
@@ -71,26 +95,5 @@ size_t es_result_kept_samples(const es_result *result, size_t index, int ear);
 /* Sentences that the user should see. The result owns them; NULL past the last. */
 size_t es_result_warning_count(const es_result *result);
 const char *es_result_warning(const es_result *result, size_t warning);
-
-/* What es_options holds, with the same defaults. Setters fail with ES_ERROR_INPUT. */
-typedef struct es_estimate_settings es_estimate_settings;
-es_estimate_settings *es_estimate_settings_new(void);
-void es_estimate_settings_free(es_estimate_settings *settings);
-
-bool es_estimate_set_method(es_estimate_settings *settings, es_method method, es_error *error);
-/* Each of these two replaces the other. Zero finds the first echo; the most is 100 ms. */
-void es_estimate_set_keep_samples(es_estimate_settings *settings, size_t samples);
-bool es_estimate_set_keep_s(es_estimate_settings *settings, double seconds, es_error *error);
-/* The model is not copied, and must live as long as the settings are used. */
-void es_estimate_set_model(es_estimate_settings *settings, const es_model *model);
-/* These two are for es_process_with. The band starts from 20 to 300 Hz, and ends at 3 kHz or more.
- */
-bool es_estimate_set_band(es_estimate_settings *settings, double low_hz, double high_hz,
-                          es_error *error);
-void es_estimate_set_correction(es_estimate_settings *settings, const char *path);
-
-/* As es_estimate; `settings` may be NULL. Also fails if they hold a band or a correction. */
-es_result *es_estimate_with(const es_set *set, const es_estimate_settings *settings,
-                            es_error *error);
 
 #endif

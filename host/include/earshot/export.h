@@ -1,15 +1,19 @@
-/* Complete a set, and write it in the form that a renderer wants. Since 0.2.0. */
+/* Complete a set, and write it in the form that a renderer wants. */
 #ifndef EARSHOT_EXPORT_H
 #define EARSHOT_EXPORT_H
 
+#include "earshot/estimate.h"
 #include "earshot/operator.h"
-#include "earshot/set.h"
 
 /* A new set with the directions of `grid`, or if that is NULL of the whole sphere, and then any
  * measured ones that it lacks. Measured responses stay as they are; see es_set_is_predicted.
  * `population` is a file from `earshot train --population`, or NULL for the shipped one. Fails if
  * that cannot be read, or the set is mirrored, partly silent or longer than 50 ms. */
 es_set *es_set_fill(const es_set *set, const es_set *grid, const char *population, es_error *error);
+
+/* The same to a result, with the shipped population and the step or the grid of its `settings`,
+ * which may be NULL. Its figures and warnings are then of the whole. */
+bool es_result_fill(es_result *result, const es_estimate_settings *settings, es_error *error);
 
 /* With nothing set, the responses are written as they are. */
 typedef struct es_export_settings es_export_settings;

@@ -30,8 +30,13 @@ double es_set_rate(const es_set *set);
 es_direction *es_set_direction(const es_set *set, size_t index);
 double *es_set_response(const es_set *set, size_t index, int ear);
 
-/* Whether a direction was filled in or interpolated, and not measured. Since 0.2.0. */
+/* Whether a direction was filled in or interpolated, and not measured. */
 bool es_set_is_predicted(const es_set *set, size_t index);
+
+/* "good", "fair" or "poor", as the set was graded when it was made; NULL if earshot has not graded
+ * it. The reason is a sentence or two, which the caller frees. */
+const char *es_set_verdict(const es_set *set);
+char *es_set_grade_reason(const es_set *set);
 
 /* A global SOFA attribute, or "" if there is none. The setter copies both strings. es_sofa_write
  * stores every attribute but those that docs/formats.md lists as its own. */

@@ -2,10 +2,9 @@
 #ifndef EARSHOT_VERSION_H
 #define EARSHOT_VERSION_H
 
-#define ES_VERSION "0.2.0"
-#define ES_VERSION_NUMBER                                                                          \
-    200 /* 10000 times the first part, 100 times the second, and the third                         \
-         */
+#define ES_VERSION "0.3.0"
+/* 10000 times the first part, 100 times the second, and the third. */
+#define ES_VERSION_NUMBER 300
 
 /* The same two of the library that is loaded, which may be a later one. The text is static. */
 const char *es_version(void);

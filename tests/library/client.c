@@ -57,7 +57,7 @@ static bool retake(void *user, double *azimuth_deg)
 int main(int count, char **arguments)
 {
     tally seen = {.mode = count > 1 ? arguments[1] : ""};
-    es_error error = {""};
+    es_error error = {.message = ""};
     es_measure_settings *settings = es_measure_settings_new("rig.ini");
     es_measure_set_subject(settings, "Ada");
     if (!strcmp(seen.mode, "retake")) {
