@@ -3,9 +3,9 @@
 
 #include <stdio.h>
 
+#include "align/standstill.h"
 #include "dsp/vector.h"
 #include "process/excerpts.h"
-#include "process/standstill.h"
 
 #define COVERED '#'
 #define MISSING '.'

@@ -8,7 +8,7 @@
 #include "acquire/swivel.h"
 #include "acquire/turn.h"
 #include "formats/file.h"
-#include "process/readings.h"
+#include "observe/readings.h"
 #include "rig/advice.h"
 #include "rig/pace.h"
 #include "session/damage.h"

@@ -3,7 +3,7 @@
 
 #include "dsp/vector.h"
 #include "estimate/reference.h"
-#include "process/reference.h"
+#include "observe/reference.h"
 
 #define FROM_S (-1e-3)
 #define UNTIL_S 12e-3

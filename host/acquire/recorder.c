@@ -4,7 +4,7 @@
 #include "acquire/heights.h"
 #include "acquire/mixer_watch.h"
 #include "dsp/vector.h"
-#include "process/readings.h"
+#include "observe/readings.h"
 #include "rig/mixer.h"
 
 #define LEAD_S 0.1 /* of silence at the start of each take; it counts toward the settling */

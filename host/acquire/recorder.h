@@ -2,8 +2,8 @@
 #ifndef ES_ACQUIRE_RECORDER_H
 #define ES_ACQUIRE_RECORDER_H
 
-#include "process/checks.h"
-#include "process/recording.h"
+#include "observe/recording.h"
+#include "process/live.h"
 #include "rig/audio.h"
 #include "rig/console.h"
 #include "rig/table.h"

@@ -1,7 +1,7 @@
 /* Record the head-absent references on the rig. */
 #include "acquire/references.h"
 
-#include "process/reference.h"
+#include "observe/reference.h"
 
 /* To tell two clocks apart, and to make up for a turn's short sweep. */
 enum { MORE_REPEATS = 3 };

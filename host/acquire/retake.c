@@ -4,7 +4,7 @@
 #include "acquire/level.h"
 #include "acquire/mixer_watch.h"
 #include "dsp/vector.h"
-#include "process/bass_noise.h"
+#include "observe/bass_noise.h"
 #include "rig/advice.h"
 
 #define CLIP_STEP_DB 4.0

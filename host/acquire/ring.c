@@ -4,7 +4,7 @@
 #include "acquire/references.h"
 #include "core/direction.h"
 #include "dsp/sweep.h"
-#include "process/reference.h"
+#include "observe/reference.h"
 #include "process/time_base.h"
 
 /* Frames from one loudspeaker's sweep to the next. */

@@ -2,8 +2,8 @@
 #include "acquire/turn.h"
 
 #include "acquire/pass.h"
+#include "align/standstill.h"
 #include "core/direction.h"
-#include "process/standstill.h"
 #include "rig/pace.h"
 #include "session/damage.h"
 

@@ -5,7 +5,7 @@
 #include "estimate/settings.h"
 #include "formats/calibration.h"
 #include "hrtf/compare.h"
-#include "process/recording.h"
+#include "observe/recording.h"
 #include "rig/console.h"
 
 #define ES_ROOM_LISTENING_S 2.0 /* after a sweep, for the room's decay */

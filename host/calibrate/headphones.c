@@ -2,7 +2,7 @@
 #include "formats/headphones.h"
 #include "calibrate/calibrate.h"
 #include "dsp/vector.h"
-#include "process/import.h"
+#include "import/import.h"
 
 #define RESPONSE_S 0.05
 #define LOW_HZ 50.0

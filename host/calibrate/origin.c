@@ -1,8 +1,8 @@
 /* Read one of the recordings that a calibration is made from. */
 #include "calibrate/calibrate.h"
 #include "dsp/vector.h"
-#include "process/readings.h"
-#include "process/sweep_finder.h"
+#include "import/sweep_finder.h"
+#include "observe/readings.h"
 #include "rig/operator.h"
 
 #define TOGETHER_S 2e-3

@@ -1,11 +1,11 @@
 /* calibrate reference: the loudspeakers and microphones, for a day's sessions. */
-#include "process/reference.h"
+#include "observe/reference.h"
 #include "calibrate/calibrate.h"
 #include "dsp/loudness.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
 #include "formats/microphone.h"
-#include "process/import.h"
+#include "import/import.h"
 
 #define PURE_SHARE 0.95
 

@@ -6,8 +6,8 @@
 #include "dsp/vector.h"
 #include "estimate/advice.h"
 #include "estimate/reference.h"
-#include "process/import.h"
-#include "process/reference.h"
+#include "import/import.h"
+#include "observe/reference.h"
 
 #define LATEST_ECHO_S 0.012
 #define LONGEST_NOISE_S 0.3

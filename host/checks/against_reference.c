@@ -49,12 +49,12 @@ static void estimate_gain(const es_group *ring)
     if (ring->has_bass)
         es_group_read(
             ring, ES_REFERENCE_GAIN_DB,
-            (es_reading){high_db + low_share * tilt_db, es_clamp(fabs(tilt_db) - 0.8, 0.2, 1.9)});
+            (es_uncertain){high_db + low_share * tilt_db, es_clamp(fabs(tilt_db) - 0.8, 0.2, 1.9)});
     /* So faint a take may have its bass under the noise. */
     for (size_t i = 0; i < ring->count; i++) {
         const es_features *own = &ring->members[i]->features;
         double under_db = es_bass_third_db(reference, 2) - es_bass_third_db(own, 2);
-        ring->members[i]->readings[ES_UNDER_REFERENCE_DB] =
+        ring->members[i]->quantities[ES_UNDER_REFERENCE_DB] =
             es_exactly(isnan(under_db) ? es_middle_db(reference) - es_middle_db(own) : under_db);
     }
 }
@@ -132,7 +132,7 @@ static void estimate_dryness(const es_group *ring)
                              fmax(share_db, -70)));
 }
 
-void es_estimate_reference(const es_group *ring)
+void es_survey_reference(const es_group *ring)
 {
     if (!ring->reference)
         return;
@@ -145,17 +145,17 @@ void es_estimate_reference(const es_group *ring)
 
 static double reference_gain_db(const es_observed *one)
 {
-    return one->readings[ES_REFERENCE_GAIN_DB].value;
+    return one->quantities[ES_REFERENCE_GAIN_DB].value;
 }
 
 static double reference_gain_doubt_db(const es_observed *one)
 {
-    return one->readings[ES_REFERENCE_GAIN_DB].deviation;
+    return one->quantities[ES_REFERENCE_GAIN_DB].deviation;
 }
 
 static double reference_room_db(const es_observed *one)
 {
-    return one->readings[ES_REFERENCE_ROOM_DB].value;
+    return one->quantities[ES_REFERENCE_ROOM_DB].value;
 }
 
 /* What the head itself makes uncertain is the same for all placements. So they are corrected alike
@@ -164,14 +164,14 @@ static double reference_room_db(const es_observed *one)
  * does not. */
 void es_pool_reference_gains(const es_group *all)
 {
-    es_reading usual = {es_group_median(all, reference_gain_db, NULL).value,
-                        es_group_median(all, reference_gain_doubt_db, NULL).value};
+    es_uncertain usual = {es_group_median(all, reference_gain_db, NULL).value,
+                          es_group_median(all, reference_gain_doubt_db, NULL).value};
     bool stays = !es_stands_out(usual, all->survey->one_sitting ? SURELY_CHANGED_DB : 1);
     double stays_db = stays ? usual.value : 0;
     double usual_room_db = es_group_median(all, reference_room_db, NULL).value;
     es_group_read(all, ES_BASS_OFF_DB, stays ? usual : ES_UNKNOWN);
     for (size_t i = 0; i < all->count; i++) {
-        es_reading *own = &all->members[i]->readings[ES_REFERENCE_GAIN_DB];
+        es_uncertain *own = &all->members[i]->quantities[ES_REFERENCE_GAIN_DB];
         bool apart = fabs(own->value - usual.value) >= SAME_GAIN_DB + usual.deviation &&
                      !(fabs(reference_room_db(all->members[i]) - usual_room_db) < SAME_GAIN_DB / 2);
         if (!isnan(usual.value) &&

@@ -108,10 +108,10 @@ static void estimate_polarity(const es_group *ring)
             inverted[ear] = match < (throughout && ear != left_is_wrong ? -OPPOSED : OPPOSED);
         }
         if (throughout || one->features.waves_opposed == (reference_sign(ring) > 0))
-            one->readings[ES_INVERTED_EAR] = es_exactly(inverted[ES_LEFT] - inverted[ES_RIGHT]);
+            one->quantities[ES_INVERTED_EAR] = es_exactly(inverted[ES_LEFT] - inverted[ES_RIGHT]);
         else if (inverted[ES_LEFT] != inverted[ES_RIGHT])
-            one->readings[ES_ODD_BASS] = es_exactly(1);
-        one->readings[ES_INVERTED_EARS] =
+            one->quantities[ES_ODD_BASS] = es_exactly(1);
+        one->quantities[ES_INVERTED_EARS] =
             es_exactly(inverted[ES_LEFT] && inverted[ES_RIGHT] && ring->level);
     }
 }
@@ -125,7 +125,7 @@ static void estimate_sameness(const es_group *ring)
             symmetric &= fabs(ring->members[i]->features.ear_likeness) > 0.9;
     for (size_t i = 0; i < ring->count; i++) {
         es_observed *one = ring->members[i];
-        one->readings[ES_SAME_CHANNELS] =
+        one->quantities[ES_SAME_CHANNELS] =
             es_exactly(fabs(one->features.ear_likeness) > SAME &&
                        (!symmetric || fabs(es_laterality(one->from)) > ASIDE));
     }
@@ -147,11 +147,11 @@ static void estimate_band(const es_group *ring)
         es_observed *one = ring->members[i];
         if (all_narrow || (top_hz(one) < NARROWER * fmin(usual_hz, SCORED_TOP_HZ) &&
                            one->features.top_fall_db > CLIFF_DB))
-            one->readings[ES_BAND_END_KHZ] = es_exactly(fmin(top_hz(one), shared_hz) / 1e3);
+            one->quantities[ES_BAND_END_KHZ] = es_exactly(fmin(top_hz(one), shared_hz) / 1e3);
     }
 }
 
-void es_estimate_channels(const es_group *ring)
+void es_survey_channels(const es_group *ring)
 {
     estimate_sameness(ring);
     estimate_polarity(ring);
@@ -159,7 +159,7 @@ void es_estimate_channels(const es_group *ring)
 }
 
 /* A leak puts a copy of the near ear's first sound into the far ear, the same in every take. */
-void es_estimate_leak(const es_group *all)
+void es_survey_leak(const es_group *all)
 {
     ES_AUTO double *leaks = es_doubles(all->count);
     ES_AUTO double *fits = es_doubles(all->count);
@@ -174,7 +174,7 @@ void es_estimate_leak(const es_group *all)
             leaks[count] = own->leak;
             fits[count++] = own->leak_fit;
         }
-        es_reading leak = es_median(leaks, count);
+        es_uncertain leak = es_median(leaks, count);
         if (es_median(fits, count).value > COPY_FIT && es_stands_out(leak, 0))
             largest = fmax(largest, fabs(leak.value));
     }

@@ -85,12 +85,13 @@ static double right_colour_db(const es_observed *one)
 }
 
 /* A change of gain moves both alike. Where they disagree, only what they share is one. */
-static es_reading combine(es_reading bass, es_reading room)
+static es_uncertain combine(es_uncertain bass, es_uncertain room)
 {
     if (isnan(bass.value) || isnan(room.value))
         return isnan(bass.value) ? room : bass;
     double share = pow(room.deviation, 2) / (pow(bass.deviation, 2) + pow(room.deviation, 2));
-    es_reading both = {share * bass.value + (1 - share) * room.value, bass.deviation * sqrt(share)};
+    es_uncertain both = {share * bass.value + (1 - share) * room.value,
+                         bass.deviation * sqrt(share)};
     if (fabs(bass.value - room.value) > 3 * hypot(bass.deviation, room.deviation))
         both.value = bass.value * room.value < 0           ? 0
                      : fabs(bass.value) < fabs(room.value) ? bass.value
@@ -99,7 +100,7 @@ static es_reading combine(es_reading bass, es_reading room)
 }
 
 /* Where the takes that agree with the reference have a value, if there are such. */
-static es_reading anchor_of(const es_group *ring, double (*value)(const es_observed *one))
+static es_uncertain anchor_of(const es_group *ring, double (*value)(const es_observed *one))
 {
     ES_AUTO double *values = es_doubles(ring->count);
     double reference_db = ring->reference ? es_bass_third_db(&ring->reference->features, 2) : NAN;
@@ -108,7 +109,7 @@ static es_reading anchor_of(const es_group *ring, double (*value)(const es_obser
                             NEAR_REFERENCE_DB
                         ? value(ring->members[i])
                         : NAN;
-    return (es_reading){es_median(values, ring->count).value, NEAR_REFERENCE_DB};
+    return (es_uncertain){es_median(values, ring->count).value, NEAR_REFERENCE_DB};
 }
 
 /* The priors of the reverberation are those of a diffuse field. */
@@ -128,18 +129,18 @@ typedef struct {
 
 /* The witnesses are the bass, the reverberation and the middle of the band. The last varies with
  * direction, so it is asked only if one of the others is missing, and can only deny a change. */
-static es_reading *testify(const es_group *ring, const witness witnesses[3], bool anchored)
+static es_uncertain *testify(const es_group *ring, const witness witnesses[3], bool anchored)
 {
-    es_reading *residuals[3];
+    es_uncertain *residuals[3];
     for (size_t i = 0; i < 3; i++)
         residuals[i] =
             es_group_residuals(ring, witnesses[i].value, &witnesses[i].prior,
                                anchored ? anchor_of(ring, witnesses[i].value) : ES_UNKNOWN);
-    ES_AUTO es_reading *room = residuals[1];
-    ES_AUTO es_reading *middle = residuals[2];
+    ES_AUTO es_uncertain *room = residuals[1];
+    ES_AUTO es_uncertain *middle = residuals[2];
     for (size_t i = 0; i < ring->count; i++) {
-        es_reading bass = ring->has_bass ? residuals[0][i] : ES_UNKNOWN;
-        es_reading both = combine(bass, room[i]);
+        es_uncertain bass = ring->has_bass ? residuals[0][i] : ES_UNKNOWN;
+        es_uncertain both = combine(bass, room[i]);
         bool denied = fabs(both.value - middle[i].value) >
                       fmax(fabs(middle[i].value), 1.5 * middle[i].deviation);
         if (isnan(room[i].value) && ring->count < FEWEST_FOR_SPREAD)
@@ -158,13 +159,13 @@ static void estimate_levels(const es_group *ring)
     const witness of_balance[] = {{bass_balance_db, bass_balance_prior},
                                   {room_balance_db, widened(&room_balance_prior, ring)},
                                   {middle_balance_db, middle_balance_prior}};
-    ES_AUTO es_reading *gains = testify(ring, of_gain, true);
-    ES_AUTO es_reading *balances = testify(ring, of_balance, false);
+    ES_AUTO es_uncertain *gains = testify(ring, of_gain, true);
+    ES_AUTO es_uncertain *balances = testify(ring, of_balance, false);
     for (size_t i = 0; i < ring->count; i++) {
-        es_reading *readings = ring->members[i]->readings;
-        readings[ES_GAIN_DB] = readings[ES_QUIETER_DB] = gains[i];
-        readings[ES_BALANCE_DB] = balances[i];
-        readings[ES_QUIETER_DB].value =
+        es_uncertain *quantities = ring->members[i]->quantities;
+        quantities[ES_GAIN_DB] = quantities[ES_QUIETER_DB] = gains[i];
+        quantities[ES_BALANCE_DB] = balances[i];
+        quantities[ES_QUIETER_DB].value =
             -gains[i].value - fmax(0, fabs(balances[i].value) / 2 - 0.5);
     }
 }
@@ -202,26 +203,26 @@ static void estimate_colours(const es_group *ring)
     const es_features *reference = ring->reference ? &ring->reference->features : NULL;
     double own_db = reference ? colour_db(reference, ES_RIGHT) - colour_db(reference, ES_LEFT) : 0;
     es_ring_prior prior = widened(&colour_prior, ring);
-    ES_AUTO es_reading *left = es_group_residuals(ring, left_colour_db, &prior, ES_UNKNOWN);
-    ES_AUTO es_reading *right = es_group_residuals(ring, right_colour_db, &prior, ES_UNKNOWN);
+    ES_AUTO es_uncertain *left = es_group_residuals(ring, left_colour_db, &prior, ES_UNKNOWN);
+    ES_AUTO es_uncertain *right = es_group_residuals(ring, right_colour_db, &prior, ES_UNKNOWN);
     ES_AUTO double *duller_db = es_doubles(ring->count);
     for (size_t i = 0; i < ring->count; i++)
         duller_db[i] = right_colour_db(ring->members[i]) - left_colour_db(ring->members[i]) -
                        (isnan(own_db) ? 0 : own_db);
-    es_reading usual = {es_median(duller_db, ring->count).value,
-                        DULLER_DB * (1 + (ring->unevenness - 1) * one_sidedness(ring))};
+    es_uncertain usual = {es_median(duller_db, ring->count).value,
+                          DULLER_DB * (1 + (ring->unevenness - 1) * one_sidedness(ring))};
     bool majority_is_off = es_stands_out(usual, 0);
     for (size_t i = 0; i < ring->count; i++) {
         bool is_left = !(fabs(right[i].value) > fabs(left[i].value));
-        es_reading change = is_left ? left[i] : right[i];
+        es_uncertain change = is_left ? left[i] : right[i];
         bool with_majority = majority_is_off && duller_db[i] / usual.value > 0.5;
         change.value = majority_is_off && !with_majority ? 0 : change.value;
         change.value = copysign(change.value, is_left ? 1 : -1);
-        ring->members[i]->readings[ES_COLOUR_DB] = change;
+        ring->members[i]->quantities[ES_COLOUR_DB] = change;
         double deviation = is_dull_at_once(ring->members[i], duller_db[i]) ? DULLER_DB
                            : with_majority                                 ? usual.deviation
                                            : DULLER_DB * ring->unevenness;
-        ring->members[i]->readings[ES_DULL_EAR_DB] = (es_reading){duller_db[i], deviation};
+        ring->members[i]->quantities[ES_DULL_EAR_DB] = (es_uncertain){duller_db[i], deviation};
     }
 }
 
@@ -269,8 +270,8 @@ static void estimate_spread(const es_group *ring)
     double shared = ring->has_bass ? covariance(ring, bass_db, room_db) : NAN;
     double spread_db = isnan(shared) ? sqrt(fmax(0, covariance(ring, level_db, middle_db))) / 3
                                      : sqrt(fmax(0, shared));
-    es_reading usual_bass = es_group_median(ring, deep_bass_db, NULL);
-    es_reading usual_room = es_group_median(ring, room_db, NULL);
+    es_uncertain usual_bass = es_group_median(ring, deep_bass_db, NULL);
+    es_uncertain usual_room = es_group_median(ring, room_db, NULL);
     for (size_t i = 0; i < ring->count; i++) {
         const double levels_db[] = {
             ring->has_bass ? deep_bass_db(ring->members[i]) - usual_bass.value : NAN,
@@ -278,11 +279,11 @@ static void estimate_spread(const es_group *ring)
         double both_db = ring->members[i]->level_db = es_median(levels_db, 2).value;
         double least_db = fmin(1.2 * fmin(fabs(levels_db[0]), fabs(levels_db[1])), fabs(both_db));
         if (ring->count >= FEWEST_FOR_SPREAD && levels_db[0] * levels_db[1] > 0)
-            ring->members[i]->readings[ES_LEVEL_DB] = (es_reading){
+            ring->members[i]->quantities[ES_LEVEL_DB] = (es_uncertain){
                 copysign(least_db, both_db), LEVEL_DB * ring->roughness * ring->unevenness};
     }
     es_group_read(ring, ES_GAIN_SPREAD_DB,
-                  (es_reading){spread_db, SPREAD_DB * ring->roughness * sqrt(ring->unevenness)});
+                  (es_uncertain){spread_db, SPREAD_DB * ring->roughness * sqrt(ring->unevenness)});
     if (covariance(ring, peak_db, peak_db) < pow(EQUAL_DB, 2) ||
         covariance(ring, rms_db, rms_db) < pow(EQUAL_DB / 2, 2))
         es_group_read(ring, ES_NORMALISED_DB,
@@ -312,14 +313,14 @@ static double room_colour_db(const es_observed *one)
 }
 
 /* By how many per cent of a rise in the direct sound the reverberation falls. */
-static es_reading compression(const es_group *ring, double (*direct_db)(const es_observed *one),
-                              double (*reverberant_db)(const es_observed *one))
+static es_uncertain compression(const es_group *ring, double (*direct_db)(const es_observed *one),
+                                double (*reverberant_db)(const es_observed *one))
 {
     double direct = covariance(ring, direct_db, direct_db);
     double slope = covariance(ring, direct_db, reverberant_db) / direct;
     double rest = covariance(ring, reverberant_db, reverberant_db) / direct;
     double deviation = sqrt(fmax(0, rest - slope * slope) / (double)es_less(ring->count, 2));
-    return (es_reading){
+    return (es_uncertain){
         -100 * slope / (1 - fmin(slope, 0)),
         hypot(100 * deviation / (1 - fmin(slope, 0)), COMPRESSION_PERCENT * ring->unevenness)};
 }
@@ -328,8 +329,8 @@ static es_reading compression(const es_group *ring, double (*direct_db)(const es
  * down, or both ears together, and the reverberation with it. */
 static void estimate_compression(const es_group *ring)
 {
-    es_reading apart = compression(ring, direct_balance_db, high_room_balance_db);
-    es_reading together = compression(ring, louder_direct_db, room_colour_db);
+    es_uncertain apart = compression(ring, direct_balance_db, high_room_balance_db);
+    es_uncertain together = compression(ring, louder_direct_db, room_colour_db);
     bool each_normalised = ring->count > 2;
     for (size_t i = 0; i < ring->count; i++)
         each_normalised &= ring->members[i]->recorded.peak_gap_db < 0.02;
@@ -340,7 +341,7 @@ static void estimate_compression(const es_group *ring)
 }
 
 /* The mean over both sides of the head, so that a ring which is not whole does not tip it. */
-static es_reading mean_of_sides(const es_group *ring, double (*value)(const es_observed *one))
+static es_uncertain mean_of_sides(const es_group *ring, double (*value)(const es_observed *one))
 {
     ES_AUTO double *means = es_doubles(ring->count);
     size_t stride = 1 + ring->count / 100;
@@ -362,13 +363,13 @@ static es_reading mean_of_sides(const es_group *ring, double (*value)(const es_o
 /* What the microphones differ by in the reference too cancels. */
 static void estimate_imbalance(const es_group *ring)
 {
-    es_reading imbalance = mean_of_sides(ring, bass_balance_db);
+    es_uncertain imbalance = mean_of_sides(ring, bass_balance_db);
     const double *own_db = ring->reference ? ring->reference->features.bass_db : (double[2]){0};
     double microphones_db = own_db[ES_LEFT] - own_db[ES_RIGHT];
     /* If the set is mirrored, they may also show that its channels were exchanged. */
     if (fabs(microphones_db) > 0.5 &&
         fabs(imbalance.value + microphones_db) < fabs(microphones_db) / 2 &&
-        ring->members[0]->readings[ES_REVERSED_SET].value > 0)
+        ring->members[0]->quantities[ES_REVERSED_SET].value > 0)
         es_group_read(ring, ES_REVERSED_SET, es_exactly(-1));
     /* A gain shows in the middle of the band and in the reverberation too. A near wall's echo tips
      * the bass alone, alike in all directions. */
@@ -384,7 +385,7 @@ static void estimate_imbalance(const es_group *ring)
     es_group_read(ring, ES_IMBALANCE_DB, imbalance);
 }
 
-void es_estimate_gains(const es_group *ring)
+void es_survey_gains(const es_group *ring)
 {
     estimate_levels(ring);
     estimate_colours(ring);

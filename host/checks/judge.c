@@ -21,8 +21,8 @@ typedef struct {
 static es_action action_for(const es_rule *rule, const es_observed *one)
 {
     bool harmful =
-        rule->remedy == ES_DROP_IT ||
-        (rule->remedy == ES_WEIGH_IT && rule->harm(one->readings[rule->quantity]) > HARMFUL_SHARE);
+        rule->remedy == ES_DROP_IT || (rule->remedy == ES_WEIGH_IT &&
+                                       rule->harm(one->quantities[rule->quantity]) > HARMFUL_SHARE);
     return rule->remedy == ES_MEND_IT || rule->remedy == ES_NOTE_IT ? ES_MENDED
            : harmful && !one->vouched                               ? ES_LEFT_OUT
                                                                     : ES_KEPT;
@@ -30,7 +30,7 @@ static es_action action_for(const es_rule *rule, const es_observed *one)
 
 static void act(const es_rule *rule, es_observed *one, es_action action)
 {
-    es_reading reading = one->readings[rule->quantity];
+    es_uncertain reading = one->quantities[rule->quantity];
     one->left_out = action == ES_LEFT_OUT;
     one->error_share += rule->harm ? rule->harm(reading) : 0;
     if (rule->mend)
@@ -38,7 +38,7 @@ static void act(const es_rule *rule, es_observed *one, es_action action)
 }
 
 /* "FILE (PLACE): cause. What was done. Advice." */
-static json_t *describe(const es_survey *survey, const es_rule *rule, es_reading reading,
+static json_t *describe(const es_survey *survey, const es_rule *rule, es_uncertain reading,
                         es_suspect suspect, const char *place)
 {
     static const char *const done[][3] = {
@@ -109,7 +109,7 @@ static void judge_takes(const es_survey *survey, const failures *found, const es
                                               one->from.elevation_deg)
                                   : es_format("azimuth %g", one->from.azimuth_deg);
         es_suspect suspect = {.from = &one->from, .file = one->file, .action = action};
-        record(rule, describe(survey, rule, one->readings[rule->quantity], suspect, place),
+        record(rule, describe(survey, rule, one->quantities[rule->quantity], suspect, place),
                findings);
         act(rule, one, action);
     }
@@ -120,8 +120,8 @@ static const es_observed *worst_of(const failures *found)
 {
     const es_observed *worst = found->members[0];
     for (size_t i = 1; i < found->count; i++) {
-        double own = found->members[i]->readings[found->rule->quantity].value;
-        double most = worst->readings[found->rule->quantity].value;
+        double own = found->members[i]->quantities[found->rule->quantity].value;
+        double most = worst->quantities[found->rule->quantity].value;
         if (found->rule->either_way ? fabs(own) > fabs(most) : own > most)
             worst = found->members[i];
     }
@@ -132,7 +132,7 @@ static void judge_together(es_survey *survey, const failures *found, const es_fi
 {
     const es_rule *rule = found->rule;
     const es_observed *worst = worst_of(found);
-    es_reading reading = worst->readings[rule->quantity];
+    es_uncertain reading = worst->quantities[rule->quantity];
     es_surveyed_reference *reference = &survey->references[worst->placement];
     bool of_reference = rule->scope == ES_OF_REFERENCE;
     es_action action = action_for(rule, worst) == ES_MENDED ? ES_MENDED : ES_KEPT;
@@ -244,7 +244,7 @@ es_finding es_observed_finding(const es_observed *one, unsigned waived)
         if (!(rule->when & ES_LIVE) || (waived >> rule->verdict & 1) || !es_rule_fails(rule, one) ||
             (warns && finding.warning_of))
             continue;
-        ES_AUTO char *cause = es_rule_words(rule->cause, one->readings[rule->quantity]);
+        ES_AUTO char *cause = es_rule_words(rule->cause, one->quantities[rule->quantity]);
         finding = (es_finding){rule->verdict, "", warns ? rule->check : NULL};
         snprintf(finding.text, sizeof finding.text, "%s", cause);
         if (!warns)

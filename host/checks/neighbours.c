@@ -26,19 +26,19 @@ typedef struct {
     /* Each ear's levels in dB, less the gain; then the interaural spectrum's real and imaginary
      * parts. The second row is the same with the ears exchanged. */
     double values[2][SIZE];
-    double weights[SIZE]; /* at this place on the ring */
-    double misfit;        /* to what the neighbours foretell, squared */
-    double exchanged;     /* the same with the ears exchanged */
-    bool reversed;        /* by its ITD; the rows of `values` have then changed places */
-    double spacing;       /* of those neighbours, over the usual: their geometric mean */
-    es_reading slide_deg; /* along the line from one neighbour to the other */
-    double step;          /* between those neighbours, squared */
+    double weights[SIZE];   /* at this place on the ring */
+    double misfit;          /* to what the neighbours foretell, squared */
+    double exchanged;       /* the same with the ears exchanged */
+    bool reversed;          /* by its ITD; the rows of `values` have then changed places */
+    double spacing;         /* of those neighbours, over the usual: their geometric mean */
+    es_uncertain slide_deg; /* along the line from one neighbour to the other */
+    double step;            /* between those neighbours, squared */
 } spectrum;
 
 static spectrum spectrum_of(es_observed *one)
 {
     spectrum out = {one, es_wrap_360(one->from.azimuth_deg), .misfit = NAN,
-                    .reversed = one->readings[ES_REVERSED_TAKE].value > 0};
+                    .reversed = one->quantities[ES_REVERSED_TAKE].value > 0};
     double mean_db = es_middle_db(&one->features);
     for (size_t exchanged = 0; exchanged < 2; exchanged++) {
         double *values = out.values[exchanged != out.reversed];
@@ -133,7 +133,7 @@ static double misfit_at(const spectrum *ring, size_t count, size_t index, bool e
 
 /* A take from a little further round lies further along the line between its neighbours. The ring's
  * own bends are across that line, so this sees far less than the misfit does. */
-static es_reading slide_at(const spectrum *ring, size_t count, size_t index)
+static es_uncertain slide_at(const spectrum *ring, size_t count, size_t index)
 {
     const spectrum *own = &ring[index];
     const spectrum *from = &ring[(index + count - 1) % count];
@@ -150,7 +150,7 @@ static es_reading slide_at(const spectrum *ring, size_t count, size_t index)
         !are_comparable(own, to))
         return ES_UNKNOWN;
     double scale = cos(es_radians(own->observed->from.elevation_deg));
-    return (es_reading){
+    return (es_uncertain){
         scale * (gap_deg * along / length - es_wrap_360(own->azimuth_deg - from->azimuth_deg)),
         scale * gap_deg / sqrt(length)};
 }
@@ -228,7 +228,7 @@ static bool could_be_its_mirror(const spectrum *ring, size_t count, size_t index
 static bool place(const spectrum *ring, size_t count, size_t index, double usual)
 {
     const spectrum *own = &ring[index];
-    es_reading *readings = own->observed->readings;
+    es_uncertain *quantities = own->observed->quantities;
     double misfit = sqrt(own->misfit / (usual * own->spacing + 0.02 * own->step));
     double turn_deg = 0;
     double elsewhere =
@@ -241,13 +241,13 @@ static bool place(const spectrum *ring, size_t count, size_t index, double usual
                        own->exchanged < fmin(1.5 * elsewhere + usual, ODD * usual * own->spacing);
     bool misplaced = !by_spectrum && misfit > ODD && BETTER * elsewhere < own->misfit;
     if (misplaced || by_spectrum)
-        readings[ES_EXCHANGED] = es_exactly(by_spectrum);
-    readings[ES_EXCHANGE_GAINS] = es_exactly(was_exchanged(own) || own->observed->side_is_sure
-                                                 ? NAN
-                                                 : (own->misfit - own->exchanged) / usual);
-    readings[ES_MISPLACED_DEG] = es_exactly(misplaced ? turn_deg : 0);
-    readings[ES_MISFIT] = es_exactly(misfit);
-    readings[ES_SLIDE_DEG] = own->slide_deg;
+        quantities[ES_EXCHANGED] = es_exactly(by_spectrum);
+    quantities[ES_EXCHANGE_GAINS] = es_exactly(was_exchanged(own) || own->observed->side_is_sure
+                                                   ? NAN
+                                                   : (own->misfit - own->exchanged) / usual);
+    quantities[ES_MISPLACED_DEG] = es_exactly(misplaced ? turn_deg : 0);
+    quantities[ES_MISFIT] = es_exactly(misfit);
+    quantities[ES_SLIDE_DEG] = own->slide_deg;
     return by_spectrum || misplaced;
 }
 
@@ -299,9 +299,9 @@ static bool find_exchanged_rows(spectrum *ring, size_t count, double usual, size
 
 static void mark_misplaced(const spectrum *one, double azimuth_deg)
 {
-    one->observed->readings[ES_MISPLACED_DEG] =
+    one->observed->quantities[ES_MISPLACED_DEG] =
         es_exactly(es_wrap_180(azimuth_deg - one->azimuth_deg));
-    one->observed->readings[ES_EXCHANGED] = es_exactly(0);
+    one->observed->quantities[ES_EXCHANGED] = es_exactly(0);
 }
 
 /* A take that is out of place spoils what is foretold of its neighbours, so the worst goes first.
@@ -325,7 +325,7 @@ static void estimate_places(spectrum *ring, size_t count, bool listed)
         for (size_t i = 0, before = count; i < 2 && worst[i] < before; i++)
             memmove(ring + worst[i], ring + worst[i] + 1, (--count - worst[i]) * sizeof *ring);
         for (size_t i = 0; i < count; i++)
-            ring[i].observed->readings[ES_EXCHANGED] = es_exactly(ring[i].reversed);
+            ring[i].observed->quantities[ES_EXCHANGED] = es_exactly(ring[i].reversed);
     }
 }
 
@@ -346,7 +346,7 @@ static bool fits_better(const es_observed *one, const es_observed *other)
     const double margins[] = {5, 0.7};
     for (size_t i = 0; i < ES_COUNT(telling); i++) {
         double lead =
-            fabs(other->readings[telling[i]].value) - fabs(one->readings[telling[i]].value);
+            fabs(other->quantities[telling[i]].value) - fabs(one->quantities[telling[i]].value);
         if (fabs(lead) > margins[i])
             return lead > 0;
     }
@@ -367,7 +367,7 @@ static void estimate_twins(const es_group *ring, const spectrum *spectra)
                 continue;
             for (size_t own = 0; own < 2; own++)
                 if (!fits_better(pair[own], pair[!own]))
-                    pair[own]->readings[ES_TWIN_DEG] =
+                    pair[own]->quantities[ES_TWIN_DEG] =
                         es_exactly(es_angle_between_deg(pair[0]->from, pair[1]->from));
         }
     }
@@ -381,12 +381,12 @@ static void estimate_standstill(const es_group *ring)
         const es_observed *before = ring->members[i - lag];
         es_observed *one = ring->members[i];
         if (one->apart && es_features_likeness(&one->features, &before->features) > TWIN_LIKENESS)
-            one->readings[ES_UNTURNED_DEG] =
+            one->quantities[ES_UNTURNED_DEG] =
                 es_exactly(es_angle_between_deg(one->from, before->from));
     }
 }
 
-void es_estimate_neighbours(const es_group *ring)
+void es_survey_neighbours(const es_group *ring)
 {
     if (ring->survey->live) {
         estimate_standstill(ring);
@@ -396,7 +396,7 @@ void es_estimate_neighbours(const es_group *ring)
     for (size_t i = 0; i < ring->count; i++) {
         spectra[i] = spectrum_of(ring->members[i]);
         spectra[i].moment = ring->survey->turning ? (long)i : 0;
-        ring->members[i]->readings[ES_EXCHANGED] = ring->members[i]->readings[ES_REVERSED_TAKE];
+        ring->members[i]->quantities[ES_EXCHANGED] = ring->members[i]->quantities[ES_REVERSED_TAKE];
     }
     qsort(spectra, ring->count, sizeof *spectra, by_azimuth);
     ES_AUTO spectrum *placed =

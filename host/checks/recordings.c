@@ -83,7 +83,7 @@ static void estimate_early(const es_group *ring)
             ring->count > FEW ? upper_quartile(ring, band ? early_top_db : early_db) : NAN;
         for (size_t i = 0; i < ring->count; i++) {
             const es_readings *own = &ring->members[i]->recorded;
-            es_reading *rise = &ring->members[i]->readings[ES_EARLY_RISE_DB];
+            es_uncertain *rise = &ring->members[i]->quantities[ES_EARLY_RISE_DB];
             if (own->early_db[band] > EARLY_DB && own->early_crest_db[band] > EARLY_CREST_DB)
                 *rise = es_exactly(
                     fmax(rise->value, own->early_db[band] - fmax(usual_db[i], often_db)));
@@ -97,16 +97,16 @@ static void estimate_noise(const es_group *ring)
     ES_AUTO double *bursts_db = usual(ring, burst_db);
     for (size_t i = 0; i < ring->count; i++) {
         const es_readings *own = &ring->members[i]->recorded;
-        es_reading *readings = ring->members[i]->readings;
+        es_uncertain *quantities = ring->members[i]->quantities;
         bool crowded = ring->survey->turning && own->snr_db > DROWNED_SNR_DB;
-        readings[crowded ? ES_CROWDED_DB : ES_NOISE_DB] = es_exactly(-own->snr_db);
+        quantities[crowded ? ES_CROWDED_DB : ES_NOISE_DB] = es_exactly(-own->snr_db);
         if (own->snr_db < HARMLESS_SNR_DB)
-            readings[ring->survey->turning && own->snr_db < CROWDED_SNR_DB ? ES_CROWDED_RISE_DB
-                                                                           : ES_NOISE_RISE_DB] =
+            quantities[ring->survey->turning && own->snr_db < CROWDED_SNR_DB ? ES_CROWDED_RISE_DB
+                                                                             : ES_NOISE_RISE_DB] =
                 es_exactly(own->noise_db - noises_db[i]);
         /* Reverberation that outlasts the take is unexplained too, but is the same every time. */
         if (es_has_burst(own))
-            readings[ES_BURST_RISE_DB] = es_exactly(own->burst_db - fmax(bursts_db[i], -100));
+            quantities[ES_BURST_RISE_DB] = es_exactly(own->burst_db - fmax(bursts_db[i], -100));
     }
 }
 
@@ -126,7 +126,7 @@ static void estimate_distortion(const es_group *ring)
         if (is_distorted(&ring->members[i]->recorded) &&
             !(ring->members[i]->recorded.clipped_share > 0) &&
             ring->members[i]->recorded.distortion_db > least_db + OWN_DISTORTION_DB)
-            ring->members[i]->readings[ES_DISTORTION_DB] =
+            ring->members[i]->quantities[ES_DISTORTION_DB] =
                 es_exactly(ring->members[i]->recorded.distortion_db);
 }
 
@@ -137,23 +137,23 @@ static void forget_drowned_timing(const es_group *ring)
 {
     for (size_t i = 0; i < ring->count; i++) {
         es_observed *one = ring->members[i];
-        es_reading *readings = one->readings;
+        es_uncertain *quantities = one->quantities;
         bool drowned = one->recorded.snr_db < DROWNED_SNR_DB;
-        bool burst = readings[ES_BURST_RISE_DB].value > ES_BURST_OVER_USUAL_DB;
+        bool burst = quantities[ES_BURST_RISE_DB].value > ES_BURST_OVER_USUAL_DB;
         bool moved =
-            fabs(readings[ES_RISE_JUMP_MS].value) > MOVED_MS ||
-            (readings[ES_BASS_LAG_MS].value > MOVED_MS && one->recorded.click_db > ES_NOTHING_DB);
+            fabs(quantities[ES_RISE_JUMP_MS].value) > MOVED_MS ||
+            (quantities[ES_BASS_LAG_MS].value > MOVED_MS && one->recorded.click_db > ES_NOTHING_DB);
         if (drowned || (burst && !moved))
-            readings[ES_CLICK_DB] = readings[ES_BASS_LAG_MS] = ES_UNKNOWN;
+            quantities[ES_CLICK_DB] = quantities[ES_BASS_LAG_MS] = ES_UNKNOWN;
         if (drowned)
-            readings[ES_JUMP_MS] = readings[ES_SPACING_JUMP_MS] = readings[ES_LATENCY_JUMP_MS] =
-                ES_UNKNOWN;
-        else if (burst && fabs(readings[ES_RISE_JUMP_MS].value) > MOVED_MS)
-            readings[ES_JUMP_MS] = readings[ES_RISE_JUMP_MS];
+            quantities[ES_JUMP_MS] = quantities[ES_SPACING_JUMP_MS] =
+                quantities[ES_LATENCY_JUMP_MS] = ES_UNKNOWN;
+        else if (burst && fabs(quantities[ES_RISE_JUMP_MS].value) > MOVED_MS)
+            quantities[ES_JUMP_MS] = quantities[ES_RISE_JUMP_MS];
     }
 }
 
-void es_estimate_recordings(const es_group *ring)
+void es_survey_recordings(const es_group *ring)
 {
     /* Strong harmonics pass for clicks, and for sound that came early. */
     bool overloaded = ring->count > FEW && upper_quartile(ring, distortion_db) > OVERLOADED_DB;
@@ -162,22 +162,22 @@ void es_estimate_recordings(const es_group *ring)
     for (size_t i = 0; i < ring->count; i++) {
         es_observed *one = ring->members[i];
         const es_readings *own = &one->recorded;
-        one->readings[ES_SILENT_EAR] =
+        one->quantities[ES_SILENT_EAR] =
             es_exactly(silent_ear(&one->features, ring->survey->turning));
-        one->readings[ES_CLIPPED_PERCENT] = es_exactly(100 * own->clipped_share);
-        one->readings[ES_CLICK_DB] =
+        one->quantities[ES_CLIPPED_PERCENT] = es_exactly(100 * own->clipped_share);
+        one->quantities[ES_CLICK_DB] =
             es_exactly(own->clipped_share > 0 || (overloaded && own->distortion_db > OVERLOADED_DB)
                            ? NAN
                            : own->click_db);
-        one->readings[ES_BASS_LAG_MS] = es_exactly(1e3 * (own->bass_lag_s - lags_s[i]));
-        one->readings[ES_SMEAR_DB] = es_exactly(is_distorted(own) ? NAN : own->smear_db);
-        one->readings[ES_SPACING_JUMP_MS] =
+        one->quantities[ES_BASS_LAG_MS] = es_exactly(1e3 * (own->bass_lag_s - lags_s[i]));
+        one->quantities[ES_SMEAR_DB] = es_exactly(is_distorted(own) ? NAN : own->smear_db);
+        one->quantities[ES_SPACING_JUMP_MS] =
             es_exactly(1e3 * (own->spacing_error_s - spacings_s[i]));
-        one->readings[ES_LOSSY] = es_exactly(own->lossy);
-        one->readings[ES_HUM_DB] = es_exactly(own->hum_db);
-        one->readings[ES_OFFSET_DB] = es_exactly(own->offset_db);
-        one->readings[ES_TRUE_RATE_HZ] = es_exactly(own->true_rate_hz);
-        one->readings[ES_SPARE_SWEEPS] = es_exactly(own->spare_sweeps);
+        one->quantities[ES_LOSSY] = es_exactly(own->lossy);
+        one->quantities[ES_HUM_DB] = es_exactly(own->hum_db);
+        one->quantities[ES_OFFSET_DB] = es_exactly(own->offset_db);
+        one->quantities[ES_TRUE_RATE_HZ] = es_exactly(own->true_rate_hz);
+        one->quantities[ES_SPARE_SWEEPS] = es_exactly(own->spare_sweeps);
     }
     if (!overloaded)
         estimate_early(ring);

@@ -9,58 +9,58 @@
 
 /* Harms. */
 
-static double all(es_reading reading)
+static double all(es_uncertain reading)
 {
     (void)reading;
     return 1;
 }
 
-static double a_trace(es_reading reading)
+static double a_trace(es_uncertain reading)
 {
     (void)reading;
     return 1e-4;
 }
 
-static double some(es_reading reading)
+static double some(es_uncertain reading)
 {
     (void)reading;
     return 3e-3;
 }
 
-static double much(es_reading reading)
+static double much(es_uncertain reading)
 {
     (void)reading;
     return 0.1;
 }
 
-static double of_percent(es_reading reading)
+static double of_percent(es_uncertain reading)
 {
     return fmin(1, 3 * reading.value / 100);
 }
 
 /* Such a level shows only a part of what the fault does to the response. */
-static double of_trace(es_reading reading)
+static double of_trace(es_uncertain reading)
 {
     return fmin(1, es_db_gain(2 * (reading.value + 14)));
 }
 
 /* The far ear is some 15 dB the weaker. */
-static double of_leak(es_reading reading)
+static double of_leak(es_uncertain reading)
 {
     return fmin(1, es_db_gain(2 * (reading.value + 12)));
 }
 
-static double of_gain(es_reading reading)
+static double of_gain(es_uncertain reading)
 {
     return fmin(1, pow(es_db_gain(fabs(reading.value)) - 1, 2));
 }
 
-static double of_mended_gain(es_reading reading)
+static double of_mended_gain(es_uncertain reading)
 {
     return of_gain(es_exactly(hypot(reading.deviation, MENDED_GAIN_DB)));
 }
 
-static double of_angle(es_reading reading)
+static double of_angle(es_uncertain reading)
 {
     return fmin(1, pow(reading.value / ES_DECORRELATED_DEG, 2));
 }
@@ -76,18 +76,18 @@ static void apply(es_observed *one, es_mend mend)
         one->mend.gains[ear] = mend.gains[ear] * before.gains[ear != mend.exchange];
 }
 
-static void invert_ear(es_observed *one, es_reading reading)
+static void invert_ear(es_observed *one, es_uncertain reading)
 {
     apply(one, (es_mend){false, {-reading.value, reading.value}});
 }
 
-static void invert_ears(es_observed *one, es_reading reading)
+static void invert_ears(es_observed *one, es_uncertain reading)
 {
     (void)reading;
     apply(one, (es_mend){false, {-1, -1}});
 }
 
-static void exchange_ears(es_observed *one, es_reading reading)
+static void exchange_ears(es_observed *one, es_uncertain reading)
 {
     (void)reading;
     apply(one, (es_mend){true, {1, 1}});
@@ -101,40 +101,40 @@ static void turn_down(es_observed *one, double common_db, double balance_db)
                               es_db_gain(-common_db + balance_db / 2)}});
 }
 
-static void undo_gain(es_observed *one, es_reading reading)
+static void undo_gain(es_observed *one, es_uncertain reading)
 {
     turn_down(one, reading.value, 0);
 }
 
-static void undo_ear_gain(es_observed *one, es_reading reading)
+static void undo_ear_gain(es_observed *one, es_uncertain reading)
 {
-    turn_down(one, one->readings[ES_GAIN_DB].value, reading.value);
+    turn_down(one, one->quantities[ES_GAIN_DB].value, reading.value);
 }
 
-static void level_bass(es_observed *one, es_reading reading)
+static void level_bass(es_observed *one, es_uncertain reading)
 {
     (void)reading;
     turn_down(one, one->level_db, 0);
 }
 
-static void undo_imbalance(es_observed *one, es_reading reading)
+static void undo_imbalance(es_observed *one, es_uncertain reading)
 {
     turn_down(one, 0, reading.value);
 }
 
-static void follow_reference(es_observed *one, es_reading reading)
+static void follow_reference(es_observed *one, es_uncertain reading)
 {
     turn_down(one, -reading.value, 0);
 }
 
-static void undo_delay(es_observed *one, es_reading reading)
+static void undo_delay(es_observed *one, es_uncertain reading)
 {
     double late_s = reading.value / 100 / ES_SPEED_OF_SOUND_M_S;
     one->time_s -= late_s;
     one->late_s += late_s;
 }
 
-static void count_label(es_observed *one, es_reading reading)
+static void count_label(es_observed *one, es_uncertain reading)
 {
     (void)reading;
     one->mislabelled = true;
@@ -385,14 +385,14 @@ const size_t es_rule_count = ES_COUNT(es_rules);
 
 bool es_rule_fails(const es_rule *rule, const es_observed *one)
 {
-    es_reading reading = one->readings[rule->quantity];
+    es_uncertain reading = one->quantities[rule->quantity];
     if (rule->either_way)
         return es_stands_out(reading, rule->limit);
     return reading.value > rule->limit &&
            (reading.deviation == 0 || reading.value > ES_SURE_DEVIATIONS * reading.deviation);
 }
 
-char *es_rule_words(const char *text, es_reading reading)
+char *es_rule_words(const char *text, es_uncertain reading)
 {
     char *words = NULL;
     size_t size = 0;

@@ -33,9 +33,9 @@ typedef struct {
     /* `#` stands for the reading's size, `#.#` for the same to a tenth, and [a|b] for a if it is
      * positive and b if not. */
     const char *cause;
-    const char *advice;                 /* a sentence on what to do, or on what the mending was */
-    double (*harm)(es_reading reading); /* the share of a response's energy that is left wrong */
-    void (*mend)(es_observed *one, es_reading reading);
+    const char *advice;                   /* a sentence on what to do, or on what the mending was */
+    double (*harm)(es_uncertain reading); /* the share of a response's energy that is left wrong */
+    void (*mend)(es_observed *one, es_uncertain reading);
 } es_rule;
 
 /* A fault may upset the readings of the rules below its own, but not of those above. */
@@ -48,6 +48,6 @@ extern const size_t es_rule_count;
 bool es_rule_fails(const es_rule *rule, const es_observed *one);
 
 /* A rule's cause or advice, with the reading filled in; the caller frees it. */
-char *es_rule_words(const char *text, es_reading reading);
+char *es_rule_words(const char *text, es_uncertain reading);
 
 #endif

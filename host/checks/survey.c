@@ -90,35 +90,35 @@ void es_survey_estimate(es_survey *survey)
     for (es_quantity quantity = 0; quantity < ES_QUANTITIES; quantity++)
         es_group_read(&all, quantity, ES_UNKNOWN);
     if (!survey->head_absent && !survey->live) {
-        es_estimate_layout(&all);
-        es_estimate_leak(&all);
+        es_survey_layout(&all);
+        es_survey_leak(&all);
         es_group_read(&all, ES_CUT_SHORT, es_exactly(all.cut_short));
     }
     for (size_t placement = 0; placement < survey->placement_count; placement++) {
         es_group ring = gather(survey, placement, members);
         if (!ring.count)
             continue;
-        es_estimate_timing(&ring);
-        es_estimate_recordings(&ring);
+        es_survey_timing(&ring);
+        es_survey_recordings(&ring);
         if (survey->head_absent)
             continue;
-        es_estimate_channels(&ring);
-        es_estimate_reference(&ring);
-        es_estimate_gains(&ring);
-        es_estimate_neighbours(&ring);
+        es_survey_channels(&ring);
+        es_survey_reference(&ring);
+        es_survey_gains(&ring);
+        es_survey_neighbours(&ring);
     }
     all = gather(survey, survey->placement_count, members);
     es_pool_reference_gains(&all);
 }
 
-void es_group_read(const es_group *group, es_quantity quantity, es_reading reading)
+void es_group_read(const es_group *group, es_quantity quantity, es_uncertain reading)
 {
     for (size_t i = 0; i < group->count; i++)
-        group->members[i]->readings[quantity] = reading;
+        group->members[i]->quantities[quantity] = reading;
 }
 
-es_reading es_group_median(const es_group *group, double (*value)(const es_observed *one),
-                           const es_observed *except)
+es_uncertain es_group_median(const es_group *group, double (*value)(const es_observed *one),
+                             const es_observed *except)
 {
     ES_AUTO double *values = es_doubles(group->count);
     for (size_t i = 0; i < group->count; i++)
@@ -129,11 +129,11 @@ es_reading es_group_median(const es_group *group, double (*value)(const es_obser
     return es_median(values, group->count);
 }
 
-es_reading *es_group_residuals(const es_group *group, double (*value)(const es_observed *one),
-                               const es_ring_prior *prior, es_reading anchor)
+es_uncertain *es_group_residuals(const es_group *group, double (*value)(const es_observed *one),
+                                 const es_ring_prior *prior, es_uncertain anchor)
 {
     ES_AUTO es_ring_point *points = es_alloc(group->count, sizeof *points);
-    es_reading *residuals = es_alloc(group->count, sizeof *residuals);
+    es_uncertain *residuals = es_alloc(group->count, sizeof *residuals);
     for (size_t i = 0; i < group->count; i++) {
         const es_observed *one = group->members[i];
         points[i] = (es_ring_point){one->from.azimuth_deg, value(one), group->roughness,
@@ -141,8 +141,8 @@ es_reading *es_group_residuals(const es_group *group, double (*value)(const es_o
     }
     es_ring_fit(points, group->count, prior, anchor);
     for (size_t i = 0; i < group->count; i++)
-        residuals[i] =
-            (es_reading){points[i].residual.value, points[i].residual.deviation * group->roughness};
+        residuals[i] = (es_uncertain){points[i].residual.value,
+                                      points[i].residual.deviation * group->roughness};
     return residuals;
 }
 

@@ -5,8 +5,8 @@
 #ifndef ES_CHECKS_SURVEY_H
 #define ES_CHECKS_SURVEY_H
 
-#include "checks/features.h"
-#include "checks/ring_fit.h"
+#include "align/ring_fit.h"
+#include "observe/features.h"
 #include "session/take.h"
 
 /* Noise that follows the sweep is a codec's from here on. */
@@ -112,7 +112,7 @@ typedef struct {
     bool witness;  /* evidence of what is usual, and not judged itself */
     bool unjudged; /* neither */
     bool vouched;  /* the operator accepted it, so it is not left out */
-    es_reading readings[ES_QUANTITIES];
+    es_uncertain quantities[ES_QUANTITIES];
     bool side_is_sure; /* the ITD shows that the ears are the right way round */
     double level_db;   /* its gain, re the majority's, if all should be the same */
     /* What the checks did. */
@@ -171,36 +171,36 @@ typedef struct {
 } es_group;
 
 /* Give all members one reading. */
-void es_group_read(const es_group *group, es_quantity quantity, es_reading reading);
+void es_group_read(const es_group *group, es_quantity quantity, es_uncertain reading);
 
 /* The median of a value over the members but `except` and those apart. */
-es_reading es_group_median(const es_group *group, double (*value)(const es_observed *one),
-                           const es_observed *except);
+es_uncertain es_group_median(const es_group *group, double (*value)(const es_observed *one),
+                             const es_observed *except);
 
 /* Each member's residual from a smooth curve through a value; the caller frees them. */
-es_reading *es_group_residuals(const es_group *group, double (*value)(const es_observed *one),
-                               const es_ring_prior *prior, es_reading anchor);
+es_uncertain *es_group_residuals(const es_group *group, double (*value)(const es_observed *one),
+                                 const es_ring_prior *prior, es_uncertain anchor);
 
 /* From -1 if a source is at the right ear to 1 at the left. */
 double es_laterality(es_direction from);
 
 /* A value that is known outright, and none at all. */
-static inline es_reading es_exactly(double value)
+static inline es_uncertain es_exactly(double value)
 {
-    return (es_reading){value, 0};
+    return (es_uncertain){value, 0};
 }
-#define ES_UNKNOWN ((es_reading){NAN, NAN})
+#define ES_UNKNOWN ((es_uncertain){NAN, NAN})
 
 /* Each of these fills in its part of es_quantity. The first two take the whole set, and the others
  * one placement. */
-void es_estimate_layout(const es_group *all);
-void es_estimate_leak(const es_group *all);
-void es_estimate_recordings(const es_group *ring);
-void es_estimate_channels(const es_group *ring);
-void es_estimate_timing(const es_group *ring);
-void es_estimate_gains(const es_group *ring);
-void es_estimate_neighbours(const es_group *ring);
-void es_estimate_reference(const es_group *ring);
+void es_survey_layout(const es_group *all);
+void es_survey_leak(const es_group *all);
+void es_survey_recordings(const es_group *ring);
+void es_survey_channels(const es_group *ring);
+void es_survey_timing(const es_group *ring);
+void es_survey_gains(const es_group *ring);
+void es_survey_neighbours(const es_group *ring);
+void es_survey_reference(const es_group *ring);
 
 /* After those, for the whole set. */
 void es_pool_reference_gains(const es_group *all);

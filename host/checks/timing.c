@@ -133,7 +133,7 @@ static es_timing_way steadier_way(const es_group *all, layout guess)
 
 /* By how much the ITD misses the layout's near the front or the back. The two sides of that end
  * show how steep this head's ITD is there, which is no scatter. */
-static es_reading miss_at_end_s(const es_group *all, layout guess, es_timing_way way, bool back)
+static es_uncertain miss_at_end_s(const es_group *all, layout guess, es_timing_way way, bool back)
 {
     ES_AUTO double *dues_s = es_doubles(all->count);
     ES_AUTO double *misses_s = es_doubles(all->count);
@@ -159,20 +159,21 @@ static es_reading miss_at_end_s(const es_group *all, layout guess, es_timing_way
 /* How far the ring is turned, from the takes near the front and the back, where the ITD moves most
  * with the azimuth and least with the head's size. A delay between the channels moves both alike,
  * and a turn moves them apart. */
-static void refine(const es_group *all, layout guess, es_reading *turn_deg, es_reading *skew_s)
+static void refine(const es_group *all, layout guess, es_uncertain *turn_deg, es_uncertain *skew_s)
 {
     es_timing_way way = steadier_way(all, guess);
-    const es_reading ends[] = {miss_at_end_s(all, guess, way, false),
-                               miss_at_end_s(all, guess, way, true)};
+    const es_uncertain ends[] = {miss_at_end_s(all, guess, way, false),
+                                 miss_at_end_s(all, guess, way, true)};
     bool both = !isnan(ends[0].value + ends[1].value);
     double deviation_s = both ? hypot(ends[0].deviation, ends[1].deviation) / 2
                               : fmax(ends[0].deviation, ends[1].deviation) + 6e-6;
     double apart_s = both                   ? (ends[0].value - ends[1].value) / 2
                      : isnan(ends[1].value) ? ends[0].value - guess.skew_s
                                             : guess.skew_s - ends[1].value;
-    *skew_s = (es_reading){both ? (ends[0].value + ends[1].value) / 2 : guess.skew_s, deviation_s};
-    *turn_deg = (es_reading){guess.turned_deg + (isnan(apart_s) ? 0 : apart_s / ES_ITD_S_PER_DEG),
-                             fmin(MOST_DOUBT_DEG, deviation_s / ES_ITD_S_PER_DEG)};
+    *skew_s =
+        (es_uncertain){both ? (ends[0].value + ends[1].value) / 2 : guess.skew_s, deviation_s};
+    *turn_deg = (es_uncertain){guess.turned_deg + (isnan(apart_s) ? 0 : apart_s / ES_ITD_S_PER_DEG),
+                               fmin(MOST_DOUBT_DEG, deviation_s / ES_ITD_S_PER_DEG)};
 }
 
 /* A pinna shades sound from behind, from 3 kHz up. */
@@ -224,7 +225,7 @@ static double mislabelled_percent(const es_survey *survey)
     return count > 2 ? 100 * (double)count / (double)survey->count : 0;
 }
 
-void es_estimate_layout(const es_group *all)
+void es_survey_layout(const es_group *all)
 {
     es_group_read(all, ES_MISLABELLED_PERCENT, es_exactly(mislabelled_percent(all->survey)));
     layout best = {0, 1, 0, 1};
@@ -235,8 +236,8 @@ void es_estimate_layout(const es_group *all)
         best = fit_layout(all, best);
     bool reversed = reversed_share(all, best) > 0.85;
     best.turned_deg += 180 * reversed;
-    es_reading turn_deg;
-    es_reading skew_s;
+    es_uncertain turn_deg;
+    es_uncertain skew_s;
     refine(all, best, &turn_deg, &skew_s);
     /* A notch can take one octave down in front, but not two. */
     double front_db = -INFINITY;
@@ -254,20 +255,21 @@ void es_estimate_layout(const es_group *all)
         return;
     /* A short window may have taken the far ear's main wave. */
     double doubt = all->cut_short ? all->roughness : 0;
-    es_group_read(all, ES_ITD_SCATTER_US, (es_reading){1e6 * itd_scatter_s(all, best), 5 * doubt});
-    es_group_read(all, ES_HEAD_SIZE_PERCENT, (es_reading){100 * (best.size - 1), 2 * doubt});
+    es_group_read(all, ES_ITD_SCATTER_US,
+                  (es_uncertain){1e6 * itd_scatter_s(all, best), 5 * doubt});
+    es_group_read(all, ES_HEAD_SIZE_PERCENT, (es_uncertain){100 * (best.size - 1), 2 * doubt});
     es_group_read(all, ES_FRONT_AT_BACK_DB, es_exactly(half_turn ? 0 : -front_db));
     es_group_read(all, ES_RING_TURNED_DEG, turn_deg);
-    es_group_read(all, ES_SKEW_US, (es_reading){1e6 * skew_s.value, 1e6 * skew_s.deviation});
+    es_group_read(all, ES_SKEW_US, (es_uncertain){1e6 * skew_s.value, 1e6 * skew_s.deviation});
 }
 
 /* A move shows in every way of reading the timing, and a leap of one is none. The ways' points lie
  * `stride` apart. */
-static es_reading agreed(const es_ring_point *points, size_t stride, size_t ways, double scale)
+static es_uncertain agreed(const es_ring_point *points, size_t stride, size_t ways, double scale)
 {
-    es_reading least = ES_UNKNOWN;
+    es_uncertain least = ES_UNKNOWN;
     for (size_t way = 0; way < ways; way++) {
-        es_reading other = points[way * stride].residual;
+        es_uncertain other = points[way * stride].residual;
         if (isnan(other.value))
             continue;
         least = isnan(least.value) ? other : least;
@@ -276,7 +278,7 @@ static es_reading agreed(const es_ring_point *points, size_t stride, size_t ways
                                                               : least.value;
         least.deviation = fmin(least.deviation, other.deviation);
     }
-    return (es_reading){scale * least.value, scale * least.deviation};
+    return (es_uncertain){scale * least.value, scale * least.deviation};
 }
 
 /* A way that is far rougher than the best, all round this ring, could only hide what that shows. */
@@ -335,21 +337,22 @@ static void estimate_yaw(const es_group *ring)
     for (size_t i = 0; i < ring->count; i++) {
         es_observed *one = ring->members[i];
         double due_s = sphere_itd_s(one->from, ring->survey->turned_deg);
-        es_reading yaw_deg = agreed(points + i, ring->count, ES_TIMING_WAYS, 1 / ES_ITD_S_PER_DEG);
+        es_uncertain yaw_deg =
+            agreed(points + i, ring->count, ES_TIMING_WAYS, 1 / ES_ITD_S_PER_DEG);
         bool as_mirrored = fabs(itd_miss_s(one, -due_s)) < CLEAR_S / 2 + 0.3 * fabs(due_s) &&
                            es_median(one->features.itds_s, ES_TIMING_WAYS).value / due_s < -0.4 &&
                            one->features.itds_s[ES_BY_RISE] / due_s < -0.2 &&
                            (!ring->cut_short || is_louder_far_off(&one->features, due_s));
-        one->readings[ES_REVERSED_TAKE] = es_exactly(as_mirrored && fabs(due_s) > 2 * CLEAR_S);
+        one->quantities[ES_REVERSED_TAKE] = es_exactly(as_mirrored && fabs(due_s) > 2 * CLEAR_S);
         one->side_is_sure = !as_mirrored && fabs(due_s) > 0.75 * CLEAR_S;
         /* A take whose ears were swapped back must show that this was its only fault. */
-        one->readings[ES_LIKELY_YAW_DEG] =
-            (es_reading){yaw_deg.value, LIKELY_SHARE * ring->roughness * yaw_deg.deviation};
+        one->quantities[ES_LIKELY_YAW_DEG] =
+            (es_uncertain){yaw_deg.value, LIKELY_SHARE * ring->roughness * yaw_deg.deviation};
         if (fabs(one->from.elevation_deg) > ES_STEEPEST_DEG)
-            one->readings[ES_LIKELY_YAW_DEG] = yaw_deg;
-        one->readings[ES_YAW_DEG] = as_mirrored && !settled ? ES_UNKNOWN
-                                    : one->mend.exchange    ? one->readings[ES_LIKELY_YAW_DEG]
-                                                            : yaw_deg;
+            one->quantities[ES_LIKELY_YAW_DEG] = yaw_deg;
+        one->quantities[ES_YAW_DEG] = as_mirrored && !settled ? ES_UNKNOWN
+                                      : one->mend.exchange    ? one->quantities[ES_LIKELY_YAW_DEG]
+                                                              : yaw_deg;
     }
 }
 
@@ -386,12 +389,13 @@ static void estimate_delays(const es_group *clock)
     size_t strays = 0;
     for (size_t i = 0; i < clock->count; i++) {
         es_observed *one = clock->members[i];
-        es_reading late = agreed(points + i, clock->count, ES_BY_WAVE, 1e3);
+        es_uncertain late = agreed(points + i, clock->count, ES_BY_WAVE, 1e3);
         late.deviation *= clock->survey->live ? LIVE_CAUTION : 1;
-        one->readings[ES_JUMP_MS] = late;
-        one->readings[ES_RISE_JUMP_MS] = agreed(points + ES_BY_RISE * clock->count + i, 0, 1, 1e3);
-        one->readings[ES_MOVED_CM] = (es_reading){late.value * ES_SPEED_OF_SOUND_M_S / 10,
-                                                  late.deviation * ES_SPEED_OF_SOUND_M_S / 10};
+        one->quantities[ES_JUMP_MS] = late;
+        one->quantities[ES_RISE_JUMP_MS] =
+            agreed(points + ES_BY_RISE * clock->count + i, 0, 1, 1e3);
+        one->quantities[ES_MOVED_CM] = (es_uncertain){late.value * ES_SPEED_OF_SOUND_M_S / 10,
+                                                      late.deviation * ES_SPEED_OF_SOUND_M_S / 10};
         strays += fabs(late.value) > 1e3 * delay_prior.limit;
     }
     if (!clock->survey->live && 4 * strays > clock->count) {
@@ -406,7 +410,7 @@ static double latency_s(const es_observed *one)
     return one->recorded.latency_s;
 }
 
-void es_estimate_timing(const es_group *ring)
+void es_survey_timing(const es_group *ring)
 {
     if (!ring->survey->head_absent)
         estimate_yaw(ring);
@@ -428,7 +432,7 @@ void es_estimate_timing(const es_group *ring)
         estimate_delays(&clock);
         double usual_s = ring->survey->live ? es_group_median(&clock, latency_s, NULL).value : NAN;
         for (size_t i = 0; i < clock.count; i++)
-            members[i]->readings[ES_LATENCY_JUMP_MS] =
+            members[i]->quantities[ES_LATENCY_JUMP_MS] =
                 es_exactly(1e3 * (latency_s(members[i]) - usual_s));
     }
 }

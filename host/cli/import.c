@@ -1,5 +1,5 @@
 /* earshot import: make a session from recordings made elsewhere. */
-#include "process/import.h"
+#include "import/import.h"
 #include "cli/commands.h"
 
 static int run(const cli_call *call)

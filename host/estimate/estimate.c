@@ -44,41 +44,39 @@ static void leave_alone(es_result *result)
 
 static int by_placement(const void *a, const void *b, void *context)
 {
-    const es_observations *observations = context;
+    const es_quotients *quotients = context;
     size_t first = *(const size_t *)a;
     size_t second = *(const size_t *)b;
-    double difference =
-        observations->placed[first] != observations->placed[second]
-            ? (double)observations->placed[first] - (double)observations->placed[second]
-            : es_wrap_360(observations->responses->directions[first].azimuth_deg) -
-                  es_wrap_360(observations->responses->directions[second].azimuth_deg);
+    double difference = quotients->placed[first] != quotients->placed[second]
+                            ? (double)quotients->placed[first] - (double)quotients->placed[second]
+                            : es_wrap_360(quotients->responses->directions[first].azimuth_deg) -
+                                  es_wrap_360(quotients->responses->directions[second].azimuth_deg);
     return difference != 0 ? (difference > 0 ? 1 : -1) : (first > second) - (first < second);
 }
 
-static void remove_room(const es_observations *observations, const es_set *direct,
-                        const double *centres, const es_model *model, const es_spca *spca,
-                        size_t keep, es_result *result)
+static void remove_room(const es_quotients *quotients, const es_set *direct, const double *centres,
+                        const es_model *model, const es_spca *spca, size_t keep, es_result *result)
 {
-    const es_set *set = observations->responses;
+    const es_set *set = quotients->responses;
     ES_OWNED(es_prior) *prior = es_prior_new(model, set->rate_hz);
     ES_AUTO size_t *order = es_alloc(set->count, sizeof *order);
     ES_AUTO size_t *dealt = es_alloc(set->count, sizeof *dealt);
     for (size_t index = 0; index < set->count; index++)
         order[index] = index;
-    qsort_r(order, set->count, sizeof *order, by_placement, (void *)observations);
+    qsort_r(order, set->count, sizeof *order, by_placement, (void *)quotients);
     bool mirrored = es_is_mirrored(direct);
     if (keep && result->method == ES_METHOD_CUT) {
-        es_apply_window(observations, model, centres, mirrored, keep, result);
+        es_apply_window(quotients, model, centres, mirrored, keep, result);
         return;
     }
-    bool dry = !observations->noise && late_share_db(set, centres) < es_tuned.chamber.late_db;
+    bool dry = !quotients->noise && late_share_db(set, centres) < es_tuned.chamber.late_db;
     size_t scenes = (set->count + MOST_IN_SCENE - 1) / MOST_IN_SCENE;
     for (size_t hand = 0; hand < scenes; hand++) {
         size_t count = 0;
         for (size_t at = hand; at < set->count; at += scenes)
             dealt[count++] = order[at];
         ES_OWNED(es_scene) *scene =
-            es_scene_new(observations, dealt, count, centres, mirrored, prior, keep);
+            es_scene_new(quotients, dealt, count, centres, mirrored, prior, keep);
         if (!es_solve(scene, dry && !hand)) {
             leave_alone(result);
             return;
@@ -116,10 +114,10 @@ static void finish(es_result *result, const es_set *set, size_t keep)
                        es_method_names[result->method], kept, result->model);
 }
 
-es_result *es_estimate_observed(const es_observations *observations,
-                                const es_estimate_settings *options, es_error *error)
+es_result *es_remove_room(const es_quotients *quotients, const es_estimate_settings *options,
+                          es_error *error)
 {
-    const es_set *set = observations->responses;
+    const es_set *set = quotients->responses;
     size_t keep = options->keep_samples || options->keep_s <= 0
                       ? options->keep_samples
                       : ES_MAX(1, es_samples(options->keep_s, set->rate_hz));
@@ -147,16 +145,16 @@ es_result *es_estimate_observed(const es_observations *observations,
         shipped ? "shipped" : "own", json_array_size(model->sources),
         crc32(0, (const unsigned char *)model->statistics.mean, sizeof model->statistics.mean));
     ES_OWNED(es_set) *beginning =
-        observations->placements->reference
+        quotients->placements->reference
             ? es_set_slice(set, 0, es_samples(ES_DIRECT_WITHIN_S, set->rate_hz))
             : NULL;
     const es_set *direct = beginning ? beginning : set;
     ES_AUTO double *centres = es_doubles(set->count);
     for (size_t index = 0; index < set->count; index++)
         centres[index] = es_centre_rise(direct, index) - RISE_S * set->rate_hz;
-    remove_room(observations, direct, centres, model, spca, keep, result);
+    remove_room(quotients, direct, centres, model, spca, keep, result);
     if (keep)
-        es_count_kept_room(observations, centres, keep, result);
+        es_count_kept_room(quotients, centres, keep, result);
     finish(result, set, keep);
     return result;
 }

@@ -25,15 +25,15 @@ static double *drift_shapes(size_t length)
 }
 
 /* Fill x with a row's noise, and give how many samples there are. */
-static size_t excerpt(const es_scene *scene, const es_observations *observations, const es_row *row,
+static size_t excerpt(const es_scene *scene, const es_quotients *quotients, const es_row *row,
                       double *x)
 {
-    const es_set *set = observations->noise ? observations->noise : observations->responses;
+    const es_set *set = quotients->noise ? quotients->noise : quotients->responses;
     long spare = (long)set->length - (long)scene->length;
-    long first = observations->noise ? ES_MAX(0, ES_MIN(row->first, spare))
-                                     : ES_MAX(0, row->first - (long)scene->length);
-    size_t count = observations->noise ? ES_MIN(set->length, scene->length)
-                                       : (size_t)ES_MAX(0, row->first - first);
+    long first = quotients->noise ? ES_MAX(0, ES_MIN(row->first, spare))
+                                  : ES_MAX(0, row->first - (long)scene->length);
+    size_t count = quotients->noise ? ES_MIN(set->length, scene->length)
+                                    : (size_t)ES_MAX(0, row->first - first);
     memset(x, 0, scene->length * sizeof *x);
     es_window(es_set_response(set, row->pose->index, row->ear), set->length, first, x, count);
     es_scale(x, count, 1 / scene->scale);
@@ -91,7 +91,7 @@ static void settle(const es_scene *scene, const es_spot *spot, const double *fou
     }
 }
 
-void es_read_noise(es_scene *scene, const es_observations *observations)
+void es_read_noise(es_scene *scene, const es_quotients *quotients)
 {
     scene->drifts = drift_shapes(scene->length);
     ES_AUTO double *x = es_doubles(scene->length);
@@ -102,7 +102,7 @@ void es_read_noise(es_scene *scene, const es_observations *observations)
         ES_AUTO double *drifts = es_doubles(ES_DRIFTS * rows);
         ES_AUTO double *counts = es_doubles(rows);
         for (size_t i = 0; i < rows; i++) {
-            size_t count = excerpt(scene, observations, &scene->rows[spot->first * ES_EARS + i], x);
+            size_t count = excerpt(scene, quotients, &scene->rows[spot->first * ES_EARS + i], x);
             double levels[ES_BANDS];
             if (spot->placement->reference)
                 take_out_drift(scene, x, drifts + i * ES_DRIFTS);

@@ -6,6 +6,6 @@
 #include "estimate/scene.h"
 
 /* From the observations' noise or, if they have none, from what precedes each direct sound. */
-void es_read_noise(es_scene *scene, const es_observations *observations);
+void es_read_noise(es_scene *scene, const es_quotients *quotients);
 
 #endif

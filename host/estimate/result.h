@@ -3,7 +3,7 @@
 #define ES_ESTIMATE_RESULT_H
 
 #include "core/quality.h"
-#include "estimate/observation.h"
+#include "estimate/quotients.h"
 #include "estimate/settings.h"
 #include "model/model.h"
 
@@ -32,8 +32,8 @@ ES_DESTRUCTOR(es_result, es_result_free)
 
 /* As es_estimate, with all that is known of how the responses were observed; but it neither checks
  * them nor grades the result. */
-es_result *es_estimate_observed(const es_observations *observations,
-                                const es_estimate_settings *options, es_error *error);
+es_result *es_remove_room(const es_quotients *quotients, const es_estimate_settings *options,
+                          es_error *error);
 
 extern const char *const es_method_names[3];
 

@@ -45,16 +45,16 @@ static float *ones(size_t count)
     return x;
 }
 
-static void add_spot(es_scene *scene, const es_observations *observations, size_t placement,
+static void add_spot(es_scene *scene, const es_quotients *quotients, size_t placement,
                      const size_t *indexes, size_t count)
 {
     es_spot *spot = &scene->spots[scene->spot_count];
-    *spot = (es_spot){&observations->placements[placement], scene->pose_count, .gain = 1};
+    *spot = (es_spot){&quotients->placements[placement], scene->pose_count, .gain = 1};
     for (size_t i = 0; i < count; i++)
-        if (observations->placed[indexes[i]] == placement)
+        if (quotients->placed[indexes[i]] == placement)
             scene->poses[spot->first + spot->count++] =
                 (es_head_pose){indexes[i], scene->spot_count,
-                               .from = observations->responses->directions[indexes[i]]};
+                               .from = quotients->responses->directions[indexes[i]]};
     if (!spot->count)
         return;
     spot->diffuse_limit = ones(scene->bands->frames * ES_BANDS);
@@ -157,21 +157,21 @@ static void find_echoes(const es_scene *scene, es_spot *spot)
         spot->heard[ear] = es_reference_echoes(spot->placement->reference, ear, share);
 }
 
-es_scene *es_scene_new(const es_observations *observations, const size_t *indexes, size_t count,
+es_scene *es_scene_new(const es_quotients *quotients, const size_t *indexes, size_t count,
                        const double *centres, bool mirrored, const es_prior *prior, size_t keep)
 {
     es_scene *scene = es_alloc(1, sizeof *scene);
-    *scene = (es_scene){observations->responses->rate_hz,
+    *scene = (es_scene){quotients->responses->rate_hz,
                         .keep = keep,
                         .mirrored = mirrored,
-                        .spots = es_alloc(observations->placement_count + 1, sizeof(es_spot)),
+                        .spots = es_alloc(quotients->placement_count + 1, sizeof(es_spot)),
                         .poses = es_alloc(count, sizeof(es_head_pose)),
                         .rows = es_alloc(count * ES_EARS, sizeof(es_row)),
                         .row_count = count * ES_EARS};
     lay_out_time(scene, prior);
     scene->ear_curve = ones(scene->bands->frames * ES_BANDS);
-    for (size_t placement = 0; placement < observations->placement_count; placement++)
-        add_spot(scene, observations, placement, indexes, count);
+    for (size_t placement = 0; placement < quotients->placement_count; placement++)
+        add_spot(scene, quotients, placement, indexes, count);
     for (es_head_pose *pose = scene->poses; pose < scene->poses + count; pose++)
         pose->centre = centres[pose->index];
     for (const es_spot *spot = scene->spots; spot < scene->spots + scene->spot_count; spot++)
@@ -179,7 +179,7 @@ es_scene *es_scene_new(const es_observations *observations, const size_t *indexe
     for (size_t i = 0; i < es_time_base_count(scene); i++)
         share_centre(scene, es_time_base_poses(scene, i));
     for (size_t row = 0; row < scene->row_count; row++)
-        begin_row(scene, observations->responses, row);
+        begin_row(scene, quotients->responses, row);
     find_scales(scene);
     ES_OWNED(es_fft) *fft = es_fft_new(scene->fft_size);
     for (size_t row = 0; row < scene->row_count; row++)
@@ -187,7 +187,7 @@ es_scene *es_scene_new(const es_observations *observations, const size_t *indexe
     for (es_spot *spot = scene->spots; spot < scene->spots + scene->spot_count; spot++)
         find_echoes(scene, spot);
     es_match_colour(scene);
-    es_read_noise(scene, observations);
+    es_read_noise(scene, quotients);
     return scene;
 }
 

@@ -9,7 +9,7 @@
 #define ES_ESTIMATE_SCENE_H
 
 #include "estimate/ears.h"
-#include "estimate/observation.h"
+#include "estimate/quotients.h"
 
 enum { ES_MOST_PATHS = 6, ES_TAPS = 20, ES_TAPS_BEFORE = 4, ES_DRIFTS = 4, ES_PROBES = 3 };
 
@@ -144,9 +144,9 @@ typedef struct {
     float *ear_curve;        /* a factor on ES_EAR: this head's decay over the population's */
 } es_scene;
 
-/* A scene of some of the observations, with no paths yet. `centres` has each observation's time of
+/* A scene of some of the quotients, with no paths yet. `centres` has each observation's time of
  * direct sound at the head's centre, roughly. */
-es_scene *es_scene_new(const es_observations *observations, const size_t *indexes, size_t count,
+es_scene *es_scene_new(const es_quotients *quotients, const size_t *indexes, size_t count,
                        const double *centres, bool mirrored, const es_prior *prior, size_t keep);
 void es_scene_free(es_scene *scene);
 ES_DESTRUCTOR(es_scene, es_scene_free)

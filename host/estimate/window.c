@@ -45,8 +45,8 @@ static double noise_energy(const es_set *noise, size_t row, size_t end)
     return 2 * es_energy(x, end);
 }
 
-void es_apply_window(const es_observations *observations, const es_model *model,
-                     const double *centres, bool mirrored, size_t keep, es_result *result)
+void es_apply_window(const es_quotients *quotients, const es_model *model, const double *centres,
+                     bool mirrored, size_t keep, es_result *result)
 {
     es_set *set = result->set;
     ES_AUTO double *sums = es_doubles((size_t)ES_CELLS * (ES_CELL_LENGTH + 1));
@@ -62,7 +62,7 @@ void es_apply_window(const es_observations *observations, const es_model *model,
         if (expected[ES_CELL_LENGTH] == 0)
             sum_energies(&model->statistics.cells[cell], expected);
         double energy = es_energy(x + onset, kept);
-        double noise = noise_energy(observations->noise, row, onset + kept);
+        double noise = noise_energy(quotients->noise, row, onset + kept);
         double share = es_db_gain(2 * es_tuned.error.floor_db);
         double error =
             tail_energy(expected, x + onset, kept, set->rate_hz) + noise + share * energy;

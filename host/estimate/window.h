@@ -6,7 +6,7 @@
 
 /* Silence the result's responses from `keep` samples after each onset. `centres` has each
  * observation's time of direct sound at the head's centre. */
-void es_apply_window(const es_observations *observations, const es_model *model,
-                     const double *centres, bool mirrored, size_t keep, es_result *result);
+void es_apply_window(const es_quotients *quotients, const es_model *model, const double *centres,
+                     bool mirrored, size_t keep, es_result *result);
 
 #endif

@@ -5,9 +5,9 @@
 #include "dsp/divide.h"
 #include "dsp/filter.h"
 #include "dsp/vector.h"
+#include "observe/reference.h"
 #include "process/excerpts.h"
 #include "process/placing.h"
-#include "process/reference.h"
 
 #define DIVIDED_S 8e-3
 #define UNDIVIDED_S 0.025
@@ -114,11 +114,11 @@ static void assemble(const division_job *in, es_divided_set *out)
         loudspeakers[i] = in->checked->excerpts[i].loudspeaker;
         out->bearings[i] = in->checked->excerpts[i].bearing;
     }
-    out->observations = es_observations_new(direct, loudspeakers);
+    out->observations = es_quotients_new(direct, loudspeakers);
     for (int loudspeaker = 1; loudspeaker <= ES_MOST_LOUDSPEAKERS; loudspeaker++)
         if (out->references[loudspeaker - 1])
-            es_observations_set_reference(out->observations, loudspeaker,
-                                          out->references[loudspeaker - 1]);
+            es_quotients_set_reference(out->observations, loudspeaker,
+                                       out->references[loudspeaker - 1]);
     out->realigned = es_place_in_time(out->observations, in->reference_times, in->times);
     out->observations->responses = out->set =
         shift_all(in->excerpts, in->times, (length + 31) / 32 * 32);
@@ -158,7 +158,7 @@ void es_divided_set_free(es_divided_set *divided)
         return;
     es_set_free(divided->set);
     es_set_free(divided->noise);
-    es_observations_free(divided->observations);
+    es_quotients_free(divided->observations);
     for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++)
         es_reference_free(divided->references[i]);
     es_findings_free(divided->findings);

@@ -2,16 +2,16 @@
 #ifndef ES_PROCESS_DIVISION_H
 #define ES_PROCESS_DIVISION_H
 
-#include "estimate/observation.h"
+#include "estimate/quotients.h"
+#include "process/grade.h"
 #include "process/request.h"
 #include "process/time_base.h"
-#include "process/verdict.h"
 
 typedef struct {
     es_set *set; /* in order of elevation, then azimuth */
     es_set *noise;
     es_reference *references[ES_MOST_LOUDSPEAKERS]; /* NULL where a loudspeaker has none */
-    es_observations *observations;                  /* of these three */
+    es_quotients *observations;                     /* of these three */
     es_bearing *bearings;                           /* one for each */
     size_t realigned; /* takes that had no time base in common with the rest */
     es_findings *findings;

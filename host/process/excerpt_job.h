@@ -2,9 +2,9 @@
 #ifndef ES_PROCESS_EXCERPT_JOB_H
 #define ES_PROCESS_EXCERPT_JOB_H
 
+#include "align/head_path.h"
 #include "checks/judge.h"
 #include "process/excerpts.h"
-#include "process/head_path.h"
 
 typedef struct {
     es_inverse_sweep *inverse;

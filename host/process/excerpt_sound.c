@@ -1,8 +1,8 @@
 /* Deconvolve the chosen takes, on all cores, and cut each excerpt out. */
 #include "core/parallel.h"
+#include "observe/readings.h"
+#include "observe/reference.h"
 #include "process/excerpt_job.h"
-#include "process/readings.h"
-#include "process/reference.h"
 
 #define NOISE_BEFORE_S (2 * ES_BEFORE_S + ES_EXCERPT_S)
 #define DECAYED_S 0.3

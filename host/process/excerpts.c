@@ -1,11 +1,11 @@
 /* The beginning of each direction's response in a session, after the checks. */
 #include "process/excerpts.h"
 
+#include "align/slip.h"
+#include "align/standstill.h"
 #include "dsp/vector.h"
+#include "observe/reference.h"
 #include "process/excerpt_job.h"
-#include "process/reference.h"
-#include "process/standstill.h"
-#include "process/turn_timing.h"
 
 enum { MOST_PASSES = 3 };
 
@@ -73,7 +73,7 @@ static bool lay_out(const es_excerpt_job *in, es_error *error)
         labels->directions[i] = in->out->excerpts[i].from;
         loudspeakers[i] = in->out->excerpts[i].loudspeaker;
     }
-    ES_OWNED(es_observations) *placed = es_observations_new(labels, loudspeakers);
+    ES_OWNED(es_quotients) *placed = es_quotients_new(labels, loudspeakers);
     es_survey *survey = in->survey;
     survey->placement_count = placed->placement_count;
     const char *list = es_json_string(in->session->about, "original_list");

@@ -2,9 +2,9 @@
 #ifndef ES_PROCESS_EXCERPTS_H
 #define ES_PROCESS_EXCERPTS_H
 
+#include "process/grade.h"
 #include "process/request.h"
 #include "process/time_base.h"
-#include "process/verdict.h"
 
 typedef struct {
     es_excerpt *excerpts; /* in order of elevation, then azimuth */

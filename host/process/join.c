@@ -37,7 +37,7 @@ static void copy_pair(es_set *to, size_t place, const es_set *from, size_t index
 
 static int loudspeaker_of(const member *one)
 {
-    const es_observations *observations = one->part->observations;
+    const es_quotients *observations = one->part->observations;
     return observations->placements[observations->placed[one->index]].loudspeaker;
 }
 
@@ -122,10 +122,10 @@ es_divided_set *es_divided_set_join(es_divided_set *earlier, es_divided_set *lat
             out->findings->notes,
             "%zu direction(s) are in more than one session; the one that is named last is used.",
             replaced);
-    out->observations = es_observations_new(out->set, loudspeakers);
+    out->observations = es_quotients_new(out->set, loudspeakers);
     out->observations->noise = out->noise;
     for (int number = 1; number <= ES_MOST_LOUDSPEAKERS; number++)
         if (out->references[number - 1])
-            es_observations_set_reference(out->observations, number, out->references[number - 1]);
+            es_quotients_set_reference(out->observations, number, out->references[number - 1]);
     return es_steal(&out);
 }

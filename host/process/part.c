@@ -3,8 +3,8 @@
 
 #include "core/quality.h"
 #include "dsp/sweep.h"
-#include "process/bass_noise.h"
-#include "process/reference.h"
+#include "observe/bass_noise.h"
+#include "observe/reference.h"
 
 #define PASSED_DEG 2.6 /* a turn gives observations every 5 degrees at least */
 

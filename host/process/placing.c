@@ -52,8 +52,7 @@ typedef struct {
 
 /* A loose time base scatters both onsets and rises; a head with faint beginnings only the onsets.
  */
-static passage find_passage(const es_observations *observations, size_t placement,
-                            const double *times)
+static passage find_passage(const es_quotients *observations, size_t placement, const double *times)
 {
     const es_set *set = observations->responses;
     ES_AUTO size_t *members = es_alloc(set->count, sizeof *members);
@@ -87,7 +86,7 @@ static passage find_passage(const es_observations *observations, size_t placemen
 
 /* When each placement's sound would reach a point that they all share. The references say so
  * exactly, if they were recorded with one latency. Otherwise the head's own onsets must. */
-static double *find_origins(const es_observations *observations, const passage *passages,
+static double *find_origins(const es_quotients *observations, const passage *passages,
                             const double *reference_times)
 {
     size_t count = observations->placement_count;
@@ -110,7 +109,7 @@ static double *find_origins(const es_observations *observations, const passage *
     return origins;
 }
 
-size_t es_place_in_time(const es_observations *observations, const double *reference_times,
+size_t es_place_in_time(const es_quotients *observations, const double *reference_times,
                         double *times)
 {
     const es_set *set = observations->responses;
@@ -150,5 +149,5 @@ double es_passage_frame(const es_set *set)
     ES_OWNED(es_set) *direct = es_set_slice(set, 0, es_samples(ES_DIRECT_WITHIN_S, set->rate_hz));
     ES_AUTO size_t *placed = es_alloc(set->count, sizeof *placed);
     ES_AUTO double *times = es_doubles(set->count);
-    return find_passage(&(es_observations){direct, .placed = placed}, 0, times).fine;
+    return find_passage(&(es_quotients){direct, .placed = placed}, 0, times).fine;
 }

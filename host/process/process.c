@@ -5,9 +5,9 @@
 #include "estimate/settings.h"
 #include "formats/stored_quality.h"
 #include "hrtf/interpolate.h"
+#include "observe/readings.h"
 #include "process/join.h"
 #include "process/part.h"
-#include "process/readings.h"
 #include "process/regrid.h"
 #include "session/damage.h"
 
@@ -206,7 +206,7 @@ es_result *es_process_with(const char *session, const es_estimate_settings *sett
         if (!add_session(all, i ? options->further_sessions[i - 1] : session, options, error))
             return NULL;
     es_begin_step(options, ES_STEP_ESTIMATE);
-    ES_OWNED(es_result) *result = es_estimate_observed(all->divided->observations, options, error);
+    ES_OWNED(es_result) *result = es_remove_room(all->divided->observations, options, error);
     if (!result)
         return NULL;
     if (!json_is_null(all->correction))

@@ -2,8 +2,8 @@
 #ifndef ES_PROCESS_REGRID_H
 #define ES_PROCESS_REGRID_H
 
+#include "align/yaw.h"
 #include "estimate/result.h"
-#include "process/pose_fit.h"
 #include "process/request.h"
 
 /* Add the head's poses to the result's record. They are corrected if a tracker followed the head,

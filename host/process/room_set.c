@@ -7,7 +7,7 @@
 #include "estimate/settings.h"
 #include "hrtf/inspect.h"
 #include "hrtf/interpolate.h"
-#include "process/verdict.h"
+#include "process/grade.h"
 
 typedef struct {
     const es_set *set;
@@ -31,7 +31,7 @@ static void read_direction(void *context, size_t index, size_t worker)
  */
 static es_survey *survey_of(const es_set *set, const char *name)
 {
-    ES_OWNED(es_observations) *placed = es_observations_new(set, NULL);
+    ES_OWNED(es_quotients) *placed = es_quotients_new(set, NULL);
     es_survey *survey = es_survey_new(set->count, placed->placement_count);
     ES_AUTO bool *repeats = es_alloc(set->count, sizeof *repeats);
     es_set_mark_repeats(set, repeats);
@@ -129,8 +129,8 @@ es_result *es_estimate_with(const es_set *set, const es_estimate_settings *setti
                      set->length);
     es_survey_free(es_steal(&survey));
     es_inspect_faults(mended, findings->doubts);
-    ES_OWNED(es_observations) *observations = es_observations_new(mended, NULL);
-    es_result *result = es_estimate_observed(observations, options, error);
+    ES_OWNED(es_quotients) *observations = es_quotients_new(mended, NULL);
+    es_result *result = es_remove_room(observations, options, error);
     if (!result)
         return NULL;
     if (count < set->count) {

@@ -1,10 +1,10 @@
 /* Put the takes of a session on one time base. */
 #include "process/time_base.h"
 
+#include "align/overlap.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
-#include "process/reference.h"
-#include "process/room_lag.h"
+#include "observe/reference.h"
 
 #define DIRECT_S 1.2e-3
 #define LEAD_S 0.3e-3
@@ -56,7 +56,7 @@ static bool compare_takes(es_inverse_sweep *inverse, const es_session *session,
 
 double es_time_base_offset(const es_time_base *time_base, const es_take *take)
 {
-    if (take->channels[ES_LOOPBACK] || take->kind == ES_TAKE_TURN) /* see process/turn_timing.h */
+    if (take->channels[ES_LOOPBACK] || take->kind == ES_TAKE_TURN) /* see align/slip.h */
         return 0;
     double creep =
         time_base->first && take->stream == time_base->first->stream

@@ -2,7 +2,7 @@
 #ifndef ES_PROCESS_TIME_BASE_H
 #define ES_PROCESS_TIME_BASE_H
 
-#include "process/deconvolution.h"
+#include "observe/deconvolution.h"
 
 /* How a repeat of a direction differs from its first take. */
 typedef struct {

@@ -3,10 +3,10 @@
 
 #include <stdio.h>
 
-#include "process/head_path.h"
-#include "process/readings.h"
-#include "process/reference.h"
-#include "process/standstill.h"
+#include "align/head_path.h"
+#include "align/standstill.h"
+#include "observe/readings.h"
+#include "observe/reference.h"
 
 #define SIDE_S 250e-6 /* an ITD that shows which way the subject has turned */
 enum { MOST_WITNESSES = 48, FEWEST_WITNESSES = 4 };

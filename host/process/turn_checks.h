@@ -2,10 +2,10 @@
 #ifndef ES_PROCESS_TURN_CHECKS_H
 #define ES_PROCESS_TURN_CHECKS_H
 
+#include "align/slip.h"
+#include "align/tracker_fit.h"
 #include "checks/judge.h"
-#include "process/deconvolution.h"
-#include "process/tracker_fit.h"
-#include "process/turn_timing.h"
+#include "observe/deconvolution.h"
 
 typedef struct es_turn_checker es_turn_checker;
 

@@ -139,9 +139,9 @@ bool es_report_result(const es_result *result, const char *command, const char *
 /* A file that earshot has not graded may still hold a room. */
 static bool look_for_room(es_set *set, json_t *data, es_error *error)
 {
-    ES_OWNED(es_observations) *observations = es_observations_new(set, NULL);
+    ES_OWNED(es_quotients) *observations = es_quotients_new(set, NULL);
     ES_OWNED(es_result) *result =
-        es_estimate_observed(observations, &(es_estimate_settings){.method = ES_METHOD_CUT}, error);
+        es_remove_room(observations, &(es_estimate_settings){.method = ES_METHOD_CUT}, error);
     if (!result || result->anechoic)
         return result != NULL;
     ES_AUTO char *since =

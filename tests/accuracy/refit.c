@@ -172,7 +172,7 @@ static void try_example(void *context, size_t index, size_t worker)
     es_error error;
     fitting *in = context;
     example *one = &in->examples[index];
-    ES_OWNED(es_result) *result = es_estimate_observed(
+    ES_OWNED(es_result) *result = es_remove_room(
         one->divided->observations,
         &(es_estimate_settings){.keep_samples = one->keep_samples, .model = one->model}, &error);
     require(result, &error);

@@ -31,7 +31,7 @@ static void print_stages(es_estimate_settings options)
     ES_OWNED(es_divided_set) *divided = es_divide_takes(
         inverse, session, time_base, (es_division_options){100, 18000, .zero_deg = 0}, &error);
     times_s[1] = es_now_s();
-    ES_OWNED(es_result) *result = es_estimate_observed(divided->observations, &options, &error);
+    ES_OWNED(es_result) *result = es_remove_room(divided->observations, &options, &error);
     es_result_grade(result, divided->findings);
     times_s[2] = es_now_s();
     save_set(result->set, "s.sofa");

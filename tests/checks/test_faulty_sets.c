@@ -1,12 +1,12 @@
 /* Each kind of fault is put into a small ring, and must be named with its file and what was done.
  */
-#include "checks/features.h"
 #include "checks/survey.h"
 #include "core/kemar.h"
 #include "dsp/filter.h"
 #include "dsp/onset.h"
 #include "estimate/result.h"
 #include "hrtf/compare.h"
+#include "observe/features.h"
 #include "process/room_set.h"
 #include "tests/support/check.h"
 #include "tests/support/spoil.h"
@@ -259,12 +259,12 @@ TEST(an_arcs_references_are_corrected_alike_though_a_ring_has_no_bass_to_tell)
     for (size_t i = 0; i < 4; i++) {
         members[i] = &survey->observed[i];
         members[i]->placement = i;
-        members[i]->readings[ES_REFERENCE_GAIN_DB] = i < 2 ? (es_reading){7, 0.2} : ES_UNKNOWN;
+        members[i]->quantities[ES_REFERENCE_GAIN_DB] = i < 2 ? (es_uncertain){7, 0.2} : ES_UNKNOWN;
         survey->references[i].features.excerpt = i < 3 ? es_alloc(1, sizeof(float)) : NULL;
     }
     es_pool_reference_gains(&(es_group){.survey = survey, .members = members, .count = 4});
-    assert_near(members[2]->readings[ES_REFERENCE_GAIN_DB].value, 7, 0);
-    assert_true(isnan(members[3]->readings[ES_REFERENCE_GAIN_DB].value));
+    assert_near(members[2]->quantities[ES_REFERENCE_GAIN_DB].value, 7, 0);
+    assert_true(isnan(members[3]->quantities[ES_REFERENCE_GAIN_DB].value));
 }
 
 TEST(one_reference_is_corrected_alone_only_if_its_reverberation_agrees)
@@ -274,11 +274,11 @@ TEST(one_reference_is_corrected_alone_only_if_its_reverberation_agrees)
     for (size_t i = 0; i < 5; i++) {
         members[i] = &survey->observed[i];
         members[i]->placement = i;
-        members[i]->readings[ES_REFERENCE_GAIN_DB] = (es_reading){i < 3 ? 0 : 6, 0.2};
-        members[i]->readings[ES_REFERENCE_ROOM_DB] = es_exactly(i < 4 ? 0 : 6);
+        members[i]->quantities[ES_REFERENCE_GAIN_DB] = (es_uncertain){i < 3 ? 0 : 6, 0.2};
+        members[i]->quantities[ES_REFERENCE_ROOM_DB] = es_exactly(i < 4 ? 0 : 6);
         survey->references[i].features.excerpt = es_alloc(1, sizeof(float));
     }
     es_pool_reference_gains(&(es_group){.survey = survey, .members = members, .count = 5});
-    assert_near(members[3]->readings[ES_REFERENCE_GAIN_DB].value, 0, 0);
-    assert_near(members[4]->readings[ES_REFERENCE_GAIN_DB].value, 6, 0);
+    assert_near(members[3]->quantities[ES_REFERENCE_GAIN_DB].value, 0, 0);
+    assert_near(members[4]->quantities[ES_REFERENCE_GAIN_DB].value, 6, 0);
 }

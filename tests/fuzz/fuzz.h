@@ -3,7 +3,7 @@
 #define TESTS_FUZZ_H
 
 #include "formats/file.h"
-#include "process/import.h"
+#include "import/import.h"
 #include "rig/operator.h"
 #include "tests/support/scratch.h"
 

@@ -1,11 +1,11 @@
 /* From a session's responses to one set: the division, the time base and the band. */
+#include "align/overlap.h"
 #include "dsp/curve.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "estimate/result.h"
+#include "observe/reference.h"
 #include "process/division.h"
-#include "process/reference.h"
-#include "process/room_lag.h"
 #include "tests/support/check.h"
 #include "tests/support/rendering.h"
 

@@ -3,7 +3,7 @@
 
 #include "acquire/recorder.h"
 #include "dsp/vector.h"
-#include "process/readings.h"
+#include "observe/readings.h"
 #include "tests/support/check.h"
 
 #define SETTLE_S 0.3

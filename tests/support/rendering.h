@@ -2,8 +2,8 @@
 #ifndef TESTS_RENDERING_H
 #define TESTS_RENDERING_H
 
-#include "process/checks.h"
-#include "process/recording.h"
+#include "observe/recording.h"
+#include "process/live.h"
 #include "virtual/sound_field.h"
 
 typedef struct {

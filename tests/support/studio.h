@@ -3,7 +3,7 @@
 #define TESTS_STUDIO_H
 
 #include "formats/wav.h"
-#include "process/import.h"
+#include "import/import.h"
 #include "rig/operator.h"
 #include "virtual/acoustics.h"
 

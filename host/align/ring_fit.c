@@ -1,0 +1,178 @@
+/* Fit a smooth curve to readings round a ring, and hold each reading against what the others say.
+ */
+#include "align/ring_fit.h"
+
+#include "dsp/matrix.h"
+#include "dsp/vector.h"
+
+#define MEDIAN_DEVIATIONS 0.6745 /* half of all normal readings lie within this */
+
+enum { TERMS = 2 * ES_RING_ORDERS, SCATTER_ROUNDS = 3, MOST_ROUNDS = 40 };
+
+typedef struct {
+    es_ring_point *points;
+    size_t count;
+    const es_ring_prior *prior;
+    double *terms; /* [point][term], each scaled by its prior */
+    bool *inside;
+    double centre;
+    double scatter;
+} ring;
+
+es_uncertain es_median(const double *values, size_t count)
+{
+    ES_AUTO double *known = es_doubles(count);
+    size_t size = 0;
+    for (size_t i = 0; i < count; i++)
+        if (!isnan(values[i]))
+            known[size++] = values[i];
+    double median = es_quantile(known, size, 0.5);
+    for (size_t i = 0; i < size; i++)
+        known[i] = fabs(known[i] - median);
+    return (es_uncertain){median, 1.25 * es_quantile(known, size, 0.5) / MEDIAN_DEVIATIONS /
+                                      sqrt((double)ES_MAX(size, 1))};
+}
+
+static bool has_say(const es_ring_point *point)
+{
+    return !isnan(point->value) && !point->apart;
+}
+
+/* A constant that is left free starts from one of the readings, and so is within their `reach`. */
+static double *lay_out(const es_ring_point *points, size_t count, const es_ring_prior *prior,
+                       double reach)
+{
+    double *terms = es_doubles(count * TERMS);
+    for (size_t i = 0; i < count; i++) {
+        double *own = terms + i * TERMS;
+        own[0] = prior->harmonics[0] > 0 ? prior->harmonics[0] : reach;
+        own[1] = prior->drift * ((double)i / (double)ES_MAX(count, 12) - 0.5);
+        for (size_t order = 1; order < ES_RING_ORDERS; order++) {
+            double angle = (double)order * es_radians(points[i].azimuth_deg);
+            own[2 * order] = prior->harmonics[order] * cos(angle);
+            own[2 * order + 1] = prior->harmonics[order] * sin(angle);
+        }
+    }
+    return terms;
+}
+
+/* Each point's residual from the curve that the other points inside give. */
+static void hold_against_others(const ring *fit)
+{
+    double moments[TERMS * TERMS] = {0};
+    double sums[TERMS] = {0};
+    for (size_t i = 0; i < fit->count; i++) {
+        const double *own = fit->terms + i * TERMS;
+        double weight = fit->inside[i] / pow(fit->scatter * fit->points[i].roughness, 2);
+        for (size_t row = 0; fit->inside[i] && row < TERMS; row++) {
+            es_add_scaled(moments + row * TERMS, own, TERMS, weight * own[row]);
+            sums[row] += weight * own[row] * (fit->points[i].value - fit->centre);
+        }
+    }
+    for (size_t row = 0; row < TERMS; row++)
+        moments[row * (TERMS + 1)] += 1;
+    bool solved = es_cholesky(moments, TERMS);
+    ES_AUTO double *whitened = es_copy(fit->terms, fit->count * TERMS);
+    if (solved) {
+        es_whiten(moments, TERMS, TERMS, whitened, fit->count);
+        es_whiten(moments, TERMS, TERMS, sums, 1);
+    }
+    for (size_t i = 0; i < fit->count; i++) {
+        es_ring_point *point = &fit->points[i];
+        double noise = pow(fit->scatter * point->roughness, 2);
+        double doubt = es_energy(whitened + i * TERMS, TERMS);
+        double off = point->value - fit->centre - es_dot(whitened + i * TERMS, sums, TERMS);
+        double rest = fmax(1 - doubt / noise, 1e-9);
+        point->residual = !solved          ? (es_uncertain){NAN, NAN}
+                          : fit->inside[i] ? (es_uncertain){off / rest, sqrt(noise / rest)}
+                                           : (es_uncertain){off, sqrt(noise + doubt)};
+    }
+}
+
+/* A few readings say little of their own scatter, and must not excuse each other by it. */
+static void learn_scatter(ring *fit)
+{
+    ES_AUTO double *sizes = es_doubles(fit->count);
+    for (int round = 0; round < SCATTER_ROUNDS; round++) {
+        size_t count = 0;
+        hold_against_others(fit);
+        for (const es_ring_point *one = fit->points; one < fit->points + fit->count; one++)
+            if (has_say(one) && !isnan(one->residual.value))
+                sizes[count++] = fabs(one->residual.value) / one->residual.deviation;
+        double least = fit->prior->least_scatter;
+        double scatter = es_clamp(
+            fit->scatter * es_quantile(sizes, count, 0.5) / MEDIAN_DEVIATIONS *
+                (1 + 2 / (double)ES_MAX(count, 1)),
+            least, es_clamp(least * pow((double)count / 2, 2), least, fit->prior->most_scatter));
+        if (fabs(scatter / fit->scatter - 1) < 0.05)
+            return;
+        fit->scatter = scatter;
+    }
+    hold_against_others(fit);
+}
+
+static double find_centre(const es_ring_point *points, size_t count, es_uncertain anchor)
+{
+    ES_AUTO double *all = es_doubles(count);
+    ES_AUTO double *close = es_doubles(count);
+    for (size_t i = 0; i < count; i++) {
+        all[i] = has_say(&points[i]) ? points[i].value : NAN;
+        close[i] = fabs(points[i].value - anchor.value) < anchor.deviation ? points[i].value : NAN;
+    }
+    /* Between two camps of one size, the median belongs to neither. */
+    double median = es_median(all, count).value;
+    double majority = NAN;
+    for (size_t i = 0; i < count; i++)
+        if (!isnan(all[i]) && !(fabs(all[i] - median) >= fabs(majority - median)))
+            majority = all[i];
+    double anchored = es_median(close, count).value;
+    return fabs(majority - anchor.value) > 2 * anchor.deviation && !isnan(anchored) ? anchored
+                                                                                    : majority;
+}
+
+/* How far beyond both the limit and chance a point lies; over 1 for an outlier. */
+static double excess(const ring *fit, size_t index)
+{
+    es_uncertain off = fit->points[index].residual;
+    return fabs(off.value) / fmax(fit->prior->limit, ES_SURE_DEVIATIONS * off.deviation);
+}
+
+/* An outlier makes its neighbours look off too, so only the worst go in each round. */
+static bool drop_worst(const ring *fit)
+{
+    double worst = 1;
+    for (size_t i = 0; i < fit->count; i++)
+        worst = fit->inside[i] ? fmax(worst, excess(fit, i)) : worst;
+    for (size_t i = 0; worst > 1 && i < fit->count; i++)
+        fit->inside[i] &= !(excess(fit, i) > fmax(1, 0.9 * worst));
+    return worst > 1;
+}
+
+static bool readmit(const ring *fit)
+{
+    bool any = false;
+    for (size_t i = 0; i < fit->count; i++) {
+        bool fits = !fit->inside[i] && has_say(&fit->points[i]) && excess(fit, i) < 0.8;
+        fit->inside[i] |= fits;
+        any |= fits;
+    }
+    return any;
+}
+
+void es_ring_fit(es_ring_point *points, size_t count, const es_ring_prior *prior,
+                 es_uncertain anchor)
+{
+    double reach = 3 * sqrt(es_energy(prior->harmonics, ES_RING_ORDERS) + pow(prior->drift / 2, 2) +
+                            pow(prior->least_scatter, 2));
+    double centre = prior->harmonics[0] > 0 ? 0 : find_centre(points, count, anchor);
+    ES_AUTO double *terms = lay_out(points, count, prior, reach);
+    ES_AUTO bool *inside = es_alloc(count, sizeof *inside);
+    ring fit = {points, count, prior, terms, inside, centre, prior->least_scatter};
+    for (size_t i = 0; i < count; i++)
+        inside[i] = has_say(&points[i]) && fabs(points[i].value - centre) < reach;
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+        learn_scatter(&fit);
+        if (!drop_worst(&fit) && !readmit(&fit))
+            return;
+    }
+}

@@ -1,0 +1,53 @@
+/* Fit a smooth curve to readings round a ring, and hold each reading against what the others say.
+ *
+ * The curve is a sum of circular harmonics with a Gaussian prior on each, so it serves for any
+ * number of readings: with few, the prior's spread makes the uncertainty large. */
+#ifndef ES_ALIGN_RING_FIT_H
+#define ES_ALIGN_RING_FIT_H
+
+#include "core/base.h"
+
+/* A reading further than this many standard deviations from what is expected is no accident. */
+#define ES_SURE_DEVIATIONS 4.5
+
+enum { ES_RING_ORDERS = 7 };
+
+/* NAN where unknown. */
+typedef struct {
+    double value;
+    double deviation;
+} es_uncertain;
+
+/* All in the readings' unit. */
+typedef struct {
+    double
+        harmonics[ES_RING_ORDERS]; /* the rms size of each order; 0 as the first leaves it free */
+    double drift;                  /* the same of a trend from the first take to the last */
+    double least_scatter;          /* of one reading; it is learnt between these two */
+    double most_scatter;
+    double limit; /* a reading that is off by less is never an outlier */
+} es_ring_prior;
+
+typedef struct {
+    double azimuth_deg;
+    double value;     /* NAN for none */
+    double roughness; /* how many times more than usual this one scatters */
+    bool apart;       /* it is held against the curve, and has no part in it */
+    es_uncertain residual;
+} es_ring_point;
+
+/* The points are in the order of their takes. The curve follows the majority; but if that is far
+ * from `anchor` and some points are close to it, it follows those. `anchor` may be NAN. */
+void es_ring_fit(es_ring_point *points, size_t count, const es_ring_prior *prior,
+                 es_uncertain anchor);
+
+/* Whether a reading is beyond a limit, and surely not zero. */
+static inline bool es_stands_out(es_uncertain reading, double limit)
+{
+    return fabs(reading.value) > fmax(limit, ES_SURE_DEVIATIONS * reading.deviation);
+}
+
+/* The median of those values that are not NAN, and its standard error; NAN if there are none. */
+es_uncertain es_median(const double *values, size_t count);
+
+#endif
