@@ -12,26 +12,27 @@ enum { MOST_TRIES = 3 };
 
 /* Only the recording is judged: an empty chair, or headphones put on anew, have no place to keep.
  */
-static es_finding fault_of(const es_recording *made, const es_recording *before)
+static es_finding fault_of(const es_recording *made, es_recording *before)
 {
     static const unsigned judged = 1U << ES_VERDICT_DROPOUT | 1U << ES_VERDICT_CLIPPED |
                                    1U << ES_VERDICT_NOISE | 1U << ES_VERDICT_WEAK;
     es_recording bare = *made;
     bare.take.kind = ES_TAKE_REFERENCE;
-    return es_check_take(NULL, &bare, before, ~judged);
+    es_finding finding = es_check_take(NULL, &bare, before, ~judged);
+    return bare.take.kept ? (es_finding){ES_VERDICT_OK, "ok", NULL} : finding;
 }
 
 /* Record `take` at the level of `last` and check it against that. With no `last`, the level is
  * first found from below. A take that is spoilt is repeated a few times. */
 static es_recording *record_checked(es_recorder *recorder, es_inverse_sweep *inverse, es_take take,
-                                    const es_recording *last, es_error *error)
+                                    es_recording *last, es_error *error)
 {
     if (es_rig_has_two_clocks(recorder->rig)) {
         take.repeats = ES_MAX(take.repeats, 2);
         take.drift_ppm = NAN;
     }
     ES_OWNED(es_recording) *own = last ? NULL : es_find_level(recorder, inverse, take, error);
-    const es_recording *before = last ? last : own;
+    es_recording *before = last ? last : own;
     if (!before)
         return NULL;
     take.level_db = before->take.level_db;

@@ -5,7 +5,7 @@
 
 #include "align/standstill.h"
 #include "dsp/vector.h"
-#include "process/excerpts.h"
+#include "process/process.h"
 
 #define COVERED '#'
 #define MISSING '.'
@@ -104,39 +104,40 @@ void es_coverage_check(const es_session *session, es_inverse_sweep *inverse,
     es_error ignored;
     double zero_deg =
         es_json_number(session->calibrations[ES_CALIBRATION_AGAINST], "zero_offset_deg");
-    ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, session, &ignored);
-    ES_OWNED(es_excerpts) *kept = time_base
-                                      ? es_excerpts_read(inverse, session, time_base, zero_deg,
-                                                         &(es_grid_request){0}, &ignored)
-                                      : NULL;
+    ES_OWNED(es_findings) *findings = es_findings_new();
+    ES_OWNED(es_observations) *kept =
+        es_check_height(session, inverse, zero_deg, findings, &ignored);
+    if (kept)
+        es_stand_still(kept, &(es_grid_request){0});
     checked->takes = session->take_count;
     checked->count = kept ? kept->count : 0;
     checked->directions = es_grow(checked->directions, checked->count + 1, sizeof(es_direction));
     for (size_t i = 0; i < checked->count; i++)
-        checked->directions[i] = kept->excerpts[i].from;
+        checked->directions[i] = kept->observed[i].label;
 }
 
 /* The newer sweeps are labelled as `process` will. */
-static es_direction *directions_heard(const es_session *session, const es_head_path *path,
-                                      const es_hearing *hearings, size_t heard,
+static es_direction *directions_heard(const es_observations *heard,
                                       const es_checked_sweeps *checked, size_t *count)
 {
+    const es_session *session = heard->session;
     es_direction *directions =
-        es_alloc(checked->count + heard * ES_MOST_LOUDSPEAKERS + 1, sizeof *directions);
+        es_alloc(checked->count + heard->count * ES_MOST_LOUDSPEAKERS + 1, sizeof *directions);
     double label_s = es_sweep_treble_s(session->sweep) - es_sweep_moment_s(session->sweep);
     for (*count = 0; *count < checked->count; ++*count)
         directions[*count] = checked->directions[*count];
-    for (const es_hearing *one = hearings; one < hearings + heard; one++) {
-        if (one->take < checked->takes)
+    for (const es_observation *level = heard->observed; level < heard->observed + heard->count;
+         level++) {
+        const es_take *take = level->take;
+        if (level->take_index < checked->takes || !es_session_trusts(session, take))
             continue;
-        const es_take *take = &session->takes[one->take];
-        const es_source *level = &take->sources[es_take_level_source(take)];
-        for (size_t source = 0; source < take->source_count; source++) {
-            double at_s = one->at_s +
-                          ((double)take->sources[source].start_frame - (double)level->start_frame) /
-                              session->sweep->rate_hz;
-            if (es_head_path_knows(path, take, at_s) && es_session_trusts(session, take))
-                directions[(*count)++] = es_tracked_direction(path, take, source, at_s + label_s);
+        es_observation one = *level;
+        for (one.source = 0; one.source < take->source_count; one.source++) {
+            double at_s = one.at_s + ((double)take->sources[one.source].start_frame -
+                                      (double)take->sources[level->source].start_frame) /
+                                         session->sweep->rate_hz;
+            if (es_is_pose_known(&one, at_s))
+                directions[(*count)++] = es_tracked_direction(&one, at_s + label_s);
         }
     }
     return directions;
@@ -168,29 +169,26 @@ bool es_coverage_is_whole(const es_rig *rig, double elevation_deg, const es_chec
     return standing.enough;
 }
 
-static double clock_s(const es_session *session, const es_hearing *one)
+static double clock_s(const es_observation *one)
 {
-    return session->takes[one->take].track.since_s + one->at_s;
+    return one->take->track.since_s + one->at_s;
 }
 
 /* Only the present pass counts, since the subject rests between two. */
-static bool is_still(const es_session *session, const es_head_path *path,
-                     const es_hearing *hearings, size_t heard)
+static bool is_still(const es_observations *heard)
 {
-    const es_hearing *newest = &hearings[es_less(heard, 1)];
-    ES_AUTO double *itds_s = es_doubles(heard + 1);
+    const es_observation *newest = &heard->observed[es_less(heard->count, 1)];
+    ES_AUTO double *itds_s = es_doubles(heard->count + 1);
     size_t count = 0;
-    for (const es_hearing *one = hearings + heard; one-- > hearings;) {
-        const es_take *take = &session->takes[one->take];
-        const es_take *last = &session->takes[newest->take];
-        if (take->track.pass != last->track.pass ||
-            (es_head_path_knows(path, take, one->at_s) &&
-             es_angle_between_deg(es_tracked_direction(path, take, 0, one->at_s),
-                                  es_tracked_direction(path, last, 0, newest->at_s)) > STILL_DEG))
+    for (const es_observation *one = heard->observed + heard->count; one-- > heard->observed;) {
+        if (one->pass != newest->pass ||
+            (es_is_pose_known(one, one->at_s) &&
+             es_angle_between_deg(es_tracked_direction(one, one->at_s),
+                                  es_tracked_direction(newest, newest->at_s)) > STILL_DEG))
             return false;
-        itds_s[count] = one->itd_s;
-        count += !isnan(one->itd_s);
-        if (clock_s(session, newest) - clock_s(session, one) > ES_STILL_S)
+        itds_s[count] = one->features.itd_s;
+        count += !isnan(one->features.itd_s);
+        if (clock_s(newest) - clock_s(one) > ES_STILL_S)
             return count && es_quantile(itds_s, count, 0.95) - es_quantile(itds_s, count, 0.05) <
                                 STILL_ITD_S;
     }
@@ -246,26 +244,21 @@ static json_t *describe(const grid *map, double elevation_deg, const es_standing
 }
 
 json_t *es_coverage_take_stock(const es_rig *rig, double elevation_deg, const es_session *session,
-                               const es_turn_checker *checker, const es_checked_sweeps *checked,
+                               es_checker *checker, const es_checked_sweeps *checked,
                                es_standing *standing)
 {
-    size_t heard = 0;
     size_t count = 0;
-    const es_hearing *hearings = es_turn_checker_hearings(checker, &heard);
-    ES_OWNED(es_head_path) *path = es_head_path_new(session->takes, hearings, heard);
-    ES_AUTO es_direction *directions =
-        directions_heard(session, path, hearings, heard, checked, &count);
+    es_observations *heard = es_checker_observations(checker);
+    es_fit_trackers(heard);
+    ES_AUTO es_direction *directions = directions_heard(heard, checked, &count);
     grid map = lay_out(rig, elevation_deg);
     cover(&map, directions, count, standing);
-    standing->still = is_still(session, path, hearings, heard);
+    standing->still = is_still(heard);
 
-    const es_take *newest = heard ? &session->takes[hearings[heard - 1].take] : NULL;
-    const es_tracker_fit *fit = newest ? es_head_path_fit(path, newest) : NULL;
-    es_direction now = {0};
+    const es_observation *newest = heard->count ? &heard->observed[heard->count - 1] : NULL;
+    const es_tracker_fit *fit = newest ? newest->tracker : NULL;
+    es_direction now = fit ? es_tracked_direction(newest, newest->at_s) : (es_direction){0};
     standing->fit = fit ? *fit : (es_tracker_fit){.sure = false};
-    if (fit)
-        now = es_tracked_direction(path, newest, es_take_level_source(newest),
-                                   hearings[heard - 1].at_s);
     print_map(&map, fit ? &now : NULL, standing);
     json_t *described = describe(&map, elevation_deg, standing);
     json_object_set_new(described, "checked", json_boolean(checked->takes == session->take_count));

@@ -29,7 +29,7 @@ bool es_coverage_is_whole(const es_rig *rig, double elevation_deg,
  * `elevation_deg`, and in `cells` a character for each step of azimuth from zero: '#' if that is
  * covered, '.' if it is missing, and otherwise a space. */
 json_t *es_coverage_take_stock(const es_rig *rig, double elevation_deg, const es_session *session,
-                               const es_turn_checker *checker, const es_checked_sweeps *checked,
+                               es_checker *checker, const es_checked_sweeps *checked,
                                es_standing *standing);
 
 /* Add the directions of some such maps. One that several heights reach counts once. */

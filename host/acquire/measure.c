@@ -8,7 +8,6 @@
 #include "acquire/swivel.h"
 #include "acquire/turn.h"
 #include "formats/file.h"
-#include "observe/readings.h"
 #include "rig/advice.h"
 #include "rig/pace.h"
 #include "session/damage.h"
@@ -16,7 +15,7 @@
 /* What is left to do at one height. */
 typedef struct {
     es_plan *plan;
-    es_checker *checker; /* of stepped takes */
+    es_checker *checker;
     bool closing;
     es_checked_sweeps checked; /* of a free chair */
     size_t count;              /* of directions, and that closing take */
@@ -62,6 +61,7 @@ static bool plan_task(es_run *run, const es_rig *rig, const es_measure_settings 
                       const es_callbacks *person, double elevation_deg, task *out, es_error *error)
 {
     const es_session *session = run->session;
+    out->checker = run->checker = es_checker_new(session, run->inverse);
     if (es_rig_is_free(rig)) {
         es_coverage_check(session, run->inverse, &out->checked);
         out->count = es_swivel_remains(rig, elevation_deg, session, &out->checked)
@@ -72,7 +72,6 @@ static bool plan_task(es_run *run, const es_rig *rig, const es_measure_settings 
     out->plan = rig->plan.continuous ? es_turn_remaining(rig, session, options)
                                      : es_plan_remaining(rig, session, options, error);
     if (out->plan && !rig->plan.continuous) {
-        out->checker = run->checker = es_checker_new(session, run->inverse);
         out->closing = !es_session_newest(session, ES_TAKE_CLOSING, NAN, NULL);
         if (session->take_count)
             es_review_ring(run, person, out->plan);
@@ -110,7 +109,6 @@ static agenda *plan_work(es_run *run, const es_rig *rig, const es_measure_settin
     for (size_t i = 0; i < json_array_size(damaged); i++)
         es_note(person, "%s is missing or damaged; it will be measured again",
                 es_json_string(json_array_get(damaged, i), "file"));
-    es_session_complete_readings(session, run->inverse);
     for (size_t i = 0; i < all->heights.count; i++) {
         task *one = &all->tasks[i];
         session->height = all->heights.planned[i];

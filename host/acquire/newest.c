@@ -3,6 +3,7 @@
 
 #include "dsp/vector.h"
 #include "estimate/reference.h"
+#include "observe/readings.h"
 #include "observe/reference.h"
 
 #define FROM_S (-1e-3)
@@ -12,15 +13,15 @@ static json_t *first_echo(es_inverse_sweep *inverse, const es_session *session, 
                           bool *referenced)
 {
     es_error ignored;
-    ES_OWNED(json_t) *record = es_has_reference(session, loudspeaker)
-                                   ? es_reference_responses(inverse, session, loudspeaker, &ignored)
-                                   : NULL;
-    const json_t *samples = json_object_get(record, es_ear_names[ES_LEFT]);
-    *referenced = record != NULL;
-    if (!record)
+    ES_OWNED(es_observations) *owner = es_observations_new(0);
+    const es_observation *reference = &owner->references->both;
+    *referenced =
+        es_observe_reference(inverse, session, loudspeaker, owner->references, &ignored) &&
+        reference->sound;
+    if (!*referenced)
         return json_null();
-    ES_AUTO double *x = es_json_doubles(samples);
-    es_echoes echoes = es_room_echoes(x, json_array_size(samples), session->sweep->rate_hz,
+    double rate_hz = session->sweep->rate_hz;
+    es_echoes echoes = es_room_echoes(reference->sound, es_samples(ES_EXCERPT_S, rate_hz), rate_hz,
                                       es_inverse_sweep_top_hz(inverse), UNTIL_S);
     return echoes.count ? es_echo_json(echoes.items[0]) : json_null();
 }
@@ -33,16 +34,15 @@ json_t *es_session_newest_response(const char *folder, es_error *error)
     const es_take *take = &session->takes[session->take_count - 1];
     es_error ignored; /* a take that failed may hold no response at all */
     ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
-    ES_OWNED(es_deconvolved) *deconvolved =
-        es_take_deconvolve_stored(inverse, session, take, &ignored);
-    if (!deconvolved)
+    ES_OWNED(es_recording) *made = es_recording_read(inverse, session, take, &ignored);
+    if (!made)
         return json_object();
     double rate_hz = session->sweep->rate_hz;
     size_t source = es_take_level_source(take);
     size_t length = es_samples(UNTIL_S - FROM_S, rate_hz);
     ES_AUTO double *pair = es_doubles(ES_EARS * length);
     for (int ear = 0; ear < ES_EARS; ear++)
-        es_deconvolved_excerpt(deconvolved, source, ear, FROM_S, pair + (size_t)ear * length,
+        es_deconvolved_excerpt(made->deconvolved, source, ear, FROM_S, pair + (size_t)ear * length,
                                length);
     es_scale(pair, ES_EARS * length, 1 / fmax(es_peak(pair, ES_EARS * length), 1e-30));
     bool referenced = false;

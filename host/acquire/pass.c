@@ -200,8 +200,7 @@ bool es_pass_run(es_run *run, const es_pass *pass, es_finding *finding, es_error
     layout.stream = job.restarts;
     es_run_name_stream(run, &layout);
     es_stretches *work = es_stretches_start(
-        &(es_stretch_setup){run, pass->checker, layout, job, table, pass->take_stock, pass->user},
-        error);
+        &(es_stretch_setup){run, layout, job, table, pass->take_stock, pass->user}, error);
     if (work)
         es_stretches_expect(work, loop.count);
     bool done = work && supervise(&seen, work, &layout, finding, error);

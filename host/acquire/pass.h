@@ -5,7 +5,6 @@
 #include "acquire/stretches.h"
 
 typedef struct {
-    es_turn_checker *checker;
     double to_deg; /* where the table is to go; NAN on a free chair */
     double longest_s;
     size_t total; /* that a standing's `done` can reach */

@@ -41,19 +41,6 @@ bool es_run_watch_mixer(es_run *run, es_error *error)
     return es_watch_mixer(run->session, run->recorder->rig, run->recorder->person, error);
 }
 
-bool es_run_is_linked(es_run *run)
-{
-    const es_session *session = run->session;
-    if (run->recorder->rig->audio.loopback_input ||
-        !es_session_newest(session, ES_TAKE_EARS, NAN, NULL))
-        return true;
-    for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
-        if (take->stream == run->stream && take->kind != ES_TAKE_REFERENCE &&
-            es_session_trusts(session, take))
-            return run->restarts == es_audio_restarts(run->recorder->audio);
-    return false;
-}
-
 /* Probes use one loudspeaker, the one nearest ear height, and are not stored. */
 static es_take probe_for(const es_run *run, const es_take *take)
 {
@@ -88,10 +75,10 @@ static bool find_level(es_run *run, const es_take *take, es_error *error)
             snr_db < rig->level.snr_db - 3
                 ? ": short of the target; a longer sweep or more repeats would help"
                 : "");
-    ES_AUTO char *bass =
-        take->kind != ES_TAKE_REFERENCE && es_sweep_lacks_bass(run->session->sweep)
-            ? es_bass_noise_warning(run->session->sweep, last->deconvolved, repeats_db)
-            : NULL;
+    ES_AUTO char *bass = take->kind != ES_TAKE_REFERENCE
+                             ? es_bass_noise_warning(run->session->sweep,
+                                                     last->take.readings.bass_snr_db + repeats_db)
+                             : NULL;
     if (bass)
         es_note(run->recorder->person, "warning: %s", bass);
     es_run_name_stream(run, &last->take);
@@ -147,11 +134,13 @@ bool es_run_has_asked(const es_run *run)
 
 /* A subject who stays put in a new place after the operator has looked cannot be made to go back.
  */
-static bool has_settled(const es_run *run, const es_recording *made)
+static bool has_settled(const es_run *run, es_recording *made)
 {
-    return es_run_has_asked(run) && run->failed && run->failed->deconvolved &&
-           run->failed->take.verdict == ES_VERDICT_HEAD_MOVED &&
-           es_check_take(NULL, made, run->failed, run->waived).verdict == ES_VERDICT_OK;
+    if (!es_run_has_asked(run) || !run->failed || !run->failed->deconvolved ||
+        run->failed->take.verdict != ES_VERDICT_HEAD_MOVED)
+        return false;
+    es_check_take(NULL, made, run->failed, run->waived);
+    return made->take.kept;
 }
 
 /* Both faults sound alike, so the operator has to show which ear is the left one. */
@@ -228,7 +217,6 @@ char *es_run_words_on(es_run *run, const es_take *take, const es_finding *findin
 
 es_take_result es_run_take(es_run *run, es_take take, es_error *error)
 {
-    bool was_linked = es_run_is_linked(run);
     if (isnan(run->level_db) && !find_level(run, &take, error))
         return ES_TAKE_ABORTED;
     take.level_db = run->level_db;
@@ -237,16 +225,8 @@ es_take_result es_run_take(es_run *run, es_take take, es_error *error)
         return ES_TAKE_ABORTED;
     es_run_name_stream(run, &made->take);
     run->level_db = made->take.level_db;
-    /* A restart just before the sweep would leave a take of the ears adrift. */
-    bool adrift = made->deconvolved && take.kind != ES_TAKE_REFERENCE &&
-                  take.kind != ES_TAKE_LINK && was_linked && !es_run_is_linked(run);
-    es_finding finding =
-        adrift ? (es_finding){ES_VERDICT_DROPOUT, "a dropout just before the sweep", NULL}
-               : es_check_take(run->checker, made, run->previous, run->waived);
-    made->take.kept = finding.verdict == ES_VERDICT_OK ||
-                      (finding.verdict == ES_VERDICT_HEAD_MOVED && has_settled(run, made));
-    if (finding.verdict == ES_VERDICT_OK && run->waived)
-        finding = es_check_take(run->checker, made, run->previous, 0);
+    unsigned waived = run->waived | (unsigned)has_settled(run, made) << ES_VERDICT_HEAD_MOVED;
+    es_finding finding = es_check_take(run->checker, made, run->previous, waived);
     if (made->untracked && made->take.kept) {
         finding = (es_finding){ES_VERDICT_UNTRACKED, "the tracker was silent", NULL};
         made->take.kept = run->waived >> ES_VERDICT_UNTRACKED & 1;
@@ -255,6 +235,7 @@ es_take_result es_run_take(es_run *run, es_take take, es_error *error)
     made->take.verdict = finding.verdict;
     if (!es_session_add(run->session, made->take, made->raw, NULL, error))
         return ES_TAKE_ABORTED;
+    es_checker_note_stored(run->checker);
     ES_AUTO char *words = es_run_words_on(run, &made->take, &finding);
     if (words)
         es_note(run->recorder->person, "%s", words);

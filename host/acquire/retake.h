@@ -51,9 +51,6 @@ bool es_run_watch_mixer(es_run *run, es_error *error);
 /* Until the tracker, if there is one, sends; the operator is asked if that takes long. */
 bool es_run_await_tracker(es_run *run, es_error *error);
 
-/* Whether the next take would share its time base with the trusted takes of the ears, if any. */
-bool es_run_is_linked(es_run *run);
-
 /* After a change-over nothing before it can be compared with, and the level starts low again. */
 void es_run_forget(es_run *run);
 

@@ -2,10 +2,10 @@
 #include "acquire/ring.h"
 
 #include "acquire/references.h"
+#include "checks/session.h"
 #include "core/direction.h"
 #include "dsp/sweep.h"
 #include "observe/reference.h"
-#include "process/time_base.h"
 
 /* Frames from one loudspeaker's sweep to the next. */
 static bool choose_spacing(es_run *run, size_t *spacing, es_error *error)
@@ -30,48 +30,24 @@ static bool choose_spacing(es_run *run, size_t *spacing, es_error *error)
     return true;
 }
 
-/* The table angle of the trusted take nearest to `angle_deg`, preferring one that is to stay. */
-static double link_angle_deg(const es_run *run, const es_plan *plan, size_t next, double angle_deg)
-{
-    double best_deg = angle_deg;
-    double least = INFINITY;
-    for (const es_take *take = NULL;
-         (take = es_session_newest(run->session, ES_TAKE_EARS, NAN, take));) {
-        double candidate_deg = es_table_angle_deg(take->azimuth_deg);
-        double cost = fabs(candidate_deg - angle_deg) + (candidate_deg > angle_deg ? 0.1 : 0);
-        for (size_t i = next; i < plan->count; i++)
-            cost += es_take_is_at(take, es_azimuth_deg(plan->angles_deg[i])) ? 1000 : 0;
-        if (cost < least) {
-            least = cost;
-            best_deg = candidate_deg;
-        }
-    }
-    return best_deg;
-}
-
-/* One good take at an angle, after a link take whenever the card has been restarted. */
-static bool take_at(es_run *run, const es_plan *plan, size_t next, es_take_kind kind,
-                    double angle_deg, size_t spacing, es_error *error)
+/* One good take at an angle. */
+static bool take_at(es_run *run, es_take_kind kind, double angle_deg, size_t spacing,
+                    es_error *error)
 {
     const es_rig *rig = run->recorder->rig;
-    for (int failures = 0;;) {
-        bool linked = es_run_is_linked(run);
-        double here_deg = linked ? angle_deg : link_angle_deg(run, plan, next, angle_deg);
+    es_take_result result = ES_TAKE_REJECTED;
+    for (run->failures = 0; result == ES_TAKE_REJECTED;) {
         es_take take =
-            es_recorder_lay_out(run->recorder, linked ? kind : ES_TAKE_LINK, run->session->sweep, 0,
-                                rig->loudspeaker_count, spacing, (size_t)rig->sweep.repeats);
-        take.azimuth_deg = es_azimuth_deg(here_deg);
+            es_recorder_lay_out(run->recorder, kind, run->session->sweep, 0, rig->loudspeaker_count,
+                                spacing, (size_t)rig->sweep.repeats);
+        take.azimuth_deg = es_azimuth_deg(angle_deg);
         take.drift_ppm = es_run_drift_ppm(run);
-        run->failures = failures;
-        es_take_result result = es_recorder_turn(run->recorder, here_deg, error)
-                                    ? es_run_take(run, take, error)
-                                    : ES_TAKE_ABORTED;
-        if (result == ES_TAKE_KEPT && take.kind == ES_TAKE_EARS)
-            es_recorder_measured(run->recorder, take.azimuth_deg);
-        if (result == ES_TAKE_ABORTED || (result == ES_TAKE_KEPT && linked))
-            return result == ES_TAKE_KEPT;
-        failures += result == ES_TAKE_REJECTED;
+        result = es_recorder_turn(run->recorder, angle_deg, error) ? es_run_take(run, take, error)
+                                                                   : ES_TAKE_ABORTED;
     }
+    if (result == ES_TAKE_KEPT && kind == ES_TAKE_EARS)
+        es_recorder_measured(run->recorder, es_azimuth_deg(angle_deg));
+    return result == ES_TAKE_KEPT;
 }
 
 static void count_take(es_run *run, double angle_deg)
@@ -103,8 +79,7 @@ static double closing_angle_deg(const es_run *run)
 }
 
 /* Wait out a pause, and measure again what the operator has asked for. */
-static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t spacing,
-                          es_error *error)
+static bool heed_operator(es_run *run, size_t spacing, es_error *error)
 {
     const es_callbacks *person = run->recorder->person;
     for (double azimuth_deg = 0;;) {
@@ -113,8 +88,7 @@ static bool heed_operator(es_run *run, const es_plan *plan, size_t next, size_t 
         if (!person->retake || !person->retake(person->user, &azimuth_deg))
             return true;
         if (es_session_newest(run->session, ES_TAKE_EARS, azimuth_deg, NULL) &&
-            !take_at(run, plan, next, ES_TAKE_EARS, es_table_angle_deg(azimuth_deg), spacing,
-                     error))
+            !take_at(run, ES_TAKE_EARS, es_table_angle_deg(azimuth_deg), spacing, error))
             return false;
     }
 }
@@ -140,28 +114,26 @@ static bool take_planned(es_run *run, const es_plan *plan, es_take_kind kind, es
                          size_t spacing, es_error *error)
 {
     for (size_t next = 0; next < plan->count; next++) {
-        if (!take_at(run, plan, kind == ES_TAKE_EARS ? next : plan->count, kind,
-                     plan->angles_deg[next], spacing, error))
+        if (!take_at(run, kind, plan->angles_deg[next], spacing, error))
             return false;
         if (again && next + 1 == plan->count) {
             plan_outvoted(run, run->recorder->person, again);
             run->tally.total += again->count;
         }
         count_take(run, plan->angles_deg[next]);
-        if (!heed_operator(run, plan, next + 1, spacing, error))
+        if (!heed_operator(run, spacing, error))
             return false;
     }
     return true;
 }
 
-static bool tell_drift(const es_run *run, es_error *error)
+static void tell_drift(const es_run *run)
 {
-    ES_OWNED(es_time_base) *time_base = es_time_base_new(run->inverse, run->session, error);
-    ES_AUTO char *text = time_base ? es_time_base_drift_text(time_base) : NULL;
-    if (text)
+    ES_OWNED(json_t) *drift = es_checker_drift(run->checker);
+    ES_AUTO char *words = es_drift_words(drift);
+    if (json_is_object(drift))
         es_note(run->recorder->person, "%s%s",
-                es_time_base_drift_is_large(time_base) ? "warning: " : "", text);
-    return time_base != NULL;
+                json_is_true(json_object_get(drift, "large")) ? "warning: " : "", words);
 }
 
 bool es_take_ring(es_run *run, const es_plan *plan, bool closing, es_error *error)
@@ -173,9 +145,10 @@ bool es_take_ring(es_run *run, const es_plan *plan, bool closing, es_error *erro
         !take_planned(run, again, ES_TAKE_EARS, NULL, spacing, error))
         return false;
     double angle_deg = closing_angle_deg(run);
-    return take_planned(run, &(es_plan){&angle_deg, closing}, ES_TAKE_CLOSING, NULL, spacing,
-                        error) &&
-           tell_drift(run, error);
+    if (!take_planned(run, &(es_plan){&angle_deg, closing}, ES_TAKE_CLOSING, NULL, spacing, error))
+        return false;
+    tell_drift(run);
+    return true;
 }
 
 /* What is to be measured again is no evidence against its replacement. */

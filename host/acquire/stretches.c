@@ -6,6 +6,7 @@
 
 #include "core/lock.h"
 #include "core/parallel.h"
+#include "observe/readings.h"
 
 #define WAIT_S 0.02
 
@@ -79,7 +80,15 @@ static es_finding judge(es_stretches *work, es_take *take, const es_sound *raw, 
     take->track.pass = work->pass;
     if (followed && (tracked || (run->waived >> ES_VERDICT_UNTRACKED & 1))) {
         take->track.tracked = tracked ? take->track.tracked : ES_NOT_TRACKED;
-        return es_check_stretch(work->setup.checker, take, raw, run->waived, es_run_has_asked(run));
+        es_error ignored; /* it then counts as a dropout */
+        es_recording made = {.take = *take};
+        ES_OWNED(es_deconvolved) *deconvolved = made.deconvolved =
+            es_take_read(run->inverse, &made.take, raw, &ignored);
+        es_finding finding =
+            es_check_take(run->checker, &made, NULL,
+                          run->waived | (unsigned)es_run_has_asked(run) << ES_VERDICT_HEAD_MOVED);
+        *take = made.take;
+        return finding;
     }
     take->kept = false;
     take->verdict = ES_VERDICT_UNTRACKED;
@@ -94,6 +103,7 @@ static bool store(es_stretches *work, es_take take, const es_sound *raw, double 
     es_take_stamp(&take);
     if (!es_session_add(run->session, take, raw, NULL, &work->error))
         return false;
+    es_checker_note_stored(run->checker);
     es_standing standing = {0};
     work->setup.take_stock(work->setup.user, &standing);
     ES_AUTO char *note = es_run_words_on(run, &take, &finding);

@@ -4,7 +4,7 @@
 #define ES_ACQUIRE_STRETCHES_H
 
 #include "acquire/retake.h"
-#include "process/turn_checks.h"
+#include "align/tracker_fit.h"
 #include "rig/pace.h"
 
 #define ES_STILL_S 20.0
@@ -24,8 +24,7 @@ typedef struct {
 } es_standing;
 
 typedef struct {
-    es_run *run; /* whose session is this thread's alone, until it is finished */
-    es_turn_checker *checker;
+    es_run *run;     /* whose session is this thread's alone, until it is finished */
     es_take layout;  /* of one period of the programme, at its level */
     es_capture job;  /* where that began */
     es_trail *table; /* its angles; NULL on a free chair */

@@ -12,7 +12,7 @@ typedef struct {
     const es_rig *rig;
     double elevation_deg;
     es_session *session;
-    const es_turn_checker *checker;
+    es_checker *checker;
     const es_checked_sweeps *checked;
     bool seated;  /* since the tracker's level was read */
     int first;    /* the number of the present pass's first take, */
@@ -122,11 +122,9 @@ static bool take_passes(es_run *run, work *in, es_pass *pass, es_standing *stand
 bool es_take_swivel(es_run *run, double elevation_deg, es_checked_sweeps *checked, es_error *error)
 {
     const es_rig *rig = run->recorder->rig;
-    ES_OWNED(es_turn_checker) *checker = es_turn_checker_new(run->session, run->inverse);
-    work in = {rig, elevation_deg, run->session, checker, checked, false, 0, 0};
-    es_pass pass = {
-        checker,    NAN, es_rig_pace(rig).turn_s, es_coverage_wanted(rig, elevation_deg),
-        take_stock, &in};
+    work in = {rig, elevation_deg, run->session, run->checker, checked, false, 0, 0};
+    es_pass pass = {NAN, es_rig_pace(rig).turn_s, es_coverage_wanted(rig, elevation_deg),
+                    take_stock, &in};
     es_standing standing = {0};
     run->failures = 0;
     do {

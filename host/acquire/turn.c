@@ -2,6 +2,7 @@
 #include "acquire/turn.h"
 
 #include "acquire/pass.h"
+#include "align/slip.h"
 #include "align/standstill.h"
 #include "core/direction.h"
 #include "rig/pace.h"
@@ -196,7 +197,6 @@ static bool run_passes(es_run *run, work *in, es_pass *pass, es_error *error)
 bool es_take_turn(es_run *run, const es_plan *plan, es_error *error)
 {
     const es_session *session = run->session;
-    ES_OWNED(es_turn_checker) *checker = es_turn_checker_new(session, run->inverse);
     work in = {session,
                run->recorder->rig,
                es_sweep_moment_s(session->sweep),
@@ -205,11 +205,12 @@ bool es_take_turn(es_run *run, const es_plan *plan, es_error *error)
                plan->count};
     for (size_t i = 0; i < plan->count; i++)
         es_plan_add(in.wanted, es_azimuth_deg(plan->angles_deg[i]));
-    es_pass pass = {checker, .total = plan->count, .take_stock = take_stock, .user = &in};
+    es_pass pass = {.total = plan->count, .take_stock = take_stock, .user = &in};
     run->failures = 0;
     bool done = run_passes(run, &in, &pass, error);
     es_plan_free(in.wanted);
-    es_closure closure = done ? es_turn_checker_closure(checker) : (es_closure){0};
+    es_closure closure =
+        done ? es_turn_closure(es_checker_observations(run->checker)) : (es_closure){0};
     if (*closure.doubt)
         es_note(run->recorder->person, "warning: %s", closure.doubt);
     if (done)

@@ -5,8 +5,6 @@
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
 
-#define MEDIAN_DEVIATIONS 0.6745 /* half of all normal readings lie within this */
-
 enum { TERMS = 2 * ES_RING_ORDERS, SCATTER_ROUNDS = 3, MOST_ROUNDS = 40 };
 
 typedef struct {
@@ -18,20 +16,6 @@ typedef struct {
     double centre;
     double scatter;
 } ring;
-
-es_uncertain es_median(const double *values, size_t count)
-{
-    ES_AUTO double *known = es_doubles(count);
-    size_t size = 0;
-    for (size_t i = 0; i < count; i++)
-        if (!isnan(values[i]))
-            known[size++] = values[i];
-    double median = es_quantile(known, size, 0.5);
-    for (size_t i = 0; i < size; i++)
-        known[i] = fabs(known[i] - median);
-    return (es_uncertain){median, 1.25 * es_quantile(known, size, 0.5) / MEDIAN_DEVIATIONS /
-                                      sqrt((double)ES_MAX(size, 1))};
-}
 
 static bool has_say(const es_ring_point *point)
 {
@@ -101,7 +85,7 @@ static void learn_scatter(ring *fit)
                 sizes[count++] = fabs(one->residual.value) / one->residual.deviation;
         double least = fit->prior->least_scatter;
         double scatter = es_clamp(
-            fit->scatter * es_quantile(sizes, count, 0.5) / MEDIAN_DEVIATIONS *
+            fit->scatter * es_quantile(sizes, count, 0.5) / ES_MEDIAN_DEVIATIONS *
                 (1 + 2 / (double)ES_MAX(count, 1)),
             least, es_clamp(least * pow((double)count / 2, 2), least, fit->prior->most_scatter));
         if (fabs(scatter / fit->scatter - 1) < 0.05)

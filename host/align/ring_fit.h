@@ -5,18 +5,9 @@
 #ifndef ES_ALIGN_RING_FIT_H
 #define ES_ALIGN_RING_FIT_H
 
-#include "core/base.h"
-
-/* A reading further than this many standard deviations from what is expected is no accident. */
-#define ES_SURE_DEVIATIONS 4.5
+#include "dsp/uncertainty.h"
 
 enum { ES_RING_ORDERS = 7 };
-
-/* NAN where unknown. */
-typedef struct {
-    double value;
-    double deviation;
-} es_uncertain;
 
 /* All in the readings' unit. */
 typedef struct {
@@ -40,14 +31,5 @@ typedef struct {
  * from `anchor` and some points are close to it, it follows those. `anchor` may be NAN. */
 void es_ring_fit(es_ring_point *points, size_t count, const es_ring_prior *prior,
                  es_uncertain anchor);
-
-/* Whether a reading is beyond a limit, and surely not zero. */
-static inline bool es_stands_out(es_uncertain reading, double limit)
-{
-    return fabs(reading.value) > fmax(limit, ES_SURE_DEVIATIONS * reading.deviation);
-}
-
-/* The median of those values that are not NAN, and its standard error; NAN if there are none. */
-es_uncertain es_median(const double *values, size_t count);
 
 #endif

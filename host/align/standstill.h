@@ -6,19 +6,16 @@
 #define ES_ALIGN_STANDSTILL_H
 
 #include "align/head_path.h"
-#include "process/excerpt.h"
-#include "process/request.h"
-#include "session/store.h"
+#include "align/request.h"
 
 /* When a sweep passes the frequency whose angle labels it, from its start. */
 double es_sweep_moment_s(const es_sound *sweep);
 /* The same for a head that nods, whose sweeps are labelled by their treble. */
 double es_sweep_treble_s(const es_sound *sweep);
 
-/* From the excerpts of single sweeps, in the order of their takes. A level turn gives the azimuths
- * that are asked for, and any other one excerpt for each sweep. The caller frees them. */
-es_excerpt *es_stand_still(const es_session *session, const es_head_path *path,
-                           const es_grid_request *request, const es_excerpt *sweeps, size_t count,
-                           size_t *still_count);
+/* Replace the sweeps that are used by such observations. A level turn gives the azimuths that are
+ * asked for, and any other one for each sweep. Gives how many of those the head passed with no good
+ * sweep near. */
+size_t es_stand_still(es_observations *all, const es_grid_request *request);
 
 #endif

@@ -6,7 +6,6 @@
 #include "dsp/filter.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
-#include "observe/reference.h"
 
 #define BAND_HZ 1500.0
 #define DIRECT_S 1.5e-3
@@ -37,7 +36,7 @@ typedef struct {
     powers *powers;
     double *sways; /* by how many samples each sweep is later than the first */
     const double *times_s;
-    es_excerpt *const *excerpts;
+    es_observation *const *stills;
 } work;
 
 /* How one band of one ear goes together from sweep to sweep. The rates are radians a period. */
@@ -77,7 +76,7 @@ size_t es_train_nearest(const es_sweep_train *train, double time_s)
     return low;
 }
 
-const es_excerpt *es_train_sweep_at(const es_sweep_train *train, double time_s)
+const es_observation *es_train_sweep_at(const es_sweep_train *train, double time_s)
 {
     size_t sweep = ES_MIN(es_train_nearest(train, time_s) + 1, train->count - 1);
     while (sweep && train->sweeps[sweep]->take->track.since_s > time_s)
@@ -87,9 +86,8 @@ const es_excerpt *es_train_sweep_at(const es_sweep_train *train, double time_s)
 
 es_direction es_train_direction(const es_sweep_train *train, double time_s)
 {
-    const es_excerpt *own = es_train_sweep_at(train, time_s);
-    return es_marked_direction(train->path, own->take, own->source,
-                               time_s - own->take->track.since_s);
+    const es_observation *own = es_train_sweep_at(train, time_s);
+    return es_marked_direction(own, time_s - own->take->track.since_s);
 }
 
 static double step_deg(const es_sweep_train *train, double time_s)
@@ -170,7 +168,7 @@ static void transform_sweep(void *context, size_t index, size_t worker)
     (void)worker;
     const work *in = context;
     const es_sweep_train *train = in->train;
-    const es_excerpt *one = train->sweeps[index];
+    const es_observation *one = train->sweeps[index];
     ES_OWNED(es_fft) *fft = es_fft_new(train->fft_size);
     double complex *spectra = in->spectra + index * SIGNALS * in->bins;
     double complex *directs = in->directs + index * ES_EARS * in->bins;
@@ -184,13 +182,12 @@ static void transform_sweep(void *context, size_t index, size_t worker)
         es_fft_forward(fft, x, direct, directs + ear * in->bins);
     }
     for (size_t bin = 0; bin < in->bins; bin++) {
-        es_direction from = es_marked_direction(train->path, one->take, one->source,
-                                                one->start_s + train->passages_s[bin]);
+        es_direction from = es_marked_direction(one, one->start_s + train->passages_s[bin]);
         size_t band = band_of(fft, bin, train->rate_hz);
         for (size_t ear = 0; ear < ES_EARS; ear++) {
             double complex shift =
                 es_fft_delay(fft, bin,
-                             one->time - train->sweeps[0]->time -
+                             (one->time_s - train->sweeps[0]->time_s) * train->rate_hz -
                                  es_sphere_delay_s(from, (int)ear) * train->rate_hz);
             in->powers[index].direct[ear][band] += es_power(directs[ear * in->bins + bin] *= shift);
             in->powers[index].noise[ear][band] +=
@@ -277,7 +274,7 @@ static void interpolate(void *context, size_t index, size_t worker)
     const work *in = context;
     const es_sweep_train *train = in->train;
     double time_s = in->times_s[index];
-    es_excerpt *out = in->excerpts[index];
+    es_observation *out = in->stills[index];
     ES_OWNED(es_fft) *fft = es_fft_new(train->fft_size);
     ES_AUTO double complex *sums = es_alloc(SIGNALS * in->bins, sizeof *sums);
     for (size_t ear = 0; ear < ES_EARS; ear++) {
@@ -302,7 +299,8 @@ static void interpolate(void *context, size_t index, size_t worker)
     for (size_t signal = 0; signal < SIGNALS; signal++) {
         size_t ear = signal % ES_EARS;
         es_delay_spectrum(sums + signal * in->bins, in->bins,
-                          train->sweeps[0]->time - out->time + sway_at(in, time_s) +
+                          (train->sweeps[0]->time_s - out->time_s) * train->rate_hz +
+                              sway_at(in, time_s) +
                               es_sphere_delay_s(from, (int)ear) * train->rate_hz);
         es_fft_inverse(fft, sums + signal * in->bins,
                        (signal < ES_EARS ? out->sound : out->noise) + ear * train->length,
@@ -311,7 +309,7 @@ static void interpolate(void *context, size_t index, size_t worker)
 }
 
 void es_train_interpolate(const es_sweep_train *train, const double *times_s,
-                          es_excerpt *const *excerpts, size_t count)
+                          es_observation *const *stills, size_t count)
 {
     if (!count)
         return;
@@ -320,7 +318,7 @@ void es_train_interpolate(const es_sweep_train *train, const double *times_s,
     ES_AUTO double complex *directs = es_alloc(train->count * ES_EARS * bins, sizeof *directs);
     ES_AUTO powers *levels = es_alloc(train->count, sizeof *levels);
     ES_AUTO double *sways = es_doubles(train->count);
-    work in = {train, bins, spectra, directs, levels, sways, times_s, excerpts};
+    work in = {train, bins, spectra, directs, levels, sways, times_s, stills};
     es_parallel(train->count, transform_sweep, &in);
     find_sways(&in);
     es_parallel(train->count, steady_sweep, &in);

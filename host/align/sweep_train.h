@@ -3,14 +3,12 @@
 #define ES_ALIGN_SWEEP_TRAIN_H
 
 #include "align/head_path.h"
-#include "process/excerpt.h"
 
 #define ES_TREBLE_HZ 11000.0 /* where the error of interpolating is judged */
 
 /* All times are on the sitting's clock. */
 typedef struct {
-    const es_head_path *path;
-    const es_excerpt **sweeps; /* two or more */
+    const es_observation **sweeps; /* two or more */
     size_t count;
     double period_s;
     double moment_s; /* into a sweep, at which it has its label */
@@ -24,14 +22,15 @@ typedef struct {
 double es_train_start_s(const es_sweep_train *train, size_t sweep);
 size_t es_train_nearest(const es_sweep_train *train, double time_s);
 /* A sweep of the take that was being recorded then. */
-const es_excerpt *es_train_sweep_at(const es_sweep_train *train, double time_s);
+const es_observation *es_train_sweep_at(const es_sweep_train *train, double time_s);
 es_direction es_train_direction(const es_sweep_train *train, double time_s);
 
 /* The share of a response's energy that interpolating is expected to leave wrong. */
 double es_train_error_share(const es_sweep_train *train, double time_s);
 
-/* Give each excerpt the sound and the noise of a head that stood still as it was at that time. */
+/* Give each observation the sound and the noise of a head that stood still as it was at that time.
+ */
 void es_train_interpolate(const es_sweep_train *train, const double *times_s,
-                          es_excerpt *const *excerpts, size_t count);
+                          es_observation *const *stills, size_t count);
 
 #endif

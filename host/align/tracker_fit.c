@@ -1,7 +1,6 @@
 /* What a tracker's readings mean, from the sound. docs/methods.md has the model. */
 #include "align/tracker_fit.h"
 
-#include "align/ring_fit.h"
 #include "dsp/linear_fit.h"
 #include "dsp/vector.h"
 
@@ -21,26 +20,24 @@ enum { ZEROS = 36, MOST_TRIED = 60, ROUNDS = 4, FEWEST = 8, FIRST_PINNA_BAND = 7
 enum { ZERO, DRIFT, DELAY, MARKS, SIZE, SKEW, HARMONICS, YAW_UNKNOWNS = HARMONICS + 4 };
 
 typedef struct {
-    const es_take *takes;
-    const es_hearing **hearings;
+    const es_observation **sweeps;
     size_t count;
 } evidence;
 
-es_hearing es_hear(size_t take, double at_s, double elevation_deg, const es_features *features,
-                   double time_s)
+static double nearer_arrival_s(const es_observation *one)
 {
-    const double *rises_s = features->arrivals_s[ES_BY_RISE];
-    double bright_db = 0;
+    const double *rises_s = one->features.arrivals_s[ES_BY_RISE];
+    return one->time_s + fmin(rises_s[ES_LEFT], rises_s[ES_RIGHT]);
+}
+
+/* The treble, which a pinna shades from behind. */
+static double bright_db(const es_features *features)
+{
+    double level_db = 0;
     for (int ear = 0; ear < ES_EARS; ear++)
-        bright_db += (es_mean(features->treble_db[ear] + FIRST_PINNA_BAND, BANDS) -
-                      es_mean(features->treble_db[ear], BANDS)) /
-                     ES_EARS;
-    return (es_hearing){take,
-                        at_s,
-                        elevation_deg,
-                        es_median(features->itds_s, ES_TIMING_WAYS).value,
-                        time_s + fmin(rises_s[ES_LEFT], rises_s[ES_RIGHT]),
-                        bright_db};
+        level_db += es_mean(features->treble_db[ear] + FIRST_PINNA_BAND, BANDS) -
+                    es_mean(features->treble_db[ear], BANDS);
+    return level_db / ES_EARS;
 }
 
 /* The head's quaternion, in the tracker's own axes. */
@@ -126,29 +123,29 @@ es_orientation es_tracked_head(const es_tracker_fit *fit, const es_track *track,
 
 static const es_track *track_of(const evidence *in, size_t i)
 {
-    return &in->takes[in->hearings[i]->take].track;
+    return &in->sweeps[i]->take->track;
 }
 
 static bool has_marks(const evidence *in)
 {
-    return in->takes[in->hearings[0]->take].kind != ES_TAKE_TURN || track_of(in, 0)->has_table;
+    return in->sweeps[0]->take->kind != ES_TAKE_TURN || track_of(in, 0)->has_table;
 }
 
 static double marks_deg(const evidence *in, size_t i)
 {
-    const es_take *take = &in->takes[in->hearings[i]->take];
-    return take->track.has_table ? es_track_table_deg(&take->track, in->hearings[i]->at_s)
+    const es_take *take = in->sweeps[i]->take;
+    return take->track.has_table ? es_track_table_deg(&take->track, in->sweeps[i]->at_s)
                                  : -take->azimuth_deg;
 }
 
 static double yaw_deg(const es_tracker_fit *fit, const evidence *in, size_t i, double later_s)
 {
-    return es_tracked_head(fit, track_of(in, i), in->hearings[i]->at_s + later_s).yaw_deg;
+    return es_tracked_head(fit, track_of(in, i), in->sweeps[i]->at_s + later_s).yaw_deg;
 }
 
-static double sphere_itd_s(const es_hearing *one, double facing_deg)
+static double sphere_itd_s(const es_observation *one, double facing_deg)
 {
-    es_direction from = {-facing_deg, one->elevation_deg, 1};
+    es_direction from = {-facing_deg, one->take->sources[one->source].elevation_deg, 1};
     return es_sphere_itd_s(from);
 }
 
@@ -167,8 +164,8 @@ static void search(es_tracker_fit *best, const evidence *in)
             for (size_t zero = 0; zero < ZEROS; zero++)
                 costs_s[zero] += fmin(
                     2 * STRAY_S,
-                    fabs(in->hearings[i]->itd_s -
-                         sphere_itd_s(in->hearings[i], read_deg + 360.0 * (double)zero / ZEROS)));
+                    fabs(in->sweeps[i]->features.itd_s -
+                         sphere_itd_s(in->sweeps[i], read_deg + 360.0 * (double)zero / ZEROS)));
         }
         for (size_t zero = 0; zero < ZEROS; zero++) {
             if (costs_s[zero] < least_s) {
@@ -187,7 +184,7 @@ static double shade_db(const es_tracker_fit *fit, const evidence *in)
     for (int back = 0; back < 2; back++) {
         for (size_t i = 0; i < in->count; i++)
             levels_db[i] = (back ? -1 : 1) * cos(es_radians(yaw_deg(fit, in, i, 0))) > 0.7
-                               ? in->hearings[i]->bright_db
+                               ? bright_db(&in->sweeps[i]->features)
                                : NAN;
         medians_db[back] = es_median(levels_db, in->count).value;
     }
@@ -218,7 +215,7 @@ static double refine(es_tracker_fit *fit, const evidence *in, double shape[YAW_U
     ES_OWNED(es_linear_fit) *model = es_linear_fit_new(YAW_UNKNOWNS, spreads);
     ES_AUTO double *misses_s = es_doubles(in->count);
     for (size_t i = 0; i < in->count; i++) {
-        const es_hearing *one = in->hearings[i];
+        const es_observation *one = in->sweeps[i];
         double facing_deg = yaw_deg(fit, in, i, 0);
         double turn = es_radians(facing_deg);
         double speed = es_wrap_180(yaw_deg(fit, in, i, 0.1) - yaw_deg(fit, in, i, -0.1)) / 0.2;
@@ -236,7 +233,7 @@ static double refine(es_tracker_fit *fit, const evidence *in, double shape[YAW_U
                                     cos(2 * turn),
                                     sin(3 * turn),
                                     sin(5 * turn)};
-        double miss_s = one->itd_s - row[SIZE];
+        double miss_s = one->features.itd_s - row[SIZE];
         misses_s[i] = fabs(miss_s - es_dot(row + SIZE, shape + SIZE, YAW_UNKNOWNS - SIZE));
         es_linear_fit_add(model, row, miss_s - slope * bare_deg,
                           hypot(SCATTER_S * (1 + 2 * pow(sin(turn), 4)), misses_s[i] / 2));
@@ -265,10 +262,10 @@ static double uneven_share(const es_tracker_fit *fit, const evidence *in)
     double postures = 1;
     for (size_t i = 0; i < in->count; i++) {
         offs_deg[i] = es_wrap_180(marks_deg(in, i) - yaw_deg(fit, in, i, 0));
-        const es_hearing *one = in->hearings[i];
-        const es_hearing *before = in->hearings[es_less(i, 1)];
-        double since_s = track_of(in, i)->since_s + one->at_s -
-                         in->takes[before->take].track.since_s - before->at_s;
+        const es_observation *one = in->sweeps[i];
+        const es_observation *before = in->sweeps[es_less(i, 1)];
+        double since_s =
+            track_of(in, i)->since_s + one->at_s - before->take->track.since_s - before->at_s;
         postures += track_of(in, i)->has_table ? fmin(1, fabs(since_s) / WANDER_S) : i > 0;
     }
     es_remove_mean(offs_deg, in->count);
@@ -297,21 +294,21 @@ static void fit_yaw(es_tracker_fit *fit, const evidence *in)
 
     ES_AUTO double *due_s = es_doubles(in->count);
     for (size_t i = 0; i < in->count; i++)
-        due_s[i] = sphere_itd_s(in->hearings[i], yaw_deg(fit, in, i, 0));
+        due_s[i] = sphere_itd_s(in->sweeps[i], yaw_deg(fit, in, i, 0));
     es_remove_mean(due_s, in->count);
     double swing_s = sqrt(es_energy(due_s, in->count) / (double)in->count);
     fit->sure = swing_s > fmax(LEAST_SWING_S, 3 * fit->misfit_s) && fit->misfit_s < MOST_MISFIT_S &&
                 fabs(shape[SIZE]) < 0.45;
 }
 
-/* The pitch and the roll of each hearing, one after the other, from what is level. */
+/* The pitch and the roll of each sweep, one after the other, from what is level. */
 static double *read_tilts(const es_tracker_fit *fit, const evidence *in, double level_deg[2])
 {
     double *tilts_deg = es_doubles(2 * in->count);
     const es_track *first = track_of(in, 0);
     es_orientation rest = rest_angles(fit, first);
     for (size_t i = 0; i < in->count; i++) {
-        es_orientation read = read_angles(fit, track_of(in, i), in->hearings[i]->at_s);
+        es_orientation read = read_angles(fit, track_of(in, i), in->sweeps[i]->at_s);
         tilts_deg[i] = es_wrap_180(read.pitch_deg - rest.pitch_deg);
         tilts_deg[in->count + i] = es_wrap_180(read.roll_deg - rest.roll_deg);
     }
@@ -338,7 +335,7 @@ static double fit_levers(const es_tracker_fit *fit, const evidence *in, const do
         memcpy(rows[i],
                (double[WIDTH]){sin(es_radians(tilts_deg[i])) * cos(turn),
                                -sin(es_radians(tilts_deg[in->count + i])) * sin(turn), cos(turn),
-                               sin(turn), fabs(sin(turn)), in->hearings[i]->arrival_s},
+                               sin(turn), fabs(sin(turn)), nearer_arrival_s(in->sweeps[i])},
                sizeof *rows);
     }
     ES_OWNED(es_linear_fit) *model = es_linear_fit_new(UNKNOWNS, spreads);
@@ -393,20 +390,20 @@ static double fit_tilt(es_tracker_fit *best, const evidence *in)
     return most;
 }
 
-es_tracker_fit es_fit_tracker(const es_take *takes, const es_hearing *hearings, size_t count,
-                              int sitting)
+es_tracker_fit es_fit_tracker(const es_observations *all, int sitting)
 {
-    ES_AUTO const es_hearing **own = es_alloc(count, sizeof(es_hearing *));
-    evidence in = {takes, own, 0};
-    es_tracker_fit stated = {sitting, SIZE_MAX, .mount = {1}, .up = 2, .signs = {1, 1, 1}};
-    for (const es_hearing *one = hearings; one < hearings + count; one++) {
-        const es_track *track = &takes[one->take].track;
-        if (!track->tracked || track->sitting != sitting)
+    ES_AUTO const es_observation **own = es_alloc(all->count, sizeof(es_observation *));
+    evidence in = {own, 0};
+    es_tracker_fit stated = {sitting, NULL, .mount = {1}, .up = 2, .signs = {1, 1, 1}};
+    for (const es_observation *one = all->observed; one < all->observed + all->count; one++) {
+        const es_track *track = &one->take->track;
+        if (!track->tracked || track->sitting != sitting || one->unjudged ||
+            one->source != es_take_level_source(one->take))
             continue;
         bool held = es_track_is_held(track, one->at_s);
-        stated.first = ES_MIN(stated.first, one->take);
+        stated.first = stated.first ? stated.first : one->take;
         stated.held += held;
-        if (!held && !isnan(one->itd_s + one->arrival_s)) {
+        if (!held && !isnan(one->features.itd_s + nearer_arrival_s(one))) {
             own[in.count++] = one;
             stated.middle_s += (track->since_s + one->at_s - stated.middle_s) / (double)in.count;
         }

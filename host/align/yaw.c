@@ -1,7 +1,6 @@
 /* How the head really stood in each observation. docs/methods.md has the model. */
 #include "align/yaw.h"
 
-#include "checks/survey.h"
 #include "core/parallel.h"
 #include "dsp/filter.h"
 #include "dsp/linear_fit.h"
@@ -11,10 +10,7 @@
 #define RING_DEG 3.5
 #define STEEPEST_DEG 65.0
 #define EARLY_S 4e-3
-#define DIRECT_S 0.6e-3
-#define SWAY_S 15e-6
 #define FARTHEST_M 0.1
-#define BASS_DOUBT 2.0 /* by which the bass must show less, in squares, to be preferred */
 #define UNEVEN_M 0.008 /* rms: a head that keeps still can seem to move by this much */
 #define UNEVEN_DEG 1.5 /* rms: up to here, a sound head's roughness can pass for yaw */
 #define ITD_S_PER_ERROR                                                                            \
@@ -23,10 +19,7 @@
 /* An error of the yaw spoils a response by its own size at ES_DECORRELATED_DEG through the ITD,
  * straight ahead, and at this angle through the spectrum anywhere. */
 #define BY_SPECTRUM_DEG 40.0
-enum { FEWEST = 12, ORDERS = 7, TERMS = 2 * ORDERS - 1, PLACE_TERMS = 6 };
-/* Of reading a time of arrival. The onset is the finer, but leaps in a head that rings before it.
- */
-enum { BY_ONSET, BY_BASS, WAYS };
+enum { FEWEST = 12, ORDERS = 7, TERMS = 2 * ORDERS - 1 };
 
 static const double yaws_deg[] = {0.5, 1, UNEVEN_DEG, 2, 2.5, 3.2, 4, 5, 6.5};
 static const double scatters_s[] = {2e-6, 4e-6, 8e-6, 16e-6, 32e-6, 64e-6, 128e-6};
@@ -36,11 +29,9 @@ static const double term_spreads_s[TERMS] = {15e-6, 800e-6, 15e-6, 30e-6, 8e-6, 
 
 typedef struct {
     const es_set *set;
-    const es_bearing *bearings;
+    const es_observation *const *origins;
     double *itds_s;
-    double (*centres_s)[WAYS];
     bool echo_free;
-    size_t front;
     size_t *groups; /* the first direction of each one's ring, or of all that are loose */
 } readings;
 
@@ -56,21 +47,8 @@ static void read_direction(void *context, size_t index, size_t worker)
     const es_set *set = in->set;
     size_t length = ES_MIN(set->length, es_samples(EARLY_S, set->rate_hz));
     ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
-    es_direction from = in->bearings[index].heard_from;
     in->itds_s[index] = es_itd_s(fft, es_set_response(set, index, ES_LEFT),
                                  es_set_response(set, index, ES_RIGHT), length, set->rate_hz);
-    /* Near the median plane the mean of the ears takes out any yaw. */
-    double side = sin(es_radians(from.azimuth_deg)) * cos(es_radians(from.elevation_deg));
-    double left_share = es_clamp(0.5 + 2 * side * fabs(side), 0, 1);
-    for (int ear = 0; ear < ES_EARS; ear++) {
-        const double *own = es_set_response(set, index, ear);
-        double arrivals_s[WAYS] = {
-            es_fine_onset(own, length, es_samples(DIRECT_S, set->rate_hz)) / set->rate_hz,
-            es_itd_s(fft, es_set_response(set, in->front, ear), own, length, set->rate_hz)};
-        for (size_t way = 0; way < WAYS; way++)
-            in->centres_s[index][way] += (ear == ES_LEFT ? left_share : 1 - left_share) *
-                                         (arrivals_s[way] - es_sphere_delay_s(from, ear));
-    }
 }
 
 static void find_groups(const readings *in)
@@ -79,7 +57,7 @@ static void find_groups(const readings *in)
     size_t loose = SIZE_MAX;
     size_t ring = SIZE_MAX;
     for (size_t i = 0; i < in->set->count; i++) {
-        if (in->bearings[i].kind == ES_LOOSE)
+        if (in->origins[i]->kind == ES_LOOSE)
             in->groups[i] = loose = ES_MIN(loose, i);
         else if (ring < i && fabs(labels[i].elevation_deg - labels[ring].elevation_deg) < RING_DEG)
             in->groups[i] = ring;
@@ -99,7 +77,7 @@ static size_t group_size(const readings *in, size_t first)
 static bool shows_yaw(const readings *in, size_t first)
 {
     return in->echo_free && group_size(in, first) >= FEWEST &&
-           in->bearings[first].kind != ES_LOOSE && !in->bearings[first].tracked &&
+           in->origins[first]->kind != ES_LOOSE && !in->origins[first]->tracked &&
            fabs(in->set->directions[first].elevation_deg) < STEEPEST_DEG;
 }
 
@@ -205,92 +183,46 @@ static void fit_yaws(const readings *in, size_t first, spread usual, const doubl
     }
 }
 
-/* The first three terms are where the head sits, and the last three its shape. */
-static void place_row(es_direction from, double row[PLACE_TERMS])
+/* A head that sits off the axis sees the loudspeaker from a little further round. */
+static void place_head(const es_observation *one, es_fitted_pose *pose)
 {
-    es_direction_vector(from, row);
-    row[3] = 1;
-    row[4] = pow(row[1], 2);
-    row[5] = pow(row[1], 4);
+    const double *off_m = one->off_axis_m;
+    double towards[3];
+    es_direction *from = &pose->heard_from;
+    es_direction_vector(*from, towards);
+    double nearer_m = es_dot(off_m, towards, one->kind == ES_LOOSE ? 3 : 2);
+    double believed = fmax(0, 1 - 2 * pow(UNEVEN_M, 2) / es_energy(off_m, 2));
+    pose->moved_m = believed * nearer_m;
+    pose->nearer_m =
+        es_clamp(nearer_m - ES_SPEED_OF_SOUND_M_S * one->sway_s, -FARTHEST_M, FARTHEST_M);
+    es_add_scaled(towards, off_m, 2,
+                  -believed / (from->distance_m > 0 ? from->distance_m : ES_USUAL_DISTANCE_M));
+    from->azimuth_deg = es_vector_direction(towards).azimuth_deg;
 }
 
-/* Set each one's nearer_m, and give the sum of their squares. */
-static double fit_places_by(const readings *in, size_t first, size_t way,
-                            double terms_s[PLACE_TERMS], es_fitted_pose *poses)
-{
-    bool loose = in->bearings[first].kind == ES_LOOSE;
-    const double spreads_s[PLACE_TERMS] = {100e-6, 100e-6, loose ? 100e-6 : 0, 1e-2, 50e-6, 50e-6};
-    ES_OWNED(es_linear_fit) *model = es_linear_fit_new(PLACE_TERMS, spreads_s);
-    double row[PLACE_TERMS];
-    for (size_t i = first; i < in->set->count; i++) {
-        place_row(poses[i].heard_from, row);
-        if (in->groups[i] == first)
-            es_linear_fit_add(model, row, in->centres_s[i][way], SWAY_S);
-    }
-    es_linear_fit_solve(model, terms_s, NULL);
-    double variance = 0;
-    for (size_t i = first; i < in->set->count; i++) {
-        if (in->groups[i] != first)
-            continue;
-        place_row(poses[i].heard_from, row);
-        poses[i].nearer_m = es_clamp(ES_SPEED_OF_SOUND_M_S *
-                                         (es_dot(row + 3, terms_s + 3, 3) - in->centres_s[i][way]),
-                                     -FARTHEST_M, FARTHEST_M);
-        variance += pow(poses[i].nearer_m, 2);
-    }
-    return variance;
-}
-
-/* Real motion shows in both ways, so the one that shows less is the truer. */
-static void fit_places(const readings *in, size_t first, es_fitted_pose *poses)
-{
-    double row[PLACE_TERMS];
-    double terms_s[PLACE_TERMS];
-    double by_bass = fit_places_by(in, first, BY_BASS, terms_s, poses);
-    double variance = fit_places_by(in, first, BY_ONSET, terms_s, poses);
-    if (BASS_DOUBT * by_bass < variance)
-        variance = fit_places_by(in, first, BY_BASS, terms_s, poses);
-    double believed = fmax(0, 1 - pow(UNEVEN_M, 2) * (double)group_size(in, first) / variance);
-    for (size_t i = first; i < in->set->count; i++) {
-        if (in->groups[i] != first)
-            continue;
-        es_direction *from = &poses[i].heard_from;
-        place_row(*from, row);
-        poses[i].moved_m = believed * poses[i].nearer_m;
-        /* A head that sits off the axis sees the loudspeaker from a little further round. */
-        double distance_m = from->distance_m > 0 ? from->distance_m : ES_USUAL_DISTANCE_M;
-        es_add_scaled(row, terms_s, 2, believed * ES_SPEED_OF_SOUND_M_S / distance_m);
-        from->azimuth_deg = es_vector_direction(row).azimuth_deg;
-    }
-}
-
-es_pose_fit *es_fit_poses(const es_set *set, const es_bearing *bearings, bool echo_free)
+es_pose_fit *es_fit_poses(const es_set *set, const es_observation *const *origins, bool echo_free)
 {
     ES_AUTO double *itds_s = es_doubles(set->count);
-    ES_AUTO double(*centres_s)[WAYS] = es_alloc(set->count, sizeof *centres_s);
     ES_AUTO size_t *groups = es_alloc(set->count, sizeof *groups);
-    readings in = {set,       bearings,  itds_s,
-                   centres_s, echo_free, es_set_nearest(set, (es_direction){0, 0, 1}),
-                   groups};
+    readings in = {set, origins, itds_s, echo_free, groups};
     es_parallel(set->count, read_direction, &in);
     find_groups(&in);
     es_pose_fit *fit = es_alloc(1, sizeof *fit);
     fit->poses = es_alloc(set->count, sizeof *fit->poses);
     for (size_t i = 0; i < set->count; i++) {
         double off_deg =
-            es_wrap_180(set->directions[i].azimuth_deg - bearings[i].heard_from.azimuth_deg);
+            es_wrap_180(set->directions[i].azimuth_deg - origins[i]->heard_from.azimuth_deg);
         fit->poses[i] = (es_fitted_pose){
-            bearings[i].heard_from,
-            .yaw_deg = bearings[i].tracked && bearings[i].kind != ES_LOOSE ? off_deg : NAN};
+            origins[i]->heard_from,
+            .yaw_deg = origins[i]->tracked && origins[i]->kind != ES_LOOSE ? off_deg : NAN};
     }
     ES_AUTO double *slopes_s = find_slopes(&in);
     spread usual = learn_spread(&in, slopes_s, fit);
-    for (size_t first = 0; first < set->count; first++) {
+    for (size_t first = 0; first < set->count; first++)
         if (shows_yaw(&in, first) && !isnan(usual.yaw_deg))
             fit_yaws(&in, first, usual, slopes_s, fit->poses);
-        if (group_size(&in, first) >= FEWEST)
-            fit_places(&in, first, fit->poses);
-    }
+    for (size_t i = 0; i < set->count; i++)
+        place_head(origins[i], &fit->poses[i]);
     return fit;
 }
 
@@ -309,6 +241,6 @@ void es_centre_head(es_set *set, const es_pose_fit *fit)
         memset(es_set_row(set, row), 0, set->length * sizeof *x);
         es_add_delayed(es_set_row(set, row), set->length, x, set->length,
                        pose->moved_m / ES_SPEED_OF_SOUND_M_S * set->rate_hz,
-                       1 - pose->moved_m / fmax(pose->heard_from.distance_m, 5 * FARTHEST_M));
+                       1 - pose->nearer_m / fmax(pose->heard_from.distance_m, 5 * FARTHEST_M));
     }
 }

@@ -1,18 +1,15 @@
-/* How the head really stood in each observation, from its own responses.
- *
- * A head's ITD is smooth round a ring, and so is the time at which sound passes its centre. What
- * departs from the first is the subject's yaw, and what departs from the second their place. */
+/* Which way the head really faced in each observation, from its responses once they are free of the
+ * room. A head's ITD is smooth round a ring, and what departs from that is the subject's yaw. */
 #ifndef ES_ALIGN_YAW_H
 #define ES_ALIGN_YAW_H
 
-#include "core/set.h"
-#include "process/excerpt.h"
+#include "observe/observation.h"
 
 typedef struct {
     es_direction heard_from;
     double yaw_deg;     /* to the left of the marks; NAN where nothing tells */
     double nearer_m;    /* to the loudspeaker than the table's axis is */
-    double moved_m;     /* as much of that as is not the head's own unevenness */
+    double moved_m;     /* as much of that as is still in its time, and is not the head's own */
     double error_share; /* from what is still unknown of the yaw */
 } es_fitted_pose;
 
@@ -24,7 +21,7 @@ typedef struct {
 
 /* The set's expected errors say how far its ITDs can be trusted. No yaw is fitted unless it is
  * `echo_free`: an echo that a window has cut through moves the ITD just as a yaw does. */
-es_pose_fit *es_fit_poses(const es_set *set, const es_bearing *bearings, bool echo_free);
+es_pose_fit *es_fit_poses(const es_set *set, const es_observation *const *origins, bool echo_free);
 void es_pose_fit_free(es_pose_fit *fit);
 ES_DESTRUCTOR(es_pose_fit, es_pose_fit_free)
 

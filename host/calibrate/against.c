@@ -18,7 +18,7 @@ typedef struct {
 
 static es_result *estimate(const subject *head, es_estimate_settings options, es_error *error)
 {
-    options.correction = "none";
+    options.correction = head->room ? NULL : "none";
     return head->room ? es_estimate_with(head->room, &options, error)
                       : es_process_with(head->session, &options, error);
 }

@@ -12,12 +12,12 @@
 #define LOW_GAIN_DB 0.35
 #define HIGH_GAIN_DB 1.0
 
-static double low_bass_db(const es_observed *one)
+static double low_bass_db(const es_observation *one)
 {
     return es_bass_third_db(&one->features, 0);
 }
 
-static double high_bass_db(const es_observed *one)
+static double high_bass_db(const es_observation *one)
 {
     return es_bass_third_db(&one->features, 2);
 }
@@ -27,7 +27,7 @@ static double room_db(const es_features *features)
     return (features->room_db[ES_LEFT][ES_ROOM_LOW] + features->room_db[ES_RIGHT][ES_ROOM_LOW]) / 2;
 }
 
-static double own_room_db(const es_observed *one)
+static double own_room_db(const es_observation *one)
 {
     return room_db(&one->features);
 }
@@ -73,7 +73,7 @@ static double echo_share_db(const es_features *features, double late_s)
     return es_power_db(energies[1] / energies[0]);
 }
 
-static double own_echo_share_db(const es_observed *one)
+static double own_echo_share_db(const es_observation *one)
 {
     return echo_share_db(&one->features, ECHOES_S);
 }
@@ -143,17 +143,17 @@ void es_survey_reference(const es_group *ring)
     estimate_dryness(ring);
 }
 
-static double reference_gain_db(const es_observed *one)
+static double reference_gain_db(const es_observation *one)
 {
     return one->quantities[ES_REFERENCE_GAIN_DB].value;
 }
 
-static double reference_gain_doubt_db(const es_observed *one)
+static double reference_gain_doubt_db(const es_observation *one)
 {
     return one->quantities[ES_REFERENCE_GAIN_DB].deviation;
 }
 
-static double reference_room_db(const es_observed *one)
+static double reference_room_db(const es_observation *one)
 {
     return one->quantities[ES_REFERENCE_ROOM_DB].value;
 }
@@ -175,7 +175,7 @@ void es_pool_reference_gains(const es_group *all)
         bool apart = fabs(own->value - usual.value) >= SAME_GAIN_DB + usual.deviation &&
                      !(fabs(reference_room_db(all->members[i]) - usual_room_db) < SAME_GAIN_DB / 2);
         if (!isnan(usual.value) &&
-            all->survey->references[all->members[i]->placement].features.excerpt)
+            all->survey->references[all->members[i]->loudspeaker - 1].both.features.excerpt)
             *own = es_exactly((apart ? own->value : usual.value) - stays_db);
     }
 }

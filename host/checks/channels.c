@@ -99,7 +99,7 @@ static void estimate_polarity(const es_group *ring)
                          bass_correlation(ring->reference->features.bass[ES_LEFT], usual) < 0;
     es_scale(signs, ES_EARS, left_is_wrong ? -1 : 1);
     for (size_t i = 0; i < ring->count; i++) {
-        es_observed *one = ring->members[i];
+        es_observation *one = ring->members[i];
         bool inverted[ES_EARS];
         for (int ear = 0; ear < ES_EARS; ear++) {
             double match = telling && has_bass(&one->features)
@@ -124,14 +124,14 @@ static void estimate_sameness(const es_group *ring)
         if (fabs(es_laterality(ring->members[i]->from)) < 1e-3)
             symmetric &= fabs(ring->members[i]->features.ear_likeness) > 0.9;
     for (size_t i = 0; i < ring->count; i++) {
-        es_observed *one = ring->members[i];
+        es_observation *one = ring->members[i];
         one->quantities[ES_SAME_CHANNELS] =
             es_exactly(fabs(one->features.ear_likeness) > SAME &&
                        (!symmetric || fabs(es_laterality(one->from)) > ASIDE));
     }
 }
 
-static double top_hz(const es_observed *one)
+static double top_hz(const es_observation *one)
 {
     return one->features.top_hz;
 }
@@ -144,7 +144,7 @@ static void estimate_band(const es_group *ring)
     double shared_hz = fmin(usual_hz, ring->reference ? ring->reference->features.top_hz : NAN);
     bool all_narrow = shared_hz < NARROWER * fmin(sweep_hz, SCORED_TOP_HZ);
     for (size_t i = 0; i < ring->count; i++) {
-        es_observed *one = ring->members[i];
+        es_observation *one = ring->members[i];
         if (all_narrow || (top_hz(one) < NARROWER * fmin(usual_hz, SCORED_TOP_HZ) &&
                            one->features.top_fall_db > CLIFF_DB))
             one->quantities[ES_BAND_END_KHZ] = es_exactly(fmin(top_hz(one), shared_hz) / 1e3);

@@ -26,28 +26,28 @@ static const es_ring_prior middle_prior = {{0, 1.5, 1.5, 0.8, 0.6, 0.4, 0.3}, 0,
 static const es_ring_prior middle_balance_prior = {{0, 8, 2, 2, 1.5, 1, 1}, 0, 0.5, 3, 1};
 static const es_ring_prior colour_prior = {{0, 0.8, 0.5, 0.3, 0.2, 0.1, 0.1}, 0, 0.5, 1.5, 3};
 
-static double bass_db(const es_observed *one)
+static double bass_db(const es_observation *one)
 {
     return es_mean(one->features.bass_db, ES_EARS);
 }
 
 /* Where the torso has least effect. */
-static double deep_bass_db(const es_observed *one)
+static double deep_bass_db(const es_observation *one)
 {
     return es_bass_third_db(&one->features, 0);
 }
 
-static double bass_balance_db(const es_observed *one)
+static double bass_balance_db(const es_observation *one)
 {
     return one->features.bass_db[ES_LEFT] - one->features.bass_db[ES_RIGHT];
 }
 
-static double middle_db(const es_observed *one)
+static double middle_db(const es_observation *one)
 {
     return es_middle_db(&one->features);
 }
 
-static double middle_balance_db(const es_observed *one)
+static double middle_balance_db(const es_observation *one)
 {
     return es_mean(one->features.treble_db[ES_LEFT], ES_MIDDLE_BANDS) -
            es_mean(one->features.treble_db[ES_RIGHT], ES_MIDDLE_BANDS);
@@ -59,12 +59,12 @@ static double ear_room_db(const es_features *features, int ear)
     return es_mean(features->room_db[ear], ES_ROOM_BANDS);
 }
 
-static double room_db(const es_observed *one)
+static double room_db(const es_observation *one)
 {
     return (ear_room_db(&one->features, ES_LEFT) + ear_room_db(&one->features, ES_RIGHT)) / 2;
 }
 
-static double room_balance_db(const es_observed *one)
+static double room_balance_db(const es_observation *one)
 {
     return ear_room_db(&one->features, ES_LEFT) - ear_room_db(&one->features, ES_RIGHT);
 }
@@ -74,12 +74,12 @@ static double colour_db(const es_features *features, int ear)
     return features->room_db[ear][ES_ROOM_HIGH] - features->room_db[ear][ES_ROOM_LOW];
 }
 
-static double left_colour_db(const es_observed *one)
+static double left_colour_db(const es_observation *one)
 {
     return colour_db(&one->features, ES_LEFT);
 }
 
-static double right_colour_db(const es_observed *one)
+static double right_colour_db(const es_observation *one)
 {
     return colour_db(&one->features, ES_RIGHT);
 }
@@ -100,7 +100,7 @@ static es_uncertain combine(es_uncertain bass, es_uncertain room)
 }
 
 /* Where the takes that agree with the reference have a value, if there are such. */
-static es_uncertain anchor_of(const es_group *ring, double (*value)(const es_observed *one))
+static es_uncertain anchor_of(const es_group *ring, double (*value)(const es_observation *one))
 {
     ES_AUTO double *values = es_doubles(ring->count);
     double reference_db = ring->reference ? es_bass_third_db(&ring->reference->features, 2) : NAN;
@@ -123,7 +123,7 @@ static es_ring_prior widened(const es_ring_prior *diffuse, const es_group *ring)
 }
 
 typedef struct {
-    double (*value)(const es_observed *one);
+    double (*value)(const es_observation *one);
     es_ring_prior prior;
 } witness;
 
@@ -170,18 +170,18 @@ static void estimate_levels(const es_group *ring)
     }
 }
 
-static double direct_high_db(const es_observed *one, int ear)
+static double direct_high_db(const es_observation *one, int ear)
 {
     return es_mean(one->features.treble_db[ear] + FIRST_HIGH_BAND, HIGH_BANDS);
 }
 
-static double direct_balance_db(const es_observed *one)
+static double direct_balance_db(const es_observation *one)
 {
     return direct_high_db(one, ES_LEFT) - direct_high_db(one, ES_RIGHT);
 }
 
 /* From ahead or behind, both ears get the same direct sound, however uneven the room. */
-static bool is_dull_at_once(const es_observed *one, double duller_db)
+static bool is_dull_at_once(const es_observation *one, double duller_db)
 {
     return fabs(es_laterality(one->from)) < AHEAD &&
            (middle_balance_db(one) - direct_balance_db(one)) / duller_db > 0.6;
@@ -227,8 +227,8 @@ static void estimate_colours(const es_group *ring)
 }
 
 /* The covariance of two values over the members that have both, or NAN. */
-static double covariance(const es_group *ring, double (*one)(const es_observed *one),
-                         double (*other)(const es_observed *one))
+static double covariance(const es_group *ring, double (*one)(const es_observation *one),
+                         double (*other)(const es_observation *one))
 {
     double sums[4] = {0};
     for (size_t i = 0; i < ring->count; i++) {
@@ -239,24 +239,24 @@ static double covariance(const es_group *ring, double (*one)(const es_observed *
     return sums[0] >= FEWEST_FOR_SPREAD ? (sums[3] - sums[1] * sums[2] / sums[0]) / sums[0] : NAN;
 }
 
-static double mended_db(const es_observed *one)
+static double mended_db(const es_observation *one)
 {
     return es_power_db(fabs(one->mend.gains[ES_LEFT] * one->mend.gains[ES_RIGHT]));
 }
 
 /* Of the recording or, if there is none, of the response. */
-static double peak_db(const es_observed *one)
+static double peak_db(const es_observation *one)
 {
     return isnan(one->recorded.peak_db) ? es_power_db(pow(es_peak(one->features.peaks, ES_EARS), 2))
                                         : one->recorded.peak_db + mended_db(one);
 }
 
-static double rms_db(const es_observed *one)
+static double rms_db(const es_observation *one)
 {
     return one->recorded.rms_db + mended_db(one);
 }
 
-static double own_level_db(const es_observed *one)
+static double own_level_db(const es_observation *one)
 {
     return one->level_db;
 }
@@ -266,7 +266,7 @@ static double own_level_db(const es_observed *one)
  * vary. */
 static void estimate_spread(const es_group *ring)
 {
-    double (*level_db)(const es_observed *) = ring->has_bass ? bass_db : room_db;
+    double (*level_db)(const es_observation *) = ring->has_bass ? bass_db : room_db;
     double shared = ring->has_bass ? covariance(ring, bass_db, room_db) : NAN;
     double spread_db = isnan(shared) ? sqrt(fmax(0, covariance(ring, level_db, middle_db))) / 3
                                      : sqrt(fmax(0, shared));
@@ -290,31 +290,32 @@ static void estimate_spread(const es_group *ring)
                       es_exactly(sqrt(covariance(ring, own_level_db, own_level_db))));
 }
 
-static double low_room_balance_db(const es_observed *one)
+static double low_room_balance_db(const es_observation *one)
 {
     return one->features.room_db[ES_LEFT][ES_ROOM_LOW] -
            one->features.room_db[ES_RIGHT][ES_ROOM_LOW];
 }
 
-static double high_room_balance_db(const es_observed *one)
+static double high_room_balance_db(const es_observation *one)
 {
     return one->features.room_db[ES_LEFT][ES_ROOM_HIGH] -
            one->features.room_db[ES_RIGHT][ES_ROOM_HIGH];
 }
 
-static double louder_direct_db(const es_observed *one)
+static double louder_direct_db(const es_observation *one)
 {
     return fmax(direct_high_db(one, ES_LEFT), direct_high_db(one, ES_RIGHT)) - bass_db(one);
 }
 
-static double room_colour_db(const es_observed *one)
+static double room_colour_db(const es_observation *one)
 {
     return (left_colour_db(one) + right_colour_db(one)) / 2;
 }
 
 /* By how many per cent of a rise in the direct sound the reverberation falls. */
-static es_uncertain compression(const es_group *ring, double (*direct_db)(const es_observed *one),
-                                double (*reverberant_db)(const es_observed *one))
+static es_uncertain compression(const es_group *ring,
+                                double (*direct_db)(const es_observation *one),
+                                double (*reverberant_db)(const es_observation *one))
 {
     double direct = covariance(ring, direct_db, direct_db);
     double slope = covariance(ring, direct_db, reverberant_db) / direct;
@@ -341,7 +342,7 @@ static void estimate_compression(const es_group *ring)
 }
 
 /* The mean over both sides of the head, so that a ring which is not whole does not tip it. */
-static es_uncertain mean_of_sides(const es_group *ring, double (*value)(const es_observed *one))
+static es_uncertain mean_of_sides(const es_group *ring, double (*value)(const es_observation *one))
 {
     ES_AUTO double *means = es_doubles(ring->count);
     size_t stride = 1 + ring->count / 100;

@@ -7,18 +7,21 @@
 #include "checks/rules.h"
 
 #define HARMFUL_SHARE 3e-3
+/* By which a loudspeaker's rumble stands out more with no ear to lift the rest. */
+#define EAR_GAIN_DB 8.0
 
+enum { WITNESSES = 5 };
 enum { MOST_ROUNDS = 4 }; /* of one rule: a mended take may show that its neighbour has the fault */
 
 /* The observations that fail one rule. */
 typedef struct {
     const es_rule *rule;
-    es_observed **members;
+    es_observation **members;
     size_t count;
     size_t of;
 } failures;
 
-static es_action action_for(const es_rule *rule, const es_observed *one)
+static es_action action_for(const es_rule *rule, const es_observation *one)
 {
     bool harmful =
         rule->remedy == ES_DROP_IT || (rule->remedy == ES_WEIGH_IT &&
@@ -28,7 +31,7 @@ static es_action action_for(const es_rule *rule, const es_observed *one)
                                                                     : ES_KEPT;
 }
 
-static void act(const es_rule *rule, es_observed *one, es_action action)
+static void act(const es_rule *rule, es_observation *one, es_action action)
 {
     es_uncertain reading = one->quantities[rule->quantity];
     one->left_out = action == ES_LEFT_OUT;
@@ -38,7 +41,7 @@ static void act(const es_rule *rule, es_observed *one, es_action action)
 }
 
 /* "FILE (PLACE): cause. What was done. Advice." */
-static json_t *describe(const es_survey *survey, const es_rule *rule, es_uncertain reading,
+static json_t *describe(const es_observations *survey, const es_rule *rule, es_uncertain reading,
                         es_suspect suspect, const char *place)
 {
     static const char *const done[][3] = {
@@ -98,17 +101,22 @@ static void record(const es_rule *rule, json_t *described, const es_findings *fi
                           json_object_get(suspect, "message"));
 }
 
-static void judge_takes(const es_survey *survey, const failures *found, const es_findings *findings)
+static void judge_takes(const es_observations *survey, const failures *found,
+                        const es_findings *findings)
 {
     const es_rule *rule = found->rule;
     for (size_t i = 0; i < found->count; i++) {
-        es_observed *one = found->members[i];
+        es_observation *one = found->members[i];
         es_action action = action_for(rule, one);
-        ES_AUTO char *place = one->from.elevation_deg != 0
-                                  ? es_format("azimuth %g, elevation %g", one->from.azimuth_deg,
-                                              one->from.elevation_deg)
-                                  : es_format("azimuth %g", one->from.azimuth_deg);
-        es_suspect suspect = {.from = &one->from, .file = one->file, .action = action};
+        es_direction from = one->from;
+        if (one->pass || one->tracked)
+            from = (es_direction){es_wrap_360(round(10 * from.azimuth_deg) / 10),
+                                  round(10 * from.elevation_deg) / 10, from.distance_m};
+        ES_AUTO char *place =
+            from.elevation_deg != 0
+                ? es_format("azimuth %g, elevation %g", from.azimuth_deg, from.elevation_deg)
+                : es_format("azimuth %g", from.azimuth_deg);
+        es_suspect suspect = {.from = &from, .file = one->file, .action = action};
         record(rule, describe(survey, rule, one->quantities[rule->quantity], suspect, place),
                findings);
         act(rule, one, action);
@@ -116,9 +124,9 @@ static void judge_takes(const es_survey *survey, const failures *found, const es
 }
 
 /* The member whose reading is the largest speaks for all. */
-static const es_observed *worst_of(const failures *found)
+static const es_observation *worst_of(const failures *found)
 {
-    const es_observed *worst = found->members[0];
+    const es_observation *worst = found->members[0];
     for (size_t i = 1; i < found->count; i++) {
         double own = found->members[i]->quantities[found->rule->quantity].value;
         double most = worst->quantities[found->rule->quantity].value;
@@ -128,12 +136,13 @@ static const es_observed *worst_of(const failures *found)
     return worst;
 }
 
-static void judge_together(es_survey *survey, const failures *found, const es_findings *findings)
+static void judge_together(es_observations *survey, const failures *found,
+                           const es_findings *findings)
 {
     const es_rule *rule = found->rule;
-    const es_observed *worst = worst_of(found);
+    const es_observation *worst = worst_of(found);
     es_uncertain reading = worst->quantities[rule->quantity];
-    es_surveyed_reference *reference = &survey->references[worst->placement];
+    es_observation *reference = &survey->references[worst->loudspeaker - 1].both;
     bool of_reference = rule->scope == ES_OF_REFERENCE;
     es_action action = action_for(rule, worst) == ES_MENDED ? ES_MENDED : ES_KEPT;
     const char *file = of_reference               ? reference->file
@@ -144,7 +153,7 @@ static void judge_together(es_survey *survey, const failures *found, const es_fi
             ? es_format(file ? "and %zu more of the %zu takes" : "%zu of the %zu responses",
                         found->count - (file != NULL), found->of)
             : es_format("%s", "");
-    reference->unfit |= of_reference && rule->remedy == ES_DROP_IT;
+    reference->left_out |= of_reference && rule->remedy == ES_DROP_IT;
     es_suspect suspect = {.file = file,
                           .action = of_reference && action == ES_KEPT ? ES_LEFT_OUT : action,
                           .error_share =
@@ -160,11 +169,11 @@ static void judge_together(es_survey *survey, const failures *found, const es_fi
 }
 
 /* Past the last placement, among all. */
-static void find_failures(es_survey *survey, size_t placement, failures *found)
+static void find_failures(es_observations *survey, size_t placement, failures *found)
 {
     found->count = found->of = 0;
-    for (es_observed *one = survey->observed; one < survey->observed + survey->count; one++) {
-        bool judged = !one->left_out && !one->witness && !one->unjudged;
+    for (es_observation *one = survey->observed; one < survey->observed + survey->count; one++) {
+        bool judged = es_is_used(one) && !one->witness;
         found->of += judged;
         if (judged && es_rule_fails(found->rule, one) &&
             (placement == survey->placement_count || one->placement == placement))
@@ -174,9 +183,9 @@ static void find_failures(es_survey *survey, size_t placement, failures *found)
 
 typedef enum { NOTHING_CHANGED, CHANGED, MAY_SHOW_MORE, HOPELESS } outcome;
 
-static outcome apply_rule(es_survey *survey, const es_rule *rule, const es_findings *findings)
+static outcome apply_rule(es_observations *survey, const es_rule *rule, const es_findings *findings)
 {
-    ES_AUTO es_observed **members = es_alloc(survey->count, sizeof(es_observed *));
+    ES_AUTO es_observation **members = es_alloc(survey->count, sizeof(es_observation *));
     failures found = {rule, members, 0, 0};
     outcome result = NOTHING_CHANGED;
     for (size_t placement = rule->scope == ES_OF_REFERENCE ? 0 : survey->placement_count;
@@ -203,7 +212,7 @@ static outcome apply_rule(es_survey *survey, const es_rule *rule, const es_findi
 es_findings *es_findings_new(void)
 {
     es_findings *findings = es_alloc(1, sizeof *findings);
-    *findings = (es_findings){json_array(), json_array(), json_array(), NULL, json_array()};
+    *findings = (es_findings){json_array(), json_array(), json_array(), json_array()};
     return findings;
 }
 
@@ -215,11 +224,18 @@ void es_findings_free(es_findings *findings)
     json_decref(findings->doubts);
     json_decref(findings->notes);
     json_decref(findings->trackers);
-    free(findings->error_shares);
     free(findings);
 }
 
-void es_survey_judge(es_survey *survey, const es_findings *findings)
+void es_findings_add(const es_findings *findings, const es_findings *more)
+{
+    es_json_add_unknown(findings->suspects, more->suspects);
+    es_json_add_unknown(findings->doubts, more->doubts);
+    es_json_add_unknown(findings->notes, more->notes);
+    es_json_add_unknown(findings->trackers, more->trackers);
+}
+
+static void apply_rules(es_observations *survey, const es_findings *findings)
 {
     es_survey_estimate(survey);
     for (const es_rule *rule = es_rules; rule < es_rules + es_rule_count; rule++) {
@@ -236,7 +252,48 @@ void es_survey_judge(es_survey *survey, const es_findings *findings)
     }
 }
 
-es_finding es_observed_finding(const es_observed *one, unsigned waived)
+/* A reference's recording is checked like any other, beside a few takes that show what is usual.
+ * Gives the error that it leaves in all that are divided by it. */
+static double judge_reference(const es_observations *all, int loudspeaker,
+                              const es_observation *recording, const es_findings *findings)
+{
+    ES_OWNED(es_observations) *survey = es_observations_new(1 + WITNESSES);
+    survey->head_absent = true;
+    survey->count = 1;
+    es_observation *own = survey->observed;
+    own->take = recording->take;
+    own->features = es_features_copy(&all->references[loudspeaker - 1].both.features);
+    own->recorded = recording->recorded;
+    own->recorded.noise_db = NAN; /* it may be at any gain */
+    own->recorded.burst_db -= EAR_GAIN_DB;
+    own->file = es_format("%s", recording->file);
+    for (size_t i = 0; i < all->count && survey->count <= WITNESSES; i++) {
+        const es_observation *other = &all->observed[i];
+        if (other->loudspeaker == loudspeaker && es_is_used(other))
+            survey->observed[survey->count++] =
+                (es_observation){.take = other->take,
+                                 .loudspeaker = 1,
+                                 .features = es_features_copy(&other->features),
+                                 .recorded = other->recorded,
+                                 .witness = true};
+    }
+    apply_rules(survey, findings);
+    return own->error_share;
+}
+
+void es_survey_judge(es_observations *survey, const es_findings *findings)
+{
+    apply_rules(survey, findings);
+    for (int i = 0; i < ES_MOST_LOUDSPEAKERS; i++) {
+        es_head_absent *own = &survey->references[i];
+        if (own->both.take && !own->both.left_out)
+            own->both.error_share =
+                judge_reference(survey, i + 1, &own->both, findings) +
+                (own->right.take ? judge_reference(survey, i + 1, &own->right, findings) : 0);
+    }
+}
+
+es_finding es_live_finding(const es_observation *one, unsigned waived)
 {
     es_finding finding = {ES_VERDICT_OK, "ok", NULL};
     for (const es_rule *rule = es_rules; rule < es_rules + es_rule_count; rule++) {

@@ -20,7 +20,7 @@ enum { LEVELS = ES_EARS * ES_TREBLE_BANDS, SIZE = LEVELS + 2 * ES_PHASE_BANDS };
 enum { FEWEST = 8, SUSPECTED = 6, MOST_ROUNDS = 12, NEAR_IN_TIME = 4 };
 
 typedef struct {
-    es_observed *observed;
+    es_observation *observed;
     double azimuth_deg;
     long moment; /* its place in the order of a turn; zero for takes */
     /* Each ear's levels in dB, less the gain; then the interaural spectrum's real and imaginary
@@ -35,7 +35,7 @@ typedef struct {
     double step;            /* between those neighbours, squared */
 } spectrum;
 
-static spectrum spectrum_of(es_observed *one)
+static spectrum spectrum_of(es_observation *one)
 {
     spectrum out = {one, es_wrap_360(one->from.azimuth_deg), .misfit = NAN,
                     .reversed = one->quantities[ES_REVERSED_TAKE].value > 0};
@@ -330,7 +330,7 @@ static void estimate_places(spectrum *ring, size_t count, bool listed)
 }
 
 /* A head with no pinnae sounds the same from front and back, but not down to the noise. */
-static bool are_twins(const es_observed *one, const es_observed *other, double likeness)
+static bool are_twins(const es_observation *one, const es_observation *other, double likeness)
 {
     double apart_deg = es_angle_between_deg(one->from, other->from);
     if (likeness > 1 - 1e-12 && one->features.noise > 1e-6 * es_peak(one->features.peaks, ES_EARS))
@@ -340,7 +340,7 @@ static bool are_twins(const es_observed *one, const es_observed *other, double l
 }
 
 /* Whether one of two twins is clearly the one at the right place. */
-static bool fits_better(const es_observed *one, const es_observed *other)
+static bool fits_better(const es_observation *one, const es_observation *other)
 {
     const es_quantity telling[] = {ES_YAW_DEG, ES_MISFIT};
     const double margins[] = {5, 0.7};
@@ -357,7 +357,7 @@ static void estimate_twins(const es_group *ring, const spectrum *spectra)
 {
     for (size_t i = 0; i < ring->count; i++) {
         for (size_t j = 0; j < i; j++) {
-            es_observed *pair[] = {spectra[i].observed, spectra[j].observed};
+            es_observation *pair[] = {spectra[i].observed, spectra[j].observed};
             bool close = true;
             for (size_t band = 0; close && band < SIZE; band++)
                 close = fabs(spectra[i].values[spectra[i].reversed][band] -
@@ -378,8 +378,8 @@ static void estimate_standstill(const es_group *ring)
 {
     size_t lag = ring->survey->turning ? SWING_SWEEPS : 1;
     for (size_t i = lag; i < ring->count; i++) {
-        const es_observed *before = ring->members[i - lag];
-        es_observed *one = ring->members[i];
+        const es_observation *before = ring->members[i - lag];
+        es_observation *one = ring->members[i];
         if (one->apart && es_features_likeness(&one->features, &before->features) > TWIN_LIKENESS)
             one->quantities[ES_UNTURNED_DEG] =
                 es_exactly(es_angle_between_deg(one->from, before->from));

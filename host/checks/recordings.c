@@ -16,7 +16,7 @@
 enum { FEW = 8 };
 
 #define READER(name, member)                                                                       \
-    static double name(const es_observed *one)                                                     \
+    static double name(const es_observation *one)                                                  \
     {                                                                                              \
         return one->recorded.member;                                                               \
     }
@@ -28,17 +28,22 @@ READER(distortion_db, distortion_db)
 READER(spacing_error_s, spacing_error_s)
 READER(bass_lag_s, bass_lag_s)
 
-/* A codec drops the hiss beside a loud tone, too. */
-static double pumping_db(const es_observed *one)
+static es_original original_of(const es_observation *one)
 {
-    return one->recorded.lossy > 0 || one->recorded.smear_db > ES_SMEARED_DB
+    return one->take ? one->take->original : (es_original){0};
+}
+
+/* A codec drops the hiss beside a loud tone, too. */
+static double pumping_db(const es_observation *one)
+{
+    return original_of(one).lossy || one->recorded.smear_db > ES_SMEARED_DB
                ? NAN
                : one->recorded.pumping_db;
 }
 
 /* What is usual for each member: the median of the others, which among many is that of all. The
  * caller frees them. */
-static double *usual(const es_group *ring, double (*value)(const es_observed *one))
+static double *usual(const es_group *ring, double (*value)(const es_observation *one))
 {
     double *values = es_doubles(ring->count);
     for (size_t i = 0; i < ring->count; i++)
@@ -48,7 +53,7 @@ static double *usual(const es_group *ring, double (*value)(const es_observed *on
     return values;
 }
 
-static double upper_quartile(const es_group *ring, double (*value)(const es_observed *one))
+static double upper_quartile(const es_group *ring, double (*value)(const es_observation *one))
 {
     ES_AUTO double *values = es_doubles(ring->count);
     size_t count = 0;
@@ -136,7 +141,7 @@ static void estimate_distortion(const es_group *ring)
 static void forget_drowned_timing(const es_group *ring)
 {
     for (size_t i = 0; i < ring->count; i++) {
-        es_observed *one = ring->members[i];
+        es_observation *one = ring->members[i];
         es_uncertain *quantities = one->quantities;
         bool drowned = one->recorded.snr_db < DROWNED_SNR_DB;
         bool burst = quantities[ES_BURST_RISE_DB].value > ES_BURST_OVER_USUAL_DB;
@@ -160,7 +165,7 @@ void es_survey_recordings(const es_group *ring)
     ES_AUTO double *lags_s = usual(ring, bass_lag_s);
     ES_AUTO double *spacings_s = usual(ring, spacing_error_s);
     for (size_t i = 0; i < ring->count; i++) {
-        es_observed *one = ring->members[i];
+        es_observation *one = ring->members[i];
         const es_readings *own = &one->recorded;
         one->quantities[ES_SILENT_EAR] =
             es_exactly(silent_ear(&one->features, ring->survey->turning));
@@ -173,11 +178,12 @@ void es_survey_recordings(const es_group *ring)
         one->quantities[ES_SMEAR_DB] = es_exactly(is_distorted(own) ? NAN : own->smear_db);
         one->quantities[ES_SPACING_JUMP_MS] =
             es_exactly(1e3 * (own->spacing_error_s - spacings_s[i]));
-        one->quantities[ES_LOSSY] = es_exactly(own->lossy);
+        one->quantities[ES_LOSSY] = es_exactly(original_of(one).lossy);
         one->quantities[ES_HUM_DB] = es_exactly(own->hum_db);
         one->quantities[ES_OFFSET_DB] = es_exactly(own->offset_db);
-        one->quantities[ES_TRUE_RATE_HZ] = es_exactly(own->true_rate_hz);
-        one->quantities[ES_SPARE_SWEEPS] = es_exactly(own->spare_sweeps);
+        one->quantities[ES_TRUE_RATE_HZ] = es_exactly(original_of(one).rate_hz);
+        one->quantities[ES_SPARE_SWEEPS] = es_exactly(original_of(one).spare_sweeps);
+        one->quantities[ES_LOST_FRAMES] = es_exactly(one->lost_frames);
     }
     if (!overloaded)
         estimate_early(ring);

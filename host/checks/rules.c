@@ -67,7 +67,7 @@ static double of_angle(es_uncertain reading)
 
 /* Mending. */
 
-static void apply(es_observed *one, es_mend mend)
+static void apply(es_observation *one, es_mend mend)
 {
     es_mend before = one->mend;
     es_features_mend(&one->features, mend);
@@ -76,24 +76,24 @@ static void apply(es_observed *one, es_mend mend)
         one->mend.gains[ear] = mend.gains[ear] * before.gains[ear != mend.exchange];
 }
 
-static void invert_ear(es_observed *one, es_uncertain reading)
+static void invert_ear(es_observation *one, es_uncertain reading)
 {
     apply(one, (es_mend){false, {-reading.value, reading.value}});
 }
 
-static void invert_ears(es_observed *one, es_uncertain reading)
+static void invert_ears(es_observation *one, es_uncertain reading)
 {
     (void)reading;
     apply(one, (es_mend){false, {-1, -1}});
 }
 
-static void exchange_ears(es_observed *one, es_uncertain reading)
+static void exchange_ears(es_observation *one, es_uncertain reading)
 {
     (void)reading;
     apply(one, (es_mend){true, {1, 1}});
 }
 
-static void turn_down(es_observed *one, double common_db, double balance_db)
+static void turn_down(es_observation *one, double common_db, double balance_db)
 {
     if (!isnan(common_db + balance_db))
         apply(one, (es_mend){false,
@@ -101,40 +101,40 @@ static void turn_down(es_observed *one, double common_db, double balance_db)
                               es_db_gain(-common_db + balance_db / 2)}});
 }
 
-static void undo_gain(es_observed *one, es_uncertain reading)
+static void undo_gain(es_observation *one, es_uncertain reading)
 {
     turn_down(one, reading.value, 0);
 }
 
-static void undo_ear_gain(es_observed *one, es_uncertain reading)
+static void undo_ear_gain(es_observation *one, es_uncertain reading)
 {
     turn_down(one, one->quantities[ES_GAIN_DB].value, reading.value);
 }
 
-static void level_bass(es_observed *one, es_uncertain reading)
+static void level_bass(es_observation *one, es_uncertain reading)
 {
     (void)reading;
     turn_down(one, one->level_db, 0);
 }
 
-static void undo_imbalance(es_observed *one, es_uncertain reading)
+static void undo_imbalance(es_observation *one, es_uncertain reading)
 {
     turn_down(one, 0, reading.value);
 }
 
-static void follow_reference(es_observed *one, es_uncertain reading)
+static void follow_reference(es_observation *one, es_uncertain reading)
 {
     turn_down(one, -reading.value, 0);
 }
 
-static void undo_delay(es_observed *one, es_uncertain reading)
+static void undo_delay(es_observation *one, es_uncertain reading)
 {
     double late_s = reading.value / 100 / ES_SPEED_OF_SOUND_M_S;
     one->time_s -= late_s;
     one->late_s += late_s;
 }
 
-static void count_label(es_observed *one, es_uncertain reading)
+static void count_label(es_observation *one, es_uncertain reading)
 {
     (void)reading;
     one->mislabelled = true;
@@ -175,6 +175,9 @@ const es_rule es_rules[] = {
      "the input is clipped", "Record it again at a lower gain.", of_percent, NULL},
     {"dead-mic", ES_SILENT_EAR, ANY, REJECTS(DEAD_MIC), ES_OF_TAKE, ES_DROP_IT,
      "the [left|right] microphone is silent", "Check its cable and its channel.", all, NULL},
+    {"dropout", ES_LOST_FRAMES, ANY, AFTERWARD, ES_OF_TAKE, ES_DROP_IT,
+     "a dropout: the recording has [lost|gained] # frame(s)", "The later sweeps keep their time.",
+     all, NULL},
     {"dropout", ES_EARLY_RISE_DB, OVER(12), REJECTS(DROPOUT), ES_OF_TAKE, ES_DROP_IT,
      "a dropout: part of the sweep came too early", AGAIN, all, NULL},
     {"dropout", ES_BASS_LAG_MS, BEYOND(1.5), REJECTS(DROPOUT), ES_OF_TAKE, ES_DROP_IT,
@@ -383,7 +386,7 @@ const es_rule es_rules[] = {
 
 const size_t es_rule_count = ES_COUNT(es_rules);
 
-bool es_rule_fails(const es_rule *rule, const es_observed *one)
+bool es_rule_fails(const es_rule *rule, const es_observation *one)
 {
     es_uncertain reading = one->quantities[rule->quantity];
     if (rule->either_way)

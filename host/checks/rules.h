@@ -35,7 +35,7 @@ typedef struct {
     const char *cause;
     const char *advice;                   /* a sentence on what to do, or on what the mending was */
     double (*harm)(es_uncertain reading); /* the share of a response's energy that is left wrong */
-    void (*mend)(es_observed *one, es_uncertain reading);
+    void (*mend)(es_observation *one, es_uncertain reading);
 } es_rule;
 
 /* A fault may upset the readings of the rules below its own, but not of those above. */
@@ -45,7 +45,7 @@ extern const char es_check_its_row[];
 extern const es_rule es_rules[];
 extern const size_t es_rule_count;
 
-bool es_rule_fails(const es_rule *rule, const es_observed *one);
+bool es_rule_fails(const es_rule *rule, const es_observation *one);
 
 /* A rule's cause or advice, with the reading filled in; the caller frees it. */
 char *es_rule_words(const char *text, es_uncertain reading);

@@ -1,4 +1,4 @@
-/* All the observations of one head, and what is estimated of each from the whole set. */
+/* Estimate the quantities of each observation from the whole set. */
 #include "checks/survey.h"
 
 #define CUT_BASS_DB 11.0
@@ -9,43 +9,12 @@
 #define DIFFUSE_COHERENCE 0.13 /* chance gives this much in a diffuse field */
 #define COHERENCE_STEP 0.05    /* more, and the reverberation varies by as much again */
 
-es_survey *es_survey_new(size_t count, size_t placement_count)
-{
-    es_survey *survey = es_alloc(1, sizeof *survey);
-    *survey = (es_survey){es_alloc(count, sizeof(es_observed)), count,
-                          es_alloc(placement_count, sizeof(es_surveyed_reference)),
-                          .placement_count = placement_count};
-    es_readings unread = es_take_blank(ES_TAKE_EARS).readings;
-    for (size_t i = 0; i < count; i++)
-        survey->observed[i] = (es_observed){.recorded = unread, .mend.gains = {1, 1}};
-    for (size_t i = 0; i < placement_count; i++)
-        survey->references[i].recorded = unread;
-    return survey;
-}
-
-void es_survey_free(es_survey *survey)
-{
-    if (!survey)
-        return;
-    for (size_t i = 0; i < survey->count; i++) {
-        es_features_clear(&survey->observed[i].features);
-        free(survey->observed[i].file);
-    }
-    for (size_t i = 0; i < survey->placement_count; i++) {
-        es_features_clear(&survey->references[i].features);
-        free(survey->references[i].file);
-    }
-    free(survey->observed);
-    free(survey->references);
-    free(survey);
-}
-
-static double bass_share_db(const es_observed *one)
+static double bass_share_db(const es_observation *one)
 {
     return one->features.bass_share_db;
 }
 
-static double lasts_s(const es_observed *one)
+static double lasts_s(const es_observation *one)
 {
     return one->features.lasts_s;
 }
@@ -60,15 +29,14 @@ static double unevenness(const es_group *group)
 }
 
 /* Past the last placement, all of them. */
-static es_group gather(es_survey *survey, size_t placement, es_observed **members)
+static es_group gather(es_observations *survey, size_t placement, es_observation **members)
 {
     bool all = placement == survey->placement_count;
-    const es_surveyed_reference *reference = all ? NULL : &survey->references[placement];
-    bool fit = reference && reference->features.excerpt && !reference->unfit;
-    es_group group = {survey, members, 0, fit ? reference : NULL, .level = true};
-    for (es_observed *one = survey->observed; one < survey->observed + survey->count; one++)
-        if (!one->left_out && !one->unjudged && (all || one->placement == placement))
+    es_group group = {survey, members, 0, .level = true};
+    for (es_observation *one = survey->observed; one < survey->observed + survey->count; one++)
+        if (es_is_used(one) && (all || one->placement == placement))
             members[group.count++] = one;
+    group.reference = group.count && !all ? es_reference_of(survey, members[0]) : NULL;
     double elevation_deg = group.count ? members[0]->from.elevation_deg : 0;
     for (size_t i = 1; i < group.count; i++)
         group.level &= fabs(members[i]->from.elevation_deg - elevation_deg) <= LEVEL_DEG;
@@ -83,9 +51,9 @@ static es_group gather(es_survey *survey, size_t placement, es_observed **member
     return group;
 }
 
-void es_survey_estimate(es_survey *survey)
+void es_survey_estimate(es_observations *survey)
 {
-    ES_AUTO es_observed **members = es_alloc(survey->count, sizeof(es_observed *));
+    ES_AUTO es_observation **members = es_alloc(survey->count, sizeof(es_observation *));
     es_group all = gather(survey, survey->placement_count, members);
     for (es_quantity quantity = 0; quantity < ES_QUANTITIES; quantity++)
         es_group_read(&all, quantity, ES_UNKNOWN);
@@ -117,8 +85,8 @@ void es_group_read(const es_group *group, es_quantity quantity, es_uncertain rea
         group->members[i]->quantities[quantity] = reading;
 }
 
-es_uncertain es_group_median(const es_group *group, double (*value)(const es_observed *one),
-                             const es_observed *except)
+es_uncertain es_group_median(const es_group *group, double (*value)(const es_observation *one),
+                             const es_observation *except)
 {
     ES_AUTO double *values = es_doubles(group->count);
     for (size_t i = 0; i < group->count; i++)
@@ -129,13 +97,13 @@ es_uncertain es_group_median(const es_group *group, double (*value)(const es_obs
     return es_median(values, group->count);
 }
 
-es_uncertain *es_group_residuals(const es_group *group, double (*value)(const es_observed *one),
+es_uncertain *es_group_residuals(const es_group *group, double (*value)(const es_observation *one),
                                  const es_ring_prior *prior, es_uncertain anchor)
 {
     ES_AUTO es_ring_point *points = es_alloc(group->count, sizeof *points);
     es_uncertain *residuals = es_alloc(group->count, sizeof *residuals);
     for (size_t i = 0; i < group->count; i++) {
-        const es_observed *one = group->members[i];
+        const es_observation *one = group->members[i];
         points[i] = (es_ring_point){one->from.azimuth_deg, value(one), group->roughness,
                                     .apart = one->apart};
     }
@@ -144,9 +112,4 @@ es_uncertain *es_group_residuals(const es_group *group, double (*value)(const es
         residuals[i] = (es_uncertain){points[i].residual.value,
                                       points[i].residual.deviation * group->roughness};
     return residuals;
-}
-
-double es_laterality(es_direction from)
-{
-    return sin(es_radians(from.azimuth_deg)) * cos(es_radians(from.elevation_deg));
 }

@@ -1,6 +1,7 @@
 /* Where the head was and which way it faced, from when the sound reached each ear.
  *
  * Any head's ITD is close to a sphere's, smooth round the ring, and zero in front and behind. */
+#include "align/direct_sound.h"
 #include "checks/survey.h"
 #include "dsp/vector.h"
 
@@ -37,7 +38,7 @@ static double sphere_itd_s(es_direction from, double turned_deg)
 }
 
 /* How far an ITD is from the one that is due, by the way of reading it that comes closest. */
-static double itd_miss_s(const es_observed *one, double due_s)
+static double itd_miss_s(const es_observation *one, double due_s)
 {
     double least_s = INFINITY;
     for (size_t way = 0; way < ES_TIMING_WAYS; way++)
@@ -54,7 +55,7 @@ typedef struct {
     double azimuth_unit; /* degrees */
 } layout;
 
-static double layout_itd_s(layout guess, const es_observed *one)
+static double layout_itd_s(layout guess, const es_observation *one)
 {
     es_direction from = one->from;
     from.azimuth_deg = es_wrap_180(from.azimuth_deg) * guess.azimuth_unit;
@@ -108,7 +109,7 @@ static double reversed_share(const es_group *all, layout guess)
 {
     double votes[2] = {0};
     for (size_t i = 0; i < all->count; i++) {
-        const es_observed *one = all->members[i];
+        const es_observation *one = all->members[i];
         double due_s = layout_itd_s(guess, one);
         if (fabs(due_s) > 2 * CLEAR_S)
             votes[fabs(itd_miss_s(one, guess.skew_s - due_s)) <
@@ -139,7 +140,7 @@ static es_uncertain miss_at_end_s(const es_group *all, layout guess, es_timing_w
     ES_AUTO double *misses_s = es_doubles(all->count);
     size_t count = 0;
     for (size_t i = 0; i < all->count; i++) {
-        const es_observed *one = all->members[i];
+        const es_observation *one = all->members[i];
         double ahead = cos(es_radians(one->from.azimuth_deg + guess.turned_deg)) *
                        cos(es_radians(one->from.elevation_deg));
         dues_s[count] = layout_itd_s(guess, one);
@@ -183,7 +184,7 @@ static double front_over_back_db(const es_group *all, double turned_deg, size_t 
     double medians_db[2];
     for (int back = 0; back < 2; back++) {
         for (size_t i = 0; i < all->count; i++) {
-            const es_observed *one = all->members[i];
+            const es_observation *one = all->members[i];
             double ahead = cos(es_radians(one->from.azimuth_deg + turned_deg)) *
                            cos(es_radians(one->from.elevation_deg));
             levels_db[i] = (back ? -ahead : ahead) > 0.7 ? 0 : NAN;
@@ -217,7 +218,7 @@ static double itd_scatter_s(const es_group *all, layout guess)
 }
 
 /* Where many labels are wrong, the checks may not have found them all. */
-static double mislabelled_percent(const es_survey *survey)
+static double mislabelled_percent(const es_observations *survey)
 {
     size_t count = 0;
     for (size_t i = 0; i < survey->count; i++)
@@ -324,7 +325,7 @@ static void estimate_yaw(const es_group *ring)
     ES_AUTO es_ring_point *points = es_alloc(ES_TIMING_WAYS * ring->count, sizeof *points);
     for (size_t way = 0; way < ES_TIMING_WAYS; way++) {
         for (size_t i = 0; i < ring->count; i++) {
-            const es_observed *one = ring->members[i];
+            const es_observation *one = ring->members[i];
             points[way * ring->count + i] = (es_ring_point){
                 one->from.azimuth_deg,
                 one->features.itds_s[way] - sphere_itd_s(one->from, ring->survey->turned_deg),
@@ -335,12 +336,12 @@ static void estimate_yaw(const es_group *ring)
     drop_rough_ways(points, ring->count, ES_TIMING_WAYS);
     bool settled = sides_are_settled(ring);
     for (size_t i = 0; i < ring->count; i++) {
-        es_observed *one = ring->members[i];
+        es_observation *one = ring->members[i];
         double due_s = sphere_itd_s(one->from, ring->survey->turned_deg);
         es_uncertain yaw_deg =
             agreed(points + i, ring->count, ES_TIMING_WAYS, 1 / ES_ITD_S_PER_DEG);
         bool as_mirrored = fabs(itd_miss_s(one, -due_s)) < CLEAR_S / 2 + 0.3 * fabs(due_s) &&
-                           es_median(one->features.itds_s, ES_TIMING_WAYS).value / due_s < -0.4 &&
+                           one->features.itd_s / due_s < -0.4 &&
                            one->features.itds_s[ES_BY_RISE] / due_s < -0.2 &&
                            (!ring->cut_short || is_louder_far_off(&one->features, due_s));
         one->quantities[ES_REVERSED_TAKE] = es_exactly(as_mirrored && fabs(due_s) > 2 * CLEAR_S);
@@ -356,22 +357,6 @@ static void estimate_yaw(const es_group *ring)
     }
 }
 
-/* When the sound passed the head's centre. Near the median plane the mean of the ears takes out any
- * yaw; further round, the near ear is the one to trust. */
-static double centre_time_s(const es_group *ring, const es_observed *one, size_t way)
-{
-    es_direction from = one->from;
-    from.azimuth_deg += ring->survey->turned_deg;
-    double side = ring->survey->head_absent ? 0 : es_laterality(from);
-    double left_share = es_clamp(0.5 + 2 * side * fabs(side), 0, 1);
-    double time_s = one->time_s;
-    for (int ear = 0; ear < ES_EARS; ear++)
-        time_s += (ear == ES_LEFT ? left_share : 1 - left_share) *
-                  (one->features.arrivals_s[way][ear] -
-                   (ring->survey->head_absent ? 0 : es_sphere_delay_s(from, ear)));
-    return time_s;
-}
-
 /* Recordings from elsewhere may each begin at any time. That shows as a scatter which no head has.
  */
 static void estimate_delays(const es_group *clock)
@@ -379,16 +364,18 @@ static void estimate_delays(const es_group *clock)
     ES_AUTO es_ring_point *points = es_alloc(ES_TIMING_WAYS * clock->count, sizeof *points);
     for (size_t way = 0; way < ES_BY_WAVE; way++) {
         for (size_t i = 0; i < clock->count; i++) {
-            const es_observed *one = clock->members[i];
+            const es_observation *one = clock->members[i];
             points[way * clock->count + i] = (es_ring_point){
-                one->from.azimuth_deg, centre_time_s(clock, one, way), 1, .apart = one->apart};
+                one->from.azimuth_deg,
+                es_centre_time_s(one, one->features.arrivals_s[way], clock->survey->turned_deg), 1,
+                .apart = one->apart};
         }
         es_ring_fit(points + way * clock->count, clock->count, &delay_prior, ES_UNKNOWN);
     }
     drop_rough_ways(points, clock->count, ES_BY_WAVE);
     size_t strays = 0;
     for (size_t i = 0; i < clock->count; i++) {
-        es_observed *one = clock->members[i];
+        es_observation *one = clock->members[i];
         es_uncertain late = agreed(points + i, clock->count, ES_BY_WAVE, 1e3);
         late.deviation *= clock->survey->live ? LIVE_CAUTION : 1;
         one->quantities[ES_JUMP_MS] = late;
@@ -405,7 +392,7 @@ static void estimate_delays(const es_group *clock)
     }
 }
 
-static double latency_s(const es_observed *one)
+static double latency_s(const es_observation *one)
 {
     return one->recorded.latency_s;
 }
@@ -414,7 +401,7 @@ void es_survey_timing(const es_group *ring)
 {
     if (!ring->survey->head_absent)
         estimate_yaw(ring);
-    ES_AUTO es_observed **members = es_alloc(ring->count, sizeof(es_observed *));
+    ES_AUTO es_observation **members = es_alloc(ring->count, sizeof(es_observation *));
     ES_AUTO bool *done = es_alloc(ring->count, sizeof *done);
     for (size_t first = 0; first < ring->count; first++) {
         es_group clock = *ring;

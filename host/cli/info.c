@@ -8,7 +8,7 @@
 #include "formats/sofa.h"
 #include "hrtf/inspect.h"
 #include "model/model.h"
-#include "process/room_set.h"
+#include "process/grade.h"
 #include "session/damage.h"
 
 static void print_field(const char *name, const char *text)

@@ -19,6 +19,13 @@ bool es_is_same_azimuth(double a_deg, double b_deg)
     return fabs(es_wrap_180(a_deg - b_deg)) < 0.01;
 }
 
+bool es_is_same_place(es_direction a, es_direction b)
+{
+    return es_is_same_azimuth(a.azimuth_deg, b.azimuth_deg) &&
+           fabs(a.elevation_deg - b.elevation_deg) < 0.01 &&
+           fabs(a.distance_m - b.distance_m) < 0.01;
+}
+
 double es_table_angle_deg(double azimuth_deg)
 {
     return es_wrap_180(round(-1e3 * azimuth_deg) / 1e3);
@@ -53,6 +60,11 @@ double es_angle_between_deg(es_direction a, es_direction b)
     es_direction_vector(b, v);
     double chord = hypot(hypot(u[0] - v[0], u[1] - v[1]), u[2] - v[2]);
     return es_degrees(2 * asin(fmin(1, chord / 2)));
+}
+
+double es_laterality(es_direction from)
+{
+    return sin(es_radians(from.azimuth_deg)) * cos(es_radians(from.elevation_deg));
 }
 
 double es_one_sidedness(const es_direction *directions, size_t count)

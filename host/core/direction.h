@@ -11,6 +11,9 @@ double es_wrap_180(double degrees);
 /* To a hundredth of a degree, and whatever whole turns lie between them. */
 bool es_is_same_azimuth(double a_deg, double b_deg);
 
+/* The same of the elevation, and the distance to a centimetre. */
+bool es_is_same_place(es_direction a, es_direction b);
+
 /* The table's angle for a source's azimuth, and back; both to a thousandth of a degree. */
 double es_table_angle_deg(double azimuth_deg);
 double es_azimuth_deg(double table_angle_deg);
@@ -20,6 +23,9 @@ void es_direction_vector(es_direction direction, double vector[3]);
 es_direction es_vector_direction(const double vector[3]);
 
 double es_angle_between_deg(es_direction a, es_direction b);
+
+/* From -1 if a source is at the right ear to 1 at the left. */
+double es_laterality(es_direction from);
 
 /* The length of the azimuths' mean: 0 for a whole ring, and 1 for a single direction. */
 double es_one_sidedness(const es_direction *directions, size_t count);

@@ -42,8 +42,9 @@ void es_linear_fit_add(es_linear_fit *model, const double *row, double value, do
     for (size_t i = 0; i < model->size; i++)
         model->scaled[i] = row[i] * model->spreads[i] / scatter;
     for (size_t i = 0; i < model->size; i++)
-        es_add_scaled(model->moments + i * model->size, model->scaled, model->size,
-                      model->scaled[i]);
+        if (model->scaled[i] != 0)
+            es_add_scaled(model->moments + i * model->size, model->scaled, model->size,
+                          model->scaled[i]);
     es_add_scaled(model->products, model->scaled, model->size, value / scatter);
     model->cost += pow(value / scatter, 2) + 2 * log(scatter);
 }

@@ -118,6 +118,7 @@ es_result *es_remove_room(const es_quotients *quotients, const es_estimate_setti
                           es_error *error)
 {
     const es_set *set = quotients->responses;
+    es_begin_step(options, ES_STEP_ESTIMATE);
     size_t keep = options->keep_samples || options->keep_s <= 0
                       ? options->keep_samples
                       : ES_MAX(1, es_samples(options->keep_s, set->rate_hz));

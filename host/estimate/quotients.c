@@ -57,12 +57,17 @@ static void split_by_height(es_quotients *quotients, label *labels, size_t count
     }
 }
 
-es_quotients *es_quotients_new(const es_set *responses, const int *loudspeakers)
+es_quotients *es_quotients_new(es_set *responses, const int *loudspeakers)
 {
     size_t count = responses->count;
     es_quotients *quotients = es_alloc(1, sizeof *quotients);
-    *quotients = (es_quotients){responses, NULL, es_alloc(count, sizeof(size_t)),
-                                es_alloc(count, sizeof(es_placement)), 0};
+    *quotients = (es_quotients){responses,
+                                NULL,
+                                es_alloc(count, sizeof(size_t)),
+                                es_alloc(count, sizeof(es_placement)),
+                                0,
+                                es_alloc(count, sizeof(es_reference *)),
+                                0};
     ES_AUTO label *labels = es_alloc(count, sizeof *labels);
     for (size_t i = 0; i < count; i++)
         labels[i] = (label){loudspeakers ? loudspeakers[i] : 0, responses->directions[i].distance_m,
@@ -81,14 +86,19 @@ void es_quotients_free(es_quotients *quotients)
 {
     if (!quotients)
         return;
+    for (size_t i = 0; i < quotients->reference_count; i++)
+        es_reference_free(quotients->references[i]);
+    es_set_free(quotients->responses);
+    es_set_free(quotients->noise);
+    free(quotients->references);
     free(quotients->placed);
     free(quotients->placements);
     free(quotients);
 }
 
-void es_quotients_set_reference(es_quotients *quotients, int loudspeaker,
-                                const es_reference *reference)
+void es_quotients_set_reference(es_quotients *quotients, int loudspeaker, es_reference *reference)
 {
+    quotients->references[quotients->reference_count++] = reference;
     es_placement *own = NULL;
     for (size_t i = 0; i < quotients->placement_count; i++) {
         es_placement *one = &quotients->placements[i];

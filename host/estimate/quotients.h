@@ -17,24 +17,25 @@ typedef struct {
     bool borrowed; /* that was recorded from another spot, and so has other echoes */
 } es_placement;
 
-/* Observation i is direction i of both sets. */
+/* Observation i is direction i of both sets. All that it points to is its own. */
 typedef struct {
-    const es_set *responses;
-    const es_set *noise; /* the room's, taken the same way as each response; may be NULL */
-    size_t *placed;      /* for each observation, its placement */
+    es_set *responses;
+    es_set *noise;  /* the room's, taken the same way as each response; may be NULL */
+    size_t *placed; /* for each observation, its placement */
     es_placement *placements;
     size_t placement_count;
+    es_reference **references; /* no more than there are placements */
+    size_t reference_count;
 } es_quotients;
 
-/* `loudspeakers` gives each response's, from 1, or is NULL. Where responses of one loudspeaker lie
- * too far apart in height or distance to have come from one spot, they get a placement each. */
-es_quotients *es_quotients_new(const es_set *responses, const int *loudspeakers);
+/* It takes the set over. `loudspeakers` gives each response's, from 1, or is NULL. Where responses
+ * of one loudspeaker lie too far apart in height or distance to have come from one spot, they get a
+ * placement each. */
+es_quotients *es_quotients_new(es_set *responses, const int *loudspeakers);
 void es_quotients_free(es_quotients *quotients);
 ES_DESTRUCTOR(es_quotients, es_quotients_free)
 
-/* Say what a loudspeaker's responses were divided by. The reference must outlive the observations.
- */
-void es_quotients_set_reference(es_quotients *quotients, int loudspeaker,
-                                const es_reference *reference);
+/* Hand over what a loudspeaker's responses were divided by. */
+void es_quotients_set_reference(es_quotients *quotients, int loudspeaker, es_reference *reference);
 
 #endif

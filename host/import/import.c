@@ -41,10 +41,10 @@ static bool add_part(importer *in, const es_source_file *source, const es_listed
     ES_OWNED(es_sound) *part = es_source_file_part(source, row, &adrift);
     const es_sound *raw = part ? part : source->sound;
     take.stream = adrift ? es_session_next_number(in->session) : 0;
-    take.readings.lossy = source->lossy;
-    take.readings.spare_sweeps = take.kind == ES_TAKE_EARS ? (double)source->spare : 0;
+    take.original.lossy = source->lossy;
+    take.original.spare_sweeps = take.kind == ES_TAKE_EARS ? (int)source->spare : 0;
     if (source->sweeps && source->sweeps->rate_hz != raw->rate_hz)
-        take.readings.true_rate_hz = source->sweeps->rate_hz;
+        take.original.rate_hz = source->sweeps->rate_hz;
     ES_OWNED(es_deconvolved) *deconvolved = es_take_read(in->inverse, &take, raw, error);
     if (!deconvolved)
         return ES_FAIL_AT(error, "%s", row->file);

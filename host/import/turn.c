@@ -69,7 +69,7 @@ static source *open_source(const importer *in, const char *path, es_take_kind ki
     take->sources[0] = (es_source){1, in->poses->elevation_deg, in->poses->distance_m, 0};
     take->drift_ppm = isnan(in->drift_ppm) || kind == ES_TAKE_REFERENCE ? file->periods->drift_ppm
                                                                         : in->drift_ppm;
-    take->readings.lossy = es_sound_is_lossy(path);
+    take->original.lossy = es_sound_is_lossy(path);
     return es_steal(&file);
 }
 

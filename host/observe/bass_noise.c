@@ -31,16 +31,11 @@ static double lack_db(const es_sound *sweep)
                         EXPONENTIAL_SHARE);
 }
 
-bool es_sweep_lacks_bass(const es_sound *sweep)
-{
-    return lack_db(sweep) > LACK_DB;
-}
-
 /* Both ears' direct sound, over as long a stretch of the noise that was recorded before it. */
-static double bass_snr_db(const es_sound *sweep, const es_deconvolved *deconvolved)
+double es_bass_snr_db(const es_deconvolved *deconvolved)
 {
-    double rate_hz = sweep->rate_hz;
-    double recorded_s = (double)es_less(deconvolved->arrivals[0], sweep->frames) / rate_hz;
+    double rate_hz = deconvolved->response->rate_hz;
+    double recorded_s = es_deconvolved_start_s(deconvolved, 0);
     double noise_s = es_clamp(recorded_s - DIRECT_S, DIRECT_S, NOISE_S);
     size_t size = es_samples(NOISE_S, rate_hz);
     size_t direct = es_samples(DIRECT_S, rate_hz);
@@ -57,11 +52,9 @@ static double bass_snr_db(const es_sound *sweep, const es_deconvolved *deconvolv
     return es_power_db(signal / noise);
 }
 
-char *es_bass_noise_warning(const es_sound *sweep, const es_deconvolved *deconvolved,
-                            double gain_db)
+char *es_bass_noise_warning(const es_sound *sweep, double snr_db)
 {
-    double snr_db = bass_snr_db(sweep, deconvolved) + gain_db;
-    if (snr_db >= ENOUGH_DB)
+    if (!(snr_db < ENOUGH_DB && lack_db(sweep) > LACK_DB))
         return NULL;
     return es_format(
         "The sweep is weak in the bass, as a time-stretched pulse is: from %g to %g Hz "

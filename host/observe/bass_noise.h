@@ -9,12 +9,11 @@
 
 #include "observe/deconvolution.h"
 
-/* Whether it has far less of its energy from 100 to 400 Hz than an exponential sweep has. */
-bool es_sweep_lacks_bass(const es_sound *sweep);
+/* Of a take's direct sound, from 100 to 400 Hz. */
+double es_bass_snr_db(const es_deconvolved *deconvolved);
 
-/* For a take of the ears with such a sweep: sentences for the operator, which the caller frees, or
- * NULL if the bass is well above the noise all the same. `gain_db` is what repeats will add. */
-char *es_bass_noise_warning(const es_sound *sweep, const es_deconvolved *deconvolved,
-                            double gain_db);
+/* For a take of the ears: sentences for the operator, which the caller frees; or NULL if the sweep
+ * has about as much bass as an exponential one, or that is well above the noise all the same. */
+char *es_bass_noise_warning(const es_sound *sweep, double snr_db);
 
 #endif

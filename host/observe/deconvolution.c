@@ -44,6 +44,8 @@ void es_deconvolved_free(es_deconvolved *deconvolved)
         return;
     es_sound_free(deconvolved->recording);
     es_sound_free(deconvolved->response);
+    for (size_t source = 0; source < ES_MOST_LOUDSPEAKERS; source++)
+        es_features_clear(&deconvolved->features[source]);
     free(deconvolved);
 }
 
@@ -84,8 +86,7 @@ void es_inverse_sweep_apply(es_inverse_sweep *inverse, const double *x, size_t l
 static es_sound *average_repeats(const es_take *take, const es_sound *raw, double rate_hz,
                                  es_error *error)
 {
-    double stated_hz =
-        isnan(take->readings.true_rate_hz) ? raw->rate_hz : take->readings.true_rate_hz;
+    double stated_hz = take->original.rate_hz > 0 ? take->original.rate_hz : raw->rate_hz;
     double true_rate_hz = stated_hz * (1 + 1e-6 * take->drift_ppm);
     size_t frames = es_samples((double)raw->frames / true_rate_hz, rate_hz);
     size_t repeats = take->kind == ES_TAKE_TURN ? 1 : take->repeats;
@@ -151,12 +152,14 @@ void es_deconvolved_select(es_deconvolved *deconvolved, const es_take *take, siz
                                       : find_pattern(response, take, reach / 4);
     double clock =
         take->capture_frame / (1 + 1e-6 * take->drift_ppm) - take->playback_frame - (double)lead;
+    deconvolved->repeat = repeat;
     deconvolved->latency = NAN;
     if (take->channels[ES_LOOPBACK])
         deconvolved->latency =
             find_loopback(response, take, place) + clock - (double)take->sources[0].start_frame;
     for (size_t source = 0; source < take->source_count; source++) {
         size_t start = take->sources[source].start_frame;
+        es_features_clear(&deconvolved->features[source]);
         size_t first = ES_MIN(es_less(place + start - take->sources[0].start_frame, reach),
                               response->frames - 1);
         size_t length = ES_MIN(2 * reach, response->frames - first);
@@ -167,6 +170,17 @@ void es_deconvolved_select(es_deconvolved *deconvolved, const es_take *take, siz
         deconvolved->times[source] = (double)deconvolved->arrivals[source] + clock - (double)start -
                                      (isnan(deconvolved->latency) ? 0 : deconvolved->latency);
     }
+}
+
+const es_features *es_deconvolved_features(es_deconvolved *deconvolved, size_t source)
+{
+    const es_sound *response = deconvolved->response;
+    es_features *features = &deconvolved->features[source];
+    if (!features->excerpt)
+        *features = es_features_read(es_sound_channel(response, ES_LEFT),
+                                     es_sound_channel(response, ES_RIGHT), response->frames,
+                                     deconvolved->arrivals[source], response->rate_hz);
+    return features;
 }
 
 double es_deconvolved_start_s(const es_deconvolved *deconvolved, size_t source)
@@ -214,20 +228,6 @@ es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *tak
     }
     undo_alternation(deconvolved->response, take, inverse->sweep->frames);
     es_deconvolved_select(deconvolved, take, 0);
-    return es_steal(&deconvolved);
-}
-
-es_deconvolved *es_take_deconvolve_stored(es_inverse_sweep *inverse, const es_session *session,
-                                          const es_take *take, es_error *error)
-{
-    ES_AUTO char *path = es_session_take_path(session, take);
-    ES_OWNED(es_sound) *raw = es_sound_read(path, error);
-    if (!raw)
-        return NULL;
-    ES_OWNED(es_deconvolved) *deconvolved = es_take_deconvolve(inverse, take, raw, error);
-    if (!deconvolved || (take->verdict == ES_VERDICT_OK && take->kind != ES_TAKE_TURN &&
-                         !es_deconvolved_check(deconvolved, take, inverse->sweep, error)))
-        return ES_FAIL_AT_NULL(error, "%s", path);
     return es_steal(&deconvolved);
 }
 

@@ -4,6 +4,7 @@
 #define ES_OBSERVE_DECONVOLUTION_H
 
 #include "dsp/deconvolve.h"
+#include "observe/features.h"
 #include "session/store.h"
 
 /* Keeps the sweep's inverse from take to take. */
@@ -47,14 +48,15 @@ typedef struct {
     size_t arrivals[ES_MOST_LOUDSPEAKERS]; /* at the earlier ear, as indexes into `response` */
     double times[ES_MOST_LOUDSPEAKERS];    /* the same, in frames since that sweep left the card */
     double latency;                        /* of the loopback in frames, or NAN */
+    size_t repeat;                         /* of a turn, that those are for */
+    es_features features[ES_MOST_LOUDSPEAKERS]; /* as far as they have been asked for */
 } es_deconvolved;
 
 es_deconvolved *es_take_deconvolve(es_inverse_sweep *inverse, const es_take *take,
                                    const es_sound *raw, es_error *error);
-es_deconvolved *es_take_deconvolve_stored(es_inverse_sweep *inverse, const es_session *session,
-                                          const es_take *take, es_error *error);
 /* A turn is deconvolved whole. From now on, the arrivals and times are those of this repeat. */
 void es_deconvolved_select(es_deconvolved *deconvolved, const es_take *take, size_t repeat);
+const es_features *es_deconvolved_features(es_deconvolved *deconvolved, size_t source);
 /* When a source's sweep begins at the head, in the take's recording. */
 double es_deconvolved_start_s(const es_deconvolved *deconvolved, size_t source);
 void es_deconvolved_free(es_deconvolved *deconvolved);

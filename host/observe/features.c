@@ -3,6 +3,7 @@
 
 #include "dsp/filter.h"
 #include "dsp/onset.h"
+#include "dsp/uncertainty.h"
 #include "dsp/vector.h"
 
 #define LEAD_S 2.5e-3
@@ -159,6 +160,7 @@ static void read_timing(es_features *features)
             features->arrivals_s[way][ES_RIGHT] - features->arrivals_s[way][ES_LEFT];
     size_t reach = es_samples(1.1e-3, rate_hz);
     features->itds_s[ES_BY_WAVE] = es_lag(fft, right, left, length, reach) / rate_hz;
+    features->itd_s = es_median(features->itds_s, ES_TIMING_WAYS).value;
     double extremes[2] = {0};
     for (size_t lag = 0; lag < 2 * reach; lag += 1 + reach / 16) {
         double sum = lag < reach ? es_dot(left + lag, right, length - lag)

@@ -42,6 +42,7 @@ typedef struct {
     double peaks[ES_EARS];
     double arrivals_s[ES_BY_WAVE][ES_EARS];
     double itds_s[ES_TIMING_WAYS]; /* positive when the left ear leads */
+    double itd_s;                  /* their median */
     bool waves_opposed;            /* the ears' first waves match best with one turned over */
     double top_hz;                 /* above this there is nothing */
     double top_fall_db;            /* from a little below that to a little above */

@@ -1,10 +1,10 @@
 /* What can be read off one take, for the checks to judge. */
 #include "observe/readings.h"
 
-#include "checks/survey.h"
 #include "dsp/filter.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
+#include "observe/bass_noise.h"
 #include "observe/waveform.h"
 
 #define BEFORE_S 0.1
@@ -13,14 +13,6 @@
 #define RISE_S 0.1e-3
 #define RINGS_ON 1.1 /* of an early peak */
 #define BLOCK_S 0.004
-
-es_features es_deconvolved_features(const es_deconvolved *deconvolved, size_t source)
-{
-    const es_sound *response = deconvolved->response;
-    return es_features_read(es_sound_channel(response, ES_LEFT),
-                            es_sound_channel(response, ES_RIGHT), response->frames,
-                            deconvolved->arrivals[source], response->rate_hz);
-}
 
 /* Part of one ear's response between two frequencies, of which either may be 0; the caller frees
  * it.
@@ -170,22 +162,21 @@ static void read_burst(es_take *take, const es_sound *sweep, const es_deconvolve
 
 /* Frames that are lost between two loudspeakers' sweeps bring the later one forward. Each is
  * timed at the ear that hears it best; a headphone reaches no other. */
-static double spacing_error_s(const es_take *take, const es_deconvolved *deconvolved)
+static double spacing_error_s(const es_take *take, es_deconvolved *deconvolved)
 {
     double times_s[2] = {NAN, NAN};
     for (size_t i = 0; i < 2 && take->source_count > 1; i++) {
         size_t source = i * (take->source_count - 1);
         es_direction from = {take->azimuth_deg, take->sources[source].elevation_deg, 1};
-        es_features features = es_deconvolved_features(deconvolved, source);
-        int near = features.peaks[ES_RIGHT] > features.peaks[ES_LEFT];
-        times_s[i] = deconvolved->times[source] / features.rate_hz +
-                     features.arrivals_s[ES_BY_RISE][near] - es_sphere_delay_s(from, near);
-        es_features_clear(&features);
+        const es_features *features = es_deconvolved_features(deconvolved, source);
+        int near = features->peaks[ES_RIGHT] > features->peaks[ES_LEFT];
+        times_s[i] = deconvolved->times[source] / features->rate_hz +
+                     features->arrivals_s[ES_BY_RISE][near] - es_sphere_delay_s(from, near);
     }
     return times_s[1] - times_s[0];
 }
 
-static void read_levels(es_take *take, const es_deconvolved *deconvolved)
+static void read_levels(es_take *take, es_deconvolved *deconvolved)
 {
     es_readings *readings = &take->readings;
     size_t source = es_take_level_source(take);
@@ -202,20 +193,19 @@ static void read_levels(es_take *take, const es_deconvolved *deconvolved)
     readings->noise_db = es_power_db(noise * noise) + take->level_db;
     readings->snr_db = es_power_db(peak * peak) - es_power_db(noise * noise);
     readings->latency_s = deconvolved->latency / rate_hz;
-    es_features features = es_deconvolved_features(deconvolved, source);
+    const es_features *features = es_deconvolved_features(deconvolved, source);
     for (int ear = 0; ear < ES_EARS; ear++) {
-        const double *room_db = features.room_db[ear];
+        const double *room_db = features->room_db[ear];
         if (!take->channels[ear])
             continue;
         readings->onsets_s[ear] =
-            deconvolved->times[source] / rate_hz + features.arrivals_s[ES_BY_ONSET][ear];
+            deconvolved->times[source] / rate_hz + features->arrivals_s[ES_BY_ONSET][ear];
         readings->colour_db[ear] = room_db[ES_ROOM_HIGH] - room_db[ES_ROOM_LOW];
         readings->room_db[ear] = isnan(readings->colour_db[ear]) ? NAN : room_db[ES_ROOM_LOW];
     }
-    es_features_clear(&features);
 }
 
-void es_read_repeat(es_take *take, const es_deconvolved *deconvolved)
+void es_read_repeat(es_take *take, es_deconvolved *deconvolved)
 {
     read_levels(take, deconvolved);
     read_early(take, deconvolved);
@@ -227,6 +217,7 @@ es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_
                              es_error *error)
 {
     const es_sound *sweep = inverse->sweep;
+    take->readings = es_unread();
     if (es_is_pulse(sweep))
         take->readings.peak_db =
             es_power_db(pow(es_peak(raw->samples, raw->channels * raw->frames), 2));
@@ -241,6 +232,7 @@ es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_
         return deconvolved;
     es_read_waveform(take, sweep, deconvolved);
     read_burst(take, sweep, deconvolved);
+    take->readings.bass_snr_db = es_bass_snr_db(deconvolved);
     take->readings.distortion_db = take->readings.smear_db = ES_NOTHING_DB;
     double loudest = 0;
     for (int ear = 0; ear < ES_EARS; ear++)
@@ -249,14 +241,18 @@ es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_
     return deconvolved;
 }
 
-void es_session_complete_readings(es_session *session, es_inverse_sweep *inverse)
+es_recording *es_recording_read(es_inverse_sweep *inverse, const es_session *session,
+                                const es_take *take, es_error *error)
 {
-    es_error ignored; /* whoever needs the take will meet that again */
-    for (es_take *take = session->takes; take < session->takes + session->take_count; take++) {
-        if (!isnan(take->readings.bass_lag_s) || !es_session_trusts(session, take))
-            continue;
-        ES_AUTO char *path = es_session_take_path(session, take);
-        ES_OWNED(es_sound) *raw = es_sound_read(path, &ignored);
-        es_deconvolved_free(raw ? es_take_read(inverse, take, raw, &ignored) : NULL);
-    }
+    ES_AUTO char *path = es_session_take_path(session, take);
+    ES_OWNED(es_recording) *made = es_alloc(1, sizeof *made);
+    *made = (es_recording){*take, .raw = es_sound_read(path, error)};
+    if (!made->raw)
+        return NULL;
+    made->deconvolved = es_take_read(inverse, &made->take, made->raw, error);
+    if (!made->deconvolved ||
+        (take->verdict == ES_VERDICT_OK && take->kind != ES_TAKE_TURN &&
+         !es_deconvolved_check(made->deconvolved, take, inverse->sweep, error)))
+        return ES_FAIL_AT_NULL(error, "%s", path);
+    return es_steal(&made);
 }

@@ -2,19 +2,17 @@
 #ifndef ES_OBSERVE_READINGS_H
 #define ES_OBSERVE_READINGS_H
 
-#include "observe/deconvolution.h"
-#include "observe/features.h"
+#include "observe/recording.h"
 
 /* Deconvolve a take, and fill in its readings. */
 es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_sound *raw,
                              es_error *error);
 
-/* Those of them that belong to the selected repeat of a turn. */
-void es_read_repeat(es_take *take, const es_deconvolved *deconvolved);
-/* Read, in memory, what takes of release 0.1 were stored without. */
-void es_session_complete_readings(es_session *session, es_inverse_sweep *inverse);
+/* The same for a take of a session. It fails if one that passed its checks holds no sweep. */
+es_recording *es_recording_read(es_inverse_sweep *inverse, const es_session *session,
+                                const es_take *take, es_error *error);
 
-/* Of one of the take's loudspeakers. */
-es_features es_deconvolved_features(const es_deconvolved *deconvolved, size_t source);
+/* Those of them that belong to the selected repeat of a turn. */
+void es_read_repeat(es_take *take, es_deconvolved *deconvolved);
 
 #endif

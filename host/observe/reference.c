@@ -5,13 +5,14 @@
 #include "dsp/onset.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
+#include "observe/readings.h"
 #include "observe/spacing.h"
 
 #define SURVEYED_S 0.2
 
 enum { DECIMALS = 12 };
 
-static const json_t *calibrated(const es_session *session, int loudspeaker)
+static json_t *calibrated(const es_session *session, int loudspeaker)
 {
     return json_array_get(
         json_object_get(session->calibrations[ES_CALIBRATION_REFERENCE], "loudspeakers"),
@@ -42,19 +43,28 @@ static double skew_s(const double *left, const double *right, double rate_hz)
     return es_lag(fft, second, first, length, es_samples(0.2e-3, rate_hz)) / rate_hz;
 }
 
-static json_t *from_calibration(const es_session *session, int loudspeaker, size_t length)
+static void from_calibration(const es_session *session, int loudspeaker, es_head_absent *out)
 {
-    json_t *record = json_deep_copy(calibrated(session, loudspeaker));
+    const json_t *record = calibrated(session, loudspeaker);
+    double rate_hz = session->sweep->rate_hz;
     double from_hz = es_json_number(session->calibrations[ES_CALIBRATION_REFERENCE], "rate_hz");
-    ES_AUTO double *x = es_doubles(length);
-    for (int ear = 0; ear < ES_EARS; ear++) {
+    size_t length = es_samples(ES_EXCERPT_S, rate_hz);
+    es_observation *both = &out->both;
+    both->sound = es_doubles(ES_EARS * length);
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
         const json_t *samples = json_object_get(record, es_ear_names[ear]);
         ES_AUTO double *stored = es_json_doubles(samples);
-        es_resample(stored, json_array_size(samples), from_hz, x, length, session->sweep->rate_hz);
-        es_scale(x, length, from_hz / session->sweep->rate_hz);
-        json_object_set_new(record, es_ear_names[ear], es_json_numbers(x, length, DECIMALS));
+        es_resample(stored, json_array_size(samples), from_hz, both->sound + ear * length, length,
+                    rate_hz);
     }
-    return record;
+    es_scale(both->sound, ES_EARS * length, from_hz / rate_hz);
+    both->features = es_features_read(both->sound, both->sound + length, length,
+                                      es_samples(ES_BEFORE_S, rate_hz), rate_hz);
+    both->file = es_format("%s/calibration-reference.json", session->folder);
+    both->label.elevation_deg = es_json_number(record, "elevation_deg");
+    both->clock = json_is_number(json_object_get(record, "arrival_s"));
+    both->time_s = es_json_number(record, "arrival_s");
+    out->skew_s = es_json_number(record, "skew_s");
 }
 
 /* What only a live run needs of a reference, from its left microphone. */
@@ -75,78 +85,71 @@ static json_t *describe(const es_session *session, const es_take *take,
                         2));
 }
 
-static json_t *read_record(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
-                           bool described, es_error *error)
+/* Unless `record` is NULL, it receives the description. */
+static bool from_takes(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
+                       es_head_absent *out, json_t *record, es_error *error)
 {
     double rate_hz = session->sweep->rate_hz;
     size_t length = es_samples(ES_EXCERPT_S, rate_hz);
-    if (!has_takes(session, loudspeaker))
-        return from_calibration(session, loudspeaker, length);
-    const es_take *left = es_session_reference(session, loudspeaker, ES_LEFT);
-    const es_take *right = es_session_reference(session, loudspeaker, ES_RIGHT);
-    ES_OWNED(es_deconvolved) *first = es_take_deconvolve_stored(inverse, session, left, error);
-    ES_OWNED(es_deconvolved) *second =
-        first && right != left ? es_take_deconvolve_stored(inverse, session, right, error) : NULL;
-    if (!first || (right != left && !second))
-        return NULL;
-    json_t *record = json_pack("{sf}", "elevation_deg", left->sources[0].elevation_deg);
-    if (described)
-        json_object_update_new(record, describe(session, left, first));
-    ES_AUTO double *pair = es_doubles(ES_EARS * length);
-    for (int ear = 0; ear < ES_EARS; ear++) {
-        double *x = pair + (size_t)ear * length;
-        es_deconvolved_excerpt(ear && second ? second : first, 0, ear, -ES_BEFORE_S, x, length);
-        json_object_set_new(record, es_ear_names[ear], es_json_numbers(x, length, DECIMALS));
+    size_t surveyed = es_samples(SURVEYED_S, rate_hz);
+    ES_AUTO double *pair = es_doubles(ES_EARS * surveyed);
+    ES_OWNED(es_recording) *made = NULL;
+    es_observation *both = &out->both;
+    both->sound = es_doubles(ES_EARS * length);
+    for (size_t ear = 0; ear < ES_EARS; ear++) {
+        const es_take *take = es_session_reference(session, loudspeaker, (int)ear);
+        es_observation *own = ear ? &out->right : both;
+        if (take != both->take) {
+            es_recording_free(made);
+            if (!(made = es_recording_read(inverse, session, take, error)))
+                return false;
+            own->take = take;
+            own->recorded = made->take.readings;
+            own->file = es_session_take_name(session, take);
+            own->label.elevation_deg = take->sources->elevation_deg;
+            own->clock = take->channels[ES_LOOPBACK] ? 1 : take->stream + 1;
+            own->time_s = made->deconvolved->times[0] / rate_hz;
+        }
+        if (record && !ear)
+            json_object_update_new(record, describe(session, &made->take, made->deconvolved));
+        es_deconvolved_excerpt(made->deconvolved, 0, (int)ear, -SURVEYED_S / 2,
+                               pair + ear * surveyed, surveyed);
+        es_deconvolved_excerpt(made->deconvolved, 0, (int)ear, -ES_BEFORE_S,
+                               both->sound + ear * length, length);
     }
-    json_object_set_new(record, "arrival_s", es_json_rounded(first->times[0] / rate_hz, DECIMALS));
-    json_object_set_new(
-        record, "skew_s",
-        es_json_rounded(second ? skew_s(pair, pair + length, rate_hz) : 0, DECIMALS));
-    return record;
+    both->features = es_features_read(pair, pair + surveyed, surveyed,
+                                      es_samples(SURVEYED_S / 2, rate_hz), rate_hz);
+    out->skew_s = out->right.take ? skew_s(both->sound, both->sound + length, rate_hz) : 0;
+    return true;
+}
+
+bool es_observe_reference(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
+                          es_head_absent *out, es_error *error)
+{
+    out->both = es_observation_blank();
+    if (has_takes(session, loudspeaker))
+        return from_takes(inverse, session, loudspeaker, out, NULL, error);
+    if (calibrated(session, loudspeaker))
+        from_calibration(session, loudspeaker, out);
+    return true;
 }
 
 json_t *es_reference_record(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
                             es_error *error)
 {
-    return read_record(inverse, session, loudspeaker, true, error);
-}
-
-json_t *es_reference_responses(es_inverse_sweep *inverse, const es_session *session,
-                               int loudspeaker, es_error *error)
-{
-    return read_record(inverse, session, loudspeaker, false, error);
-}
-
-bool es_reference_survey(es_inverse_sweep *inverse, const es_session *session, int loudspeaker,
-                         es_surveyed_reference *out, es_error *error)
-{
-    double rate_hz = session->sweep->rate_hz;
-    bool own = has_takes(session, loudspeaker);
-    double before_s = own ? SURVEYED_S / 2 : ES_BEFORE_S;
-    size_t length = es_samples(own ? SURVEYED_S : ES_EXCERPT_S, rate_hz);
-    ES_OWNED(json_t) *record = own ? NULL : from_calibration(session, loudspeaker, length);
-    ES_OWNED(es_deconvolved) *deconvolved = NULL;
-    ES_AUTO double *pair = es_doubles(ES_EARS * length);
-    for (int ear = 0; ear < ES_EARS && !own; ear++) {
-        ES_AUTO double *x = es_json_doubles(json_object_get(record, es_ear_names[ear]));
-        memcpy(pair + (size_t)ear * length, x, length * sizeof *x);
-    }
-    const es_take *left = own ? es_session_reference(session, loudspeaker, ES_LEFT) : NULL;
-    for (int ear = 0; ear < ES_EARS && own; ear++) {
-        const es_take *take = es_session_reference(session, loudspeaker, ear);
-        if (!deconvolved || take != left) {
-            es_deconvolved_free(deconvolved);
-            deconvolved = es_take_deconvolve_stored(inverse, session, take, error);
-        }
-        if (!deconvolved)
-            return false;
-        es_deconvolved_excerpt(deconvolved, 0, ear, -before_s, pair + (size_t)ear * length, length);
-    }
-    *out = (es_surveyed_reference){
-        es_features_read(pair, pair + length, length, es_samples(before_s, rate_hz), rate_hz),
-        left ? left->readings : es_take_blank(ES_TAKE_REFERENCE).readings,
-        left ? es_session_take_name(session, left)
-             : es_format("%s/calibration-reference.json", session->folder),
-        false};
-    return true;
+    if (!has_takes(session, loudspeaker))
+        return json_incref(calibrated(session, loudspeaker));
+    ES_OWNED(es_observations) *owner = es_observations_new(0);
+    ES_OWNED(json_t) *record = json_object();
+    if (!from_takes(inverse, session, loudspeaker, owner->references, record, error))
+        return NULL;
+    const es_observation *both = &owner->references->both;
+    size_t length = es_samples(ES_EXCERPT_S, session->sweep->rate_hz);
+    json_object_update_new(
+        record, json_pack("{sf so so so so}", "elevation_deg", both->label.elevation_deg, "left",
+                          es_json_numbers(both->sound, length, DECIMALS), "right",
+                          es_json_numbers(both->sound + length, length, DECIMALS), "arrival_s",
+                          es_json_rounded(both->time_s, DECIMALS), "skew_s",
+                          es_json_rounded(owner->references->skew_s, DECIMALS)));
+    return es_steal(&record);
 }

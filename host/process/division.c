@@ -1,167 +1,145 @@
-/* A session's takes as one set of responses, checked and divided by their references. */
+/* Observations, divided by their references, as the solver takes them. */
 #include "process/division.h"
 
+#include "align/direct_sound.h"
 #include "core/parallel.h"
 #include "dsp/divide.h"
 #include "dsp/filter.h"
 #include "dsp/vector.h"
-#include "observe/reference.h"
-#include "process/excerpts.h"
-#include "process/placing.h"
 
 #define DIVIDED_S 8e-3
-#define UNDIVIDED_S 0.025
+#define UNDIVIDED_S 0.02
+#define CENTRE_S 1.15e-3 /* where the direct sound passes the head's centre in the result */
 
-/* One loudspeaker's reference. */
+/* What each worker has to itself: the inverse of the reference that it last divided by. */
 typedef struct {
+    const es_observation *reference;
     es_divider *divider;
-    double skews[ES_EARS]; /* samples by which each ear's quotient comes too early */
 } divisor;
 
 typedef struct {
-    const es_session *session;
-    const es_excerpts *checked;
-    size_t length; /* of an excerpt */
-    es_set *excerpts;
+    const es_observation *const *observed;
+    double low_hz;
+    double high_hz;
+    double centre; /* in frames */
+    es_set *responses;
     es_set *noise;
-    double *times;
-    bool divided; /* any loudspeaker has a reference */
-    double reference_times[ES_MOST_LOUDSPEAKERS];
-    divisor divisors[ES_MOST_WORKERS][ES_MOST_LOUDSPEAKERS];
-} division_job;
+    size_t *order; /* by loudspeaker */
+    divisor divisors[ES_MOST_WORKERS];
+} job;
 
-static void free_division_job(division_job *in)
+/* How much later a quotient is to be, if the centre is at frame zero. */
+static double shift_of(const es_observation *one)
 {
-    for (size_t worker = 0; worker < ES_MOST_WORKERS; worker++)
-        for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++)
-            es_divider_free(in->divisors[worker][i].divider);
-    es_set_free(in->excerpts);
-    es_set_free(in->noise);
-    free(in->times);
-    free(in);
-}
-ES_DESTRUCTOR(division_job, free_division_job)
-
-static bool prepare_divisor(division_job *in, es_inverse_sweep *inverse, int loudspeaker,
-                            double low_hz, double high_hz, es_divided_set *out, es_error *error)
-{
-    if (!es_has_reference(in->session, loudspeaker) || in->checked->unfit[loudspeaker - 1])
-        return true;
-    ES_OWNED(json_t) *record = es_reference_responses(inverse, in->session, loudspeaker, error);
-    if (!record)
-        return false;
-    double rate_hz = in->session->sweep->rate_hz;
-    ES_AUTO double *pair = es_doubles(ES_EARS * in->length);
-    for (size_t ear = 0; ear < ES_EARS; ear++) {
-        ES_AUTO double *x = es_json_doubles(json_object_get(record, es_ear_names[ear]));
-        memcpy(pair + ear * in->length, x, in->length * sizeof *x);
-    }
-    es_reference *reference = out->references[loudspeaker - 1] =
-        es_reference_new(pair, in->length, rate_hz, high_hz, DIVIDED_S);
-    reference->elevation_deg = es_json_number(record, "elevation_deg");
-    in->divided = true;
-    in->reference_times[loudspeaker - 1] = json_is_number(json_object_get(record, "arrival_s"))
-                                               ? es_json_number(record, "arrival_s") * rate_hz
-                                               : NAN;
-    for (size_t worker = 0; worker < es_worker_count(); worker++)
-        in->divisors[worker][loudspeaker - 1] =
-            (divisor){es_divider_new(pair, in->length, rate_hz, low_hz, high_hz),
-                      {0, es_json_number(record, "skew_s") * rate_hz}};
-    return true;
+    double rate_hz = one->features.rate_hz;
+    return (one->time_s + es_reference_rise_s(one)) * rate_hz -
+           (double)es_samples(ES_BEFORE_S, rate_hz);
 }
 
-static void divide_pair(const division_job *in, const divisor *by, const double *pair, es_set *out,
-                        size_t index)
+static void divide_pair(const job *in, es_divider *divider, size_t index, const double *pair,
+                        es_set *out)
 {
+    const es_observation *one = in->observed[index];
+    size_t length = es_samples(ES_EXCERPT_S, out->rate_hz);
+    size_t kept = ES_MIN(length, out->length + es_samples(2 * ES_BEFORE_S, out->rate_hz));
+    double skew_s = divider ? one->among->references[one->loudspeaker - 1].skew_s : 0;
+    ES_AUTO double *mended = es_copy(pair, ES_EARS * length);
+    es_mend_pair(one->mend, mended, length);
     for (int ear = 0; ear < ES_EARS; ear++) {
-        ES_AUTO double *x = es_copy(pair + (size_t)ear * in->length, in->length);
-        if (by->divider)
-            es_divide(by->divider, ear, x, es_samples(ES_BEFORE_S, out->rate_hz), x, out->length);
-        es_add_delayed(es_set_response(out, index, ear), out->length, x, out->length,
-                       by->skews[ear], 1);
+        double *x = mended + (size_t)ear * length;
+        if (divider)
+            es_divide(divider, ear, x, es_samples(ES_BEFORE_S, out->rate_hz), x, kept);
+        es_add_delayed(es_set_response(out, index, ear), out->length, x, kept,
+                       in->centre + shift_of(one) + ear * skew_s * out->rate_hz, 1);
     }
 }
 
-static void divide_excerpt(void *context, size_t index, size_t worker)
+static void divide(void *context, size_t place, size_t worker)
 {
-    division_job *in = context;
-    const es_excerpt *one = &in->checked->excerpts[index];
-    const divisor *by = &in->divisors[worker][one->loudspeaker - 1];
-    in->excerpts->directions[index] = in->noise->directions[index] = one->from;
-    in->times[index] = one->time;
-    divide_pair(in, by, one->sound, in->excerpts, index);
-    divide_pair(in, by, one->noise, in->noise, index);
-}
-
-static es_set *shift_all(const es_set *excerpts, const double *shifts, size_t length)
-{
-    es_set *set = es_set_like(excerpts, length, excerpts->rate_hz);
-    for (size_t row = 0; row < es_set_rows(excerpts); row++)
-        es_add_delayed(es_set_row(set, row), length, es_set_row(excerpts, row), excerpts->length,
-                       shifts[row / ES_EARS], 1);
-    return set;
-}
-
-static void assemble(const division_job *in, es_divided_set *out)
-{
-    double rate_hz = in->excerpts->rate_hz;
-    size_t length = es_samples(in->divided ? DIVIDED_S : UNDIVIDED_S - 2 * ES_BEFORE_S, rate_hz);
-    ES_OWNED(es_set) *direct =
-        es_set_slice(in->excerpts, 0, es_samples(ES_BEFORE_S + ES_DIRECT_WITHIN_S, rate_hz));
-    ES_AUTO int *loudspeakers = es_alloc(in->checked->count, sizeof *loudspeakers);
-    out->bearings = es_alloc(in->checked->count, sizeof *out->bearings);
-    for (size_t i = 0; i < in->checked->count; i++) {
-        loudspeakers[i] = in->checked->excerpts[i].loudspeaker;
-        out->bearings[i] = in->checked->excerpts[i].bearing;
+    job *in = context;
+    size_t index = in->order[place];
+    const es_observation *one = in->observed[index];
+    const es_observation *reference = es_reference_of(one->among, one);
+    divisor *by = &in->divisors[worker];
+    double rate_hz = one->features.rate_hz;
+    if (reference != by->reference) {
+        es_divider_free(by->divider);
+        *by = (divisor){reference, reference ? es_divider_new(reference->sound,
+                                                              es_samples(ES_EXCERPT_S, rate_hz),
+                                                              rate_hz, in->low_hz, in->high_hz)
+                                             : NULL};
     }
-    out->observations = es_quotients_new(direct, loudspeakers);
-    for (int loudspeaker = 1; loudspeaker <= ES_MOST_LOUDSPEAKERS; loudspeaker++)
-        if (out->references[loudspeaker - 1])
-            es_quotients_set_reference(out->observations, loudspeaker,
-                                       out->references[loudspeaker - 1]);
-    out->realigned = es_place_in_time(out->observations, in->reference_times, in->times);
-    out->observations->responses = out->set =
-        shift_all(in->excerpts, in->times, (length + 31) / 32 * 32);
-    if (in->checked->has_noise)
-        out->observations->noise = out->noise = shift_all(in->noise, in->times, out->set->length);
+    divide_pair(in, by->divider, index, one->sound, in->responses);
+    divide_pair(in, by->divider, index, one->noise, in->noise);
 }
 
-es_divided_set *es_divide_takes(es_inverse_sweep *inverse, const es_session *session,
-                                const es_time_base *time_base, es_division_options options,
-                                es_error *error)
+/* Number the loudspeakers of all sessions and heights from 1, and list their observations in turn.
+ */
+static int *number_loudspeakers(const job *in, size_t count)
 {
-    double rate_hz = session->sweep->rate_hz;
-    ES_OWNED(es_excerpts) *checked =
-        es_excerpts_read(inverse, session, time_base, options.zero_deg, &options.request, error);
-    if (!checked)
-        return NULL;
-    ES_OWNED(es_divided_set) *out = es_alloc(1, sizeof *out);
-    ES_OWNED(division_job) *in = es_alloc(1, sizeof *in);
-    *in = (division_job){session, checked, .length = es_samples(ES_EXCERPT_S, rate_hz)};
-    for (int loudspeaker = 1; loudspeaker <= ES_MOST_LOUDSPEAKERS; loudspeaker++)
-        if (!prepare_divisor(in, inverse, loudspeaker, options.low_hz, options.high_hz, out, error))
-            return NULL;
-    in->excerpts = es_set_new(
-        checked->count,
-        es_samples(in->divided ? DIVIDED_S + 2 * ES_BEFORE_S : UNDIVIDED_S, rate_hz), rate_hz);
-    in->noise = es_set_like(in->excerpts, in->excerpts->length, rate_hz);
-    in->times = es_doubles(checked->count);
-    es_parallel(checked->count, divide_excerpt, in);
-    assemble(in, out);
-    out->findings = es_steal(&checked->findings);
-    return es_steal(&out);
+    int *numbers = es_alloc(count, sizeof *numbers);
+    int number = 0;
+    for (size_t first = 0, listed = 0; first < count; first++) {
+        if (numbers[first])
+            continue;
+        number++;
+        for (size_t i = first; i < count; i++)
+            if (in->observed[i]->among == in->observed[first]->among &&
+                in->observed[i]->loudspeaker == in->observed[first]->loudspeaker)
+                numbers[in->order[listed++] = i] = number;
+    }
+    return numbers;
 }
 
-void es_divided_set_free(es_divided_set *divided)
+static void add_references(const job *in, const int *numbers, es_quotients *quotients)
 {
-    if (!divided)
-        return;
-    es_set_free(divided->set);
-    es_set_free(divided->noise);
-    es_quotients_free(divided->observations);
-    for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++)
-        es_reference_free(divided->references[i]);
-    es_findings_free(divided->findings);
-    free(divided->bearings);
-    free(divided);
+    double rate_hz = in->responses->rate_hz;
+    for (size_t place = 0; place < in->responses->count; place++) {
+        size_t index = in->order[place];
+        const es_observation *heard =
+            es_reference_of(in->observed[index]->among, in->observed[index]);
+        if (!heard || (place && numbers[index] == numbers[in->order[place - 1]]))
+            continue;
+        es_reference *reference = es_reference_new(heard->sound, es_samples(ES_EXCERPT_S, rate_hz),
+                                                   rate_hz, in->high_hz, DIVIDED_S);
+        reference->elevation_deg = heard->label.elevation_deg;
+        es_quotients_set_reference(quotients, numbers[index], reference);
+    }
+}
+
+es_quotients *es_divide_observations(const es_observation *const *observed, size_t count,
+                                     double low_hz, double high_hz)
+{
+    double rate_hz = observed[0]->features.rate_hz;
+    const es_observation *level = observed[0];
+    bool divided = false;
+    bool noisy = false; /* impulse responses may come with no noise to read */
+    for (size_t i = 0; i < count; i++) {
+        divided |= es_reference_of(observed[i]->among, observed[i]) != NULL;
+        noisy |= es_peak(observed[i]->noise, ES_EARS * es_samples(ES_EXCERPT_S, rate_hz)) > 0;
+        level = fabs(observed[i]->label.elevation_deg) < fabs(level->label.elevation_deg)
+                    ? observed[i]
+                    : level;
+    }
+    size_t length = (es_samples(divided ? DIVIDED_S : UNDIVIDED_S, rate_hz) + 31) / 32 * 32;
+    ES_AUTO size_t *order = es_alloc(count, sizeof *order);
+    /* A still head's level ring then moves by whole frames. */
+    job in = {observed,
+              low_hz,
+              high_hz,
+              round(CENTRE_S * rate_hz + shift_of(level)) - shift_of(level),
+              es_set_new(count, length, rate_hz),
+              es_set_new(count, length, rate_hz),
+              .order = order};
+    for (size_t i = 0; i < count; i++)
+        in.responses->directions[i] = in.noise->directions[i] = observed[i]->label;
+    ES_AUTO int *numbers = number_loudspeakers(&in, count);
+    es_parallel(count, divide, &in);
+    for (size_t worker = 0; worker < ES_MOST_WORKERS; worker++)
+        es_divider_free(in.divisors[worker].divider);
+    es_quotients *quotients = es_quotients_new(in.responses, numbers);
+    quotients->noise = noisy ? es_steal(&in.noise) : NULL;
+    es_set_free(in.noise);
+    add_references(&in, numbers, quotients);
+    return quotients;
 }

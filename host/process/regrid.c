@@ -4,6 +4,7 @@
 #include "core/parallel.h"
 #include "core/quality.h"
 #include "hrtf/between.h"
+#include "hrtf/interpolate.h"
 
 #define ON_LABEL_DEG 0.5
 
@@ -14,20 +15,20 @@ typedef struct {
     es_set *to;
 } mixing;
 
-static json_t *describe_poses(const es_set *set, const es_bearing *bearings, const es_pose_fit *fit,
-                              bool corrected)
+static json_t *describe_poses(const es_set *set, const es_observation *const *origins,
+                              const es_pose_fit *fit, bool corrected)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < set->count; i++) {
         const es_fitted_pose *pose = &fit->poses[i];
         json_array_append_new(
-            list,
-            json_pack("{si si so so so so so}", "session", bearings[i].session, "take",
-                      bearings[i].take, "at_s", es_json_rounded(bearings[i].at_s, 2), "azimuth_deg",
-                      es_json_rounded(es_wrap_360(pose->heard_from.azimuth_deg), 1),
-                      "elevation_deg", es_json_rounded(pose->heard_from.elevation_deg, 1),
-                      "yaw_deg", es_json_rounded(pose->yaw_deg, 1), "nearer_mm",
-                      es_json_rounded(1e3 * pose->nearer_m, 1)));
+            list, json_pack("{si si so so so so so}", "session", origins[i]->among->session_number,
+                            "take", origins[i]->take->number, "at_s",
+                            es_json_rounded(origins[i]->at_s, 2), "azimuth_deg",
+                            es_json_rounded(es_wrap_360(pose->heard_from.azimuth_deg), 1),
+                            "elevation_deg", es_json_rounded(pose->heard_from.elevation_deg, 1),
+                            "yaw_deg", es_json_rounded(pose->yaw_deg, 1), "nearer_mm",
+                            es_json_rounded(1e3 * pose->nearer_m, 1)));
     }
     return json_pack("{sb so so}", "corrected", corrected, "yaw_rms_deg",
                      es_json_rounded(fit->yaw_rms_deg, 1), "poses", list);
@@ -85,49 +86,53 @@ static void replace_sets(es_result *result, const es_direction *directions, cons
 }
 
 /* By the labels of any one height, as the map of its run has it. */
-static bool is_covered(const es_set *observed, const es_bearing *bearings, es_direction at)
+static bool is_covered(const es_set *observed, const es_observation *const *origins,
+                       es_direction at)
 {
     ES_AUTO es_direction *own = es_alloc(observed->count, sizeof *own);
-    for (size_t seen = 0, part = 0; seen < observed->count; part++) {
+    ES_AUTO bool *seen = es_alloc(observed->count, sizeof *seen);
+    for (size_t first = 0; first < observed->count; first++) {
         size_t count = 0;
-        for (size_t i = 0; i < observed->count; i++)
-            if (bearings[i].part == (int)part)
-                own[count++] = observed->directions[i];
+        for (size_t i = seen[first] ? observed->count : first; i < observed->count; i++) {
+            own[count] = observed->directions[i];
+            count += origins[i]->among == origins[first]->among;
+            seen[i] |= origins[i]->among == origins[first]->among;
+        }
         if (count && es_is_covered(es_mix_at(own, count, at)))
             return true;
-        seen += count;
     }
     return false;
 }
 
 /* A direction that was measured stays, even if the head then faced a little short of it. */
-static size_t choose_mixes(const es_set *wanted, const es_set *observed, const es_bearing *bearings,
-                           const es_direction *directions, es_mix *mixes)
+static size_t choose_mixes(const es_set *wanted, const es_set *observed,
+                           const es_observation *const *origins, const es_direction *directions,
+                           es_mix *mixes)
 {
     size_t count = 0;
     for (size_t i = 0; i < wanted->count; i++) {
         es_direction at = wanted->directions[i];
         size_t nearest = es_set_nearest(observed, at);
         mixes[count] = es_mix_at(directions, observed->count, at);
-        count += bearings[nearest].kind == ES_LOOSE
-                     ? is_covered(observed, bearings, at)
+        count += origins[nearest]->kind == ES_LOOSE
+                     ? is_covered(observed, origins, at)
                      : mixes[count].surrounded ||
                            es_angle_between_deg(at, observed->directions[nearest]) < ON_LABEL_DEG;
     }
     return count;
 }
 
-bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_pose_fit *fit,
-                      const es_grid_request *request, double loose_step_deg, es_error *error)
+bool es_result_regrid(es_result *result, const es_observation *const *origins,
+                      const es_pose_fit *fit, const es_grid_request *request, es_error *error)
 {
     es_set *set = result->set;
     bool corrected = fit->off_marks;
     bool all_asked = true;
     for (size_t i = 0; i < set->count; i++) {
-        corrected |= bearings[i].tracked || bearings[i].kind == ES_LOOSE;
-        all_asked &= bearings[i].kind == ES_ASKED;
+        corrected |= origins[i]->tracked || origins[i]->kind == ES_LOOSE;
+        all_asked &= origins[i]->kind == ES_ASKED;
     }
-    json_object_set_new(result->record, "head", describe_poses(set, bearings, fit, corrected));
+    json_object_set_new(result->record, "head", describe_poses(set, origins, fit, corrected));
     if (!corrected && all_asked && !es_request_is_exact(request))
         return true;
 
@@ -143,9 +148,9 @@ bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_po
         es_set_add_history(
             set, "earshot: interpolated from the head's fitted poses to exact directions");
     }
-    ES_OWNED(es_set) *wanted = es_request_directions(request, set, bearings, loose_step_deg);
+    ES_OWNED(es_set) *wanted = es_request_directions(request, set, origins);
     ES_AUTO es_mix *mixes = es_alloc(wanted->count + 1, sizeof *mixes);
-    size_t count = choose_mixes(wanted, set, bearings, directions, mixes);
+    size_t count = choose_mixes(wanted, set, origins, directions, mixes);
     if (!count)
         return ES_FAIL(error, "none of the directions that are asked for lies between measured "
                               "ones; ask for others, or measure more");
@@ -161,4 +166,30 @@ bool es_result_regrid(es_result *result, const es_bearing *bearings, const es_po
                     wanted->count - count, wanted->count);
     replace_sets(result, directions, mixes, count);
     return true;
+}
+
+void es_result_restore_directions(es_result *result, const es_set *input, const size_t *kept)
+{
+    ES_OWNED(es_set) *part = result->set;
+    ES_OWNED(es_set) *measured = result->measured;
+    ES_AUTO es_outcome *outcomes = result->outcomes;
+    ES_OWNED(es_interpolator) *between = es_interpolator_new(part);
+    ES_AUTO size_t *sources = es_alloc(input->count, sizeof *sources);
+    for (size_t i = 0; i < part->count; i++)
+        sources[kept[i]] = i;
+    es_set *whole = result->set = es_set_pick(part, sources, input->count);
+    result->measured = es_set_slice(input, 0, measured->length);
+    result->outcomes = es_alloc(es_set_rows(whole), sizeof *outcomes);
+    whole->predicted = whole->predicted ? whole->predicted : es_alloc(whole->count, sizeof(bool));
+    for (size_t index = 0; index < whole->count; index++) {
+        whole->directions[index] = input->directions[index];
+        if (kept[sources[index]] == index) {
+            memcpy(result->outcomes + ES_EARS * index, outcomes + ES_EARS * sources[index],
+                   ES_EARS * sizeof *outcomes);
+            continue;
+        }
+        es_interpolate(between, whole->directions[index], es_set_response(whole, index, ES_LEFT));
+        whole->predicted[index] = true;
+        whole->expected_sdr_db[ES_EARS * index] = whole->expected_sdr_db[ES_EARS * index + 1] = NAN;
+    }
 }

@@ -9,7 +9,7 @@
 #include "formats/calibration.h"
 #include "formats/headphones.h"
 #include "formats/sofa.h"
-#include "process/room_set.h"
+#include "process/grade.h"
 #include "publish/anonymity.h"
 
 es_output *es_subject_outputs(const es_study *study, const es_subject *subject, size_t *count)

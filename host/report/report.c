@@ -8,7 +8,7 @@
 #include "dsp/vector.h"
 #include "earshot/version.h"
 #include "hrtf/inspect.h"
-#include "process/room_set.h"
+#include "process/grade.h"
 #include "report/page.h"
 
 #define SHOWN_S 0.014
@@ -139,7 +139,8 @@ bool es_report_result(const es_result *result, const char *command, const char *
 /* A file that earshot has not graded may still hold a room. */
 static bool look_for_room(es_set *set, json_t *data, es_error *error)
 {
-    ES_OWNED(es_quotients) *observations = es_quotients_new(set, NULL);
+    ES_OWNED(es_quotients) *observations =
+        es_quotients_new(es_set_slice(set, 0, set->length), NULL);
     ES_OWNED(es_result) *result =
         es_remove_room(observations, &(es_estimate_settings){.method = ES_METHOD_CUT}, error);
     if (!result || result->anechoic)

@@ -47,18 +47,22 @@ static const struct {
     {"smear_db", offsetof(es_readings, smear_db), 1},
     {"bass_lag_s", offsetof(es_readings, bass_lag_s), 6},
     {"spacing_error_s", offsetof(es_readings, spacing_error_s), 6},
-    {"true_rate_hz", offsetof(es_readings, true_rate_hz), 0},
-    {"spare_sweeps", offsetof(es_readings, spare_sweeps), 0},
-    {"lossy", offsetof(es_readings, lossy), 0},
 };
 
-static void parse_readings(const json_t *record, es_take *take)
+static es_readings parse_readings(const json_t *record)
 {
+    es_readings all = {.bass_snr_db = NAN};
     for (size_t i = 0; i < ES_COUNT(readings); i++) {
         const json_t *value = json_object_get(record, readings[i].name);
-        *(double *)((char *)&take->readings + readings[i].offset) =
+        *(double *)((char *)&all + readings[i].offset) =
             json_is_number(value) ? json_number_value(value) : NAN;
     }
+    return all;
+}
+
+es_readings es_unread(void)
+{
+    return parse_readings(NULL);
 }
 
 bool es_has_burst(const es_readings *got)
@@ -79,9 +83,9 @@ es_take es_take_blank(es_take_kind kind)
                     .repeats = 1,
                     .sources = {{.loudspeaker = 1}},
                     .source_count = 1,
-                    .kept = true};
+                    .kept = true,
+                    .readings = es_unread()};
     es_take_stamp(&take);
-    parse_readings(NULL, &take);
     return take;
 }
 
@@ -122,6 +126,12 @@ json_t *es_take_json(const es_take *take)
         json_object_set_new(record, "back_to_back", json_true());
     if (take->alternating)
         json_object_set_new(record, "alternating", json_true());
+    const es_original *original = &take->original;
+    if (original->rate_hz > 0 || original->spare_sweeps || original->lossy)
+        json_object_set_new(record, "original",
+                            json_pack("{sf si si}", "true_rate_hz", original->rate_hz,
+                                      "spare_sweeps", original->spare_sweeps, "lossy",
+                                      original->lossy));
     if (take->track.count)
         json_object_set_new(record, "track", es_track_json(&take->track));
     return record;
@@ -184,14 +194,19 @@ bool es_take_parse(json_t *record, es_take *take, es_error *error)
     snprintf(take->file, sizeof take->file, "%s", file);
     snprintf(take->recorded, sizeof take->recorded, "%s", es_json_string(record, "recorded"));
     snprintf(take->checksum, sizeof take->checksum, "%s", es_json_string(record, "checksum"));
-    parse_readings(json_object_get(record, "readings"), take);
-    double rate_hz = take->readings.true_rate_hz;
+    take->readings = parse_readings(json_object_get(record, "readings"));
+    const json_t *original =
+        json_object_get(record, es_json_number(record, "version") < 3 ? "readings" : "original");
+    double rate_hz = es_json_number(original, "true_rate_hz");
+    take->original =
+        (es_original){rate_hz, (int)es_clamp(es_json_number(original, "spare_sweeps"), 0, 1e6),
+                      es_json_number(original, "lossy") > 0};
     if (take->kind == ES_TAKE_KINDS || (track && !es_track_parse(track, &take->track)) ||
         (take->kind == ES_TAKE_TURN && !(track && take->back_to_back && period > 0)) ||
         take->verdict == ES_VERDICT_COUNT || strchr(file, '/') || repeats < 1 || repeats > 1000 ||
         period < 0 || fabs(take->drift_ppm) > 1e4 || fabs(take->level_db) > 200 ||
         fabs(take->azimuth_deg) > 720 || take->stream < 0 || take->stream > take->number ||
-        rate_hz < ES_LOWEST_RATE_HZ || rate_hz > ES_HIGHEST_RATE_HZ ||
+        (rate_hz != 0 && rate_hz < ES_LOWEST_RATE_HZ) || rate_hz > ES_HIGHEST_RATE_HZ ||
         fabs(take->playback_frame) + fabs(take->capture_frame) > 1e12 ||
         !parse_sources(json_object_get(record, "sources"), take))
         return ES_FAIL(error, "a value is out of range; restore the file from a copy");

@@ -8,7 +8,7 @@
 typedef enum {
     ES_TAKE_REFERENCE, /* the head is absent */
     ES_TAKE_EARS,
-    ES_TAKE_LINK,    /* a direction repeated to carry the time base across a restart of the card */
+    ES_TAKE_LINK,    /* in versions 1 and 2: a direction repeated after a restart of the card */
     ES_TAKE_CLOSING, /* the first direction repeated at the end, to show drift */
     ES_TAKE_TURN,    /* a few seconds of sweeps, with the head in motion */
     ES_TAKE_KINDS
@@ -33,7 +33,7 @@ extern const char *const es_take_kind_names[ES_TAKE_KINDS];
 extern const char *const es_verdict_names[ES_VERDICT_COUNT];
 
 enum { ES_LOOPBACK = ES_EARS, ES_TRACKS };
-enum { ES_CHECKSUM_SIZE = 24, ES_NEWEST_TAKE_VERSION = 2 };
+enum { ES_CHECKSUM_SIZE = 24, ES_NEWEST_TAKE_VERSION = 3 };
 
 /* One loudspeaker's sweep within a take. */
 typedef struct {
@@ -51,7 +51,8 @@ typedef struct {
 
 enum { ES_EARLY_BANDS = 2 }; /* above 1 kHz, and above 16 */
 
-/* What was read off a take, for the checks to judge. NAN where unknown. */
+/* What was read off a take's sound. Those that are stored with it are a record, and no result rests
+ * on them. NAN where unknown. */
 typedef struct {
     double peak_db;            /* of the recording, re full scale */
     double snr_db;             /* the response's peak over the noise before it */
@@ -77,11 +78,17 @@ typedef struct {
     double smear_db; /* noise just before it */
     double bass_lag_s;
     double spacing_error_s; /* by which the last loudspeaker is later than the first, beyond plan */
-    /* Of the file, as it was imported. */
-    double true_rate_hz; /* if its header says another */
-    double spare_sweeps;
-    double lossy;
+    double bass_snr_db;     /* of the direct sound; not stored */
 } es_readings;
+
+es_readings es_unread(void);
+
+/* What an import found of the file that a take came from, and its own sound cannot tell. */
+typedef struct {
+    double rate_hz;   /* if the header says another; otherwise zero */
+    int spare_sweeps; /* that no row asked for */
+    bool lossy;
+} es_original;
 
 /* Whether something like a cough or a door was recorded along with the sweep. */
 bool es_has_burst(const es_readings *got);
@@ -91,8 +98,7 @@ typedef struct {
     es_take_kind kind;
     char file[64];
     char recorded[24];
-    char checksum[ES_CHECKSUM_SIZE]; /* "crc32:" and that of the file; empty in takes of release 0.1
-                                      */
+    char checksum[ES_CHECKSUM_SIZE]; /* "crc32:" and that of the file; may be empty in version 1 */
     const char *damage;              /* what es_session_verify found wrong with the file, or NULL */
     int channels[ES_TRACKS];         /* in the file, from 1; 0 for none */
     double azimuth_deg;
@@ -114,6 +120,7 @@ typedef struct {
     double drift_ppm;
     es_verdict verdict;
     bool kept;
+    es_original original;
     es_readings readings;
     es_track track;
 } es_take;

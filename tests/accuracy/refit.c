@@ -8,7 +8,7 @@
 #include "dsp/vector.h"
 #include "estimate/parameters.h"
 #include "estimate/result.h"
-#include "process/division.h"
+#include "process/process.h"
 #include "tests/accuracy/accuracy.h"
 #include "tests/accuracy/draw.h"
 #include "tests/accuracy/window.h"
@@ -65,7 +65,7 @@ static const parameter fitted[] = {FIT(loudspeaker.ringing_db, -3),
 enum { FITTED = ES_COUNT(fitted) };
 
 typedef struct {
-    es_divided_set *divided;
+    es_quotients *divided;
     es_set *truth;
     const es_model *model;
     size_t keep_samples;
@@ -145,20 +145,14 @@ static example record_example(int number)
         add_body(head, number);
     studio setup = draw_example(head, number);
     ES_OWNED(es_set) *stood = studio_session(&setup, "s");
-    ES_OWNED(es_session) *session = es_session_open("s", &error);
-    require(session, &error);
-    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
-    ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, session, &error);
-    es_division_options options = {.low_hz = 100, .high_hz = 18000};
-    example made = {time_base ? es_divide_takes(inverse, session, time_base, options, &error)
-                              : NULL,
+    example made = {es_session_quotients("s", NULL, &error),
                     .truth = setup.no_reference ? studio_colour(&setup, stood) : es_steal(&stood)};
     require(made.divided, &error);
     made.model = model_from(number % 3 == 2                            ? ONLY_HUTUBS
                             : (number / REFIT_PEOPLE + number % 3) % 2 ? ONLY_CIPIC
                                                                        : FOR_REFIT);
-    made.window = best_window(setup.no_reference ? NULL : "takes", made.divided->set, made.truth,
-                              (es_compare_settings){0});
+    made.window = best_window(setup.no_reference ? NULL : "takes", made.divided->responses,
+                              made.truth, (es_compare_settings){0});
     if (number % 12 == 1) {
         made.keep_samples = 32;
         made.window = (es_score){.sdr_db = -INFINITY, .sd_db = INFINITY};
@@ -173,7 +167,7 @@ static void try_example(void *context, size_t index, size_t worker)
     fitting *in = context;
     example *one = &in->examples[index];
     ES_OWNED(es_result) *result = es_remove_room(
-        one->divided->observations,
+        one->divided,
         &(es_estimate_settings){.keep_samples = one->keep_samples, .model = one->model}, &error);
     require(result, &error);
     es_score score = compare_sets(result->set, one->truth, (es_compare_settings){0}).all;

@@ -2,7 +2,7 @@
 #include "dsp/vector.h"
 #include "estimate/result.h"
 #include "hrtf/compare.h"
-#include "process/room_set.h"
+#include "process/grade.h"
 #include "tests/accuracy/accuracy.h"
 #include "tests/accuracy/draw.h"
 #include "tests/support/spoil.h"

@@ -17,7 +17,7 @@ static void assert_whole(void)
 }
 
 /* tests/process/test_checks.c has each of these early, midway and late. Here each comes at a take
- * of its own, and costs about `cost` sweeps. After a dropout there is a link take too. A fault that
+ * of its own, and costs about `cost` sweeps. A fault that
  * lasts fails twice, and once the operator has mended it the level is found anew. */
 TEST(a_take_with_any_fault_is_repeated)
 {
@@ -26,9 +26,9 @@ TEST(a_take_with_any_fault_is_repeated)
         const char *verdict;
         int cost;
     } cases[] = {
-        {"clip", "clipped", 1}, {"dropout", "dropout", 2},         {"cough", "noise", 1},
+        {"clip", "clipped", 1}, {"dropout", "dropout", 1},         {"cough", "noise", 1},
         {"quiet", "weak", 3},   {"head-moved", "head-moved", 1},   {"dead-mic", "dead-mic", 3},
-        {"gap", "dropout", 2},  {"slipped-mic", "slipped-mic", 3}, {"door", "noise", 1}};
+        {"gap", "dropout", 1},  {"slipped-mic", "slipped-mic", 3}, {"door", "noise", 1}};
     write_grbl_rig("");
     char options[512] = "";
     int spent = 0;

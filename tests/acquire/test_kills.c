@@ -42,7 +42,6 @@ TEST(kills_lose_no_take)
         write_script(&random, ES_MIN(left, KILLS_A_SESSION));
         succeeds("rm -rf s; " ON_RIG "--tcp -- sh kills");
         assert_int_equal(count_takes("ears", "ok"), 37);
-        assert_true(count_takes("link", "ok") > 0);
         assert_between(against_ideal().all.sdr_db, 28, 100);
         assert_int_equal(compare_files("s.sofa", "truth.sofa").directions, 37);
         succeeds("! ls -A s s/takes | grep part");

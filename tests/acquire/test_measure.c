@@ -160,7 +160,6 @@ TEST(a_loopback_carries_the_time_base_across_runs)
     write_grbl_rig("audio.loopback_output=4 audio.loopback_input=4");
     succeeds(MEASURE, "--loopback");
     succeeds(RESUME " --retake 0,15,30", "--loopback");
-    assert_int_equal(count_takes("link", NULL), 0);
     assert_between(against_ideal().all.sdr_db, 30, 100);
 }
 

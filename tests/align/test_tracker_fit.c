@@ -52,26 +52,24 @@ static void read_tracker(const habit *own, double time_s, float *values)
 }
 
 /* The head pivots 8 cm below its ears. */
-static es_hearing hear(es_random *random, size_t take, double since_s, double at_s)
+static es_observation hear(es_random *random, const es_take *take, double at_s)
 {
-    es_orientation head = pose_at(since_s + at_s);
+    es_orientation head = pose_at(take->track.since_s + at_s);
     double yaw = es_radians(head.yaw_deg);
     double further_m = 0.08 * (sin(es_radians(head.pitch_deg)) * cos(yaw) -
                                sin(es_radians(head.roll_deg)) * sin(yaw));
     es_direction from = es_seen_from(head, (es_direction){0, 0, 1});
-    return (es_hearing){take,
-                        at_s,
-                        0,
-                        es_sphere_itd_s(from) + 10e-6 * es_random_normal(random),
-                        further_m / ES_SPEED_OF_SOUND_M_S + 10e-6 * es_random_normal(random),
-                        0};
+    es_observation one = {.take = take, .at_s = at_s};
+    one.features.itd_s = es_sphere_itd_s(from) + 10e-6 * es_random_normal(random);
+    one.time_s = further_m / ES_SPEED_OF_SOUND_M_S + 10e-6 * es_random_normal(random);
+    return one;
 }
 
 TEST(any_order_sense_and_mounting_gives_the_heads_pose)
 {
     es_random random = es_random_seeded(25);
     ES_AUTO es_take *takes = es_alloc(TAKES, sizeof *takes);
-    es_hearing hearings[TAKES * SWEEPS];
+    ES_OWNED(es_observations) *all = es_observations_new((size_t)TAKES * SWEEPS);
     for (int number = 0; number < 60; number++) {
         habit own = draw_habit(&random, number);
         for (size_t i = 0; i < TAKES; i++) {
@@ -82,10 +80,10 @@ TEST(any_order_sense_and_mounting_gives_the_heads_pose)
             for (size_t point = 0; point < track->count; point++)
                 read_tracker(&own, track->since_s + 0.02 * (double)point, track->readings[point]);
             for (size_t sweep = 0; sweep < SWEEPS; sweep++)
-                hearings[i * SWEEPS + sweep] =
-                    hear(&random, i, track->since_s, 0.2 + 0.4 * (double)sweep);
+                all->observed[i * SWEEPS + sweep] =
+                    hear(&random, &takes[i], 0.2 + 0.4 * (double)sweep);
         }
-        es_tracker_fit fit = es_fit_tracker(takes, hearings, ES_COUNT(hearings), 1);
+        es_tracker_fit fit = es_fit_tracker(all, 1);
         assert_true(fit.sure);
         for (size_t i = 0; i < TAKES; i++) {
             const es_direction ahead = {0, 0, 1};

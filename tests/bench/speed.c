@@ -2,7 +2,7 @@
 #include "dsp/vector.h"
 #include "estimate/result.h"
 #include "hrtf/interpolate.h"
-#include "process/division.h"
+#include "process/process.h"
 #include "report/report.h"
 #include "tests/bench/bench.h"
 #include "virtual/kemar.h"
@@ -25,14 +25,9 @@ static void print_stages(es_estimate_settings options)
 {
     es_error error;
     double times_s[5] = {es_now_s()};
-    ES_OWNED(es_session) *session = es_session_open("s", &error);
-    ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
-    ES_OWNED(es_time_base) *time_base = es_time_base_new(inverse, session, &error);
-    ES_OWNED(es_divided_set) *divided = es_divide_takes(
-        inverse, session, time_base, (es_division_options){100, 18000, .zero_deg = 0}, &error);
+    ES_OWNED(es_quotients) *divided = es_session_quotients("s", NULL, &error);
     times_s[1] = es_now_s();
-    ES_OWNED(es_result) *result = es_remove_room(divided->observations, &options, &error);
-    es_result_grade(result, divided->findings);
+    ES_OWNED(es_result) *result = es_remove_room(divided, &options, &error);
     times_s[2] = es_now_s();
     save_set(result->set, "s.sofa");
     times_s[3] = es_now_s();

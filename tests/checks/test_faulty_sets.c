@@ -7,7 +7,7 @@
 #include "estimate/result.h"
 #include "hrtf/compare.h"
 #include "observe/features.h"
-#include "process/room_set.h"
+#include "process/grade.h"
 #include "tests/support/check.h"
 #include "tests/support/spoil.h"
 #include "virtual/kemar.h"
@@ -254,13 +254,13 @@ TEST(the_expected_error_includes_what_the_checks_found)
 
 TEST(an_arcs_references_are_corrected_alike_though_a_ring_has_no_bass_to_tell)
 {
-    ES_OWNED(es_survey) *survey = es_survey_new(4, 4);
-    es_observed *members[4];
+    ES_OWNED(es_observations) *survey = es_observations_new(4);
+    es_observation *members[4];
     for (size_t i = 0; i < 4; i++) {
         members[i] = &survey->observed[i];
-        members[i]->placement = i;
+        members[i]->loudspeaker = (int)i + 1;
         members[i]->quantities[ES_REFERENCE_GAIN_DB] = i < 2 ? (es_uncertain){7, 0.2} : ES_UNKNOWN;
-        survey->references[i].features.excerpt = i < 3 ? es_alloc(1, sizeof(float)) : NULL;
+        survey->references[i].both.features.excerpt = i < 3 ? es_alloc(1, sizeof(float)) : NULL;
     }
     es_pool_reference_gains(&(es_group){.survey = survey, .members = members, .count = 4});
     assert_near(members[2]->quantities[ES_REFERENCE_GAIN_DB].value, 7, 0);
@@ -269,14 +269,14 @@ TEST(an_arcs_references_are_corrected_alike_though_a_ring_has_no_bass_to_tell)
 
 TEST(one_reference_is_corrected_alone_only_if_its_reverberation_agrees)
 {
-    ES_OWNED(es_survey) *survey = es_survey_new(5, 5);
-    es_observed *members[5];
+    ES_OWNED(es_observations) *survey = es_observations_new(5);
+    es_observation *members[5];
     for (size_t i = 0; i < 5; i++) {
         members[i] = &survey->observed[i];
-        members[i]->placement = i;
+        members[i]->loudspeaker = (int)i + 1;
         members[i]->quantities[ES_REFERENCE_GAIN_DB] = (es_uncertain){i < 3 ? 0 : 6, 0.2};
         members[i]->quantities[ES_REFERENCE_ROOM_DB] = es_exactly(i < 4 ? 0 : 6);
-        survey->references[i].features.excerpt = es_alloc(1, sizeof(float));
+        survey->references[i].both.features.excerpt = es_alloc(1, sizeof(float));
     }
     es_pool_reference_gains(&(es_group){.survey = survey, .members = members, .count = 5});
     assert_near(members[3]->quantities[ES_REFERENCE_GAIN_DB].value, 0, 0);

@@ -92,8 +92,9 @@ TEST(a_desk_is_placed_off_the_horizon_and_not_called_subtracted)
     assert_near(fabs(es_result_echo_elevation_deg(result, 0)), 31, 10);
     assert_false(es_result_echo_is_subtracted(result, 0));
     assert_true(json_is_true(member(result->echoes, "0.above_or_below")));
-    double true_db = sdr_db(result->set, truth);
-    assert_between(true_db, sdr_db(result->measured, truth) + 6, 100);
+    const es_compare_settings aligned = {.align = true}; /* the truth has the sway in it */
+    double true_db = compare_sets(result->set, truth, aligned).all.sdr_db;
+    assert_between(true_db, compare_sets(result->measured, truth, aligned).all.sdr_db + 6, 100);
     assert_near(es_result_mean_expected_sdr_db(result), true_db, 3);
     ES_OWNED(es_result) *cut = process((es_estimate_settings){.method = ES_METHOD_CUT});
     assert_contains(es_result_warning(cut, 0), "below or above the ears");

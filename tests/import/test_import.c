@@ -129,7 +129,7 @@ TEST(a_damaged_or_newer_session_is_named)
     record();
     succeeds(IMPORT "; rm -f s.sofa; truncate -s 20000 s/takes/0002.wav");
     fails(1, "0002.wav", "earshot process s -o s.sofa");
-    succeeds("sed -i 's/\"version\": 1/\"version\": 99/' s/session.json");
+    succeeds("sed -i 's/\"version\": 2/\"version\": 99/' s/session.json");
     fails(1, "newer", "earshot process s -o s.sofa");
     assert_false(es_file_exists("s.sofa"));
 }

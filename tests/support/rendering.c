@@ -141,5 +141,6 @@ void plan_fault(rendering *setup, const char *name)
 
 es_finding judge_take(const rendering *setup, const es_recording *made)
 {
-    return es_check_take(setup->checker, made, setup->previous, 0);
+    es_recording judged = *made;
+    return es_check_take(setup->checker, &judged, setup->previous, 0);
 }

@@ -1,5 +1,5 @@
 /* Which directions a result is to have. */
-#include "process/request.h"
+#include "align/request.h"
 
 #include "formats/text.h"
 #include "hrtf/interpolate.h"
@@ -11,7 +11,8 @@
 #define FINEST_LOOSE_DEG 5.0
 enum { MOST_AZIMUTHS = 1440 };
 
-double es_planned_step_deg(const es_session *session)
+/* The step of the session's plan, or the usual one for an import. */
+static double planned_step_deg(const es_session *session)
 {
     double step_deg = 0;
     return es_text_number(es_json_string(json_object_get(session->about, "rig"), "plan.step_deg"),
@@ -79,7 +80,7 @@ static int by_direction(const void *a, const void *b)
 }
 
 es_set *es_request_directions(const es_grid_request *request, const es_set *observed,
-                              const es_bearing *bearings, double loose_step_deg)
+                              const es_observation *const *origins)
 {
     directions list = {0};
     for (size_t i = 0; request->grid && i < request->grid->count; i++) {
@@ -91,17 +92,18 @@ es_set *es_request_directions(const es_grid_request *request, const es_set *obse
     for (size_t i = 0; own && i < observed->count; i++) {
         if (request->grid && es_set_gap_deg(request->grid, observed->directions[i]) < APART_DEG)
             continue;
-        if (request->step_deg > 0 && bearings[i].kind != ES_LOOSE)
+        if (request->step_deg > 0 && origins[i]->kind != ES_LOOSE)
             add_ring(&list, observed->directions[i], request->step_deg, RING_DEG);
-        else if (request->grid || bearings[i].kind == ES_ASKED)
+        else if (request->grid || origins[i]->kind == ES_ASKED)
             add(&list, observed->directions[i]);
     }
-    double step_deg = request->step_deg > 0 ? request->step_deg : loose_step_deg;
+    double step_deg =
+        request->step_deg > 0 ? request->step_deg : planned_step_deg(origins[0]->among->session);
     double rise_deg = es_loose_rise_deg(step_deg);
     for (size_t i = 0; !request->grid && i < observed->count; i++) {
         es_direction one = observed->directions[i];
         one.elevation_deg = es_clamp(rise_deg * round(one.elevation_deg / rise_deg), -90, 90) + 0.0;
-        if (bearings[i].kind == ES_LOOSE)
+        if (origins[i]->kind == ES_LOOSE)
             add_ring(&list, one, step_deg, SAME_RING_DEG);
     }
     if (!request->grid && list.count)

@@ -1,11 +1,10 @@
 /* Which directions a result is to have. */
-#ifndef ES_PROCESS_REQUEST_H
-#define ES_PROCESS_REQUEST_H
+#ifndef ES_ALIGN_REQUEST_H
+#define ES_ALIGN_REQUEST_H
 
 #include "estimate/settings.h"
 #include "hrtf/between.h"
-#include "process/excerpt.h"
-#include "session/store.h"
+#include "observe/observation.h"
 
 static inline bool es_request_is_exact(const es_grid_request *request)
 {
@@ -29,10 +28,8 @@ size_t es_steps_round(double step_deg);
 double *es_request_azimuths(const es_grid_request *request, const es_session *session,
                             double elevation_deg, size_t *count);
 /* A set of no sound with all the directions that are asked for, whether or not they were covered.
- * `loose_step_deg` is for a free chair, if the request has no step. */
+ * `origins` has the observation behind each of those that are `observed`. */
 es_set *es_request_directions(const es_grid_request *request, const es_set *observed,
-                              const es_bearing *bearings, double loose_step_deg);
-/* The step of the session's plan, or the usual one for an import. */
-double es_planned_step_deg(const es_session *session);
+                              const es_observation *const *origins);
 
 #endif
