@@ -153,6 +153,7 @@ void es_find_lost_frames(es_observations *all)
         double after_s = i + 1 < in.count ? leaps_s[i + 1].value - usual_s.value : NAN;
         if (fabs(before_s) >= fabs(leap_s.value) || fabs(after_s) > fabs(leap_s.value))
             continue;
+        bool reaches_on = after_s / leap_s.value > 0.25;
         leap_s.value *= 1 + fmax(0, fmax(before_s / leap_s.value, after_s / leap_s.value));
         /* A move of the head shows more in the direct sound, which also has a trend. */
         double direct_s = 2.5 * direct_leap_s(&in, i, 2) - 1.5 * direct_leap_s(&in, i, 3);
@@ -162,7 +163,11 @@ void es_find_lost_frames(es_observations *all)
             leap_s.value = 0;
         if (!(fabs(leap_s.value) > 0))
             continue;
-        size_t spoilt = likeness_to(&in, i - 1, i - 2) < likeness_to(&in, i, i + 1) ? i - 1 : i;
+        /* A few frames spoil only the treble, which comes last. */
+        bool later = fabs(leap_s.value) < LEAP_S
+                         ? reaches_on
+                         : likeness_to(&in, i, i + 1) < likeness_to(&in, i - 1, i - 2);
+        size_t spoilt = later ? i : i - 1;
         sweeps[spoilt]->lost_frames = -leap_s.value * rate_hz;
         for (es_observation *one = sweeps[i]; one < all->observed + all->count; one++)
             one->clock++;

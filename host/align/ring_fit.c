@@ -2,6 +2,7 @@
  */
 #include "align/ring_fit.h"
 
+#include "dsp/linear_fit.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
 
@@ -159,4 +160,30 @@ void es_ring_fit(es_ring_point *points, size_t count, const es_ring_prior *prior
         if (!drop_worst(&fit) && !readmit(&fit))
             return;
     }
+}
+
+es_uncertain es_ring_step(const es_ring_point *points, size_t first, const es_ring_prior *prior)
+{
+    enum { COUNT = 2 * ES_STEP_REACH, STEP = 1, FREE = 100, ROUNDS = 3 };
+    points += first - ES_STEP_REACH;
+    ES_AUTO double *terms = lay_out(points, COUNT, prior, FREE * prior->most_scatter);
+    double spreads[TERMS];
+    double values[TERMS] = {0};
+    double deviations[TERMS];
+    double misses[COUNT] = {0};
+    for (size_t term = 0; term < TERMS; term++)
+        spreads[term] = term == STEP ? FREE * prior->most_scatter : 1;
+    for (int round = 0; round < ROUNDS; round++) {
+        ES_OWNED(es_linear_fit) *fit = es_linear_fit_new(TERMS, spreads);
+        double scatter = fmax(prior->least_scatter, 2 * es_quantile(misses, COUNT, 0.5));
+        for (size_t i = 0; i < COUNT; i++) {
+            terms[i * TERMS + STEP] = i >= ES_STEP_REACH;
+            es_linear_fit_add(fit, terms + i * TERMS, points[i].value,
+                              hypot(scatter * points[i].roughness, misses[i] / 2));
+        }
+        es_linear_fit_solve(fit, values, deviations);
+        for (size_t i = 0; i < COUNT; i++)
+            misses[i] = fabs(points[i].value - es_dot(terms + i * TERMS, values, TERMS));
+    }
+    return (es_uncertain){values[STEP], deviations[STEP]};
 }

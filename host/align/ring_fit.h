@@ -32,4 +32,9 @@ typedef struct {
 void es_ring_fit(es_ring_point *points, size_t count, const es_ring_prior *prior,
                  es_uncertain anchor);
 
+/* By how much the points from `first` on are above those before it, beside the curve. Only a few on
+ * either side count, so other steps do no harm. */
+enum { ES_STEP_REACH = 6 };
+es_uncertain es_ring_step(const es_ring_point *points, size_t first, const es_ring_prior *prior);
+
 #endif

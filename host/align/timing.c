@@ -11,11 +11,12 @@
 #define LEAP_S 60e-6  /* beyond this, two ways of timing disagree, and a miss is no usual sway */
 #define LOOSE_S 80e-6 /* the median miss of recordings that each began at any time */
 #define STRAY_S 1e-3
-#define DRIFT 50e-6
-#define WARMING 3e-4     /* of the speed of sound, which a fifth of a degree makes */
-#define KNOT_S 1.5       /* a seated person's sway is smooth over this time */
-#define QUICK_SHARE 0.25 /* of it, that is not */
-#define SURE_NATS 3.0    /* by which sway or drift must be likelier than none */
+#define DRIFT 15e-6        /* that is left when a pace is rounded to whole frames */
+#define SURELY_DRIFTS 10.0 /* times that, so that a drift which is there is not shrunk */
+#define WARMING 3e-4       /* of the speed of sound, which a fifth of a degree makes */
+#define KNOT_S 1.5         /* a seated person's sway is smooth over this time */
+#define QUICK_SHARE 0.25   /* of it, that is not */
+#define SURE_NATS 3.0      /* by which sway must be likelier than none */
 #define RING_DEG 3.5
 #define OVERLAP_DEG 35.0
 #define RINGS_APART_S 12e-6 /* rms, of a head's own mean arrivals */
@@ -84,7 +85,7 @@ typedef struct {
     unknown *unknowns;
     size_t size;
     double sway_s; /* rms */
-    bool drifts;
+    double drifts; /* how many times DRIFT */
     double *values;
     double *deviations;
 } problem;
@@ -368,7 +369,7 @@ static void weigh_strays(const problem *in)
 static void find_strays(problem *in)
 {
     in->sway_s = LEAP_S / 2;
-    in->drifts = true;
+    in->drifts = SURELY_DRIFTS;
     for (int round = 0; round < ROBUST_ROUNDS; round++) {
         weigh_strays(in);
         solve(in, NULL);
@@ -390,12 +391,13 @@ static void choose_sway_and_drift(problem *in)
     double most = -INFINITY;
     for (size_t i = 0; i < 2 * ES_COUNT(sways_s); i++) {
         in->sway_s = sways_s[i / 2];
-        in->drifts = i % 2;
-        double likelihood = solve(in, NULL) - SURE_NATS * (in->drifts + (in->sway_s > 0));
+        in->drifts = (double)(i % 2);
+        double likelihood = solve(in, NULL) - SURE_NATS * (in->sway_s > 0);
         best = likelihood > most ? *in : best;
         most = fmax(most, likelihood);
     }
     *in = best;
+    in->drifts *= SURELY_DRIFTS;
 }
 
 /* The mean of the whole numbers near a value, each by how likely it is. */

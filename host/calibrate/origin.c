@@ -15,7 +15,7 @@ static es_sound *loudest_sweep(const es_sound *raw, int channel, es_inverse_swee
     ES_OWNED(es_sound) *loudest = NULL;
     double most = 0;
     for (size_t i = 0; i < found->count; i++) {
-        ES_OWNED(es_sound) *cut = es_cut_sweep(raw, found, i, found->begins[i]);
+        ES_OWNED(es_sound) *cut = es_cut_sweep(raw, found, i, found->begins[i], &(long){0});
         size_t frames = ES_MIN(cut->frames, (size_t)(found->end - found->first));
         double energy = es_energy(es_sound_channel(cut, (size_t)channel - 1), frames);
         if (energy > most) {

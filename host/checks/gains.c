@@ -4,6 +4,7 @@
 
 #define EQUAL_DB 0.05
 #define NEAR_REFERENCE_DB 3.5
+#define LEAST_STEP_DB 1.0
 #define AHEAD 0.1     /* of laterality */
 #define UNEVEN_DB 0.5 /* by which a head's own ears differ in the middle of the band */
 /* Deviations of a sound ring in a diffuse field. */
@@ -12,7 +13,7 @@
 #define LEVEL_DB 0.15
 #define COMPRESSION_PERCENT 2.5
 
-enum { FEWEST_FOR_SPREAD = 5, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
+enum { MOST_STEPS = 4, FEWEST_FOR_SPREAD = 5, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
 
 /* In dB. The mean of the ears is the pressure at the head's centre, to second order in the bass;
  * their difference has a first-order term. A chair's back takes up to 2 dB from behind. A real
@@ -152,6 +153,54 @@ static es_uncertain *testify(const es_group *ring, const witness witnesses[3], b
     return residuals[0];
 }
 
+/* The surest step that both the bass and the reverberation show. Each has `count` points. */
+static es_uncertain find_step(const es_ring_point *points, size_t count, const witness witnesses[2],
+                              size_t *at)
+{
+    es_uncertain best = {0, 1};
+    for (size_t first = ES_STEP_REACH; first + ES_STEP_REACH <= count; first++) {
+        es_uncertain steps[2] = {ES_UNKNOWN, ES_UNKNOWN};
+        for (size_t i = 0; i < 2; i++) {
+            const es_ring_point *own = points + i * count;
+            if (fabs(own[first].value - own[first - 1].value) > LEAST_STEP_DB / 2 &&
+                (!i || !isnan(steps[0].value)))
+                steps[i] = es_ring_step(own, first, &witnesses[i].prior);
+        }
+        es_uncertain both = combine(steps[0], steps[1]);
+        if (steps[1].value / both.value > 0.5 && es_stands_out(both, LEAST_STEP_DB) &&
+            fabs(both.value) / both.deviation > fabs(best.value) / best.deviation) {
+            best = both;
+            *at = first;
+        }
+    }
+    return best;
+}
+
+/* A gain that changes halfway round looks to the ring's curve like the head's own shadow. */
+static void estimate_steps(const es_group *ring, const witness witnesses[2], es_quantity quantity)
+{
+    size_t count = ring->count;
+    ES_AUTO es_ring_point *points = es_alloc(2 * count, sizeof *points);
+    for (size_t i = 0; i < 2 * count; i++) {
+        const es_observation *one = ring->members[i % count];
+        points[i] = (es_ring_point){one->from.azimuth_deg, witnesses[i / count].value(one),
+                                    .roughness = ring->roughness};
+    }
+    es_group_read(ring, quantity, es_exactly(0));
+    for (int found = 0; ring->has_bass && found < MOST_STEPS; found++) {
+        size_t first = count;
+        es_uncertain step = find_step(points, count, witnesses, &first);
+        for (size_t i = first; i < count; i++) {
+            es_uncertain *own = &ring->members[i]->quantities[quantity];
+            *own = (es_uncertain){own->value + step.value, hypot(own->deviation, step.deviation)};
+            points[i].value -= step.value;
+            points[count + i].value -= step.value;
+        }
+        if (first == count)
+            return;
+    }
+}
+
 static void estimate_levels(const es_group *ring)
 {
     const witness of_gain[] = {
@@ -159,6 +208,10 @@ static void estimate_levels(const es_group *ring)
     const witness of_balance[] = {{bass_balance_db, bass_balance_prior},
                                   {room_balance_db, widened(&room_balance_prior, ring)},
                                   {middle_balance_db, middle_balance_prior}};
+    if (!ring->survey->live) {
+        estimate_steps(ring, of_gain, ES_GAIN_STEP_DB);
+        estimate_steps(ring, of_balance, ES_BALANCE_STEP_DB);
+    }
     ES_AUTO es_uncertain *gains = testify(ring, of_gain, true);
     ES_AUTO es_uncertain *balances = testify(ring, of_balance, false);
     for (size_t i = 0; i < ring->count; i++) {
@@ -332,13 +385,23 @@ static void estimate_compression(const es_group *ring)
 {
     es_uncertain apart = compression(ring, direct_balance_db, high_room_balance_db);
     es_uncertain together = compression(ring, louder_direct_db, room_colour_db);
-    bool each_normalised = ring->count > 2;
-    for (size_t i = 0; i < ring->count; i++)
-        each_normalised &= ring->members[i]->recorded.peak_gap_db < 0.02;
     es_group_read(ring, ES_COMPRESSION_PERCENT,
-                  each_normalised                                              ? es_exactly(100)
-                  : es_stands_out(together, 0) && together.value > apart.value ? together
-                                                                               : apart);
+                  es_stands_out(together, 0) && together.value > apart.value ? together : apart);
+}
+
+/* Of the recordings or of the responses. From one side, no head gives both ears the same. */
+static void estimate_equal_peaks(const es_group *ring)
+{
+    bool equal = ring->count > 2;
+    bool lateral = false;
+    for (size_t i = 0; i < ring->count; i++) {
+        const es_observation *one = ring->members[i];
+        const double *peaks = one->features.peaks;
+        equal &= fmin(one->recorded.peak_gap_db,
+                      fabs(2 * es_power_db(peaks[ES_LEFT] / peaks[ES_RIGHT]))) < EQUAL_DB / 2;
+        lateral |= fabs(es_laterality(one->from)) > AHEAD;
+    }
+    es_group_read(ring, ES_EQUAL_PEAKS, es_exactly(equal && lateral));
 }
 
 /* The mean over both sides of the head, so that a ring which is not whole does not tip it. */
@@ -394,5 +457,6 @@ void es_survey_gains(const es_group *ring)
         return;
     estimate_spread(ring);
     estimate_compression(ring);
+    estimate_equal_peaks(ring);
     estimate_imbalance(ring);
 }

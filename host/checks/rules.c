@@ -111,6 +111,11 @@ static void undo_ear_gain(es_observation *one, es_uncertain reading)
     turn_down(one, one->quantities[ES_GAIN_DB].value, reading.value);
 }
 
+static void undo_ear_step(es_observation *one, es_uncertain reading)
+{
+    turn_down(one, one->quantities[ES_GAIN_STEP_DB].value, reading.value);
+}
+
 static void level_bass(es_observation *one, es_uncertain reading)
 {
     (void)reading;
@@ -319,6 +324,10 @@ const es_rule es_rules[] = {
 
     /* The gains. These assume that bass and reverberation hardly depend on direction. Each widens
      * as above, and has no say where it is missing. */
+    {"normalised", ES_EQUAL_PEAKS, ANY, AFTERWARD, ES_OF_SET, ES_GIVE_UP,
+     "both ears have the same peak in every direction: each was normalised by itself, and the ILD "
+     "is lost",
+     "Ask for the files as they were recorded.", all, NULL},
     {"automatic-gain", ES_PUMPING_DB, OVER(1.8), AFTERWARD, ES_OF_SET, ES_GIVE_UP,
      "automatic gain was on: the hiss falls by # dB during the sweep",
      "Switch it off, and any limiter, and record again.", much, NULL},
@@ -330,6 +339,13 @@ const es_rule es_rules[] = {
      "the files were normalised one by one: their levels are equal, and their gains differ by #.# "
      "dB rms",
      LEVELLED, of_mended_gain, level_bass},
+    {"gain", ES_BALANCE_STEP_DB, BEYOND(1), AFTERWARD, ES_OF_SET, ES_MEND_IT,
+     "one ear's gain changed on the way: from then on the left is #.# dB [higher|lower] against "
+     "the right",
+     "It was corrected.", of_mended_gain, undo_ear_step},
+    {"gain", ES_GAIN_STEP_DB, BEYOND(1), AFTERWARD, ES_OF_SET, ES_MEND_IT,
+     "the gain changed on the way: from then on it is #.# dB [higher|lower]", "It was corrected.",
+     of_mended_gain, undo_gain},
     {"gain", ES_BALANCE_DB, BEYOND(1.1), AFTERWARD, ES_OF_TAKE, ES_MEND_IT,
      "the [left|right] ear's gain is #.# dB higher against the other's than in the other takes",
      "It was corrected.", of_mended_gain, undo_ear_gain},

@@ -104,6 +104,11 @@ void es_check_session(const es_observations *all, const es_findings *findings)
     if (bass)
         es_json_say(findings->notes, "%s", bass);
     note_accepted(all->session, findings);
+    size_t imported = json_array_size(json_object_get(all->session->about, "original_files"));
+    if (imported > all->session->take_count)
+        es_json_say(findings->doubts,
+                    "%zu of the %zu takes that were imported are no longer in %s.",
+                    imported - all->session->take_count, imported, all->session->folder);
     if (!all->references[all->observed->loudspeaker - 1].both.sound)
         es_json_say(findings->doubts, "There is no head-absent reference, so the loudspeaker and "
                                       "microphones are still in the result.");
@@ -121,7 +126,9 @@ static bool was_taken(const es_observations *all, double azimuth_deg)
 
 void es_check_plan(const es_observations *all, size_t unheard, const es_findings *findings)
 {
-    const json_t *planned = json_object_get(all->session->about, "planned_deg");
+    bool imported = es_session_is_imported(all->session);
+    const json_t *planned =
+        json_object_get(all->session->about, imported ? "listed_deg" : "planned_deg");
     size_t missing = 0;
     for (size_t i = 0; i < json_array_size(planned); i++)
         missing += !was_taken(all, json_number_value(json_array_get(planned, i)));
@@ -129,10 +136,9 @@ void es_check_plan(const es_observations *all, size_t unheard, const es_findings
         all->height ? es_format(" at elevation %g", all->observed->take->sources->elevation_deg)
                     : NULL;
     if (missing)
-        es_json_say(findings->doubts,
-                    "%zu of the %zu planned azimuths%s have no good take; run 'earshot measure' "
-                    "on the session again.",
-                    missing, json_array_size(planned), height ? height : "");
+        es_json_say(findings->doubts, "%zu of the %zu %s azimuths%s have no good take%s.", missing,
+                    json_array_size(planned), imported ? "listed" : "planned", height ? height : "",
+                    imported ? "" : "; run 'earshot measure' on the session again");
     else if (unheard)
         es_json_say(findings->doubts,
                     "%zu direction(s)%s are missing: the head passed them with no good sweep near.",

@@ -162,6 +162,7 @@ char *es_set_fault_words(const char *check)
         {"head-size", "The ITD is not that of a head"},
         {"skew", "One ear is late in every direction"},
         {"turned", "The whole ring is turned"},
+        {"normalised", "Each ear was normalised by itself, so the ILD is lost"},
         {"automatic-gain", "Automatic gain was on"},
         {"band", "The takes lack a band that the reference has"}};
     for (size_t i = 0; i < ES_COUNT(faults); i++)

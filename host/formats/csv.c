@@ -87,8 +87,8 @@ static bool is_named(const char *heading, const char *name)
     if (strncmp(heading, name, length) != 0)
         return false;
     const char *rest = heading + length + strspn(heading + length, " _-");
-    static const char *const endings[] = {"",  "name", "deg", "degrees", "s",
-                                          "m", "cm",   "mm",  "rad",     "ms"};
+    static const char *const endings[] = {"",   "name", "deg", "degrees", "s",  "m",  "cm",
+                                          "mm", "rad",  "ms",  "us",      "ns", "cw", "ccw"};
     for (size_t i = 0; i < ES_COUNT(endings); i++)
         if (!strcmp(rest, endings[i]))
             return true;
@@ -248,31 +248,41 @@ const char *es_csv_cell(const es_csv *csv, size_t row, int column)
     return column >= 0 && (size_t)column < csv->rows[row].count ? csv->rows[row].cells[column] : "";
 }
 
-/* What to multiply by, from the heading's last word that is a unit; NAN if that has no known size.
- */
+/* What to multiply by, from the words after the name; NAN if one of them is not understood. A
+ * distance may have a remark of several words. */
 static double unit_of(const char *heading, es_csv_unit wanted)
 {
     static const struct {
         es_csv_unit of;
         const char *words;
         double size;
-    } units[] = {{ES_DEGREES, " rad radian radians ", 180 / M_PI},
+    } units[] = {{ES_DEGREES, " deg degree degrees \u00B0 ccw anticlockwise counterclockwise ", 1},
+                 {ES_DEGREES, " rad radian radians ", 180 / M_PI},
+                 {ES_DEGREES, " cw clockwise counter anti ", -1},
+                 {ES_METRES, " m metre metres meter meters ", 1},
                  {ES_METRES, " cm centimetres centimeters ", 0.01},
                  {ES_METRES, " mm millimetres millimeters ", 0.001},
                  {ES_METRES, " ft feet ", 0.3048},
                  {ES_METRES, " inch inches ", 0.0254},
-                 {ES_SECONDS, " ms milliseconds ", 0.001},
-                 {ES_SECONDS, " min minutes ", 60},
-                 {ES_SECONDS, " samples frames ", NAN}};
-    ES_AUTO char *copy = es_format("%s", heading);
+                 {ES_SECONDS, " s sec secs second seconds ", 1},
+                 {ES_SECONDS, " ms msec milliseconds ", 1e-3},
+                 {ES_SECONDS, " us \u00B5s \u03BCs usec microseconds ", 1e-6},
+                 {ES_SECONDS, " ns nanoseconds ", 1e-9},
+                 {ES_SECONDS, " min minutes ", 60}};
+    static const char gaps[] = " _-()[]/,.";
+    ES_AUTO char *copy = es_format("%s", heading + strcspn(heading, gaps));
     double size =
         wanted == ES_METRES && (strstr(copy, "(in)") || strstr(copy, "[in]")) ? 0.0254 : 1;
+    int unknown = 0;
     for (char *rest = copy; rest;) {
-        ES_AUTO char *word = es_format(" %s ", strsep(&rest, " _-()[]/,."));
-        for (size_t i = 0; i < ES_COUNT(units); i++)
-            size = units[i].of == wanted && strstr(units[i].words, word) ? units[i].size : size;
+        ES_AUTO char *word = es_format(" %s ", strsep(&rest, gaps));
+        size_t i = 0;
+        while (i < ES_COUNT(units) && (units[i].of != wanted || !strstr(units[i].words, word)))
+            i++;
+        size *= i < ES_COUNT(units) ? units[i].size : 1;
+        unknown += i == ES_COUNT(units) && !strstr("  in name ", word);
     }
-    return size;
+    return !unknown || (wanted == ES_METRES && unknown > 2) ? size : NAN;
 }
 
 bool es_csv_quantity(const es_csv *csv, size_t row, int column, es_csv_unit unit, double *value,
@@ -283,8 +293,10 @@ bool es_csv_quantity(const es_csv *csv, size_t row, int column, es_csv_unit unit
     if (!es_text_number(cell, value))
         return ES_FAIL(error, "%s '%s' is not a number", heading, cell);
     *value *= unit_of(heading, unit);
-    return isfinite(*value) ||
-           ES_FAIL(error, "'%s' cannot be converted; give degrees, metres or seconds", heading);
+    return isfinite(*value) || ES_FAIL(error,
+                                       "'%s' cannot be converted; give degrees counter-clockwise, "
+                                       "metres or seconds, under the name alone",
+                                       heading);
 }
 
 void es_csv_put_text(FILE *out, const char *text)

@@ -12,35 +12,25 @@ typedef struct {
     const es_callbacks *person;
     es_session *session;
     es_inverse_sweep *inverse;
+    es_inverse_sweep *whole; /* of the file that was played, with all its repeats */
+    es_repeats repeats;
     json_t *names;        /* of the original files */
     json_t *loudspeakers; /* each one's number, by the path of its reference */
 } importer;
 
-es_sound *es_sweep_read(const char *path, es_error *error)
-{
-    ES_OWNED(es_sound) *file = es_sound_read(path, error);
-    if (!file)
-        return NULL;
-    double peak = es_peak(file->samples, file->channels * file->frames);
-    if (peak == 0 || (double)file->frames < 0.01 * file->rate_hz)
-        return ES_FAIL_NULL(error, "%s: the sweep is %s; give the file that was played", path,
-                            peak == 0 ? "silent" : "shorter than 10 ms");
-    size_t channel = 0;
-    while (es_peak(es_sound_channel(file, channel), file->frames) < peak / 2)
-        channel++;
-    es_sound *sweep = es_sound_new(1, file->frames, file->rate_hz);
-    memcpy(sweep->samples, es_sound_channel(file, channel), file->frames * sizeof(double));
-    return sweep;
-}
-
 /* A file that is one take's as it stands is copied, and of any other the take's samples are. */
-static bool add_part(importer *in, const es_source_file *source, const es_listed_take *row,
-                     es_take take, es_error *error)
+static bool add_part(importer *in, es_source_file *source, const es_listed_take *row, es_take take,
+                     es_error *error)
 {
-    bool adrift = false;
-    ES_OWNED(es_sound) *part = es_source_file_part(source, row, &adrift);
+    if (in->repeats.count > 1) {
+        take.back_to_back = true;
+        take.repeats = in->repeats.count;
+        take.period_frames = in->repeats.period;
+        take.sources->start_frame = in->repeats.first;
+    }
+    ES_OWNED(es_sound) *part =
+        es_source_file_part(source, row, es_session_next_number(in->session), &take);
     const es_sound *raw = part ? part : source->sound;
-    take.stream = adrift ? es_session_next_number(in->session) : 0;
     take.original.lossy = source->lossy;
     take.original.spare_sweeps = take.kind == ES_TAKE_EARS ? (int)source->spare : 0;
     if (source->sweeps && source->sweeps->rate_hz != raw->rate_hz)
@@ -79,7 +69,7 @@ static bool add_reference(importer *in, const char *path, int ear, es_source pla
     ES_OWNED(es_sound) *sound = es_sound_read(path, error);
     bool mono = sound && sound->channels == 1;
     ES_OWNED(es_source_file) *source =
-        sound ? es_source_file_open(in->inverse, &row, 1, &row,
+        sound ? es_source_file_open(in->whole, &row, 1, &row,
                                     mono ? (int[]){1, 1} : in->options->channels, error)
               : NULL;
     if (!source)
@@ -120,7 +110,7 @@ static bool place_by_reference(importer *in, const char *path, es_source *place,
     return add_reference(in, path, ES_EARS, *place, error);
 }
 
-static bool add_row(importer *in, const es_source_file *source, const es_listed_take *row,
+static bool add_row(importer *in, es_source_file *source, const es_listed_take *row,
                     es_error *error)
 {
     es_take take = es_take_blank(ES_TAKE_EARS);
@@ -161,7 +151,7 @@ static bool add_takes(importer *in, const es_take_list *list, es_error *error)
             while (!es_rows_share_file(first, row))
                 first++;
             es_source_file_free(source);
-            source = es_source_file_open(in->inverse, list->rows, list->count, first,
+            source = es_source_file_open(in->whole, list->rows, list->count, first,
                                          in->options->channels, error);
         }
         if (!source || !add_row(in, source, row, error))
@@ -197,13 +187,22 @@ bool es_import_into(const char *folder, const es_import_settings *options,
     ES_OWNED(es_take_list) *list = options->takes ? es_take_list_read(options->takes, error) : NULL;
     if (options->takes && !list)
         return false;
-    ES_OWNED(es_sound) *sweep =
+    ES_OWNED(es_sound) *played =
         options->sweep || !list ? es_sweep_read(options->sweep, error) : make_pulse(list, error);
-    ES_OWNED(es_session) *session = sweep ? es_session_lock(folder, error) : NULL;
-    if (!session || !es_session_begin(session, "imported", options->subject, sweep, error))
+    ES_OWNED(es_session) *session = played ? es_session_lock(folder, error) : NULL;
+    if (!session)
         return false;
+    es_repeats repeats = es_find_repeats(played);
+    ES_OWNED(es_sound) *sweep = es_sound_new(1, repeats.period, played->rate_hz);
+    es_window(played->samples, played->frames, (long)repeats.first, sweep->samples, sweep->frames);
+    if (!es_session_begin(session, "imported", options->subject, sweep, error))
+        return false;
+    if (repeats.count > 1)
+        es_note(person, "%s holds its sweep %zu times; those are averaged", options->sweep,
+                repeats.count);
     ES_OWNED(es_inverse_sweep) *inverse = es_inverse_sweep_new(session->sweep);
-    importer in = {options, person, session, inverse, json_array(), NULL};
+    ES_OWNED(es_inverse_sweep) *whole = es_inverse_sweep_new(played);
+    importer in = {options, person, session, inverse, whole, repeats, json_array(), NULL};
     json_object_set_new(session->about, "original_files", in.names);
     if (list)
         json_object_set_new(session->about, "original_list", es_json_text(options->takes));

@@ -3,6 +3,7 @@
 #define ES_IMPORT_IMPORT_H
 
 #include "earshot/session.h"
+#include "import/sweep_file.h"
 #include "session/store.h"
 
 /* The setters own the text that they store. */
@@ -19,9 +20,6 @@ struct es_import_settings {
 };
 
 ES_DESTRUCTOR(es_import_settings, es_import_settings_free)
-
-/* The sweep, from the first channel that has it. */
-es_sound *es_sweep_read(const char *path, es_error *error);
 
 /* Keep a copy of each that the options name. */
 bool es_import_calibrations(es_session *session, const es_import_settings *options,

@@ -4,6 +4,7 @@
 #include "dsp/arrival.h"
 #include "dsp/onset.h"
 #include "dsp/resample.h"
+#include "dsp/uncertainty.h"
 #include "dsp/vector.h"
 
 #define REACH_S 0.015
@@ -58,6 +59,22 @@ static double arrival_near(const es_sound *response, double frame, double *peak)
     return *peak > es_db_gain(CLEAR_DB) * before ? (double)(first + (long)at) : NAN;
 }
 
+/* After lost frames, the sweeps come at another place in the period. A click is not repeated. */
+static double arrival_anywhere(const es_sound *response, double due, double period, double *peak)
+{
+    size_t first = (size_t)es_clamp(due - fabs(period) / 2, 0, (double)response->frames - 1);
+    size_t length = ES_MIN((size_t)fabs(period), response->frames - first);
+    const double *left = response->samples + first;
+    const double *right = es_sound_channel(response, ES_RIGHT) + first;
+    double frame =
+        (double)(first +
+                 es_peak_index(es_peak(left, length) > es_peak(right, length) ? left : right,
+                               length));
+    return isnan(arrival_near(response, frame + period, peak))
+               ? NAN
+               : arrival_near(response, frame, peak);
+}
+
 /* Where in the period the responses are loudest, over the whole recording: a click is only in one.
  */
 static size_t find_anchor(const es_sound *response, size_t period)
@@ -95,6 +112,14 @@ static double find_drift_ppm(const es_sound *response, const es_periods *found, 
         last--;
     double span = (double)((last - first) * period);
     double late = found->arrivals[last] - found->arrivals[first] - span;
+    ES_AUTO double *steps = es_doubles(found->count);
+    for (size_t slot = first, before = first; slot++ < last;
+         before = isnan(steps[slot]) ? before : slot)
+        steps[slot] =
+            found->arrivals[slot] - found->arrivals[before] - (double)((slot - before) * period);
+    double usual = es_median(steps + first + 1, last - first).value;
+    for (size_t slot = first; slot++ < last;) /* lost frames are no drift */
+        late -= fabs(steps[slot] - usual) > MOVING_S * response->rate_hz ? steps[slot] - usual : 0;
     if (still && last > first) {
         size_t length = es_samples(REACH_S, response->rate_hz);
         ES_OWNED(es_fft) *fft = es_fft_new(2 * length);
@@ -125,6 +150,13 @@ es_periods *es_find_periods(es_inverse_sweep *inverse, const es_sound *sound,
         double due = (double)anchor;
         for (long slot = middle; slot >= 0 && slot < (long)found->count; slot += step) {
             found->arrivals[slot] = arrival_near(response, due, &peaks[slot]);
+            double peak = 0;
+            double elsewhere =
+                arrival_anywhere(response, due, (double)step * (double)period, &peak);
+            if (!isnan(elsewhere) && (isnan(found->arrivals[slot]) || peak > 2 * peaks[slot])) {
+                found->arrivals[slot] = elsewhere;
+                peaks[slot] = peak;
+            }
             due = (isnan(found->arrivals[slot]) ? due : found->arrivals[slot]) +
                   (double)step * (double)period;
         }

@@ -4,8 +4,7 @@
 #include "core/direction.h"
 #include "dsp/vector.h"
 
-#define STEADY_S 0.3e-3   /* a head's arrivals keep this close to a steady pace */
-#define WHOLE_FRAMES 0.35 /* a period this close to a whole number is one, on a single clock */
+#define STEADY_S 0.3e-3 /* a head's arrivals keep this close to a steady pace */
 
 void es_source_file_free(es_source_file *source)
 {
@@ -68,18 +67,18 @@ static double centre_frame(const es_source_file *source, const es_listed_take *r
                fmin(es_sphere_delay_s(row->from, ES_LEFT), es_sphere_delay_s(row->from, ES_RIGHT));
 }
 
-/* A straight line through the arrivals, if they keep to one. */
+/* A straight line through the arrivals, if they keep to one. What is left of a frame in each period
+ * is the drift of the recorder's clock, which align/timing.h finds. */
 static void find_pace(es_source_file *source, double *indexes, double *centres, size_t count)
 {
     double middle = es_remove_mean(indexes, count);
     double centre = es_remove_mean(centres, count);
     double period = es_dot(indexes, centres, count) / es_energy(indexes, count);
-    period = fabs(period - round(period)) < WHOLE_FRAMES ? round(period) : period;
     es_add_scaled(centres, indexes, count, -period);
     if (count > 3 && isfinite(period) &&
         es_peak(centres, count) < STEADY_S * source->sweeps->rate_hz) {
         source->origin = round(centre - middle * period);
-        source->period = period;
+        source->period = round(period);
     }
 }
 
@@ -124,7 +123,8 @@ es_source_file *es_source_file_open(es_inverse_sweep *inverse, const es_listed_t
                                     const int channels[ES_EARS], es_error *error)
 {
     ES_OWNED(es_source_file) *source = es_alloc(1, sizeof *source);
-    *source = (es_source_file){row, .origin = NAN, .period = NAN};
+    *source = (es_source_file){row, .origin = NAN, .period = NAN,
+                               .sweep_rate_hz = inverse->sweep->rate_hz};
     source->sound = row->right ? join_ears(row, channels, error) : es_sound_read(row->file, error);
     if (!source->sound)
         return NULL;
@@ -140,15 +140,32 @@ es_source_file *es_source_file_open(es_inverse_sweep *inverse, const es_listed_t
     return share_out(source, rows + count, error) ? es_steal(&source) : NULL;
 }
 
-es_sound *es_source_file_part(const es_source_file *source, const es_listed_take *row, bool *adrift)
+es_sound *es_source_file_part(es_source_file *source, const es_listed_take *row, int number,
+                              es_take *take)
 {
-    *adrift = false;
-    if (!source->sweeps || source->sweeps->count < 2)
+    const es_found_sweeps *found = source->sweeps;
+    if (!found || !found->count)
         return NULL;
     size_t index = sweep_of(source, row);
-    double begin = source->origin + (double)index * source->period;
-    bool stands_alone = isnan(row->start_s) && source->spare == source->sweeps->count - 1;
-    *adrift = isnan(begin) && !stands_alone;
-    return es_cut_sweep(source->sound, source->sweeps, index,
-                        *adrift ? source->sweeps->begins[index] : begin);
+    double due = source->origin + (double)index * source->period;
+    bool stands_alone =
+        found->count < 2 || (isnan(row->start_s) && source->spare == found->count - 1);
+    long offset = 0;
+    es_sound *part = found->count < 2
+                         ? NULL
+                         : es_cut_sweep(source->sound, found, index,
+                                        stands_alone ? NAN : found->begins[index], &offset);
+    double scale = source->sweep_rate_hz / found->rate_hz;
+    if (!stands_alone) {
+        take->stream = source->stream = isnan(due) || !source->stream ? number : source->stream;
+        take->capture_frame = scale * (double)offset;
+        take->playback_frame = scale * (isnan(due) ? found->begins[index] : due);
+    }
+    if (take->back_to_back) { /* its repeats are sought where they are known to be */
+        double start = fmax(0, round(scale * (found->begins[index] - (double)offset)) +
+                                   (double)take->sources->start_frame);
+        take->sources->start_frame = (size_t)start;
+        take->playback_frame -= start;
+    }
+    return part;
 }

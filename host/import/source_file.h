@@ -13,9 +13,11 @@ typedef struct {
     es_found_sweeps *sweeps; /* NULL for an impulse response */
     size_t spare;            /* sweeps that no row asked for */
     /* If the sweeps were played at a steady pace: the frame at which the first would have reached
-     * the head's centre, and the frames from one to the next. Otherwise NAN. */
+     * the head's centre, and the whole frames from one to the next. Otherwise NAN. */
     double origin;
     double period;
+    int stream;
+    double sweep_rate_hz;
 } es_source_file;
 
 /* `rows` are the whole list, and `row` the first of them to name the file. `channels` are those
@@ -28,9 +30,10 @@ ES_DESTRUCTOR(es_source_file, es_source_file_free)
 
 bool es_rows_share_file(const es_listed_take *one, const es_listed_take *other);
 
-/* A row's part of it, which the caller frees; NULL if that is the whole sound. `adrift` tells
- * whether the cut has lost the time base. */
-es_sound *es_source_file_part(const es_source_file *source, const es_listed_take *row,
-                              bool *adrift);
+/* A row's part of it, which the caller frees; NULL if that is the whole sound. The take receives
+ * where that lay, at the sweep's rate, and its stream: `number` if the cut has lost the time base
+ * or is the first of a steady pace. */
+es_sound *es_source_file_part(es_source_file *source, const es_listed_take *row, int number,
+                              es_take *take);
 
 #endif

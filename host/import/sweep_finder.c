@@ -144,7 +144,7 @@ size_t es_sweep_at(const es_found_sweeps *found, double time_s)
 /* The lead is the same for all, so that they keep their time base, and holds nothing of the sweep
  * before. */
 es_sound *es_cut_sweep(const es_sound *sound, const es_found_sweeps *found, size_t index,
-                       double begin)
+                       double begin, long *offset)
 {
     double lead = LEAD_S * found->rate_hz;
     for (size_t i = 1; i < found->count; i++)
@@ -154,7 +154,7 @@ es_sound *es_cut_sweep(const es_sound *sound, const es_found_sweeps *found, size
     double next = index + 1 < found->count ? found->begins[index + 1] + found->first : INFINITY;
     double end =
         fmin(es_clamp(next, over, over + LONGEST_DECAY_S * found->rate_hz), (double)sound->frames);
-    long first = isnan(begin) ? 0 : lround(begin) + lround(found->first - lead);
+    long first = *offset = isnan(begin) ? 0 : lround(begin) + lround(found->first - lead);
     es_sound *cut =
         es_sound_new(sound->channels, (size_t)ES_MAX(1, lround(end) - first), sound->rate_hz);
     for (size_t channel = 0; channel < sound->channels; channel++)

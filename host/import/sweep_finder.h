@@ -22,8 +22,8 @@ ES_DESTRUCTOR(es_found_sweeps, es_found_sweeps_free)
 size_t es_sweep_at(const es_found_sweeps *found, double time_s);
 
 /* One sweep with its decay, from a little before the frame `begin`, or from the recording's start
- * if that is NAN. */
+ * if that is NAN. `offset` receives the frame that it starts at. */
 es_sound *es_cut_sweep(const es_sound *sound, const es_found_sweeps *found, size_t index,
-                       double begin);
+                       double begin, long *offset);
 
 #endif

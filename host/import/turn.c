@@ -7,7 +7,8 @@
 #include "rig/operator.h"
 #include "rig/pace.h"
 
-#define SHORTEST_PERIOD_S 0.05
+#define IN_STEP_S 2e-3 /* a sweep that comes further from its due time begins a stretch */
+#define LISTED_STEP_DEG 5.0
 enum { MOST_AVERAGED = 64 };
 
 typedef struct {
@@ -113,10 +114,14 @@ static bool add(const importer *in, const source *file, es_take take, const es_s
     return es_keep_going(in->person, error) && es_session_add(in->session, take, part, NULL, error);
 }
 
-static size_t run_from(const es_periods *periods, size_t slot, size_t most)
+static size_t run_from(const importer *in, const es_periods *periods, size_t slot, size_t most)
 {
-    size_t count = 0;
-    while (count < most && slot + count < periods->count && !isnan(periods->arrivals[slot + count]))
+    const es_sound *sweep = in->session->sweep;
+    const double *arrivals = periods->arrivals + slot;
+    size_t count = !isnan(arrivals[0]);
+    while (count && count < most && slot + count < periods->count &&
+           fabs(arrivals[count] - arrivals[count - 1] - (double)sweep->frames) <
+               IN_STEP_S * sweep->rate_hz)
         count++;
     return count;
 }
@@ -128,14 +133,14 @@ static bool add_reference(importer *in, const char *path, int ear, es_error *err
         return false;
     size_t best = 0;
     for (size_t slot = 1; slot < file->periods->count; slot++)
-        best = run_from(file->periods, slot, MOST_AVERAGED) >
-                       run_from(file->periods, best, MOST_AVERAGED)
+        best = run_from(in, file->periods, slot, MOST_AVERAGED) >
+                       run_from(in, file->periods, best, MOST_AVERAGED)
                    ? slot
                    : best;
     es_take take;
     double start_s = 0;
     ES_OWNED(es_sound) *part =
-        cut(in, file, best, run_from(file->periods, best, MOST_AVERAGED), &take, &start_s);
+        cut(in, file, best, run_from(in, file->periods, best, MOST_AVERAGED), &take, &start_s);
     in->drift_ppm = take.repeats > 1 ? take.drift_ppm : in->drift_ppm;
     return add(in, file, take, part, error);
 }
@@ -173,6 +178,39 @@ static void add_poses(const importer *in, es_take *take, double start_s, double 
         es_wrap_360(round(poses->kind == ES_TRACKED_SOURCE ? values[0] : -values[0]));
 }
 
+/* The azimuths that a table passed while the recording ran, but for the periods at either end. */
+static json_t *list_azimuths(const importer *in, const es_sound *recording)
+{
+    const es_pose_list *poses = in->poses;
+    double period_s = (double)in->session->sweep->frames / in->session->sweep->rate_hz;
+    double first[ES_TRAIL_VALUES];
+    double last[ES_TRAIL_VALUES];
+    es_trail_at(poses->trail, fmax(0, poses->first_s) + 3 * period_s, first);
+    es_trail_at(poses->trail,
+                fmin((double)recording->frames / recording->rate_hz, poses->last_s) - 3 * period_s,
+                last);
+    json_t *listed = json_array();
+    double low = ceil(fmin(-*first, -*last) / LISTED_STEP_DEG);
+    for (int i = 0;
+         i < 360 / LISTED_STEP_DEG && (low + i) * LISTED_STEP_DEG < fmax(-*first, -*last); i++)
+        json_array_append_new(listed, json_real(es_wrap_360((low + i) * LISTED_STEP_DEG)));
+    return listed;
+}
+
+/* The poses' clock ran on while frames were lost. */
+static double lost_before_s(const source *file, size_t slot, double rate_hz)
+{
+    const double *arrivals = file->periods->arrivals;
+    size_t first = 0;
+    while (isnan(arrivals[first]))
+        first++;
+    double lost_s =
+        ((double)((slot - first) * file->like.period_frames) * (1 + 1e-6 * file->like.drift_ppm) -
+         arrivals[slot] + arrivals[first]) /
+        rate_hz;
+    return fabs(lost_s) > IN_STEP_S ? lost_s : 0;
+}
+
 static bool add_turn(importer *in, const char *path, es_error *error)
 {
     ES_OWNED(source) *file = open_source(in, path, ES_TAKE_TURN, ES_EARS, error);
@@ -183,12 +221,13 @@ static bool add_turn(importer *in, const char *path, es_error *error)
     size_t each = ES_MAX(1, es_samples(ES_STRETCH_S, sweep->rate_hz) / sweep->frames);
     size_t count = 0;
     for (size_t slot = 0; slot < file->periods->count;) {
-        size_t repeats = run_from(file->periods, slot, each);
+        size_t repeats = run_from(in, file->periods, slot, each);
         es_take take;
         double start_s = 0;
         ES_OWNED(es_sound) *part = repeats ? cut(in, file, slot, repeats, &take, &start_s) : NULL;
         if (part)
-            add_poses(in, &take, start_s, (double)part->frames / part->rate_hz);
+            add_poses(in, &take, start_s + lost_before_s(file, slot, sweep->rate_hz),
+                      (double)part->frames / part->rate_hz);
         if (part && !add(in, file, take, part, error))
             return false;
         slot += ES_MAX(repeats, 1);
@@ -199,6 +238,8 @@ static bool add_turn(importer *in, const char *path, es_error *error)
                        "%s: %zu of its sweeps lie within the times of %s, which run from %g to %g "
                        "s; count those in seconds from the recording's start",
                        path, count, in->options->takes, in->poses->first_s, in->poses->last_s);
+    if (!in->poses->kind)
+        json_object_set_new(in->session->about, "listed_deg", list_azimuths(in, file->sound));
     es_note(in->person, "%s holds %zu sweeps", path, count + dropped);
     if (dropped)
         es_note(in->person, "warning: %s has no pose for %zu of them, and they are not used",
@@ -214,11 +255,7 @@ bool es_import_turn_into(const char *folder, const es_import_settings *options,
                          const es_callbacks *person, es_error *error)
 {
     ES_OWNED(es_pose_list) *poses = es_pose_list_read(options->takes, error);
-    ES_OWNED(es_sound) *sweep = poses ? es_sweep_read(options->sweep, error) : NULL;
-    if (sweep && (double)sweep->frames < SHORTEST_PERIOD_S * sweep->rate_hz)
-        return ES_FAIL(
-            error, "%s: a period under %.0f ms lets the room's echoes run into the next response",
-            options->sweep, 1e3 * SHORTEST_PERIOD_S);
+    ES_OWNED(es_sound) *sweep = poses ? es_period_read(options->sweep, error) : NULL;
     ES_OWNED(es_session) *session = sweep ? es_session_lock(folder, error) : NULL;
     if (!session || !es_session_begin(session, "imported", options->subject, sweep, error))
         return false;

@@ -60,6 +60,8 @@ typedef enum {
     ES_MISFIT,
     /* From the bass and the reverberation, in checks/gains.c. */
     ES_GAIN_DB,
+    ES_GAIN_STEP_DB, /* since the first take, where it changed and then stayed */
+    ES_BALANCE_STEP_DB,
     ES_QUIETER_DB,
     ES_BALANCE_DB,
     ES_COLOUR_DB,
@@ -68,6 +70,7 @@ typedef enum {
     ES_GAIN_SPREAD_DB,
     ES_LEVEL_DB, /* against the majority, where ES_GAIN_DB is against the neighbours */
     ES_COMPRESSION_PERCENT,
+    ES_EQUAL_PEAKS,
     ES_IMBALANCE_DB,
     /* Against the reference, in checks/against_reference.c. */
     ES_DRY_REFERENCE_DB,

@@ -218,10 +218,8 @@ es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_
 {
     const es_sound *sweep = inverse->sweep;
     take->readings = es_unread();
-    if (es_is_pulse(sweep))
-        take->readings.peak_db =
-            es_power_db(pow(es_peak(raw->samples, raw->channels * raw->frames), 2));
-    else
+    es_read_peaks(take, raw);
+    if (!es_is_pulse(sweep))
         es_read_raw(take, raw);
     es_deconvolved *deconvolved = es_take_deconvolve(inverse, take, raw, error);
     if (!deconvolved)

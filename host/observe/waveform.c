@@ -6,8 +6,9 @@
 #include "dsp/hum.h"
 #include "dsp/vector.h"
 
-#define FLAT 2e-3   /* of the extreme: how level a clipped top is */
-#define EDGE_S 0.03 /* in which a sweep's own abrupt start or end may still click */
+#define FLAT 2e-3    /* of the extreme: how level a clipped top is */
+#define EDGE_S 0.03  /* in which a sweep's own abrupt start or end may still click */
+#define PAUSE_S 2e-3 /* of silence, that sets a timing mark apart from the sweep */
 #define BLOCK_S 0.01
 #define STEADY_DB 1.5
 
@@ -40,11 +41,21 @@ static size_t count_clipped(const double *x, size_t length, size_t period, doubl
     return crowded ? at_top : 0;
 }
 
+void es_read_peaks(es_take *take, const es_sound *raw)
+{
+    double peaks_db[ES_EARS] = {ES_NOTHING_DB, ES_NOTHING_DB};
+    for (size_t ear = 0; ear < ES_EARS; ear++)
+        if (take->channels[ear] && (size_t)take->channels[ear] <= raw->channels)
+            peaks_db[ear] = es_power_db(pow(
+                es_peak(es_sound_channel(raw, (size_t)take->channels[ear] - 1), raw->frames), 2));
+    take->readings.peak_db = fmax(peaks_db[ES_LEFT], peaks_db[ES_RIGHT]);
+    take->readings.peak_gap_db = fabs(peaks_db[ES_LEFT] - peaks_db[ES_RIGHT]);
+}
+
 void es_read_raw(es_take *take, const es_sound *raw)
 {
     es_readings *readings = &take->readings;
     size_t period = take->repeats > 1 ? ES_MIN(raw->frames, take->period_frames) : raw->frames;
-    double peaks[ES_EARS] = {0};
     double energy = 0;
     readings->clipped_share = 0;
     readings->offset_db = readings->hum_db = ES_NOTHING_DB;
@@ -59,20 +70,16 @@ void es_read_raw(es_take *take, const es_sound *raw)
         /* Sweeps without a pause are a row of lines themselves. */
         double hum = take->back_to_back ? 0 : es_remove_hum(rest, period, raw->rate_hz);
         double power = es_energy(rest, period) / (double)period + 1e-300;
-        peaks[ear] = es_peak(x, raw->frames);
         energy += es_energy(x, raw->frames);
         readings->clipped_share =
             fmax(readings->clipped_share, (double)clipped / (double)raw->frames);
         readings->offset_db = fmax(readings->offset_db, es_power_db(offset * offset / power));
         readings->hum_db = fmax(readings->hum_db, es_power_db(hum / power));
     }
-    readings->peak_db = es_power_db(pow(es_peak(peaks, ES_EARS), 2));
     readings->rms_db = es_power_db(energy / (double)(ES_EARS * raw->frames));
-    readings->peak_gap_db =
-        fabs(es_power_db(pow(peaks[ES_LEFT], 2)) - es_power_db(pow(peaks[ES_RIGHT], 2)));
 }
 
-/* A click before or after the sweeps does no harm. */
+/* A click before or after the sweeps does no harm, and nor does one that was played. */
 static bool *mark_harmless(const es_take *take, const es_sound *sweep,
                            const es_deconvolved *deconvolved)
 {
@@ -84,11 +91,17 @@ static bool *mark_harmless(const es_take *take, const es_sound *sweep,
     size_t end = es_less(deconvolved->arrivals[take->source_count - 1] + played.end, sweep->frames);
     for (size_t n = 0; n < frames; n++)
         ignored[n] = n < first || n > end;
-    for (size_t i = 0; i < 2 * take->source_count; i++) {
-        size_t at = es_less(deconvolved->arrivals[i / 2] + (i % 2 ? played.end : played.first),
-                            sweep->frames + edge / 10);
-        for (size_t n = at; n < ES_MIN(at + edge, frames); n++)
-            ignored[n] = true;
+    size_t pause = es_samples(PAUSE_S, sweep->rate_hz);
+    for (size_t n = played.first, quiet = pause; n <= played.end; n++) {
+        bool sounds = n < played.end && sweep->samples[n] != 0;
+        bool begins = sounds && quiet >= pause;
+        quiet = sounds ? 0 : quiet + 1;
+        for (size_t i = 0; (begins || quiet == pause || n == played.end) && i < take->source_count;
+             i++) {
+            size_t at = es_less(deconvolved->arrivals[i] + n - es_less(quiet, 1),
+                                sweep->frames + edge / 10);
+            memset(ignored + ES_MIN(at, frames), true, ES_MIN(edge, es_less(frames, at)));
+        }
     }
     return ignored;
 }

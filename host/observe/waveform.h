@@ -4,7 +4,9 @@
 
 #include "observe/deconvolution.h"
 
-/* The peak, clipping, an offset and hum. es_take_deconvolve takes out the last two, once they are
+void es_read_peaks(es_take *take, const es_sound *raw);
+
+/* Clipping, an offset and hum. es_take_deconvolve takes out the last two, once they are
  * in the take's readings. */
 void es_read_raw(es_take *take, const es_sound *raw);
 
