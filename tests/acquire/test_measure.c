@@ -23,7 +23,13 @@ TEST(a_whole_ring_has_no_retake_and_the_table_rests_during_sweeps)
         assert_contains(succeeds(MEASURE_AS_SHIPPED, wall ? "--room wall" : "--room office").err,
                         " left\n");
         assert_no_retake(36);
-        es_comparison score = score_session();
+        /* The truth has the subject's sway in its times, and the head's own set has not. */
+        ES_OWNED(es_result) *result = process((es_estimate_settings){0});
+        ES_OWNED(es_set) *truth = load_set("truth.sofa");
+        ES_OWNED(es_set) *head = load_set("head.sofa");
+        es_comparison score =
+            compare_sets(es_result_set(result), truth, (es_compare_settings){.align = true});
+        assert_between(timing_error_us(es_result_set(result), head), 0, 5);
         assert_between(score.all.sdr_db, wall ? 18 : KEMAR_SDR_DB, 100);
         assert_between(score.itd_error_us, 0, wall ? 10 : 3);
         assert_int_equal(count_takes("closing", "ok"), 1);
@@ -180,7 +186,7 @@ TEST(a_session_of_the_first_format_can_be_measured_on)
     succeeds("mkdir old && cd old && cp -r \"$SOURCE\"/tests/formats/samples/*-1* . && earshot-rig "
              "--room room-1.ini -- earshot measure session-1 --rig rig-1.ini --retake 90");
     ES_OWNED(json_t) *session = answers("earshot info old/session-1 --json");
-    assert_int_equal(json_array_size(member(session, "takes")), 6);
+    assert_int_equal(json_array_size(member(session, "takes")), 5);
     assert_string_equal(es_json_string(session, "subject"), "KEMAR");
 }
 

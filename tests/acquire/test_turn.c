@@ -137,9 +137,8 @@ TEST(a_subject_who_sways_across_a_dropout_leaves_no_step_in_time)
     assert_contains(succeeds(MEASURE, "--room office --seed 1 --fault dropout:15").err, "dropout");
     succeeds("earshot process s -o s.sofa --no-report");
     ES_OWNED(es_set) *set = load_set("s.sofa");
-    ES_OWNED(es_set) *truth = load_set("truth.sofa");
-    assert_near(compare_sets(set, truth, (es_compare_settings){0}).all.sdr_db,
-                compare_sets(set, truth, (es_compare_settings){.align = true}).all.sdr_db, 0.7);
+    ES_OWNED(es_set) *head = load_set("head.sofa");
+    assert_between(timing_error_us(set, head), 0, 5);
 }
 
 TEST(a_bad_line_and_a_busy_computer_change_nothing)

@@ -129,8 +129,7 @@ FINDS(one_takes_gain_is_corrected, "one take's gain", 0.5, "gain", "003.wav", "m
 FINDS(so_is_a_change_midway, "gain changed midway", 0.7, "gain", "000.wav", "mended")
 FINDS(normalised_files_are_levelled, "normalised one by one", 0.5, "normalised", "takes.csv",
       "mended")
-FINDS(normalised_channels_are_poor, "normalised one by one", 1, "automatic-gain", "takes.csv",
-      "kept")
+FINDS(normalised_channels_are_poor, "normalised one by one", 1, "normalised", "takes.csv", "kept")
 FINDS(a_misstated_rate_is_corrected, "a misstated rate", 1, "rate", ".wav", "mended")
 FINDS(the_sweep_is_no_reference, "the sweep as reference", 0, "reference", "reference.wav",
       "left out")

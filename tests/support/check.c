@@ -1,6 +1,7 @@
 /* The assertions that many tests share. */
 #include "tests/support/check.h"
 
+#include "dsp/linear_fit.h"
 #include "dsp/onset.h"
 #include "dsp/vector.h"
 #include "virtual/kemar.h"
@@ -136,6 +137,29 @@ es_result *process(es_estimate_settings options)
     es_result *result = es_process_with("s", &options, &error);
     require(result, &error);
     return result;
+}
+
+double timing_error_us(const es_set *set, const es_set *truth)
+{
+    es_error error;
+    ES_OWNED(es_pairing) *pairing =
+        es_pairing_new(set, truth, &(es_compare_settings){.align = true}, &error);
+    require(pairing, &error);
+    size_t count = pairing->set->count;
+    ES_AUTO double *rows = es_doubles(3 * count);
+    ES_OWNED(es_linear_fit) *fit = es_linear_fit_new(3, (double[]){1e4, 1e2, 1e2});
+    for (size_t i = 0; i < count; i++) {
+        double toward[3];
+        es_direction_vector(pairing->set->directions[i], toward);
+        memcpy(rows + 3 * i, (double[]){1, toward[0], toward[1]}, 3 * sizeof *rows);
+        es_linear_fit_add(fit, rows + 3 * i, pairing->delays[i], 0.1);
+    }
+    double terms[3];
+    es_linear_fit_solve(fit, terms, NULL);
+    double squares = 0;
+    for (size_t i = 0; i < count; i++)
+        squares += pow(pairing->delays[i] - es_dot(rows + 3 * i, terms, 3), 2);
+    return 1e6 * sqrt(squares / (double)count) / pairing->set->rate_hz;
 }
 
 es_comparison score_session(void)

@@ -73,6 +73,10 @@ void save_set(const es_set *set, const char *path);
 es_comparison compare_sets(const es_set *set, const es_set *truth, es_compare_settings options);
 es_comparison compare_files(const char *path, const char *truth);
 
+/* The rms over directions of the delay that both ears share, beside the truth's. What a head's
+ * place off the table's axis explains is left out. */
+double timing_error_us(const es_set *set, const es_set *truth);
+
 /* These end the program if they fail. The second works on the session "s". */
 es_result *estimate(const es_set *set, es_estimate_settings options);
 es_result *process(es_estimate_settings options);

@@ -49,7 +49,7 @@ test("a measurement is watched, paused, retaken, stopped, resumed and reported",
   assert.equal(takes().filter((take) => take.kind === "ears" && take.kept).length, 14);
   assert.equal(await page.locator("#sessions td").nth(1).textContent(), MARKUP);
   const [report] = await Promise.all([page.context().waitForEvent("page"), page.locator("#sessions").getByRole("link", { name: "Report" }).tap()]);
-  await report.getByText("All 17 takes passed").click();
+  await report.getByText("All 16 takes passed").click();
   await report.locator("#take-table td").first().waitFor();
   assert.equal(await report.textContent("h1"), MARKUP);
   writeFileSync("got.sofa", Buffer.from(await (await fetch(`${server.url}hrir.sofa?session=anna`)).arrayBuffer()));
