@@ -2,7 +2,7 @@
 #include "align/request.h"
 
 #include "formats/text.h"
-#include "hrtf/interpolate.h"
+#include "hrtf/between.h"
 
 #define IMPORTED_STEP_DEG 5.0
 #define SAME_RING_DEG 0.5

@@ -3,8 +3,8 @@
 
 #include "dsp/onset.h"
 #include "dsp/vector.h"
+#include "hrtf/between.h"
 #include "hrtf/compare.h"
-#include "hrtf/interpolate.h"
 
 #define WIDEST_GAP_DEG 8.0
 #define SCAN_STEP_DEG 2

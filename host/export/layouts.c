@@ -1,7 +1,7 @@
 /* Loudspeaker layouts, and a set's responses at their places. */
 #include "export/layouts.h"
 
-#include "hrtf/interpolate.h"
+#include "hrtf/between.h"
 
 #define WIDEST_GAP_DEG 15.0
 
@@ -78,11 +78,10 @@ es_set *es_set_at(const es_set *set, const es_set *grid)
         nearest[i] = es_set_nearest(set, grid->directions[i]);
     es_set *out = es_set_pick(set, nearest, grid->count);
     es_set_forget_file(out);
-    ES_OWNED(es_interpolator) *interpolator = es_interpolator_new(set);
     for (size_t i = 0; i < grid->count; i++) {
         out->directions[i].azimuth_deg = grid->directions[i].azimuth_deg;
         out->directions[i].elevation_deg = grid->directions[i].elevation_deg;
-        es_interpolate(interpolator, grid->directions[i], es_set_response(out, i, ES_LEFT));
+        es_interpolate(set, grid->directions[i], es_set_response(out, i, ES_LEFT));
     }
     return out;
 }

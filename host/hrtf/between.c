@@ -1,6 +1,7 @@
-/* A set's response at a direction that measured ones surround. */
+/* A set's response at a direction between its own. */
 #include "hrtf/between.h"
 
+#include "core/quality.h"
 #include "dsp/fft.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
@@ -8,6 +9,8 @@
 #define SAME_DEG 0.01
 #define CLOSE_DEG 1.5     /* a measured direction this near needs no other */
 #define REACH_DEG 16.0    /* from further off, a population says more than a neighbour */
+#define FARTHEST_DEG 50.0 /* where there is no population to ask */
+#define LOST_DEG 20.0     /* from the nearest; beyond this only the ITD can be kept */
 #define OPEN_DEG 205.0    /* the widest sector that may be empty */
 #define LAG_S 0.15e-3     /* beyond a sphere's, between two neighbours */
 #define MOST_RESTORED 2.0 /* of the level that neighbours cancel where they disagree */
@@ -49,12 +52,13 @@ static int by_distance(const void *a, const void *b)
 }
 
 /* The nearest within reach above, below and to each side; or else the nearest of all. */
-static size_t gather(const es_direction *directions, size_t count, es_direction at, neighbour *near)
+static size_t gather(const es_direction *directions, size_t count, es_direction at,
+                     double reach_deg, neighbour *near)
 {
     for (size_t i = 0; i < ES_MOST_MIXED; i++)
         near[i] = (neighbour){.apart_deg = INFINITY};
     for (size_t index = 0; index < count; index++) {
-        if (index && fabs(directions[index].elevation_deg - at.elevation_deg) > REACH_DEG)
+        if (index && fabs(directions[index].elevation_deg - at.elevation_deg) > reach_deg)
             continue;
         neighbour one = locate(at, directions[index], index);
         neighbour *own = near + IN_QUARTER * ((size_t)(one.bearing_deg / 90 + 0.5) % QUARTERS);
@@ -68,7 +72,7 @@ static size_t gather(const es_direction *directions, size_t count, es_direction 
     qsort(near, ES_MOST_MIXED, sizeof *near, by_distance);
     size_t found = 1;
     while (found < ES_MOST_MIXED && near->apart_deg > SAME_DEG &&
-           near[found].apart_deg <= REACH_DEG)
+           near[found].apart_deg <= reach_deg)
         found++;
     return found;
 }
@@ -87,10 +91,11 @@ static bool surround(const neighbour *near, size_t count)
     return near->apart_deg < CLOSE_DEG || widest_deg < OPEN_DEG;
 }
 
-es_mix es_mix_at(const es_direction *directions, size_t count, es_direction at)
+static es_mix mix_within(const es_direction *directions, size_t count, es_direction at,
+                         double reach_deg)
 {
     neighbour near[ES_MOST_MIXED];
-    es_mix mix = {at, .count = gather(directions, count, at, near)};
+    es_mix mix = {at, .count = gather(directions, count, at, reach_deg, near)};
     double matrix[ES_MOST_MIXED * ES_MOST_MIXED];
     double likenesses[ES_MOST_MIXED];
     for (size_t i = 0; i < mix.count; i++) {
@@ -110,6 +115,11 @@ es_mix es_mix_at(const es_direction *directions, size_t count, es_direction at)
     mix.surrounded = surround(near, mix.count);
     mix.error_share = near->apart_deg > SAME_DEG ? es_clamp(ERROR_SCALE * left, 0, 1) : 0;
     return mix;
+}
+
+es_mix es_mix_at(const es_direction *directions, size_t count, es_direction at)
+{
+    return mix_within(directions, count, at, REACH_DEG);
 }
 
 static void render_ear(const es_set *set, const es_direction *directions, const es_mix *mix,
@@ -157,4 +167,40 @@ void es_mix_render(const es_set *set, const es_direction *directions, const es_m
     ES_OWNED(es_fft) *fft = es_fft_new(2 * set->length);
     for (int ear = 0; ear < ES_EARS; ear++)
         render_ear(set, directions, mix, ear, fft, pair + (size_t)ear * set->length);
+}
+
+void es_interpolate(const es_set *set, es_direction at, double *pair)
+{
+    if (es_set_gap_deg(set, at) > LOST_DEG) {
+        double toward[3];
+        es_direction_vector(at, toward);
+        at = es_vector_direction(
+            (double[]){copysign(hypot(toward[0], toward[2]), toward[0]), toward[1], 0});
+    }
+    es_mix mix = mix_within(set->directions, set->count, at, FARTHEST_DEG);
+    /* Past the last direction, a trend is not carried on. */
+    for (size_t i = 0; !mix.surrounded && i < mix.count; i++)
+        mix.weights[i] = fmax(0, mix.weights[i]);
+    es_scale(mix.weights, mix.count, 1 / (es_mean(mix.weights, mix.count) * (double)mix.count));
+    es_mix_render(set, set->directions, &mix, pair);
+}
+
+es_set *es_set_interpolate(const es_set *set, const es_set *grid, double turn_deg)
+{
+    es_set *out = es_set_like(grid, set->length, set->rate_hz);
+    if (grid != set) {
+        es_set_forget_quality(out);
+        es_set_forget_file(out);
+    }
+    for (size_t index = 0; index < grid->count; index++) {
+        es_direction from = grid->directions[index];
+        from.azimuth_deg += turn_deg;
+        es_interpolate(set, from, es_set_response(out, index, ES_LEFT));
+    }
+    return out;
+}
+
+double es_set_gap_deg(const es_set *set, es_direction direction)
+{
+    return es_angle_between_deg(direction, set->directions[es_set_nearest(set, direction)]);
 }

@@ -1,10 +1,11 @@
 /* Put a sound at a direction, or move it along a path. */
 #include "hrtf/render.h"
 
+#include "dsp/fft.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "formats/csv.h"
-#include "hrtf/interpolate.h"
+#include "hrtf/between.h"
 
 /* Each block fades in as the one before fades out, so a change of response makes no click. */
 #define HOP_S 0.008
@@ -71,7 +72,6 @@ es_sound *es_render(const es_set *set, const es_sound *sound, const es_waypoint 
                     double *gap_deg)
 {
     ES_OWNED(es_set) *own = es_set_resample(set, sound->rate_hz);
-    ES_OWNED(es_interpolator) *interpolator = es_interpolator_new(own);
     size_t hop = ES_MAX(es_samples(HOP_S, sound->rate_hz), own->length / 8);
     size_t span = 2 * hop + own->length - 1;
     ES_OWNED(es_fft) *fft = es_fft_new(span);
@@ -85,7 +85,7 @@ es_sound *es_render(const es_set *set, const es_sound *sound, const es_waypoint 
     for (size_t middle = 0; middle < sound->frames + hop; middle += hop) {
         es_direction from = place_at(path, count, (double)middle / sound->rate_hz);
         if (from.azimuth_deg != before.azimuth_deg || from.elevation_deg != before.elevation_deg) {
-            es_interpolate(interpolator, from, pair);
+            es_interpolate(own, from, pair);
             *gap_deg = fmax(*gap_deg, es_set_gap_deg(own, from));
         }
         before = from;

@@ -2,8 +2,8 @@
 #include "listening/playback.h"
 
 #include "dsp/resample.h"
+#include "hrtf/between.h"
 #include "hrtf/inspect.h"
-#include "hrtf/interpolate.h"
 
 #define WIDEST_GAP_DEG 10.0
 #define FIRST_VOLUME_DB (-42.0)

@@ -7,7 +7,7 @@
 #include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "formats/file.h"
-#include "hrtf/interpolate.h"
+#include "hrtf/between.h"
 
 ES_EMBED(shipped_median, "calibration/median.json");
 

@@ -4,8 +4,8 @@
 #include "dsp/arrival.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
+#include "hrtf/between.h"
 #include "hrtf/inspect.h"
-#include "hrtf/interpolate.h"
 #include "model/population_values.h"
 #include "model/regression.h"
 

@@ -5,7 +5,6 @@
 #include "dsp/vector.h"
 #include "hrtf/between.h"
 #include "hrtf/inspect.h"
-#include "hrtf/interpolate.h"
 #include "model/population_values.h"
 #include "personalise/ear_regression.h"
 

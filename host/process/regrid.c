@@ -4,7 +4,6 @@
 #include "core/parallel.h"
 #include "core/quality.h"
 #include "hrtf/between.h"
-#include "hrtf/interpolate.h"
 
 #define ON_LABEL_DEG 0.5
 
@@ -173,7 +172,6 @@ void es_result_restore_directions(es_result *result, const es_set *input, const 
     ES_OWNED(es_set) *part = result->set;
     ES_OWNED(es_set) *measured = result->measured;
     ES_AUTO es_outcome *outcomes = result->outcomes;
-    ES_OWNED(es_interpolator) *between = es_interpolator_new(part);
     ES_AUTO size_t *sources = es_alloc(input->count, sizeof *sources);
     for (size_t i = 0; i < part->count; i++)
         sources[kept[i]] = i;
@@ -188,7 +186,7 @@ void es_result_restore_directions(es_result *result, const es_set *input, const 
                    ES_EARS * sizeof *outcomes);
             continue;
         }
-        es_interpolate(between, whole->directions[index], es_set_response(whole, index, ES_LEFT));
+        es_interpolate(part, whole->directions[index], es_set_response(whole, index, ES_LEFT));
         whole->predicted[index] = true;
         whole->expected_sdr_db[ES_EARS * index] = whole->expected_sdr_db[ES_EARS * index + 1] = NAN;
     }

@@ -266,7 +266,7 @@ static void add_image(es_acoustics *acoustics, es_pose pose, image source, doubl
     ES_AUTO double *x = es_doubles(padded);
     es_orientation tilt = {0, pose.pitch_deg, pose.roll_deg};
     if (pose.seated)
-        es_interpolate(head->between, es_seen_from(tilt, source.from), pair);
+        es_interpolator_pair(head->between, es_seen_from(tilt, source.from), pair);
     else
         pair[ES_LEFT] = pair[ES_RIGHT] = 1;
     double toward[3];

@@ -2,7 +2,7 @@
 #ifndef ES_VIRTUAL_HEAD_H
 #define ES_VIRTUAL_HEAD_H
 
-#include "hrtf/interpolate.h"
+#include "virtual/interpolate.h"
 
 typedef struct {
     es_set *set;

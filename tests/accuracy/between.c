@@ -1,6 +1,5 @@
 /* Directions between measured ones, in real sets: every other one of a level ring is left out. */
 #include "hrtf/between.h"
-#include "hrtf/interpolate.h"
 #include "model/population_values.h"
 #include "personalise/fill.h"
 #include "tests/accuracy/accuracy.h"

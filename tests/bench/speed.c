@@ -1,7 +1,6 @@
 /* earshot beside the script, and at ten times the size. */
 #include "dsp/vector.h"
 #include "estimate/result.h"
-#include "hrtf/interpolate.h"
 #include "process/process.h"
 #include "report/report.h"
 #include "tests/bench/bench.h"
@@ -111,8 +110,8 @@ static void save_dense(const es_set *head, size_t count, const char *path)
         grid->directions[i] =
             (es_direction){es_wrap_360(137.508 * (double)i),
                            es_degrees(asin(1 - 1.64 * ((double)i + 0.5) / (double)count)), 1.5};
-    ES_OWNED(es_set) *set = es_set_interpolate(shorter, grid, 0);
-    ES_OWNED(es_set) *echo = es_set_interpolate(shorter, grid, 40);
+    ES_OWNED(es_set) *set = head_at(shorter, grid, 0);
+    ES_OWNED(es_set) *echo = head_at(shorter, grid, 40);
     for (size_t row = 0; row < es_set_rows(set); row++)
         es_add_scaled(es_set_row(set, row) + ECHO_SAMPLES, es_set_row(echo, row),
                       LENGTH - ECHO_SAMPLES, 0.5);

@@ -2,7 +2,6 @@
 #include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "estimate/result.h"
-#include "hrtf/interpolate.h"
 #include "tests/support/check.h"
 
 static studio quick_studio(const char *room, const es_set *head, double step_deg)
@@ -105,7 +104,7 @@ static es_set *wall_ring(const es_set *head, es_set **truth)
     studio setup = quick_studio("plain-wall", head, 15);
     es_set *room = studio_room_set(&setup, 1024);
     ES_OWNED(es_set) *resampled = es_set_resample(head, room->rate_hz);
-    *truth = es_set_interpolate(resampled, room, 0);
+    *truth = head_at(resampled, room, 0);
     return room;
 }
 
@@ -154,7 +153,7 @@ TEST(scattered_directions_lose_their_echo)
     for (size_t i = 0; i < COUNT; i++)
         grid->directions[i] = (es_direction){es_random_uniform(&random, 0, 360),
                                              es_random_uniform(&random, -30, 60), 1.5};
-    ES_OWNED(es_set) *truth = es_set_interpolate(head, grid, 0);
+    ES_OWNED(es_set) *truth = head_at(head, grid, 0);
     ES_OWNED(es_set) *room = es_set_slice(truth, 0, truth->length);
     for (size_t row = 0; row < es_set_rows(room);
          row++) /* each has an echo from a side of its own */

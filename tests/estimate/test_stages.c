@@ -5,7 +5,6 @@
 #include "dsp/vector.h"
 #include "estimate/result.h"
 #include "hrtf/compare.h"
-#include "hrtf/interpolate.h"
 #include "tests/support/check.h"
 
 enum { STEP_DEG = 10, ECHO_SAMPLES = 40, ECHO_STEPS = 4 };
@@ -60,7 +59,7 @@ TEST(weighing_brings_back_what_lay_under_the_echo)
 {
     ES_OWNED(es_set) *head = short_head();
     ES_OWNED(es_set) *grid = kemar_ring(STEP_DEG);
-    ES_OWNED(es_set) *level = es_set_interpolate(head, grid, 0);
+    ES_OWNED(es_set) *level = head_at(head, grid, 0);
     ES_OWNED(es_set) *ring = es_set_slice(level, 0, 512);
     ES_OWNED(es_set) *room = with_echo(ring, 65);
     ES_OWNED(es_result) *result = estimate(room, (es_estimate_settings){0});

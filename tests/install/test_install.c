@@ -1,6 +1,6 @@
 /* The package, unpacked far from the checkout and used by someone who is not root. */
 #include "earshot/version.h"
-#include "hrtf/interpolate.h"
+#include "hrtf/between.h"
 #include "tests/support/measuring.h"
 
 #define AS_USER                                                                                    \

@@ -22,7 +22,7 @@ es_sound *measured_room_response(const es_sound *room, es_head *head, es_pose po
         es_direction from = {180 * es_sound_channel(room, 1)[middle] - pose.facing_deg,
                              180 * es_sound_channel(room, 2)[middle], 1};
         if (pose.seated)
-            es_interpolate(head->between, from, pair);
+            es_interpolator_pair(head->between, from, pair);
         long shift = (long)middle - (pose.seated ? lround(head->centre) : 0) + (long)length / 2;
         for (size_t ear = 0; ear < ES_EARS; ear++)
             es_add_filtered(es_sound_channel(heard, ear), heard->frames, pair + ear * length,

@@ -190,3 +190,15 @@ es_sound *load_sound(const char *path)
     require(sound, &error);
     return sound;
 }
+
+es_set *head_at(const es_set *head, const es_set *grid, double turn_deg)
+{
+    ES_OWNED(es_interpolator) *between = es_interpolator_new(head);
+    es_set *out = es_set_new(grid->count, head->length, head->rate_hz);
+    for (size_t index = 0; index < grid->count; index++) {
+        es_direction from = out->directions[index] = grid->directions[index];
+        from.azimuth_deg += turn_deg;
+        es_interpolator_pair(between, from, es_set_response(out, index, ES_LEFT));
+    }
+    return out;
+}

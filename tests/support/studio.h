@@ -50,6 +50,9 @@ void studio_arc(studio *setup, double lowest_deg, double step_deg, size_t count)
  * direct sound. */
 es_set *studio_room_set(const studio *setup, size_t length);
 
+/* A head at the directions of `grid`, `turn_deg` further round, as the virtual rig has it. */
+es_set *head_at(const es_set *head, const es_set *grid, double turn_deg);
+
 /* How much later the usual loudspeaker is heard off a surface that runs alongside, `side_m` away.
  */
 double alongside_ms(double side_m);

@@ -1,7 +1,6 @@
-/* A set's responses at directions that fall between its own. */
-#include "hrtf/interpolate.h"
+/* The simulated head's responses at any direction. */
+#include "virtual/interpolate.h"
 
-#include "core/quality.h"
 #include "dsp/filter.h"
 #include "dsp/onset.h"
 
@@ -65,7 +64,7 @@ static size_t partner(const es_interpolator *in, size_t first, const double *wan
     return best;
 }
 
-void es_interpolate(es_interpolator *interpolator, es_direction direction, double *pair)
+void es_interpolator_pair(es_interpolator *interpolator, es_direction direction, double *pair)
 {
     const es_interpolator *in = interpolator;
     double wanted[3];
@@ -88,25 +87,4 @@ void es_interpolate(es_interpolator *interpolator, es_direction direction, doubl
         es_add_delayed(pair + (size_t)ear * length, length, a, length, share * lag, 1 - share);
         es_add_delayed(pair + (size_t)ear * length, length, b, length, (share - 1) * lag, share);
     }
-}
-
-es_set *es_set_interpolate(const es_set *set, const es_set *grid, double turn_deg)
-{
-    ES_OWNED(es_interpolator) *interpolator = es_interpolator_new(set);
-    es_set *out = es_set_like(grid, set->length, set->rate_hz);
-    if (grid != set) {
-        es_set_forget_quality(out);
-        es_set_forget_file(out);
-    }
-    for (size_t index = 0; index < grid->count; index++) {
-        es_direction from = grid->directions[index];
-        from.azimuth_deg += turn_deg;
-        es_interpolate(interpolator, from, es_set_response(out, index, ES_LEFT));
-    }
-    return out;
-}
-
-double es_set_gap_deg(const es_set *set, es_direction direction)
-{
-    return es_angle_between_deg(direction, set->directions[es_set_nearest(set, direction)]);
 }
