@@ -6,7 +6,7 @@ TEST_SOURCES := $(wildcard tests/*/test_*.c)
 LIVE_NAMES := $(call name_of,$(shell grep -l support/measuring.h $(TEST_SOURCES)))
 OTHER_NAMES := $(filter-out $(LIVE_NAMES),$(call name_of,$(TEST_SOURCES)))
 # These run whole commands or the firmware many times over; the rest test one stage each.
-LONG_NAMES := firmware import_turn calibrate import publish mishaps sources renderers population harm finishing
+LONG_NAMES := firmware spoilt_turns import_turn calibrate import publish mishaps sources renderers population harm finishing
 QUICK_NAMES := $(filter-out $(LONG_NAMES),$(OTHER_NAMES))
 PAGE_NAMES := $(notdir $(wildcard tests/web/*.test.js))
 # These mostly wait for a rig that runs at the real pace.

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "align/standstill.h"
+#include "align/sweep_train.h"
 #include "dsp/vector.h"
 #include "process/process.h"
 
@@ -123,7 +124,8 @@ static es_direction *directions_heard(const es_observations *heard,
     const es_session *session = heard->session;
     es_direction *directions =
         es_alloc(checked->count + heard->count * ES_MOST_LOUDSPEAKERS + 1, sizeof *directions);
-    double label_s = es_sweep_treble_s(session->sweep) - es_sweep_moment_s(session->sweep);
+    double label_s =
+        es_sweep_passage_s(session->sweep, ES_TREBLE_HZ) - es_sweep_moment_s(session->sweep);
     for (*count = 0; *count < checked->count; ++*count)
         directions[*count] = checked->directions[*count];
     for (const es_observation *level = heard->observed; level < heard->observed + heard->count;

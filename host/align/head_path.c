@@ -68,9 +68,28 @@ static es_direction in_room(const es_observation *one)
     return (es_direction){0, source->elevation_deg, source->distance_m};
 }
 
+/* The take of the same pass whose track reaches a time, which then counts from its beginning. */
+static const es_take *take_at(const es_observation *one, double *time_s)
+{
+    const es_session *session = one->among->session;
+    const es_take *best = one->take;
+    double since_s = best->track.since_s + *time_s;
+    bool before = *time_s < 0;
+    if (!session || !one->pass ||
+        (!before && *time_s <= best->track.step_s * (double)(best->track.count - 1)))
+        return best;
+    for (const es_take *take = session->takes; take < session->takes + session->take_count; take++)
+        if (take->kind == ES_TAKE_TURN && take->track.pass == one->take->track.pass &&
+            take->track.since_s <= since_s)
+            best = take;
+    *time_s = since_s - best->track.since_s;
+    return best;
+}
+
 static es_direction by_marks(const es_observation *one, double time_s)
 {
-    const es_take *take = one->take;
+    time_s += one->among->poses_late_s;
+    const es_take *take = take_at(one, &time_s);
     es_direction from = in_room(one);
     double values[ES_TRAIL_VALUES] = {take->azimuth_deg, from.elevation_deg};
     if (take->kind == ES_TAKE_TURN && take->track.has_table)

@@ -8,9 +8,7 @@
 
 #define ONE_SIDED_S 8e-3 /* after the direct sound, where half of a move still shows */
 #define UNEVEN 0.1       /* of a move, that shows in the latest sound too */
-#define UNBALANCED                                                                                 \
-    0.15 /* of the ears' opposite moves in a turn of the head, that do not cancel                  \
-          */
+#define UNBALANCED 0.15  /* of the ears' opposite moves in a yaw, that do not cancel */
 #define FROM_S 5e-3
 #define WINDOW_S 7e-3
 #define REACH_S 0.3e-3

@@ -1,4 +1,4 @@
-/* Whether a turn closes. */
+/* Where a turn's sound departs from its table's angles. */
 #ifndef ES_ALIGN_SLIP_H
 #define ES_ALIGN_SLIP_H
 
@@ -9,8 +9,12 @@ typedef struct {
     double error_share;
 } es_closure;
 
-/* Where a whole turn passes one direction at its beginning and again at its end, the ITD must be
- * the same. */
+/* A turn passes some directions twice: at its two ends, and where it goes on after a break. It must
+ * sound the same there. */
 es_closure es_turn_closure(const es_observations *all);
+
+/* Find whether an import's list of angles keeps another time than its recording, and if so give the
+ * observations the angles of the right time. */
+void es_fit_pose_delay(es_observations *all);
 
 #endif

@@ -19,7 +19,7 @@ typedef struct {
     es_observation out;
 } target;
 
-static double passage_s(const es_sound *sweep, double hz)
+double es_sweep_passage_s(const es_sound *sweep, double hz)
 {
     double time_s = 0;
     es_sweep_passages(sweep->samples, sweep->frames, sweep->rate_hz, fmin(hz, sweep->rate_hz / 3),
@@ -29,12 +29,7 @@ static double passage_s(const es_sound *sweep, double hz)
 
 double es_sweep_moment_s(const es_sound *sweep)
 {
-    return passage_s(sweep, LABEL_HZ);
-}
-
-double es_sweep_treble_s(const es_sound *sweep)
-{
-    return passage_s(sweep, ES_TREBLE_HZ);
+    return es_sweep_passage_s(sweep, LABEL_HZ);
 }
 
 static target aim_at(const es_sweep_train *in, double time_s, es_label_kind kind)
@@ -187,7 +182,7 @@ size_t es_stand_still(es_observations *all, const es_grid_request *request)
     es_sweep_passages(sweep->samples, sweep->frames, sweep->rate_hz, 0,
                       es_fft_hz(fft, 1, sweep->rate_hz), passages_s, fft->bins);
     const es_sweep_train blank = {.moment_s = es_sweep_moment_s(sweep),
-                                  es_sweep_treble_s(sweep),
+                                  es_sweep_passage_s(sweep, ES_TREBLE_HZ),
                                   sweep->rate_hz,
                                   length,
                                   fft->size,

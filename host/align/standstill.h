@@ -8,10 +8,9 @@
 #include "align/head_path.h"
 #include "align/request.h"
 
-/* When a sweep passes the frequency whose angle labels it, from its start. */
+/* When a sweep passes a frequency, from its start; and the one whose angle labels it. */
+double es_sweep_passage_s(const es_sound *sweep, double hz);
 double es_sweep_moment_s(const es_sound *sweep);
-/* The same for a head that nods, whose sweeps are labelled by their treble. */
-double es_sweep_treble_s(const es_sound *sweep);
 
 /* Replace the sweeps that are used by such observations. A level turn gives the azimuths that are
  * asked for, and any other one for each sweep. Gives how many of those the head passed with no good

@@ -263,7 +263,7 @@ const es_rule es_rules[] = {
      "[Add|Subtract] that in the azimuths, or find the table's zero with 'earshot calibrate "
      "against'.",
      of_angle, NULL},
-    {"turned", ES_FRONT_AT_BACK_DB, OVER(1.5), AFTERWARD, ES_OF_SET, ES_COUNT_IT,
+    {"turned", ES_FRONT_AT_BACK, OVER(0.55), AFTERWARD, ES_OF_SET, ES_COUNT_IT,
      "front and back are exchanged: the pinnae shade the sources that are labelled as in front",
      "Azimuth 0 must be straight ahead, and 90 to the left.", all, NULL},
     {ES_SIDES_CHECK, ES_REVERSED_SET, ANY, AFTERWARD, ES_OF_SET, ES_COUNT_IT, ES_MIRRORED,

@@ -99,6 +99,15 @@ void es_check_session(const es_observations *all, const es_findings *findings)
 {
     for (size_t i = 0; i < all->tracker_count; i++)
         tell_of_tracker(&all->trackers[i], findings);
+    ES_AUTO char *late = es_format(
+        "%s: its times are %.2f s %s: the sound shows the table's speed change at other moments. "
+        "They were corrected.",
+        all->source ? all->source : "", fabs(all->poses_late_s),
+        all->poses_late_s > 0 ? "late" : "early");
+    if (all->poses_late_s != 0)
+        json_array_append_new(
+            findings->suspects,
+            es_suspect_json((es_suspect){"timing", NULL, all->source, ES_MENDED, late, 0}));
     ES_AUTO char *bass = es_bass_noise_warning(all->session->sweep,
                                                all->observed[all->count - 1].recorded.bass_snr_db);
     if (bass)

@@ -3,9 +3,8 @@
 
 #define CUT_BASS_DB 11.0
 #define LEVEL_DEG 3.0
-#define WHOLE_S 3.5e-3 /* a response that is windowed to less varies more from take to take */
-#define SHORTEST_S                                                                                 \
-    2e-3 /* and under this, its bass is the window's: of any level, and either sign */
+#define WHOLE_S 3.5e-3  /* a response that is windowed to less varies more from take to take */
+#define SHORTEST_S 2e-3 /* and under this, its bass is the window's, in level and sign */
 #define DIFFUSE_COHERENCE 0.13 /* chance gives this much in a diffuse field */
 #define COHERENCE_STEP 0.05    /* more, and the reverberation varies by as much again */
 

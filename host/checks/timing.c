@@ -8,20 +8,12 @@
 #define STRAY_S 150e-6 /* a residual counts for no more than this in the fit of the layout */
 #define CLEAR_S 80e-6  /* an ITD that surely has a side */
 #define LATERAL 0.33   /* from here on, left can be told from right */
-#define LIVE_CAUTION                                                                               \
-    0.6                   /* a retake costs little, and a moved head that passes sets the standard \
-                           */
+/* A retake costs little, and a moved head that passes sets the standard. */
+#define LIVE_CAUTION 0.6
 #define LIKELY_SHARE 0.45 /* of the deviations that make a reading sure */
 #define MOST_DOUBT_DEG 2.0
 
-enum {
-    FEWEST_FOR_LAYOUT = 4,
-    FEWEST_TO_CHOOSE = 8,
-    MOST_FOR_LAYOUT = 400,
-    MOST_PARTNERS = 16,
-    FIRST_PINNA_BAND = 7,
-    PINNA_BANDS = 3
-};
+enum { FEWEST_FOR_LAYOUT = 4, FEWEST_TO_CHOOSE = 8, MOST_FOR_LAYOUT = 400, MOST_PARTNERS = 16 };
 
 /* In seconds. A real head's departure from a sphere, and a subject's yaw of a degree. */
 static const es_ring_prior itd_prior = {
@@ -177,27 +169,6 @@ static void refine(const es_group *all, layout guess, es_uncertain *turn_deg, es
                                fmin(MOST_DOUBT_DEG, deviation_s / ES_ITD_S_PER_DEG)};
 }
 
-/* A pinna shades sound from behind, from 3 kHz up. */
-static double front_over_back_db(const es_group *all, double turned_deg, size_t first_band)
-{
-    ES_AUTO double *levels_db = es_doubles(all->count);
-    double medians_db[2];
-    for (int back = 0; back < 2; back++) {
-        for (size_t i = 0; i < all->count; i++) {
-            const es_observation *one = all->members[i];
-            double ahead = cos(es_radians(one->from.azimuth_deg + turned_deg)) *
-                           cos(es_radians(one->from.elevation_deg));
-            levels_db[i] = (back ? -ahead : ahead) > 0.7 ? 0 : NAN;
-            for (int ear = 0; ear < ES_EARS; ear++)
-                levels_db[i] += (es_mean(one->features.treble_db[ear] + first_band, PINNA_BANDS) -
-                                 es_mean(one->features.treble_db[ear], PINNA_BANDS)) /
-                                ES_EARS;
-        }
-        medians_db[back] = es_median(levels_db, all->count).value;
-    }
-    return medians_db[0] - medians_db[1];
-}
-
 static bool could_be_radians(const es_group *all)
 {
     for (size_t i = 0; i < all->count; i++)
@@ -240,14 +211,9 @@ void es_survey_layout(const es_group *all)
     es_uncertain turn_deg;
     es_uncertain skew_s;
     refine(all, best, &turn_deg, &skew_s);
-    /* A notch can take one octave down in front, but not two. */
-    double front_db = -INFINITY;
-    for (size_t band = FIRST_PINNA_BAND; band < ES_TREBLE_BANDS - 1; band += PINNA_BANDS) {
-        double own_db = front_over_back_db(all, best.turned_deg - 180 * reversed, band);
-        front_db = own_db < front_db ? front_db : own_db;
-    }
+    es_uncertain exchanged = es_front_at_back(all, best.turned_deg - 180 * reversed, reversed);
     /* Half a turn gives the ITD that a mirror does, but also puts the front at the back. */
-    bool half_turn = reversed && front_db < -1;
+    bool half_turn = reversed && exchanged.value > 0 && es_stands_out(exchanged, 0.5);
     all->survey->turned_deg = all->count >= FEWEST_FOR_LAYOUT ? turn_deg.value : best.turned_deg;
     turn_deg.value =
         es_wrap_180(turn_deg.value - 180 * (reversed && !half_turn) - all->survey->zero_deg);
@@ -259,7 +225,7 @@ void es_survey_layout(const es_group *all)
     es_group_read(all, ES_ITD_SCATTER_US,
                   (es_uncertain){1e6 * itd_scatter_s(all, best), 5 * doubt});
     es_group_read(all, ES_HEAD_SIZE_PERCENT, (es_uncertain){100 * (best.size - 1), 2 * doubt});
-    es_group_read(all, ES_FRONT_AT_BACK_DB, es_exactly(half_turn ? 0 : -front_db));
+    es_group_read(all, ES_FRONT_AT_BACK, half_turn ? ES_UNKNOWN : exchanged);
     es_group_read(all, ES_RING_TURNED_DEG, turn_deg);
     es_group_read(all, ES_SKEW_US, (es_uncertain){1e6 * skew_s.value, 1e6 * skew_s.deviation});
 }

@@ -161,8 +161,9 @@ char *es_set_fault_words(const char *check)
         {"labels", "The responses are not from the directions that they are labelled with"},
         {"head-size", "The ITD is not that of a head"},
         {"skew", "One ear is late in every direction"},
-        {"turned", "The whole ring is turned"},
+        {"turned", "The whole ring is turned, or its front is at the back"},
         {"normalised", "Each ear was normalised by itself, so the ILD is lost"},
+        {"other-ears", "The sessions are not of the same ears"},
         {"automatic-gain", "Automatic gain was on"},
         {"band", "The takes lack a band that the reference has"}};
     for (size_t i = 0; i < ES_COUNT(faults); i++)

@@ -257,6 +257,7 @@ static double unit_of(const char *heading, es_csv_unit wanted)
         const char *words;
         double size;
     } units[] = {{ES_DEGREES, " deg degree degrees \u00B0 ccw anticlockwise counterclockwise ", 1},
+                 {ES_DEGREES, " grad graden grader gradi grados graus degr\u00E9s ", 1},
                  {ES_DEGREES, " rad radian radians ", 180 / M_PI},
                  {ES_DEGREES, " cw clockwise counter anti ", -1},
                  {ES_METRES, " m metre metres meter meters ", 1},
@@ -264,7 +265,7 @@ static double unit_of(const char *heading, es_csv_unit wanted)
                  {ES_METRES, " mm millimetres millimeters ", 0.001},
                  {ES_METRES, " ft feet ", 0.3048},
                  {ES_METRES, " inch inches ", 0.0254},
-                 {ES_SECONDS, " s sec secs second seconds ", 1},
+                 {ES_SECONDS, " s sec secs second seconds sek sekunden secondes ", 1},
                  {ES_SECONDS, " ms msec milliseconds ", 1e-3},
                  {ES_SECONDS, " us \u00B5s \u03BCs usec microseconds ", 1e-6},
                  {ES_SECONDS, " ns nanoseconds ", 1e-9},

@@ -102,7 +102,7 @@ static void read_treble(es_features *features)
         es_fade(x, length, length / 8, length / 2);
         es_fft_forward(fft, x, length, spectrum);
         for (size_t band = 0; band < ES_TREBLE_BANDS; band++) {
-            double hz = 640 * exp2((double)band / 3);
+            double hz = es_treble_edge_hz(band);
             features->treble_db[ear][band] =
                 hz < 0.38 * features->rate_hz
                     ? es_power_db(

@@ -13,6 +13,11 @@ enum {
     ES_MIDDLE_BANDS = 4   /* of which these reach 1600 */
 };
 
+static inline double es_treble_edge_hz(size_t band)
+{
+    return 640 * exp2((double)band / 3);
+}
+
 /* The reverberation's bands: 300 to 1500 Hz, 1.5 to 3 kHz, and 3 to 6 kHz. */
 typedef enum { ES_ROOM_LOW, ES_ROOM_MID, ES_ROOM_HIGH, ES_ROOM_BANDS } es_room_band;
 

@@ -102,6 +102,7 @@ struct es_observations {
     double top_hz;             /* that the sweep reached; 0 if there was none */
     double zero_deg;           /* by which a calibration will turn the ring */
     double turned_deg;         /* what must be added to each azimuth to fit the ITD */
+    double poses_late_s;       /* by which the list of angles lags behind the recording */
     bool one_sitting; /* earshot recorded the references with the takes, and changed no gain */
     bool turning;     /* they are the sweeps of a head in motion */
     bool live;        /* the set is still growing, and a take can be repeated */

@@ -54,6 +54,7 @@ static es_observations *observe(es_recording *made, double moment_s)
     for (size_t repeat = 0; repeat < all->count; repeat++) {
         es_observation *one = &all->observed[repeat];
         *one = es_observe(made, es_take_level_source(take), repeat);
+        one->among = all;
         es_set_pose(one, one->start_s + moment_s);
         if (!es_has_marks(take))
             one->from.azimuth_deg = one->heard_from.azimuth_deg = azimuth_by_itd_deg(one);

@@ -6,13 +6,14 @@
 #include "align/slip.h"
 #include "align/standstill.h"
 #include "align/timing.h"
+#include "checks/joins.h"
 #include "checks/session.h"
 #include "dsp/filter.h"
 #include "dsp/vector.h"
 #include "earshot/session.h"
 #include "formats/stored_quality.h"
+#include "hrtf/between.h"
 #include "hrtf/inspect.h"
-#include "hrtf/interpolate.h"
 #include "observe/set.h"
 #include "observe/takes.h"
 #include "process/division.h"
@@ -132,6 +133,7 @@ es_observations *es_check_height(const es_session *session, es_inverse_sweep *in
     ES_OWNED(es_findings) *own = es_findings_new();
     all->zero_deg = zero_deg;
     es_align_poses(all);
+    es_fit_pose_delay(all);
     es_find_lost_frames(all);
     es_survey_judge(all, own);
     for (int pass = 1; pass < MOST_PASSES && es_fall_back_on_older(all); pass++) {
@@ -294,6 +296,7 @@ static bool is_divided(const es_observations *part)
 static bool choose_observations(person *all, es_error *error)
 {
     size_t strays = es_align_times(all->parts, all->part_count);
+    es_check_joins(all->parts, all->part_count, all->findings);
     size_t replaced = 0;
     for (size_t i = 0; i < all->part_count; i++) {
         es_observations *part = all->parts[i];

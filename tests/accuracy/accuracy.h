@@ -47,6 +47,12 @@ bool is_drawn(size_t index, size_t count, size_t few);
 void add_share(es_comparison *mean, es_comparison one, double share);
 void show_methods(const char *name, const es_comparison scores[METHODS]);
 
+/* The mean of its two ears' SDR, at the worst direction. One that the truth lacks counts as 0. */
+double worst_direction_db(const es_set *set, const es_set *truth, es_compare_settings settings);
+
+/* Print its first suspect, if it has one. */
+bool tell_suspect(es_set *set, const char *name);
+
 void score_paper(void);
 void score_rooms(void);
 void score_rig(void);
@@ -71,6 +77,7 @@ void refit_turns(void);
 void score_labs(void);
 void score_real_rooms(void);
 void score_verdicts(void);
+void score_joins(void);
 void score_false_alarms(void);
 void score_correction(void);
 void score_fill(void);

@@ -159,6 +159,7 @@ static const struct {
              {"yaw", score_yaw},
              {"free-chair", score_free_chair},
              {"verdicts", score_verdicts},
+             {"joins", score_joins},
              {"false-alarms", score_false_alarms},
              {"correction", score_correction},
              {"fill", score_fill},

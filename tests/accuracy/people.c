@@ -2,7 +2,7 @@
 #include <glob.h>
 
 #include "dsp/vector.h"
-#include "hrtf/interpolate.h"
+#include "hrtf/between.h"
 #include "model/population_train.h"
 #include "model/population_values.h"
 #include "personalise/body_measures.h"

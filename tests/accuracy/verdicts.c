@@ -60,11 +60,10 @@ static es_result *import_and_process(const char *folder, const char *reference,
     return process(options);
 }
 
-/* The mean of its two ears' SDR, at the worst direction. One that the truth lacks counts as 0. */
-static double worst_direction_db(const es_set *set, const es_set *truth)
+double worst_direction_db(const es_set *set, const es_set *truth, es_compare_settings settings)
 {
     es_error error;
-    ES_OWNED(es_pairing) *pairing = es_pairing_new(set, truth, &(es_compare_settings){0}, &error);
+    ES_OWNED(es_pairing) *pairing = es_pairing_new(set, truth, &settings, &error);
     double worst_db = pairing && pairing->set->count == set->count ? INFINITY : 0;
     for (size_t row = 0; pairing && row < es_set_rows(pairing->set); row += ES_EARS)
         worst_db = fmin(worst_db, (es_pairing_score(pairing, row, 200, 16000).sdr_db +
@@ -94,7 +93,9 @@ static void spoil_once(const es_set *truth, double sound_db, size_t number, outc
     recordings_write(all, "spoilt");
     ES_OWNED(es_result) *result =
         import_and_process("spoilt", "reference.wav", (es_estimate_settings){0});
-    double worst_db = result ? worst_direction_db(result->set, truth) : INFINITY;
+    double worst_db =
+        result ? worst_direction_db(result->set, truth, (es_compare_settings){.align = true})
+               : INFINITY;
     bool harmful = worst_db < fmin(WRONG_DB, sound_db - 1);
     bool named = !result || json_array_size(es_set_suspects(result->set));
     es_grade grade = result ? es_set_grade(result->set) : ES_POOR;
@@ -131,7 +132,8 @@ static void score_spoilt(void)
             import_and_process("takes", "reference.wav", (es_estimate_settings){0});
         require(sound, &(es_error){.message = "a sound set was refused"});
         good_rooms += es_set_grade(sound->set) == ES_GOOD;
-        double sound_db = worst_direction_db(sound->set, truth);
+        double sound_db =
+            worst_direction_db(sound->set, truth, (es_compare_settings){.align = true});
         for (size_t i = 0; i < FAULTS_IN_ROOM; i++)
             spoil_once(truth, sound_db, room * FAULTS_IN_ROOM + i, kinds);
     }
@@ -153,7 +155,7 @@ static void score_spoilt(void)
     at_most("spoilt sets that are good with a direction under 22 dB", all.wrong_good, 0);
 }
 
-static bool tell_suspect(es_set *set, const char *name)
+bool tell_suspect(es_set *set, const char *name)
 {
     const json_t *first = json_array_get(json_object_get(set->quality, "suspects"), 0);
     if (first)

@@ -2,7 +2,7 @@
 #include "dsp/onset.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
-#include "hrtf/interpolate.h"
+#include "hrtf/between.h"
 #include "personalise/factor_folder.h"
 #include "tests/support/check.h"
 

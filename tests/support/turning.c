@@ -43,8 +43,10 @@ static studio_path record(const studio *setup, const es_sound *period, studio_mo
         for (size_t n = 0, at = block * ES_BLOCK; n < ES_BLOCK; n++, at++)
             played[n] = at < silence ? 0 : period->samples[(at - silence) % period->frames];
         es_subject_move(&subject, taken.step_s);
-        double table_deg = motion.from_deg +
-                           (motion.to_deg - motion.from_deg) * (double)(block + 1) / (double)blocks;
+        double resting = motion.rest_s / taken.step_s;
+        double done = ((double)(block + 1) - resting) / ((double)blocks - 2 * resting);
+        double table_deg =
+            motion.from_deg + (motion.to_deg - motion.from_deg) * es_clamp(done, 0, 1);
         es_pose pose = seated ? es_subject_pose(&subject, &setup->room, table_deg) : (es_pose){0};
         taken.poses[block + 1] = (es_orientation){motion.swivels ? pose.facing_deg : table_deg,
                                                   pose.pitch_deg, pose.roll_deg};

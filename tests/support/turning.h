@@ -11,6 +11,7 @@ typedef struct {
     double to_deg;
     bool swivels; /* and nods as the virtual subject does, in place of that */
     double drift_ppm;
+    double rest_s; /* for which the table stands still at either end */
 } studio_motion;
 
 typedef struct {
