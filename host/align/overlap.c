@@ -21,9 +21,10 @@
 
 enum { FEW = 16 }; /* sweeps, that do not show their own scatter */
 
-/* The lag of one window in frames, and the correlation at that. Both ears count alike. */
+/* The lag of one window in frames, the correlation at that, and the frequency that it comes from.
+ * Both ears count alike. */
 static double window_lag(es_fft *fft, const es_observation *const pair[2], size_t first,
-                         double *correlation)
+                         double *correlation, double *rms_hz)
 {
     double rate_hz = pair[0]->features.rate_hz;
     size_t length = es_samples(ES_EXCERPT_S, rate_hz);
@@ -46,9 +47,14 @@ static double window_lag(es_fft *fft, const es_observation *const pair[2], size_
                           (ES_EARS * sqrt(powers[0] * powers[1]));
     }
     double lag = es_peak_delay(fft, cross, es_samples(REACH_S, rate_hz));
+    double moment = 0;
     *correlation = 0;
-    for (size_t bin = low; bin < high; bin++)
-        *correlation += creal(cross[bin] * es_fft_delay(fft, bin, -lag));
+    for (size_t bin = low; bin < high; bin++) {
+        double alike = creal(cross[bin] * es_fft_delay(fft, bin, -lag));
+        *correlation += alike;
+        moment += alike * pow(es_fft_hz(fft, bin, rate_hz), 2);
+    }
+    *rms_hz = sqrt(fmax(pow(LOW_HZ, 2), moment / *correlation));
     return lag;
 }
 
@@ -63,17 +69,19 @@ size_t es_room_lags(const es_observation *later, const es_observation *earlier,
     for (int window = 0; window < ES_ROOM_WINDOWS; window++) {
         double from_s = FROM_S + window * WINDOW_S;
         double correlation = 0;
+        double rms_hz = 0;
         double lag = window_lag(fft, (const es_observation *[]){later, earlier},
-                                es_samples(ES_BEFORE_S + from_s, rate_hz), &correlation);
+                                es_samples(ES_BEFORE_S + from_s, rate_hz), &correlation, &rms_hz);
         /* The Cramer-Rao bound of a delay, for both ears. */
         double noise_s =
-            sqrt(fmax(0, pow(correlation, -2) - 1) / (2 * ES_EARS * WINDOW_S * HIGH_HZ)) /
-            (2 * M_PI * HIGH_HZ / sqrt(3));
+            sqrt(fmax(0, pow(correlation, -2) - 1) / (2 * ES_EARS * WINDOW_S * sqrt(3) * rms_hz)) /
+            (2 * M_PI * rms_hz);
         double after_s = from_s + WINDOW_S / 2;
         double one_sided = UNEVEN + ONE_SIDED_S / (ONE_SIDED_S + after_s);
-        lags[count] =
-            (es_room_lag){later->time_s - earlier->time_s + lag / rate_hz,
-                          hypot(noise_s, UNBALANCED * one_sided * turn_s), after_s, one_sided};
+        /* Late sound that is all bass is the loudspeaker's own, and no room's. */
+        double unbalanced = hypot(UNBALANCED * one_sided, pow(LOW_HZ / rms_hz, 2));
+        lags[count] = (es_room_lag){later->time_s - earlier->time_s + lag / rate_hz,
+                                    hypot(noise_s, unbalanced * turn_s), after_s, one_sided};
         count += correlation > SAME_ROOM;
     }
     return count;

@@ -1,4 +1,5 @@
 /* Clean measurements through ALSA, libserialport and the firmware. */
+#include "estimate/result.h"
 #include "tests/support/measuring.h"
 
 static void assert_no_retake(size_t directions)

@@ -227,3 +227,10 @@ TEST(a_restless_subject_is_no_stalled_table_and_a_stall_is_not_called_good)
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --no-report --json");
     assert_string_equal(es_json_string(result, "verdict"), "poor");
 }
+
+TEST(a_slip_is_not_forgotten_when_the_table_is_homed_after_a_stop)
+{
+    write_grbl_rig(TURN "plan.first_deg=0 plan.last_deg=360");
+    fails(1, "to resume", MEASURE, "--fault stall:40 --fault emergency-stop:52");
+    assert_contains(succeeds(RESUME, "").err, "The turn does not close");
+}

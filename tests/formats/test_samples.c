@@ -29,6 +29,14 @@ TEST(a_session_with_a_turn_a_height_and_a_tracker_opens)
     assert_between(score.all.sdr_db, 20, INFINITY);
 }
 
+TEST(takes_keep_what_was_wrong_with_their_original)
+{
+    copy_samples();
+    ES_OWNED(json_t) *result = answers("earshot process takes-3 -o out.sofa --json");
+    assert_string_equal(es_json_string(member(result, "suspects.0"), "check"), "sweeps");
+    assert_between(compare_files("out.sofa", "session-1.sofa").all.sdr_db, 25, 150);
+}
+
 TEST(calibrations_open_and_apply)
 {
     copy_samples();

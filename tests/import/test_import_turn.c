@@ -34,6 +34,7 @@ TEST(a_level_turn_reads_alike_however_its_poses_are_written)
 {
     static const char *const lists[] = {
         "time,azimuth\n0,60\n9.984,-60\n",
+        "time (us),azimuth (cw)\n0,-60\n4992000,NaN\n9984000,60\n",
         "\xEF\xBB\xBFTurn of Ann\r\n\r\nTime "
         "(ms);Azimuth;Elevation\r\n0;60;0\r\n4992;0,0;0\r\n9984;300;0\r\n"};
     record_once();
@@ -53,6 +54,7 @@ TEST(poses_that_cannot_be_used_are_named_and_leave_nothing)
         {"time,angle\n0,1\n1,2\n", "no column 'azimuth' or 'yaw'"},
         {"time,azimuth,yaw\n0,1,1\n1,2,2\n", "both 'azimuth' and 'yaw'"},
         {"time,azimuth\n0,1\n", "two rows"},
+        {"time (ticks),azimuth\n0,1\n1,2\n", "cannot be converted"},
         {"time,azimuth\n0,1\n2,2\n1,3\n", "line 4: the time runs backward"},
         {"time,azimuth\n0,1\n1,north\n", "line 3"},
         {"time,azimuth\n1766620800,1\n1766620810,2\n", "seconds from the recording's start"},
@@ -68,6 +70,25 @@ TEST(poses_that_cannot_be_used_are_named_and_leave_nothing)
     assert_contains(partly.err, "'speed', is not used");
     assert_contains(partly.err, "has no pose for");
     fails(2, "--poses", "earshot import t --sweep period.wav --recording turn.wav");
+}
+
+TEST(a_period_that_is_too_short_for_a_room_is_refused_with_the_shortest)
+{
+    record_once();
+    write_text("poses.csv", "time,azimuth\n0,60\n9.984,-60\n");
+    fails(1, "the shortest that earshot takes is 50 ms",
+          "ffmpeg -v error -y -i period.wav -t 0.007 brief.wav; earshot import u --sweep brief.wav "
+          "--recording turn.wav --poses poses.csv");
+}
+
+TEST(opentracks_log_has_intervals_and_a_yaw_to_the_right)
+{
+    record_once();
+    succeeds("awk 'BEGIN { print \"dt,correctedYaw,correctedPitch,correctedRoll\"; for (i = 0; i "
+             "<= 500; i++) "
+             "print (i ? 0.019968 : 0) \",\" 60 - 0.24 * i \",0,0\" }' > poses.csv");
+    succeeds(IMPORT);
+    assert_between(score().itd_error_us, 0, 3);
 }
 
 TEST(a_turn_whose_poses_run_the_wrong_way_is_not_called_good)

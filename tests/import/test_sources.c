@@ -1,4 +1,5 @@
 /* Recordings in the forms that colleagues send. */
+#include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "import/import.h"
 #include "observe/readings.h"
@@ -41,15 +42,15 @@ static void assert_as_plain(const char *command, bool align, double least_db)
 }
 
 /* All takes in a row as 16 bits, each after a pause of up to `most_pause_s`. */
-static void join(const recordings *all, double most_pause_s, double starts_s[COUNT])
+static void join(const recordings *all, double most_pause_s, double *starts_s)
 {
     es_error error;
     es_random random = es_random_seeded(3);
     double rate_hz = all->sweep->rate_hz;
     size_t frames = all->takes[0]->frames;
     ES_OWNED(es_sound) *whole =
-        es_sound_new(ES_EARS, COUNT * (frames + es_samples(most_pause_s, rate_hz)), rate_hz);
-    for (size_t i = 0, at = 0; i < COUNT; i++, at += frames) {
+        es_sound_new(ES_EARS, all->count * (frames + es_samples(most_pause_s, rate_hz)), rate_hz);
+    for (size_t i = 0, at = 0; i < all->count; i++, at += frames) {
         at += es_samples(es_random_uniform(&random, 0, most_pause_s), rate_hz);
         starts_s[i] = (double)at / rate_hz;
         for (size_t ear = 0; ear < ES_EARS; ear++)
@@ -72,6 +73,68 @@ TEST(one_long_recording_gives_each_row_its_sweep_and_is_stored_once)
                    0.9, 1.3);
     succeeds("echo long.wav,10,0,1.5 >> t/long.csv");
     fails(1, "it holds 8 sweeps, and 9 rows name it", IMPORT "long.csv");
+}
+
+TEST(a_recorder_on_a_clock_of_its_own_keeps_one_time_base)
+{
+    enum { MANY = 24 };
+    es_error error;
+    double starts_s[MANY];
+    ES_OWNED(es_set) *head = es_kemar_read(&error);
+    studio setup = studio_in("plain-office", head);
+    setup.step_deg = 360.0 / MANY;
+    setup.sweep_s = 0.4;
+    succeeds("rm -rf t");
+    es_set_free(studio_record(&setup, "t"));
+    json_decref(answers(IMPORT "takes.csv" PROCESS " && mv s.sofa apart.sofa"));
+    ES_OWNED(recordings) *all = recordings_read("t", MANY, 1.5);
+    join(all, 0, starts_s);
+    ES_OWNED(es_sound) *played = load_sound("t/long.wav");
+    ES_OWNED(es_sound) *heard = es_sound_new(ES_EARS, played->frames, played->rate_hz);
+    for (size_t ear = 0; ear < ES_EARS; ear++)
+        es_resample(es_sound_channel(played, ear), played->frames, played->rate_hz,
+                    es_sound_channel(heard, ear), heard->frames, played->rate_hz * (1 + 50e-6));
+    require(es_sound_write(heard, "t/long.wav", &error), &error);
+
+    json_decref(answers(IMPORT "long.csv" PROCESS));
+    ES_OWNED(es_set) *set = load_set("s.sofa");
+    ES_OWNED(es_set) *apart = load_set("apart.sofa");
+    assert_between(timing_error_us(set, apart), 0, 3);
+}
+
+/* `times` in a row, each in a period of `frames`. */
+static void repeat(es_sound **sound, size_t times, size_t frames)
+{
+    ES_OWNED(es_sound) *once = *sound;
+    *sound = es_sound_new(once->channels, times * frames, once->rate_hz);
+    for (size_t i = 0; i < times * once->channels; i++)
+        memcpy(es_sound_channel(*sound, i / times) + i % times * frames,
+               es_sound_channel(once, i / times), once->frames * sizeof(double));
+}
+
+TEST(a_sweep_that_is_repeated_in_its_file_is_averaged)
+{
+    ES_OWNED(recordings) *all = record();
+    size_t frames = all->takes[0]->frames;
+    repeat(&all->sweep, 3, frames);
+    repeat(&all->reference, 3, frames);
+    for (size_t i = 0; i < COUNT; i++)
+        repeat(&all->takes[i], 3, frames);
+    recordings_write(all, "t");
+    assert_as_plain(IMPORT "takes.csv" PROCESS, false, 45);
+    succeeds("grep -q '\"repeats\": 3' s/takes/0002.json");
+}
+
+TEST(the_sweep_may_share_its_file_with_a_channel_of_timing_marks)
+{
+    ES_OWNED(recordings) *all = record();
+    ES_OWNED(es_sound) *sweep = all->sweep;
+    all->sweep = es_sound_new(2, sweep->frames, sweep->rate_hz);
+    memcpy(es_sound_channel(all->sweep, 1), sweep->samples, sweep->frames * sizeof(double));
+    for (size_t n = 0; n < 200; n++)
+        all->sweep->samples[n] = sin(0.004 * (double)(n * n));
+    recordings_write(all, "t");
+    assert_as_plain(IMPORT "takes.csv" PROCESS, false, 80);
 }
 
 TEST(sweeps_at_no_steady_pace_are_found_in_order_or_by_their_start)

@@ -70,6 +70,29 @@ TEST(each_setter_does_what_the_commands_option_does)
     assert_fails(es_estimate_with(set, settings, &error), ES_ERROR_INPUT);
 }
 
+static void note_step(void *user, int step, int steps, const char *doing)
+{
+    assert_true(step <= steps && *doing);
+    *(int *)user = 10 * *(int *)user + step;
+}
+
+TEST(several_sessions_go_onto_a_grid_and_each_step_is_told)
+{
+    copy_samples();
+    ES_OWNED(es_estimate_settings) *settings = es_estimate_settings_new();
+    ES_OWNED(es_set) *grid = load_set("session-1.sofa");
+    int told = 0;
+    es_estimate_add_session(settings, "takes-3");
+    es_estimate_set_grid(settings, grid);
+    es_estimate_set_progress(settings, note_step, &told);
+    assert_as_the_command(settings, "takes-3 --grid session-1.sofa");
+    assert_int_equal(told, 12);
+    assert_fails(es_estimate_set_step(settings, 0.1, &error), ES_ERROR_INPUT);
+    ES_OWNED(es_set) *loaded = load_set("out.sofa");
+    assert_string_equal(es_set_verdict(loaded), "fair");
+    assert_null(es_set_verdict(grid));
+}
+
 TEST(a_comparison_follows_its_settings)
 {
     ES_OWNED(es_set) *truth = kemar_ring(90);

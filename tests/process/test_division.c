@@ -54,27 +54,32 @@ TEST(each_loudspeaker_is_divided_by_its_own_reference)
 }
 
 /* The latency changes by so little that a moved head could pass for it. */
-static void assert_bridged(const char *changes, bool link)
+static void assert_bridged(const char *changes, bool link, double step_deg)
 {
     ES_OWNED(rendering) *setup = in_a_chamber(changes);
-    store_takes(setup, ES_TAKE_EARS, 90, 0, 30);
+    store_takes(setup, ES_TAKE_EARS, 90, 0, step_deg);
     setup->latency_frames += 3;
     setup->stream = es_session_next_number(setup->session);
     if (link)
         store_takes(setup, ES_TAKE_LINK, 0, 0, 1);
-    store_takes(setup, ES_TAKE_EARS, -30, -90, 30);
+    store_takes(setup, ES_TAKE_EARS, -step_deg, -90, step_deg);
     ES_OWNED(es_quotients) *divided = divide();
     assert_is_the_head(setup, divided->responses);
 }
 
 TEST(a_stored_link_take_carries_the_time_base_across_a_restart)
 {
-    assert_bridged("", true);
+    assert_bridged("", true, 30);
+}
+
+TEST(so_does_the_heads_own_sound_in_a_close_ring)
+{
+    assert_bridged("", false, 10);
 }
 
 TEST(so_does_a_loopback)
 {
-    assert_bridged("audio.loopback_output=4 audio.loopback_input=4", false);
+    assert_bridged("audio.loopback_output=4 audio.loopback_input=4", false, 30);
 }
 
 TEST(the_closing_take_shows_how_far_the_subject_has_moved)
