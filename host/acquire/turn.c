@@ -209,8 +209,8 @@ bool es_take_turn(es_run *run, const es_plan *plan, es_error *error)
     run->failures = 0;
     bool done = run_passes(run, &in, &pass, error);
     es_plan_free(in.wanted);
-    es_closure closure =
-        done ? es_turn_closure(es_checker_observations(run->checker)) : (es_closure){0};
+    const es_observations *heard = done ? es_checker_observations(run->checker) : NULL;
+    es_closure closure = done ? es_turn_closure(heard, heard) : (es_closure){0};
     if (*closure.doubt)
         es_note(run->recorder->person, "warning: %s", closure.doubt);
     if (done)

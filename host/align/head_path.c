@@ -88,7 +88,7 @@ static const es_take *take_at(const es_observation *one, double *time_s)
 
 static es_direction by_marks(const es_observation *one, double time_s)
 {
-    time_s += one->among->poses_late_s;
+    time_s += one->among->poses_late_s.value;
     const es_take *take = take_at(one, &time_s);
     es_direction from = in_room(one);
     double values[ES_TRAIL_VALUES] = {take->azimuth_deg, from.elevation_deg};

@@ -48,8 +48,9 @@ static void change_of(const es_observation *one, const es_observation *other, do
 }
 
 /* The change with each degree of the table, by the sweeps of the same pass that lie near. */
-static void slope_at(const es_observations *all, const es_observation *one, double slope[CUES])
+static void slope_at(const es_observation *one, double slope[CUES])
 {
+    const es_observations *all = one->among;
     double squares = 0;
     memset(slope, 0, CUES * sizeof *slope);
     for (const es_observation *other = all->observed; other < all->observed + all->count; other++) {
@@ -64,61 +65,73 @@ static void slope_at(const es_observations *all, const es_observation *one, doub
     es_scale(slope, CUES, 1 / squares);
 }
 
-/* By how much the later sweep sounds further round than its table says, beside the earlier one. */
-static double slip_deg(const es_observations *all, const es_observation *earlier,
-                       const es_observation *later)
+/* By how much the later sweep sounds further round than its table says, beside the earlier one.
+ * What no turn explains, such as another room, makes that less sure. */
+static es_uncertain slip_deg(const es_observation *earlier, const es_observation *later)
 {
     double change[CUES];
     double slopes[2][CUES];
     change_of(earlier, later, change);
-    slope_at(all, earlier, slopes[0]);
-    slope_at(all, later, slopes[1]);
+    slope_at(earlier, slopes[0]);
+    slope_at(later, slopes[1]);
     es_add_scaled(slopes[0], slopes[1], CUES, 1);
-    return 2 * es_dot(change, slopes[0], CUES) / es_energy(slopes[0], CUES) -
-           es_wrap_180(table_deg(later) - table_deg(earlier));
+    es_scale(slopes[0], CUES, 0.5);
+    double steepness = es_energy(slopes[0], CUES);
+    double turned_deg = es_dot(change, slopes[0], CUES) / steepness;
+    es_add_scaled(change, slopes[0], CUES, -turned_deg);
+    return (es_uncertain){turned_deg - es_wrap_180(table_deg(later) - table_deg(earlier)),
+                          sqrt(es_energy(change, CUES) / (CUES - 1) / steepness)};
 }
 
-/* The earlier sweep at about the same angle: of another pass, or of a whole turn ago. */
-static const es_observation *find_met(const es_observations *all, const es_observation *one)
+/* The earlier sweep from about the same direction: of another pass, or of a whole turn ago. */
+static const es_observation *find_met(const es_observations *earlier, const es_observation *one)
 {
     const es_observation *nearest = NULL;
     double least_deg = NEAR_DEG;
-    for (const es_observation *other = all->observed; other < one; other++) {
-        double apart_deg = table_deg(one) - table_deg(other);
-        if ((other->pass != one->pass || fabs(apart_deg) > 180) &&
-            fabs(es_wrap_180(apart_deg)) < least_deg) {
+    for (const es_observation *other = earlier->observed;
+         other < earlier->observed + earlier->count && other != one; other++) {
+        double turned_deg = fabs(table_deg(one) - table_deg(other));
+        double apart_deg = isnan(turned_deg) ? NAN : es_angle_between_deg(one->from, other->from);
+        if ((earlier != one->among || other->pass != one->pass || turned_deg > 180) &&
+            apart_deg < least_deg) {
             nearest = other;
-            least_deg = fabs(es_wrap_180(apart_deg));
+            least_deg = apart_deg;
         }
     }
     return nearest;
 }
 
-/* Each meeting has a few sweeps in a row. Gives the largest of their medians. */
-static double largest_slip_deg(const es_observations *all)
+/* Each meeting has a few sweeps in a row. Gives the largest of their medians that is sure. */
+static double largest_slip_deg(const es_observations *all, const es_observations *earlier)
 {
     ES_AUTO double *slips_deg = es_doubles(all->count);
+    ES_AUTO double *doubts_deg = es_doubles(all->count);
     size_t count = 0;
     double most_deg = 0;
     for (size_t i = 0; i <= all->count; i++) {
         const es_observation *one = i < all->count ? &all->observed[i] : NULL;
-        const es_observation *met = one ? find_met(all, one) : NULL;
-        if (met)
-            slips_deg[count++] = slip_deg(all, met, one);
+        const es_observation *met = one ? find_met(earlier, one) : NULL;
+        es_uncertain slip = met ? slip_deg(met, one) : ES_UNKNOWN;
+        if (met) {
+            slips_deg[count] = slip.value;
+            doubts_deg[count++] = slip.deviation;
+        }
         if (met || (one && isnan(table_deg(one))))
             continue;
-        if (count)
-            most_deg = fmax(most_deg, count > 1 ? fabs(es_median(slips_deg, count).value) : 0);
+        slip =
+            (es_uncertain){es_median(slips_deg, count).value, es_median(doubts_deg, count).value};
+        if (count > 1 && es_stands_out(slip, SLIPPED_DEG))
+            most_deg = fmax(most_deg, fabs(slip.value));
         count = 0;
     }
     return most_deg;
 }
 
-es_closure es_turn_closure(const es_observations *all)
+es_closure es_turn_closure(const es_observations *all, const es_observations *earlier)
 {
-    double most_deg = largest_slip_deg(all);
+    double most_deg = largest_slip_deg(all, earlier);
     es_closure closure = {0};
-    if (!(most_deg > SLIPPED_DEG))
+    if (most_deg == 0)
         return closure;
     /* Nothing tells where it slipped; on average, half of the turn is off. */
     closure.error_share = fmin(1, pow(most_deg / ES_DECORRELATED_DEG, 2) / 2);
@@ -159,16 +172,15 @@ static double likelihood_of(const es_observation *const *sweeps, size_t count, d
     return -sum * (TAILS + 1) / 2;
 }
 
-void es_fit_pose_delay(es_observations *all)
+bool es_fit_pose_delay(es_observations *all)
 {
-    es_observation *end = all->observed + all->count;
     ES_AUTO const es_observation **sweeps = es_alloc(all->count, sizeof(es_observation *));
     size_t count = 0;
-    for (const es_observation *one = all->observed; one < end; one++)
+    for (const es_observation *one = all->observed; one < all->observed + all->count; one++)
         if (one->pass && es_has_marks(one->take) && es_is_used(one))
             sweeps[count++] = one;
     if (count < FEWEST || !es_session_is_imported(all->session))
-        return;
+        return false;
     const es_sound *sweep = all->session->sweep;
     double heard_s = es_sweep_passage_s(sweep, CUE_HZ) - es_sweep_moment_s(sweep);
     ES_AUTO double *misses = es_doubles(count);
@@ -184,13 +196,9 @@ void es_fit_pose_delay(es_observations *all)
             exp(fmin(200, likelihood_of(sweeps, count, heard_s + late_s, scatter) - on_time)));
     }
     if (!(log(moments[0]) > SURE_NATS))
-        return;
-    all->poses_late_s = moments[1] / moments[0];
-    double doubt_s = sqrt(fmax(0, moments[2] / moments[0] - pow(all->poses_late_s, 2)));
-    for (es_observation *one = all->observed; one < end; one++) {
-        es_set_pose(one, one->at_s);
-        double doubt_deg = es_wrap_180(es_marked_direction(one, one->at_s + doubt_s).azimuth_deg -
-                                       one->label.azimuth_deg);
-        one->error_share += pow(doubt_deg / ES_DECORRELATED_DEG, 2);
-    }
+        return false;
+    double late_s = moments[1] / moments[0];
+    all->poses_late_s =
+        (es_uncertain){late_s, sqrt(fmax(0, moments[2] / moments[0] - pow(late_s, 2)))};
+    return true;
 }

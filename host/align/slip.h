@@ -10,11 +10,11 @@ typedef struct {
 } es_closure;
 
 /* A turn passes some directions twice: at its two ends, and where it goes on after a break. It must
- * sound the same there. */
-es_closure es_turn_closure(const es_observations *all);
+ * sound the same there. `earlier` is `all` itself, or another session's. */
+es_closure es_turn_closure(const es_observations *all, const es_observations *earlier);
 
-/* Find whether an import's list of angles keeps another time than its recording, and if so give the
- * observations the angles of the right time. */
-void es_fit_pose_delay(es_observations *all);
+/* Find whether an import's list of angles keeps another time than its recording. True if it does,
+ * so that the poses must be aligned again. */
+bool es_fit_pose_delay(es_observations *all);
 
 #endif

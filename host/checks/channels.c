@@ -2,15 +2,13 @@
 #include "checks/survey.h"
 #include "dsp/vector.h"
 
-#define SAME 0.999     /* no two microphones correlate as well */
-#define ASIDE 0.15     /* of laterality: even a symmetric head's ears differ from here on */
-#define WELL_ASIDE 0.8 /* and from here on the far ear is silent for a while */
-#define COPY_FIT 0.7   /* of the far ear's first sound, that a leak must explain */
-#define OPPOSED (-0.5) /* a correlation in the bass */
-#define CLEAR_MATCH                                                                                \
-    0.6               /* that nearly every ear's bass must have, for one to be called inverted     \
-                       */
-#define CLIFF_DB 25.0 /* an ear's own treble falls less steeply */
+#define SAME 0.999      /* no two microphones correlate as well */
+#define ASIDE 0.15      /* of laterality: even a symmetric head's ears differ from here on */
+#define WELL_ASIDE 0.8  /* and from here on the far ear is silent for a while */
+#define COPY_FIT 0.7    /* of the far ear's first sound, that a leak must explain */
+#define OPPOSED (-0.5)  /* a correlation in the bass */
+#define CLEAR_MATCH 0.6 /* of nearly every ear's bass, for one to be called inverted */
+#define CLIFF_DB 25.0   /* an ear's own treble falls less steeply */
 #define SCORED_TOP_HZ 16e3
 #define NARROWER 0.93
 
@@ -71,17 +69,21 @@ static bool is_opposed_throughout(const es_group *ring, bool telling)
     return ring->count > 2 && 5 * by_wave >= 4 * ring->count;
 }
 
-/* A head's bass has one shape all round, and at each ear mostly one sign. */
+/* A head's bass has one shape all round, and at each ear mostly one sign; but for a
+ * stretch in which the first waves are opposed too. */
 static bool bass_has_polarity(const es_group *ring, const double complex *usual)
 {
     for (int ear = 0; ear < ES_EARS; ear++) {
         size_t signs[2] = {0};
+        size_t by_waves[2] = {0};
         for (size_t i = 0; i < ring->count; i++) {
             double match = bass_correlation(ring->members[i]->features.bass[ear], usual);
             signs[match < 0] += fabs(match) > CLEAR_MATCH;
+            by_waves[(match < 0) != ring->members[i]->features.waves_opposed]++;
         }
         if (10 * (signs[0] + signs[1]) < 9 * ring->count ||
-            10 * ES_MAX(signs[0], signs[1]) < 7 * ring->count)
+            (10 * ES_MAX(signs[0], signs[1]) < 7 * ring->count &&
+             10 * ES_MAX(by_waves[0], by_waves[1]) < 8 * ring->count))
             return false;
     }
     return true;

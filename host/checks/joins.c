@@ -1,12 +1,14 @@
 /* Whether sessions that are processed together are of the same ears. */
 #include "checks/joins.h"
 
+#include "checks/session.h"
 #include "core/quality.h"
 #include "dsp/vector.h"
 
 #define OVERLAP_DEG 7.0
 /* rms. `make accuracy PARTS=joins` shows a second visit, and other people. */
 #define OTHER_EARS_DB 2.1
+#define LEAST_GAIN_DB 0.3
 #define LATERAL 0.3 /* from here on, one ear is in the head's shadow */
 
 enum { FIRST_PINNA_BAND = 6 };
@@ -65,19 +67,50 @@ static bool is_named_before(es_observations *const *parts, const es_session *ses
     return named && *es_json_string(session->about, "subject");
 }
 
+/* Of the direct sound over the reference's, in the middle of the band. */
+static double gain_db(const es_observation *one)
+{
+    const es_observation *reference = es_reference_of(one->among, one);
+    return es_middle_db(&one->features) - (reference ? es_middle_db(&reference->features) : 0);
+}
+
+static void match_gain(es_observations *const *parts, size_t count, es_uncertain over_db,
+                       const es_findings *findings)
+{
+    if (!es_stands_out(over_db, LEAST_GAIN_DB))
+        return;
+    es_json_say(findings->notes,
+                "%s is %.1f dB %s than the sessions before it where they overlap, and was brought "
+                "to their level.",
+                parts[0]->session->folder, fabs(over_db.value),
+                over_db.value > 0 ? "louder" : "quieter");
+    double gain = es_db_gain(-over_db.value);
+    for (size_t part = 0; part < count; part++)
+        for (size_t i = 0; i < parts[part]->count; i++)
+            es_observation_mend(&parts[part]->observed[i], (es_mend){false, {gain, gain}});
+}
+
 void es_check_joins(es_observations *const *parts, size_t count, const es_findings *findings)
 {
     for (size_t first = 0, end = 0; first < count; first = end) {
         const es_session *session = parts[first]->session;
         misfit sum = {0};
+        ES_AUTO double *overs_db = NULL;
+        size_t pairs = 0;
         for (; end < count && parts[end]->session == session; end++) {
+            for (size_t earlier = 0; earlier < first; earlier++)
+                es_check_closure(parts[end], parts[earlier], findings);
             for (size_t i = 0; i < parts[end]->count; i++) {
                 const es_observation *one = &parts[end]->observed[i];
                 const es_observation *other = es_is_used(one) ? earlier_at(parts, one) : NULL;
-                if (other)
-                    add_misfit(one, other, &sum);
+                if (!other)
+                    continue;
+                add_misfit(one, other, &sum);
+                overs_db = es_grow(overs_db, pairs + 1, sizeof *overs_db);
+                overs_db[pairs++] = gain_db(one) - gain_db(other);
             }
         }
+        match_gain(parts + first, end - first, es_median(overs_db, pairs), findings);
         if (first && !sum.count && !is_named_before(parts, session))
             es_json_say(findings->doubts,
                         "Nothing shows that %s is of the same person: it overlaps no session "

@@ -4,7 +4,8 @@
 
 #include "checks/judge.h"
 
-/* Hold each session against those before it, where they overlap. The parts are in their order. */
+/* Hold each session against those before it, where they overlap, and bring it to their level.
+ * The parts are in their order. */
 void es_check_joins(es_observations *const *parts, size_t count, const es_findings *findings);
 
 #endif

@@ -67,38 +67,29 @@ static double of_angle(es_uncertain reading)
 
 /* Mending. */
 
-static void apply(es_observation *one, es_mend mend)
-{
-    es_mend before = one->mend;
-    es_features_mend(&one->features, mend);
-    one->mend.exchange = before.exchange != mend.exchange;
-    for (int ear = 0; ear < ES_EARS; ear++)
-        one->mend.gains[ear] = mend.gains[ear] * before.gains[ear != mend.exchange];
-}
-
 static void invert_ear(es_observation *one, es_uncertain reading)
 {
-    apply(one, (es_mend){false, {-reading.value, reading.value}});
+    es_observation_mend(one, (es_mend){false, {-reading.value, reading.value}});
 }
 
 static void invert_ears(es_observation *one, es_uncertain reading)
 {
     (void)reading;
-    apply(one, (es_mend){false, {-1, -1}});
+    es_observation_mend(one, (es_mend){false, {-1, -1}});
 }
 
 static void exchange_ears(es_observation *one, es_uncertain reading)
 {
     (void)reading;
-    apply(one, (es_mend){true, {1, 1}});
+    es_observation_mend(one, (es_mend){true, {1, 1}});
 }
 
 static void turn_down(es_observation *one, double common_db, double balance_db)
 {
     if (!isnan(common_db + balance_db))
-        apply(one, (es_mend){false,
-                             {es_db_gain(-common_db - balance_db / 2),
-                              es_db_gain(-common_db + balance_db / 2)}});
+        es_observation_mend(one, (es_mend){false,
+                                           {es_db_gain(-common_db - balance_db / 2),
+                                            es_db_gain(-common_db + balance_db / 2)}});
 }
 
 static void undo_gain(es_observation *one, es_uncertain reading)

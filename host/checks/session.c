@@ -3,12 +3,14 @@
 
 #include "align/direct_sound.h"
 #include "align/head_path.h"
+#include "align/slip.h"
 #include "core/quality.h"
 #include "dsp/vector.h"
 #include "observe/bass_noise.h"
 
 #define PASSED_DEG 2.6 /* a turn gives observations every 5 degrees at least */
 #define DIRECT_S 1e-3
+#define SAME_GAIN 0.1
 
 static void tell_of_tracker(const es_tracker_fit *fit, const es_findings *findings)
 {
@@ -63,6 +65,22 @@ static void tell_of_tracker(const es_tracker_fit *fit, const es_findings *findin
             take->number, fit->untold_deg);
 }
 
+static void tell_of_late_poses(const es_observations *all, const es_findings *findings)
+{
+    es_uncertain late_s = all->poses_late_s;
+    ES_AUTO char *message =
+        es_format("%s: its times are %.2f s %s: the sound shows the table's speed change at other "
+                  "moments. They were corrected.",
+                  all->source, fabs(late_s.value), late_s.value > 0 ? "late" : "early");
+    json_array_append_new(
+        findings->suspects,
+        es_suspect_json((es_suspect){"timing", NULL, all->source, ES_MENDED, message, 0}));
+    for (es_observation *one = all->observed; one < all->observed + all->count; one++) {
+        es_direction later = es_marked_direction(one, one->at_s + late_s.deviation);
+        one->error_share += pow(es_angle_between_deg(later, one->label) / ES_DECORRELATED_DEG, 2);
+    }
+}
+
 static bool is_named(const json_t *suspects, const char *file)
 {
     for (size_t i = 0; i < json_array_size(suspects); i++)
@@ -95,19 +113,46 @@ static void note_accepted(const es_session *session, const es_findings *findings
     }
 }
 
+static bool are_mended_alike(const es_observation *one, const es_observation *other)
+{
+    bool alike = one->mend.exchange == other->mend.exchange;
+    for (size_t ear = 0; ear < ES_EARS; ear++)
+        alike &= fabs(one->mend.gains[ear] / other->mend.gains[ear] - 1) < SAME_GAIN;
+    return alike;
+}
+
+/* A fault that sets in during a turn does so in mid-sweep, and no mend fits that sweep. Of the two
+ * at the change, it is the one that is less like its other neighbour. */
+static void leave_out_changing(const es_observations *all, const es_findings *findings)
+{
+    for (es_observation *first = all->observed; all->turning && first < all->observed + all->count;
+         first++) {
+        es_observation *four[4];
+        size_t count = 0;
+        for (es_observation *one = first; count < 4 && one < all->observed + all->count; one++)
+            if (one->pass == first->pass && one->source == first->source)
+                four[count++] = one;
+        if (count < 4 || !es_is_used(four[1]) || !es_is_used(four[2]) ||
+            are_mended_alike(four[1], four[2]) || !are_mended_alike(four[0], four[1]) ||
+            !are_mended_alike(four[2], four[3]))
+            continue;
+        es_observation *spoilt =
+            four[1 + (es_features_likeness(&four[2]->features, &four[3]->features) <
+                      es_features_likeness(&four[1]->features, &four[0]->features))];
+        spoilt->left_out = true;
+        es_json_say(findings->notes,
+                    "%s (azimuth %.1f): the change came in this sweep, so it was left out.",
+                    spoilt->file, spoilt->from.azimuth_deg);
+    }
+}
+
 void es_check_session(const es_observations *all, const es_findings *findings)
 {
     for (size_t i = 0; i < all->tracker_count; i++)
         tell_of_tracker(&all->trackers[i], findings);
-    ES_AUTO char *late = es_format(
-        "%s: its times are %.2f s %s: the sound shows the table's speed change at other moments. "
-        "They were corrected.",
-        all->source ? all->source : "", fabs(all->poses_late_s),
-        all->poses_late_s > 0 ? "late" : "early");
-    if (all->poses_late_s != 0)
-        json_array_append_new(
-            findings->suspects,
-            es_suspect_json((es_suspect){"timing", NULL, all->source, ES_MENDED, late, 0}));
+    leave_out_changing(all, findings);
+    if (all->poses_late_s.value != 0)
+        tell_of_late_poses(all, findings);
     ES_AUTO char *bass = es_bass_noise_warning(all->session->sweep,
                                                all->observed[all->count - 1].recorded.bass_snr_db);
     if (bass)
@@ -121,6 +166,16 @@ void es_check_session(const es_observations *all, const es_findings *findings)
     if (!all->references[all->observed->loudspeaker - 1].both.sound)
         es_json_say(findings->doubts, "There is no head-absent reference, so the loudspeaker and "
                                       "microphones are still in the result.");
+}
+
+void es_check_closure(es_observations *all, const es_observations *earlier,
+                      const es_findings *findings)
+{
+    es_closure closure = es_turn_closure(all, earlier);
+    if (*closure.doubt)
+        es_json_say(findings->doubts, "%s", closure.doubt);
+    for (size_t i = 0; i < all->count; i++)
+        all->observed[i].error_share += closure.error_share;
 }
 
 static bool was_taken(const es_observations *all, double azimuth_deg)

@@ -8,6 +8,10 @@
  * in the bass. */
 void es_check_session(const es_observations *all, const es_findings *findings);
 
+/* Doubt a turn that has slipped, by es_turn_closure. */
+void es_check_closure(es_observations *all, const es_observations *earlier,
+                      const es_findings *findings);
+
 /* Doubt the planned directions that the observations lack. A turn has passed `unheard` of them
  * with no good sweep near. */
 void es_check_plan(const es_observations *all, size_t unheard, const es_findings *findings);

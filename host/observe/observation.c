@@ -61,3 +61,12 @@ const es_observation *es_reference_of(const es_observations *all, const es_obser
     const es_observation *reference = &all->references[one->loudspeaker - 1].both;
     return reference->features.excerpt && !reference->left_out ? reference : NULL;
 }
+
+void es_observation_mend(es_observation *one, es_mend mend)
+{
+    es_mend before = one->mend;
+    es_features_mend(&one->features, mend);
+    one->mend.exchange = before.exchange != mend.exchange;
+    for (int ear = 0; ear < ES_EARS; ear++)
+        one->mend.gains[ear] = mend.gains[ear] * before.gains[ear != mend.exchange];
+}

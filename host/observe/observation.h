@@ -102,7 +102,7 @@ struct es_observations {
     double top_hz;             /* that the sweep reached; 0 if there was none */
     double zero_deg;           /* by which a calibration will turn the ring */
     double turned_deg;         /* what must be added to each azimuth to fit the ITD */
-    double poses_late_s;       /* by which the list of angles lags behind the recording */
+    es_uncertain poses_late_s; /* by which the list of angles lags behind the recording */
     bool one_sitting; /* earshot recorded the references with the takes, and changed no gain */
     bool turning;     /* they are the sweeps of a head in motion */
     bool live;        /* the set is still growing, and a take can be repeated */
@@ -113,6 +113,8 @@ struct es_observations {
 /* With nothing known of it, and nothing mended. */
 es_observation es_observation_blank(void);
 void es_observation_clear(es_observation *one);
+/* Mend its features, and note that for its sound. */
+void es_observation_mend(es_observation *one, es_mend mend);
 
 /* So many blank ones, of one placement. */
 es_observations *es_observations_new(size_t count);

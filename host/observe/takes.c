@@ -177,6 +177,16 @@ static void undo_checks(es_observation *one)
     one->late_s = one->error_share = 0;
 }
 
+void es_undo_checks(es_observations *all)
+{
+    for (size_t i = 0; i < all->count; i++)
+        undo_checks(&all->observed[i]);
+    for (size_t i = 0; i < ES_MOST_LOUDSPEAKERS; i++) {
+        all->references[i].both.left_out = false;
+        all->references[i].both.error_share = 0;
+    }
+}
+
 bool es_fall_back_on_older(es_observations *all)
 {
     bool any = false;
@@ -188,12 +198,6 @@ bool es_fall_back_on_older(es_observations *all)
                 any = newer->unjudged = true;
             }
         }
-    }
-    for (size_t i = 0; any && i < all->count; i++)
-        undo_checks(&all->observed[i]);
-    for (size_t i = 0; any && i < ES_MOST_LOUDSPEAKERS; i++) {
-        all->references[i].both.left_out = false;
-        all->references[i].both.error_share = 0;
     }
     return any;
 }

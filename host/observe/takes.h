@@ -16,8 +16,9 @@ es_observation es_observe(es_recording *made, size_t source, size_t repeat);
 es_observations *es_observe_session(const es_session *session, es_inverse_sweep *inverse,
                                     es_error *error);
 
-/* Where one was left out and its direction has an older take, bring that back. If so, what the
- * checks did to the others is undone, for them to be judged anew. */
+/* Where one was left out and its direction has an older take, bring that back. */
 bool es_fall_back_on_older(es_observations *all);
+/* Undo what the checks mended and counted, for all to be judged anew. */
+void es_undo_checks(es_observations *all);
 
 #endif

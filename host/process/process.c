@@ -112,7 +112,8 @@ static void add_part(person *all, es_observations *part)
     all->parts[all->part_count++] = part;
 }
 
-static void forget_all_but_left_out(const es_findings *findings)
+/* Only what was left out stays so. */
+static void judge_anew(es_observations *all, const es_findings *findings)
 {
     json_array_clear(findings->notes);
     json_array_clear(findings->doubts);
@@ -122,6 +123,9 @@ static void forget_all_but_left_out(const es_findings *findings)
             es_suspect_action(one) != ES_LEFT_OUT)
             json_array_remove(findings->suspects, i);
     }
+    es_undo_checks(all);
+    es_align_poses(all);
+    es_survey_judge(all, findings);
 }
 
 es_observations *es_check_height(const es_session *session, es_inverse_sweep *inverse,
@@ -133,19 +137,17 @@ es_observations *es_check_height(const es_session *session, es_inverse_sweep *in
     ES_OWNED(es_findings) *own = es_findings_new();
     all->zero_deg = zero_deg;
     es_align_poses(all);
-    es_fit_pose_delay(all);
     es_find_lost_frames(all);
     es_survey_judge(all, own);
-    for (int pass = 1; pass < MOST_PASSES && es_fall_back_on_older(all); pass++) {
-        forget_all_but_left_out(own);
-        es_align_poses(all);
-        es_survey_judge(all, own);
+    if (es_fit_pose_delay(all)) {
+        for (size_t i = 0; i < all->count; i++)
+            all->observed[i].left_out = false;
+        json_array_clear(own->suspects);
+        judge_anew(all, own);
     }
-    es_closure closure = es_turn_closure(all);
-    if (*closure.doubt)
-        es_json_say(own->doubts, "%s", closure.doubt);
-    for (size_t i = 0; i < all->count; i++)
-        all->observed[i].error_share += closure.error_share;
+    for (int pass = 1; pass < MOST_PASSES && es_fall_back_on_older(all); pass++)
+        judge_anew(all, own);
+    es_check_closure(all, all, own);
     es_check_session(all, own);
     es_findings_add(findings, own);
     return all;
@@ -367,21 +369,41 @@ static void name_result(es_result *result, const person *all)
         es_set_put_attribute(set, ES_DRIFT_ATTRIBUTE, drift);
 }
 
+/* The solver is told the azimuths that the head really had. The result has the labels. */
+static es_result *solve(const person *all, const es_quotients *quotients, const es_pose_fit *fit,
+                        es_error *error)
+{
+    for (size_t i = 0; i < all->count; i++)
+        quotients->responses->directions[i].azimuth_deg =
+            es_wrap_360((fit ? fit->poses[i].heard_from : all->used[i]->heard_from).azimuth_deg);
+    es_result *result = es_remove_room(quotients, all->settings, error);
+    if (!result)
+        return NULL;
+    for (size_t i = 0; i < all->count; i++)
+        result->set->directions[i] = result->measured->directions[i] = all->used[i]->label;
+    if (!json_is_null(all->correction))
+        correct(result, all->correction);
+    limit_band(result->set, all->high_hz);
+    limit_band(result->measured, all->high_hz);
+    return result;
+}
+
 es_result *es_process_with(const char *session, const es_estimate_settings *settings,
                            es_error *error)
 {
     ES_OWNED(person) *all = new_person(settings);
     ES_OWNED(es_quotients) *quotients = divide_sessions(all, session, error);
     settings = all->settings;
-    ES_OWNED(es_result) *result = quotients ? es_remove_room(quotients, settings, error) : NULL;
-    if (!result)
-        return NULL;
-    if (!json_is_null(all->correction))
-        correct(result, all->correction);
-    limit_band(result->set, all->high_hz);
-    limit_band(result->measured, all->high_hz);
-    ES_OWNED(es_pose_fit) *poses = es_fit_poses(
-        result->set, all->used, settings->method == ES_METHOD_AUTO && !result->vouched);
+    ES_OWNED(es_result) *result = NULL;
+    ES_OWNED(es_pose_fit) *poses = NULL;
+    for (int round = 0; !round || (round == 1 && poses->off_marks); round++) {
+        es_result_free(result);
+        if (!(result = quotients ? solve(all, quotients, poses, error) : NULL))
+            return NULL;
+        es_pose_fit_free(poses);
+        poses = es_fit_poses(result->set, all->used,
+                             settings->method == ES_METHOD_AUTO && !result->vouched);
+    }
     es_result_grade(result, all->used, all->findings);
     name_result(result, all);
     return es_result_regrid(result, all->used, poses, &settings->request, error) ? es_steal(&result)

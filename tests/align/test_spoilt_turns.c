@@ -87,6 +87,21 @@ TEST(an_ear_whose_gain_steps_is_mended)
     assert_between(assert_as_whole(result, 22).ild_error_db, 0, 0.4);
 }
 
+TEST(an_ear_that_is_inverted_for_half_of_the_turn_is_inverted_back)
+{
+    ES_OWNED(es_result) *result = spoilt("one ear inverted", 8.1, 0);
+    assert_contains(es_result_warning(result, 0), "the right ear's polarity is inverted");
+    assert_as_whole(result, 30);
+}
+
+TEST(a_second_session_is_brought_to_the_level_of_the_first)
+{
+    ES_OWNED(turn_recording) *turn = sound_turn();
+    turn_spoiler_named("the gain")->spoil(turn, 0, 0.4);
+    ES_OWNED(es_result) *result = joined(turn, 8.6, 7.4);
+    assert_as_whole(result, 30);
+}
+
 TEST(late_poses_are_found_where_the_speed_changes)
 {
     ES_OWNED(es_result) *result = spoilt("late poses", 0, 0.3);
