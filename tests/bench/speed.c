@@ -1,7 +1,6 @@
 /* earshot beside the script, and at ten times the size. */
 #include "dsp/vector.h"
 #include "estimate/result.h"
-#include "process/process.h"
 #include "report/report.h"
 #include "tests/bench/bench.h"
 #include "virtual/kemar.h"
@@ -20,13 +19,19 @@ static void record(const char *room, double step_deg, size_t rings, const char *
     save_set(truth, "truth.sofa");
 }
 
+static void note_step(void *times_s, int step, int steps, const char *doing)
+{
+    (void)steps;
+    (void)doing;
+    ((double *)times_s)[step - 1] = es_now_s();
+}
+
 static void print_stages(es_estimate_settings options)
 {
     es_error error;
-    double times_s[5] = {es_now_s()};
-    ES_OWNED(es_quotients) *divided = es_session_quotients("s", NULL, &error);
-    times_s[1] = es_now_s();
-    ES_OWNED(es_result) *result = es_remove_room(divided, &options, &error);
+    double times_s[5] = {0};
+    es_estimate_set_progress(&options, note_step, times_s);
+    ES_OWNED(es_result) *result = process(options);
     times_s[2] = es_now_s();
     save_set(result->set, "s.sofa");
     times_s[3] = es_now_s();
@@ -42,8 +47,10 @@ static cost time_process(int runs, const char *name, const char *flags,
 {
     ES_AUTO char *command = es_format("earshot process s -o s.sofa --no-report %s", flags);
     cost own = time_command(runs, command);
+    ES_OWNED(es_set) *set = load_set("s.sofa");
+    ES_OWNED(es_set) *truth = load_set("truth.sofa");
     printf("  earshot, %-6s %6.3f s  %4.0f MB  SDR %.1f dB;", name, own.seconds, own.megabytes,
-           compare_files("s.sofa", "truth.sofa").all.sdr_db);
+           compare_sets(set, truth, (es_compare_settings){.align = true}).all.sdr_db);
     print_stages(options);
     return own;
 }
@@ -59,7 +66,7 @@ void bench_process(int runs)
                                 (es_estimate_settings){ES_METHOD_CUT, .keep_s = 3e-3});
         cost own = time_process(runs, "auto", "", (es_estimate_settings){0});
         ratio("cut --keep 3ms: its time over the script's", cut.seconds / script.seconds, 0, 1);
-        ratio("auto: its time over the script's", own.seconds / script.seconds, 0, 5);
+        ratio("auto: its time over the script's", own.seconds / script.seconds, 0, 4);
     }
 }
 
