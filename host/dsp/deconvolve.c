@@ -8,6 +8,8 @@
 
 #define BASS_HZ 150.0
 
+enum { INVERSE, SWEEP, FILTERS };
+
 /* Recordings are filtered in single precision. That is twice as fast, and its rounding lies about
  * 130 dB below the response's peak. */
 struct es_deconvolver {
@@ -15,8 +17,8 @@ struct es_deconvolver {
     size_t bins;
     float *time;
     float complex *spectrum;
-    float complex *inverse; /* with a peak of 1, so that no product overflows */
-    double gain;
+    float complex *filters; /* the inverse and the sweep, each with a peak of 1 against overflow */
+    double gains[FILTERS];
     fftwf_plan forward;
     fftwf_plan backward;
 };
@@ -30,7 +32,7 @@ static es_deconvolver *prepare(size_t size)
     out->bins = size / 2 + 1;
     out->time = es_alloc(size, sizeof *out->time);
     out->spectrum = es_alloc(out->bins, sizeof *out->spectrum);
-    out->inverse = es_alloc(out->bins, sizeof *out->inverse);
+    out->filters = es_alloc(FILTERS * out->bins, sizeof *out->filters);
     ES_LOCKED(&planner);
     out->forward = fftwf_plan_dft_r2c_1d((int)size, out->time, out->spectrum, FFTW_ESTIMATE);
     out->backward = fftwf_plan_dft_c2r_1d((int)size, out->spectrum, out->time, FFTW_ESTIMATE);
@@ -72,24 +74,32 @@ static double complex *invert(es_fft *fft, const double *sweep, size_t length, d
     return inverse;
 }
 
+static void keep(es_deconvolver *deconvolver, size_t filter, const double complex *spectrum)
+{
+    double peak = sqrt(es_peak_power(spectrum, deconvolver->bins)) + 1e-300;
+    for (size_t bin = 0; bin < deconvolver->bins; bin++)
+        deconvolver->filters[filter * deconvolver->bins + bin] =
+            (float complex)(spectrum[bin] / peak);
+    deconvolver->gains[filter] = peak / (double)deconvolver->size;
+}
+
 es_deconvolver *es_deconvolver_new(const double *sweep, size_t length, size_t longest,
                                    double rate_hz)
 {
     ES_OWNED(es_fft) *fft = es_fft_new(longest + length);
     ES_AUTO double complex *inverse = invert(fft, sweep, length, rate_hz);
     es_deconvolver *deconvolver = prepare(fft->size);
-    double peak = sqrt(es_peak_power(inverse, fft->bins)) + 1e-300;
-    for (size_t bin = 0; bin < fft->bins; bin++)
-        deconvolver->inverse[bin] = (float complex)(inverse[bin] / peak);
-    deconvolver->gain = peak / (double)fft->size;
+    keep(deconvolver, INVERSE, inverse);
+    es_fft_forward(fft, sweep, length, inverse);
+    keep(deconvolver, SWEEP, inverse);
     return deconvolver;
 }
 
 es_deconvolver *es_deconvolver_copy(const es_deconvolver *deconvolver)
 {
     es_deconvolver *copy = prepare(deconvolver->size);
-    memcpy(copy->inverse, deconvolver->inverse, copy->bins * sizeof *copy->inverse);
-    copy->gain = deconvolver->gain;
+    memcpy(copy->filters, deconvolver->filters, FILTERS * copy->bins * sizeof *copy->filters);
+    memcpy(copy->gains, deconvolver->gains, sizeof copy->gains);
     return copy;
 }
 
@@ -102,16 +112,16 @@ void es_deconvolver_free(es_deconvolver *deconvolver)
     fftwf_destroy_plan(deconvolver->backward);
     free(deconvolver->time);
     free(deconvolver->spectrum);
-    free(deconvolver->inverse);
+    free(deconvolver->filters);
     free(deconvolver);
 }
 
-void es_deconvolve(es_deconvolver *deconvolver, const double *recording, size_t length, size_t lead,
-                   double *response, size_t response_length)
+static void run(es_deconvolver *deconvolver, size_t filter, const double *recording, size_t length,
+                size_t lead, double *response, size_t response_length)
 {
     size_t size = deconvolver->size;
     float *time = deconvolver->time;
-    double gain = deconvolver->gain;
+    double gain = deconvolver->gains[filter];
     length = ES_MIN(length, size - lead);
     memset(time, 0, lead * sizeof *time);
     for (size_t n = 0; n < length; n++)
@@ -119,10 +129,21 @@ void es_deconvolve(es_deconvolver *deconvolver, const double *recording, size_t 
     memset(time + lead + length, 0, (size - lead - length) * sizeof *time);
     fftwf_execute(deconvolver->forward);
     for (size_t bin = 0, bins = deconvolver->bins; bin < bins; bin++)
-        deconvolver->spectrum[bin] *= deconvolver->inverse[bin];
+        deconvolver->spectrum[bin] *= deconvolver->filters[filter * bins + bin];
     fftwf_execute(deconvolver->backward);
     size_t known = ES_MIN(response_length, size);
     for (size_t n = 0; n < known; n++)
         response[n] = gain * time[n];
     memset(response + known, 0, (response_length - known) * sizeof *response);
+}
+
+void es_deconvolve(es_deconvolver *deconvolver, const double *recording, size_t length, size_t lead,
+                   double *response, size_t response_length)
+{
+    run(deconvolver, INVERSE, recording, length, lead, response, response_length);
+}
+
+void es_reconvolve(es_deconvolver *deconvolver, double *response, size_t length)
+{
+    run(deconvolver, SWEEP, response, length, 0, response, length);
 }

@@ -16,5 +16,7 @@ ES_DESTRUCTOR(es_deconvolver, es_deconvolver_free)
 /* The response, with lag zero at index `lead`, which may be as large as the sweep is long. */
 void es_deconvolve(es_deconvolver *deconvolver, const double *recording, size_t length, size_t lead,
                    double *response, size_t response_length);
+/* Turn a response back into what the sweep made of it. */
+void es_reconvolve(es_deconvolver *deconvolver, double *response, size_t length);
 
 #endif

@@ -5,6 +5,8 @@
 
 #include "dsp/vector.h"
 
+enum { MOST_SECTIONS = 4, FLUSH_EVERY = 32 };
+
 es_biquad es_biquad_design(es_filter_kind kind, double hz, double q, double gain_db, double rate_hz)
 {
     /* The analogue section (n2 s^2 + n1 s + n0) / (s^2 + d1 s + 1), with s pre-warped. */
@@ -20,26 +22,40 @@ es_biquad es_biquad_design(es_filter_kind kind, double hz, double q, double gain
                        (1 - d1 * k + k * k) / a0};
 }
 
-void es_biquad_run(es_biquad filter, double *x, size_t length)
+/* One sample goes through all sections before the next, so that their work overlaps. */
+static void run_sections(const es_biquad *sections, size_t count, double *x, size_t length)
 {
-    double first = 0;
-    double second = 0;
+    double states[MOST_SECTIONS][2] = {{0}};
     for (size_t n = 0; n < length; n++) {
         double in = x[n];
-        double out = filter.b0 * in + first;
-        x[n] = fabs(out) > 1e-100 ? out : 0; /* subnormal numbers are slow */
-        first = filter.b1 * in - filter.a1 * x[n] + second;
-        second = filter.b2 * in - filter.a2 * x[n];
+        for (size_t i = 0; i < count; i++) {
+            double out = sections[i].b0 * in + states[i][0];
+            states[i][0] = sections[i].b1 * in + states[i][1] - sections[i].a1 * out;
+            states[i][1] = sections[i].b2 * in - sections[i].a2 * out;
+            in = out;
+        }
+        x[n] = in;
+        /* Subnormal numbers are slow. */
+        for (size_t i = 0; n % FLUSH_EVERY == 0 && i < count; i++)
+            if (fabs(states[i][0]) + fabs(states[i][1]) < 1e-100)
+                states[i][0] = states[i][1] = 0;
     }
+}
+
+void es_biquad_run(es_biquad filter, double *x, size_t length)
+{
+    run_sections(&filter, 1, x, length);
 }
 
 void es_butterworth(es_filter_kind kind, int order, double hz, double rate_hz, double *x,
                     size_t length)
 {
-    for (int pair = 0; pair < order / 2; pair++) {
-        double q = 0.5 / sin(M_PI * (2 * pair + 1) / (2 * order));
-        es_biquad_run(es_biquad_design(kind, hz, q, 0, rate_hz), x, length);
-    }
+    es_biquad sections[MOST_SECTIONS];
+    size_t count = ES_MIN((size_t)order / 2, MOST_SECTIONS);
+    for (size_t i = 0; i < count; i++)
+        sections[i] = es_biquad_design(
+            kind, hz, 0.5 / sin(M_PI * (double)(2 * i + 1) / (2 * order)), 0, rate_hz);
+    run_sections(sections, count, x, length);
 }
 
 static double blackman(double cosine)

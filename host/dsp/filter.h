@@ -15,7 +15,7 @@ es_biquad es_biquad_design(es_filter_kind kind, double hz, double q, double gain
                            double rate_hz);
 void es_biquad_run(es_biquad filter, double *x, size_t length);
 
-/* A Butterworth low-pass or high-pass of even order, in place. */
+/* A Butterworth low-pass or high-pass of even order up to 8, in place. */
 void es_butterworth(es_filter_kind kind, int order, double hz, double rate_hz, double *x,
                     size_t length);
 

@@ -127,8 +127,10 @@ static size_t decay_frames(const es_take *take, const es_sound *sweep,
 }
 
 /* The loudest 30 ms of what the sweep and the room's decay do not explain. */
-static void read_burst(es_take *take, const es_sound *sweep, const es_deconvolved *deconvolved)
+static void read_burst(es_take *take, const es_inverse_sweep *inverse,
+                       const es_deconvolved *deconvolved)
 {
+    const es_sound *sweep = inverse->sweep;
     const es_sound *response = deconvolved->response;
     size_t frames = deconvolved->recording->frames;
     size_t block = es_samples(0.03, sweep->rate_hz);
@@ -136,10 +138,7 @@ static void read_burst(es_take *take, const es_sound *sweep, const es_deconvolve
     size_t first = es_less(deconvolved->arrivals[0], es_samples(0.01, sweep->rate_hz));
     size_t end = ES_MIN(response->frames, deconvolved->arrivals[take->source_count - 1] +
                                               decay_frames(take, sweep, deconvolved));
-    ES_OWNED(es_fft) *fft = es_fft_new(response->frames);
-    ES_AUTO double complex *filter = es_fft_spectrum(fft);
     ES_AUTO double *powers = es_doubles(blocks);
-    es_fft_forward(fft, sweep->samples, sweep->frames, filter);
     double signal = fmax(es_energy(es_sound_channel(deconvolved->recording, ES_LEFT), frames),
                          es_energy(es_sound_channel(deconvolved->recording, ES_RIGHT), frames)) /
                     (double)frames;
@@ -147,7 +146,7 @@ static void read_burst(es_take *take, const es_sound *sweep, const es_deconvolve
     for (size_t ear = 0; ear < ES_EARS && blocks; ear++) {
         ES_AUTO double *rest = es_copy(es_sound_channel(response, ear), response->frames);
         memset(rest + first, 0, es_less(end, first) * sizeof *rest);
-        es_fft_filter(fft, filter, rest, response->frames, rest, response->frames);
+        es_reconvolve(inverse->deconvolver, rest, response->frames);
         for (size_t i = 0; i < blocks; i++)
             powers[i] = es_energy(rest + sweep->frames + i * block, block) / (double)block *
                         es_db_gain(2 * take->level_db);
@@ -229,7 +228,7 @@ es_deconvolved *es_take_read(es_inverse_sweep *inverse, es_take *take, const es_
         take->back_to_back) /* which has no silence to read the rest against */
         return deconvolved;
     es_read_waveform(take, sweep, deconvolved);
-    read_burst(take, sweep, deconvolved);
+    read_burst(take, inverse, deconvolved);
     take->readings.bass_snr_db = es_bass_snr_db(deconvolved);
     take->readings.distortion_db = take->readings.smear_db = ES_NOTHING_DB;
     double loudest = 0;
