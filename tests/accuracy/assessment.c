@@ -96,6 +96,8 @@ assessment assess(const studio *setup, trial how)
     ES_OWNED(es_set) *marked = NULL;
     ES_OWNED(es_set) *coloured = setup->no_reference ? studio_colour(setup, stood) : NULL;
     const es_set *truth = how.truth ? how.truth : coloured ? coloured : stood;
+    /* The head as it stood has its sway in its times, and a result has not. */
+    how.options.align |= !how.truth && (setup->room.sway_mm > 0 || setup->room.surge_mm > 0);
     for (const es_method *method = methods; method < methods + ES_MIN(how.methods, METHODS);
          method++) {
         ES_OWNED(es_result) *result = es_process_with(
@@ -111,8 +113,12 @@ assessment assess(const studio *setup, trial how)
             how.options.align = true;
         }
         out.scores[*method] = compare_sets(result->set, truth, how.options);
-        if (*method == ES_METHOD_AUTO)
-            describe_result(setup, result, truth, how, &out);
+        if (*method != ES_METHOD_AUTO)
+            continue;
+        describe_result(setup, result, truth, how, &out);
+        ES_OWNED(es_set) *still = truth_on_marks(setup, stood);
+        out.timing_us = timing_error_us(result->set, still);
+        out.swayed_us = timing_error_us(stood, still);
     }
     return out;
 }
@@ -124,6 +130,8 @@ void add_assessment(assessment *mean, const assessment *one, double share)
     mean->window.sdr_db += share * one->window.sdr_db;
     mean->window.sd_db += share * one->window.sd_db;
     mean->bass_error_db = fmax(mean->bass_error_db, one->bass_error_db);
+    mean->timing_us += share * one->timing_us;
+    mean->swayed_us += share * one->swayed_us;
     mean->foretold += share * one->foretold;
     mean->expected_bias_db += share * one->expected_bias_db;
     mean->rings_sdr_db += share * one->rings_sdr_db;
@@ -141,5 +149,6 @@ void show_beside_window(const char *name, const assessment *one)
     SHOW(name, SDR("window SDR", one->window.sdr_db), FIGURE("window SD", one->window.sd_db, 2),
          SDR("cut SDR", cut.sdr_db), FIGURE("cut SD", cut.sd_db, 2), SDR("SDR", best.sdr_db),
          FIGURE("SD", best.sd_db, 2), (figure){"percent foretold", 100 * one->foretold, 0},
-         FIGURE("expected less true SDR", one->expected_bias_db, 1));
+         FIGURE("expected less true SDR", one->expected_bias_db, 1),
+         FIGURE("timing in us", one->timing_us, 1));
 }

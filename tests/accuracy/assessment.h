@@ -10,6 +10,8 @@ typedef struct {
     double bass_error_db;    /* the worst frequency's mean size, from 50 to 150 Hz */
     double foretold;         /* the share of responses whose error is within 3 dB of the expected */
     double expected_bias_db; /* expected less true SDR */
+    double timing_us;        /* timing_error_us against a head that kept still */
+    double swayed_us;        /* the same of the head as it stood */
     double first_echo_ms;
     double suspects;
     double lost;         /* directions */

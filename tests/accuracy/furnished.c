@@ -132,6 +132,8 @@ void score_furnished_rooms(void)
     if (!scores_all())
         return;
     show_beside_window("200 rooms", &all.mean);
+    at_most("timing error in us, which must be under the sway's", all.mean.timing_us,
+            all.mean.swayed_us);
     short_of("percent of responses whose error is within 3 dB of the expected",
              100 * all.mean.foretold, 80, 79.5);
     short_of("percent of rings whose mean error is within 3 dB of the expected",

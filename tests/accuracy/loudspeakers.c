@@ -161,10 +161,11 @@ static void score_kept(size_t kind, const es_set *truth)
         require(result, &error);
         ES_AUTO char *what = es_format("%s, %s --keep 3ms: expected SDR off by", kind_name(kind),
                                        method == ES_METHOD_CUT ? "cut" : "auto");
-        at_most(what,
-                fabs(es_result_mean_expected_sdr_db(result) -
-                     compare_sets(result->set, truth, (es_compare_settings){0}).all.sdr_db),
-                3);
+        at_most(
+            what,
+            fabs(es_result_mean_expected_sdr_db(result) -
+                 compare_sets(result->set, truth, (es_compare_settings){.align = true}).all.sdr_db),
+            3);
     }
 }
 

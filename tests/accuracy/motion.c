@@ -92,8 +92,7 @@ static trip measure(person who, const char *keys, const char *options)
     for (size_t i = 0; i < set->count; i++)
         labelled[i] = es_set_nearest(truth, set->directions[i]);
     ES_OWNED(es_set) *by_marks = es_set_pick(truth, labelled, set->count);
-    out.stood =
-        compare_sets(set, truth, (es_compare_settings){.align = strstr(keys, "elevations_deg")});
+    out.stood = compare_sets(set, truth, aligned);
     out.marks_itd_us = compare_sets(by_marks, head, aligned).itd_error_us;
     return out;
 }
@@ -259,7 +258,7 @@ void refit_turns(void)
                                            {"wall", TURN, "--room wall"},
                                            {"still", TURN, STILL},
                                            {"arc", TURN ARC, ON_ARC}};
-    puts("\nTurns of other people, for the constants of sweep_train.c and pose_fit.c");
+    puts("\nTurns of other people, for the constants of sweep_train.c and yaw.c");
     for (size_t i = 0; i < ES_COUNT(cases); i++) {
         for (size_t who = 0; who < SOME; who++) {
             trip one = measure((person){who, FOR_REFIT}, cases[i][1], cases[i][2]);

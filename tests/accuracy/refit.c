@@ -170,7 +170,8 @@ static void try_example(void *context, size_t index, size_t worker)
         one->divided,
         &(es_estimate_settings){.keep_samples = one->keep_samples, .model = one->model}, &error);
     require(result, &error);
-    es_score score = compare_sets(result->set, one->truth, (es_compare_settings){0}).all;
+    es_score score =
+        compare_sets(result->set, one->truth, (es_compare_settings){.align = true}).all;
     one->sdr_db = fmin(score.sdr_db, ENOUGH_DB);
     double expected_db = es_result_mean_expected_sdr_db(result);
     one->promised_db = expected_db - fmin(score.sdr_db, fmax(expected_db, ENOUGH_PROMISED_DB));
