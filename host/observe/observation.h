@@ -34,8 +34,8 @@ typedef struct {
     size_t take_index;   /* in the session */
     size_t source;       /* in the take */
     double start_s;      /* when its sweep begins at the head, in the take's recording */
-    int pass;            /* of a head in motion; zero for one that stood still */
     char *file;          /* owned; may be NULL */
+    int pass;            /* of a head in motion; zero for one that stood still */
     int loudspeaker;     /* from 1 */
     size_t placement;
 
@@ -49,8 +49,8 @@ typedef struct {
     es_direction label;      /* by the marks, the table or the list; or else by the tracker */
     es_direction heard_from; /* by the tracker; or else the label */
     es_direction from;       /* that azimuth with the label's elevation, which the checks go by */
+    double at_s;             /* into the take, when those hold */
     es_label_kind kind;
-    double at_s; /* into the take, when those hold */
     bool tracked;
     const es_tracker_fit *tracker; /* if the take has one that can be believed */
 

@@ -99,7 +99,7 @@ static bool from_takes(es_inverse_sweep *inverse, const es_session *session, int
     for (size_t ear = 0; ear < ES_EARS; ear++) {
         const es_take *take = es_session_reference(session, loudspeaker, (int)ear);
         es_observation *own = ear ? &out->right : both;
-        if (take != both->take) {
+        if (!made || take != both->take) {
             es_recording_free(made);
             if (!(made = es_recording_read(inverse, session, take, error)))
                 return false;

@@ -64,7 +64,7 @@ static void join(const recordings *all, double most_pause_s, double *starts_s)
 
 TEST(one_long_recording_gives_each_row_its_sweep_and_is_stored_once)
 {
-    double starts_s[COUNT];
+    double starts_s[COUNT] = {0};
     ES_OWNED(recordings) *all = record();
     join(all, 0, starts_s);
     assert_as_plain(IMPORT "long.csv" PROCESS, false, 45);
@@ -139,7 +139,7 @@ TEST(the_sweep_may_share_its_file_with_a_channel_of_timing_marks)
 
 TEST(sweeps_at_no_steady_pace_are_found_in_order_or_by_their_start)
 {
-    double starts_s[COUNT];
+    double starts_s[COUNT] = {0};
     ES_OWNED(recordings) *all = record();
     join(all, 0.5, starts_s);
     assert_as_plain(IMPORT "long.csv" PROCESS, true, 35);
