@@ -1,6 +1,7 @@
 /* What a tracker's readings mean, from the sound. docs/methods.md has the model. */
 #include "align/tracker_fit.h"
 
+#include "align/pinnae.h"
 #include "dsp/linear_fit.h"
 #include "dsp/vector.h"
 
@@ -11,11 +12,10 @@
 #define UNEVEN_DEG 3.2      /* a sound head's ITD can be zero this far from its front */
 #define WANDER_S 4.0        /* for which a subject in motion keeps one posture */
 #define OFF_MARKS_DEG 4.0   /* rms, of a subject on a table */
-#define CLEAR_SHADE_DB 1.5
 #define SWAY_S 10e-6
 #define LEVER_S 0.4e-3   /* what the neck's length may be, in time of flight */
 #define ALIKE_SWEEPS 4.0 /* that share one sway, and so count as one */
-enum { ZEROS = 36, MOST_TRIED = 60, ROUNDS = 4, FEWEST = 8, FIRST_PINNA_BAND = 7, BANDS = 3 };
+enum { ZEROS = 36, MOST_TRIED = 60, ROUNDS = 4, FEWEST = 8 };
 /* The unknowns of the yaw. The last are the head's own departures from a sphere. */
 enum { ZERO, DRIFT, DELAY, MARKS, SIZE, SKEW, HARMONICS, YAW_UNKNOWNS = HARMONICS + 4 };
 
@@ -28,16 +28,6 @@ static double nearer_arrival_s(const es_observation *one)
 {
     const double *rises_s = one->features.arrivals_s[ES_BY_RISE];
     return one->time_s + fmin(rises_s[ES_LEFT], rises_s[ES_RIGHT]);
-}
-
-/* The treble, which a pinna shades from behind. */
-static double bright_db(const es_features *features)
-{
-    double level_db = 0;
-    for (int ear = 0; ear < ES_EARS; ear++)
-        level_db += es_mean(features->treble_db[ear] + FIRST_PINNA_BAND, BANDS) -
-                    es_mean(features->treble_db[ear], BANDS);
-    return level_db / ES_EARS;
 }
 
 /* The head's quaternion, in the tracker's own axes. */
@@ -177,20 +167,6 @@ static void search(es_tracker_fit *best, const evidence *in)
     }
 }
 
-static double shade_db(const es_tracker_fit *fit, const evidence *in)
-{
-    ES_AUTO double *levels_db = es_doubles(in->count);
-    double medians_db[2];
-    for (int back = 0; back < 2; back++) {
-        for (size_t i = 0; i < in->count; i++)
-            levels_db[i] = (back ? -1 : 1) * cos(es_radians(yaw_deg(fit, in, i, 0))) > 0.7
-                               ? bright_db(&in->sweeps[i]->features)
-                               : NAN;
-        medians_db[back] = es_median(levels_db, in->count).value;
-    }
-    return medians_db[0] - medians_db[1];
-}
-
 /* Above zero if the fit has the front in front. A table knows; a subject on a free chair began by
  * facing the loudspeaker; and of an import the pinnae tell, or else the poses as they stand. */
 static double front_vote(const es_tracker_fit *fit, const evidence *in)
@@ -203,8 +179,14 @@ static double front_vote(const es_tracker_fit *fit, const evidence *in)
         return vote;
     if (first->tracked != ES_TRACKED_HEAD)
         return cos(es_radians(rest_angles(fit, first).yaw_deg + fit->zero.yaw_deg));
-    double front_db = shade_db(fit, in);
-    return fabs(front_db) > CLEAR_SHADE_DB ? front_db : cos(es_radians(fit->zero.yaw_deg));
+    ES_AUTO double *azimuths_deg = es_doubles(in->count);
+    for (size_t i = 0; i < in->count; i++)
+        azimuths_deg[i] = -yaw_deg(fit, in, i, 0);
+    es_uncertain at_back = es_front_at_back(in->sweeps, azimuths_deg, in->count);
+    return es_is_exchanged(at_back) ? -1
+           : es_is_exchanged((es_uncertain){1 - at_back.value, at_back.deviation})
+               ? 1
+               : cos(es_radians(fit->zero.yaw_deg));
 }
 
 /* One step of Gauss and Newton. Gives by how much the subject sits to the left of the marks. */

@@ -55,10 +55,6 @@ void es_survey_gains(const es_group *ring);
 void es_survey_neighbours(const es_group *ring);
 void es_survey_reference(const es_group *ring);
 
-/* Where the spectra lie between the population's at these azimuths (0) and with front and back
- * exchanged (1). The deviation is that of people. */
-es_uncertain es_front_at_back(const es_group *all, double turned_deg, bool mirrored);
-
 /* After those, for the whole set. */
 void es_pool_reference_gains(const es_group *all);
 

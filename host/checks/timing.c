@@ -2,6 +2,7 @@
  *
  * Any head's ITD is close to a sphere's, smooth round the ring, and zero in front and behind. */
 #include "align/direct_sound.h"
+#include "align/pinnae.h"
 #include "checks/survey.h"
 #include "dsp/vector.h"
 
@@ -211,9 +212,15 @@ void es_survey_layout(const es_group *all)
     es_uncertain turn_deg;
     es_uncertain skew_s;
     refine(all, best, &turn_deg, &skew_s);
-    es_uncertain exchanged = es_front_at_back(all, best.turned_deg - 180 * reversed, reversed);
+    ES_AUTO double *azimuths_deg = es_doubles(all->count);
+    for (size_t i = 0; i < all->count; i++) {
+        double turned_deg = all->members[i]->from.azimuth_deg + best.turned_deg;
+        azimuths_deg[i] = reversed ? 180 - turned_deg : turned_deg;
+    }
+    es_uncertain exchanged =
+        es_front_at_back((const es_observation *const *)all->members, azimuths_deg, all->count);
     /* Half a turn gives the ITD that a mirror does, but also puts the front at the back. */
-    bool half_turn = reversed && exchanged.value > 0 && es_stands_out(exchanged, 0.5);
+    bool half_turn = reversed && es_is_exchanged(exchanged);
     all->survey->turned_deg = all->count >= FEWEST_FOR_LAYOUT ? turn_deg.value : best.turned_deg;
     turn_deg.value =
         es_wrap_180(turn_deg.value - 180 * (reversed && !half_turn) - all->survey->zero_deg);

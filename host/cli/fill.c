@@ -1,9 +1,8 @@
 /* earshot fill: from a sparse set to a full sphere. */
-#include "personalise/fill.h"
 #include "cli/commands.h"
 #include "cli/description.h"
 #include "core/quality.h"
-#include "model/population_values.h"
+#include "earshot/export.h"
 
 static int run(const cli_call *call)
 {
@@ -12,11 +11,10 @@ static int run(const cli_call *call)
     ES_OWNED(es_set) *set =
         cli_check_output(call, output, &error) ? es_sofa_read(call->operands[0], &error) : NULL;
     const char *like = cli_value(call, "grid");
-    ES_OWNED(es_set) *grid = !set ? NULL : like ? es_sofa_read(like, &error) : es_default_grid(1);
-    ES_OWNED(es_population) *population =
-        grid ? es_population_read(cli_value(call, "model"), &error) : NULL;
-    ES_OWNED(es_set) *full = population ? es_fill(set, grid, population, &error) : NULL;
-    if (population && !full)
+    ES_OWNED(es_set) *grid = set && like ? es_sofa_read(like, &error) : NULL;
+    bool read = set && (grid || !like);
+    ES_OWNED(es_set) *full = read ? es_set_fill(set, grid, cli_value(call, "model"), &error) : NULL;
+    if (read && !full)
         es_error_prefix(&error, "%s", call->operands[0]);
     if (!full || !cli_write_sofa(full, output, &error))
         return cli_failure(&error);

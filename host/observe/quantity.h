@@ -41,7 +41,7 @@ typedef enum {
     ES_ITD_SCATTER_US,
     ES_HEAD_SIZE_PERCENT,
     ES_REVERSED_SET,  /* below zero if that is known to be the channels' doing */
-    ES_FRONT_AT_BACK, /* 1 if the pinnae have them exchanged, by checks/pinnae.c */
+    ES_FRONT_AT_BACK, /* 1 if the pinnae have them exchanged, by align/pinnae.c */
     ES_RING_TURNED_DEG,
     ES_SKEW_US,
     ES_REVERSED_TAKE,

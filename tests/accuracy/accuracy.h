@@ -69,6 +69,7 @@ void score_labels(void);
 void score_furnished_rooms(void);
 void score_turns(void);
 void score_heights(void);
+void score_breaks(void);
 void score_turning_arc(void);
 void score_yaw(void);
 void score_free_chair(void);

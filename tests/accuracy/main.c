@@ -155,6 +155,7 @@ static const struct {
              {"furnished-rooms", score_furnished_rooms},
              {"turns", score_turns},
              {"heights", score_heights},
+             {"breaks", score_breaks},
              {"turning-arc", score_turning_arc},
              {"yaw", score_yaw},
              {"free-chair", score_free_chair},

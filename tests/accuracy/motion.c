@@ -190,6 +190,39 @@ void score_heights(void)
     at_most("SD over the whole sphere", whole.all.sd_db, 3);
 }
 
+static double timing_of_run_us(size_t who)
+{
+    succeeds("earshot process s -o s.sofa --no-report --method cut --keep 2.5ms");
+    ES_OWNED(es_set) *set = load_set("s.sofa");
+    ES_OWNED(es_set) *head = load_set(held_out_path(who));
+    return timing_error_us(set, head);
+}
+
+void score_breaks(void)
+{
+    enum { RUNS = 12 };
+    if (!scores_all())
+        return;
+    puts("\nRuns that are broken off and resumed: timing error in us, against the head's own set");
+    double most_us = -INFINITY;
+    for (size_t i = 0; i < RUNS; i++) {
+        bool heights = i % 3 == 2;
+        es_random random = es_random_seeded(900 + i);
+        write_rig(heights ? USUAL TURN "plan.elevations_deg=-30,0,40" : USUAL TURN);
+        ES_AUTO char *rig = es_format("earshot-rig --head '%s' --seed", held_out_path(i));
+        succeeds("rm -rf s && %s %zu -- earshot measure s", rig, i);
+        double whole_us = timing_of_run_us(i);
+        fails(1, "to resume", "rm -rf s && %s %zu --fault full-disk:%.0f -- earshot measure s", rig,
+              i, es_random_uniform(&random, 25, heights ? 180 : 60));
+        succeeds("%s %zu -- earshot measure s", rig, RUNS + i);
+        double broken_us = timing_of_run_us(i);
+        ES_AUTO char *name = es_format("%s, person %zu", heights ? "heights" : "a turn", i + 1);
+        SHOW(name, FIGURE("unbroken", whole_us, 1), FIGURE("broken", broken_us, 1));
+        most_us = fmax(most_us, broken_us - whole_us);
+    }
+    at_most("what a break adds, at worst", most_us, 3);
+}
+
 void score_turning_arc(void)
 {
     if (!scores_all())

@@ -79,6 +79,7 @@ typedef struct {
     double put_right;  /* named, and no longer harmful */
     double wrong_good; /* harmful and good */
     double wrong_fair;
+    double wrong_silent; /* with no suspect and no doubt */
 } outcomes;
 
 static void spoil_once(const es_set *truth, double sound_db, size_t number, outcomes *kinds)
@@ -106,9 +107,11 @@ static void spoil_once(const es_set *truth, double sound_db, size_t number, outc
     own->put_right += named && !harmful && grade != ES_POOR;
     own->wrong_good += harmful && grade == ES_GOOD;
     own->wrong_fair += harmful && grade == ES_FAIR;
-    if (harmful && grade == ES_GOOD)
-        printf("  good but wrong: set %zu, %s at size %.2f, in steps of %g; %.1f dB\n", number,
-               kind->name, size, 360 / (double)truth->count, worst_db);
+    bool silent = !named && !json_array_size(es_set_doubts(result->set));
+    own->wrong_silent += harmful && silent;
+    if (harmful && (grade == ES_GOOD || silent))
+        printf("  good or silent, but wrong: set %zu, %s at size %.2f, in steps of %g; %.1f dB\n",
+               number, kind->name, size, 360 / (double)truth->count, worst_db);
 }
 
 /* Rooms in which a sound set is good as a rule, since no other could be good by mistake. */
@@ -153,6 +156,7 @@ static void score_spoilt(void)
              FIGURE("of those fair", all.wrong_fair, 0),
              FIGURE("rooms good when sound", good_rooms, 0));
     at_most("spoilt sets that are good with a direction under 22 dB", all.wrong_good, 0);
+    at_most("those with such a direction that say nothing of why", all.wrong_silent, 0);
 }
 
 bool tell_suspect(es_set *set, const char *name)

@@ -44,6 +44,9 @@ TEST(kills_lose_no_take)
         assert_int_equal(count_takes("ears", "ok"), 37);
         assert_between(against_ideal().all.sdr_db, 28, 100);
         assert_int_equal(compare_files("s.sofa", "truth.sofa").directions, 37);
+        ES_OWNED(es_set) *set = load_set("s.sofa");
+        ES_OWNED(es_set) *head = load_set("head.sofa");
+        assert_between(timing_error_us(set, head), 0, 3);
         succeeds("! ls -A s s/takes | grep part");
     }
 }

@@ -1,5 +1,6 @@
 /* Front against back, which the ITD cannot tell: by how the population's pinnae colour each. */
-#include "checks/survey.h"
+#include "align/pinnae.h"
+
 #include "dsp/vector.h"
 #include "model/population.h"
 
@@ -55,13 +56,14 @@ static size_t place_of(const es_population *population, es_direction from, size_
     return es_population_around(population, from).indexes[0];
 }
 
-es_uncertain es_front_at_back(const es_group *all, double turned_deg, bool mirrored)
+es_uncertain es_front_at_back(const es_observation *const *observed, const double *azimuths_deg,
+                              size_t total)
 {
     ES_OWNED(es_population) *population = es_population_read(NULL, &(es_error){0});
-    size_t count = ES_MIN(all->count, MOST_DIRECTIONS);
+    size_t count = ES_MIN(total, MOST_DIRECTIONS);
     sampling in = {population, ES_EARS * count, 0};
     while (count && in.bands < ES_TREBLE_BANDS &&
-           isfinite(all->members[0]->features.treble_db[ES_LEFT][in.bands]))
+           isfinite(observed[0]->features.treble_db[ES_LEFT][in.bands]))
         in.bands++;
     if (!population || !in.bands)
         return ES_UNKNOWN;
@@ -69,9 +71,9 @@ es_uncertain es_front_at_back(const es_group *all, double turned_deg, bool mirro
     size_t places[2][ES_EARS * MOST_DIRECTIONS];
     ES_AUTO double *heard_db = es_doubles(size);
     for (size_t row = 0; row < in.rows; row++) {
-        const es_observation *one = all->members[row / ES_EARS * all->count / count];
-        es_direction from = one->from;
-        from.azimuth_deg = (from.azimuth_deg + turned_deg) * (mirrored ? -1 : 1);
+        size_t index = row / ES_EARS * total / count;
+        const es_observation *one = observed[index];
+        es_direction from = {azimuths_deg[index], one->from.elevation_deg, 1};
         places[0][row] = place_of(population, from, row % ES_EARS);
         from.azimuth_deg = 180 - from.azimuth_deg;
         places[1][row] = place_of(population, from, row % ES_EARS);
