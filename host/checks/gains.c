@@ -167,7 +167,8 @@ static es_uncertain find_step(const es_ring_point *points, size_t count, const w
                 steps[i] = es_ring_step(own, first, &witnesses[i].prior);
         }
         es_uncertain both = combine(steps[0], steps[1]);
-        if (steps[1].value / both.value > 0.5 && es_stands_out(both, LEAST_STEP_DB) &&
+        if (steps[1].value / both.value > 0.5 && fabs(steps[1].value) > 2 * steps[1].deviation &&
+            es_stands_out(both, LEAST_STEP_DB) &&
             fabs(both.value) / both.deviation > fabs(best.value) / best.deviation) {
             best = both;
             *at = first;
