@@ -123,13 +123,6 @@ static void follow_reference(es_observation *one, es_uncertain reading)
     turn_down(one, -reading.value, 0);
 }
 
-static void undo_delay(es_observation *one, es_uncertain reading)
-{
-    double late_s = reading.value / 100 / ES_SPEED_OF_SOUND_M_S;
-    one->time_s -= late_s;
-    one->late_s += late_s;
-}
-
 static void count_label(es_observation *one, es_uncertain reading)
 {
     (void)reading;
@@ -309,9 +302,10 @@ const es_rule es_rules[] = {
     {"labels", ES_MISLABELLED_PERCENT, OVER(15), AFTERWARD, ES_OF_SET, ES_GIVE_UP,
      "#% of the labels are wrong, and more may be", "Check which file belongs to which azimuth.",
      much, NULL},
+    /* The fit of times takes this out, as it does any sway. */
     {"timing", ES_MOVED_CM, BEYOND(4.5), AFTERWARD, ES_OF_TAKE, ES_MEND_IT,
      "the sound came [later|earlier] than in the other takes, as if from # cm [further off|closer]",
-     "It was moved into line.", some, undo_delay},
+     "It was moved into line.", some, NULL},
 
     /* The gains. These assume that bass and reverberation hardly depend on direction. Each widens
      * as above, and has no say where it is missing. */

@@ -76,7 +76,6 @@ typedef struct {
     es_mend mend;      /* which its features have had */
     bool left_out;
     bool mislabelled;
-    double late_s;      /* which they took from its time */
     double error_share; /* of its energy, that faults are expected to leave wrong */
 } es_observation;
 

@@ -173,8 +173,7 @@ static void undo_checks(es_observation *one)
                                                {1 / done.gains[ES_LEFT != done.exchange],
                                                 1 / done.gains[ES_RIGHT != done.exchange]}});
     one->mend = (es_mend){false, {1, 1}};
-    one->time_s += one->late_s;
-    one->late_s = one->error_share = 0;
+    one->error_share = 0;
 }
 
 void es_undo_checks(es_observations *all)

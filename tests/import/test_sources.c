@@ -163,6 +163,18 @@ TEST(of_two_sweeps_in_one_rows_file_the_first_is_used_and_named)
     assert_between(compare_files("s.sofa", "plain.sofa").all.sdr_db, 50, 150);
 }
 
+TEST(a_take_that_comes_late_is_named_and_moved_into_line)
+{
+    ES_OWNED(recordings) *all = record();
+    succeeds("ffmpeg -v error -y -i clean/003.wav -c:a pcm_f32le -af 'adelay=14S|14S' t/003.wav");
+    ES_OWNED(json_t) *result = answers(IMPORT "takes.csv" PROCESS);
+    assert_string_equal(es_json_string(member(result, "suspects.0"), "check"), "timing");
+    assert_near(number(result, "suspects.0.azimuth_deg"), all->azimuths_deg[3], 0);
+    ES_OWNED(es_set) *set = load_set("s.sofa");
+    ES_OWNED(es_set) *plain = load_set("plain.sofa");
+    assert_between(timing_error_us(set, plain), 0, 3);
+}
+
 TEST(each_ear_may_have_a_file_of_its_own)
 {
     recordings_free(record());
