@@ -6,7 +6,7 @@
 #include "dsp/vector.h"
 
 #define OVERLAP_DEG 7.0
-/* rms. `make accuracy PARTS=joins` shows a second visit, and other people. */
+/* rms. `make accuracy PARTS=joins` holds it against a second visit and other people. */
 #define OTHER_EARS_DB 2.1
 #define LEAST_GAIN_DB 0.3
 #define LATERAL 0.3 /* from here on, one ear is in the head's shadow */
