@@ -82,11 +82,11 @@ static es_finding judge(es_stretches *work, es_take *take, const es_sound *raw, 
         take->track.tracked = tracked ? take->track.tracked : ES_NOT_TRACKED;
         es_error ignored; /* it then counts as a dropout */
         es_recording made = {.take = *take};
-        ES_OWNED(es_deconvolved) *deconvolved = made.deconvolved =
-            es_take_read(run->inverse, &made.take, raw, &ignored);
+        made.deconvolved = es_take_read(run->inverse, &made.take, raw, &ignored);
         es_finding finding =
             es_check_take(run->checker, &made, NULL,
                           run->waived | (unsigned)es_run_has_asked(run) << ES_VERDICT_HEAD_MOVED);
+        es_deconvolved_free(made.deconvolved);
         *take = made.take;
         return finding;
     }

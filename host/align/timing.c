@@ -513,9 +513,7 @@ size_t es_align_times(es_observations *const *parts, size_t count)
     ES_AUTO spot *spots = es_alloc(total, sizeof *spots);
     problem in = {points, .spots = spots};
     lay_out(&in, parts, count);
-    ES_AUTO unknown *unknowns = in.unknowns;
-    ES_AUTO overlap *overlaps = in.overlaps;
-    ES_AUTO double *values = in.values = es_doubles(in.size);
+    in.values = es_doubles(in.size);
     ES_AUTO double *deviations = in.deviations = es_doubles(in.size);
     find_strays(&in);
     choose_sway_and_drift(&in);
@@ -524,5 +522,9 @@ size_t es_align_times(es_observations *const *parts, size_t count)
     pin_whole_steps(&in);
     solve(&in, NULL);
     find_misses(&in);
-    return retime(&in);
+    size_t strays = retime(&in);
+    free(in.unknowns);
+    free(in.overlaps);
+    free(in.values);
+    return strays;
 }
