@@ -62,10 +62,12 @@ run-tests: all $(SHARED) $(BUILD)/tests/kill_at.so $(BUILD)/tests/optiboot.hex $
 	@set -f; PINNED='$(filter-out clock install,$(LIVE_NAMES))' PACED='$(filter $(PACED_NAMES),$(TEST_NAMES))' \
 		tests/run $(BUILD) $(filter-out $(PACED_NAMES),$(TEST_NAMES))
 
-# Each stage's tests, and one run from end to end of each kind.
+# Each stage's tests, but only some of those that run the same code on many cases; and one run from end to end of each kind.
 SANITIZED_NAMES := faults:a_take_with* turn:only_the_stretch_with_a_cough* trackers:a_silent* check:a_sound_rig* \
 	calibration:one_reference* heights:sessions* et250:a_ring* serve.test.js import_turn:a_level* \
-	publish:sessions* import:clean* calibrate:seeded* sources finishing $(QUICK_NAMES)
+	publish:sessions* import:clean* calibrate:seeded* sources:one_long* sources:a_sweep_that* spoilt_turns:two_halves* finishing \
+	geometry:an_arc_has* stages:peeling* stages:the_bass* loudspeaker:a_cabinet_is* faulty_sets:so_* faulty_sets:exchanged* \
+	$(filter-out geometry stages loudspeaker rumble faulty_sets,$(QUICK_NAMES))
 SANITIZERS := -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize: node_modules/.package-lock.json
 	@config/install-packages build test

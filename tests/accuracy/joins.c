@@ -89,8 +89,6 @@ static void score_spoilt_turns(void)
     outcomes kinds[MOST_KINDS] = {0};
     double falsely_named = 0;
     for (size_t room = 0; room < ROOMS; room++) {
-        if (!is_drawn(room, ROOMS, 1))
-            continue;
         free(record(room, room + 1).poses);
         rename("turn.wav", "other.wav");
         studio_path path = record(room, room);
@@ -99,18 +97,16 @@ static void score_spoilt_turns(void)
         require(sound, &(es_error){.message = "a sound turn was refused"});
         falsely_named += tell_suspect(sound->set, "a sound turn");
         for (size_t i = 0; i < FAULTS_IN_ROOM; i++)
-            if (is_drawn(i, FAULTS_IN_ROOM, 3))
-                spoil_once(path, sound->set, room * FAULTS_IN_ROOM + i, kinds);
+            spoil_once(path, sound->set, room * FAULTS_IN_ROOM + i, kinds);
         free(path.poses);
     }
     outcomes all = {0};
     for (size_t i = 0; i <= turn_spoiler_count; i++) {
         all.wrong_good += kinds[i].wrong_good;
         all.wrong_silent += kinds[i].wrong_silent;
-        if (scores_all())
-            SHOW(i < turn_spoiler_count ? turn_spoilers[i].name : "another person",
-                 FIGURE("sets", kinds[i].sets, 0), FIGURE("named", kinds[i].named, 0),
-                 FIGURE("still wrong", kinds[i].wrong, 0));
+        SHOW(i < turn_spoiler_count ? turn_spoilers[i].name : "another person",
+             FIGURE("sets", kinds[i].sets, 0), FIGURE("named", kinds[i].named, 0),
+             FIGURE("still wrong", kinds[i].wrong, 0));
     }
     at_most("sound turns that raise a suspect", falsely_named, 0);
     at_most("spoilt turns and joins that are good and wrong", all.wrong_good, 0);
@@ -182,8 +178,6 @@ static void score_second_visits(void)
     double parted = 0;
     double merged = 0;
     for (int i = 0; i < PAIRS; i++) {
-        if (!is_drawn((size_t)i, PAIRS, 1))
-            continue;
         ES_AUTO char *one = es_format("sonicom/P%04d.sofa", 100 + i);
         ES_AUTO char *other = es_format("sonicom/P%04d.sofa", 100 + (i + 1) % PAIRS);
         parted += are_called_strangers("hutubs/pp22_HRIRs_measured.sofa",
@@ -198,6 +192,8 @@ void score_joins(void)
 {
     puts("\nTurns and joins");
     score_front_and_back();
+    if (!scores_all())
+        return;
     score_second_visits();
     score_spoilt_turns();
 }
