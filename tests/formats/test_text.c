@@ -53,7 +53,7 @@ TEST(a_table_reads_the_same_however_it_was_saved)
         "file,azimuth\r\n\"J\u00F6rg, 1.wav\",0\r\nb.wav,\"-22,5\"\r\n,\r\n",
         "sep=;\nFile;Azimuth (\u00B0)\nJ\u00F6rg, 1.wav;0\n\n;\nb.wav;-22,5\n",
         "Takes of Monday\n\nAZIMUTH\tnote\tFILE\r0\t\tJ\u00F6rg, 1.wav\r -22.5 \tx\tb.wav\r"};
-    static const char *const encodings[] = {"UTF-8", "UTF-16", "UTF-16BE", "WINDOWS-1252"};
+    static const char *const encodings[] = {"UTF-8", "UTF-16", "UTF-32", "WINDOWS-1252"};
     for (size_t i = 0; i < ES_COUNT(texts); i++) {
         write_text("clean.csv", "%s", texts[i]);
         for (size_t j = 0; j < ES_COUNT(encodings); j++) {
@@ -62,6 +62,12 @@ TEST(a_table_reads_the_same_however_it_was_saved)
         }
         write_text("marked.csv", "\xEF\xBB\xBF%s", texts[i]);
         assert_table("marked.csv");
+        succeeds("iconv -f UTF-8 -t UTF-16BE marked.csv > saved.csv");
+        assert_table("saved.csv");
+        succeeds("iconv -f UTF-8 -t UTF-16BE clean.csv > saved.csv");
+        es_error error;
+        assert_null(es_csv_read("saved.csv", "file", &error));
+        assert_contains(error.message, "save it as UTF-8");
     }
 }
 
