@@ -15,7 +15,7 @@ DATA ?= ../shared/data
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 AGAIN := $(MAKE) --no-print-directory $(JOBS)
 
-PACKAGES := alsa libserialport fftw3 fftw3f lapacke openblas sndfile netcdf soxr inih jansson zlib nettle libmicrohttpd liblo dbus-1
+PACKAGES := alsa libserialport fftw3 fftw3f lapacke openblas sndfile netcdf soxr inih jansson zlib nettle libmagic libmicrohttpd liblo dbus-1
 pkg = $(shell pkg-config $(1) 2>/dev/null)
 system_includes = $(patsubst -I%,-isystem %,$(call pkg,--cflags-only-I $(1)))
 

@@ -4,26 +4,23 @@
 #include <ctype.h>
 #include <iconv.h>
 #include <locale.h>
+#include <magic.h>
 
 #include "formats/file.h"
 
-static const char *marked_encoding(const char *bytes, size_t size)
+/* libmagic names the encoding, and iconv converts. NULL if the bytes are no text. Of the 8-bit
+ * encodings, which libmagic cannot tell apart, spreadsheets save Windows-1252. */
+static char *decode(char *bytes, size_t size)
 {
-    if (size >= 4 && (!memcmp(bytes, "\xFF\xFE\0\0", 4) || !memcmp(bytes, "\0\0\xFE\xFF", 4)))
-        return "UTF-32";
-    if (size >= 2 && (!memcmp(bytes, "\xFF\xFE", 2) || !memcmp(bytes, "\xFE\xFF", 2)))
-        return "UTF-16";
-    if (size >= 4 && bytes[0] && !bytes[1] && bytes[2] && !bytes[3])
-        return "UTF-16LE";
-    if (size >= 4 && !bytes[0] && bytes[1] && !bytes[2] && bytes[3])
-        return "UTF-16BE";
-    return NULL;
-}
-
-/* NULL if the bytes are not text in that encoding. */
-static char *decode(char *bytes, size_t size, const char *encoding)
-{
-    iconv_t converter = iconv_open("UTF-8", encoding);
+    magic_t magic = magic_open(MAGIC_MIME_ENCODING | MAGIC_NO_CHECK_SOFT);
+    magic_setparam(magic, MAGIC_PARAM_ENCODING_MAX, &size);
+    const char *name =
+        magic_load(magic, "/dev/null") == 0 ? magic_buffer(magic, bytes, size) : NULL;
+    iconv_t converter =
+        iconv_open("UTF-8", !name                                              ? "binary"
+                            : strstr("us-ascii iso-8859-1 unknown-8bit", name) ? "WINDOWS-1252"
+                                                                               : name);
+    magic_close(magic);
     if ((intptr_t)converter == -1)
         return NULL;
     size_t room = 3 * size;
@@ -31,8 +28,6 @@ static char *decode(char *bytes, size_t size, const char *encoding)
     char *end = text;
     bool decoded = iconv(converter, &bytes, &size, &end, &room) != (size_t)-1;
     iconv_close(converter);
-    while (end > text && (end[-1] == '\0' || end[-1] == '\x1A'))
-        *--end = '\0';
     return decoded && strlen(text) == (size_t)(end - text) ? es_steal(&text) : NULL;
 }
 
@@ -62,10 +57,7 @@ char *es_text_read(const char *path, es_error *error)
     if (!strncmp(bytes, "PK\3\4", 4))
         return ES_FAIL_NULL(
             error, "%s: this is a workbook or an archive; save it as plain text or CSV", path);
-    const char *encoding = marked_encoding(bytes, size);
-    char *text = decode(bytes, size, encoding ? encoding : "UTF-8");
-    if (!text && !encoding)
-        text = decode(bytes, size, "WINDOWS-1252");
+    char *text = decode(bytes, size - (size && bytes[size - 1] == '\x1A')); /* DOS ends with that */
     if (!text)
         return ES_FAIL_NULL(error, "%s: this is not a text file; if it should be, save it as UTF-8",
                             path);

@@ -4,8 +4,8 @@
 
 #include "core/base.h"
 
-/* The file as UTF-8 with '\n' line ends and plain spaces; the caller frees it. Reads UTF-8, UTF-16
- * and UTF-32, and takes anything else for Windows-1252. */
+/* The file as UTF-8 with '\n' line ends and plain spaces; the caller frees it. Reads UTF-8,
+ * Windows-1252, and UTF-16 or UTF-32 with a byte-order mark. */
 char *es_text_read(const char *path, es_error *error);
 
 /* Strip white space from both ends, in place. */
