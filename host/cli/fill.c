@@ -12,9 +12,10 @@ static int run(const cli_call *call)
         cli_check_output(call, output, &error) ? es_sofa_read(call->operands[0], &error) : NULL;
     const char *like = cli_value(call, "grid");
     ES_OWNED(es_set) *grid = set && like ? es_sofa_read(like, &error) : NULL;
+    const char *model = cli_value(call, "model");
     bool read = set && (grid || !like);
-    ES_OWNED(es_set) *full = read ? es_set_fill(set, grid, cli_value(call, "model"), &error) : NULL;
-    if (read && !full)
+    ES_OWNED(es_set) *full = read ? es_set_fill(set, grid, model, &error) : NULL;
+    if (read && !full && !(model && !strncmp(error.message, model, strlen(model))))
         es_error_prefix(&error, "%s", call->operands[0]);
     if (!full || !cli_write_sofa(full, output, &error))
         return cli_failure(&error);
