@@ -45,14 +45,14 @@ void es_fit_trackers(es_observations *all)
     }
 }
 
-bool es_is_tracked(const es_observation *one, double time_s)
+static bool is_tracked(const es_observation *one, double time_s)
 {
     return one->tracker && !es_track_is_held(&one->take->track, time_s);
 }
 
 bool es_is_pose_known(const es_observation *one, double time_s)
 {
-    return es_has_marks(one->take) || es_is_tracked(one, time_s);
+    return es_has_marks(one->take) || is_tracked(one, time_s);
 }
 
 double es_pose_error_share(const es_take *take)
@@ -86,6 +86,13 @@ static const es_take *take_at(const es_observation *one, double *time_s)
     return best;
 }
 
+double es_table_deg(const es_observation *one)
+{
+    double time_s = one->at_s + one->among->poses_late_s.value;
+    const es_take *take = take_at(one, &time_s);
+    return es_track_table_deg(&take->track, time_s);
+}
+
 static es_direction by_marks(const es_observation *one, double time_s)
 {
     time_s += one->among->poses_late_s.value;
@@ -115,7 +122,7 @@ es_direction es_marked_direction(const es_observation *one, double time_s)
 void es_set_pose(es_observation *one, double time_s)
 {
     one->at_s = time_s;
-    one->tracked = es_is_tracked(one, time_s);
+    one->tracked = is_tracked(one, time_s);
     one->label = one->from = es_marked_direction(one, time_s);
     one->heard_from = es_tracked_direction(one, time_s);
     one->from.azimuth_deg = one->heard_from.azimuth_deg;

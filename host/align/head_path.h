@@ -17,14 +17,15 @@ void es_align_poses(es_observations *all);
 bool es_has_marks(const es_take *take);
 bool es_is_believed(const es_tracker_fit *fit, const es_take *take);
 
-/* Whether a tracker followed the head at a time into the take, and whether anything did. */
-bool es_is_tracked(const es_observation *one, double time_s);
+/* Whether anything followed the head at a time into the take. */
 bool es_is_pose_known(const es_observation *one, double time_s);
 /* Of a response's energy. On a free chair only the ITD says where the front is. */
 double es_pose_error_share(const es_take *take);
 /* By the marks, the table or the list of poses; and by the tracker only if there is none of those.
  */
 es_direction es_marked_direction(const es_observation *one, double time_s);
+/* Of a turn's table, which counts whole turns too. */
+double es_table_deg(const es_observation *one);
 /* By the tracker wherever there is one. */
 es_direction es_tracked_direction(const es_observation *one, double time_s);
 /* Give it the directions of that time. */

@@ -16,6 +16,8 @@
 #define LATE_STEP_S 0.025
 #define TAILS 8.0 /* the degrees of freedom of a miss */
 #define SURE_NATS 8.0
+#define USUAL_LATE_S                                                                               \
+    0.1 /* half of all lists keep their recording's time, and half of the rest this */
 
 enum { CUES = 1 + 2 * ES_PHASE_BANDS, FEWEST = 12, LATE_STEPS = 40 };
 
@@ -33,7 +35,7 @@ static double table_deg(const es_observation *one)
     return one->pass && one->take->track.has_table && !one->tracked && es_is_used(one) &&
                    one->source == es_take_level_source(one->take) &&
                    fabs(one->from.elevation_deg) < ES_STEEPEST_DEG
-               ? es_track_table_deg(&one->take->track, one->at_s)
+               ? es_table_deg(one)
                : NAN;
 }
 
@@ -143,33 +145,68 @@ es_closure es_turn_closure(const es_observations *all, const es_observations *ea
     return closure;
 }
 
-/* How far the middle one of three sweeps is from where the listed poses put it between the others,
- * if those are `late_s` late. It is in the cues' units. */
-static double miss_between(const es_observation *const three[3], double late_s)
+/* The sweeps of a turn. For each three in a row: how far the cues move from the first to the last,
+ * and how much of that way they have come in the middle one. */
+typedef struct {
+    const es_observation **sweeps;
+    size_t count;
+    double *spans;
+    double *comes;
+} turn;
+
+static double moment_s(const es_observation *one)
 {
-    double angles_deg[3];
-    double changes[2][CUES];
-    for (size_t i = 0; i < 3; i++)
-        angles_deg[i] = es_marked_direction(three[i], three[i]->at_s + late_s).azimuth_deg;
-    change_of(three[0], three[1], changes[0]);
-    change_of(three[0], three[2], changes[1]);
-    double span_deg = es_wrap_180(angles_deg[2] - angles_deg[0]);
-    double span = sqrt(es_energy(changes[1], CUES));
-    double share = es_wrap_180(angles_deg[1] - angles_deg[0]) / span_deg;
-    /* What is listed as standing still should not change at all. */
+    return one->take->track.since_s + one->at_s;
+}
+
+/* If the list is `late_s` late. Beyond the sweeps it may have ended, and the table goes on as it
+ * did.
+ */
+static double listed_deg(const turn *in, size_t index, double late_s)
+{
+    const es_observation *one = in->sweeps[index];
+    const es_observation *end = in->sweeps[late_s > 0 ? in->count - 1 : 0];
+    const es_observation *inner = in->sweeps[late_s > 0 ? in->count - 2 : 1];
+    double beyond = (moment_s(one) + late_s - moment_s(end)) / (moment_s(end) - moment_s(inner));
+    return beyond > 0 ? end->label.azimuth_deg +
+                            beyond * es_wrap_180(end->label.azimuth_deg - inner->label.azimuth_deg)
+                      : es_marked_direction(one, one->at_s + late_s).azimuth_deg;
+}
+
+/* How far the middle one of three is from where the list puts it. What is listed as standing still
+ * should not change at all. */
+static double miss_between(const turn *in, size_t first, double late_s)
+{
+    double first_deg = listed_deg(in, first, late_s);
+    double span_deg = es_wrap_180(listed_deg(in, first + 2, late_s) - first_deg);
+    double share = es_wrap_180(listed_deg(in, first + 1, late_s) - first_deg) / span_deg;
     return fabs(span_deg) < STILL_DEG
-               ? span
-               : es_dot(changes[0], changes[1], CUES) / span - es_clamp(share, -1, 2) * span;
+               ? in->spans[first]
+               : in->comes[first] - es_clamp(share, -1, 2) * in->spans[first];
+}
+
+static double likelihood_of(double deviations)
+{
+    return -log1p(pow(deviations, 2) / TAILS) * (TAILS + 1) / 2;
 }
 
 /* A steady turn sounds the same however late its poses are; only a change of speed tells. */
-static double likelihood_of(const es_observation *const *sweeps, size_t count, double late_s,
-                            double scatter)
+static double likelihood_by_speed(const turn *in, double late_s, double scatter)
 {
     double sum = 0;
-    for (size_t i = 0; i + 2 < count; i++)
-        sum += log1p(pow(miss_between(sweeps + i, late_s) / scatter, 2) / TAILS);
-    return -sum * (TAILS + 1) / 2;
+    for (size_t i = 0; i + 2 < in->count; i++)
+        sum += likelihood_of(miss_between(in, i, late_s) / scatter);
+    return sum;
+}
+
+/* But late poses turn the whole ring, and a head's own ITD is zero close to its front. */
+static double likelihood_by_front(const turn *in, double late_s)
+{
+    double miss_deg = in->sweeps[0]->among->turned_deg - in->sweeps[0]->among->zero_deg;
+    for (size_t i = 0; i < in->count; i++)
+        miss_deg -=
+            es_wrap_180(listed_deg(in, i, late_s) - listed_deg(in, i, 0)) / (double)in->count;
+    return likelihood_of(remainder(miss_deg, 180) / ES_USUAL_UNEVEN_DEG);
 }
 
 bool es_fit_pose_delay(es_observations *all)
@@ -183,22 +220,37 @@ bool es_fit_pose_delay(es_observations *all)
         return false;
     const es_sound *sweep = all->session->sweep;
     double heard_s = es_sweep_passage_s(sweep, CUE_HZ) - es_sweep_moment_s(sweep);
-    ES_AUTO double *misses = es_doubles(count);
-    for (size_t i = 0; i + 2 < count; i++)
-        misses[i] = fabs(miss_between(sweeps + i, heard_s));
+    ES_AUTO double *misses = es_doubles(3 * count);
+    turn in = {sweeps, count, misses + count, misses + 2 * count};
+    for (size_t i = 0; i + 2 < count; i++) {
+        double changes[2][CUES];
+        change_of(sweeps[i], sweeps[i + 1], changes[0]);
+        change_of(sweeps[i], sweeps[i + 2], changes[1]);
+        in.spans[i] = sqrt(es_energy(changes[1], CUES));
+        in.comes[i] = es_dot(changes[0], changes[1], CUES) / in.spans[i];
+        misses[i] = fabs(miss_between(&in, i, heard_s));
+    }
     double scatter = es_median(misses, count - 2).value / ES_MEDIAN_DEVIATIONS;
-    double on_time = likelihood_of(sweeps, count, heard_s, scatter);
-    double moments[3] = {0};
+    double on_time = likelihood_by_speed(&in, heard_s, scatter);
+    double by_speed[3] = {0};
+    double by_both[3] = {0};
     for (int step = -LATE_STEPS; step <= LATE_STEPS; step++) {
         double late_s = step * LATE_STEP_S;
-        es_add_scaled(
-            moments, (double[]){1, late_s, late_s * late_s}, 3,
-            exp(fmin(200, likelihood_of(sweeps, count, heard_s + late_s, scatter) - on_time)));
+        const double powers[] = {1, late_s, late_s * late_s};
+        double odds = exp(fmin(200, likelihood_by_speed(&in, heard_s + late_s, scatter) - on_time));
+        es_add_scaled(by_speed, powers, 3, odds);
+        es_add_scaled(by_both, powers, 3,
+                      odds * exp(likelihood_by_front(&in, late_s)) * LATE_STEP_S * USUAL_LATE_S /
+                          M_PI / (pow(USUAL_LATE_S, 2) + pow(late_s, 2)));
     }
-    if (!(log(moments[0]) > SURE_NATS))
-        return false;
-    double late_s = moments[1] / moments[0];
+    bool sure = log(by_speed[0]) > SURE_NATS;
+    double late_s = by_speed[1] / by_speed[0];
+    /* Unless it is sure, the delay that the sound points to is left in, and counts by its chance.
+     */
     all->poses_late_s =
-        (es_uncertain){late_s, sqrt(fmax(0, moments[2] / moments[0] - pow(late_s, 2)))};
-    return true;
+        sure ? (es_uncertain){late_s, sqrt(fmax(0, by_speed[2] / by_speed[0] - pow(late_s, 2)))}
+             : (es_uncertain){
+                   0, fabs(by_both[1]) /
+                          sqrt(by_both[0] * (by_both[0] + exp(likelihood_by_front(&in, 0))))};
+    return sure;
 }

@@ -13,8 +13,9 @@ typedef struct {
  * sound the same there. `earlier` is `all` itself, or another session's. */
 es_closure es_turn_closure(const es_observations *all, const es_observations *earlier);
 
-/* Find whether an import's list of angles keeps another time than its recording. True if it does,
- * so that the poses must be aligned again. */
+/* Find whether an import's list of angles keeps another time than its recording. True if it surely
+ * does, so that the poses must be aligned again; what is unsure is the deviation of `poses_late_s`.
+ */
 bool es_fit_pose_delay(es_observations *all);
 
 #endif

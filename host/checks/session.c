@@ -9,6 +9,7 @@
 #include "observe/bass_noise.h"
 
 #define PASSED_DEG 2.6 /* a turn gives observations every 5 degrees at least */
+#define HARMLESS_DEG 0.4
 #define DIRECT_S 1e-3
 #define SAME_GAIN 0.1
 
@@ -68,17 +69,27 @@ static void tell_of_tracker(const es_tracker_fit *fit, const es_findings *findin
 static void tell_of_late_poses(const es_observations *all, const es_findings *findings)
 {
     es_uncertain late_s = all->poses_late_s;
+    double squares = 0;
+    for (es_observation *one = all->observed; one < all->observed + all->count; one++) {
+        double off_deg = es_angle_between_deg(
+            es_marked_direction(one, one->at_s + late_s.deviation), one->label);
+        one->error_share += pow(off_deg / ES_DECORRELATED_DEG, 2);
+        squares += pow(off_deg, 2) / (double)all->count;
+    }
     ES_AUTO char *message =
         es_format("%s: its times are %.2f s %s: the sound shows the table's speed change at other "
                   "moments. They were corrected.",
                   all->source, fabs(late_s.value), late_s.value > 0 ? "late" : "early");
-    json_array_append_new(
-        findings->suspects,
-        es_suspect_json((es_suspect){"timing", NULL, all->source, ES_MENDED, message, 0}));
-    for (es_observation *one = all->observed; one < all->observed + all->count; one++) {
-        es_direction later = es_marked_direction(one, one->at_s + late_s.deviation);
-        one->error_share += pow(es_angle_between_deg(later, one->label) / ES_DECORRELATED_DEG, 2);
-    }
+    if (late_s.value != 0)
+        json_array_append_new(
+            findings->suspects,
+            es_suspect_json((es_suspect){"timing", NULL, all->source, ES_MENDED, message, 0}));
+    else if (sqrt(squares) > HARMLESS_DEG)
+        es_json_say(findings->notes,
+                    "%s: its times may not be the recording's, which a steady turn cannot show. "
+                    "The azimuths seem off by %.1f degrees, and the expected error counts that. "
+                    "Record the table's start or stop too.",
+                    all->source, sqrt(squares));
 }
 
 static bool is_named(const json_t *suspects, const char *file)
@@ -151,7 +162,7 @@ void es_check_session(const es_observations *all, const es_findings *findings)
     for (size_t i = 0; i < all->tracker_count; i++)
         tell_of_tracker(&all->trackers[i], findings);
     leave_out_changing(all, findings);
-    if (all->poses_late_s.value != 0)
+    if (all->poses_late_s.deviation + fabs(all->poses_late_s.value) > 0)
         tell_of_late_poses(all, findings);
     ES_AUTO char *bass = es_bass_noise_warning(all->session->sweep,
                                                all->observed[all->count - 1].recorded.bass_snr_db);

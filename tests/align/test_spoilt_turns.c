@@ -109,6 +109,21 @@ TEST(late_poses_are_found_where_the_speed_changes)
     assert_between(assert_as_whole(result, 22).itd_error_us, 0, 8);
 }
 
+TEST(late_poses_of_a_steady_turn_are_counted)
+{
+    ES_OWNED(turn_recording) *turn = sound_turn();
+    assert_true(turn_import(turn, "s", 2, TURN_S - 2));
+    ES_OWNED(es_result) *on_time = process(window);
+    turn->late_s = 0.11; /* under three degrees */
+    assert_true(turn_import(turn, "s", 2, TURN_S - 2));
+    ES_OWNED(es_result) *late = process(window);
+    ES_AUTO char *said = json_dumps(late->warnings, 0);
+    assert_contains(said, "azimuths seem off by");
+    double true_db =
+        compare_sets(late->set, on_time->set, (es_compare_settings){.align = true}).all.sdr_db;
+    assert_between(es_result_mean_expected_sdr_db(late), true_db - 6, true_db + 6);
+}
+
 TEST(faults_that_cannot_be_mended_are_named_and_never_good)
 {
     static const char *const cases[][2] = {{"front at the back", "front and back are exchanged"},
