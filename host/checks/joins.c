@@ -9,6 +9,7 @@
 /* rms. `make accuracy PARTS=joins` holds it against a second visit and other people. */
 #define OTHER_EARS_DB 2.1
 #define LEAST_GAIN_DB 0.3
+#define PAIR_DB 0.2 /* rms, by which two observations of about one direction differ at least */
 #define LATERAL 0.3 /* from here on, one ear is in the head's shadow */
 
 enum { FIRST_PINNA_BAND = 6 };
@@ -18,14 +19,19 @@ typedef struct {
     double count;
 } misfit;
 
-/* Of one ear's direct sound over the reference's. Any gain is left out. */
+/* Of the direct sound over the reference's, in the middle of the band. */
+static double gain_db(const es_observation *one)
+{
+    const es_observation *reference = es_reference_of(one->among, one);
+    return es_middle_db(&one->features) - (reference ? es_middle_db(&reference->features) : 0);
+}
+
+/* The same of one ear and band, less that. */
 static double colour_db(const es_observation *one, size_t ear, size_t band)
 {
     const es_observation *reference = es_reference_of(one->among, one);
-    return one->features.treble_db[ear][band] - es_middle_db(&one->features) -
-           (reference
-                ? reference->features.treble_db[ear][band] - es_middle_db(&reference->features)
-                : 0);
+    return one->features.treble_db[ear][band] - gain_db(one) -
+           (reference ? reference->features.treble_db[ear][band] : 0);
 }
 
 static void add_misfit(const es_observation *one, const es_observation *other, misfit *sum)
@@ -67,13 +73,6 @@ static bool is_named_before(es_observations *const *parts, const es_session *ses
     return named && *es_json_string(session->about, "subject");
 }
 
-/* Of the direct sound over the reference's, in the middle of the band. */
-static double gain_db(const es_observation *one)
-{
-    const es_observation *reference = es_reference_of(one->among, one);
-    return es_middle_db(&one->features) - (reference ? es_middle_db(&reference->features) : 0);
-}
-
 static void match_gain(es_observations *const *parts, size_t count, es_uncertain over_db,
                        const es_findings *findings)
 {
@@ -110,7 +109,9 @@ void es_check_joins(es_observations *const *parts, size_t count, const es_findin
                 overs_db[pairs++] = gain_db(one) - gain_db(other);
             }
         }
-        match_gain(parts + first, end - first, es_median(overs_db, pairs), findings);
+        es_uncertain over_db = es_median(overs_db, pairs);
+        over_db.deviation = fmax(over_db.deviation, PAIR_DB / sqrt((double)pairs));
+        match_gain(parts + first, end - first, over_db, findings);
         if (first && !sum.count && !is_named_before(parts, session))
             es_json_say(findings->doubts,
                         "Nothing shows that %s is of the same person: it overlaps no session "

@@ -174,6 +174,7 @@ static void undo_checks(es_observation *one)
                                                 1 / done.gains[ES_RIGHT != done.exchange]}});
     one->mend = (es_mend){false, {1, 1}};
     one->error_share = 0;
+    one->mislabelled &= one->left_out;
 }
 
 void es_undo_checks(es_observations *all)
