@@ -10,6 +10,7 @@
 #define LOW_HZ 500.0
 #define HIGH_HZ 7000.0
 #define TOP_HZ 16000.0 /* above this, the level is taken to stay as it is */
+#define UNHEARD 0.03   /* of the other ear's peak, as with a headphone or a dead microphone */
 #define FLOOR 0.01     /* of the largest magnitude */
 
 /* The spectrum of one ear's direct sound. Gives when its window begins, after the arrival. */
@@ -61,8 +62,8 @@ static double excess_delay_s(es_fft *fft, const es_observation *one, int ear)
 static void time_ears(void *context, size_t index, size_t worker)
 {
     (void)worker;
-    es_observations *all = context;
-    es_observation *one = &all->observed[index];
+    es_observation *one = ((es_observation *const *)context)[index];
+    const es_observations *all = one->among;
     ES_OWNED(es_fft) *fft = es_fft_new(es_samples(4 * (LEAD_S + TAIL_S), one->features.rate_hz));
     for (int ear = 0; ear < ES_EARS; ear++)
         one->ears_s[ear] = excess_delay_s(fft, one, ear) + es_reference_rise_s(one);
@@ -70,9 +71,9 @@ static void time_ears(void *context, size_t index, size_t worker)
         one->ears_s[ES_RIGHT] += all->references[one->loudspeaker - 1].skew_s;
 }
 
-void es_time_direct_sound(es_observations *all)
+void es_time_direct_sound(es_observation *const *observed, size_t count)
 {
-    es_parallel(all->count, time_ears, all);
+    es_parallel(count, time_ears, (void *)observed);
 }
 
 double es_reference_rise_s(const es_observation *one)
@@ -86,7 +87,10 @@ double es_centre_time_s(const es_observation *one, const double ears_s[ES_EARS],
     es_direction from = one->heard_from;
     from.azimuth_deg += turned_deg;
     double side = es_laterality(from);
-    double left_share = es_clamp(0.5 + 2 * side * fabs(side), 0, 1);
+    const double *peaks = one->features.peaks;
+    double left_share = fmin(peaks[ES_LEFT], peaks[ES_RIGHT]) < UNHEARD * es_peak(peaks, ES_EARS)
+                            ? peaks[ES_LEFT] > peaks[ES_RIGHT]
+                            : es_clamp(0.5 + 2 * side * fabs(side), 0, 1);
     return one->time_s + left_share * (ears_s[ES_LEFT] - es_sphere_delay_s(from, ES_LEFT)) +
            (1 - left_share) * (ears_s[ES_RIGHT] - es_sphere_delay_s(from, ES_RIGHT));
 }

@@ -7,7 +7,7 @@
 /* Fill in each observation's `ears_s`: the delay of its excess phase, from 500 Hz to 7 kHz, over
  * the reference's (Nam, Abel and Smith 2008). Colour and near echoes have minimum phase, and the
  * loudspeaker cancels, so that is smooth from one direction to the next. */
-void es_time_direct_sound(es_observations *all);
+void es_time_direct_sound(es_observation *const *observed, size_t count);
 
 /* When the sound in an observation's reference rises, after its arrival; zero if it has none. The
  * ears' times include it. */

@@ -21,17 +21,16 @@
 
 enum { FEW = 16 }; /* sweeps, that do not show their own scatter */
 
-/* The lag of one window in frames, the correlation at that, and the frequency that it comes from.
- * Both ears count alike. */
-static double window_lag(es_fft *fft, const es_observation *const pair[2], size_t first,
-                         double *correlation, double *rms_hz)
+/* Of one early window, below HIGH_HZ. Both ears count alike. */
+static void cross_early(es_fft *fft, const es_observation *const pair[2], double from_s,
+                        double complex *cross)
 {
     double rate_hz = pair[0]->features.rate_hz;
     size_t length = es_samples(ES_EXCERPT_S, rate_hz);
+    size_t first = es_samples(ES_BEFORE_S + from_s, rate_hz);
     size_t span = es_samples(WINDOW_S, rate_hz);
     size_t low = es_fft_bin(fft, LOW_HZ, rate_hz);
     size_t high = es_fft_bin(fft, HIGH_HZ, rate_hz);
-    ES_AUTO double complex *cross = es_fft_spectrum(fft);
     ES_AUTO double complex *spectra = es_alloc(2 * fft->bins, sizeof *spectra);
     for (size_t ear = 0; ear < ES_EARS; ear++) {
         double powers[2] = {1e-150, 1e-150};
@@ -46,40 +45,53 @@ static double window_lag(es_fft *fft, const es_observation *const pair[2], size_
             cross[bin] += spectra[bin] * conj(spectra[fft->bins + bin]) /
                           (ES_EARS * sqrt(powers[0] * powers[1]));
     }
-    double lag = es_peak_delay(fft, cross, es_samples(REACH_S, rate_hz));
-    double moment = 0;
-    *correlation = 0;
-    for (size_t bin = low; bin < high; bin++) {
-        double alike = creal(cross[bin] * es_fft_delay(fft, bin, -lag));
-        *correlation += alike;
-        moment += alike * pow(es_fft_hz(fft, bin, rate_hz), 2);
-    }
-    *rms_hz = sqrt(fmax(pow(LOW_HZ, 2), moment / *correlation));
-    return lag;
+}
+
+/* The sum of the ears hardly changes with a yaw, in the lower part of the band. */
+static void cross_late(const es_fft *fft, const es_observation *const pair[2],
+                       double complex *cross)
+{
+    cross += es_fft_bin(fft, ES_ROOM_LOW_HZ, pair[0]->features.rate_hz);
+    for (size_t bin = 0; bin < ES_LATE_BINS; bin++)
+        cross[bin] = pair[0]->features.late[bin] * conjf(pair[1]->features.late[bin]);
 }
 
 size_t es_room_lags(const es_observation *later, const es_observation *earlier,
                     es_room_lag lags[ES_ROOM_WINDOWS])
 {
+    const es_observation *pair[] = {later, earlier};
     double rate_hz = later->features.rate_hz;
     double turn_s =
         ES_ITD_S_PER_DEG / 2 * es_angle_between_deg(later->heard_from, earlier->heard_from);
-    ES_OWNED(es_fft) *fft = es_fft_new(es_samples(2 * WINDOW_S, rate_hz));
     size_t count = 0;
-    for (int window = 0; window < ES_ROOM_WINDOWS; window++) {
-        double from_s = FROM_S + window * WINDOW_S;
+    /* In a turn, the last window would hold the next sweep. */
+    for (int window = 0; window < ES_ROOM_WINDOWS - (later->pass || earlier->pass); window++) {
+        bool late = window == ES_ROOM_WINDOWS - 1;
+        double from_s = late ? ES_ROOM_FROM_S : FROM_S + window * WINDOW_S;
+        double span_s = late ? ES_ROOM_S : WINDOW_S;
+        ES_OWNED(es_fft) *fft = es_fft_new(es_samples(late ? span_s : 2 * span_s, rate_hz));
+        ES_AUTO double complex *cross = es_fft_spectrum(fft);
+        if (late)
+            cross_late(fft, pair, cross);
+        else
+            cross_early(fft, pair, from_s, cross);
+        double lag = es_peak_delay(fft, cross, es_samples(REACH_S, rate_hz));
         double correlation = 0;
-        double rms_hz = 0;
-        double lag = window_lag(fft, (const es_observation *[]){later, earlier},
-                                es_samples(ES_BEFORE_S + from_s, rate_hz), &correlation, &rms_hz);
-        /* The Cramer-Rao bound of a delay, for both ears. */
-        double noise_s =
-            sqrt(fmax(0, pow(correlation, -2) - 1) / (2 * ES_EARS * WINDOW_S * sqrt(3) * rms_hz)) /
-            (2 * M_PI * rms_hz);
-        double after_s = from_s + WINDOW_S / 2;
+        double moment = 0;
+        for (size_t bin = 0; bin < es_fft_bin(fft, HIGH_HZ, rate_hz); bin++) {
+            double alike = creal(cross[bin] * es_fft_delay(fft, bin, -lag));
+            correlation += alike;
+            moment += alike * pow(es_fft_hz(fft, bin, rate_hz), 2);
+        }
+        double rms_hz = sqrt(fmax(pow(LOW_HZ, 2), moment / correlation));
+        /* The Cramer-Rao bound of a delay, for both ears or their sum. */
+        double noise_s = sqrt(fmax(0, pow(correlation, -2) - 1) /
+                              (2 * (late ? 1 : ES_EARS) * span_s * sqrt(3) * rms_hz)) /
+                         (2 * M_PI * rms_hz);
+        double after_s = from_s + span_s / (late ? 4 : 2); /* it decays */
         double one_sided = UNEVEN + ONE_SIDED_S / (ONE_SIDED_S + after_s);
         /* Late sound that is all bass is the loudspeaker's own, and no room's. */
-        double unbalanced = hypot(UNBALANCED * one_sided, pow(LOW_HZ / rms_hz, 2));
+        double unbalanced = late ? 0 : hypot(UNBALANCED * one_sided, pow(LOW_HZ / rms_hz, 2));
         lags[count] = (es_room_lag){later->time_s - earlier->time_s + lag / rate_hz,
                                     hypot(noise_s, unbalanced * turn_s), after_s, one_sided};
         count += correlation > SAME_ROOM;
@@ -140,8 +152,7 @@ void es_find_lost_frames(es_observations *all)
     for (es_observation *one = all->observed; one < all->observed + all->count; one++)
         if (one->pass && one->source == es_take_level_source(one->take))
             sweeps[in.count++] = one;
-    if (in.count)
-        es_time_direct_sound(all);
+    es_time_direct_sound(sweeps, in.count);
     es_parallel(in.count, measure_leap, &in);
     for (size_t i = 0; i < in.count; i++)
         values_s[i] = leaps_s[i].value;

@@ -7,7 +7,7 @@
 
 #include "observe/observation.h"
 
-enum { ES_ROOM_WINDOWS = 3 };
+enum { ES_ROOM_WINDOWS = 4 };
 
 /* By how much one window of the room's sound is later in one observation than in the other. */
 typedef struct {

@@ -3,9 +3,9 @@
 #include "align/ring_fit.h"
 
 #include "dsp/linear_fit.h"
-#include "dsp/matrix.h"
 #include "dsp/vector.h"
 
+/* The last term is kept for a step. */
 enum { TERMS = 2 * ES_RING_ORDERS, SCATTER_ROUNDS = 3, MOST_ROUNDS = 40 };
 
 typedef struct {
@@ -31,11 +31,10 @@ static double *lay_out(const es_ring_point *points, size_t count, const es_ring_
     for (size_t i = 0; i < count; i++) {
         double *own = terms + i * TERMS;
         own[0] = prior->harmonics[0] > 0 ? prior->harmonics[0] : reach;
-        own[1] = prior->drift * ((double)i / (double)ES_MAX(count, 12) - 0.5);
         for (size_t order = 1; order < ES_RING_ORDERS; order++) {
             double angle = (double)order * es_radians(points[i].azimuth_deg);
-            own[2 * order] = prior->harmonics[order] * cos(angle);
-            own[2 * order + 1] = prior->harmonics[order] * sin(angle);
+            own[2 * order - 1] = prior->harmonics[order] * cos(angle);
+            own[2 * order] = prior->harmonics[order] * sin(angle);
         }
     }
     return terms;
@@ -44,33 +43,22 @@ static double *lay_out(const es_ring_point *points, size_t count, const es_ring_
 /* Each point's residual from the curve that the other points inside give. */
 static void hold_against_others(const ring *fit)
 {
-    double moments[TERMS * TERMS] = {0};
-    double sums[TERMS] = {0};
-    for (size_t i = 0; i < fit->count; i++) {
-        const double *own = fit->terms + i * TERMS;
-        double weight = fit->inside[i] / pow(fit->scatter * fit->points[i].roughness, 2);
-        for (size_t row = 0; fit->inside[i] && row < TERMS; row++) {
-            es_add_scaled(moments + row * TERMS, own, TERMS, weight * own[row]);
-            sums[row] += weight * own[row] * (fit->points[i].value - fit->centre);
-        }
-    }
-    for (size_t row = 0; row < TERMS; row++)
-        moments[row * (TERMS + 1)] += 1;
-    bool solved = es_cholesky(moments, TERMS);
-    ES_AUTO double *whitened = es_copy(fit->terms, fit->count * TERMS);
-    if (solved) {
-        es_whiten(moments, TERMS, TERMS, whitened, fit->count);
-        es_whiten(moments, TERMS, TERMS, sums, 1);
-    }
+    double spreads[TERMS];
+    for (size_t term = 0; term < TERMS; term++)
+        spreads[term] = 1;
+    ES_OWNED(es_linear_fit) *curve = es_linear_fit_new(TERMS, spreads);
+    for (size_t i = 0; i < fit->count; i++)
+        if (fit->inside[i])
+            es_linear_fit_add(curve, fit->terms + i * TERMS, fit->points[i].value - fit->centre,
+                              fit->scatter * fit->points[i].roughness);
+    es_linear_fit_solve(curve, NULL, NULL);
     for (size_t i = 0; i < fit->count; i++) {
         es_ring_point *point = &fit->points[i];
-        double noise = pow(fit->scatter * point->roughness, 2);
-        double doubt = es_energy(whitened + i * TERMS, TERMS);
-        double off = point->value - fit->centre - es_dot(whitened + i * TERMS, sums, TERMS);
-        double rest = fmax(1 - doubt / noise, 1e-9);
-        point->residual = !solved          ? (es_uncertain){NAN, NAN}
-                          : fit->inside[i] ? (es_uncertain){off / rest, sqrt(noise / rest)}
-                                           : (es_uncertain){off, sqrt(noise + doubt)};
+        double noise = fit->scatter * point->roughness;
+        point->residual =
+            es_linear_fit_miss(curve, fit->terms + i * TERMS, point->value - fit->centre,
+                               fit->inside[i] ? noise : INFINITY);
+        point->residual.deviation = hypot(point->residual.deviation, noise);
     }
 }
 
@@ -147,8 +135,8 @@ static bool readmit(const ring *fit)
 void es_ring_fit(es_ring_point *points, size_t count, const es_ring_prior *prior,
                  es_uncertain anchor)
 {
-    double reach = 3 * sqrt(es_energy(prior->harmonics, ES_RING_ORDERS) + pow(prior->drift / 2, 2) +
-                            pow(prior->least_scatter, 2));
+    double reach =
+        3 * sqrt(es_energy(prior->harmonics, ES_RING_ORDERS) + pow(prior->least_scatter, 2));
     double centre = prior->harmonics[0] > 0 ? 0 : find_centre(points, count, anchor);
     ES_AUTO double *terms = lay_out(points, count, prior, reach);
     ES_AUTO bool *inside = es_alloc(count, sizeof *inside);
@@ -164,7 +152,7 @@ void es_ring_fit(es_ring_point *points, size_t count, const es_ring_prior *prior
 
 es_uncertain es_ring_step(const es_ring_point *points, size_t first, const es_ring_prior *prior)
 {
-    enum { COUNT = 2 * ES_STEP_REACH, STEP = 1, FREE = 100, ROUNDS = 3 };
+    enum { COUNT = 2 * ES_STEP_REACH, STEP = TERMS - 1, FREE = 100, ROUNDS = 3 };
     points += first - ES_STEP_REACH;
     ES_AUTO double *terms = lay_out(points, COUNT, prior, FREE * prior->most_scatter);
     double spreads[TERMS];

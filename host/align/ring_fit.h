@@ -13,7 +13,6 @@ enum { ES_RING_ORDERS = 7 };
 typedef struct {
     double
         harmonics[ES_RING_ORDERS]; /* the rms size of each order; 0 as the first leaves it free */
-    double drift;                  /* the same of a trend from the first take to the last */
     double least_scatter;          /* of one reading; it is learnt between these two */
     double most_scatter;
     double limit; /* a reading that is off by less is never an outlier */
@@ -27,13 +26,13 @@ typedef struct {
     es_uncertain residual;
 } es_ring_point;
 
-/* The points are in the order of their takes. The curve follows the majority; but if that is far
+/* The curve follows the majority; but if that is far
  * from `anchor` and some points are close to it, it follows those. `anchor` may be NAN. */
 void es_ring_fit(es_ring_point *points, size_t count, const es_ring_prior *prior,
                  es_uncertain anchor);
 
-/* By how much the points from `first` on are above those before it, beside the curve. Only a few on
- * either side count, so other steps do no harm. */
+/* The points are in the order of their takes. By how much those from `first` on are above those
+ * before it, beside the curve. Only a few on either side count, so other steps do no harm. */
 enum { ES_STEP_REACH = 6 };
 es_uncertain es_ring_step(const es_ring_point *points, size_t first, const es_ring_prior *prior);
 

@@ -18,14 +18,13 @@ enum { MOST_STEPS = 4, FEWEST_FOR_SPREAD = 5, FIRST_HIGH_BAND = 7, HIGH_BANDS = 
 /* In dB. The mean of the ears is the pressure at the head's centre, to second order in the bass;
  * their difference has a first-order term. A chair's back takes up to 2 dB from behind. A real
  * room's reverberation is a little directional. */
-static const es_ring_prior bass_prior = {{0, 0.4, 0.35, 0.1, 0.04, 0.03, 0.02}, 0, 0.07, 3, 0.5};
-static const es_ring_prior room_prior = {{0, 0.4, 0.4, 0.15, 0.1, 0.1, 0.05}, 0, 0.2, 3, 0.5};
-static const es_ring_prior bass_balance_prior = {
-    {0, 1.8, 0.4, 0.3, 0.15, 0.1, 0.05}, 0, 0.12, 4, 1};
-static const es_ring_prior room_balance_prior = {{0, 1.2, 0.5, 0.3, 0.2, 0.1, 0.1}, 0, 0.35, 4, 1};
-static const es_ring_prior middle_prior = {{0, 1.5, 1.5, 0.8, 0.6, 0.4, 0.3}, 0, 0.2, 1.5, 0.5};
-static const es_ring_prior middle_balance_prior = {{0, 8, 2, 2, 1.5, 1, 1}, 0, 0.5, 3, 1};
-static const es_ring_prior colour_prior = {{0, 0.8, 0.5, 0.3, 0.2, 0.1, 0.1}, 0, 0.5, 1.5, 3};
+static const es_ring_prior bass_prior = {{0, 0.4, 0.35, 0.1, 0.04, 0.03, 0.02}, 0.07, 3, 0.5};
+static const es_ring_prior room_prior = {{0, 0.4, 0.4, 0.15, 0.1, 0.1, 0.05}, 0.2, 3, 0.5};
+static const es_ring_prior bass_balance_prior = {{0, 1.8, 0.4, 0.3, 0.15, 0.1, 0.05}, 0.12, 4, 1};
+static const es_ring_prior room_balance_prior = {{0, 1.2, 0.5, 0.3, 0.2, 0.1, 0.1}, 0.35, 4, 1};
+static const es_ring_prior middle_prior = {{0, 1.5, 1.5, 0.8, 0.6, 0.4, 0.3}, 0.2, 1.5, 0.5};
+static const es_ring_prior middle_balance_prior = {{0, 8, 2, 2, 1.5, 1, 1}, 0.5, 3, 1};
+static const es_ring_prior colour_prior = {{0, 0.8, 0.5, 0.3, 0.2, 0.1, 0.1}, 0.5, 1.5, 3};
 
 static double bass_db(const es_observation *one)
 {

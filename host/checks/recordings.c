@@ -146,15 +146,15 @@ static void forget_drowned_timing(const es_group *ring)
         bool drowned = one->recorded.snr_db < DROWNED_SNR_DB;
         bool burst = quantities[ES_BURST_RISE_DB].value > ES_BURST_OVER_USUAL_DB;
         bool moved =
-            fabs(quantities[ES_RISE_JUMP_MS].value) > MOVED_MS ||
+            1e3 * fabs(one->rise_late_s.value) > MOVED_MS ||
             (quantities[ES_BASS_LAG_MS].value > MOVED_MS && one->recorded.click_db > ES_NOTHING_DB);
         if (drowned || (burst && !moved))
             quantities[ES_CLICK_DB] = quantities[ES_BASS_LAG_MS] = ES_UNKNOWN;
         if (drowned)
             quantities[ES_JUMP_MS] = quantities[ES_SPACING_JUMP_MS] =
                 quantities[ES_LATENCY_JUMP_MS] = ES_UNKNOWN;
-        else if (burst && fabs(quantities[ES_RISE_JUMP_MS].value) > MOVED_MS)
-            quantities[ES_JUMP_MS] = quantities[ES_RISE_JUMP_MS];
+        else if (burst && 1e3 * fabs(one->rise_late_s.value) > MOVED_MS)
+            quantities[ES_JUMP_MS] = es_scaled(one->rise_late_s, 1e3);
     }
 }
 

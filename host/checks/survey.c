@@ -1,6 +1,8 @@
 /* Estimate the quantities of each observation from the whole set. */
 #include "checks/survey.h"
 
+#include "align/timing.h"
+
 #define CUT_BASS_DB 11.0
 #define LEVEL_DEG 3.0
 #define WHOLE_S 3.5e-3  /* a response that is windowed to less varies more from take to take */
@@ -61,6 +63,7 @@ void es_survey_estimate(es_observations *survey)
         es_survey_leak(&all);
         es_group_read(&all, ES_CUT_SHORT, es_exactly(all.cut_short));
     }
+    es_find_late(all.members, all.count);
     for (size_t placement = 0; placement < survey->placement_count; placement++) {
         es_group ring = gather(survey, placement, members);
         if (!ring.count)

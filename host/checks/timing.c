@@ -18,11 +18,7 @@ enum { FEWEST_FOR_LAYOUT = 4, FEWEST_TO_CHOOSE = 8, MOST_FOR_LAYOUT = 400, MOST_
 
 /* In seconds. A real head's departure from a sphere, and a subject's yaw of a degree. */
 static const es_ring_prior itd_prior = {
-    {15e-6, 45e-6, 20e-6, 25e-6, 10e-6, 10e-6, 6e-6}, 0, 10e-6, 50e-6, 70e-6};
-
-/* A head that sits 3 cm off the axis, sways by 3 mm and slumps a little. */
-static const es_ring_prior delay_prior = {
-    {0, 60e-6, 15e-6, 10e-6, 6e-6, 4e-6, 3e-6}, 30e-6, 9e-6, 1e-3, 60e-6};
+    {15e-6, 45e-6, 20e-6, 25e-6, 10e-6, 10e-6, 6e-6}, 10e-6, 50e-6, 70e-6};
 
 static double sphere_itd_s(es_direction from, double turned_deg)
 {
@@ -237,24 +233,6 @@ void es_survey_layout(const es_group *all)
     es_group_read(all, ES_SKEW_US, (es_uncertain){1e6 * skew_s.value, 1e6 * skew_s.deviation});
 }
 
-/* A move shows in every way of reading the timing, and a leap of one is none. The ways' points lie
- * `stride` apart. */
-static es_uncertain agreed(const es_ring_point *points, size_t stride, size_t ways, double scale)
-{
-    es_uncertain least = ES_UNKNOWN;
-    for (size_t way = 0; way < ways; way++) {
-        es_uncertain other = points[way * stride].residual;
-        if (isnan(other.value))
-            continue;
-        least = isnan(least.value) ? other : least;
-        least.value = least.value * other.value <= 0          ? 0
-                      : fabs(other.value) < fabs(least.value) ? other.value
-                                                              : least.value;
-        least.deviation = fmin(least.deviation, other.deviation);
-    }
-    return (es_uncertain){scale * least.value, scale * least.deviation};
-}
-
 /* A way that is far rougher than the best, all round this ring, could only hide what that shows. */
 static void drop_rough_ways(es_ring_point *points, size_t count, size_t ways)
 {
@@ -311,8 +289,10 @@ static void estimate_yaw(const es_group *ring)
     for (size_t i = 0; i < ring->count; i++) {
         es_observation *one = ring->members[i];
         double due_s = sphere_itd_s(one->from, ring->survey->turned_deg);
-        es_uncertain yaw_deg =
-            agreed(points + i, ring->count, ES_TIMING_WAYS, 1 / ES_ITD_S_PER_DEG);
+        es_uncertain yaw_deg = ES_UNKNOWN;
+        for (size_t way = 0; way < ES_TIMING_WAYS; way++)
+            yaw_deg = es_agreed(
+                yaw_deg, es_scaled(points[way * ring->count + i].residual, 1 / ES_ITD_S_PER_DEG));
         bool as_mirrored = fabs(itd_miss_s(one, -due_s)) < CLEAR_S / 2 + 0.3 * fabs(due_s) &&
                            one->features.itd_s / due_s < -0.4 &&
                            one->features.itds_s[ES_BY_RISE] / due_s < -0.2 &&
@@ -330,69 +310,24 @@ static void estimate_yaw(const es_group *ring)
     }
 }
 
-/* Recordings from elsewhere may each begin at any time. That shows as a scatter which no head has.
- */
-static void estimate_delays(const es_group *clock)
-{
-    ES_AUTO es_ring_point *points = es_alloc(ES_TIMING_WAYS * clock->count, sizeof *points);
-    for (size_t way = 0; way < ES_BY_WAVE; way++) {
-        for (size_t i = 0; i < clock->count; i++) {
-            const es_observation *one = clock->members[i];
-            points[way * clock->count + i] = (es_ring_point){
-                one->from.azimuth_deg,
-                es_centre_time_s(one, one->features.arrivals_s[way], clock->survey->turned_deg), 1,
-                .apart = one->apart};
-        }
-        es_ring_fit(points + way * clock->count, clock->count, &delay_prior, ES_UNKNOWN);
-    }
-    drop_rough_ways(points, clock->count, ES_BY_WAVE);
-    size_t strays = 0;
-    for (size_t i = 0; i < clock->count; i++) {
-        es_observation *one = clock->members[i];
-        es_uncertain late = agreed(points + i, clock->count, ES_BY_WAVE, 1e3);
-        late.deviation *= clock->survey->live ? LIVE_CAUTION : 1;
-        one->quantities[ES_JUMP_MS] = late;
-        one->quantities[ES_RISE_JUMP_MS] =
-            agreed(points + ES_BY_RISE * clock->count + i, 0, 1, 1e3);
-        one->quantities[ES_MOVED_CM] = (es_uncertain){late.value * ES_SPEED_OF_SOUND_M_S / 10,
-                                                      late.deviation * ES_SPEED_OF_SOUND_M_S / 10};
-        strays += fabs(late.value) > 1e3 * delay_prior.limit;
-    }
-    if (!clock->survey->live && 4 * strays > clock->count) {
-        es_group_read(clock, ES_JUMP_MS, ES_UNKNOWN);
-        es_group_read(clock, ES_RISE_JUMP_MS, ES_UNKNOWN);
-        es_group_read(clock, ES_MOVED_CM, ES_UNKNOWN);
-    }
-}
-
-static double latency_s(const es_observation *one)
-{
-    return one->recorded.latency_s;
-}
-
 void es_survey_timing(const es_group *ring)
 {
     if (!ring->survey->head_absent)
         estimate_yaw(ring);
-    ES_AUTO es_observation **members = es_alloc(ring->count, sizeof(es_observation *));
-    ES_AUTO bool *done = es_alloc(ring->count, sizeof *done);
-    for (size_t first = 0; first < ring->count; first++) {
-        es_group clock = *ring;
-        clock.members = members;
-        clock.count = 0;
-        int number = done[first] ? 0 : ring->members[first]->clock;
-        for (size_t i = first; number && i < ring->count; i++) {
-            if (ring->members[i]->clock == number) {
-                members[clock.count++] = ring->members[i];
-                done[i] = true;
-            }
+    ES_AUTO double *latencies_s = es_doubles(ring->count);
+    for (size_t i = 0; i < ring->count; i++) {
+        es_observation *one = ring->members[i];
+        es_uncertain late_s = one->late_s;
+        late_s.deviation *= ring->survey->live ? LIVE_CAUTION : 1;
+        one->quantities[ES_JUMP_MS] = es_scaled(late_s, 1e3);
+        one->quantities[ES_MOVED_CM] = es_scaled(late_s, 100 * ES_SPEED_OF_SOUND_M_S);
+        for (size_t j = 0; ring->survey->live && j < ring->count; j++) {
+            const es_observation *other = ring->members[j];
+            latencies_s[j] =
+                other->clock == one->clock && !other->apart ? other->recorded.latency_s : NAN;
         }
-        if (clock.count < 2)
-            continue;
-        estimate_delays(&clock);
-        double usual_s = ring->survey->live ? es_group_median(&clock, latency_s, NULL).value : NAN;
-        for (size_t i = 0; i < clock.count; i++)
-            members[i]->quantities[ES_LATENCY_JUMP_MS] =
-                es_exactly(1e3 * (latency_s(members[i]) - usual_s));
+        if (ring->survey->live)
+            one->quantities[ES_LATENCY_JUMP_MS] = es_exactly(
+                1e3 * (one->recorded.latency_s - es_median(latencies_s, ring->count).value));
     }
 }

@@ -3,7 +3,7 @@
 #ifndef ES_DSP_LINEAR_FIT_H
 #define ES_DSP_LINEAR_FIT_H
 
-#include "core/base.h"
+#include "dsp/uncertainty.h"
 
 typedef struct es_linear_fit es_linear_fit;
 
@@ -14,8 +14,12 @@ ES_DESTRUCTOR(es_linear_fit, es_linear_fit_free)
 
 /* value = row . unknowns, give or take `scatter` */
 void es_linear_fit_add(es_linear_fit *model, const double *row, double value, double scatter);
-/* The posterior means and, unless that is NULL, deviations. Gives the logarithm of the readings'
+/* The posterior means and deviations; either may be NULL. Gives the logarithm of the readings'
  * likelihood, but for a constant. */
 double es_linear_fit_solve(const es_linear_fit *model, double *means, double *deviations);
+/* After that: how far a reading is from what the others say of it, and how sure they are. `scatter`
+ * is what it was added with, or INFINITY if it was not. */
+es_uncertain es_linear_fit_miss(const es_linear_fit *model, const double *row, double value,
+                                double scatter);
 
 #endif

@@ -20,6 +20,21 @@ static inline es_uncertain es_exactly(double value)
     return (es_uncertain){value, 0};
 }
 
+static inline es_uncertain es_scaled(es_uncertain one, double scale)
+{
+    return (es_uncertain){scale * one.value, fabs(scale) * one.deviation};
+}
+
+/* As much as two ways of reading one thing both show: a leap of one is nothing. Either may be NAN.
+ */
+static inline es_uncertain es_agreed(es_uncertain one, es_uncertain other)
+{
+    return (es_uncertain){one.value * other.value <= 0                              ? 0
+                          : isnan(one.value) || fabs(other.value) < fabs(one.value) ? other.value
+                                                                                    : one.value,
+                          fmin(one.deviation, other.deviation)};
+}
+
 /* Whether it is beyond a limit, and surely not zero. */
 static inline bool es_stands_out(es_uncertain one, double limit)
 {

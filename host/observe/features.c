@@ -11,14 +11,12 @@
 #define BASS_STEP_HZ 50.0
 #define DIRECT_S 3e-3
 #define EARLY_S 0.025
-#define ROOM_FROM_S 0.02
-#define ROOM_S 0.08
 #define AUDIBLE_DB 10.0     /* of reverberation, over the noise */
 #define CLEAR_BASS_DB 20.0  /* over the noise */
 #define MISSING_DB 35.0     /* below the middle of the band */
 #define ROUND_HEAD_S 0.3e-3 /* less than the ITD of any source well to one side */
 
-static const double room_edges_hz[ES_ROOM_BANDS + 1] = {300, 1500, 3000, 6000};
+static const double room_edges_hz[ES_ROOM_BANDS + 1] = {ES_ROOM_LOW_HZ, 1500, 3000, 6000};
 
 /* Part of one ear's excerpt, from `from_s` after the arrival; the caller frees it. */
 static double *part(const es_features *features, int ear, double from_s, size_t length)
@@ -233,7 +231,7 @@ static double coherence(es_fft *fft, const double complex *left, const double co
 static void read_levels(es_fft *fft, const double *x, size_t length, long first, double rate_hz,
                         double complex *spectrum, double levels_db[ES_ROOM_BANDS])
 {
-    size_t span = es_samples(ROOM_S, rate_hz);
+    size_t span = es_samples(ES_ROOM_S, rate_hz);
     ES_AUTO double *window = es_doubles(span);
     es_window(x, length, first, window, span);
     es_fade(window, span, span / 8, span / 8);
@@ -247,8 +245,8 @@ static void read_room(es_features *features, const double *const ears[ES_EARS], 
                       size_t arrival)
 {
     double rate_hz = features->rate_hz;
-    size_t span = es_samples(ROOM_S, rate_hz);
-    size_t first = arrival + es_samples(ROOM_FROM_S, rate_hz);
+    size_t span = es_samples(ES_ROOM_S, rate_hz);
+    size_t first = arrival + es_samples(ES_ROOM_FROM_S, rate_hz);
     features->room_coherence = NAN;
     for (size_t at = 0; at < (size_t)ES_EARS * ES_ROOM_BANDS; at++)
         features->room_db[at / ES_ROOM_BANDS][at % ES_ROOM_BANDS] = NAN;
@@ -268,6 +266,12 @@ static void read_room(es_features *features, const double *const ears[ES_EARS], 
                 features->room_db[ear][band] = room_db[band];
     }
     features->room_coherence = coherence(fft, spectra, spectra + fft->bins, rate_hz);
+    double complex *sum = spectra + es_fft_bin(fft, ES_ROOM_LOW_HZ, rate_hz);
+    es_add_scaled((double *)sum, (double *)(sum + fft->bins), 2 * (size_t)ES_LATE_BINS, 1);
+    double size = sqrt(es_energy((double *)sum, 2 * (size_t)ES_LATE_BINS));
+    for (size_t bin = 0; !isnan(features->room_db[ES_LEFT][ES_ROOM_LOW]) && bin < ES_LATE_BINS;
+         bin++)
+        features->late[bin] = (float complex)(sum[bin] / size);
 }
 
 static void read_noise(es_features *features, const double *x, size_t length, size_t arrival)

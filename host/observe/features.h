@@ -6,7 +6,14 @@
 
 #include "core/set.h"
 
+/* The reverberation is read from so long after the arrival, for so long, and from this frequency.
+ */
+#define ES_ROOM_FROM_S 0.02
+#define ES_ROOM_S 0.08
+#define ES_ROOM_LOW_HZ 300.0
+
 enum {
+    ES_LATE_BINS = 100,   /* about 12 Hz apart */
     ES_BASS_BINS = 9,     /* about 50 Hz apart, from 100 Hz */
     ES_PHASE_BANDS = 16,  /* 100 Hz wide, from 300 Hz */
     ES_TREBLE_BANDS = 14, /* third octaves from 640 Hz, */
@@ -35,6 +42,8 @@ typedef struct {
     double bass_noise_db;
     double room_db[ES_EARS][ES_ROOM_BANDS];
     double room_coherence; /* between the ears, of sound from one side above 1.5 kHz */
+    float complex
+        late[ES_LATE_BINS]; /* the ears' sum, with an energy of 1; or 0 if it is unheard */
     /* The ears' cross-spectrum over their mean power, early echoes included. Whichever way the head
      * faces, some echo comes from ahead or behind, and its phase moves as the head turns. */
     double complex interaural[ES_PHASE_BANDS];

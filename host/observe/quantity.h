@@ -49,7 +49,6 @@ typedef enum {
     ES_LIKELY_YAW_DEG, /* the same, where likely is enough */
     ES_MOVED_CM,       /* away from the loudspeaker */
     ES_JUMP_MS,
-    ES_RISE_JUMP_MS, /* by one way of reading it alone */
     /* From the spectra of neighbours, in checks/neighbours.c. */
     ES_TWIN_DEG, /* the label of another take that sounds the same, from this one's */
     ES_UNTURNED_DEG,

@@ -198,6 +198,13 @@ static void add_fresh(survey *view, const es_observations *fresh)
     view->head_absent = take->kind == ES_TAKE_REFERENCE;
 }
 
+static void estimate(survey *view)
+{
+    for (size_t i = 0; i < view->count; i++)
+        view->observed[i].among = view;
+    es_survey_estimate(view);
+}
+
 /* Of the last `count`. The verdicts are in the order in which one fault can pass for another. */
 static es_finding first_finding(const survey *view, size_t count, unsigned waived)
 {
@@ -251,7 +258,7 @@ es_finding es_check_take(es_checker *checker, es_recording *made, es_recording *
     if (previous)
         add_previous(view, *before->observed, previous, made);
     add_fresh(view, fresh);
-    es_survey_estimate(view);
+    estimate(view);
     es_finding finding = first_finding(view, fresh->count, unasked_of(take) | waived);
     take->kept = finding.verdict == ES_VERDICT_OK;
     if (take->kept)
@@ -281,7 +288,7 @@ es_outvoted *es_find_outvoted(es_checker *checker, unsigned waived, size_t *coun
     if (!all->count)
         return outvoted;
     ES_OWNED(survey) *view = gather(checker, all->observed->loudspeaker, 1);
-    es_survey_estimate(view);
+    estimate(view);
     for (const es_observation *one = view->observed; one < view->observed + view->count; one++) {
         es_finding finding = es_live_finding(one, waived);
         if (finding.verdict != ES_VERDICT_OK && one->take->verdict == ES_VERDICT_OK)
@@ -290,13 +297,12 @@ es_outvoted *es_find_outvoted(es_checker *checker, unsigned waived, size_t *coun
     return outvoted;
 }
 
-json_t *es_checker_drift(es_checker *checker)
+json_t *es_checker_drift(es_checker *checker, bool *clocks_in_doubt)
 {
     const es_observations *all = es_checker_observations(checker);
     ES_OWNED(survey) *view = memcpy(es_alloc(1, sizeof *view), all, sizeof *view);
     view->observed = memcpy(es_alloc(all->count, sizeof *all->observed), all->observed,
                             all->count * sizeof *all->observed);
-    if (view->count)
-        es_align_times(&view, 1);
+    *clocks_in_doubt = view->count && es_align_times(&view, 1).clocks_s > ES_CLOCK_DOUBT_S;
     return es_closing_drift(view);
 }

@@ -38,7 +38,7 @@ typedef struct {
  * frees the list. Those that are distrusted already are passed over. */
 es_outvoted *es_find_outvoted(es_checker *checker, unsigned waived, size_t *count);
 
-/* As es_closing_drift. */
-json_t *es_checker_drift(es_checker *checker);
+/* As es_closing_drift; and whether the takes so far leave a change of latency unknown. */
+json_t *es_checker_drift(es_checker *checker, bool *clocks_in_doubt);
 
 #endif

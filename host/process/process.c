@@ -297,7 +297,7 @@ static bool is_divided(const es_observations *part)
 /* From the checked sweeps and takes to one observation of a still head for each direction. */
 static bool choose_observations(person *all, es_error *error)
 {
-    size_t strays = es_align_times(all->parts, all->part_count);
+    es_time_doubts doubts = es_align_times(all->parts, all->part_count);
     es_check_joins(all->parts, all->part_count, all->findings);
     size_t replaced = 0;
     for (size_t i = 0; i < all->part_count; i++) {
@@ -319,11 +319,17 @@ static bool choose_observations(person *all, es_error *error)
         return ES_FAIL(error, "%s: no direction is left: the checks left every take out",
                        all->sessions[0]->folder);
     qsort(all->used, all->count, sizeof(es_observation *), by_direction);
-    if (strays)
+    if (doubts.clocks_s > ES_CLOCK_DOUBT_S)
+        es_json_say(all->findings->doubts,
+                    "The recordings do not tell how the clock ran between the takes, so the "
+                    "delay that both ears share is unsure by %.0f us. A loopback would settle it, "
+                    "or one direction that is recorded both first and last.",
+                    1e6 * doubts.clocks_s);
+    if (doubts.strays)
         es_json_say(all->findings->notes,
                     "%zu take(s) share no time base with the rest and were aligned by a "
                     "spherical head. The delay between the ears is as measured.",
-                    strays);
+                    doubts.strays);
     if (replaced)
         es_json_say(
             all->findings->notes,

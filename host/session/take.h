@@ -8,7 +8,7 @@
 typedef enum {
     ES_TAKE_REFERENCE, /* the head is absent */
     ES_TAKE_EARS,
-    ES_TAKE_LINK,    /* in versions 1 and 2: a direction repeated after a restart of the card */
+    ES_TAKE_LINK,    /* a direction repeated after a restart of the card */
     ES_TAKE_CLOSING, /* the first direction repeated at the end, to show drift */
     ES_TAKE_TURN,    /* a few seconds of sweeps, with the head in motion */
     ES_TAKE_KINDS

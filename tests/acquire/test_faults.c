@@ -173,6 +173,21 @@ TEST(after_a_broken_run_the_same_command_resumes)
     }
 }
 
+TEST(in_a_chamber_a_stream_that_nothing_ties_to_the_rest_gets_a_link_take)
+{
+    write_text("chamber.ini", OFFICE "reflection = 0\nrt60_s = 0\nscatter_db = "
+                                     "-200\n[head]\nsway_mm = 0\nsurge_mm = 0\nyaw_deg = 0\n");
+    write_grbl_rig("plan.step_deg=60 plan.first_deg=-180 plan.last_deg=180");
+    ES_AUTO char *option = es_format("--room chamber.ini --fault unplug-card:%d", sweep_of_take(2));
+    fails(1, "sound card", MEASURE, option);
+    fails(1, "sound card", RESUME, "--room chamber.ini --fault unplug-card:4");
+    succeeds(RESUME, "--room chamber.ini --seed 2");
+    succeeds("rm -rf /tmp/x/ch; cp -r . /tmp/x/ch"); // DBG
+    assert_int_equal(count_takes("link", "ok"), 1);
+    ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
+    assert_int_equal(json_array_size(member(result, "doubts")), 0);
+}
+
 TEST(an_encoder_names_a_stall_and_a_missing_sensor_is_named)
 {
     ES_AUTO char *option = fault_at("stall", 2);

@@ -4,7 +4,7 @@
 
 enum { COUNT = 36 };
 
-static const es_ring_prior prior = {{0, 1, 1, 0.3, 0.1, 0.1, 0.1}, 0, 0.05, 1, 0.5};
+static const es_ring_prior prior = {{0, 1, 1, 0.3, 0.1, 0.1, 0.1}, 0.05, 1, 0.5};
 
 static void draw_ring(es_ring_point *points, es_random *random, double scatter)
 {

@@ -77,29 +77,24 @@ TEST(one_long_recording_gives_each_row_its_sweep_and_is_stored_once)
 
 TEST(a_recorder_on_a_clock_of_its_own_keeps_one_time_base)
 {
-    enum { MANY = 24 };
     es_error error;
-    double starts_s[MANY];
-    ES_OWNED(es_set) *head = es_kemar_read(&error);
-    studio setup = studio_in("plain-office", head);
-    setup.step_deg = 360.0 / MANY;
-    setup.sweep_s = 0.4;
-    succeeds("rm -rf t");
-    es_set_free(studio_record(&setup, "t"));
-    json_decref(answers(IMPORT "takes.csv" PROCESS " && mv s.sofa apart.sofa"));
-    ES_OWNED(recordings) *all = recordings_read("t", MANY, 1.5);
+    double starts_s[COUNT];
+    ES_OWNED(recordings) *all = record();
     join(all, 0, starts_s);
     ES_OWNED(es_sound) *played = load_sound("t/long.wav");
     ES_OWNED(es_sound) *heard = es_sound_new(ES_EARS, played->frames, played->rate_hz);
-    for (size_t ear = 0; ear < ES_EARS; ear++)
-        es_resample(es_sound_channel(played, ear), played->frames, played->rate_hz,
-                    es_sound_channel(heard, ear), heard->frames, played->rate_hz * (1 + 50e-6));
-    require(es_sound_write(heard, "t/long.wav", &error), &error);
-
-    json_decref(answers(IMPORT "long.csv" PROCESS));
-    ES_OWNED(es_set) *set = load_set("s.sofa");
-    ES_OWNED(es_set) *apart = load_set("apart.sofa");
-    assert_between(timing_error_us(set, apart), 0, 3);
+    ES_OWNED(es_set) *apart = load_set("plain.sofa");
+    es_random random = es_random_seeded(5);
+    for (int i = 0; i < 4; i++) {
+        double fast = i ? es_random_uniform(&random, -100e-6, 100e-6) : 50e-6;
+        for (size_t ear = 0; ear < ES_EARS; ear++)
+            es_resample(es_sound_channel(played, ear), played->frames, played->rate_hz,
+                        es_sound_channel(heard, ear), heard->frames, played->rate_hz * (1 + fast));
+        require(es_sound_write(heard, "t/long.wav", &error), &error);
+        json_decref(answers(IMPORT "long.csv" PROCESS));
+        ES_OWNED(es_set) *set = load_set("s.sofa");
+        assert_between(timing_error_us(set, apart), 0, 3);
+    }
 }
 
 /* `times` in a row, each in a period of `frames`. */

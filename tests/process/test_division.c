@@ -1,6 +1,9 @@
 /* From a session's responses to one set: the division, the time base and the band. */
 #include "align/overlap.h"
+#include "core/quality.h"
 #include "dsp/curve.h"
+#include "dsp/vector.h"
+#include "hrtf/compare.h"
 #include "process/process.h"
 #include "tests/support/check.h"
 #include "tests/support/rendering.h"
@@ -54,32 +57,63 @@ TEST(each_loudspeaker_is_divided_by_its_own_reference)
 }
 
 /* The latency changes by so little that a moved head could pass for it. */
-static void assert_bridged(const char *changes, bool link, double step_deg)
+static rendering *restart_at_the_front(const char *changes, bool link, double step_deg)
 {
-    ES_OWNED(rendering) *setup = in_a_chamber(changes);
+    rendering *setup = in_a_chamber(changes);
     store_takes(setup, ES_TAKE_EARS, 90, 0, step_deg);
     setup->latency_frames += 3;
     setup->stream = es_session_next_number(setup->session);
     if (link)
         store_takes(setup, ES_TAKE_LINK, 0, 0, 1);
     store_takes(setup, ES_TAKE_EARS, -step_deg, -90, step_deg);
-    ES_OWNED(es_quotients) *divided = divide();
-    assert_is_the_head(setup, divided->responses);
+    return setup;
 }
 
-TEST(a_stored_link_take_carries_the_time_base_across_a_restart)
+static void assert_bridged(rendering *restarted)
 {
-    assert_bridged("", true, 30);
+    ES_OWNED(rendering) *setup = restarted;
+    ES_OWNED(es_quotients) *divided = divide();
+    assert_is_the_head(setup, divided->responses);
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
+    assert_string_equal(es_set_verdict(result->set), "good");
+}
+
+TEST(a_link_take_carries_the_time_base_across_a_restart)
+{
+    assert_bridged(restart_at_the_front("", true, 30));
+}
+
+TEST(so_does_the_closing_take)
+{
+    rendering *setup = restart_at_the_front("", false, 30);
+    store_takes(setup, ES_TAKE_CLOSING, 90, 90, 1);
+    assert_bridged(setup);
 }
 
 TEST(so_does_the_heads_own_sound_in_a_close_ring)
 {
-    assert_bridged("", false, 10);
+    assert_bridged(restart_at_the_front("", false, 10));
 }
 
 TEST(so_does_a_loopback)
 {
-    assert_bridged("audio.loopback_output=4 audio.loopback_input=4", false, 30);
+    assert_bridged(
+        restart_at_the_front("audio.loopback_output=4 audio.loopback_input=4", false, 30));
+}
+
+TEST(a_restart_that_nothing_bridges_is_named_with_its_size)
+{
+    ES_OWNED(rendering) *setup = restart_at_the_front("", false, 30);
+    ES_OWNED(es_result) *result = process((es_estimate_settings){0});
+    ES_OWNED(es_set) *truth = es_sound_field_truth(setup->field);
+    const char *doubt = json_string_value(member(result->set->quality, "doubts.0"));
+    assert_string_equal(es_set_verdict(result->set), "fair");
+    assert_non_null(strstr(doubt, "unsure by "));
+    ES_OWNED(es_pairing) *pairing =
+        es_pairing_new(result->set, truth, &(es_compare_settings){.align = true}, &(es_error){0});
+    es_remove_mean(pairing->delays, truth->count);
+    double error_us = sqrt(es_energy(pairing->delays, truth->count) / (double)truth->count) / 48e-3;
+    assert_between(error_us / strtod(strstr(doubt, "unsure by ") + 10, NULL), 0.5, 2);
 }
 
 TEST(the_closing_take_shows_how_far_the_subject_has_moved)
