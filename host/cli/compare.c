@@ -4,27 +4,44 @@
 #include "cli/description.h"
 #include "report/report.h"
 
-static int run(const cli_call *call)
+/* Each direction's figures, and the page that shows them. */
+static json_t *go_into_detail(const cli_call *call, const es_set *set, const es_set *truth,
+                              const es_compare_settings *settings, es_error *error)
 {
-    es_compare_settings options = {.no_fit = cli_value(call, "no-fit") != NULL,
-                                   .align = cli_value(call, "align") != NULL};
-    if (!cli_band(call, &options.low_hz, &options.high_hz))
-        return EXIT_USAGE;
-    es_error error;
-    ES_OWNED(es_set) *set = es_sofa_read(call->operands[0], &error);
-    ES_OWNED(es_set) *truth = set ? es_sofa_read(call->operands[1], &error) : NULL;
-    ES_OWNED(es_pairing) *pairing = truth ? es_pairing_new(set, truth, &options, &error) : NULL;
-    if (truth && !pairing)
-        es_error_prefix(&error, "%s and %s", call->operands[0], call->operands[1]);
     const char *page = cli_value(call, "output");
     const char *names[] = {basename(call->operands[0]), basename(call->operands[1])};
-    if (!pairing || (page && !(cli_check_output(call, page, &error) &&
-                               es_report_comparison(pairing, names, call->line, page, &error))))
+    ES_OWNED(es_pairing) *pairing = es_pairing_new(set, truth, settings, error);
+    json_t *directions = NULL;
+    if (pairing && (!page || (cli_check_output(call, page, error) &&
+                              es_report_comparison(pairing, names, call->line, page, error))))
+        es_pairing_summarise(pairing, &directions);
+    return directions;
+}
+
+static int run(const cli_call *call)
+{
+    es_error error;
+    double low_hz = 0;
+    double high_hz = 0;
+    if (!cli_band(call, &low_hz, &high_hz))
+        return EXIT_USAGE;
+    ES_OWNED(es_compare_settings) *settings = es_compare_settings_new();
+    es_compare_set_fit(settings, !cli_value(call, "no-fit"));
+    es_compare_set_align(settings, cli_value(call, "align"));
+    ES_OWNED(es_set) *set =
+        !cli_value(call, "band") || es_compare_set_band(settings, low_hz, high_hz, &error)
+            ? es_sofa_read(call->operands[0], &error)
+            : NULL;
+    ES_OWNED(es_set) *truth = set ? es_sofa_read(call->operands[1], &error) : NULL;
+    es_comparison comparison;
+    if (!truth || !(es_compare_with(set, truth, settings, &comparison, &error) ||
+                    ES_FAIL_AT(&error, "%s and %s", call->operands[0], call->operands[1])))
         return cli_failure(&error);
-    ES_OWNED(json_t) *responses = NULL;
-    es_comparison comparison = es_pairing_summarise(pairing, &responses);
     ES_OWNED(json_t) *all = es_comparison_json(&comparison);
-    json_object_set(all, "by_direction", responses);
+    if ((cli_value(call, "json") || cli_value(call, "output")) &&
+        json_object_set_new(all, "by_direction",
+                            go_into_detail(call, set, truth, settings, &error)) != 0)
+        return cli_failure(&error);
     if (comparison.directions < ES_MIN(set->count, truth->count))
         fprintf(stderr,
                 "The sets have %zu and %zu directions, of which %zu match to within a degree.\n",

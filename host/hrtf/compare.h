@@ -14,6 +14,8 @@ struct es_compare_settings {
     bool align;
 };
 
+ES_DESTRUCTOR(es_compare_settings, es_compare_settings_free)
+
 typedef struct {
     es_set *set; /* the shared directions of each, at one rate */
     es_set *truth;
