@@ -1,6 +1,7 @@
 /* Breaks in a waveform, such as lost frames leave. */
 #include "dsp/click.h"
 
+#include "dsp/filter.h"
 #include "dsp/matrix.h"
 #include "dsp/vector.h"
 
@@ -36,9 +37,10 @@ static bool fit_predictor(const double *x, const double *window, double predicto
 
 static void prediction_error(const double *x, size_t length, const double *predictor, double *error)
 {
-    memcpy(error, x, length * sizeof *x);
-    for (size_t lag = 1; lag <= ORDER; lag++)
-        es_add_scaled(error + lag, x, length - lag, -predictor[lag - 1]);
+    double taps[ORDER + 1] = {1};
+    es_add_scaled(taps + 1, predictor, ORDER, -1);
+    memset(error, 0, length * sizeof *error);
+    es_add_filtered(error, length, x, length, (es_taps){taps, ORDER + 1, 0, 1}, 1);
 }
 
 /* The least energy of the error round x[0], if `count` free samples are put in before that, or
@@ -106,7 +108,8 @@ double es_largest_click(const double *x, const bool *ignored, size_t length)
     double largest = 0;
     for (size_t first = 0; first + SPAN <= length; first += BLOCK) {
         double predictor[ORDER];
-        if (!fit_predictor(x + first, window, predictor))
+        if (!memchr(ignored + first + SIDE + 2 * ORDER, false, BLOCK) ||
+            !fit_predictor(x + first, window, predictor))
             continue;
         prediction_error(x + first, SPAN, predictor, error);
         size_t at = SIDE + 2 * ORDER + es_peak_index(error + SIDE + 2 * ORDER, BLOCK);

@@ -23,11 +23,13 @@ es_biquad es_biquad_design(es_filter_kind kind, double hz, double q, double gain
 }
 
 /* One sample goes through all sections before the next, so that their work overlaps. */
-static void run_sections(const es_biquad *sections, size_t count, double *x, size_t length)
+__attribute__((always_inline)) static inline void
+run_sections(const es_biquad *sections, size_t count, double *x, size_t length)
 {
     double states[MOST_SECTIONS][2] = {{0}};
     for (size_t n = 0; n < length; n++) {
         double in = x[n];
+#pragma GCC unroll 4
         for (size_t i = 0; i < count; i++) {
             double out = sections[i].b0 * in + states[i][0];
             states[i][0] = sections[i].b1 * in + states[i][1] - sections[i].a1 * out;
@@ -36,8 +38,9 @@ static void run_sections(const es_biquad *sections, size_t count, double *x, siz
         }
         x[n] = in;
         /* Subnormal numbers are slow. */
-        for (size_t i = 0; n % FLUSH_EVERY == 0 && i < count; i++)
-            if (fabs(states[i][0]) + fabs(states[i][1]) < 1e-100)
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++)
+            if (n % FLUSH_EVERY == 0 && fabs(states[i][0]) + fabs(states[i][1]) < 1e-100)
                 states[i][0] = states[i][1] = 0;
     }
 }
@@ -55,7 +58,14 @@ void es_butterworth(es_filter_kind kind, int order, double hz, double rate_hz, d
     for (size_t i = 0; i < count; i++)
         sections[i] = es_biquad_design(
             kind, hz, 0.5 / sin(M_PI * (double)(2 * i + 1) / (2 * order)), 0, rate_hz);
-    run_sections(sections, count, x, length);
+    /* With a constant count, the states stay in registers. */
+    if (count == MOST_SECTIONS)
+        run_sections(sections, MOST_SECTIONS, x, length);
+    else if (count == 2)
+        run_sections(sections, 2, x, length);
+    else
+        for (size_t i = 0; i < count; i++)
+            es_biquad_run(sections[i], x, length);
 }
 
 static double blackman(double cosine)

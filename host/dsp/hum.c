@@ -2,7 +2,6 @@
 #include "dsp/hum.h"
 
 #include "dsp/fft.h"
-#include "dsp/resample.h"
 #include "dsp/vector.h"
 
 #define LOW_RATE_HZ 3000.0
@@ -13,12 +12,13 @@
 enum { PADDING = 4, HARMONICS = 20, NEAREST = 3, FURTHEST = 9 /* neighbours, in 1 / length */ };
 
 /* The frequency of a line near `hz`, or 0 if there is none. */
-static double find_line(const es_fft *fft, const double complex *spectrum, double hz, size_t length)
+static double find_line(const es_fft *fft, const double complex *spectrum, double hz, size_t length,
+                        double rate_hz)
 {
     double step = (double)fft->size / (double)length;
-    size_t first = es_fft_bin(fft, hz * (1 - MAINS_TOLERANCE), LOW_RATE_HZ) - 1;
+    size_t first = es_fft_bin(fft, hz * (1 - MAINS_TOLERANCE), rate_hz) - 1;
     size_t peak = first;
-    for (size_t bin = first; bin <= es_fft_bin(fft, hz * (1 + MAINS_TOLERANCE), LOW_RATE_HZ); bin++)
+    for (size_t bin = first; bin <= es_fft_bin(fft, hz * (1 + MAINS_TOLERANCE), rate_hz); bin++)
         peak = es_power(spectrum[bin]) > es_power(spectrum[peak]) ? bin : peak;
     double around = 0;
     for (size_t away = (size_t)(NEAREST * step); away <= (size_t)(FURTHEST * step); away++)
@@ -28,7 +28,7 @@ static double find_line(const es_fft *fft, const double complex *spectrum, doubl
         return 0;
     return ((double)peak +
             es_vertex(cabs(spectrum[peak - 1]), cabs(spectrum[peak]), cabs(spectrum[peak + 1]))) *
-           LOW_RATE_HZ / (double)fft->size;
+           rate_hz / (double)fft->size;
 }
 
 /* Gives the tone's power. */
@@ -53,16 +53,24 @@ double es_remove_hum(double *x, size_t length, double rate_hz)
 {
     if ((double)length < SHORTEST_S * rate_hz)
         return 0;
-    size_t count = es_samples((double)length / rate_hz, LOW_RATE_HZ);
+    size_t step = (size_t)(rate_hz / LOW_RATE_HZ);
+    size_t count = length / step - 1;
     ES_AUTO double *slow = es_doubles(count);
     ES_OWNED(es_fft) *fft = es_fft_new(PADDING * count);
     ES_AUTO double complex *spectrum = es_fft_spectrum(fft);
-    es_resample(x, length, rate_hz, slow, count, LOW_RATE_HZ);
+    /* A triangle lets through too little of the sweep's treble to hide a line. */
+    ES_AUTO double *triangle = es_doubles(2 * step);
+    for (size_t n = 0; n < 2 * step; n++)
+        triangle[n] = (double)ES_MIN(n, 2 * step - n);
+    for (size_t n = 0; n < count; n++)
+        slow[n] = es_dot(x + n * step, triangle, 2 * step);
     es_fade(slow, count, count / 2, count / 2);
     es_fft_forward(fft, slow, count, spectrum);
     double power = 0;
     for (int hz = 50; hz <= 60 * HARMONICS; hz += 10) {
-        double line_hz = hz % 50 == 0 || hz % 60 == 0 ? find_line(fft, spectrum, hz, count) : 0;
+        double line_hz = hz % 50 == 0 || hz % 60 == 0
+                             ? find_line(fft, spectrum, hz, count, rate_hz / (double)step)
+                             : 0;
         if (line_hz > 0)
             power += subtract_tone(x, length, line_hz, rate_hz);
     }

@@ -24,8 +24,10 @@ static size_t count_clipped(const double *x, size_t length, size_t period, doubl
     double next = -INFINITY;
     for (size_t n = 0; n < length; n++) {
         double value = sign * x[n];
-        next = value > top ? top : value < top && value > next ? value : next;
-        top = value > top ? value : top;
+        if (value > next && value != top) {
+            next = fmin(value, top);
+            top = fmax(value, top);
+        }
     }
     double step = fmax(FLAT * fabs(top), fmin(1.5 * (top - next), 1.0 / 100 * fabs(top)));
     size_t at_top = 0;
