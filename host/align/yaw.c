@@ -237,10 +237,8 @@ void es_centre_head(es_set *set, const es_pose_fit *fit)
 {
     for (size_t row = 0; row < es_set_rows(set); row++) {
         const es_fitted_pose *pose = &fit->poses[row / ES_EARS];
-        ES_AUTO double *x = es_copy(es_set_row(set, row), set->length);
-        memset(es_set_row(set, row), 0, set->length * sizeof *x);
-        es_add_delayed(es_set_row(set, row), set->length, x, set->length,
-                       pose->moved_m / ES_SPEED_OF_SOUND_M_S * set->rate_hz,
-                       1 - pose->nearer_m / fmax(pose->heard_from.distance_m, 5 * FARTHEST_M));
+        es_delay(es_set_row(set, row), set->length,
+                 pose->moved_m / ES_SPEED_OF_SOUND_M_S * set->rate_hz,
+                 1 - pose->nearer_m / fmax(pose->heard_from.distance_m, 5 * FARTHEST_M));
     }
 }

@@ -153,6 +153,13 @@ void es_add_delayed(double *sum, size_t sum_length, const double *x, size_t leng
                     (es_taps){gains, ES_COUNT(gains), whole - ES_SINC_REACH, 1}, gain);
 }
 
+void es_delay(double *x, size_t length, double delay, double gain)
+{
+    ES_AUTO double *input = es_copy(x, length);
+    memset(x, 0, length * sizeof *x);
+    es_add_delayed(x, length, input, length, delay, gain);
+}
+
 void es_low_pass_linear(double *x, size_t length, double hz, double rate_hz)
 {
     double ratio = 2 * hz / rate_hz;

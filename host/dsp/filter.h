@@ -38,6 +38,8 @@ void es_add_filtered(double *sum, size_t sum_length, const double *x, size_t len
 /* sum += gain * (x delayed by any number of samples). */
 void es_add_delayed(double *sum, size_t sum_length, const double *x, size_t length, double delay,
                     double gain);
+/* The same in place. */
+void es_delay(double *x, size_t length, double delay, double gain);
 
 /* A low-pass without delay, 6 dB down at `hz` and flat to 0.9 of it, in place. */
 void es_low_pass_linear(double *x, size_t length, double hz, double rate_hz);

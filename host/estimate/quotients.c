@@ -61,13 +61,10 @@ es_quotients *es_quotients_new(es_set *responses, const int *loudspeakers)
 {
     size_t count = responses->count;
     es_quotients *quotients = es_alloc(1, sizeof *quotients);
-    *quotients = (es_quotients){responses,
-                                NULL,
-                                es_alloc(count, sizeof(size_t)),
-                                es_alloc(count, sizeof(es_placement)),
-                                0,
-                                es_alloc(count, sizeof(es_reference *)),
-                                0};
+    *quotients =
+        (es_quotients){responses, .delays = es_doubles(count), es_alloc(count, sizeof(size_t)),
+                       es_alloc(count, sizeof(es_placement)),
+                       .references = es_alloc(count, sizeof(es_reference *))};
     ES_AUTO label *labels = es_alloc(count, sizeof *labels);
     for (size_t i = 0; i < count; i++)
         labels[i] = (label){loudspeakers ? loudspeakers[i] : 0, responses->directions[i].distance_m,
@@ -91,6 +88,7 @@ void es_quotients_free(es_quotients *quotients)
     es_set_free(quotients->responses);
     es_set_free(quotients->noise);
     free(quotients->references);
+    free(quotients->delays);
     free(quotients->placed);
     free(quotients->placements);
     free(quotients);

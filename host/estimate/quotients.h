@@ -20,7 +20,10 @@ typedef struct {
 /* Observation i is direction i of both sets. All that it points to is its own. */
 typedef struct {
     es_set *responses;
-    es_set *noise;  /* the room's, taken the same way as each response; may be NULL */
+    es_set *noise; /* the room's, taken the same way as each response; may be NULL */
+    /* The part of a frame by which each is still to be delayed. Before the band is limited, that
+     * would make a loudspeaker's boosted top ring ahead of the onset. */
+    double *delays;
     size_t *placed; /* for each observation, its placement */
     es_placement *placements;
     size_t placement_count;

@@ -50,7 +50,7 @@ static void divide_pair(const job *in, es_divider *divider, size_t index, const 
         if (divider)
             es_divide(divider, ear, x, es_samples(ES_BEFORE_S, out->rate_hz), x, kept);
         es_add_delayed(es_set_response(out, index, ear), out->length, x, kept,
-                       in->centre + shift_of(one) + ear * skew_s * out->rate_hz, 1);
+                       round(in->centre + shift_of(one)) + ear * skew_s * out->rate_hz, 1);
     }
 }
 
@@ -140,6 +140,9 @@ es_quotients *es_divide_observations(const es_observation *const *observed, size
     es_quotients *quotients = es_quotients_new(in.responses, numbers);
     quotients->noise = noisy ? es_steal(&in.noise) : NULL;
     es_set_free(in.noise);
+    for (size_t i = 0; i < count; i++)
+        quotients->delays[i] =
+            in.centre + shift_of(observed[i]) - round(in.centre + shift_of(observed[i]));
     add_references(&in, numbers, quotients);
     return quotients;
 }

@@ -29,10 +29,11 @@
 enum { MOST_PASSES = 3 };
 
 /* The upper edge of the band is applied last: before the cut, its ringing would cross the echo. */
-static void limit_band(es_set *set, double high_hz)
+static void limit_band(es_set *set, double high_hz, const double *delays)
 {
     for (size_t row = 0; row < es_set_rows(set); row++) {
         es_low_pass_linear(es_set_row(set, row), set->length, high_hz, set->rate_hz);
+        es_delay(es_set_row(set, row), set->length, delays[row / ES_EARS], 1);
         es_fade(es_set_row(set, row), set->length, es_samples(0.2e-3, set->rate_hz),
                 es_samples(0.3e-3, set->rate_hz));
     }
@@ -387,10 +388,10 @@ static es_result *solve(const person *all, const es_quotients *quotients, const 
         return NULL;
     for (size_t i = 0; i < all->count; i++)
         result->set->directions[i] = result->measured->directions[i] = all->used[i]->label;
+    limit_band(result->set, all->high_hz, quotients->delays);
+    limit_band(result->measured, all->high_hz, quotients->delays);
     if (!json_is_null(all->correction))
         correct(result, all->correction);
-    limit_band(result->set, all->high_hz);
-    limit_band(result->measured, all->high_hz);
     return result;
 }
 

@@ -2,6 +2,7 @@
 #include "align/overlap.h"
 #include "core/quality.h"
 #include "dsp/curve.h"
+#include "dsp/filter.h"
 #include "dsp/vector.h"
 #include "hrtf/compare.h"
 #include "process/process.h"
@@ -22,6 +23,9 @@ static es_quotients *divide(void)
     es_error error;
     es_quotients *divided = es_session_quotients("s", NULL, &error);
     require(divided, &error);
+    es_set *set = divided->responses;
+    for (size_t row = 0; row < es_set_rows(set); row++)
+        es_delay(es_set_row(set, row), set->length, divided->delays[row / ES_EARS], 1);
     return divided;
 }
 
