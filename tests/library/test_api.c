@@ -9,7 +9,6 @@
 #include "session/store.h"
 #include "tests/support/check.h"
 
-ES_DESTRUCTOR(es_compare_settings, es_compare_settings_free)
 ES_DESTRUCTOR(es_measure_settings, es_measure_settings_free)
 ES_DESTRUCTOR(es_callbacks, es_callbacks_free)
 
