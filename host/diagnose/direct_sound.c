@@ -65,11 +65,7 @@ static double onset(const es_recording *made, int ear)
     size_t before = es_samples(BEFORE_S, rate_hz);
     size_t length = es_samples(SEARCH_S, rate_hz);
     ES_AUTO double *x = excerpt(made, ear, -(double)before, 2 * length, 0);
-    double half = es_peak(x, length) / 2;
-    size_t strong = 0;
-    while (fabs(x[strong]) < half)
-        strong++;
-    size_t first = es_less(strong, before);
+    size_t first = es_less((size_t)ceil(es_rise(x, length, 0.5)), before);
     size_t direct = es_samples(DIRECT_S, rate_hz);
     return (double)first - (double)before + es_fine_onset(x + first, before + direct, direct);
 }

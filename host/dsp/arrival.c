@@ -14,8 +14,7 @@ static size_t arrival(const double *x, size_t length, double rate_hz)
 {
     size_t peak = es_peak_index(x, length);
     size_t rise = es_less(peak, es_samples(LOOK_BACK_S, rate_hz));
-    while (rise < peak && fabs(x[rise]) < 0.25 * fabs(x[peak]))
-        rise++;
+    rise += (size_t)ceil(es_rise(x + rise, peak + 1 - rise, 0.25));
     size_t first = es_less(rise, es_samples(1.5e-3, rate_hz));
     size_t end = ES_MIN(length, rise + es_samples(DIRECT_S, rate_hz));
     return first + es_onset(x + first, end - first, es_samples(DIRECT_S, rate_hz));
@@ -53,9 +52,10 @@ double es_centre_rise(const es_set *set, size_t index)
     size_t rise = es_first_arrival(left, right, set->length, set->rate_hz);
     size_t count = ES_MIN(es_samples(RISE_WITHIN_S, set->rate_hz), set->length - rise);
     double half = fmax(es_peak(left + rise, count), es_peak(right + rise, count)) / 2;
-    while (rise + 1 < set->length && fmax(fabs(left[rise]), fabs(right[rise])) < half)
-        rise++;
-    return (double)rise - near_ear_delay(set, index);
+    return (double)rise +
+           ceil(fmin(es_crossing(left + rise, count, half),
+                     es_crossing(right + rise, count, half))) -
+           near_ear_delay(set, index);
 }
 
 double es_sidedness(const es_set *set)

@@ -4,14 +4,25 @@
 #include "dsp/filter.h"
 #include "dsp/vector.h"
 
+double es_crossing(const double *x, size_t length, double level)
+{
+    size_t n = 0;
+    while (n + 1 < length && fabs(x[n]) < level)
+        n++;
+    double rise = n ? fabs(x[n]) - fabs(x[n - 1]) : 0;
+    return (double)n - (rise > 0 ? fmax(0, fabs(x[n]) - level) / rise : 0);
+}
+
+double es_rise(const double *x, size_t length, double share)
+{
+    return es_crossing(x, length, share * es_peak(x, length));
+}
+
 size_t es_onset(const double *x, size_t length, size_t direct_samples)
 {
     for (;;) {
-        size_t peak = es_peak_index(x, length);
-        size_t onset = 0;
-        while (onset < peak && fabs(x[onset]) < 0.1 * fabs(x[peak]))
-            onset++;
-        if (peak - onset < ES_MAX(direct_samples, 1))
+        size_t onset = (size_t)ceil(es_rise(x, length, 0.1));
+        if (es_peak_index(x, length) - onset < ES_MAX(direct_samples, 1))
             return onset;
         length = onset + ES_MAX(direct_samples, 1);
     }
@@ -19,12 +30,7 @@ size_t es_onset(const double *x, size_t length, size_t direct_samples)
 
 double es_fine_onset(const double *x, size_t length, size_t direct_samples)
 {
-    size_t n = es_onset(x, length, direct_samples);
-    double threshold = 0.2 * es_peak(x + n, ES_MIN(direct_samples, length - n));
-    while (n + 1 < length && fabs(x[n]) < threshold)
-        n++;
-    double rise = n ? fabs(x[n]) - fabs(x[n - 1]) : 0;
-    return (double)n - (rise > 0 ? (fabs(x[n]) - threshold) / rise : 0);
+    return es_rise(x, ES_MIN(length, es_onset(x, length, direct_samples) + direct_samples), 0.2);
 }
 
 double es_peak_place(const double *x, size_t length)

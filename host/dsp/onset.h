@@ -4,6 +4,11 @@
 
 #include "dsp/fft.h"
 
+/* Where the magnitude first reaches a level, or a share of its peak, to a fraction of a sample.
+ * Every onset is one of these. */
+double es_crossing(const double *x, size_t length, double level);
+double es_rise(const double *x, size_t length, double share);
+
 /* The first sample that reaches 10% of the direct sound's peak, which is the largest sample within
  * `direct_samples` of the onset: a louder echo after that does not count. */
 size_t es_onset(const double *x, size_t length, size_t direct_samples);

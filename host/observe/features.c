@@ -110,17 +110,6 @@ static void read_treble(es_features *features)
     }
 }
 
-/* Where a signal first reaches half its peak, to a fraction of a sample. */
-static double half_rise(const double *x, size_t length)
-{
-    double half = es_peak(x, length) / 2;
-    size_t n = 0;
-    while (n + 1 < length && fabs(x[n]) < half)
-        n++;
-    double step = n ? fabs(x[n]) - fabs(x[n - 1]) : 0;
-    return (double)n - (step > 0 ? (fabs(x[n]) - half) / step : 0);
-}
-
 /* Some databases ring before their peak at the top of the band, or drift at its bottom. */
 static double envelope_rise(const double *x, size_t length, double rate_hz)
 {
@@ -131,7 +120,7 @@ static double envelope_rise(const double *x, size_t length, double rate_hz)
     es_envelope(envelope, length, envelope);
     for (size_t n = 0; n < length; n++)
         envelope[n] = sqrt(envelope[n]);
-    return half_rise(envelope, length);
+    return es_rise(envelope, length, 0.5);
 }
 
 /* Onsets are read below a loudspeaker's crossover, whose phase would make them jump from lobe to
@@ -157,7 +146,7 @@ static void read_timing(es_features *features)
         features->itds_s[way] =
             features->arrivals_s[way][ES_RIGHT] - features->arrivals_s[way][ES_LEFT];
     size_t reach = es_samples(1.1e-3, rate_hz);
-    features->itds_s[ES_BY_WAVE] = es_lag(fft, right, left, length, reach) / rate_hz;
+    features->itds_s[ES_BY_WAVE] = es_itd_s(fft, left, right, length, rate_hz);
     features->itd_s = es_median(features->itds_s, ES_TIMING_WAYS).value;
     double extremes[2] = {0};
     for (size_t lag = 0; lag < 2 * reach; lag += 1 + reach / 16) {
@@ -182,7 +171,7 @@ static void read_crosstalk(es_features *features)
     features->ear_likeness =
         es_dot(left, right, length) / sqrt(es_energy(left, length) * es_energy(right, length));
     int near = features->peaks[ES_RIGHT] > features->peaks[ES_LEFT];
-    size_t first = es_less((size_t)half_rise(near ? right : left, length / 3),
+    size_t first = es_less((size_t)es_rise(near ? right : left, length / 3, 0.5),
                            es_samples(ROUND_HEAD_S / 3, features->rate_hz));
     size_t count = es_samples(ROUND_HEAD_S, features->rate_hz) + 1;
     const double *from = (near ? right : left) + first;

@@ -77,10 +77,8 @@ static double bass_lag_s(const es_take *take, const es_deconvolved *deconvolved)
     ES_AUTO double *right =
         in_band(deconvolved, take->source_count - 1, ES_RIGHT, -before_s(take), length, 400, 1200);
     double least = 0.3 * fmax(es_peak(left, length), es_peak(right, length));
-    size_t n = 0;
-    while (n + 1 < length && fmax(fabs(left[n]), fabs(right[n])) < least)
-        n++;
-    return (double)n / rate_hz - before_s(take);
+    return fmin(es_crossing(left, length, least), es_crossing(right, length, least)) / rate_hz -
+           before_s(take);
 }
 
 /* Nothing linear comes before the arrival. Harmonics come well before it, each as a pulse; a
