@@ -81,7 +81,7 @@ static bool conclude(es_run *run, const es_pass *pass, const es_standing *standi
                                 "round, and nod as they go"
                               : "the sound does not bear out the tracker. Try that with 'earshot "
                                 "check', fix it to the head, and have the subject turn right round "
-                                "and nod");
+                                "and nod. Ears that are exchanged on the way sound like that too");
     if (!standing->enough)
         es_note(run->recorder->person,
                 "%s, with %zu of %zu directions missing; " ES_ADVICE_GO_ON ", or " ES_ADVICE_FILL

@@ -2,16 +2,19 @@
 #include "align/timing.h"
 
 #include "align/direct_sound.h"
+#include "align/fit.h"
 #include "align/time_model.h"
 #include "dsp/linear_fit.h"
 #include "dsp/vector.h"
 
 #define LOOSE_S 80e-6 /* the median miss of recordings that each began at any time */
 #define STRAY_S 1e-3
-#define SURELY_DRIFTS 10.0  /* times the usual, so that a drift which is there is not shrunk */
-#define QUICK_SHARE 0.25    /* of a turning head's sway, that is not smooth */
-#define SURE_NATS 3.0       /* by which sway must be likelier than none */
-#define USUAL_SWAY_S 9e-6   /* of a seated person, which a few still takes do not rule out */
+#define SURELY_DRIFTS 10.0 /* times the usual, so that a drift which is there is not shrunk */
+#define QUICK_SHARE 0.25   /* of a turning head's sway, that is not smooth */
+#define SURE_NATS 3.0      /* by which sway must be likelier than none */
+#define USUAL_SWAY_S 9e-6  /* of a seated person, which a few still takes do not rule out */
+/* A retake costs little, and a moved head that passes sets the standard. */
+#define LIVE_CAUTION 0.6
 #define PINNED 4e-8         /* of its spread, that such an unknown is still free by */
 #define RINGS_APART_S 12e-6 /* rms, of a head's own mean arrivals */
 #define MISPLACED_S 60e-6   /* rms, of a loudspeaker or a head that was put in place by hand */
@@ -291,29 +294,29 @@ es_time_doubts es_align_times(es_observations *const *parts, size_t count)
     return (es_time_doubts){retime(in, deviations), clocks_s};
 }
 
-void es_find_late(es_observation *const *observed, size_t count)
+void es_fit_lateness(const es_group *all)
 {
     size_t timed = 0;
-    for (size_t i = 0; i < count; i++) {
-        observed[i]->late_s = observed[i]->rise_late_s = ES_UNKNOWN;
-        timed += observed[i]->clock != 0;
-    }
+    for (size_t i = 0; i < all->count; i++)
+        timed += all->members[i]->clock != 0;
     if (timed < 2)
         return;
-    ES_OWNED(es_time_model) *in = es_time_model_new(observed, count);
-    ES_AUTO es_uncertain *misses_s = es_alloc(count, sizeof *misses_s);
+    ES_OWNED(es_time_model) *in = es_time_model_new(all->members, all->count);
+    ES_AUTO es_uncertain *misses_s = es_alloc(all->count, sizeof *misses_s);
     find_strays(in);
     choose_sway_and_drift(in);
     in->sway_s = fmax(in->sway_s, USUAL_SWAY_S);
     solve(in, NULL, misses_s);
-    for (const es_time_point *own = in->points; own < in->points + count; own++) {
-        es_uncertain miss_s = misses_s[own - in->points];
-        miss_s.deviation = hypot(miss_s.deviation, in->sway_s);
-        if (!own->one->clock || in->spots[own->spot].loose || miss_s.deviation > STRAY_S)
+    for (const es_time_point *own = in->points; own < in->points + all->count; own++) {
+        es_uncertain late_s = misses_s[own - in->points];
+        late_s.deviation =
+            hypot(late_s.deviation, in->sway_s) * (all->survey->live ? LIVE_CAUTION : 1);
+        if (!own->one->clock || in->spots[own->spot].loose || late_s.deviation > STRAY_S)
             continue;
-        es_observation *one = own->one;
-        one->rise_late_s = (es_uncertain){miss_s.value + own->leap_s, miss_s.deviation};
-        one->late_s =
-            fabs(own->leap_s) < ES_LEAP_S / 2 ? miss_s : es_agreed(miss_s, one->rise_late_s);
+        es_uncertain rise_s = {late_s.value + own->leap_s, late_s.deviation};
+        late_s = fabs(own->leap_s) < ES_LEAP_S / 2 ? late_s : es_agreed(late_s, rise_s);
+        own->one->quantities[ES_RISE_JUMP_MS] = es_scaled(rise_s, 1e3);
+        own->one->quantities[ES_JUMP_MS] = es_scaled(late_s, 1e3);
+        own->one->quantities[ES_MOVED_CM] = es_scaled(late_s, 100 * ES_SPEED_OF_SOUND_M_S);
     }
 }

@@ -17,7 +17,4 @@ typedef struct {
  * of every observation's time. */
 es_time_doubts es_align_times(es_observations *const *parts, size_t count);
 
-/* The same fit changes no time, and gives each its `late_s` and `rise_late_s`. */
-void es_find_late(es_observation *const *observed, size_t count);
-
 #endif

@@ -146,16 +146,28 @@ static void forget_drowned_timing(const es_group *ring)
         bool drowned = one->recorded.snr_db < DROWNED_SNR_DB;
         bool burst = quantities[ES_BURST_RISE_DB].value > ES_BURST_OVER_USUAL_DB;
         bool moved =
-            1e3 * fabs(one->rise_late_s.value) > MOVED_MS ||
+            fabs(quantities[ES_RISE_JUMP_MS].value) > MOVED_MS ||
             (quantities[ES_BASS_LAG_MS].value > MOVED_MS && one->recorded.click_db > ES_NOTHING_DB);
         if (drowned || (burst && !moved))
             quantities[ES_CLICK_DB] = quantities[ES_BASS_LAG_MS] = ES_UNKNOWN;
         if (drowned)
             quantities[ES_JUMP_MS] = quantities[ES_SPACING_JUMP_MS] =
                 quantities[ES_LATENCY_JUMP_MS] = ES_UNKNOWN;
-        else if (burst && 1e3 * fabs(one->rise_late_s.value) > MOVED_MS)
-            quantities[ES_JUMP_MS] = es_scaled(one->rise_late_s, 1e3);
+        else if (burst && fabs(quantities[ES_RISE_JUMP_MS].value) > MOVED_MS)
+            quantities[ES_JUMP_MS] = quantities[ES_RISE_JUMP_MS];
     }
+}
+
+/* Of a loopback, over that of the others on its clock. */
+static double latency_jump_s(const es_group *ring, const es_observation *one)
+{
+    ES_AUTO double *latencies_s = es_doubles(ring->count);
+    for (size_t i = 0; i < ring->count; i++) {
+        const es_observation *other = ring->members[i];
+        latencies_s[i] =
+            other->clock == one->clock && !other->apart ? other->recorded.latency_s : NAN;
+    }
+    return one->recorded.latency_s - es_median(latencies_s, ring->count).value;
 }
 
 void es_survey_recordings(const es_group *ring)
@@ -178,6 +190,8 @@ void es_survey_recordings(const es_group *ring)
         one->quantities[ES_SMEAR_DB] = es_exactly(is_distorted(own) ? NAN : own->smear_db);
         one->quantities[ES_SPACING_JUMP_MS] =
             es_exactly(1e3 * (own->spacing_error_s - spacings_s[i]));
+        if (ring->survey->live)
+            one->quantities[ES_LATENCY_JUMP_MS] = es_exactly(1e3 * latency_jump_s(ring, one));
         one->quantities[ES_LOSSY] = es_exactly(original_of(one).lossy);
         one->quantities[ES_HUM_DB] = es_exactly(own->hum_db);
         one->quantities[ES_OFFSET_DB] = es_exactly(own->offset_db);

@@ -57,10 +57,8 @@ typedef struct {
     /* The time, as align/timing.h finds it. */
     int clock;     /* those with one number above zero share a latency */
     double time_s; /* of the arrival on that; after the fit, since sound passed the head's centre */
-    double lost_frames;       /* during its sweep */
-    double ears_s[ES_EARS];   /* when the direct sound reached each, after the arrival */
-    es_uncertain late_s;      /* than the others say that it should be */
-    es_uncertain rise_late_s; /* the same by its rise alone */
+    double lost_frames;     /* during its sweep */
+    double ears_s[ES_EARS]; /* when the direct sound reached each, after the arrival */
     double sway_s;        /* by which it came late, beside latency; that is no longer in its time */
     double off_axis_m[3]; /* where the head sat for its ring, which is */
 

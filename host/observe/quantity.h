@@ -6,6 +6,25 @@
 #define ES_OBSERVE_QUANTITY_H
 
 typedef enum {
+    /* The residuals of align/fit.c: of the ITD, of the time and of the gain. */
+    ES_RADIANS,
+    ES_ITD_SCATTER_US,
+    ES_HEAD_SIZE_PERCENT,
+    ES_REVERSED_SET,  /* below zero if that is known to be the channels' doing */
+    ES_FRONT_AT_BACK, /* 1 if the pinnae have them exchanged, by align/pinnae.c */
+    ES_RING_TURNED_DEG,
+    ES_SKEW_US,
+    ES_REVERSED_TAKE,
+    ES_YAW_DEG,
+    ES_LIKELY_YAW_DEG, /* the same, where likely is enough */
+    ES_MOVED_CM,       /* away from the loudspeaker */
+    ES_JUMP_MS,
+    ES_RISE_JUMP_MS, /* by one way of reading it alone */
+    ES_GAIN_DB,
+    ES_GAIN_STEP_DB, /* since the first take, where it changed and then stayed */
+    ES_BALANCE_STEP_DB,
+    ES_QUIETER_DB,
+    ES_BALANCE_DB,
     /* From the recording, in checks/recordings.c. */
     ES_CLIPPED_PERCENT,
     ES_SILENT_EAR,
@@ -35,20 +54,6 @@ typedef enum {
     ES_INVERTED_EARS,
     ES_ODD_BASS, /* only the bass has the ears opposed */
     ES_BAND_END_KHZ,
-    /* From the times of arrival, in checks/timing.c. */
-    ES_RADIANS,
-    ES_MISLABELLED_PERCENT,
-    ES_ITD_SCATTER_US,
-    ES_HEAD_SIZE_PERCENT,
-    ES_REVERSED_SET,  /* below zero if that is known to be the channels' doing */
-    ES_FRONT_AT_BACK, /* 1 if the pinnae have them exchanged, by align/pinnae.c */
-    ES_RING_TURNED_DEG,
-    ES_SKEW_US,
-    ES_REVERSED_TAKE,
-    ES_YAW_DEG,
-    ES_LIKELY_YAW_DEG, /* the same, where likely is enough */
-    ES_MOVED_CM,       /* away from the loudspeaker */
-    ES_JUMP_MS,
     /* From the spectra of neighbours, in checks/neighbours.c. */
     ES_TWIN_DEG, /* the label of another take that sounds the same, from this one's */
     ES_UNTURNED_DEG,
@@ -57,12 +62,8 @@ typedef enum {
     ES_MISPLACED_DEG,
     ES_SLIDE_DEG,
     ES_MISFIT,
-    /* From the bass and the reverberation, in checks/gains.c. */
-    ES_GAIN_DB,
-    ES_GAIN_STEP_DB, /* since the first take, where it changed and then stayed */
-    ES_BALANCE_STEP_DB,
-    ES_QUIETER_DB,
-    ES_BALANCE_DB,
+    ES_MISLABELLED_PERCENT,
+    /* From the bass and the reverberation, in checks/levels.c. */
     ES_COLOUR_DB,
     ES_DULL_EAR_DB,
     ES_NORMALISED_DB, /* the spread of the gains, if the files' levels have none */

@@ -1,16 +1,13 @@
-/* Where the head was and which way it faced, from when the sound reached each ear.
+/* Which way the head faced, from the ITD: that of the whole ring, and of each observation.
  *
  * Any head's ITD is close to a sphere's, smooth round the ring, and zero in front and behind. */
-#include "align/direct_sound.h"
+#include "align/fit.h"
 #include "align/pinnae.h"
-#include "checks/survey.h"
 #include "dsp/vector.h"
 
-#define STRAY_S 150e-6 /* a residual counts for no more than this in the fit of the layout */
-#define CLEAR_S 80e-6  /* an ITD that surely has a side */
-#define LATERAL 0.33   /* from here on, left can be told from right */
-/* A retake costs little, and a moved head that passes sets the standard. */
-#define LIVE_CAUTION 0.6
+#define STRAY_S 150e-6    /* a residual counts for no more than this in the fit of the layout */
+#define CLEAR_S 80e-6     /* an ITD that surely has a side */
+#define LATERAL 0.33      /* from here on, left can be told from right */
 #define LIKELY_SHARE 0.45 /* of the deviations that make a reading sure */
 #define MOST_DOUBT_DEG 2.0
 
@@ -185,18 +182,8 @@ static double itd_scatter_s(const es_group *all, layout guess)
     return es_quantile(misses_s, all->count, 0.6);
 }
 
-/* Where many labels are wrong, the checks may not have found them all. */
-static double mislabelled_percent(const es_observations *survey)
+void es_fit_layout(const es_group *all)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < survey->count; i++)
-        count += survey->observed[i].mislabelled;
-    return count > 2 ? 100 * (double)count / (double)survey->count : 0;
-}
-
-void es_survey_layout(const es_group *all)
-{
-    es_group_read(all, ES_MISLABELLED_PERCENT, es_exactly(mislabelled_percent(all->survey)));
     layout best = {0, 1, 0, 1};
     if (could_be_radians(all))
         try_values(all, &best, &best.azimuth_unit, es_degrees(1), 0, 1);
@@ -271,7 +258,7 @@ static bool is_louder_far_off(const es_features *features, double due_s)
     return (features->peaks[ES_RIGHT] - features->peaks[ES_LEFT]) * due_s > 0;
 }
 
-static void estimate_yaw(const es_group *ring)
+void es_fit_yaws(const es_group *ring)
 {
     ES_AUTO es_ring_point *points = es_alloc(ES_TIMING_WAYS * ring->count, sizeof *points);
     for (size_t way = 0; way < ES_TIMING_WAYS; way++) {
@@ -307,27 +294,5 @@ static void estimate_yaw(const es_group *ring)
         one->quantities[ES_YAW_DEG] = as_mirrored && !settled ? ES_UNKNOWN
                                       : one->mend.exchange    ? one->quantities[ES_LIKELY_YAW_DEG]
                                                               : yaw_deg;
-    }
-}
-
-void es_survey_timing(const es_group *ring)
-{
-    if (!ring->survey->head_absent)
-        estimate_yaw(ring);
-    ES_AUTO double *latencies_s = es_doubles(ring->count);
-    for (size_t i = 0; i < ring->count; i++) {
-        es_observation *one = ring->members[i];
-        es_uncertain late_s = one->late_s;
-        late_s.deviation *= ring->survey->live ? LIVE_CAUTION : 1;
-        one->quantities[ES_JUMP_MS] = es_scaled(late_s, 1e3);
-        one->quantities[ES_MOVED_CM] = es_scaled(late_s, 100 * ES_SPEED_OF_SOUND_M_S);
-        for (size_t j = 0; ring->survey->live && j < ring->count; j++) {
-            const es_observation *other = ring->members[j];
-            latencies_s[j] =
-                other->clock == one->clock && !other->apart ? other->recorded.latency_s : NAN;
-        }
-        if (ring->survey->live)
-            one->quantities[ES_LATENCY_JUMP_MS] = es_exactly(
-                1e3 * (one->recorded.latency_s - es_median(latencies_s, ring->count).value));
     }
 }

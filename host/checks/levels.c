@@ -1,10 +1,9 @@
-/* Each take's gain, from what does not depend on direction: the bass, and the reverberation. */
+/* What the levels say of a whole ring, and of each microphone's colour. */
+#include "align/gain.h"
 #include "checks/survey.h"
 #include "dsp/vector.h"
 
 #define EQUAL_DB 0.05
-#define NEAR_REFERENCE_DB 3.5
-#define LEAST_STEP_DB 1.0
 #define AHEAD 0.1     /* of laterality */
 #define UNEVEN_DB 0.5 /* by which a head's own ears differ in the middle of the band */
 /* Deviations of a sound ring in a diffuse field. */
@@ -13,60 +12,15 @@
 #define LEVEL_DB 0.15
 #define COMPRESSION_PERCENT 2.5
 
-enum { MOST_STEPS = 4, FEWEST_FOR_SPREAD = 5, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
+enum { FEWEST_FOR_SPREAD = 5, FIRST_HIGH_BAND = 7, HIGH_BANDS = 3 };
 
-/* In dB. The mean of the ears is the pressure at the head's centre, to second order in the bass;
- * their difference has a first-order term. A chair's back takes up to 2 dB from behind. A real
- * room's reverberation is a little directional. */
-static const es_ring_prior bass_prior = {{0, 0.4, 0.35, 0.1, 0.04, 0.03, 0.02}, 0.07, 3, 0.5};
-static const es_ring_prior room_prior = {{0, 0.4, 0.4, 0.15, 0.1, 0.1, 0.05}, 0.2, 3, 0.5};
-static const es_ring_prior bass_balance_prior = {{0, 1.8, 0.4, 0.3, 0.15, 0.1, 0.05}, 0.12, 4, 1};
-static const es_ring_prior room_balance_prior = {{0, 1.2, 0.5, 0.3, 0.2, 0.1, 0.1}, 0.35, 4, 1};
-static const es_ring_prior middle_prior = {{0, 1.5, 1.5, 0.8, 0.6, 0.4, 0.3}, 0.2, 1.5, 0.5};
-static const es_ring_prior middle_balance_prior = {{0, 8, 2, 2, 1.5, 1, 1}, 0.5, 3, 1};
+/* In dB, of a diffuse field. */
 static const es_ring_prior colour_prior = {{0, 0.8, 0.5, 0.3, 0.2, 0.1, 0.1}, 0.5, 1.5, 3};
-
-static double bass_db(const es_observation *one)
-{
-    return es_mean(one->features.bass_db, ES_EARS);
-}
 
 /* Where the torso has least effect. */
 static double deep_bass_db(const es_observation *one)
 {
     return es_bass_third_db(&one->features, 0);
-}
-
-static double bass_balance_db(const es_observation *one)
-{
-    return one->features.bass_db[ES_LEFT] - one->features.bass_db[ES_RIGHT];
-}
-
-static double middle_db(const es_observation *one)
-{
-    return es_middle_db(&one->features);
-}
-
-static double middle_balance_db(const es_observation *one)
-{
-    return es_mean(one->features.treble_db[ES_LEFT], ES_MIDDLE_BANDS) -
-           es_mean(one->features.treble_db[ES_RIGHT], ES_MIDDLE_BANDS);
-}
-
-/* The wider the band, the steadier the level. */
-static double ear_room_db(const es_features *features, int ear)
-{
-    return es_mean(features->room_db[ear], ES_ROOM_BANDS);
-}
-
-static double room_db(const es_observation *one)
-{
-    return (ear_room_db(&one->features, ES_LEFT) + ear_room_db(&one->features, ES_RIGHT)) / 2;
-}
-
-static double room_balance_db(const es_observation *one)
-{
-    return ear_room_db(&one->features, ES_LEFT) - ear_room_db(&one->features, ES_RIGHT);
 }
 
 static double colour_db(const es_features *features, int ear)
@@ -84,145 +38,6 @@ static double right_colour_db(const es_observation *one)
     return colour_db(&one->features, ES_RIGHT);
 }
 
-/* A change of gain moves both alike. Where they disagree, only what they share is one. */
-static es_uncertain combine(es_uncertain bass, es_uncertain room)
-{
-    if (isnan(bass.value) || isnan(room.value))
-        return isnan(bass.value) ? room : bass;
-    double share = pow(room.deviation, 2) / (pow(bass.deviation, 2) + pow(room.deviation, 2));
-    es_uncertain both = {share * bass.value + (1 - share) * room.value,
-                         bass.deviation * sqrt(share)};
-    if (fabs(bass.value - room.value) > 3 * hypot(bass.deviation, room.deviation))
-        both.value = bass.value * room.value < 0           ? 0
-                     : fabs(bass.value) < fabs(room.value) ? bass.value
-                                                           : room.value;
-    return both;
-}
-
-/* Where the takes that agree with the reference have a value, if there are such. */
-static es_uncertain anchor_of(const es_group *ring, double (*value)(const es_observation *one))
-{
-    ES_AUTO double *values = es_doubles(ring->count);
-    double reference_db = ring->reference ? es_bass_third_db(&ring->reference->features, 2) : NAN;
-    for (size_t i = 0; i < ring->count; i++)
-        values[i] = fabs(es_bass_third_db(&ring->members[i]->features, 2) - reference_db) <
-                            NEAR_REFERENCE_DB
-                        ? value(ring->members[i])
-                        : NAN;
-    return (es_uncertain){es_median(values, ring->count).value, NEAR_REFERENCE_DB};
-}
-
-/* The priors of the reverberation are those of a diffuse field. */
-static es_ring_prior widened(const es_ring_prior *diffuse, const es_group *ring)
-{
-    es_ring_prior prior = *diffuse;
-    es_scale(prior.harmonics, ES_RING_ORDERS, ring->unevenness);
-    prior.least_scatter *= ring->unevenness;
-    prior.most_scatter *= ring->unevenness;
-    return prior;
-}
-
-typedef struct {
-    double (*value)(const es_observation *one);
-    es_ring_prior prior;
-} witness;
-
-/* The witnesses are the bass, the reverberation and the middle of the band. The last varies with
- * direction, so it is asked only if one of the others is missing, and can only deny a change. */
-static es_uncertain *testify(const es_group *ring, const witness witnesses[3], bool anchored)
-{
-    es_uncertain *residuals[3];
-    for (size_t i = 0; i < 3; i++)
-        residuals[i] =
-            es_group_residuals(ring, witnesses[i].value, &witnesses[i].prior,
-                               anchored ? anchor_of(ring, witnesses[i].value) : ES_UNKNOWN);
-    ES_AUTO es_uncertain *room = residuals[1];
-    ES_AUTO es_uncertain *middle = residuals[2];
-    for (size_t i = 0; i < ring->count; i++) {
-        es_uncertain bass = ring->has_bass ? residuals[0][i] : ES_UNKNOWN;
-        es_uncertain both = combine(bass, room[i]);
-        bool denied = fabs(both.value - middle[i].value) >
-                      fmax(fabs(middle[i].value), 1.5 * middle[i].deviation);
-        if (isnan(room[i].value) && ring->count < FEWEST_FOR_SPREAD)
-            both = ES_UNKNOWN;
-        else if (isnan(bass.value + room[i].value) && denied)
-            both.value = 0;
-        residuals[0][i] = both;
-    }
-    return residuals[0];
-}
-
-/* The surest step that both the bass and the reverberation show. Each has `count` points. */
-static es_uncertain find_step(const es_ring_point *points, size_t count, const witness witnesses[2],
-                              size_t *at)
-{
-    es_uncertain best = {0, 1};
-    for (size_t first = ES_STEP_REACH; first + ES_STEP_REACH <= count; first++) {
-        es_uncertain steps[2] = {ES_UNKNOWN, ES_UNKNOWN};
-        for (size_t i = 0; i < 2; i++) {
-            const es_ring_point *own = points + i * count;
-            if (fabs(own[first].value - own[first - 1].value) > LEAST_STEP_DB / 2 &&
-                (!i || !isnan(steps[0].value)))
-                steps[i] = es_ring_step(own, first, &witnesses[i].prior);
-        }
-        es_uncertain both = combine(steps[0], steps[1]);
-        if (steps[1].value / both.value > 0.5 && fabs(steps[1].value) > 2 * steps[1].deviation &&
-            es_stands_out(both, LEAST_STEP_DB) &&
-            fabs(both.value) / both.deviation > fabs(best.value) / best.deviation) {
-            best = both;
-            *at = first;
-        }
-    }
-    return best;
-}
-
-/* A gain that changes halfway round looks to the ring's curve like the head's own shadow. */
-static void estimate_steps(const es_group *ring, const witness witnesses[2], es_quantity quantity)
-{
-    size_t count = ring->count;
-    ES_AUTO es_ring_point *points = es_alloc(2 * count, sizeof *points);
-    for (size_t i = 0; i < 2 * count; i++) {
-        const es_observation *one = ring->members[i % count];
-        points[i] = (es_ring_point){one->from.azimuth_deg, witnesses[i / count].value(one),
-                                    .roughness = ring->roughness};
-    }
-    es_group_read(ring, quantity, es_exactly(0));
-    for (int found = 0; ring->has_bass && found < MOST_STEPS; found++) {
-        size_t first = count;
-        es_uncertain step = find_step(points, count, witnesses, &first);
-        for (size_t i = first; i < count; i++) {
-            es_uncertain *own = &ring->members[i]->quantities[quantity];
-            *own = (es_uncertain){own->value + step.value, hypot(own->deviation, step.deviation)};
-            points[i].value -= step.value;
-            points[count + i].value -= step.value;
-        }
-        if (first == count)
-            return;
-    }
-}
-
-static void estimate_levels(const es_group *ring)
-{
-    const witness of_gain[] = {
-        {bass_db, bass_prior}, {room_db, widened(&room_prior, ring)}, {middle_db, middle_prior}};
-    const witness of_balance[] = {{bass_balance_db, bass_balance_prior},
-                                  {room_balance_db, widened(&room_balance_prior, ring)},
-                                  {middle_balance_db, middle_balance_prior}};
-    if (!ring->survey->live) {
-        estimate_steps(ring, of_gain, ES_GAIN_STEP_DB);
-        estimate_steps(ring, of_balance, ES_BALANCE_STEP_DB);
-    }
-    ES_AUTO es_uncertain *gains = testify(ring, of_gain, true);
-    ES_AUTO es_uncertain *balances = testify(ring, of_balance, false);
-    for (size_t i = 0; i < ring->count; i++) {
-        es_uncertain *quantities = ring->members[i]->quantities;
-        quantities[ES_GAIN_DB] = quantities[ES_QUIETER_DB] = gains[i];
-        quantities[ES_BALANCE_DB] = balances[i];
-        quantities[ES_QUIETER_DB].value =
-            -gains[i].value - fmax(0, fabs(balances[i].value) / 2 - 0.5);
-    }
-}
-
 static double direct_high_db(const es_observation *one, int ear)
 {
     return es_mean(one->features.treble_db[ear] + FIRST_HIGH_BAND, HIGH_BANDS);
@@ -237,7 +52,7 @@ static double direct_balance_db(const es_observation *one)
 static bool is_dull_at_once(const es_observation *one, double duller_db)
 {
     return fabs(es_laterality(one->from)) < AHEAD &&
-           (middle_balance_db(one) - direct_balance_db(one)) / duller_db > 0.6;
+           (es_observed_middle_balance_db(one) - direct_balance_db(one)) / duller_db > 0.6;
 }
 
 /* 0 for a whole ring, over which each ear faces every echo in turn, and 1 for a single take. */
@@ -255,7 +70,7 @@ static void estimate_colours(const es_group *ring)
 {
     const es_features *reference = ring->reference ? &ring->reference->features : NULL;
     double own_db = reference ? colour_db(reference, ES_RIGHT) - colour_db(reference, ES_LEFT) : 0;
-    es_ring_prior prior = widened(&colour_prior, ring);
+    es_ring_prior prior = es_group_widen(ring, colour_prior);
     ES_AUTO es_uncertain *left = es_group_residuals(ring, left_colour_db, &prior, ES_UNKNOWN);
     ES_AUTO es_uncertain *right = es_group_residuals(ring, right_colour_db, &prior, ES_UNKNOWN);
     ES_AUTO double *duller_db = es_doubles(ring->count);
@@ -319,16 +134,19 @@ static double own_level_db(const es_observation *one)
  * vary. */
 static void estimate_spread(const es_group *ring)
 {
-    double (*level_db)(const es_observation *) = ring->has_bass ? bass_db : room_db;
-    double shared = ring->has_bass ? covariance(ring, bass_db, room_db) : NAN;
-    double spread_db = isnan(shared) ? sqrt(fmax(0, covariance(ring, level_db, middle_db))) / 3
-                                     : sqrt(fmax(0, shared));
+    double (*level_db)(const es_observation *) =
+        ring->has_bass ? es_observed_bass_db : es_observed_room_db;
+    double shared =
+        ring->has_bass ? covariance(ring, es_observed_bass_db, es_observed_room_db) : NAN;
+    double spread_db = isnan(shared)
+                           ? sqrt(fmax(0, covariance(ring, level_db, es_observed_middle_db))) / 3
+                           : sqrt(fmax(0, shared));
     es_uncertain usual_bass = es_group_median(ring, deep_bass_db, NULL);
-    es_uncertain usual_room = es_group_median(ring, room_db, NULL);
+    es_uncertain usual_room = es_group_median(ring, es_observed_room_db, NULL);
     for (size_t i = 0; i < ring->count; i++) {
         const double levels_db[] = {
             ring->has_bass ? deep_bass_db(ring->members[i]) - usual_bass.value : NAN,
-            room_db(ring->members[i]) - usual_room.value};
+            es_observed_room_db(ring->members[i]) - usual_room.value};
         double both_db = ring->members[i]->level_db = es_median(levels_db, 2).value;
         double least_db = fmin(1.2 * fmin(fabs(levels_db[0]), fabs(levels_db[1])), fabs(both_db));
         if (ring->count >= FEWEST_FOR_SPREAD && levels_db[0] * levels_db[1] > 0)
@@ -357,7 +175,8 @@ static double high_room_balance_db(const es_observation *one)
 
 static double louder_direct_db(const es_observation *one)
 {
-    return fmax(direct_high_db(one, ES_LEFT), direct_high_db(one, ES_RIGHT)) - bass_db(one);
+    return fmax(direct_high_db(one, ES_LEFT), direct_high_db(one, ES_RIGHT)) -
+           es_observed_bass_db(one);
 }
 
 static double room_colour_db(const es_observation *one)
@@ -427,7 +246,7 @@ static es_uncertain mean_of_sides(const es_group *ring, double (*value)(const es
 /* What the microphones differ by in the reference too cancels. */
 static void estimate_imbalance(const es_group *ring)
 {
-    es_uncertain imbalance = mean_of_sides(ring, bass_balance_db);
+    es_uncertain imbalance = mean_of_sides(ring, es_observed_bass_balance_db);
     const double *own_db = ring->reference ? ring->reference->features.bass_db : (double[2]){0};
     double microphones_db = own_db[ES_LEFT] - own_db[ES_RIGHT];
     /* If the set is mirrored, they may also show that its channels were exchanged. */
@@ -437,7 +256,7 @@ static void estimate_imbalance(const es_group *ring)
         es_group_read(ring, ES_REVERSED_SET, es_exactly(-1));
     /* A gain shows in the middle of the band and in the reverberation too. A near wall's echo tips
      * the bass alone, alike in all directions. */
-    double middle_db = mean_of_sides(ring, middle_balance_db).value - microphones_db;
+    double middle_db = mean_of_sides(ring, es_observed_middle_balance_db).value - microphones_db;
     const double witnesses_db[] = {ring->has_bass ? imbalance.value - microphones_db : middle_db,
                                    middle_db,
                                    mean_of_sides(ring, low_room_balance_db).value - microphones_db};
@@ -449,9 +268,8 @@ static void estimate_imbalance(const es_group *ring)
     es_group_read(ring, ES_IMBALANCE_DB, imbalance);
 }
 
-void es_survey_gains(const es_group *ring)
+void es_survey_levels(const es_group *ring)
 {
-    estimate_levels(ring);
     estimate_colours(ring);
     if (ring->survey->live)
         return;
