@@ -187,8 +187,8 @@ static json_t *calibrate_headphones(const es_calibration_settings *settings,
     return calibration;
 }
 
-json_t *es_calibrate(const es_calibration_settings *settings, const es_callbacks *person,
-                     const es_console *console, es_error *error)
+static json_t *calibrate(const es_calibration_settings *settings, const es_callbacks *person,
+                         es_error *error)
 {
     es_origin origin = {settings->rig,
                         settings->sweep,
@@ -196,7 +196,7 @@ json_t *es_calibrate(const es_calibration_settings *settings, const es_callbacks
                         settings->recording_count,
                         {settings->channels[ES_LEFT], settings->channels[ES_RIGHT]},
                         person,
-                        console};
+                        settings->console};
     if (settings->kind == ES_CALIBRATION_AGAINST)
         return settings->measured && settings->anechoic
                    ? es_calibrate_against(settings->measured, settings->anechoic,
@@ -219,7 +219,7 @@ char *es_calibrate_with(const es_calibration_settings *settings, const char *pat
 {
     ES_OWNED(json_t) *calibration =
         !path || es_check_outside_sessions(path, error)
-            ? es_calibrate(settings, es_callbacks_or_none(callbacks), NULL, error)
+            ? calibrate(settings, es_callbacks_or_none(callbacks), error)
             : NULL;
     return calibration && (!path || es_json_write(calibration, path, error))
                ? es_json_dump(calibration)

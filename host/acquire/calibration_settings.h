@@ -23,15 +23,12 @@ struct es_calibration_settings {
     const char *measured;
     const char *anechoic;
     es_against_options against;
+    const es_console *console; /* an operator's page; may be NULL */
 };
 
 es_calibration_settings es_calibration_defaults(es_calibration_kind kind);
 
 /* How many recordings a kind takes. */
 size_t es_most_recordings(es_calibration_kind kind);
-
-/* The contents of the calibration's file. `console` may be NULL. */
-json_t *es_calibrate(const es_calibration_settings *settings, const es_callbacks *person,
-                     const es_console *console, es_error *error);
 
 #endif

@@ -45,14 +45,17 @@ static bool write_filter(const json_t *calibration, const char *path, es_error *
 }
 
 /* A live calibration shows on any operator's page, which can stop it. */
-static json_t *calibrate_watched(const es_calibration_settings *settings, es_error *error)
+static json_t *calibrate_watched(es_calibration_settings *settings, const char *path,
+                                 es_error *error)
 {
-    if (!settings->rig)
-        return es_calibrate(settings, settings->sweep ? cli_terminal() : NULL, NULL, error);
-    cli_watched watched = cli_watch(settings->rig, (es_run_setup){"calibrating", .pauses = true});
-    json_t *calibration = es_calibrate(settings, watched.person, watched.console, error);
-    cli_unwatch(&watched, calibration, error);
-    return calibration;
+    cli_watched watched =
+        settings->rig ? cli_watch(settings->rig, (es_run_setup){"calibrating", .pauses = true})
+                      : (cli_watched){.person = settings->sweep ? cli_terminal() : NULL};
+    settings->console = watched.console;
+    ES_AUTO char *text = es_calibrate_with(settings, path, watched.person, error);
+    if (settings->rig)
+        cli_unwatch(&watched, text, error);
+    return text ? json_loads(text, 0, NULL) : NULL;
 }
 
 static int calibrate(const cli_call *call, es_calibration_settings *settings)
@@ -66,10 +69,9 @@ static int calibrate(const cli_call *call, es_calibration_settings *settings)
     const char *filter = cli_value(call, "filter");
     ES_OWNED(json_t) *calibration = (!output || cli_check_output(call, output, &error)) &&
                                             (!filter || cli_check_output(call, filter, &error))
-                                        ? calibrate_watched(settings, &error)
+                                        ? calibrate_watched(settings, output, &error)
                                         : NULL;
-    if (!calibration || (output && !es_json_write(calibration, output, &error)) ||
-        (filter && !write_filter(calibration, filter, &error)))
+    if (!calibration || (filter && !write_filter(calibration, filter, &error)))
         return cli_failure(&error);
     cli_print_calibration(call, calibration);
     fflush(stdout);
