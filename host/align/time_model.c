@@ -8,8 +8,8 @@
 #define MEASURED_DRIFT 0.5e-6 /* and when repeats of the reference have shown two clocks */
 #define WARMING 3e-4          /* of the speed of sound, which a fifth of a degree makes */
 #define WARMS_S 300.0
-#define KNOT_S 1.5 /* a seated person's sway is smooth over this time */
-#define SLUMP 4.0  /* times the sway, over a whole ring */
+#define KNOT_S 1.5     /* a seated person's sway is smooth over this time */
+#define SLUMP_S 300e-6 /* all but free, if it is there at all */
 #define RING_DEG 3.5
 #define OVERLAP_DEG 50.0
 
@@ -90,18 +90,17 @@ static void add_clocks(es_time_model *in, es_time_point *points, size_t count)
                          : own[-1].drift;
 }
 
-/* In each pass of a head in motion, the sway goes in straight lines from knot to knot. Between
- * steps it is each take's own, but for a slump, which is one line from the first to the last. */
+/* A subject may slump from the first take to the last. In each pass of a head in motion, the sway
+ * goes in straight lines from knot to knot. */
 static void add_knots(es_time_model *in, es_time_point *points, size_t count)
 {
     double knot_s = 0;
-    size_t slump = 0;
+    size_t slump = add_unknown(in, SLUMP_S, ES_SLUMPING);
     for (es_time_point *own = points; own < points + count; own++) {
-        if (!own->one->pass) {
-            own->knot = slump = slump ? slump : add_unknown(in, SLUMP, ES_SWAYING);
-            own->past_knot = (double)(own - points) / (double)ES_MAX(count, FEW);
+        own->slump = slump;
+        own->slumped = (double)(own - points) / (double)ES_MAX(count, FEW);
+        if (!own->one->pass)
             continue;
-        }
         double now_s = own->one->take->track.since_s + own->one->at_s;
         bool fresh =
             own == points || own->one->pass != own[-1].one->pass || now_s > knot_s + 2 * KNOT_S;
@@ -249,9 +248,11 @@ static void put_curve(const es_time_model *in, const es_time_point *own, double 
 
 static void put_sway(const es_time_point *own, double *row)
 {
-    row[own->knot + (own->one->pass != 0)] = own->past_knot;
-    if (own->one->pass)
-        row[own->knot] = 1 - own->past_knot;
+    row[own->slump] = own->slumped;
+    if (!own->one->pass)
+        return;
+    row[own->knot] = 1 - own->past_knot;
+    row[own->knot + 1] = own->past_knot;
 }
 
 double es_time_row(const es_time_model *in, size_t index, double *row)

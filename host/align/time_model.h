@@ -13,7 +13,7 @@
 
 enum { ES_TIME_ORDERS = 6 };
 
-typedef enum { ES_FIXED, ES_STEPPING, ES_DRIFTING, ES_SWAYING } es_unknown_kind;
+typedef enum { ES_FIXED, ES_STEPPING, ES_DRIFTING, ES_SLUMPING, ES_SWAYING } es_unknown_kind;
 
 typedef struct {
     double spread;
@@ -39,8 +39,10 @@ typedef struct {
     size_t first_step;
     size_t end_step;
     size_t drift;
+    size_t slump;
     size_t knot;
     double age_s; /* of its clock */
+    double slumped;
     double past_knot;
     double centre_s;
     double rough_s; /* rms of that, beside any sway */
@@ -67,7 +69,8 @@ typedef struct {
     es_time_unknown *unknowns;
     size_t size;
     double sway_s; /* rms */
-    double drifts; /* how many times DRIFT */
+    double drifts; /* how many times its spread */
+    bool slumps;
     double *values;
 } es_time_model;
 
@@ -83,7 +86,7 @@ void es_add_overlaps(es_time_model *in);
  * explain.
  */
 double es_time_row(const es_time_model *in, size_t index, double *row);
-/* By the present values: a point's curve, and its drift and smooth sway. */
+/* By the present values: a point's curve, and its drift, slump and smooth sway. */
 double es_curve_s(const es_time_model *in, const es_time_point *own);
 double es_wander_s(const es_time_model *in, const es_time_point *own);
 

@@ -46,8 +46,8 @@ static double solve(const es_time_model *in, double *deviations, es_uncertain *m
     ES_AUTO double *spreads = es_doubles(in->size);
     ES_AUTO double *row = es_doubles(in->size);
     for (size_t i = 0; i < in->size; i++)
-        spreads[i] =
-            in->unknowns[i].spread * (double[]){1, 1, in->drifts, in->sway_s}[in->unknowns[i].kind];
+        spreads[i] = in->unknowns[i].spread *
+                     (double[]){1, 1, in->drifts, in->slumps, in->sway_s}[in->unknowns[i].kind];
     ES_OWNED(es_linear_fit) *fit = es_linear_fit_new(in->size, spreads);
     for (size_t i = 0; i < in->size; i++) {
         row[i] = 1;
@@ -91,6 +91,7 @@ static void find_strays(es_time_model *in)
 {
     in->sway_s = ES_LEAP_S / 2;
     in->drifts = SURELY_DRIFTS;
+    in->slumps = true;
     for (int round = 0; round < ROBUST_ROUNDS; round++) {
         weigh_strays(in);
         solve(in, NULL, NULL);
@@ -111,18 +112,20 @@ static void find_strays(es_time_model *in)
  */
 static double choose_sway_and_drift(es_time_model *in)
 {
-    double best_s[2] = {0};
-    double most[2] = {-INFINITY, -INFINITY};
-    for (size_t i = 0; i < 2 * ES_COUNT(sways_s); i++) {
-        in->sway_s = sways_s[i / 2];
-        in->drifts = (double)(i % 2);
+    enum { NEITHER, DRIFTS, SLUMPS, CHOICES };
+    double most[CHOICES] = {-INFINITY, -INFINITY, -INFINITY};
+    es_time_model best = *in;
+    for (size_t i = 0; i < CHOICES * ES_COUNT(sways_s); i++) {
+        in->sway_s = sways_s[i / CHOICES];
+        in->drifts = i % CHOICES == DRIFTS;
+        in->slumps = i % CHOICES == SLUMPS;
         double likelihood = solve(in, NULL, NULL) - SURE_NATS * (in->sway_s > 0);
-        best_s[i % 2] = likelihood > most[i % 2] ? in->sway_s : best_s[i % 2];
-        most[i % 2] = fmax(most[i % 2], likelihood);
+        best = likelihood > fmax(most[NEITHER], fmax(most[DRIFTS], most[SLUMPS])) ? *in : best;
+        most[i % CHOICES] = fmax(most[i % CHOICES], likelihood);
     }
-    in->sway_s = best_s[most[1] > most[0]];
-    in->drifts = SURELY_DRIFTS * (most[1] > most[0]);
-    return 1 / (1 + exp(most[0] - most[1]));
+    *in = best;
+    in->drifts *= SURELY_DRIFTS;
+    return 1 / (1 + exp(most[NEITHER] - most[DRIFTS]) + exp(most[SLUMPS] - most[DRIFTS]));
 }
 
 /* What is left of a value that can only be a whole number. */
@@ -261,10 +264,11 @@ static size_t retime(const es_time_model *in, const double *deviations)
         one->sway_s = quick_sway_s(in, own) + es_wander_s(in, own);
         one->time_s += kept_s[own->spot] - place->origin_s - quick_sway_s(in, own) -
                        es_dot(row, in->values, in->size) + es_curve_s(in, own);
-        for (size_t axis = 0; axis < 3; axis++)
-            one->off_axis_m[axis] =
-                -ES_SPEED_OF_SOUND_M_S *
-                in->values[place->ring + (axis < 2 ? axis : 2 * (size_t)ES_TIME_ORDERS)];
+        for (size_t axis = 0; axis < 3; axis++) {
+            size_t term = place->ring + (axis < 2 ? axis : 2 * (size_t)ES_TIME_ORDERS);
+            one->off_axis_m[axis] = es_scaled((es_uncertain){in->values[term], deviations[term]},
+                                              -ES_SPEED_OF_SOUND_M_S);
+        }
         strays += es_is_used(one) && own->stray_s > STRAY_S;
     }
     return strays;

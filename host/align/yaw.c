@@ -183,20 +183,27 @@ static void fit_yaws(const readings *in, size_t first, spread usual, const doubl
     }
 }
 
-/* A head that sits off the axis sees the loudspeaker from a little further round. */
+/* A head that sits off the axis sees the loudspeaker from a little further round. Part of a ring
+ * cannot tell that place from the head's own shape. */
 static void place_head(const es_observation *one, es_fitted_pose *pose)
 {
-    const double *off_m = one->off_axis_m;
     double towards[3];
     es_direction *from = &pose->heard_from;
+    double timed[3]; /* as the fit of times had it, before the yaw */
     es_direction_vector(*from, towards);
-    double nearer_m = es_dot(off_m, towards, one->kind == ES_LOOSE ? 3 : 2);
-    double believed = fmax(0, 1 - 2 * pow(UNEVEN_M, 2) / es_energy(off_m, 2));
-    pose->moved_m = believed * nearer_m;
-    pose->nearer_m =
-        es_clamp(nearer_m - ES_SPEED_OF_SOUND_M_S * one->sway_s, -FARTHEST_M, FARTHEST_M);
-    es_add_scaled(towards, off_m, 2,
-                  -believed / (from->distance_m > 0 ? from->distance_m : ES_USUAL_DISTANCE_M));
+    es_direction_vector(one->heard_from, timed);
+    double nearer_m = -ES_SPEED_OF_SOUND_M_S * one->sway_s;
+    for (size_t axis = 0; axis < (one->kind == ES_LOOSE ? 3 : 2); axis++) {
+        es_uncertain off_m = one->off_axis_m[axis];
+        double believed_m =
+            off_m.value *
+            fmax(0, 1 - (pow(UNEVEN_M, 2) + pow(2 * off_m.deviation, 2)) / pow(off_m.value, 2));
+        nearer_m += off_m.value * timed[axis];
+        pose->moved_m += believed_m * timed[axis];
+        towards[axis] -=
+            believed_m / (from->distance_m > 0 ? from->distance_m : ES_USUAL_DISTANCE_M);
+    }
+    pose->nearer_m = es_clamp(nearer_m, -FARTHEST_M, FARTHEST_M);
     from->azimuth_deg = es_vector_direction(towards).azimuth_deg;
 }
 

@@ -59,8 +59,8 @@ typedef struct {
     double time_s; /* of the arrival on that; after the fit, since sound passed the head's centre */
     double lost_frames;     /* during its sweep */
     double ears_s[ES_EARS]; /* when the direct sound reached each, after the arrival */
-    double sway_s;        /* by which it came late, beside latency; that is no longer in its time */
-    double off_axis_m[3]; /* where the head sat for its ring, which is */
+    double sway_s; /* by which it came late, beside latency; that is no longer in its time */
+    es_uncertain off_axis_m[3]; /* where the head sat for its ring, which is */
 
     /* What the checks are to make of it. */
     bool apart;      /* judged by the others, and no evidence against them */

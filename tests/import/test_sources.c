@@ -93,7 +93,7 @@ TEST(a_recorder_on_a_clock_of_its_own_keeps_one_time_base)
         require(es_sound_write(heard, "t/long.wav", &error), &error);
         json_decref(answers(IMPORT "long.csv" PROCESS));
         ES_OWNED(es_set) *set = load_set("s.sofa");
-        assert_between(timing_error_us(set, apart), 0, 3);
+        assert_between(delay_error_us(set, apart), 0, 3);
     }
 }
 

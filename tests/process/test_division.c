@@ -3,8 +3,6 @@
 #include "core/quality.h"
 #include "dsp/curve.h"
 #include "dsp/filter.h"
-#include "dsp/vector.h"
-#include "hrtf/compare.h"
 #include "process/process.h"
 #include "tests/support/check.h"
 #include "tests/support/rendering.h"
@@ -113,11 +111,9 @@ TEST(a_restart_that_nothing_bridges_is_named_with_its_size)
     const char *doubt = json_string_value(member(result->set->quality, "doubts.0"));
     assert_string_equal(es_set_verdict(result->set), "fair");
     assert_non_null(strstr(doubt, "unsure by "));
-    ES_OWNED(es_pairing) *pairing =
-        es_pairing_new(result->set, truth, &(es_compare_settings){.align = true}, &(es_error){0});
-    es_remove_mean(pairing->delays, truth->count);
-    double error_us = sqrt(es_energy(pairing->delays, truth->count) / (double)truth->count) / 48e-3;
-    assert_between(error_us / strtod(strstr(doubt, "unsure by ") + 10, NULL), 0.5, 2);
+    assert_between(delay_error_us(result->set, truth) /
+                       strtod(strstr(doubt, "unsure by ") + 10, NULL),
+                   0.5, 2);
 }
 
 TEST(the_closing_take_shows_how_far_the_subject_has_moved)

@@ -139,6 +139,17 @@ es_result *process(es_estimate_settings options)
     return result;
 }
 
+double delay_error_us(const es_set *set, const es_set *truth)
+{
+    es_error error;
+    ES_OWNED(es_pairing) *pairing =
+        es_pairing_new(set, truth, &(es_compare_settings){.align = true}, &error);
+    require(pairing, &error);
+    size_t count = pairing->set->count;
+    es_remove_mean(pairing->delays, count);
+    return 1e6 * sqrt(es_energy(pairing->delays, count) / (double)count) / pairing->set->rate_hz;
+}
+
 double timing_error_us(const es_set *set, const es_set *truth)
 {
     es_error error;

@@ -76,6 +76,8 @@ es_comparison compare_files(const char *path, const char *truth);
 /* The rms over directions of the delay that both ears share, beside the truth's. What a head's
  * place off the table's axis explains is left out. */
 double timing_error_us(const es_set *set, const es_set *truth);
+/* The same with nothing left out but the mean. */
+double delay_error_us(const es_set *set, const es_set *truth);
 
 /* These end the program if they fail. The second works on the session "s". */
 es_result *estimate(const es_set *set, es_estimate_settings options);
