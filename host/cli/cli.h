@@ -93,6 +93,8 @@ void cli_print_lines(FILE *out, const char *prefix, const json_t *lines);
 
 /* The terminal as the operator. From this call on, Ctrl-C interrupts instead of killing. */
 const es_callbacks *cli_terminal(void);
+/* Only its notes, for work that Ctrl-C may simply end. */
+extern const es_callbacks cli_notes;
 /* Wait for Enter or the countdown; or for a line, which must begin with y to give true. `settled`
  * ends the wait with false, and may be NULL. */
 bool cli_ask(const char *text, bool yes_or_no, double countdown_s, bool (*settled)(void *user),

@@ -78,10 +78,7 @@ void cli_print_verdict(const es_set *set, int width)
 
 void cli_warn_of_quality(const es_set *set)
 {
-    ES_AUTO char *reason = es_set_grade_reason(set);
-    if (es_set_grade(set) <= ES_GOOD)
-        return;
-    fprintf(stderr, "warning: this set's verdict is %s. ", es_grade_name(es_set_grade(set)));
-    cli_print_text(stderr, reason);
-    fputs(" 'earshot info' tells more.\n", stderr);
+    ES_AUTO char *warning = es_set_grade_warning(set);
+    if (warning)
+        es_note(&cli_notes, "warning: %s", warning);
 }

@@ -1,7 +1,6 @@
 /* earshot export: a set in the form that a renderer wants. */
 #include "export/export.h"
 #include "cli/commands.h"
-#include "cli/description.h"
 #include "export/formats.h"
 #include "formats/calibration.h"
 #include "formats/file.h"
@@ -67,20 +66,10 @@ static int run(const cli_call *call)
         return cli_failure(&error);
     if (es_file_starts_with(call->operands[0], "{"))
         return export_headphones(call, settings);
-    const char *output = cli_value(call, "output");
-    ES_OWNED(json_t) *warnings = json_array();
     ES_OWNED(es_set) *set = es_sofa_read(call->operands[0], &error);
-    ES_OWNED(es_set) *written = set ? es_export(set, settings, output, warnings, &error) : NULL;
-    if (!written)
-        return cli_failure(&error);
-    cli_warn_of_quality(written);
-    cli_print_lines(stderr, "warning: ", warnings);
-    ES_AUTO char *companion =
-        settings->format == ES_EXPORT_PIPEWIRE ? es_pipewire_sofa_path(output) : NULL;
-    fprintf(stderr, "Wrote %s%s%s: %s, %zu samples at %g Hz.\n", output, companion ? " and " : "",
-            companion ? companion : "", es_export_names[settings->format], written->length,
-            written->rate_hz);
-    return EXIT_SUCCESS;
+    return set && es_export_with(set, cli_value(call, "output"), settings, &cli_notes, &error)
+               ? EXIT_SUCCESS
+               : cli_failure(&error);
 }
 
 const cli_command cli_export = {

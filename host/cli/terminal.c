@@ -106,6 +106,8 @@ static bool ask(void *user, const char *text, double countdown_s)
     return cli_ask(text, false, countdown_s, NULL, user);
 }
 
+const es_callbacks cli_notes = {.note = note};
+
 const es_callbacks *cli_terminal(void)
 {
     static const es_callbacks terminal = {

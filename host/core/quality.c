@@ -203,6 +203,15 @@ char *es_set_grade_reason(const es_set *set)
                      *figure ? figure : " No echo was found, so nothing was rebuilt.");
 }
 
+char *es_set_grade_warning(const es_set *set)
+{
+    ES_AUTO char *reason = es_set_grade_reason(set);
+    return es_set_grade(set) > ES_GOOD
+               ? es_format("this set's verdict is %s. %s 'earshot info' tells more.",
+                           es_set_verdict(set), reason)
+               : NULL;
+}
+
 json_t *es_set_describe_quality(const es_set *set)
 {
     ES_AUTO char *reason = es_set_grade_reason(set);

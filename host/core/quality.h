@@ -66,4 +66,7 @@ json_t *es_set_describe_quality(const es_set *set);
 /* A sentence or two for each suspect and each doubt. */
 json_t *es_set_quality_warnings(const es_set *set);
 
+/* For one who goes on to use it; NULL if it is good or ungraded. The caller frees it. */
+char *es_set_grade_warning(const es_set *set);
+
 #endif

@@ -1,6 +1,7 @@
 /* Shape a set as its settings say, and write it. */
 #include "export/export.h"
 
+#include "core/quality.h"
 #include "dsp/arrival.h"
 #include "dsp/vector.h"
 #include "export/formats.h"
@@ -154,11 +155,22 @@ bool es_export_with(const es_set *set, const char *path, const es_export_setting
 {
     if (!set->count || !set->length)
         return ES_FAIL(error, "%s: there are no responses to write", path);
+    const es_export_settings defaults = {0};
+    settings = settings ? settings : &defaults;
     ES_OWNED(json_t) *warnings = json_array();
-    ES_OWNED(es_set) *written =
-        es_export(set, settings ? settings : &(es_export_settings){0}, path, warnings, error);
-    for (size_t i = 0; written && i < json_array_size(warnings); i++)
-        es_note(es_callbacks_or_none(callbacks), "warning: %s",
-                json_string_value(json_array_get(warnings, i)));
-    return written != NULL;
+    ES_OWNED(es_set) *written = es_export(set, settings, path, warnings, error);
+    if (!written)
+        return false;
+    callbacks = es_callbacks_or_none(callbacks);
+    ES_AUTO char *grade = es_set_grade_warning(written);
+    if (grade)
+        json_array_insert_new(warnings, 0, es_json_text(grade));
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        es_note(callbacks, "warning: %s", es_json_item(warnings, i));
+    es_export_format format = ES_EXPORT_SOFA;
+    es_export_choose_format(settings, path, &format, error);
+    ES_AUTO char *companion = format == ES_EXPORT_PIPEWIRE ? es_pipewire_sofa_path(path) : NULL;
+    es_note(callbacks, "Wrote %s%s%s: %s, %zu samples at %g Hz.", path, companion ? " and " : "",
+            companion ? companion : "", es_export_names[format], written->length, written->rate_hz);
+    return true;
 }

@@ -27,9 +27,9 @@ bool es_export_set_option(es_export_settings *settings, const char *name, const 
                           es_error *error);
 
 /* Write whole or not at all, in the format of the settings or else of the path's ending. Warnings,
- * such as of a WAV file beyond full scale, go to the `note` callback. `settings` and `callbacks`
- * may be NULL. Fails if the ending is unknown, the settings or the set do not suit the format, or
- * the file cannot be written. */
+ * such as of the set's verdict or of a WAV file beyond full scale, and what was written go to the
+ * `note` callback. `settings` and `callbacks` may be NULL. Fails if the ending is unknown, the
+ * settings or the set do not suit the format, or the file cannot be written. */
 bool es_export_with(const es_set *set, const char *path, const es_export_settings *settings,
                     const es_callbacks *callbacks, es_error *error);
 
