@@ -109,6 +109,24 @@ static void plan_outvoted(const es_run *run, const es_callbacks *person, es_plan
     }
 }
 
+/* A room's sound ties the card's streams together. In a chamber only a repeated direction does, and
+ * the closing take repeats one of the first stream alone. */
+static void tell_drift_and_plan_links(const es_run *run, es_plan *plan)
+{
+    bool in_doubt = false;
+    ES_OWNED(json_t) *drift = es_checker_drift(run->checker, &in_doubt);
+    ES_AUTO char *words = es_drift_words(drift);
+    if (json_is_object(drift))
+        es_note(run->recorder->person, "%s%s",
+                json_is_true(json_object_get(drift, "large")) ? "warning: " : "", words);
+    const es_take *later = NULL;
+    for (const es_take *take = NULL;
+         in_doubt && (take = es_session_newest(run->session, ES_TAKE_EARS, NAN, take));
+         later = take)
+        if (later && later->stream != take->stream && later->stream != run->stream)
+            es_plan_add(plan, later->azimuth_deg);
+}
+
 /* The last take of a plan is counted only once it is known what more there is to do. */
 static bool take_planned(es_run *run, const es_plan *plan, es_take_kind kind, es_plan *again,
                          size_t spacing, es_error *error)
@@ -117,7 +135,10 @@ static bool take_planned(es_run *run, const es_plan *plan, es_take_kind kind, es
         if (!take_at(run, kind, plan->angles_deg[next], spacing, error))
             return false;
         if (again && next + 1 == plan->count) {
-            plan_outvoted(run, run->recorder->person, again);
+            if (kind == ES_TAKE_CLOSING)
+                tell_drift_and_plan_links(run, again);
+            else
+                plan_outvoted(run, run->recorder->person, again);
             run->tally.total += again->count;
         }
         count_take(run, plan->angles_deg[next]);
@@ -125,32 +146,6 @@ static bool take_planned(es_run *run, const es_plan *plan, es_take_kind kind, es
             return false;
     }
     return true;
-}
-
-/* One direction of each stream of the card, but for the first, which the closing take repeats. */
-static void plan_links(const es_run *run, es_plan *plan)
-{
-    const es_take *later = NULL;
-    for (const es_take *take = NULL;
-         (take = es_session_newest(run->session, ES_TAKE_EARS, NAN, take)); later = take)
-        if (later && later->stream != take->stream && later->stream != run->stream)
-            es_plan_add(plan, later->azimuth_deg);
-}
-
-/* A room's sound ties the streams together. In a chamber, only a repeated direction does. */
-static bool close_ring(es_run *run, size_t spacing, es_error *error)
-{
-    bool in_doubt = false;
-    ES_OWNED(json_t) *drift = es_checker_drift(run->checker, &in_doubt);
-    ES_AUTO char *words = es_drift_words(drift);
-    if (json_is_object(drift))
-        es_note(run->recorder->person, "%s%s",
-                json_is_true(json_object_get(drift, "large")) ? "warning: " : "", words);
-    ES_OWNED(es_plan) *links = es_alloc(1, sizeof *links);
-    if (in_doubt)
-        plan_links(run, links);
-    run->tally.total += links->count;
-    return take_planned(run, links, ES_TAKE_LINK, NULL, spacing, error);
 }
 
 bool es_take_ring(es_run *run, const es_plan *plan, bool closing, es_error *error)
@@ -162,9 +157,10 @@ bool es_take_ring(es_run *run, const es_plan *plan, bool closing, es_error *erro
         !take_planned(run, again, ES_TAKE_EARS, NULL, spacing, error))
         return false;
     double angle_deg = closing_angle_deg(run);
-    return take_planned(run, &(es_plan){&angle_deg, closing}, ES_TAKE_CLOSING, NULL, spacing,
+    ES_OWNED(es_plan) *links = es_alloc(1, sizeof *links);
+    return take_planned(run, &(es_plan){&angle_deg, closing}, ES_TAKE_CLOSING, links, spacing,
                         error) &&
-           close_ring(run, spacing, error);
+           take_planned(run, links, ES_TAKE_LINK, NULL, spacing, error);
 }
 
 /* What is to be measured again is no evidence against its replacement. */

@@ -181,7 +181,10 @@ TEST(in_a_chamber_a_stream_that_nothing_ties_to_the_rest_gets_a_link_take)
     ES_AUTO char *option = es_format("--room chamber.ini --fault unplug-card:%d", sweep_of_take(2));
     fails(1, "sound card", MEASURE, option);
     fails(1, "sound card", RESUME, "--room chamber.ini --fault unplug-card:4");
-    succeeds(RESUME, "--room chamber.ini --seed 2");
+    ES_AUTO char *said =
+        es_format("%s", succeeds(RESUME " -o s.sofa", "--room chamber.ini --seed 2").err);
+    assert_lacks(said, "unsure by");
+    assert_null(strstr(strstr(said, "Wrote s.sofa") + 1, "Wrote s.sofa"));
     succeeds("rm -rf /tmp/x/ch; cp -r . /tmp/x/ch"); // DBG
     assert_int_equal(count_takes("link", "ok"), 1);
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
