@@ -8,8 +8,8 @@
 #include "dsp/vector.h"
 #include "observe/bass_noise.h"
 
-#define PASSED_DEG 2.6 /* a turn gives observations every 5 degrees at least */
-#define HARMLESS_DEG 0.4
+#define PASSED_DEG 2.6  /* a turn gives observations every 5 degrees at least */
+#define SEATING_DEG 0.4 /* nobody sits more squarely on a chair */
 #define DIRECT_S 1e-3
 #define SAME_GAIN 0.1
 
@@ -69,13 +69,17 @@ static void tell_of_tracker(const es_tracker_fit *fit, const es_findings *findin
 static void tell_of_late_poses(const es_observations *all, const es_findings *findings)
 {
     es_uncertain late_s = all->poses_late_s;
-    double squares = 0;
-    for (es_observation *one = all->observed; one < all->observed + all->count; one++) {
-        double off_deg = es_angle_between_deg(
-            es_marked_direction(one, one->at_s + late_s.deviation), one->label);
-        one->error_share += pow(off_deg / ES_DECORRELATED_DEG, 2);
-        squares += pow(off_deg, 2) / (double)all->count;
+    ES_AUTO double *offs_deg = es_doubles(all->count);
+    for (size_t i = 0; i < all->count; i++) {
+        const es_observation *one = &all->observed[i];
+        offs_deg[i] = es_angle_between_deg(es_marked_direction(one, one->at_s + late_s.deviation),
+                                           one->label);
     }
+    double rms_deg = sqrt(es_energy(offs_deg, all->count) / (double)all->count);
+    if (late_s.value == 0 && !(rms_deg > SEATING_DEG))
+        return;
+    for (size_t i = 0; i < all->count; i++)
+        all->observed[i].error_share += pow(offs_deg[i] / ES_DECORRELATED_DEG, 2);
     ES_AUTO char *message =
         es_format("%s: its times are %.2f s %s: the sound shows the table's speed change at other "
                   "moments. They were corrected.",
@@ -84,12 +88,12 @@ static void tell_of_late_poses(const es_observations *all, const es_findings *fi
         json_array_append_new(
             findings->suspects,
             es_suspect_json((es_suspect){"timing", NULL, all->source, ES_MENDED, message, 0}));
-    else if (sqrt(squares) > HARMLESS_DEG)
+    else
         es_json_say(findings->notes,
                     "%s: its times may not be the recording's, which a steady turn cannot show. "
                     "The azimuths seem off by %.1f degrees, and the expected error counts that. "
                     "Record the table's start or stop too.",
-                    all->source, sqrt(squares));
+                    all->source, rms_deg);
 }
 
 static bool is_named(const json_t *suspects, const char *file)
