@@ -121,26 +121,27 @@ static double centre_by(const es_observation *one, const double ears_s[ES_EARS])
     return es_centre_time_s(one, ears_s, 10 * round(one->among->turned_deg / 10));
 }
 
-/* Where the excess phase and the rise disagree, one of them has leapt. */
 static void read_centres(es_time_model *in, size_t place)
 {
-    ES_AUTO double *leads_s = es_doubles(in->count);
     ES_AUTO double *centres_s = es_doubles(in->count);
-    for (size_t i = 0; i < in->count; i++) {
-        const es_observation *one = in->points[i].one;
-        centres_s[i] = in->points[i].spot == place ? centre_by(one, one->ears_s) : NAN;
-        leads_s[i] = centre_by(one, one->features.arrivals_s[ES_BY_RISE]) - centres_s[i];
-    }
-    double usual_s = es_median(leads_s, in->count).value;
+    ES_AUTO double *leads_s = es_doubles(in->count);
+    for (size_t i = 0; i < in->count; i++)
+        centres_s[i] = in->points[i].spot == place
+                           ? centre_by(in->points[i].one, in->points[i].one->ears_s)
+                           : NAN;
     double origin_s = in->spots[place].origin_s = es_median(centres_s, in->count).value;
-    for (size_t i = 0; i < in->count; i++) {
-        es_time_point *own = &in->points[i];
-        if (own->spot != place)
-            continue;
-        own->leap_s = leads_s[i] - usual_s;
-        double leap_s = fabs(own->leap_s);
-        own->centre_s = own->miss_s = isnan(leap_s) ? 0 : centres_s[i] - origin_s;
-        own->rough_s = leap_s < ES_LEAP_S ? ES_ROUGH_S : fmin(leap_s, ES_FREE_S);
+    for (size_t way = 0; way < ES_BY_WAVE; way++) {
+        for (size_t i = 0; i < in->count; i++)
+            leads_s[i] = centre_by(in->points[i].one, in->points[i].one->features.arrivals_s[way]) -
+                         centres_s[i];
+        double usual_s = es_median(leads_s, in->count).value;
+        for (size_t i = 0; i < in->count; i++) {
+            es_time_point *own = &in->points[i];
+            if (own->spot != place)
+                continue;
+            own->leaps_s[way] = isnan(leads_s[i]) ? ES_FREE_S : leads_s[i] - usual_s;
+            own->centre_s = own->miss_s = isnan(leads_s[i]) ? 0 : centres_s[i] - origin_s;
+        }
     }
 }
 

@@ -6,10 +6,6 @@
 #include "align/overlap.h"
 
 #define ES_FREE_S 0.1
-#define ES_ROUGH_S 4e-6 /* rms: by which a still head's own arrivals leave a smooth curve */
-#define ES_LEAP_S                                                                                  \
-    60e-6 /* beyond this, two ways of timing disagree, and a miss is no usual sway                 \
-           */
 
 enum { ES_TIME_ORDERS = 6 };
 
@@ -45,8 +41,8 @@ typedef struct {
     double slumped;
     double past_knot;
     double centre_s;
-    double rough_s; /* rms of that, beside any sway */
-    double leap_s;  /* by which its rise is later than that, beyond the usual */
+    double rough_s;             /* rms of that, beside any sway */
+    double leaps_s[ES_BY_WAVE]; /* by which its onset and its rise are later, beyond the usual */
     double miss_s;
     double stray_s; /* which is its own, beside the usual sway */
 } es_time_point;

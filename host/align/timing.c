@@ -7,6 +7,8 @@
 #include "dsp/linear_fit.h"
 #include "dsp/vector.h"
 
+#define ROUGH_S 4e-6  /* rms: by which a still head's own arrivals leave a smooth curve */
+#define LEAP_S 60e-6  /* beyond this, two ways of timing disagree, and a miss is no usual sway */
 #define LOOSE_S 80e-6 /* the median miss of recordings that each began at any time */
 #define STRAY_S 1e-3
 #define SURELY_DRIFTS 10.0 /* times the usual, so that a drift which is there is not shrunk */
@@ -20,7 +22,7 @@
 #define MISPLACED_S 60e-6   /* rms, of a loudspeaker or a head that was put in place by hand */
 #define OWN_REFERENCES 5.0  /* times as much, before a reference for each spot is disbelieved */
 
-enum { ROBUST_ROUNDS = 5 };
+enum { ROBUST_ROUNDS = 5, MANY = 12 };
 
 static const double sways_s[] = {0, 4e-6, 6e-6, 9e-6, 13e-6, 20e-6, 30e-6, 50e-6, 100e-6};
 
@@ -36,7 +38,7 @@ static double scatter_s(const es_time_model *in, size_t index)
         return hypot(in->points[index].rough_s, own_sway_s(in, &in->points[index]));
     const es_overlap *own = &in->overlaps[index - in->count];
     return hypot(hypot(own->lag.noise_s, own->miss_s / 3),
-                 own->lag.one_sided * hypot(M_SQRT2 * in->sway_s, ES_ROUGH_S / 4));
+                 own->lag.one_sided * hypot(M_SQRT2 * in->sway_s, ROUGH_S / 4));
 }
 
 /* Gives the log likelihood, and each unknown's deviation and each point's miss from what the others
@@ -77,19 +79,36 @@ static void find_misses(const es_time_model *in)
     }
 }
 
+/* As much of a miss as the rise and the onset show too, where they differ by more than they do
+ * anyway.
+ */
+static double borne_out_s(const es_time_point *own, double miss_s)
+{
+    es_uncertain least_s = es_exactly(miss_s);
+    for (size_t way = 0; way < ES_BY_WAVE; way++)
+        if (fabs(own->leaps_s[way]) > LEAP_S / 2)
+            least_s = es_agreed(least_s, es_exactly(miss_s + own->leaps_s[way]));
+    return least_s.value;
+}
+
+/* Where the ways of timing disagree, one of them has leapt, and the head has not moved. */
 static void weigh_strays(const es_time_model *in)
 {
-    for (es_time_point *own = in->points; own < in->points + in->count; own++)
+    for (es_time_point *own = in->points; own < in->points + in->count; own++) {
+        double leap_s =
+            fmax(fabs(own->leaps_s[ES_BY_RISE]), fabs(own->miss_s - borne_out_s(own, own->miss_s)));
+        own->rough_s = leap_s < LEAP_S ? ROUGH_S : fmin(leap_s, ES_FREE_S);
         own->stray_s =
             !own->one->clock || own->one->left_out || own->one->apart || in->spots[own->spot].loose
                 ? ES_FREE_S
-                : fmax(0, fabs(own->miss_s) - ES_LEAP_S - own->rough_s);
+                : fmax(0, fabs(own->miss_s) - LEAP_S - own->rough_s);
+    }
 }
 
 /* With much sway allowed, find the observations and the spots that keep to no time base. */
 static void find_strays(es_time_model *in)
 {
-    in->sway_s = ES_LEAP_S / 2;
+    in->sway_s = LEAP_S / 2;
     in->drifts = SURELY_DRIFTS;
     in->slumps = true;
     for (int round = 0; round < ROBUST_ROUNDS; round++) {
@@ -311,14 +330,20 @@ void es_fit_lateness(const es_group *all)
     choose_sway_and_drift(in);
     in->sway_s = fmax(in->sway_s, USUAL_SWAY_S);
     solve(in, NULL, misses_s);
+    /* The sway leaves out the strays, but where those are many they are what is usual. */
+    ES_AUTO double *sizes_s = es_doubles(all->count);
+    for (size_t i = 0; i < all->count; i++)
+        sizes_s[i] =
+            in->points[i].stray_s < ES_FREE_S && timed >= MANY ? fabs(misses_s[i].value) : NAN;
+    double usual_s = fmax(in->sway_s, es_median(sizes_s, all->count).value / ES_MEDIAN_DEVIATIONS);
     for (const es_time_point *own = in->points; own < in->points + all->count; own++) {
         es_uncertain late_s = misses_s[own - in->points];
         late_s.deviation =
-            hypot(late_s.deviation, in->sway_s) * (all->survey->live ? LIVE_CAUTION : 1);
+            hypot(late_s.deviation, usual_s) * (all->survey->live ? LIVE_CAUTION : 1);
         if (!own->one->clock || in->spots[own->spot].loose || late_s.deviation > STRAY_S)
             continue;
-        es_uncertain rise_s = {late_s.value + own->leap_s, late_s.deviation};
-        late_s = fabs(own->leap_s) < ES_LEAP_S / 2 ? late_s : es_agreed(late_s, rise_s);
+        es_uncertain rise_s = {late_s.value + own->leaps_s[ES_BY_RISE], late_s.deviation};
+        late_s.value = borne_out_s(own, late_s.value);
         own->one->quantities[ES_RISE_JUMP_MS] = es_scaled(rise_s, 1e3);
         own->one->quantities[ES_JUMP_MS] = es_scaled(late_s, 1e3);
         own->one->quantities[ES_MOVED_CM] = es_scaled(late_s, 100 * ES_SPEED_OF_SOUND_M_S);
