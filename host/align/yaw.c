@@ -240,12 +240,12 @@ void es_pose_fit_free(es_pose_fit *fit)
     free(fit);
 }
 
-void es_centre_head(es_set *set, const es_pose_fit *fit, bool level_too)
+void es_centre_head(es_set *set, const es_pose_fit *fit)
 {
     for (size_t row = 0; row < es_set_rows(set); row++) {
         const es_fitted_pose *pose = &fit->poses[row / ES_EARS];
-        es_delay(
-            es_set_row(set, row), set->length, pose->moved_m / ES_SPEED_OF_SOUND_M_S * set->rate_hz,
-            1 - level_too * pose->nearer_m / fmax(pose->heard_from.distance_m, 5 * FARTHEST_M));
+        es_delay(es_set_row(set, row), set->length,
+                 pose->moved_m / ES_SPEED_OF_SOUND_M_S * set->rate_hz,
+                 1 - pose->nearer_m / fmax(pose->heard_from.distance_m, 5 * FARTHEST_M));
     }
 }

@@ -25,8 +25,7 @@ es_pose_fit *es_fit_poses(const es_set *set, const es_observation *const *origin
 void es_pose_fit_free(es_pose_fit *fit);
 ES_DESTRUCTOR(es_pose_fit, es_pose_fit_free)
 
-/* Give each response the delay, and perhaps the level, that it would have had on the table's axis.
- */
-void es_centre_head(es_set *set, const es_pose_fit *fit, bool level_too);
+/* Give each response the delay and the level that it would have had on the table's axis. */
+void es_centre_head(es_set *set, const es_pose_fit *fit);
 
 #endif

@@ -132,8 +132,6 @@ bool es_result_regrid(es_result *result, const es_observation *const *origins,
         all_asked &= origins[i]->kind == ES_ASKED;
     }
     json_object_set_new(result->record, "head", describe_poses(set, origins, fit, corrected));
-    es_centre_head(set, fit, corrected);
-    es_centre_head(result->measured, fit, corrected);
     if (!corrected && all_asked && !es_request_is_exact(request))
         return true;
 
@@ -143,9 +141,12 @@ bool es_result_regrid(es_result *result, const es_observation *const *origins,
         for (size_t ear = 0; corrected && ear < ES_EARS; ear++)
             es_set_add_error(set, i * ES_EARS + ear, fit->poses[i].error_share);
     }
-    if (corrected)
+    if (corrected) {
+        es_centre_head(set, fit);
+        es_centre_head(result->measured, fit);
         es_set_add_history(
             set, "earshot: interpolated from the head's fitted poses to exact directions");
+    }
     ES_OWNED(es_set) *wanted = es_request_directions(request, set, origins);
     ES_AUTO es_mix *mixes = es_alloc(wanted->count + 1, sizeof *mixes);
     size_t count = choose_mixes(wanted, set, origins, directions, mixes);

@@ -21,7 +21,7 @@ static studio with_cabinet(const char *room, const es_set *head, uint64_t seed)
 
 static double sdr_db(const es_result *result, const es_set *truth)
 {
-    return compare_sets(result->set, truth, (es_compare_settings){.align = true}).all.sdr_db;
+    return compare_sets(result->set, truth, (es_compare_settings){0}).all.sdr_db;
 }
 
 static double median_keep_s(const es_result *result)
