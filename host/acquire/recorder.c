@@ -198,7 +198,7 @@ bool es_recorder_request(es_recorder *recorder, const char *name, const char *te
 }
 
 /* A command that stands in for the operator cannot give a person's leave. */
-bool es_recorder_confirm(const es_recorder *recorder, const char *text)
+static bool confirm(const es_recorder *recorder, const char *text)
 {
     const es_console *console = &recorder->console;
     return console->confirm && !*recorder->rig->operator_command &&
@@ -254,10 +254,9 @@ bool es_recorder_hold_motor(es_recorder *recorder, bool *held, es_error *error)
     es_table *table = recorder->table;
     bool done = es_table_hold(table, recorder->rig->table.grbl_hold == ES_HOLD_YES, held, error) &&
                 (*held ||
-                 !es_recorder_confirm(
-                     recorder, "The table's board releases its motor after each move, so the "
-                               "platter can turn during a sweep. Store $1=255 in the board, "
-                               "which keeps the motor powered from now on?") ||
+                 !confirm(recorder, "The table's board releases its motor after each move, so the "
+                                    "platter can turn during a sweep. Store $1=255 in the board, "
+                                    "which keeps the motor powered from now on?") ||
                  es_table_hold(table, true, held, error));
     return explain(recorder, done, error);
 }

@@ -81,8 +81,6 @@ bool es_recorder_ask(es_recorder *recorder, es_request request, const char *reas
 /* The same for a request that only one caller makes; `name` is for the command. */
 bool es_recorder_request(es_recorder *recorder, const char *name, const char *text,
                          es_error *error);
-/* False unless there is a person at a console, and they say yes. */
-bool es_recorder_confirm(const es_recorder *recorder, const char *text);
 
 /* Every move and every sweep begins with this, but for the sweep that a move was made for. */
 bool es_recorder_wait_out_pause(es_recorder *recorder, es_error *error);

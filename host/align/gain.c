@@ -1,5 +1,4 @@
-/* Each observation's gain, from what does not depend on direction: the bass, and the reverberation.
- */
+/* Each observation's gain, from what hardly depends on direction: bass and reverberation. */
 #include "align/gain.h"
 
 #include "align/fit.h"

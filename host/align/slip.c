@@ -16,8 +16,8 @@
 #define LATE_STEP_S 0.025
 #define TAILS 8.0 /* the degrees of freedom of a miss */
 #define SURE_NATS 8.0
-#define USUAL_LATE_S                                                                               \
-    0.1 /* half of all lists keep their recording's time, and half of the rest this */
+/* Half of all lists keep their recording's time, and half of the rest are within this. */
+#define USUAL_LATE_S 0.1
 
 enum { CUES = 1 + 2 * ES_PHASE_BANDS, FEWEST = 12, LATE_STEPS = 40 };
 
@@ -159,9 +159,7 @@ static double moment_s(const es_observation *one)
     return one->take->track.since_s + one->at_s;
 }
 
-/* If the list is `late_s` late. Beyond the sweeps it may have ended, and the table goes on as it
- * did.
- */
+/* If the list is `late_s` late. It may end with the sweeps, and the table then goes on. */
 static double listed_deg(const turn *in, size_t index, double late_s)
 {
     const es_observation *one = in->sweeps[index];
@@ -245,12 +243,11 @@ bool es_fit_pose_delay(es_observations *all)
     }
     bool sure = log(by_speed[0]) > SURE_NATS;
     double late_s = by_speed[1] / by_speed[0];
-    /* Unless it is sure, the delay that the sound points to is left in, and counts by its chance.
-     */
+    /* An unsure delay is left in, and counts by its chance. */
+    double left_s =
+        fabs(by_both[1]) / sqrt(by_both[0] * (by_both[0] + exp(likelihood_by_front(&in, 0))));
     all->poses_late_s =
         sure ? (es_uncertain){late_s, sqrt(fmax(0, by_speed[2] / by_speed[0] - pow(late_s, 2)))}
-             : (es_uncertain){
-                   0, fabs(by_both[1]) /
-                          sqrt(by_both[0] * (by_both[0] + exp(likelihood_by_front(&in, 0))))};
+             : (es_uncertain){0, left_s};
     return sure;
 }

@@ -14,8 +14,7 @@ typedef struct {
 es_closure es_turn_closure(const es_observations *all, const es_observations *earlier);
 
 /* Find whether an import's list of angles keeps another time than its recording. True if it surely
- * does, so that the poses must be aligned again; what is unsure is the deviation of `poses_late_s`.
- */
+ * does, and the poses must be aligned again. What is unsure is the deviation of `poses_late_s`. */
 bool es_fit_pose_delay(es_observations *all);
 
 #endif

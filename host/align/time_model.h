@@ -78,9 +78,7 @@ ES_DESTRUCTOR(es_time_model, es_time_model_free)
 /* Hold the room's sound of each clock against that of those before it, and against its own. */
 void es_add_overlaps(es_time_model *in);
 
-/* The terms of a point, or after the last of those of an overlap. Gives the value that they
- * explain.
- */
+/* The terms of a point, or past the last point of an overlap. Gives the value to explain. */
 double es_time_row(const es_time_model *in, size_t index, double *row);
 /* By the present values: a point's curve, and its drift, slump and smooth sway. */
 double es_curve_s(const es_time_model *in, const es_time_point *own);

@@ -79,9 +79,7 @@ static void find_misses(const es_time_model *in)
     }
 }
 
-/* As much of a miss as the rise and the onset show too, where they differ by more than they do
- * anyway.
- */
+/* As much of a miss as the rise and the onset show too, where those clearly differ. */
 static double borne_out_s(const es_time_point *own, double miss_s)
 {
     es_uncertain least_s = es_exactly(miss_s);
@@ -126,9 +124,7 @@ static void find_strays(es_time_model *in)
     weigh_strays(in);
 }
 
-/* A head is still and a clock is true, unless the sound says otherwise. Gives the chance of a
- * drift.
- */
+/* A head is still and a clock true, unless the sound says otherwise. Gives a drift's chance. */
 static double choose_sway_and_drift(es_time_model *in)
 {
     enum { NEITHER, DRIFTS, SLUMPS, CHOICES };
@@ -193,7 +189,7 @@ static double *solve_for_times_s(const es_time_model *in)
 }
 
 /* Rms: by how much the result's delays would change if each step and drift were off by its
- * deviation. The one of a clock that no used observation has is free, and changes nothing. */
+ * deviation. A step that nothing measures belongs to observations that are timed as strays. */
 static double doubt_of_clocks_s(const es_time_model *in, const double *deviations,
                                 double drift_chance)
 {

@@ -25,8 +25,7 @@ static inline es_uncertain es_scaled(es_uncertain one, double scale)
     return (es_uncertain){scale * one.value, fabs(scale) * one.deviation};
 }
 
-/* As much as two ways of reading one thing both show: a leap of one is nothing. Either may be NAN.
- */
+/* As much as two ways of reading one thing both show. Either may be NAN. */
 static inline es_uncertain es_agreed(es_uncertain one, es_uncertain other)
 {
     return (es_uncertain){one.value * other.value <= 0                              ? 0

@@ -12,7 +12,8 @@
  * encodings, which libmagic cannot tell apart, spreadsheets save Windows-1252. */
 static char *decode(char *bytes, size_t size)
 {
-    magic_t magic = magic_open(MAGIC_MIME_ENCODING | MAGIC_NO_CHECK_SOFT);
+    magic_t magic = magic_open(MAGIC_MIME_ENCODING | MAGIC_NO_CHECK_SOFT |
+                               (MAGIC_NO_CHECK_BUILTIN & ~MAGIC_NO_CHECK_ENCODING));
     magic_setparam(magic, MAGIC_PARAM_ENCODING_MAX, &size);
     const char *name =
         magic_load(magic, "/dev/null") == 0 ? magic_buffer(magic, bytes, size) : NULL;

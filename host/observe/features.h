@@ -6,8 +6,7 @@
 
 #include "core/set.h"
 
-/* The reverberation is read from so long after the arrival, for so long, and from this frequency.
- */
+/* Where the reverberation is read, after the arrival. */
 #define ES_ROOM_FROM_S 0.02
 #define ES_ROOM_S 0.08
 #define ES_ROOM_LOW_HZ 300.0

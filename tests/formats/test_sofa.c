@@ -175,6 +175,8 @@ TEST(info_warns_of_what_is_wrong_and_export_mends_mirroring)
     save_set(ring, "mirrored.sofa");
     assert_contains(succeeds("earshot info mirrored.sofa").out, "mirrored");
     fails(1, "--mirror", "earshot fill mirrored.sofa -o out.sofa");
+    fails(1, "earshot: no.model: cannot read",
+          "earshot fill mirrored.sofa --model no.model -o out.sofa");
     assert_lacks(
         succeeds("earshot export mirrored.sofa --mirror -o out.sofa && earshot info out.sofa").out,
         "warning");
