@@ -6,7 +6,8 @@
 
 #define DRIFT 15e-6           /* that is left when a pace is rounded to whole frames */
 #define MEASURED_DRIFT 0.5e-6 /* and when repeats of the reference have shown two clocks */
-#define WARMING 3e-4          /* of the speed of sound, which a fifth of a degree makes */
+#define LEAST_DRIFT_S 1e-6
+#define WARMING 3e-4 /* of the speed of sound, which a fifth of a degree makes */
 #define WARMS_S 300.0
 #define KNOT_S 1.5     /* a seated person's sway is smooth over this time */
 #define SLUMP_S 300e-6 /* all but free, if it is there at all */
@@ -186,7 +187,7 @@ void es_add_overlaps(es_time_model *in)
         while (end < in->points + in->count && end->clock == first->clock)
             end++;
         add_pairs(in, first, end, in->points, first, WARMING);
-        if (in->unknowns[first->drift].spread > 0)
+        if (in->unknowns[first->drift].spread * fabs(end[-1].age_s) > LEAST_DRIFT_S)
             add_pairs(in, end - (end - first) / 3, end, first, first + (end - first) / 3,
                       WARMING * fmin(1, fabs(end[-1].age_s) / WARMS_S));
     }

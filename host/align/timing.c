@@ -13,7 +13,7 @@
 #define STRAY_S 1e-3
 #define SURELY_DRIFTS 10.0 /* times the usual, so that a drift which is there is not shrunk */
 #define QUICK_SHARE 0.25   /* of a turning head's sway, that is not smooth */
-#define SURE_NATS 3.0      /* by which sway must be likelier than none */
+#define SURE_NATS 3.0      /* by which a sway or a slump must be likelier than none */
 #define USUAL_SWAY_S 9e-6  /* of a seated person, which a few still takes do not rule out */
 /* A retake costs little, and a moved head that passes sets the standard. */
 #define LIVE_CAUTION 0.6
@@ -134,7 +134,7 @@ static double choose_sway_and_drift(es_time_model *in)
         in->sway_s = sways_s[i / CHOICES];
         in->drifts = i % CHOICES == DRIFTS;
         in->slumps = i % CHOICES == SLUMPS;
-        double likelihood = solve(in, NULL, NULL) - SURE_NATS * (in->sway_s > 0);
+        double likelihood = solve(in, NULL, NULL) - SURE_NATS * ((in->sway_s > 0) + in->slumps);
         best = likelihood > fmax(most[NEITHER], fmax(most[DRIFTS], most[SLUMPS])) ? *in : best;
         most[i % CHOICES] = fmax(most[i % CHOICES], likelihood);
     }
