@@ -104,20 +104,6 @@ static double reversed_share(const es_group *all, layout guess)
     return votes[1] / (votes[0] + votes[1]);
 }
 
-/* A wall pulls the waves' ITD to one side, as a turn would. So it is onsets, unless they leap. */
-static es_timing_way steadier_way(const es_group *all, layout guess)
-{
-    double costs_s[ES_BY_WAVE] = {0};
-    for (size_t i = 0; i < all->count; i++) {
-        double due_s = layout_itd_s(guess, all->members[i]);
-        for (size_t way = 0; way < ES_BY_WAVE; way++) {
-            double itd_s = all->members[i]->features.itds_s[way] - guess.skew_s;
-            costs_s[way] += fmin(STRAY_S, fabs(itd_s - due_s)) / (double)all->count;
-        }
-    }
-    return costs_s[ES_BY_ONSET] > costs_s[ES_BY_RISE] + CLEAR_S / 3 ? ES_BY_RISE : ES_BY_ONSET;
-}
-
 /* By how much the ITD misses the layout's near the front or the back. The two sides of that end
  * show how steep this head's ITD is there, which is no scatter. */
 static es_uncertain miss_at_end_s(const es_group *all, layout guess, es_timing_way way, bool back)
@@ -130,7 +116,7 @@ static es_uncertain miss_at_end_s(const es_group *all, layout guess, es_timing_w
         double ahead = cos(es_radians(one->from.azimuth_deg + guess.turned_deg)) *
                        cos(es_radians(one->from.elevation_deg));
         dues_s[count] = layout_itd_s(guess, one);
-        misses_s[count] = one->features.itds_s[way] - dues_s[count];
+        misses_s[count] = one->features.itds_s[way] - dues_s[count] - guess.skew_s;
         count += (back ? -ahead : ahead) > 0.8;
     }
     ES_AUTO double *slopes = es_doubles(count * MOST_PARTNERS);
@@ -148,17 +134,19 @@ static es_uncertain miss_at_end_s(const es_group *all, layout guess, es_timing_w
  * and a turn moves them apart. */
 static void refine(const es_group *all, layout guess, es_uncertain *turn_deg, es_uncertain *skew_s)
 {
-    es_timing_way way = steadier_way(all, guess);
-    const es_uncertain ends[] = {miss_at_end_s(all, guess, way, false),
-                                 miss_at_end_s(all, guess, way, true)};
+    es_uncertain ends[2];
+    /* A wall pulls the waves' ITD to one side, as a turn would. An onset or a rise may leap. */
+    for (int back = 0; back < 2; back++)
+        ends[back] = es_agreed(miss_at_end_s(all, guess, ES_BY_ONSET, back),
+                               miss_at_end_s(all, guess, ES_BY_RISE, back));
     bool both = !isnan(ends[0].value + ends[1].value);
     double deviation_s = both ? hypot(ends[0].deviation, ends[1].deviation) / 2
                               : fmax(ends[0].deviation, ends[1].deviation) + 6e-6;
     double apart_s = both                   ? (ends[0].value - ends[1].value) / 2
-                     : isnan(ends[1].value) ? ends[0].value - guess.skew_s
-                                            : guess.skew_s - ends[1].value;
-    *skew_s =
-        (es_uncertain){both ? (ends[0].value + ends[1].value) / 2 : guess.skew_s, deviation_s};
+                     : isnan(ends[1].value) ? ends[0].value
+                                            : -ends[1].value;
+    *skew_s = (es_uncertain){guess.skew_s + (both ? (ends[0].value + ends[1].value) / 2 : 0),
+                             deviation_s};
     *turn_deg = (es_uncertain){guess.turned_deg + (isnan(apart_s) ? 0 : apart_s / ES_ITD_S_PER_DEG),
                                fmin(MOST_DOUBT_DEG, deviation_s / ES_ITD_S_PER_DEG)};
 }
