@@ -7,7 +7,7 @@
 #include "core/lock.h"
 #include "dsp/vector.h"
 #include "formats/text.h"
-#include "tests/support/check.h"
+#include "tests/support/measuring.h"
 #include "virtual/acoustics.h"
 #include "virtual/convolver.h"
 
@@ -118,7 +118,7 @@ TEST(a_ring_is_measured_through_jack_and_only_the_loudspeaker_sounds)
     succeeds("kill $(cat jack.pid)");
     check_status((outcome){run.status, "", said}, 0, "", HERE);
 
-    es_comparison score = compare_files("s.sofa", "head.sofa");
+    es_comparison score = against_ideal();
     printf("Through JACK: %zu directions, SDR %.1f dB, SD %.2f dB\n", score.directions,
            score.all.sdr_db, score.all.sd_db);
     assert_int_equal(score.directions, 9);
