@@ -185,7 +185,6 @@ TEST(in_a_chamber_a_stream_that_nothing_ties_to_the_rest_gets_a_link_take)
         es_format("%s", succeeds(RESUME " -o s.sofa", "--room chamber.ini --seed 2").err);
     assert_lacks(said, "unsure by");
     assert_null(strstr(strstr(said, "Wrote s.sofa") + 1, "Wrote s.sofa"));
-    succeeds("rm -rf /tmp/x/ch; cp -r . /tmp/x/ch"); // DBG
     assert_int_equal(count_takes("link", "ok"), 1);
     ES_OWNED(json_t) *result = answers("earshot process s -o s.sofa --json");
     assert_int_equal(json_array_size(member(result, "doubts")), 0);
